@@ -1,0 +1,50 @@
+# Every target sets up its own environment in .venv; only Python 3.11+ and make are needed.
+PYTHON ?= $(shell for p in python3 python3.13 python3.12 python3.11 python; do \
+	$$p -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$p && break; done)
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+# A strict editable install is a tree of links, which type checkers can follow.
+EDITABLE := --config-settings editable_mode=strict --editable
+SOURCES := $(shell find app models solvers data -name __pycache__ -prune -o -print)
+
+.PHONY: demo test lint format install bench clean
+
+demo: install  ## Solve, check and draw a real job shop
+	@mkdir -p out
+	$(BIN)/shopwright solve taillard/js01 --time-limit 10 --out out/js01.json --gantt out/js01.png
+	$(BIN)/shopwright check taillard/js01 out/js01.json
+
+test: install
+	$(BIN)/python -m pytest
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+format: install
+	$(BIN)/ruff format .
+	$(BIN)/ruff check --fix .
+
+bench: install  ## make bench INSTANCES=folder; see docs/benchmarks.md
+	$(PIP) $(EDITABLE) ".[bench]"
+	$(BIN)/python benchmarks/job_shop.py $(if $(INSTANCES),--instances $(INSTANCES))
+
+install: .venv/linked
+
+.venv/installed: pyproject.toml
+	@test -n "$(PYTHON)" || { echo "Python 3.11 or later is needed: make PYTHON=/path/to/python"; exit 1; }
+	@echo "Installing Shopwright and its solvers into .venv (a minute or two, once)"
+	@test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	@$(PIP) $(EDITABLE) ".[dev]"
+	@touch $@ .venv/linked
+
+# A source file that is new or gone needs the links made again.
+.venv/linked: .venv/installed $(SOURCES)
+	@test -z "$$(find app models solvers data -newer $@ 2>&1)" || \
+		$(PIP) --no-deps --no-build-isolation $(EDITABLE) .
+	@touch $@
+
+clean:
+	rm -rf .venv build out *.egg-info .mypy_cache .ruff_cache .pytest_cache .import_linter_cache

@@ -1,0 +1,1 @@
+"""Published figures that ship with the package; README.md in this folder gives the credits."""
