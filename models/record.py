@@ -1,0 +1,114 @@
+"""Immutable, validated records whose faults are reported as `InputError`."""
+
+import numbers
+import re
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self, TypeVar
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    PlainValidator,
+    ValidationError,
+    WithJsonSchema,
+    model_validator,
+)
+
+from shopwright.models.errors import InputError, shown, unknown
+
+if TYPE_CHECKING:
+    from pydantic._internal._model_construction import ModelMetaclass
+    from pydantic_core import ErrorDetails
+else:
+    ModelMetaclass = type(BaseModel)
+
+T = TypeVar("T")
+
+_FAULTS_SHOWN = 10
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+
+
+def as_name(value: object) -> str:
+    """A name is printable text; a whole number stands for its digits."""
+    if not isinstance(value, str | bool) and isinstance(value, numbers.Integral):
+        return str(value)
+    if not isinstance(value, str) or not value.strip():
+        raise ValueError(f"expected a name, got {shown(value)}")
+    if _UNPRINTABLE.search(value):
+        raise ValueError(f"expected a name without control characters, got {shown(value)}")
+    return str(value)
+
+
+def _as_list(value: object) -> object:
+    # pydantic would take a set too, and its order changes from run to run.
+    if isinstance(value, str | bytes | Mapping | set | frozenset) or not isinstance(
+        value, Iterable
+    ):
+        raise ValueError(f"expected a list, got {shown(value)}")
+    return value
+
+
+Name = Annotated[str, PlainValidator(as_name), WithJsonSchema({"type": "string", "minLength": 1})]
+Items = Annotated[tuple[T, ...], BeforeValidator(_as_list)]
+
+
+class _RaisesInputError(ModelMetaclass):
+    """Translates faults when a user calls the class, but not for records nested in it."""
+
+    def __call__(cls, *args: Any, **fields: Any) -> Any:  # noqa: N805
+        try:
+            return super().__call__(*args, **fields)
+        except ValidationError as error:
+            raise _input_error(error) from None
+
+
+class Record(BaseModel, metaclass=_RaisesInputError):
+    """A frozen object that refuses unknown fields. A field that is `None` counts as absent."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    reserved: ClassVar[frozenset[str]] = frozenset()
+    """Fields of the file format that no method honours yet."""
+
+    @classmethod
+    def from_dict(cls, data: object) -> Self:
+        try:
+            return cls.model_validate(data)
+        except ValidationError as error:
+            raise _input_error(error) from None
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain lists, dicts and numbers, as in a JSON file."""
+        return self.model_dump(mode="json", exclude_none=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_fields(cls, data: object) -> object:
+        if not isinstance(data, Mapping):
+            raise ValueError(f"expected an object, got {shown(data)}")
+        fields = cls.__pydantic_fields__
+        for name in data:
+            if name in cls.reserved:
+                raise ValueError(f"the field {name!r} is not supported by this version")
+            if name not in fields:
+                raise ValueError(unknown("field", name, fields))
+        return {name: value for name, value in data.items() if value is not None}
+
+
+def _input_error(error: ValidationError) -> InputError:
+    faults = [_describe(fault) for fault in error.errors(include_url=False)[:_FAULTS_SHOWN]]
+    if error.error_count() > _FAULTS_SHOWN:
+        faults.append(f"and {error.error_count() - _FAULTS_SHOWN} more faults")
+    return InputError("\n".join(faults))
+
+
+def _describe(fault: "ErrorDetails") -> str:
+    path = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in fault["loc"])
+    if fault["type"] == "value_error":
+        text = str(fault["ctx"]["error"])
+    elif fault["type"] == "missing":
+        text = "this field is required"
+    else:
+        text = f"{fault['msg'].replace('Input should be', 'expected')}, got {shown(fault['input'])}"
+    return f"{path.lstrip('.')}: {text}" if path else text
