@@ -1,0 +1,1 @@
+"""How a problem is solved: back ends, the portfolio, the registry and each kind's algorithms."""

@@ -1,0 +1,121 @@
+"""What a user's additions to a MIP mean for its horizon, its proof and its warm start.
+
+Fix the whole-number variables. If each added row then only limits times from above, or pushes one
+time past a constant or past one other time, the earliest schedule is a longest path. It ends by
+the serial horizon plus the pushes, so that horizon loses no schedule; and if all pushes are whole
+steps, so is the optimum.
+"""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from pyomo import environ as pyo
+from pyomo.repn import generate_standard_repn
+
+from shopwright.solvers.linear_form import foreign_parts
+
+_TOLERANCE = 1e-6
+
+
+@dataclass
+class Additions:
+    delay: float = 0.0
+    """How much the horizon has to grow."""
+    understood: bool = True
+    """Whether `delay` is sure to be enough."""
+    whole_steps: bool = True
+    pushes_objective: bool = False
+    """Whether the objective's variable can be forced above the schedule's true value."""
+
+
+class Baseline:
+    """A model as it was built, to tell later what the user has added."""
+
+    def __init__(self, model: Any, times: Iterable[Any], objective: Any, step: float) -> None:
+        self._model, self._objective, self._step = model, objective, step
+        self._times = {id(variable): (variable, variable.lb) for variable in times}
+        self._rows = {id(row): row for row in model.component_data_objects(pyo.Constraint)}
+
+    def additions(self) -> Additions:
+        found = Additions()
+        if foreign_parts(self._model):
+            found.understood = found.whole_steps = False
+        release = 0.0
+        for variable, built_with in self._times.values():
+            earliest = variable.value if variable.fixed else variable.lb
+            if earliest is not None and earliest > built_with:
+                release = max(release, earliest)
+                found.whole_steps &= self._is_whole(earliest)
+                found.pushes_objective |= variable is self._objective
+            found.whole_steps &= variable.is_continuous()
+        for terms, sign, least in self._added_rows(found):
+            push, is_lag = self._push(terms, sign, least, found)
+            if is_lag:
+                found.delay += max(0.0, push)
+            else:
+                release = max(release, push)
+        found.delay += release
+        return found
+
+    def _added_rows(self, found: Additions) -> Iterator[tuple[Any, int, float]]:
+        """Each added row as `sign * terms >= least`, once for each of its sides."""
+        for row in self._model.component_data_objects(pyo.Constraint, active=True):
+            if id(row) not in self._rows:
+                terms = generate_standard_repn(row.body, quadratic=False)
+                if not terms.is_linear():
+                    found.understood = found.whole_steps = False
+                    continue
+                for sign, limit in ((1, row.lb), (-1, row.ub)):
+                    if limit is not None:
+                        yield terms, sign, sign * (limit - terms.constant)
+
+    def _push(self, terms: Any, sign: int, least: float, found: Additions) -> tuple[float, bool]:
+        """How far a row can push a time, and whether that counts from another time or from 0."""
+        pushed, pushing, others = [], [], []
+        for variable, signless in zip(terms.linear_vars, terms.linear_coefs, strict=True):
+            coefficient = sign * signless
+            if id(variable) not in self._times:
+                others.append((variable, coefficient))
+            elif coefficient > 0:
+                pushed.append(coefficient)
+                found.pushes_objective |= variable is self._objective
+            else:
+                pushing.append(-coefficient)
+        if not pushed:
+            return 0.0, False
+        amounts = [least, *(coefficient for _, coefficient in others)]
+        for variable, coefficient in others:
+            worst = variable.lb if coefficient > 0 else variable.ub
+            found.understood &= worst is not None
+            found.whole_steps &= variable.is_integer()
+            least -= coefficient * (worst or 0)
+        is_path = len(pushed) == 1 and pushing in ([], pushed)
+        found.understood &= is_path or not pushing
+        found.whole_steps &= is_path and all(self._is_whole(a / pushed[0]) for a in amounts)
+        return least / min(pushed), bool(pushing)
+
+    def _is_whole(self, time: float) -> bool:
+        return math.isclose(time / self._step, round(time / self._step), rel_tol=0, abs_tol=1e-9)
+
+
+def satisfied(model: Any, step: float = 1) -> bool:
+    """Whether all variables hold values, and those meet every limit and active constraint."""
+    tolerance = _TOLERANCE * min(1, step)
+
+    def within(value: float | None, part: Any) -> bool:
+        return (
+            value is not None
+            and (part.lb is None or value >= part.lb - tolerance)
+            and (part.ub is None or value <= part.ub + tolerance)
+        )
+
+    variables = list(model.component_data_objects(pyo.Var))
+    rows = model.component_data_objects(pyo.Constraint, active=True)
+    return (
+        not foreign_parts(model)
+        and all(within(variable.value, variable) for variable in variables)
+        and all(variable.value % 1 == 0 for variable in variables if variable.is_integer())
+        and all(within(pyo.value(row.body, exception=False), row) for row in rows)
+    )

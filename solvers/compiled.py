@@ -1,0 +1,121 @@
+"""Numba kernels: how they are declared, cached on disk, and compiled outside the time limit.
+
+Kernels allocate nothing, so they are built without Numba's reference counting, which would
+otherwise cost more than the work whenever a tuple of arrays is passed on.
+"""
+
+import hashlib
+import logging
+import os
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+import platformdirs
+from numba.core import event
+from numpy.typing import NDArray
+
+from shopwright.models.instance import P
+from shopwright.solvers.run import Run
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+Ints = NDArray[np.int64]
+Indices = NDArray[np.uint32]
+"""Unsigned, so that Numba leaves out its test for negative indices."""
+
+# Casts inside kernels, where every whole number is an `int` as far as type checkers go.
+signed = cast(Callable[[int], int], np.int64)
+unsigned = cast(Callable[[int], int], np.uint32)
+
+_log = logging.getLogger("shopwright")
+_configuring = threading.Lock()
+
+
+def inline(function: F) -> F:
+    """A helper that only kernels call."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
+    return cast(F, numba.njit(_nrt=False, error_model="numpy", **options)(function))
+
+
+def kernel(function: F) -> F:
+    """An entry point from Python. It releases the GIL, and is compiled once per machine."""
+    options = {"nogil": True, "no_cfunc_wrapper": True}
+    compiled = numba.njit(_nrt=False, error_model="numpy", **options)(function)
+    with _configuring:
+        # Numba notices a change in the kernel's own file only; the folder's name covers callees.
+        users_folder = numba.config.CACHE_DIR
+        numba.config.CACHE_DIR = str(_cache_root() / _source_digest(function.__module__))
+        try:
+            # With nowhere to write, each process compiles for itself.
+            with suppress(RuntimeError):
+                compiled.enable_caching()
+        finally:
+            numba.config.CACHE_DIR = users_folder
+    return cast(F, compiled)
+
+
+def load(run: Run[P], first_call: Callable[[], object], last_chance: Callable[[], None]) -> None:
+    """Make the first call to some kernels. If they must be compiled, the clock stops for it.
+
+    `last_chance` is tried before that wait, and may end the run and so avoid it.
+    """
+
+    def before_compiling() -> None:
+        run.checkpoint()
+        compiling.enter_context(run.clock.paused())
+        last_chance()
+        run.checkpoint()
+        _log.warning("Compiling the search kernels (once; outside the time limit)...")
+
+    listener = _FirstCompilation(before_compiling)
+    with ExitStack() as compiling, event.install_listener("numba:compile", listener):
+        first_call()
+
+
+class _FirstCompilation(event.Listener):  # type: ignore[misc]
+    """Calls back when the thread that made it first finds a kernel missing from the cache."""
+
+    def __init__(self, callback: Callable[[], None]) -> None:
+        self._callback = callback
+        self._thread: int | None = threading.get_ident()
+
+    def on_start(self, _: object) -> None:
+        if threading.get_ident() == self._thread:
+            self._thread = None
+            self._callback()
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+def _cache_root() -> Path:
+    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    return Path(chosen, "shopwright") if chosen else platformdirs.user_cache_path("shopwright")
+
+
+def _source_digest(module: str) -> str:
+    """A hash of `module` and of every module that it takes compiled functions from."""
+    found, pending = {__name__}, [module]
+    while pending:
+        if (name := pending.pop()) not in found:
+            found.add(name)
+            values = vars(sys.modules[name]).values()
+            pending += [v.__module__ for v in values if numba.extending.is_jitted(v)]
+    sources = (Path(str(sys.modules[name].__file__)).read_bytes() for name in sorted(found))
+    return hashlib.sha256(b"".join(sources)).hexdigest()[:16]
+
+
+@inline
+def draw(state: Ints, below: int) -> int:
+    """A number in `range(below)`, from a 64-bit linear congruential generator (Knuth's MMIX).
+
+    Numba's own generator is shared with the user's compiled code, so it is left alone.
+    """
+    state[0] = state[0] * 6364136223846793005 + 1442695040888963407
+    return int((((state[0] >> 33) & 0x7FFFFFFF) * below) >> 31)

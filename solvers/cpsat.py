@@ -1,0 +1,175 @@
+"""The CP-SAT back end."""
+
+import math
+import time
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from ortools.sat.python import cp_model
+
+from shopwright.models.errors import SolverError, UnsupportedError
+from shopwright.models.formulation import CpFormulation
+from shopwright.models.instance import Instance, P
+from shopwright.models.times import Exact
+from shopwright.solvers.kind import I, Kind
+from shopwright.solvers.run import Run, Worker
+
+_POLL_SECONDS = 0.01
+
+
+class Answer(NamedTuple):
+    """`values` are those of the best solution, if there is one; `bound` is on the objective."""
+
+    solver: cp_model.CpSolver
+    values: Sequence[int] | None
+    bound: int | None
+    optimal: bool
+    infeasible: bool
+
+
+class _Solutions(cp_model.CpSolverSolutionCallback):
+    def __init__(self, on_solution: Callable[[Sequence[int]], None]) -> None:
+        super().__init__()
+        self._on_solution = on_solution
+        self.failure: Exception | None = None
+
+    def on_solution_callback(self) -> None:
+        # An exception that reached one of CP-SAT's own threads would abort the process.
+        try:
+            self._on_solution(list(self.response_proto.solution))
+        except Exception as failure:
+            self.failure = failure
+            self.stop_search()
+
+
+def run_model(
+    model: cp_model.CpModel,
+    run: Run[P],
+    parameters: Mapping[str, object],
+    *,
+    on_solution: Callable[[Sequence[int]], None] = lambda _: None,
+    on_bound: Callable[[int], None] = lambda _: None,
+    give_up: Callable[[], bool] = lambda: False,
+) -> Answer:
+    """Solve until CP-SAT is finished, the run is over, or `give_up` says so."""
+    if fault := model.validate():
+        raise UnsupportedError(f"CP-SAT cannot take this model: {fault.splitlines()[0][:200]}")
+    run.checkpoint()
+    solver = _solver(run, parameters)
+    solutions = _Solutions(on_solution)
+    bounds: list[float] = []
+    solver.best_bound_callback = bounds.append
+    statuses: list[Any] = []
+    worker = Worker(run, lambda: statuses.append(solver.solve(model, solutions)))
+    try:
+        while not worker.finished.wait(_POLL_SECONDS):
+            if bounds and math.isfinite(bounds[-1]):
+                on_bound(math.floor(bounds[-1]))
+            if run.done or give_up():
+                solver.stop_search()
+    finally:
+        # Repeated, because a request that comes before the search has begun is lost.
+        while not worker.finished.is_set():
+            solver.stop_search()
+            worker.finished.wait(_POLL_SECONDS)
+    worker.reraise()
+    if solutions.failure is not None:
+        raise solutions.failure
+    (status,) = statuses
+    if status == cp_model.MODEL_INVALID:
+        raise SolverError(f"CP-SAT rejected the model: {solver.solution_info()}")
+    if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        values = list(solver.response_proto.solution)
+        bound = math.floor(solver.best_objective_bound)
+        return Answer(solver, values, bound, status == cp_model.OPTIMAL, False)
+    # Without a solution, the response's bound may be a default of 0 that nothing has proved.
+    proved = [bound for bound in bounds if math.isfinite(bound)]
+    last = math.floor(proved[-1]) if proved else None
+    return Answer(solver, None, last, False, status == cp_model.INFEASIBLE)
+
+
+def _solver(run: Run[P], parameters: Mapping[str, object]) -> cp_model.CpSolver:
+    solver = cp_model.CpSolver()
+    # CP-SAT would replace the process's Ctrl-C handler.
+    solver.parameters.catch_sigint_signal = False
+    solver.parameters.random_seed = run.settings.seed
+    if run.settings.max_iterations is not None:
+        solver.parameters.max_number_of_conflicts = run.settings.max_iterations
+    for name, value in parameters.items():
+        if isinstance(value, list):
+            getattr(solver.parameters, name).extend(value)
+        else:
+            setattr(solver.parameters, name, value)
+    return solver
+
+
+def optimise(kind: Kind[I, P], instance: I, run: Run[P]) -> None:
+    """Solve the kind's model, hinted with the run's best plan.
+
+    The plan also stays in the run, since presolve may drop a hint (google/or-tools#4693).
+    """
+    plan = run.best
+    formulation = kind.build_cp(instance, kind.window(instance, run, plan), run.checkpoint)
+    if plan is not None:
+        formulation.warm_start(plan)
+
+    def offer(values: Sequence[int]) -> None:
+        run.offer(_plan(instance, formulation, values))
+
+    parameters = kind.cp_parameters(instance, run.settings.workers)
+    answer = run_model(
+        formulation.model, run, parameters, on_solution=offer, on_bound=run.raise_bound
+    )
+    if answer.values is not None:
+        offer(answer.values)
+    if answer.infeasible:
+        run.prove_infeasible("CP-SAT proved that no schedule exists")
+    elif answer.bound is not None:
+        run.raise_bound(answer.bound)
+
+
+def beat(kind: Kind[I, P], instance: I, run: Run[P], workers: int, seconds: float) -> None:
+    """Look for a plan that is better than the run's best; if there is none, that one is optimal.
+
+    CP-SAT takes no news while it runs, so it gives up when another worker finds a better plan.
+    """
+    plan = run.best
+    assert plan is not None
+    run.checkpoint()
+    began = time.perf_counter()
+    formulation = kind.build_cp(instance, kind.window(instance, run, plan), run.checkpoint)
+    formulation.model.add(formulation.objective < plan.objective)
+    own_best = plan.objective
+
+    def offer(values: Sequence[int]) -> None:
+        nonlocal own_best
+        found = _plan(instance, formulation, values)
+        own_best = min(own_best, found.objective)
+        run.offer(found)
+
+    def raise_bound(bound: Exact) -> None:
+        run.raise_bound(min(bound, plan.objective))
+
+    def give_up() -> bool:
+        overtaken = run.best is not None and run.best.objective < own_best
+        return overtaken or time.perf_counter() > began + seconds
+
+    answer = run_model(
+        formulation.model,
+        run,
+        kind.cp_parameters(instance, workers),
+        on_solution=offer,
+        on_bound=raise_bound,
+        give_up=give_up,
+    )
+    if answer.values is not None:
+        offer(answer.values)
+    if answer.infeasible:
+        raise_bound(plan.objective)
+    elif answer.bound is not None:
+        raise_bound(answer.bound)
+
+
+def _plan(instance: Instance[P], formulation: CpFormulation[P], values: Sequence[int]) -> P:
+    """A solution with its needless idle time squeezed out."""
+    return instance.plan(instance.solution(formulation.plan(values)))

@@ -1,0 +1,97 @@
+"""Running every method on one problem, and holding their answers against one another."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from shopwright.models.errors import SolverError
+from shopwright.models.problem import FORMAT, Problem
+from shopwright.models.times import Number
+from shopwright.solvers.outcome import Outcome
+from shopwright.solvers.registry import kind_of
+from shopwright.solvers.settings import Settings
+from shopwright.solvers.solve import solve
+
+R = TypeVar("R", bound=Outcome)
+
+# Warm-started, these would repeat the algorithms' bound without ever testing it.
+_RUN_COLD = ("mip", "cp")
+
+
+@dataclass(frozen=True)
+class CrossCheck(Generic[R]):
+    """Each method's result, each quick bound, why methods were skipped, and what is wrong."""
+
+    results: Mapping[str, R]
+    bounds: Mapping[str, Number]
+    skipped: Mapping[str, str]
+    disagreements: tuple[str, ...]
+
+    @property
+    def passed(self) -> bool:
+        return not self.disagreements
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "passed": self.passed,
+            "disagreements": list(self.disagreements),
+            "bounds": dict(self.bounds),
+            "skipped": dict(self.skipped),
+            "results": {method: result.to_dict() for method, result in self.results.items()},
+        }
+
+
+def crosscheck(
+    problem: Problem,
+    settings: Settings,
+    wrap: Callable[[Outcome], R],
+    on_method: Callable[[str], object] = lambda _: None,
+) -> CrossCheck[R]:
+    """Each method gets the whole time limit. Ctrl-C skips those that have not started."""
+    kind = kind_of(problem)
+    instance = kind.prepare(problem)
+    bounds = {name: instance.scale.units(bound(instance)) for name, bound in kind.bounds.items()}
+    results: dict[str, R] = {}
+    skipped, failures = {}, []
+    for method in kind.methods:
+        interrupted = any(result.interrupted for result in results.values())
+        if reason := "interrupted" if interrupted else method.refusal(instance):
+            skipped[method.name] = reason
+            continue
+        on_method(method.name)
+        own_settings = replace(settings, warm_start=method.name not in _RUN_COLD)
+        try:
+            results[method.name] = wrap(solve(problem, method.name, own_settings))
+        except SolverError as error:
+            failures.append(f"{method.name} failed: {error}")
+    return CrossCheck(results, bounds, skipped, (*failures, *_disagreements(results, bounds)))
+
+
+class _Claim(NamedTuple):
+    """That no solution is better than `bound`."""
+
+    bound: Number
+    text: str
+
+
+def _disagreements(results: Mapping[str, Outcome], bounds: Mapping[str, Number]) -> Iterator[str]:
+    """Every kind of disagreement comes down to a solution that someone had ruled out."""
+    claims = [_Claim(bound, f"the {name} bound is {bound}") for name, bound in bounds.items()]
+    found = []
+    for method, result in results.items():
+        if result.status == "infeasible":
+            claims.append(_Claim(float("inf"), f"{method} proved the problem infeasible"))
+        elif result.bound is not None:
+            what = "the optimum" if result.status == "optimal" else "the bound"
+            claims.append(_Claim(result.bound, f"{method} proved {what} {result.bound}"))
+        if result.objective is not None:
+            found.append((result.objective, method))
+    if found:
+        objective, method = min(found, key=lambda pair: pair[0])
+        for claim in claims:
+            if objective < claim.bound:
+                yield f"{claim.text}, but {method} found a checked solution of {objective}"

@@ -1,0 +1,46 @@
+"""The methods `mip`, `cp` and `enumerate`, as far as they are the same for every kind."""
+
+from collections.abc import Callable, Iterable
+
+from shopwright.models.instance import P
+from shopwright.solvers.kind import I, Kind
+from shopwright.solvers.run import Run
+
+
+def solve_mip(kind: Kind[I, P], instance: I, run: Run[P]) -> None:
+    _warm_start(kind, instance, run)
+    from shopwright.solvers import highs
+
+    highs.optimise(kind, instance, run)
+
+
+def solve_cp(kind: Kind[I, P], instance: I, run: Run[P]) -> None:
+    _warm_start(kind, instance, run)
+    from shopwright.solvers import cpsat
+
+    cpsat.optimise(kind, instance, run)
+
+
+def solve_by_enumeration(
+    plans: Callable[[I], Iterable[P | None]], _: Kind[I, P], instance: I, run: Run[P]
+) -> None:
+    """Try all `plans`. Only having seen the last one proves anything."""
+    least = None
+    for count, plan in enumerate(plans(instance)):
+        if plan is not None and (least is None or plan.objective < least):
+            least = plan.objective
+            run.offer(plan)
+        if run.done or count == run.settings.max_iterations:
+            return
+    if least is None:
+        run.prove_infeasible("no choice of decisions gives a feasible schedule")
+    else:
+        run.raise_bound(least)
+
+
+def _warm_start(kind: Kind[I, P], instance: I, run: Run[P]) -> None:
+    if run.settings.warm_start:
+        kind.begin(instance, run)
+        run.checkpoint()
+        kind.improve(instance, run)
+    run.checkpoint()

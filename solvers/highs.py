@@ -1,0 +1,182 @@
+"""The HiGHS back end.
+
+It calls highspy directly: Pyomo's own interfaces redirect the process's standard output while
+they solve, which other threads would see, and which can deadlock (Pyomo/pyomo#3908).
+"""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+
+from shopwright.models.errors import SolverError
+from shopwright.models.instance import P
+from shopwright.solvers.kind import I, Kind
+from shopwright.solvers.linear_form import Floats, LinearForm
+from shopwright.solvers.run import Run
+
+TRUSTED_RANGE = 1e6
+"""HiGHS's bounds count as proof only while no number in the model is above this many steps."""
+
+UNTRUSTED = (
+    "the times span too many digits for a floating-point MIP to prove anything; "
+    "cp and auto work in whole numbers"
+)
+
+# When the optimum is a whole number of steps, a gap below one step is closed.
+WHOLE_STEP_GAP = 0.9
+STEP_TOLERANCE = 0.05
+
+_Status = highspy.HighsModelStatus
+_SEARCHED = {
+    _Status.kOptimal,
+    _Status.kTimeLimit,
+    _Status.kInterrupt,
+    _Status.kSolutionLimit,
+    _Status.kIterationLimit,
+}
+
+
+class Answer(NamedTuple):
+    """The best point, and a bound on the objective of the linear form."""
+
+    point: Floats | None
+    bound: float | None
+    optimal: bool
+    infeasible: bool
+
+
+def run_model(
+    form: LinearForm,
+    run: Run[P],
+    *,
+    gap: float,
+    start: Floats | None = None,
+    on_point: Callable[[Floats], None] = lambda _: None,
+    on_bound: Callable[[float], None] = lambda _: None,
+) -> Answer:
+    """Solve to an absolute `gap`, or until the run is over."""
+    run.checkpoint()
+    highs = _loaded(form, form.lower, form.upper, run, run.remaining)
+    highs.setOptionValue("mip_abs_gap", gap)
+    if run.settings.max_iterations is not None:
+        highs.setOptionValue("mip_max_nodes", min(run.settings.max_iterations, 2**31 - 1))
+    if start is not None:
+        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+    failures: list[Exception] = []
+
+    def listen(event: Any, point: Floats | None = None) -> None:
+        # An exception must not unwind through HiGHS.
+        try:
+            if point is not None:
+                on_point(point)
+            elif math.isfinite(event.data_out.mip_dual_bound):
+                on_bound(event.data_out.mip_dual_bound)
+        except Exception as failure:
+            failures.append(failure)
+
+    def poll(event: Any) -> None:
+        listen(event)
+        event.interrupt(run.done or bool(failures))
+
+    highs.cbMipInterrupt.subscribe(poll)
+    highs.cbMipImprovingSolution.subscribe(lambda e: listen(e, np.array(e.data_out.mip_solution)))
+    answer = _answer(highs, form)
+    if failures:
+        raise failures[0]
+    return answer
+
+
+def retimed(form: LinearForm, point: Floats, run: Run[P], seconds: float) -> Floats | None:
+    """The best point with the same whole-number decisions, if there is one. NaNs are filled in.
+
+    HiGHS takes 0.999999 for 1, and a big-M turns that into an overlap; this removes it.
+    """
+    fixed = form.integer & ~np.isnan(point)
+    lower = np.where(fixed, np.maximum(form.lower, point.round()), form.lower)
+    upper = np.where(fixed, np.minimum(form.upper, point.round()), form.upper)
+    if (lower > upper).any():
+        return None
+    return _answer(_loaded(form, lower, upper, run, seconds), form).point
+
+
+def _loaded(form: LinearForm, lower: Floats, upper: Floats, run: Run[P], seconds: float) -> Any:
+    highs = highspy.Highs()  # type: ignore[no-untyped-call]
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", run.settings.workers)
+    highs.setOptionValue("random_seed", run.settings.seed)
+    highs.setOptionValue("time_limit", seconds)
+    # The default of 1e-4 is no proof.
+    highs.setOptionValue("mip_rel_gap", 0.0)
+    status = highs.passModel(
+        len(form.cost),
+        len(form.row_lower),
+        len(form.values),
+        int(highspy.MatrixFormat.kRowwise),
+        int(highspy.ObjSense.kMinimize),
+        form.offset,
+        form.cost,
+        lower,
+        upper,
+        form.row_lower,
+        form.row_upper,
+        form.starts,
+        form.columns,
+        form.values,
+        form.integer.astype(np.int32),
+    )
+    if status == highspy.HighsStatus.kError:
+        raise SolverError("HiGHS rejected the model; one of its numbers may be too large")
+    return highs
+
+
+def _answer(highs: Any, form: LinearForm) -> Answer:
+    # HiGHS keeps a thread pool for each calling thread. This is one of ours, so the user's
+    # pool, and the number of threads that it is fixed to, are left alone.
+    try:
+        highs.run()
+    finally:
+        highspy.Highs.resetGlobalScheduler(False)
+    status, info = highs.getModelStatus(), highs.getInfo()
+    found = info.primal_solution_status == highspy.kSolutionStatusFeasible
+    point = np.array(highs.getSolution().col_value) if found else None
+    bound = None
+    if status in _SEARCHED and form.integer.any():
+        bound = info.mip_dual_bound if math.isfinite(info.mip_dual_bound) else None
+    elif status == _Status.kOptimal:
+        bound = info.objective_function_value
+    return Answer(point, bound, status == _Status.kOptimal, status == _Status.kInfeasible)
+
+
+def optimise(kind: Kind[I, P], instance: I, run: Run[P]) -> None:
+    """Solve the kind's MIP within the run's window, starting from the run's best plan."""
+    plan = run.best
+    formulation = kind.build_mip(instance, kind.window(instance, run, plan), run.checkpoint)
+    if plan is not None:
+        formulation.warm_start(plan)
+    unit = instance.scale.units(instance.step)
+    form = LinearForm(formulation.model, formulation.times(), unit, run.checkpoint)
+    trusted = form.largest <= TRUSTED_RANGE
+    if not trusted:
+        run.message = UNTRUSTED
+
+    def offer(point: Floats) -> None:
+        run.offer(instance.plan(formulation.solution(form.reader(point))))
+
+    def raise_bound(steps: float) -> None:
+        if trusted:
+            run.raise_bound(Fraction(steps - STEP_TOLERANCE) * instance.step)
+
+    start = None if plan is None else form.point()
+    answer = run_model(
+        form, run, gap=WHOLE_STEP_GAP, start=start, on_point=offer, on_bound=raise_bound
+    )
+    if answer.point is not None:
+        offer(answer.point)
+    if answer.bound is not None:
+        raise_bound(answer.bound)
+    if answer.infeasible and trusted:
+        run.prove_infeasible("HiGHS proved that no schedule exists")

@@ -1,0 +1,1 @@
+"""Tabu search with path relinking for J||Cmax and FJ|prec|Cmax."""

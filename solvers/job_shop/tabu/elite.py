@@ -1,0 +1,92 @@
+"""The elite schedules that all workers share, and the new starting points made from them."""
+
+import threading
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from shopwright.solvers.compiled import Indices, Ints
+
+_MOST_MEMBERS = 30
+_LEAST_MEMBERS = 3
+# The pool holds as many members as this part of the budget can make.
+_FILLING = 0.12
+# How close two members may be, as a part of the first members' mean distance.
+_FIRST_SPACING = 0.6
+_LAST_SPACING = 0.01
+
+
+class Elite(NamedTuple):
+    """For each operation: its option, twice the midpoint of its run, its place on its machine."""
+
+    makespan: int
+    options: Indices
+    midpoints: Ints
+    places: Ints
+
+
+class Start(NamedTuple):
+    """Sorting by `keys`, ties by index, gives a topological order."""
+
+    options: Indices
+    keys: NDArray[np.float64] | Ints
+
+
+def distance(a: Elite, b: Elite) -> int:
+    """How far the operations are displaced on their machines; a change of machine counts 4."""
+    return int(np.where(a.options == b.options, np.abs(a.places - b.places), 4).sum())
+
+
+def relinked(a: Elite, b: Elite, rng: np.random.Generator) -> Start:
+    """A schedule on a path from `a` to `b`.
+
+    Averaging their times keeps every precedence on which they agree, so it needs no repair.
+    """
+    share = rng.uniform(0.35, 0.65)
+    options = np.where(rng.random(len(a.options)) < share, a.options, b.options)
+    return Start(options, share * a.midpoints + (1 - share) * b.midpoints)
+
+
+def shaken(elite: Elite, jobs: Ints, option_at: Indices, rng: np.random.Generator) -> Start:
+    """A schedule far from `elite`: whole jobs move in time, and some operations change machine."""
+    shifts = rng.uniform(0, 0.6 * elite.makespan, jobs[-1] + 1)
+    any_option = rng.integers(option_at[:-1], option_at[1:])
+    options = np.where(rng.random(len(jobs)) < 0.2, any_option, elite.options)
+    return Start(options, elite.midpoints + shifts[jobs])
+
+
+class Pool:
+    """Keeps its members apart at first, and lets them converge as the budget runs out.
+
+    That spreads the search over any time limit (Constantino and Segura 2022).
+    """
+
+    def __init__(self) -> None:
+        self.members: list[Elite] = []
+        self._spread: float | None = None
+        self._apart: dict[tuple[int, int], int] = {}
+        self._lock = threading.Lock()
+
+    @property
+    def is_full(self) -> bool:
+        return self._spread is not None
+
+    def add(self, elite: Elite, progress: float) -> None:
+        with self._lock:
+            members = sorted([elite, *self.members], key=lambda member: member.makespan)
+            self._apart = apart = {
+                (id(a), id(b)): self._apart.get((id(a), id(b))) or distance(a, b)
+                for a, b in combinations(members, 2)
+            }
+            if self._spread is None:
+                if len(members) >= (_LEAST_MEMBERS if progress > _FILLING else _MOST_MEMBERS):
+                    self._spread = sum(apart.values()) / len(apart)
+            else:
+                (_, worse), closest = min(apart.items(), key=lambda item: item[1])
+                spacing = _FIRST_SPACING * (1 - progress) + _LAST_SPACING
+                dropped = worse if closest <= spacing * self._spread else id(members[-1])
+                members = [member for member in members if id(member) != dropped]
+                self._apart = {pair: d for pair, d in apart.items() if dropped not in pair}
+            self.members = members

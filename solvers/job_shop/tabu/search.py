@@ -1,0 +1,93 @@
+"""Tabu walks from starting points between elite schedules (after Peng, Lü and Cheng 2015)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from shopwright.models.job_shop.instance import Schedule, Shop
+from shopwright.solvers.compiled import Indices, Ints
+from shopwright.solvers.job_shop.tabu.elite import Elite, Pool, Start, relinked, shaken
+from shopwright.solvers.job_shop.tabu.graph import empty_graph, indices, routing_of
+from shopwright.solvers.job_shop.tabu.neighbourhood import empty_moves
+from shopwright.solvers.job_shop.tabu.walk import ITERATION, MAKESPAN, begin, empty_memory, walk
+from shopwright.solvers.run import Run
+
+# Nodes retimed in one call to the kernel: about 20 ms, after which a worker can be stopped.
+_WORK_PER_STEP = 2_000_000
+_LONGEST_PATIENCE = 10_000
+# A call counts as this many iterations at least, which is about what it costs.
+_CALL = 50
+
+
+class TabuSearch:
+    """What the workers share. `worker` gives each its own walks."""
+
+    def __init__(self, shop: Shop, run: Run[Schedule]) -> None:
+        self._shop, self._run = shop, run
+        self._routing = routing_of(shop)
+        self._jobs = np.array(shop.jobs, np.int64)
+        self._pool = Pool()
+        self._own_best: Schedule | None = None
+        work = len(self._routing.option_time) * (3 if shop.flexible else 1)
+        self._step = max(1, _WORK_PER_STEP // work)
+        self._patience = min(_LONGEST_PATIENCE, 100 * shop.size)
+
+    def load(self) -> object:
+        return next(self.worker(0, 1))
+
+    def worker(self, number: int, iterations: int | None) -> Iterator[int]:
+        routing, run = self._routing, self._run
+        rng = np.random.default_rng([run.settings.seed, number])
+        graph, moves = empty_graph(self._shop), empty_moves(routing)
+        memory = empty_memory(routing, graph, int(rng.integers(2**62)))
+        options, ends, counters = memory.best_option[1:], memory.best_end[1:], memory.counters
+        done, limit = 0, 2**62 if iterations is None else iterations
+        while done < limit:
+            start = self._next_start(rng, first=not done)
+            begin(graph, memory, start.options, np.argsort(start.keys, kind="stable"))
+            ended = False
+            while not ended and done < limit:
+                before = int(counters[ITERATION])
+                step = min(self._step, limit - done)
+                ended = walk(routing, graph, moves, memory, step, self._patience)
+                done += max(int(counters[ITERATION]) - before, _CALL if ended else 0)
+                if counters[MAKESPAN] < self._best().objective:
+                    self._own_best = self._schedule(options, ends)
+                    run.offer(self._own_best)
+                yield done
+            self._pool.add(self._elite(options.copy(), ends), run.progress(done, iterations))
+
+    def _next_start(self, rng: np.random.Generator, *, first: bool) -> Start:
+        best, own = self._best(), self._own_best
+        if first or own is None or best.objective < own.objective:
+            # It comes from elsewhere, such as CP-SAT, and no walk has started from it yet.
+            self._own_best = best
+            elite = self._adopted(best)
+            return Start(elite.options, elite.midpoints)
+        if not self._pool.is_full:
+            return shaken(self._adopted(best), self._jobs, self._routing.option_at[1:], rng)
+        members = self._pool.members
+        a, b = (members[k] for k in rng.choice(len(members), 2, replace=False))
+        return relinked(a, b, rng)
+
+    def _best(self) -> Schedule:
+        assert self._run.best is not None, "the search starts from a constructed schedule"
+        return self._run.best
+
+    def _adopted(self, schedule: Schedule) -> Elite:
+        choices = zip(self._shop.times, schedule.machines, strict=True)
+        options = self._routing.option_at[1:-1] + indices([list(t).index(m) for t, m in choices])
+        return self._elite(options, np.array(self._shop.ends(schedule), np.int64))
+
+    def _elite(self, options: Indices, ends: Ints) -> Elite:
+        midpoints = 2 * ends - self._routing.option_time[options]
+        machines = self._routing.option_machine[options]
+        order = np.lexsort((midpoints, machines))
+        places = np.empty_like(ends)
+        places[order] = np.arange(len(order)) - np.searchsorted(machines[order], machines[order])
+        return Elite(int(ends.max()), options, midpoints, places)
+
+    def _schedule(self, options: Indices, ends: Ints) -> Schedule:
+        starts = ends - self._routing.option_time[options]
+        machines = self._routing.option_machine[options]
+        return Schedule(machines.tolist(), starts.tolist(), int(ends.max()))

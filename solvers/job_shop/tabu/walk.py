@@ -1,0 +1,188 @@
+"""One tabu search: the best move that is not tabu, again and again.
+
+A move that reverses arcs makes it tabu to restore any of them for a while (Dell'Amico and Trubian
+1993); a change of machine makes the old machine tabu. A move whose estimate beats the best
+makespan of the walk is taken all the same. An iteration costs O(n).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from shopwright.solvers.compiled import Indices, Ints, draw, inline, kernel, signed, unsigned
+from shopwright.solvers.job_shop.tabu.graph import (
+    NONE,
+    Graph,
+    Routing,
+    link,
+    may_follow,
+    may_precede,
+    move,
+)
+from shopwright.solvers.job_shop.tabu.neighbourhood import (
+    NEVER,
+    Moves,
+    block_moves,
+    critical_path,
+    machine_moves,
+)
+
+# A hash table stands in for an n-by-n matrix. A collision only makes one more move tabu.
+_ARC_SLOTS = 2**14
+_LEAST_TENURE = 4
+_TENURE_SPREAD = 6
+
+ITERATION, IMPROVED_AT, MAKESPAN = range(3)
+
+
+class Memory(NamedTuple):
+    """Until which iteration each arc and option is tabu, and the best schedule of this walk."""
+
+    arc_until: Ints
+    option_until: Ints
+    counters: Ints
+    rng: Ints
+    best_order: Indices
+    best_option: Indices
+    best_end: Ints
+
+
+def empty_memory(routing: Routing, graph: Graph, seed: int) -> Memory:
+    return Memory(
+        arc_until=np.zeros(_ARC_SLOTS, np.int64),
+        option_until=np.zeros_like(routing.option_time),
+        counters=np.zeros(3, np.int64),
+        rng=np.array([seed], np.int64),
+        best_order=np.zeros_like(graph.order),
+        best_option=np.zeros_like(graph.option),
+        best_end=np.zeros_like(graph.end),
+    )
+
+
+def begin(graph: Graph, memory: Memory, options: Indices, order: Ints) -> None:
+    """Set up a new walk from the shop's operations in a topological order, with their options."""
+    graph.option[1:] = options
+    graph.order[:] = order + 1
+    memory.counters[MAKESPAN] = NEVER
+    # Skipping ahead lets all that the last walk made tabu expire.
+    memory.counters[ITERATION] += _LEAST_TENURE + _TENURE_SPREAD
+
+
+@kernel
+def walk(
+    routing: Routing, graph: Graph, moves: Moves, memory: Memory, iterations: int, patience: int
+) -> bool:
+    """Go on from `graph.order` and `graph.option`; return whether the walk has ended.
+
+    It ends after `patience` iterations without a better schedule, or where no move exists.
+    """
+    counters = memory.counters
+    link(routing, graph)
+    stop = counters[ITERATION] + iterations
+    while True:
+        length = critical_path(routing, graph, moves.path, memory.rng)
+        if graph.tail[moves.path[0]] < counters[MAKESPAN]:
+            _keep(graph, memory, graph.tail[moves.path[0]])
+        if counters[ITERATION] - counters[IMPROVED_AT] >= patience:
+            return True
+        if counters[ITERATION] >= stop:
+            return False
+        counters[ITERATION] += 1
+        count = block_moves(routing, graph, moves, length)
+        if routing.flexible:
+            count = machine_moves(routing, graph, moves, count, length)
+        chosen = _choose(routing, graph, moves, memory, count)
+        if chosen < 0:
+            return True
+        _make(routing, graph, moves, memory, chosen, length)
+
+
+@inline
+def _keep(graph: Graph, memory: Memory, makespan: int) -> None:
+    memory.counters[MAKESPAN] = makespan
+    memory.counters[IMPROVED_AT] = memory.counters[ITERATION]
+    for position in range(len(graph.order)):
+        memory.best_order[position] = graph.order[position]
+    for v in range(len(graph.end)):
+        memory.best_option[v], memory.best_end[v] = graph.option[v], graph.end[v]
+
+
+@inline
+def _slot(earlier: int, later: int) -> int:
+    return unsigned((signed(earlier) * 40503 + signed(later)) & (_ARC_SLOTS - 1))
+
+
+@inline
+def _is_safe(routing: Routing, graph: Graph, moves: Moves, k: int) -> bool:
+    origin, target = moves.origin[k], moves.target[k]
+    v = moves.path[origin]
+    if moves.option[k] != graph.option[v]:
+        return True
+    if origin < target:
+        return may_follow(routing, graph, v, moves.path[target])
+    return may_precede(routing, graph, v, moves.path[target])
+
+
+@inline
+def _is_tabu(graph: Graph, moves: Moves, memory: Memory, k: int) -> bool:
+    origin, target, now = moves.origin[k], moves.target[k], memory.counters[ITERATION]
+    v = moves.path[origin]
+    if moves.option[k] != graph.option[v]:
+        return bool(memory.option_until[moves.option[k]] >= now)
+    for position in range(origin + 1, target + 1):
+        if memory.arc_until[_slot(moves.path[position], v)] >= now:
+            return True
+    for position in range(target, origin):
+        if memory.arc_until[_slot(v, moves.path[position])] >= now:
+            return True
+    return False
+
+
+@inline
+def _choose(routing: Routing, graph: Graph, moves: Moves, memory: Memory, count: int) -> int:
+    """The best allowed move, ties at random; a random safe one if all are tabu; else -1."""
+    chosen, best, ties = -1, NEVER, 0
+    for k in range(count):
+        score = estimate = moves.estimate[k]
+        if routing.flexible:
+            # Extra work burdens other paths later on, so it counts a quarter.
+            v = moves.path[moves.origin[k]]
+            score = 4 * estimate + routing.option_time[moves.option[k]] - graph.time[v]
+        if score > best or not _is_safe(routing, graph, moves, k):
+            continue
+        if estimate < memory.counters[MAKESPAN] or not _is_tabu(graph, moves, memory, k):
+            ties = ties + 1 if score == best else 1
+            if ties == 1 or draw(memory.rng, ties) == 0:
+                chosen, best = k, score
+    if chosen < 0:
+        for k in range(count):
+            if _is_safe(routing, graph, moves, k):
+                ties += 1
+                if draw(memory.rng, ties) == 0:
+                    chosen = k
+    return chosen
+
+
+@inline
+def _make(
+    routing: Routing, graph: Graph, moves: Moves, memory: Memory, k: int, length: int
+) -> None:
+    origin, target, option = moves.origin[k], moves.target[k], moves.option[k]
+    v = moves.path[origin]
+    until = memory.counters[ITERATION] + _LEAST_TENURE + draw(memory.rng, _TENURE_SPREAD)
+    if option != graph.option[v]:
+        memory.option_until[graph.option[v]] = until
+        before, after = target, graph.machine_after[target]
+        if before == NONE:
+            after = graph.machine_first[routing.option_machine[option]]
+    elif origin < target:
+        for position in range(origin + 1, target + 1):
+            memory.arc_until[_slot(v, moves.path[position])] = until
+        before = moves.path[target]
+        after = graph.machine_after[before]
+    else:
+        for position in range(target, origin):
+            memory.arc_until[_slot(moves.path[position], v)] = until
+        after = moves.path[target]
+        before = graph.machine_before[after]
+    move(routing, graph, v, option, before, after)

@@ -1,0 +1,78 @@
+"""What the registry knows about a kind of problem."""
+
+import random
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from shopwright.models.errors import InputError, UnsupportedError, listed, unknown
+from shopwright.models.formulation import Checkpoint, CpFormulation, MipFormulation, Window
+from shopwright.models.instance import Instance, P
+from shopwright.models.problem import Problem
+from shopwright.models.solution import Solution, Verdict
+from shopwright.models.times import Exact
+from shopwright.solvers.run import Run
+
+I = TypeVar("I", bound=Instance[Any])  # noqa: E741
+
+
+def _always_applies(_: object) -> None:
+    return None
+
+
+@dataclass(frozen=True)
+class Method(Generic[I, P]):
+    """`solve` reports to the run. `refusal` says why the method does not apply, if it does not."""
+
+    name: str
+    summary: str
+    solve: Callable[["Kind[I, P]", I, Run[P]], None]
+    exact: bool = False
+    refusal: Callable[[I], str | None] = _always_applies
+
+
+@dataclass(frozen=True)
+class Kind(Generic[I, P]):
+    """One registry entry. `I` is the kind's integer form, and `P` its form of a solution."""
+
+    name: str
+    problem: type[Problem]
+    check: Callable[[Any, Solution | Mapping[str, object]], Verdict]
+    generate: Callable[[object, random.Random], Problem]
+    prepare: Callable[[Any], I]
+    bounds: Mapping[str, Callable[[I], Exact]]
+    construct: Callable[[I, Run[P]], None]
+    """Offers quick plans. It compiles nothing, and offers one even if time is up."""
+    improve: Callable[[I, Run[P]], None]
+    """Spends a small part of the time limit on a better warm start."""
+    build_mip: Callable[[I, Window, Checkpoint], MipFormulation[P]]
+    build_cp: Callable[[I, Window, Checkpoint], CpFormulation[P]]
+    cp_parameters: Callable[[I, int], Mapping[str, object]]
+    """CP-SAT's parameters for this many workers."""
+    methods: Sequence[Method[I, P]]
+
+    def applicable(self, instance: I) -> list[str]:
+        return [method.name for method in self.methods if method.refusal(instance) is None]
+
+    def method(self, name: str, instance: I) -> Method[I, P]:
+        """The method of that name, provided that it applies."""
+        for method in self.methods:
+            if method.name == name:
+                if reason := method.refusal(instance):
+                    others = listed(self.applicable(instance))
+                    raise UnsupportedError(f"{name} does not apply: {reason}; use {others}")
+                return method
+        raise InputError(unknown("method", name, [method.name for method in self.methods]))
+
+    def lower_bound(self, instance: I) -> Exact:
+        return max(bound(instance) for bound in self.bounds.values())
+
+    def begin(self, instance: I, run: Run[P]) -> None:
+        """The quick bound and the constructive plan that most methods start from."""
+        run.raise_bound(self.lower_bound(instance))
+        self.construct(instance, run)
+
+    def window(self, instance: I, run: Run[P], plan: P | None) -> Window:
+        """The tightest window that holds `plan` and everything better."""
+        bound = self.lower_bound(instance) if run.bound is None else run.bound
+        return Window(bound, instance.horizon(None if plan is None else plan.objective))

@@ -1,0 +1,130 @@
+"""A Pyomo model as the arrays that HiGHS takes."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from pyomo import environ as pyo
+from pyomo.repn import generate_standard_repn
+
+from shopwright.models.errors import UnsupportedError
+from shopwright.models.formulation import Checkpoint
+
+Floats = NDArray[np.float64]
+
+_UNDERSTOOD = {
+    pyo.Block,
+    pyo.Constraint,
+    pyo.Expression,
+    pyo.Objective,
+    pyo.Param,
+    pyo.RangeSet,
+    pyo.Set,
+    pyo.SetOf,
+    pyo.Suffix,
+    pyo.Var,
+}
+
+
+def foreign_parts(model: Any) -> list[str]:
+    """The active components that are more than variables and algebraic constraints."""
+    parts = model.component_objects(active=True)
+    return [part.name for part in parts if part.ctype not in _UNDERSTOOD]
+
+
+def sole_objective(model: Any) -> Any:
+    objectives = list(model.component_data_objects(pyo.Objective, active=True))
+    if len(objectives) != 1:
+        raise UnsupportedError(f"expected one active objective, found {len(objectives)}")
+    return objectives[0]
+
+
+class LinearForm:
+    """Minimise `cost @ x + offset` subject to row and column limits; rows are in CSR layout.
+
+    Times are counted in multiples of `unit`, so that HiGHS's absolute tolerances mean the same
+    whether the user counts in microseconds or in years.
+    """
+
+    def __init__(
+        self, model: Any, times: Iterable[Any], unit: float, checkpoint: Checkpoint
+    ) -> None:
+        if foreign := foreign_parts(model):
+            raise UnsupportedError(f"HiGHS takes only linear constraints, not {foreign[0]}")
+        self.variables: list[Any] = [variable for variable in times if not variable.fixed]
+        self._time_count = len(self.variables)
+        self._column = {id(variable): k for k, variable in enumerate(self.variables)}
+        self._unit = unit
+
+        starts, columns, values, limits = [0], [], [], []
+        for constraint in model.component_data_objects(pyo.Constraint, active=True):
+            checkpoint()
+            lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
+            row, coefficients, constant, divisor = self._linear(body, constraint)
+            columns += row
+            values += coefficients
+            starts.append(len(columns))
+            limits.append([limit / divisor - constant for limit in _finite_or_not(lower, upper)])
+        objective = sole_objective(model)
+        row, coefficients, constant, divisor = self._linear(objective.expr, objective)
+        sense = 1 if objective.is_minimizing() else -1
+        self.objective_unit = sense * divisor
+        self.offset = sense * constant
+        self.cost = np.zeros(len(self.variables))
+        self.cost[row] = sense * np.array(coefficients)
+
+        self.starts, self.columns = np.array(starts, np.int32), np.array(columns, np.int32)
+        self.values = np.array(values, np.float64)
+        self.row_lower, self.row_upper = np.array(limits, np.float64).reshape(-1, 2).T.copy()
+        self.units = np.where(np.arange(len(self.variables)) < self._time_count, unit, 1.0)
+        bounds = [_finite_or_not(*variable.bounds) for variable in self.variables]
+        self.lower, self.upper = (np.array(bounds, np.float64).T / self.units).copy()
+        self.integer = np.array([variable.is_integer() for variable in self.variables])
+
+    @property
+    def largest(self) -> float:
+        """The largest finite number in the constraints."""
+        numbers = np.abs(np.concatenate([self.values, self.row_lower, self.row_upper]))
+        return float(numbers[np.isfinite(numbers)].max(initial=0))
+
+    def point(self) -> Floats:
+        """The values that the Pyomo variables hold now; NaN where they hold none."""
+        return np.array([variable.value for variable in self.variables], np.float64) / self.units
+
+    def reader(self, point: Floats) -> Callable[[Any], float]:
+        """A function that gives a Pyomo variable's value at `point`."""
+        values: Sequence[float] = (
+            np.where(self.integer, point.round(), point) * self.units
+        ).tolist()
+
+        def value(variable: Any) -> float:
+            column = self._column.get(id(variable))
+            return variable.value if column is None else values[column]
+
+        return value
+
+    def _linear(self, expression: Any, owner: Any) -> tuple[list[int], list[float], float, float]:
+        """Columns, coefficients and constant, after division by the number given last."""
+        terms = generate_standard_repn(expression, quadratic=False)
+        if not terms.is_linear():
+            raise UnsupportedError(f"HiGHS takes only linear expressions, not {owner.name}")
+        row = [self._column_of(variable) for variable in terms.linear_vars]
+        divisor = self._unit if any(column < self._time_count for column in row) else 1.0
+        coefficients = [
+            coefficient if column < self._time_count else coefficient / divisor
+            for column, coefficient in zip(row, terms.linear_coefs, strict=True)
+        ]
+        return row, coefficients, terms.constant / divisor, divisor
+
+    def _column_of(self, variable: Any) -> int:
+        column = self._column.setdefault(id(variable), len(self.variables))
+        if column == len(self.variables):
+            if not (variable.is_continuous() or variable.is_integer()):
+                raise UnsupportedError(f"HiGHS cannot take the domain of {variable.name}")
+            self.variables.append(variable)
+        return column
+
+
+def _finite_or_not(lower: float | None, upper: float | None) -> tuple[float, float]:
+    return -np.inf if lower is None else lower, np.inf if upper is None else upper

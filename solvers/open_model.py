@@ -1,0 +1,89 @@
+"""What solving a Pyomo or CP-SAT model has in common, once a user may have changed it.
+
+The algorithms know nothing of the changes, so they take no part, and a solver's times are
+reported as they are instead of being moved as early as possible.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from shopwright.models.formulation import Window
+from shopwright.models.problem import Problem
+from shopwright.models.solution import Solution
+from shopwright.models.times import Exact, Scale, exact
+from shopwright.solvers.outcome import Outcome
+from shopwright.solvers.registry import kind_of
+from shopwright.solvers.run import Clock, Run
+from shopwright.solvers.settings import Settings
+from shopwright.solvers.solve import (
+    Candidate,
+    OnProgress,
+    checked,
+    conclude,
+    initial_plan,
+    supervise,
+)
+
+
+class Found(NamedTuple):
+    """A checked solution, and the values of the model's variables that gave it."""
+
+    solution: Solution
+    objective: Exact
+    values: Any
+
+
+@dataclass(frozen=True)
+class _Verbatim:
+    """An instance whose plans are finished solutions, on no grid of times."""
+
+    scale: Scale
+    size: int
+    step: int = 0
+
+    def solution(self, plan: Found) -> Solution:
+        return plan.solution
+
+
+class OpenModel:
+    """Its window holds every order of the operations, so that no constraint can empty it."""
+
+    def __init__(
+        self, problem: Problem, method: str, warm_start: bool, initial: Candidate | None
+    ) -> None:
+        self.problem, self._method = problem, method
+        self.kind = kind_of(problem)
+        self.instance = self.kind.prepare(problem)
+        self.scale: Scale = self.instance.scale
+        self.kind.method(method, self.instance)
+        self.window = Window(self.kind.lower_bound(self.instance), self.instance.horizon())
+        settings = Settings.validated(float("inf"), 1, 0, None, warm_start)
+        run: Run[Any] = Run(self.instance, settings, Clock())
+        if initial is not None:
+            run.offer(initial_plan(problem, self.instance, initial, settings))
+        elif warm_start:
+            self.kind.construct(self.instance, run)
+        self.plan = run.best
+
+    def found(self, solution: Solution, values: object) -> Found:
+        verdict = checked(self.problem, solution)
+        assert verdict.objective is not None
+        assert verdict.solution is not None
+        ticks = exact(verdict.objective) * self.scale.ticks_per_unit
+        return Found(verdict.solution, ticks, values)
+
+    def supervised(
+        self,
+        work: Callable[[Run[Found]], None],
+        settings: Settings,
+        on_progress: OnProgress | None,
+    ) -> tuple[Outcome, Found | None]:
+        run: Run[Found] = Run(_Verbatim(self.scale, self.instance.size), settings, Clock())
+        supervise(run, lambda: work(run), on_progress)
+        return conclude(self.problem, self._method, run), run.best
+
+
+def own_objective(value: float, optimal: bool) -> str:
+    verdict = "optimal within the model's horizon" if optimal else "not proved optimal"
+    return f"the model minimises something else than the problem does: {value:.15g}, {verdict}"

@@ -1,0 +1,22 @@
+"""The kinds of problem. Whatever serves all kinds finds them here, and nowhere else."""
+
+from typing import Any
+
+from shopwright.models.errors import InputError, shown, unknown
+from shopwright.models.problem import Problem
+from shopwright.solvers.job_shop.entry import JOB_SHOP
+from shopwright.solvers.kind import Kind
+
+KINDS: dict[str, Kind[Any, Any]] = {kind.name: kind for kind in [JOB_SHOP]}
+
+
+def kind_named(name: object) -> Kind[Any, Any]:
+    if not isinstance(name, str) or name not in KINDS:
+        raise InputError(unknown("kind", name, KINDS))
+    return KINDS[name]
+
+
+def kind_of(problem: object) -> Kind[Any, Any]:
+    if not isinstance(problem, Problem):
+        raise InputError(f"expected a problem, as made by read() or parse(), got {shown(problem)}")
+    return KINDS[problem.kind]

@@ -1,0 +1,167 @@
+"""One solve in progress: its clock, and the best plan and bound that its workers share."""
+
+import math
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Generic
+
+from shopwright.models.errors import SolverError
+from shopwright.models.instance import P, Reportable
+from shopwright.models.times import Exact
+from shopwright.solvers.settings import DEFAULT_TIME_LIMIT, Settings
+
+# Checking a solution and writing it out takes up to this long for each operation.
+_CHECK_SECONDS = 2e-5
+
+
+class Stopped(Exception):  # noqa: N818
+    """Unwinds a worker whose run is over. It is no error, and never reaches the user."""
+
+
+class Clock:
+    """Seconds since the solve began, less the time spent compiling kernels."""
+
+    def __init__(self) -> None:
+        self._state: tuple[float, float | None] = time.perf_counter(), None
+
+    @property
+    def elapsed(self) -> float:
+        origin, paused_at = self._state
+        return (time.perf_counter() if paused_at is None else paused_at) - origin
+
+    @property
+    def is_paused(self) -> bool:
+        return self._state[1] is not None
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        origin, _ = self._state
+        paused_at = time.perf_counter()
+        self._state = origin, paused_at
+        try:
+            yield
+        finally:
+            self._state = origin + time.perf_counter() - paused_at, None
+
+
+class Run(Generic[P]):
+    """Workers report here and ask here whether to go on. Values are in ticks.
+
+    A bound above a solution, or a solution after a proof that none exists, raises `SolverError`:
+    one of the two is wrong, and neither may reach the user.
+    """
+
+    def __init__(self, instance: Reportable[P], settings: Settings, clock: Clock) -> None:
+        self.instance = instance
+        self.settings = settings
+        self.clock = clock
+        self.best: P | None = None
+        self.bound: Exact | None = None
+        self.infeasible = False
+        self.interrupted = False
+        self.message: str | None = None
+        self._deadline = settings.time_limit - instance.size * _CHECK_SECONDS
+        self._stop = threading.Event()
+        self._lock = threading.Lock()
+
+    @property
+    def remaining(self) -> float:
+        return max(0.0, self._deadline - self.clock.elapsed)
+
+    @property
+    def proved(self) -> bool:
+        return self.infeasible or (self.best is not None and self.best.objective == self.bound)
+
+    @property
+    def done(self) -> bool:
+        return self._stop.is_set() or not self.remaining
+
+    def progress(self, done: int, iterations: int | None) -> float:
+        """The part of a search's budget that is spent: by its count if it has one, else by time."""
+        if iterations is not None:
+            return min(1.0, done / max(1, iterations))
+        if math.isinf(self._deadline):
+            return self.clock.elapsed / DEFAULT_TIME_LIMIT % 1
+        return 1 - self.remaining / self._deadline if self._deadline > 0 else 1.0
+
+    def stop(self) -> None:
+        self._stop.set()
+
+    def checkpoint(self) -> None:
+        if self.done:
+            raise Stopped
+
+    def offer(self, plan: P) -> None:
+        """Keep `plan` if it is the best so far."""
+        with self._lock:
+            if self.best is None or plan.objective < self.best.objective:
+                self.best = plan
+                self._settle()
+
+    def raise_bound(self, bound: Exact) -> None:
+        """Record that no solution is better than `bound`."""
+        if step := self.instance.step:
+            bound = -(-bound // step) * step
+        with self._lock:
+            if self.bound is None or bound > self.bound:
+                self.bound = bound
+                self._settle()
+
+    def prove_infeasible(self, cause: str) -> None:
+        with self._lock:
+            self.infeasible, self.message = True, cause
+            self._settle()
+
+    def state(self) -> tuple[P | None, Exact | None, bool]:
+        """The best plan, the bound, and whether no plan exists, all at one moment."""
+        with self._lock:
+            self._settle()
+            return self.best, self.bound, self.infeasible
+
+    def in_parallel(self, tasks: Sequence[Callable[[], None]]) -> None:
+        """Give each task a thread, and wait for all. A failure in one stops the others."""
+        workers = [Worker(self, task) for task in tasks]
+        for worker in workers:
+            worker.join()
+        for worker in workers:
+            worker.reraise()
+
+    def _settle(self) -> None:
+        if self.best is not None:
+            units = self.instance.scale.units
+            found = f"but a solution of value {units(self.best.objective)} exists"
+            if self.infeasible:
+                raise SolverError(f"the problem was reported infeasible, {found}")
+            if self.bound is not None and self.bound > self.best.objective:
+                raise SolverError(f"the bound {units(self.bound)} was reported, {found}")
+        if self.proved:
+            self.stop()
+
+
+class Worker(threading.Thread):
+    """A thread, started at once, that keeps its failure for whoever waits for it."""
+
+    def __init__(self, run: Run[P], task: Callable[[], None]) -> None:
+        super().__init__(name="shopwright")
+        self._stop_run = run.stop
+        self._task = task
+        self._failure: BaseException | None = None
+        self.finished = threading.Event()
+        self.start()
+
+    def run(self) -> None:
+        try:
+            self._task()
+        except Stopped:
+            pass
+        except BaseException as failure:
+            self._failure = failure
+            self._stop_run()
+        finally:
+            self.finished.set()
+
+    def reraise(self) -> None:
+        if self._failure is not None:
+            raise self._failure

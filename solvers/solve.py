@@ -1,0 +1,145 @@
+"""One solve from start to end: choose the method, keep its time, check its answer."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from shopwright.models.errors import InputError, SolverError
+from shopwright.models.instance import Instance, P
+from shopwright.models.problem import Problem
+from shopwright.models.solution import Solution, Verdict
+from shopwright.solvers.outcome import Outcome, Progress, Status
+from shopwright.solvers.registry import kind_of
+from shopwright.solvers.run import Clock, Run, Worker
+from shopwright.solvers.settings import Settings
+
+OnProgress = Callable[[Progress], object]
+Candidate = Solution | Mapping[str, object]
+
+_POLL_SECONDS = 0.05
+# How long a method that has been told to stop may take to hand in its last answer.
+_GRACE_SECONDS = 0.25
+
+
+def solve(
+    problem: Problem,
+    method: str,
+    settings: Settings,
+    initial: Candidate | None = None,
+    on_progress: OnProgress | None = None,
+) -> Outcome:
+    clock = Clock()
+    kind = kind_of(problem)
+    instance = kind.prepare(problem)
+    chosen = kind.method(method, instance)
+    run: Run[Any] = Run(instance, settings, clock)
+    if initial is not None:
+        run.offer(initial_plan(problem, instance, initial, settings))
+    supervise(run, lambda: chosen.solve(kind, instance, run), on_progress)
+    return conclude(problem, method, run)
+
+
+def initial_plan(
+    problem: Problem, instance: Instance[P], initial: Candidate, settings: Settings
+) -> P:
+    if not settings.warm_start:
+        raise InputError("an initial solution cannot be used with warm_start=False")
+    return instance.plan(feasible_initial(problem, initial))
+
+
+def feasible_initial(problem: Problem, initial: Candidate) -> Solution:
+    verdict = kind_of(problem).check(problem, initial)
+    if verdict.solution is None:
+        raise InputError(f"the initial solution is not feasible: {_faults(verdict)}")
+    return verdict.solution
+
+
+def checked(problem: Problem, solution: Solution) -> Verdict:
+    """The verdict on a solver's own solution, which has to be feasible."""
+    verdict = kind_of(problem).check(problem, solution)
+    if not verdict.feasible:
+        raise SolverError(f"the solver's schedule failed the check: {_faults(verdict)}")
+    return verdict
+
+
+def supervise(run: Run[P], work: Callable[[], None], on_progress: OnProgress | None) -> None:
+    """Do `work` on another thread, and return when it ends, time is up, or Ctrl-C is pressed.
+
+    The calling thread only waits, so no import, model building or solver can keep it from
+    either. Work that outlives the grace period winds down in the background.
+    """
+    if on_progress is not None and not callable(on_progress):
+        raise InputError("on_progress: expected a function that takes a Progress")
+    reporter = _Reporter(run, on_progress)
+    worker = Worker(run, work)
+    try:
+        # A compilation that has been announced is seen through, so that it happens only once.
+        while not worker.finished.wait(_POLL_SECONDS) and (not run.done or run.clock.is_paused):
+            reporter.report()
+        run.stop()
+        overdue = run.settings.time_limit - run.clock.elapsed if run.best is None else 0
+        worker.finished.wait(min(max(0, overdue), 60) + _GRACE_SECONDS)
+        worker.reraise()
+        reporter.report()
+    except KeyboardInterrupt:
+        run.interrupted = True
+        run.stop()
+        worker.finished.wait(_GRACE_SECONDS)
+        worker.reraise()
+    finally:
+        run.stop()
+
+
+def conclude(problem: Problem, method: str, run: Run[P]) -> Outcome:
+    """The outcome of a run. Its objective is the checker's, and so is its solution."""
+    units = run.instance.scale.units
+    plan, bound, infeasible = run.state()
+    verdict = Verdict()
+    status: Status = "infeasible" if infeasible else "unknown"
+    if plan is not None:
+        verdict = checked(problem, run.instance.solution(plan))
+        if verdict.objective != units(plan.objective):
+            raise SolverError(
+                f"{method} reported {units(plan.objective)}, "
+                f"but the checker found {verdict.objective}"
+            )
+        status = "optimal" if plan.objective == bound else "feasible"
+    message = run.message
+    if run.interrupted and status in ("feasible", "unknown"):
+        message = "interrupted"
+    elif status == "unknown" and message is None:
+        message = "no solution was found within the limits"
+    return Outcome(
+        problem=problem,
+        status=status,
+        objective=verdict.objective,
+        bound=None if bound is None or infeasible else units(bound),
+        method=method,
+        runtime=round(run.clock.elapsed, 3),
+        message=None if status == "optimal" else message,
+        solution=verdict.solution,
+        interrupted=run.interrupted,
+    )
+
+
+class _Reporter:
+    """Tells the user of each change in the best value or the bound."""
+
+    def __init__(self, run: Run[Any], on_progress: OnProgress | None) -> None:
+        self._run, self._on_progress = run, on_progress
+        self._last: tuple[object, object] = None, None
+
+    def report(self) -> None:
+        plan, bound, _ = self._run.state()
+        units = self._run.instance.scale.units
+        now = (
+            None if plan is None else units(plan.objective),
+            None if bound is None else units(bound),
+        )
+        if self._on_progress is not None and now != self._last:
+            self._last = now
+            self._on_progress(Progress(self._run.clock.elapsed, *now))
+
+
+def _faults(verdict: Verdict, most: int = 3) -> str:
+    more = len(verdict.violations) - most
+    return "; ".join(verdict.violations[:most]) + (f"; and {more} more" if more > 0 else "")
