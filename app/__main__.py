@@ -1,0 +1,6 @@
+"""`python -m shopwright`."""
+
+from shopwright.cli.main import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,95 @@
+"""The functions at the front of the package."""
+
+import random
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from shopwright.files.solutions import Answer, unwrap
+from shopwright.models.problem import Problem
+from shopwright.models.solution import Verdict
+from shopwright.models.times import rounded
+from shopwright.result import Result
+from shopwright.solvers import crosscheck as crosschecking
+from shopwright.solvers import solve as solving
+from shopwright.solvers.crosscheck import CrossCheck
+from shopwright.solvers.registry import KINDS, kind_named, kind_of
+from shopwright.solvers.settings import DEFAULT_TIME_LIMIT, Settings, valid_seed
+
+
+def solve(
+    problem: Problem,
+    method: str = "auto",
+    *,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    workers: int | None = None,
+    seed: int = 0,
+    max_iterations: int | None = None,
+    initial: Answer | None = None,
+    warm_start: bool = True,
+    on_progress: solving.OnProgress | None = None,
+) -> Result:
+    """Solve `problem`, and return the best checked schedule with a bound.
+
+    Args:
+        method: One of `methods(problem)`.
+        time_limit: Seconds, model building included. Ctrl-C also returns the best so far.
+        workers: Threads. By default one for each core, up to 8.
+        seed: With one worker and `max_iterations`, the same seed gives the same result.
+        max_iterations: Search moves for each worker, CP-SAT conflicts, or MIP nodes.
+        initial: A feasible solution to start from, in any form that `check` takes.
+        warm_start: If false, `mip` and `cp` start without a solution.
+        on_progress: Called on this thread with a `Progress` when the value or bound improves.
+    """
+    settings = Settings.validated(time_limit, workers, seed, max_iterations, warm_start)
+    start = None if initial is None else unwrap(problem, initial).decision
+    return Result._of(solving.solve(problem, method, settings, start, on_progress))
+
+
+def check(problem: Problem, solution: Answer) -> Verdict:
+    """Judge a `Result`, a `Solution`, the dict of either, or a bare decision.
+
+    A bare decision, such as `{"machine_orders": ...}`, is timed first. A stated `objective` that
+    is not the schedule's own counts as a violation.
+    """
+    decision, claimed = unwrap(problem, solution)
+    verdict = kind_of(problem).check(problem, decision)
+    actual = verdict.objective
+    if claimed is not None and actual is not None and rounded(claimed) != rounded(actual):
+        fault = f"the objective is stated as {claimed}, but the {problem.objective} is {actual}"
+        return replace(verdict, violations=(fault,))
+    return verdict
+
+
+def crosscheck(
+    problem: Problem, *, time_limit: float = 10.0, workers: int | None = None, seed: int = 0
+) -> CrossCheck[Result]:
+    """Run every method that applies, each for up to `time_limit`, and compare their answers."""
+    settings = Settings.validated(time_limit, workers, seed)
+    return crosschecking.crosscheck(problem, settings, Result._of)
+
+
+def methods(problem: Problem) -> list[str]:
+    """The names of the methods that apply to `problem`."""
+    kind = kind_of(problem)
+    return kind.applicable(kind.prepare(problem))
+
+
+def generate(kind: str, *, seed: int = 0, **options: object) -> Problem:
+    """A random problem. The page of each kind lists its `options`."""
+    return kind_named(kind).generate(options, random.Random(valid_seed(seed)))
+
+
+def schema(kind: str | None = None) -> dict[str, Any]:
+    """The JSON Schema of problem files: of one kind, or of any."""
+    from pydantic.json_schema import models_json_schema
+
+    kinds = KINDS.values() if kind is None else [kind_named(kind)]
+    references, shared = models_json_schema([(entry.problem, "validation") for entry in kinds])
+    definitions: Mapping[str, Any] = shared["$defs"]
+    for entry in kinds:
+        definitions[entry.problem.__name__]["required"].insert(0, "kind")
+    dialect = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
+    if kind is None:
+        return {**dialect, "oneOf": list(references.values()), **shared}
+    return {**dialect, **shared["$defs"].pop(kind_named(kind).problem.__name__), **shared}

@@ -1,0 +1,133 @@
+"""Standard output: summaries for people, and JSON for programs."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from typer import echo
+
+from shopwright.cli import progress
+from shopwright.files.text import dump_json
+from shopwright.models.problem import Problem, counted
+from shopwright.models.solution import Verdict
+from shopwright.output import replacing, require_suffix
+from shopwright.result import Result
+from shopwright.solvers.crosscheck import CrossCheck
+from shopwright.solvers.outcome import Outcome
+from shopwright.solvers.registry import KINDS, kind_named, kind_of
+
+
+def emit_json(data: object, out: Path | None = None) -> None:
+    text = dump_json(data) + "\n"
+    if out is None:
+        # JSON is UTF-8, whatever the terminal's own encoding.
+        echo(text.encode(), nl=False)
+        return
+    require_suffix(out, (".json",))
+    with replacing(out) as scratch:
+        scratch.write_text(text, encoding="utf-8")
+
+
+def deliver(result: Result, as_json: bool, out: Path | None, gantt: Path | None) -> None:
+    """The file comes first: it must not be lost to a closed pipe or a failing chart."""
+    try:
+        if out is not None:
+            emit_json(result.to_dict(), out)
+    finally:
+        if as_json:
+            emit_json(result.to_dict())
+        else:
+            _summary(result)
+    if out is not None:
+        progress.note(f"Wrote {out}")
+    if gantt is not None and result.solution is not None:
+        with progress.warnings_as_notes():
+            result.plot(gantt)
+        progress.note(f"Wrote {gantt}")
+    elif gantt is not None:
+        progress.note(f"There is no schedule to draw in {gantt}")
+
+
+def _summary(result: Result) -> None:
+    lines: list[Sequence[object]] = [("Problem", _title(result.problem)), ("Status", result.status)]
+    if result.objective is not None:
+        lines.append((_objective(result.problem).capitalize(), f"{result.objective} (checked)"))
+    if result.bound is not None:
+        gap = "" if result.gap is None else f" (gap {result.gap:.2%})"
+        lines.append(("Bound", f"{result.bound}{gap}"))
+    lines.append(("Method", f"{result.method}, {result.runtime:.2f} s"))
+    if result.message:
+        lines.append(("Note", result.message))
+    _table(lines)
+
+
+def verdict(problem: Problem, found: Verdict, as_json: bool) -> None:
+    if as_json:
+        violations = list(found.violations)
+        emit_json(
+            {"feasible": found.feasible, "objective": found.objective, "violations": violations}
+        )
+    elif found.feasible:
+        echo(f"Feasible: {_objective(problem)} {found.objective}")
+    else:
+        echo(f"Check failed: {counted(len(found.violations), 'violation')}")
+        echo("\n".join(f"  {violation}" for violation in found.violations))
+
+
+def crosscheck(problem: Problem, report: CrossCheck[Outcome], as_json: bool) -> None:
+    if as_json:
+        emit_json(report.to_dict())
+        return
+    echo(f"{_title(problem)}\n")
+    rows = [
+        (method, result.status, result.objective, result.bound, f"{result.runtime:.2f}")
+        for method, result in report.results.items()
+    ]
+    _table([("method", "status", _objective(problem), "bound", "seconds"), *rows])
+    echo()
+    for method, reason in report.skipped.items():
+        echo(f"Skipped {method}: {reason}")
+    for disagreement in report.disagreements:
+        echo(f"Disagreement: {disagreement}")
+    if report.passed:
+        proofs = [m for m, r in report.results.items() if r.status in ("optimal", "infeasible")]
+        proved = f"proved by {', '.join(proofs)}" if proofs else "but no method finished a proof"
+        echo(f"Passed: no disagreement, {proved}")
+    else:
+        echo("Failed")
+
+
+def methods(problem: Problem | None, kind: str | None, as_json: bool) -> None:
+    if problem is None:
+        kinds = KINDS.values() if kind is None else [kind_named(kind)]
+        found = [(entry.name, method) for entry in kinds for method in entry.methods]
+    else:
+        entry = kind_of(problem)
+        names = entry.applicable(entry.prepare(problem))
+        found = [(entry.name, method) for method in entry.methods if method.name in names]
+    if as_json:
+        emit_json(
+            [
+                {"kind": k, "method": m.name, "exact": m.exact, "summary": m.summary}
+                for k, m in found
+            ]
+        )
+    else:
+        rows = [(k, m.name, "exact" if m.exact else "heuristic", m.summary) for k, m in found]
+        _table([("kind", "method", "type", "summary"), *rows])
+
+
+def _title(problem: Problem) -> str:
+    description = f"{problem.kind}, {problem.describe()}"
+    return f"{problem.name} ({description})" if problem.name else description
+
+
+def _objective(problem: Problem) -> str:
+    return problem.objective.replace("_", " ")
+
+
+def _table(rows: Sequence[Sequence[object]]) -> None:
+    """Plain columns: users' names must never be read as markup, nor be wrapped in a pipe."""
+    cells = [["-" if cell is None else str(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        echo("  ".join(map(str.ljust, row, widths)).rstrip())

@@ -1,0 +1,87 @@
+"""Problems from files, built-in names and dicts."""
+
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+
+from shopwright.files import builtin
+from shopwright.files.benchmark_text import read_benchmark
+from shopwright.files.text import STANDARD_INPUT, load_json, read_text
+from shopwright.models.errors import InputError, listed, shown
+from shopwright.models.problem import Problem, require_format
+from shopwright.solvers.registry import KINDS, kind_named
+
+
+def parse(data: Mapping[str, object]) -> Problem:
+    """The problem in a dict with the fields of a problem file."""
+    if not isinstance(data, Mapping):
+        raise InputError(f"expected an object with 'kind' and 'jobs', got {shown(data)}")
+    # A newer format may have kinds and fields that are unknown here, so it is reported first.
+    try:
+        require_format(data.get("format", 1))
+    except ValueError as error:
+        raise InputError(f"format: {error}") from None
+    if "status" in data and "solution" in data:
+        raise InputError("expected a problem, but this is a result")
+    if data.get("kind") is None:
+        raise InputError(f"kind: this field is required; expected {listed(list(KINDS))}")
+    return kind_named(data["kind"]).problem.from_dict(data)
+
+
+def read(
+    source: str | PathLike[str],
+    kind: str | None = None,
+    *,
+    layout: str | None = None,
+    **fields: object,
+) -> Problem:
+    """The problem in a JSON or benchmark file, or a built-in such as `"taillard/js01"`.
+
+    Args:
+        source: A path, `"-"` for standard input, or a built-in name. `"file.txt#3"` is the third
+            instance in a file of several.
+        kind: The kind to read it as.
+        layout: The layout of a benchmark file, should its content fit more than one.
+        fields: Top-level fields to fill in or override.
+    """
+    if not isinstance(source, str | PathLike):
+        raise InputError(f"expected a path or a built-in name, got {shown(source)}")
+    name = os.fspath(source)
+    with naming(name):
+        data = _fields(name, layout)
+        if not isinstance(data, Mapping):
+            return parse(data)
+        return parse({**data, **fields, "kind": kind or data.get("kind")})
+
+
+@contextmanager
+def naming(source: str) -> Iterator[None]:
+    """Put the name of the file in front of any `InputError`."""
+    try:
+        yield
+    except InputError as error:
+        name = "standard input" if source == STANDARD_INPUT else source
+        raise InputError(f"{name}: {error}") from None
+
+
+def _fields(name: str, layout: str | None) -> Mapping[str, object]:
+    path, selector = name, None
+    # os.path, unlike Path, answers "no" for a name that is too long to be a file.
+    if not os.path.exists(name):  # noqa: PTH110
+        if name.startswith(builtin.PREFIX) and "#" not in name:
+            return builtin.read_builtin(name)
+        if "#" in name:
+            path, _, selector = name.rpartition("#")
+    text = read_text(path)
+    if layout is None and text.lstrip().startswith(("{", "[")):
+        if selector is not None:
+            raise InputError("a JSON file holds one problem; leave out the # and what follows")
+        data: Mapping[str, object] = load_json(text)
+        return data
+    data = read_benchmark(text, selector, layout)
+    stem = None if path == STANDARD_INPUT else Path(path).stem
+    if data["name"] or not (stem and stem.strip() and stem.isprintable()):
+        return data
+    return {**data, "name": stem if selector is None else f"{stem}#{selector}"}

@@ -1,0 +1,55 @@
+"""Finding the decision in whatever is handed in as a solution."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from shopwright.models.errors import InputError, shown, unknown
+from shopwright.models.problem import Problem, require_format
+from shopwright.models.solution import Solution
+from shopwright.models.times import Number, as_moment
+from shopwright.solvers.outcome import Outcome
+from shopwright.solvers.registry import kind_of
+from shopwright.solvers.solve import Candidate
+
+Answer = Outcome | Solution | Mapping[str, object]
+
+_CLAIMS = ("format", "kind", "objective")
+_RESULT_FIELDS = (*_CLAIMS, "status", "bound", "gap", "method", "runtime", "message", "solution")
+
+
+class Unwrapped(NamedTuple):
+    decision: Candidate
+    objective: Number | None = None
+    """As stated by whoever made it."""
+
+
+def unwrap(problem: Problem, answer: object) -> Unwrapped:
+    kind = kind_of(problem).name
+    if isinstance(answer, Solution):
+        return Unwrapped(answer)
+    if isinstance(answer, Outcome):
+        answer = {
+            "status": answer.status,
+            "objective": answer.objective,
+            "solution": answer.solution,
+        }
+    if not isinstance(answer, Mapping):
+        raise InputError(f"expected a result, a solution or its dict, got {shown(answer)}")
+    try:
+        require_format(answer.get("format", 1))
+        claimed = None if answer.get("objective") is None else as_moment(answer["objective"])
+    except ValueError as error:
+        raise InputError(f"format or objective: {error}") from None
+    if answer.get("kind", kind) != kind:
+        raise InputError(f"kind: expected a solution of a {kind}, got {shown(answer['kind'])}")
+    if "solution" not in answer:
+        return Unwrapped({k: v for k, v in answer.items() if k not in _CLAIMS}, claimed)
+    for field in answer:
+        if field not in _RESULT_FIELDS:
+            raise InputError(unknown("field", field, _RESULT_FIELDS))
+    solution = answer["solution"]
+    if solution is None:
+        raise InputError(f"a result with the status {shown(answer.get('status'))} has no schedule")
+    if not isinstance(solution, Solution | Mapping):
+        raise InputError(f"solution: expected an object, got {shown(solution)}")
+    return Unwrapped(solution, claimed)

@@ -1,0 +1,142 @@
+"""The real Pyomo and CP-SAT models, handed over to be extended, solved or written out."""
+
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from shopwright.files import model_files
+from shopwright.files.solutions import Answer, unwrap
+from shopwright.models.errors import InputError
+from shopwright.models.formulation import Formulation
+from shopwright.models.problem import Problem
+from shopwright.models.times import as_moment
+from shopwright.result import Result
+from shopwright.solvers.settings import DEFAULT_TIME_LIMIT, Settings
+from shopwright.solvers.solve import OnProgress
+
+if TYPE_CHECKING:
+    from ortools.sat.python import cp_model
+
+    from shopwright.solvers.open_cp import OpenCp
+    from shopwright.solvers.open_mip import OpenMip
+
+
+class _NamedParts:
+    def __init__(self, formulation: Formulation) -> None:
+        self._formulation = formulation
+
+    @property
+    def objective(self) -> Any:
+        """The variable that the model minimises."""
+        return self._formulation.objective
+
+    def start(self, job: str, operation: str) -> Any:
+        """When the operation starts."""
+        return self._formulation.start(job, operation)
+
+    def end(self, job: str, operation: str) -> Any:
+        """When the operation ends."""
+        return self._formulation.end(job, operation)
+
+    def assigned(self, job: str, operation: str, machine: str) -> Any:
+        """1 if the operation runs on the machine, and 0 otherwise."""
+        return self._formulation.assigned(job, operation, machine)
+
+
+class MipModel(_NamedParts):
+    """Made by `build_mip`. Times are in the problem's own units."""
+
+    def __init__(self, mip: "OpenMip") -> None:
+        super().__init__(mip.formulation)
+        self._mip = mip
+
+    @property
+    def model(self) -> Any:
+        """The Pyomo `ConcreteModel`. After `solve`, its variables hold the solution."""
+        return self._mip.model
+
+    def solve(
+        self,
+        *,
+        time_limit: float = DEFAULT_TIME_LIMIT,
+        solver: object = "highs",
+        workers: int | None = None,
+        seed: int = 0,
+        max_iterations: int | None = None,
+        on_progress: OnProgress | None = None,
+    ) -> Result:
+        """Solve the model as it is now. `solver` is a name in Pyomo, or a Pyomo solver object."""
+        settings = Settings.validated(time_limit, workers, seed, max_iterations)
+        return Result._of(self._mip.solve(solver, settings, on_progress))
+
+    def export(self, path: str | PathLike[str]) -> None:
+        """Write the model as it is now to an .lp or .mps file."""
+        with self._mip.widened():
+            model_files.write_mip(self.model, Path(path))
+
+
+class CpModel(_NamedParts):
+    """Made by `build_cp`. Times are whole ticks: see `ticks`."""
+
+    def __init__(self, cp: "OpenCp") -> None:
+        super().__init__(cp.formulation)
+        self._cp = cp
+
+    @property
+    def model(self) -> "cp_model.CpModel":
+        """The OR-Tools `CpModel`."""
+        return self._cp.model
+
+    def ticks(self, time: float) -> int:
+        """A time in the model's unit, which is the problem's own unless that has decimals."""
+        try:
+            return self._cp.scale.ticks(as_moment(time))
+        except ValueError as error:
+            raise InputError(f"the model cannot express this time: {error}") from None
+
+    def value(self, expression: Any) -> int:
+        """The value of a variable or linear expression in the last solution."""
+        return self._cp.value(expression)
+
+    def solve(
+        self,
+        *,
+        time_limit: float = DEFAULT_TIME_LIMIT,
+        workers: int | None = None,
+        seed: int = 0,
+        max_iterations: int | None = None,
+        on_progress: OnProgress | None = None,
+    ) -> Result:
+        """Solve the model as it is now."""
+        settings = Settings.validated(time_limit, workers, seed, max_iterations)
+        return Result._of(self._cp.solve(settings, on_progress))
+
+    def export(self, path: str | PathLike[str]) -> None:
+        """Write the model as it is now to a .pbtxt (text) or .pb (binary) file."""
+        model_files.write_cp(self.model, Path(path))
+
+
+def build_mip(
+    problem: Problem, *, warm_start: bool = True, initial: Answer | None = None
+) -> MipModel:
+    """The problem's Pyomo model, its variables set to `initial` or to a constructed schedule."""
+    from shopwright.solvers.open_mip import OpenMip
+
+    start = None if initial is None else unwrap(problem, initial).decision
+    return MipModel(OpenMip(problem, warm_start, start))
+
+
+def build_cp(
+    problem: Problem, *, warm_start: bool = True, initial: Answer | None = None
+) -> CpModel:
+    """The problem's CP-SAT model, hinted with `initial` or with a constructed schedule."""
+    from shopwright.solvers.open_cp import OpenCp
+
+    start = None if initial is None else unwrap(problem, initial).decision
+    return CpModel(OpenCp(problem, warm_start, start))
+
+
+def export(problem: Problem, path: str | PathLike[str]) -> None:
+    """Write the MIP to an .lp or .mps file, or the CP-SAT model to a .pbtxt or .pb file."""
+    is_mip = model_files.suffix(Path(path)) in model_files.MIP_SUFFIXES
+    (build_mip(problem) if is_mip else build_cp(problem)).export(path)

@@ -1,0 +1,51 @@
+"""Writing files so that a failure leaves what was there before."""
+
+import os
+import secrets
+import shutil
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from shopwright.models.errors import InputError, listed
+
+
+def require_suffix(path: Path, suffixes: Sequence[str]) -> str:
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"{path}: expected a file name that ends in {listed(suffixes)}")
+    return path.suffix.lower()
+
+
+def require_writable(path: Path) -> None:
+    """Fail now rather than after a long solve."""
+    with _failures_named(path):
+        if path.is_dir():
+            raise InputError(f"{path}: expected a file name, but this is a folder")
+        if path.exists() and not os.access(path, os.W_OK):
+            raise InputError(f"{path}: cannot write the file: it is read-only")
+        tempfile.TemporaryFile(dir=path.resolve().parent).close()
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A scratch file with the same suffix, which takes the place of `path` once it is whole."""
+    require_writable(path)
+    target = path.resolve()
+    scratch = target.with_name(f".{secrets.token_hex(8)}{path.suffix.lower()}")
+    try:
+        with _failures_named(path):
+            yield scratch
+            if target.exists():
+                shutil.copymode(target, scratch)
+            scratch.replace(target)
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+@contextmanager
+def _failures_named(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{path}: cannot write the file: {error.strerror or error}") from None

@@ -1,0 +1,208 @@
+"""The Gantt chart: a row for each machine, a colour for each job.
+
+It is drawn without pyplot, so it needs no display and leaves Matplotlib's state alone.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import cache
+
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.patches import Patch
+from matplotlib.textpath import text_to_path
+
+from shopwright.models.solution import ScheduledOperation, Solution
+from shopwright.plots.colours import Colour, ink_on, job_colours
+from shopwright.solvers.outcome import Outcome
+
+_BAR = 0.76
+_LONGEST_NAME = 28
+_MOST_IN_LEGEND = 120
+_MOST_MACHINE_LABELS = 150
+_POINTS = 72
+_GREY = "0.35"
+
+
+def gantt(outcome: Outcome, solution: Solution) -> Figure:
+    problem, operations = outcome.problem, solution.operations
+    rows = {machine: row for row, machine in enumerate(problem.machine_names)}
+    colours = dict(zip(problem.job_names, job_colours(len(problem.job_names)), strict=True))
+    span = max(operation.end for operation in operations) or 1
+
+    # Sizes are in inches. They are fixed here so that it is known which labels fit their bars.
+    width = min(22, max(8, 6 + 0.3 * len(operations) / len(rows)))
+    row_height = min(0.5, max(7 / len(rows), 0.2), 30 / len(rows))
+    height = row_height * len(rows)
+    left = 0.35 + max(_width(_short(machine), 9) for machine in rows)
+    columns, legend_height = _legend_shape(problem.job_names, width)
+    total_width, total_height = left + width + 0.4, 0.75 + height + 0.6 + legend_height
+    figure = Figure(figsize=(total_width, total_height), facecolor="white")
+    bottom = (0.6 + legend_height) / total_height
+    axes = figure.add_axes((left / total_width, bottom, width / total_width, height / total_height))
+
+    _frame(axes, list(rows), span)
+    _bars(axes, operations, rows, colours)
+    inches = width / axes.get_xlim()[1]
+    _labels(axes, operations, rows, colours, inches, row_height * _BAR)
+    _headings(axes, outcome)
+    if columns:
+        _legend(figure, colours, columns, (left / total_width, 0.08 / total_height))
+    return figure
+
+
+def _frame(axes: Axes, machines: Sequence[str], span: float) -> None:
+    every = math.ceil(len(machines) / _MOST_MACHINE_LABELS)
+    labels = [_short(machine) for machine in machines[::every]]
+    axes.set_yticks(range(0, len(machines), every), labels, parse_math=False)
+    axes.set(xlim=(0, span * 1.01), ylim=(len(machines) - 0.5, -0.5), axisbelow=True)
+    axes.set_xlabel("Time", fontsize=9)
+    axes.ticklabel_format(axis="x", style="plain", useOffset=False)
+    axes.tick_params(labelsize=9)
+    axes.tick_params(axis="y", length=0)
+    axes.grid(axis="x", color="0.9")
+    axes.spines[["top", "right", "left"]].set_visible(False)
+    axes.axvline(span, color=_GREY, linestyle="--", linewidth=0.9)
+
+
+def _bars(
+    axes: Axes,
+    operations: Sequence[ScheduledOperation],
+    rows: Mapping[str, int],
+    colours: Mapping[str, Colour],
+) -> None:
+    corners = []
+    for operation in operations:
+        low, high = rows[operation.machine] - _BAR / 2, rows[operation.machine] + _BAR / 2
+        start, end = operation.start, operation.end
+        corners.append([(start, low), (start, high), (end, high), (end, low)])
+    faces = [colours[operation.job] for operation in operations]
+    # On a crowded chart, white edges would hide the shortest bars.
+    edge = min(0.6, 20 * len(rows) / len(operations))
+    axes.add_collection(PolyCollection(corners, facecolors=faces, edgecolors="w", linewidths=edge))
+    if instants := [operation for operation in operations if operation.start == operation.end]:
+        axes.scatter(
+            [operation.start for operation in instants],
+            [rows[operation.machine] for operation in instants],
+            c=[colours[operation.job] for operation in instants],
+            marker="d",
+            edgecolors="black",
+            linewidths=0.5,
+            clip_on=False,
+            zorder=3,
+        )
+
+
+def _labels(
+    axes: Axes,
+    operations: Sequence[ScheduledOperation],
+    rows: Mapping[str, int],
+    colours: Mapping[str, Colour],
+    inches_per_time: float,
+    bar_height: float,
+) -> None:
+    """The most that fits each bar: job and operation, the job, or the job turned upright."""
+    for operation in operations:
+        room = (operation.end - operation.start) * inches_per_time - 0.02
+        job = _short(operation.job)
+        for text, size, rotation in (
+            (f"{job}\n{_short(operation.operation)}", 8, 0),
+            (job, 8, 0),
+            (job, 6, 0),
+            (job, 6, 90),
+        ):
+            lines = text.split("\n")
+            long, high = (
+                max(_width(line, size) for line in lines),
+                len(lines) * size * 1.1 / _POINTS,
+            )
+            across, up = (high * 0.8, long) if rotation else (long, high)
+            if across <= room and up <= bar_height:
+                axes.text(
+                    (operation.start + operation.end) / 2,
+                    rows[operation.machine],
+                    text,
+                    color=ink_on(colours[operation.job]),
+                    fontsize=size,
+                    rotation=rotation,
+                    ha="center",
+                    va="center",
+                    parse_math=False,
+                )
+                break
+
+
+def _headings(axes: Axes, outcome: Outcome) -> None:
+    problem = outcome.problem
+    verdict = str(outcome.status)
+    if outcome.status != "optimal" and outcome.gap is not None:
+        verdict = f"bound {outcome.bound}, gap {outcome.gap:.1%}"
+    value = f"{problem.objective.replace('_', ' ')} {outcome.objective} ({verdict})"
+    title = f"{_short(problem.name)}: {value}" if problem.name else value.capitalize()
+    axes.set_title(title, loc="left", fontsize=12, fontweight="bold", pad=22, parse_math=False)
+    axes.annotate(
+        problem.describe(),
+        (0, 1),
+        xytext=(0, 7),
+        xycoords="axes fraction",
+        textcoords="offset points",
+        fontsize=9,
+        color=_GREY,
+    )
+
+
+def _legend_shape(jobs: Sequence[str], width: float) -> tuple[int, float]:
+    """Its columns and height; none where there are too many colours to tell apart."""
+    if len(jobs) > _MOST_IN_LEGEND:
+        return 0, 0
+    most = max(1, int(width / (0.33 + max(_width(_short(job), 8) for job in jobs))))
+    lines = math.ceil(len(jobs) / most)
+    return math.ceil(len(jobs) / lines), 0.1 + 0.18 * lines
+
+
+def _legend(
+    figure: Figure, colours: Mapping[str, Colour], columns: int, corner: tuple[float, float]
+) -> None:
+    # Matplotlib fills columns first, and people read rows first.
+    jobs = [job for column in range(columns) for job in list(colours)[column::columns]]
+    legend = figure.legend(
+        [Patch(color=colours[job]) for job in jobs],
+        [""] * len(jobs),
+        loc="lower left",
+        bbox_to_anchor=corner,
+        ncols=columns,
+        fontsize=8,
+        frameon=False,
+        borderpad=0,
+        borderaxespad=0,
+        handlelength=1.1,
+        handletextpad=0.4,
+        columnspacing=1.2,
+    )
+    # Set afterwards, since a label that starts with "_" would be left out.
+    for text, job in zip(legend.get_texts(), jobs, strict=True):
+        text.set(text=_short(job), parse_math=False)
+
+
+def _short(name: str) -> str:
+    """Long names tend to differ at either end, so the middle goes."""
+    half = _LONGEST_NAME // 2
+    return name if len(name) <= _LONGEST_NAME else f"{name[:half]}…{name[1 - half :]}"
+
+
+def _width(text: str, size: float) -> float:
+    """In inches."""
+    return sum(map(_advance, text)) * size / _POINTS
+
+
+@cache
+def _advance(character: str) -> float:
+    """A character's width at size 1, with the space around it."""
+    font = FontProperties(size=10)
+    both, alone = (
+        text_to_path.get_text_width_height_descent(text, font, ismath=False)[0]
+        for text in (f"|{character}|", "||")
+    )
+    return (both - alone) / 10

@@ -1,0 +1,18 @@
+"""Charts as files."""
+
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from shopwright.output import replacing, require_suffix
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+SUFFIXES = (".png", ".svg", ".pdf")
+
+
+def save(figure: "Figure", path: str | PathLike[str]) -> None:
+    require_suffix(Path(path), SUFFIXES)
+    with replacing(Path(path)) as scratch:
+        figure.savefig(scratch, dpi=130)

@@ -1,0 +1,47 @@
+"""The result of a solve."""
+
+from dataclasses import dataclass, fields
+from os import PathLike
+from typing import TYPE_CHECKING, Self
+
+from shopwright.models.errors import InputError
+from shopwright.models.solution import Solution
+from shopwright.solvers.outcome import Outcome
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+
+@dataclass(frozen=True)
+class Result(Outcome):
+    """`status` is `optimal` or `infeasible` only with a proof; else `feasible` or `unknown`.
+
+    `solution` has passed the checker, `objective` is the checker's value, and no solution is
+    better than `bound`. Each is `None` where there is none.
+    """
+
+    @classmethod
+    def _of(cls, outcome: Outcome) -> Self:
+        return cls(**{field.name: getattr(outcome, field.name) for field in fields(outcome)})
+
+    def to_frame(self) -> "DataFrame":
+        """The schedule, with a row for each operation."""
+        from pandas import DataFrame
+
+        return DataFrame(self._schedule().to_dict()["operations"])
+
+    def plot(self, path: str | PathLike[str] | None = None) -> "Figure":
+        """A Gantt chart, also saved if `path` is given (.png, .svg or .pdf)."""
+        from shopwright.plots.gantt import gantt
+        from shopwright.plots.saving import save
+
+        figure = gantt(self, self._schedule())
+        if path is not None:
+            save(figure, path)
+        return figure
+
+    def _schedule(self) -> Solution:
+        if self.solution is None:
+            raise InputError(f"a result with the status {self.status!r} has no schedule")
+        return self.solution
