@@ -1,0 +1,38 @@
+"""The example scripts and the Python in the manual."""
+
+import re
+import runpy
+import shutil
+
+import pytest
+
+from support import ROOT
+
+OUTPUT = {
+    "check_a_heuristic.py": "seed 0: heuristic 800, optimal 394",
+    "rush_order.py": "as it is: 14.5\nrushed, by the MIP: 15\nrushed, by CP-SAT: 15",
+    "solve_and_draw.py": "optimal 14.5",
+}
+PAGES = [
+    page
+    for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+    if "```python" in page.read_text()
+]
+
+
+@pytest.mark.parametrize("script", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.name)
+def test_example(script, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    runpy.run_path(str(script), run_name="__main__")
+    assert OUTPUT[script.name] in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
+def test_the_manual_prints_what_its_comments_say(page, tmp_path, monkeypatch, capsys):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    code = "\n".join(re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL))
+    exec(code, {})
+    promised = re.findall(r"^print\(.*\)  # (.*)$", code, re.MULTILINE)
+    assert promised
+    assert capsys.readouterr().out.splitlines() == promised
