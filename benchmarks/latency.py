@@ -33,16 +33,16 @@ def start_up(folder: Path | None) -> None:
 
 
 def time_limits() -> None:
-    limits = (0.2, 1, 5)
+    """The models start cold, since a warm start would settle js71 before they are built."""
+    limits = (0.2, 1, 5, 20)
     harness.heading("Instance", "Method", *(f"Limit {limit} s" for limit in limits))
-    for name in ("js21", "js71"):
-        for method in ("auto", "tabu", "cp", "mip"):
-            source = f"taillard/{name}"
-            runs = (
-                harness.measure(harness.shopwright, source, method=method, time_limit=t)
-                for t in limits
-            )
-            harness.row(name, method, *(f"{run.seconds:.2f}" for run in runs))
+    for name, method in (("js41", "auto"), ("js71", "cp"), ("js41", "mip"), ("js71", "mip")):
+        options = {"method": method, "warm_start": method == "auto"}
+        runs = (
+            harness.measure(harness.shopwright, f"taillard/{name}", time_limit=limit, **options)
+            for limit in limits
+        )
+        harness.row(name, f"`{method}`", *(f"{run.seconds:.2f}" for run in runs))
 
 
 if __name__ == "__main__":

@@ -2,7 +2,8 @@
 
 import difflib
 import reprlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 
 
 class ShopwrightError(Exception):
@@ -19,6 +20,15 @@ class UnsupportedError(ShopwrightError):
 
 class SolverError(ShopwrightError):
     """A solver failed, or gave an answer that did not survive checking."""
+
+
+@contextmanager
+def naming(place: str) -> Iterator[None]:
+    """Say in which file or field a fault was found."""
+    try:
+        yield
+    except ValueError as error:
+        raise InputError(f"{place}: {error}") from None
 
 
 def unknown(what: str, name: object, known: Iterable[str]) -> str:

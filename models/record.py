@@ -37,6 +37,9 @@ def as_name(value: object) -> str:
         raise ValueError(f"expected a name, got {shown(value)}")
     if _UNPRINTABLE.search(value):
         raise ValueError(f"expected a name without control characters, got {shown(value)}")
+    # "saw " would quietly be a second machine beside "saw".
+    if value != value.strip():
+        raise ValueError(f"expected a name without spaces around it, got {shown(value)}")
     return str(value)
 
 

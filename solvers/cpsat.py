@@ -15,6 +15,8 @@ from shopwright.solvers.kind import I, Kind
 from shopwright.solvers.run import Run, Worker
 
 _POLL_SECONDS = 0.01
+# With times of 10^8 beside times of 2, OR-Tools 9.15 has cut off the optimum by one tick.
+_LARGEST_HORIZON_FOR_CUTS = 10**6
 
 
 class Answer(NamedTuple):
@@ -88,6 +90,13 @@ def run_model(
     return Answer(solver, None, last, False, status == cp_model.INFEASIBLE)
 
 
+def parameters_for(kind: Kind[I, P], instance: I, workers: int) -> dict[str, object]:
+    parameters = {"num_workers": workers, **kind.cp_parameters(instance, workers)}
+    if instance.horizon() > _LARGEST_HORIZON_FOR_CUTS:
+        parameters["cut_level"] = 0
+    return parameters
+
+
 def _solver(run: Run[P], parameters: Mapping[str, object]) -> cp_model.CpSolver:
     solver = cp_model.CpSolver()
     # CP-SAT would replace the process's Ctrl-C handler.
@@ -116,7 +125,7 @@ def optimise(kind: Kind[I, P], instance: I, run: Run[P]) -> None:
     def offer(values: Sequence[int]) -> None:
         run.offer(_plan(instance, formulation, values))
 
-    parameters = kind.cp_parameters(instance, run.settings.workers)
+    parameters = parameters_for(kind, instance, run.settings.workers)
     answer = run_model(
         formulation.model, run, parameters, on_solution=offer, on_bound=run.raise_bound
     )
@@ -157,7 +166,7 @@ def beat(kind: Kind[I, P], instance: I, run: Run[P], workers: int, seconds: floa
     answer = run_model(
         formulation.model,
         run,
-        kind.cp_parameters(instance, workers),
+        parameters_for(kind, instance, workers),
         on_solution=offer,
         on_bound=raise_bound,
         give_up=give_up,

@@ -77,7 +77,7 @@ class OpenCp(OpenModel):
 
     def _within(self, horizon: int, run: Run[Found]) -> cpsat.Answer:
         model = self._copy(horizon)
-        parameters = self.kind.cp_parameters(self.instance, run.settings.workers)
+        parameters = cpsat.parameters_for(self.kind, self.instance, run.settings.workers)
         if self._is_own_objective:
             answer = cpsat.run_model(model, run, parameters)
             if answer.values is not None:

@@ -6,10 +6,10 @@ from typing import Any
 
 from shopwright import api
 from shopwright.cli import progress
-from shopwright.files.problems import naming, read
+from shopwright.files.problems import read
 from shopwright.files.solutions import unwrap
-from shopwright.files.text import load_json, read_text
-from shopwright.models.errors import InputError
+from shopwright.files.text import load_json, read_text, title
+from shopwright.models.errors import InputError, naming
 from shopwright.models.problem import Problem
 from shopwright.models.solution import Solution, Verdict
 from shopwright.output import require_suffix, require_writable
@@ -44,12 +44,12 @@ def assignments(texts: list[str] | None) -> dict[str, Any]:
 
 
 def verdict(problem: Problem, source: str) -> Verdict:
-    with naming(source):
+    with naming(title(source)):
         return api.check(problem, load_json(read_text(source)))
 
 
 def initial(problem: Problem, source: str) -> Solution:
-    with naming(source):
+    with naming(title(source)):
         return feasible_initial(problem, unwrap(problem, load_json(read_text(source))).decision)
 
 

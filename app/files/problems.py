@@ -1,17 +1,20 @@
 """Problems from files, built-in names and dicts."""
 
 import os
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+import re
+from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 
 from shopwright.files import builtin
 from shopwright.files.benchmark_text import read_benchmark
-from shopwright.files.text import STANDARD_INPUT, load_json, read_text
-from shopwright.models.errors import InputError, listed, shown
+from shopwright.files.text import STANDARD_INPUT, load_json, read_text, title
+from shopwright.models.errors import InputError, listed, naming, shown
 from shopwright.models.problem import Problem, require_format
 from shopwright.solvers.registry import KINDS, kind_named
+
+# A brace that opens any line: JSON behind a comment should get JSON's error, not a layout's.
+_JSON = re.compile(r"\A\s*\[|^[ \t]*\{", re.MULTILINE)
 
 
 def parse(data: Mapping[str, object]) -> Problem:
@@ -19,10 +22,8 @@ def parse(data: Mapping[str, object]) -> Problem:
     if not isinstance(data, Mapping):
         raise InputError(f"expected an object with 'kind' and 'jobs', got {shown(data)}")
     # A newer format may have kinds and fields that are unknown here, so it is reported first.
-    try:
+    with naming("format"):
         require_format(data.get("format", 1))
-    except ValueError as error:
-        raise InputError(f"format: {error}") from None
     if "status" in data and "solution" in data:
         raise InputError("expected a problem, but this is a result")
     if data.get("kind") is None:
@@ -49,21 +50,11 @@ def read(
     if not isinstance(source, str | PathLike):
         raise InputError(f"expected a path or a built-in name, got {shown(source)}")
     name = os.fspath(source)
-    with naming(name):
+    with naming(title(name)):
         data = _fields(name, layout)
         if not isinstance(data, Mapping):
             return parse(data)
         return parse({**data, **fields, "kind": kind or data.get("kind")})
-
-
-@contextmanager
-def naming(source: str) -> Iterator[None]:
-    """Put the name of the file in front of any `InputError`."""
-    try:
-        yield
-    except InputError as error:
-        name = "standard input" if source == STANDARD_INPUT else source
-        raise InputError(f"{name}: {error}") from None
 
 
 def _fields(name: str, layout: str | None) -> Mapping[str, object]:
@@ -75,7 +66,7 @@ def _fields(name: str, layout: str | None) -> Mapping[str, object]:
         if "#" in name:
             path, _, selector = name.rpartition("#")
     text = read_text(path)
-    if layout is None and text.lstrip().startswith(("{", "[")):
+    if layout is None and _JSON.search(text):
         if selector is not None:
             raise InputError("a JSON file holds one problem; leave out the # and what follows")
         data: Mapping[str, object] = load_json(text)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from shopwright.models.errors import InputError, shown, unknown
+from shopwright.models.errors import InputError, naming, shown, unknown
 from shopwright.models.problem import Problem, require_format
 from shopwright.models.solution import Solution
 from shopwright.models.times import Number, as_moment
@@ -35,11 +35,10 @@ def unwrap(problem: Problem, answer: object) -> Unwrapped:
         }
     if not isinstance(answer, Mapping):
         raise InputError(f"expected a result, a solution or its dict, got {shown(answer)}")
-    try:
+    with naming("format"):
         require_format(answer.get("format", 1))
+    with naming("objective"):
         claimed = None if answer.get("objective") is None else as_moment(answer["objective"])
-    except ValueError as error:
-        raise InputError(f"format or objective: {error}") from None
     if answer.get("kind", kind) != kind:
         raise InputError(f"kind: expected a solution of a {kind}, got {shown(answer['kind'])}")
     if "solution" not in answer:

@@ -40,6 +40,10 @@ def read_text(source: str) -> str:
     return re.sub("\r\r?\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
 
 
+def title(source: str) -> str:
+    return "standard input" if source == STANDARD_INPUT else source
+
+
 def _encoding(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):

@@ -19,6 +19,7 @@ from shopwright.plots.colours import Colour, ink_on, job_colours
 from shopwright.solvers.outcome import Outcome
 
 _BAR = 0.76
+_CROWDED = 150
 _LONGEST_NAME = 28
 _MOST_IN_LEGEND = 120
 _MOST_MACHINE_LABELS = 150
@@ -107,8 +108,9 @@ def _labels(
     for operation in operations:
         room = (operation.end - operation.start) * inches_per_time - 0.02
         job = _short(operation.job)
+        full = job if len(operations) > _CROWDED else f"{job}\n{_short(operation.operation)}"
         for text, size, rotation in (
-            (f"{job}\n{_short(operation.operation)}", 8, 0),
+            (full, 8, 0),
             (job, 8, 0),
             (job, 6, 0),
             (job, 6, 90),

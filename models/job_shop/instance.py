@@ -36,7 +36,7 @@ class Shop:
         self.index = {name: i for i, name in enumerate(self.names)}
         self.scale = Scale.of(time for _, op in operations for time in op.times.values())
         self.times = [
-            {self._machine_index[name]: self.scale.ticks(time) for name, time in op.times.items()}
+            dict(sorted((self._machine_index[m], self.scale.ticks(t)) for m, t in op.times.items()))
             for _, op in operations
         ]
         self.shortest = [min(times.values()) for times in self.times]

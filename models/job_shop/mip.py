@@ -113,11 +113,11 @@ class JobShopMip:
 
         model.start = pyo.Var(model.operations)
         model.end = pyo.Var(model.operations)
-        for name, head, time, tail in zip(
-            shop.names, shop.heads, shop.shortest, shop.tails, strict=True
-        ):
-            model.start[name].bounds = units(head), model.horizon - units(time + tail)
-            model.end[name].bounds = units(head + time), model.horizon - units(tail)
+        # Tighter upper limits follow from the makespan's, and as differences of floats they could
+        # fall a hair below the lower ones.
+        for name, head, time in zip(shop.names, shop.heads, shop.shortest, strict=True):
+            model.start[name].bounds = units(head), model.horizon
+            model.end[name].bounds = units(head + time), model.horizon
         model.makespan = pyo.Var(bounds=(units(window.bound), model.horizon))
         model.assigned = pyo.Var(model.choices, domain=pyo.Binary)
         model.before = pyo.Var(model.pairs, domain=pyo.Binary)

@@ -49,9 +49,11 @@ def cp_refusal(shop: Shop) -> str | None:
 def cp_parameters(shop: Shop, workers: int) -> dict[str, object]:
     if shop.flexible:
         # Only the LP sees that the machines' loads add up.
-        return {"num_workers": workers, "linearization_level": 1}
+        return {
+            "linearization_level": 1,
+            "use_strong_propagation_in_disjunctive": shop.size <= _TINY,
+        }
     return {
-        "num_workers": workers,
         "linearization_level": 0,
         # A literal for the order of each pair makes proofs several times faster, while there
         # are few pairs. Probing those literals takes longer than it saves.

@@ -29,7 +29,7 @@ def test_known_optima(case, method):
 
 
 @pytest.mark.parametrize("seed", range(120))
-def test_models_agree_with_enumeration_and_heuristics_pass_the_checker(seed):
+def test_models_agree_with_enumeration_and_heuristics_pass_the_checker(seed, caplog):
     problem = awkward_shop(seed)
     optimum = sw.solve(problem, "enumerate").objective
     for method, warm_start in itertools.product(["auto", "cp", "mip"], [True, False]):
@@ -40,6 +40,8 @@ def test_models_agree_with_enumeration_and_heuristics_pass_the_checker(seed):
         assert sw.check(problem, result.solution).objective == result.objective
         assert result.bound <= optimum <= result.objective
         assert (result.status == "optimal") == (result.bound == result.objective)
+    # Pyomo prints whatever it logs.
+    assert not [record for record in caplog.records if record.name != "shopwright"]
 
 
 @pytest.mark.parametrize("seed", range(25))

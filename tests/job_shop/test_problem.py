@@ -94,6 +94,7 @@ def test_a_decimal_is_taken_as_it_prints(time):
         (one(machine="A", time=0.1 + 0.2), "at most 6 decimal places"),
         (one(machine="A", time=Fraction(1, 3)), "at most 6 decimal places"),
         (one(machine="A", time=10**400), "at most 10\\^15"),
+        (one(machine="saw ", time=1), "without spaces around it"),
         (one(machine=" ", time=1), "expected a name"),
         (one(machine="A\x1b[2J", time=1), "control characters"),
         (one(machine="A", time=1, after="O1"), "after: expected a list"),

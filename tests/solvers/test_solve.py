@@ -16,7 +16,7 @@ from shopwright.solvers.job_shop.giffler_thompson import RULES, dispatch
 from shopwright.solvers.kind import Method
 from shopwright.solvers.registry import KINDS
 
-from support import FRAMES, python
+from support import FRAMES, python, shop
 
 # No method proves this one in hours, so a solve that returns was stopped.
 HARD = sw.read("taillard/js41")
@@ -247,3 +247,20 @@ def test_crosscheck_catches_a_bound_that_is_too_high(plant):
     found = "\n".join(report.disagreements)
     assert "lpt failed: the bound 15.5 was reported" in found
     assert "the bold bound is 15.5, but enumerate found" in found
+
+
+def test_cp_sats_cuts_cannot_remove_the_optimum_of_large_times(plant):
+    big = 10**8
+    problem = shop(
+        [
+            {"alternatives": {"M3": big + 1, "M1": 3, "M2": 2 * big}},
+            ("M2", 2 * big),
+            ("M1", big + 1),
+        ],
+        [("M2", 2), {"alternatives": {"M3": big, "M1": 2 * big}}, ("M1", big - 1)],
+        [("M1", big + 1), {"alternatives": {"M2": 3, "M1": 2}}, ("M3", 2 * big)],
+    )
+    # One of the workers of a large CP-SAT portfolio runs at this level.
+    plant(cp_parameters=lambda shop, workers: {"linearization_level": 2})
+    result = sw.solve(problem, "cp", warm_start=False, workers=1)
+    assert (result.status, result.objective) == ("optimal", 3 * big + 6)
