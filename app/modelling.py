@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from shopwright.files import model_files
 from shopwright.files.solutions import Answer, unwrap
-from shopwright.models.errors import InputError
+from shopwright.models.errors import InputError, UnsupportedError
 from shopwright.models.formulation import Formulation
 from shopwright.models.problem import Problem
 from shopwright.models.times import as_moment
@@ -40,7 +40,20 @@ class _NamedParts:
 
     def assigned(self, job: str, operation: str, machine: str) -> Any:
         """1 if the operation runs on the machine, and 0 otherwise."""
-        return self._formulation.assigned(job, operation, machine)
+        return self._part("assigned")(job, operation, machine)
+
+    def before(self, job: str, other: str) -> Any:
+        """1 if the job comes before the other in a flow line's sequence, and 0 otherwise."""
+        return self._part("before")(job, other)
+
+    def resource(self, job: str, operation: str) -> Any:
+        """How much of its machine's resource the operation gets."""
+        return self._part("resource")(job, operation)
+
+    def _part(self, name: str) -> Any:
+        if not hasattr(self._formulation, name):
+            raise UnsupportedError(f"the model of this kind has no part {name!r}")
+        return getattr(self._formulation, name)
 
 
 class MipModel(_NamedParts):
@@ -90,7 +103,7 @@ class CpModel(_NamedParts):
     def ticks(self, time: float) -> int:
         """A time in the model's unit, which is the problem's own unless that has decimals."""
         try:
-            return self._cp.scale.ticks(as_moment(time))
+            return self._cp.time.scale.ticks(as_moment(time))
         except ValueError as error:
             raise InputError(f"the model cannot express this time: {error}") from None
 

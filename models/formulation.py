@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
-from shopwright.models.instance import P
+from shopwright.models.instance import P_contra
 from shopwright.models.solution import Solution
 from shopwright.models.times import Exact
 
@@ -13,12 +13,17 @@ if TYPE_CHECKING:
 Checkpoint = Callable[[], None]
 """Called often while a model is built. It raises when time has run out."""
 
+ON_REQUEST = "on_request"
+"""A Pyomo block for parts that only a user's constraints need, and that are made on request."""
+
 
 class Window(NamedTuple):
     """What a model may assume, in ticks: the least objective, and when all work has ended."""
 
     bound: Exact
     horizon: Exact
+    open: bool = False
+    """Whether a user may add constraints, so that the model cannot do without start times."""
 
 
 class Formulation(Protocol):
@@ -32,36 +37,34 @@ class Formulation(Protocol):
 
     def end(self, job: str, operation: str) -> Any: ...
 
-    def assigned(self, job: str, operation: str, machine: str) -> Any: ...
 
-
-class MipFormulation(Formulation, Protocol[P]):  # type: ignore[misc]
+class MipFormulation(Formulation, Protocol[P_contra]):
     """A Pyomo model in the user's units, whose `horizon` is a mutable parameter."""
 
-    @property
-    def model(self) -> Any: ...
+    model: Any
 
     def times(self) -> Iterable[Any]:
-        """The variables that are points in time."""
+        """The variables that are points in time, other than the objective."""
 
-    def warm_start(self, plan: P) -> None:
+    def amounts(self) -> Iterable[tuple[Any, float]]:
+        """Any other continuous variables, each with a natural unit."""
+        return ()
+
+    def warm_start(self, plan: P_contra) -> None:
         """Give every variable its value in `plan`."""
 
     def solution(self, value: Callable[[Any], float]) -> Solution:
         """The schedule for these values of the variables, with their times as they are."""
 
 
-class CpFormulation(Formulation, Protocol[P]):
-    """A CP-SAT model in ticks."""
+class CpFormulation(Formulation, Protocol[P_contra]):
+    """A CP-SAT model in ticks, in which only upper limits of variables depend on the horizon."""
 
     @property
     def model(self) -> "cp_model.CpModel": ...
 
-    def times(self) -> Sequence["cp_model.IntVar"]:
-        """The variables whose upper limits move with the horizon."""
-
-    def warm_start(self, plan: P) -> None:
+    def warm_start(self, plan: P_contra) -> None:
         """Hint every variable with its value in `plan`."""
 
-    def plan(self, values: Sequence[int]) -> P:
+    def solution(self, values: Sequence[int]) -> Solution:
         """The schedule for these values of the variables, with their times as they are."""

@@ -1,6 +1,6 @@
-"""The integer form of a problem, as the code that serves every kind sees it."""
+"""The numeric form of a problem, as the code that serves every kind sees it."""
 
-from typing import Protocol, TypeVar
+from typing import NamedTuple, Protocol, TypeVar
 
 from shopwright.models.solution import Solution
 from shopwright.models.times import Exact, Scale
@@ -11,38 +11,55 @@ class Plan(Protocol):
 
     @property
     def objective(self) -> Exact:
-        """In ticks."""
+        """In the ticks of the instance's `measure`."""
 
 
 P = TypeVar("P", bound=Plan)
 P_contra = TypeVar("P_contra", bound=Plan, contravariant=True)
 
 
+class Measure(NamedTuple):
+    """How a quantity is counted."""
+
+    scale: Scale
+    step: Exact
+    """Its values are multiples of this many ticks. If they are continuous, a natural unit."""
+    tolerance: Exact = 0
+    """If they are continuous, how close two have to be to count as equal; otherwise 0."""
+
+    @property
+    def unit(self) -> float:
+        """A step, in the user's units."""
+        return self.scale.units(self.step)
+
+
 class Reportable(Protocol[P_contra]):
     """What it takes to keep score of plans, and to report one in the user's terms."""
 
     @property
-    def scale(self) -> Scale: ...
+    def measure(self) -> Measure:
+        """Of the optimum."""
 
     @property
     def size(self) -> int:
         """The number of operations."""
 
-    @property
-    def step(self) -> int:
-        """The optimum is a multiple of this many ticks; 0 if it can be anything."""
-
     def solution(self, plan: P_contra) -> Solution: ...
 
 
 class Instance(Reportable[P], Protocol[P]):
-    """A problem with indices for names and whole ticks for times."""
+    """A problem with indices for names and ticks for times."""
 
-    def horizon(self, objective: Exact | None = None) -> Exact:
-        """When every schedule as good as `objective` has ended.
+    @property
+    def time(self) -> Measure:
+        """Of the starts and ends of a schedule that never waits without need."""
 
-        Without `objective`: when every schedule without deliberate waiting has.
-        """
+    @property
+    def horizon(self) -> Exact:
+        """When every such schedule has ended."""
+
+    def latest_end(self, objective: Exact) -> Exact | None:
+        """When every schedule as good as `objective` has ended, if the objective limits that."""
 
     def plan(self, solution: Solution) -> P:
         """The decisions of `solution`, timed afresh; never worse if `solution` is feasible."""

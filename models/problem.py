@@ -2,13 +2,15 @@
 
 from abc import abstractmethod
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeVar
 
 from pydantic import field_validator
 
 from shopwright.models.errors import shown
 from shopwright.models.record import Name, Record
+from shopwright.models.solution import Solution
+from shopwright.models.times import Number
 
 FORMAT = 1
 
@@ -47,6 +49,18 @@ class Problem(Record):
     def describe(self) -> str:
         """The size of the problem in a few words."""
 
+    def remarks(self, solution: Solution) -> list[tuple[str, str]]:
+        """What a summary of `solution` should say beside its value, as labels and texts."""
+        return []
+
+    def due_dates(self) -> Mapping[str, Number]:
+        """By job, where they bear on the objective."""
+        return {}
+
+    def savings(self, solution: Solution) -> Mapping[tuple[str, str], Number]:
+        """By job and operation, how much shorter it runs than its normal time."""
+        return {}
+
 
 def require_format(value: object) -> int:
     if isinstance(value, bool) or value != FORMAT:
@@ -74,6 +88,11 @@ def require_distinct(names: Sequence[str], what: str) -> None:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def abridged(names: Sequence[str], most: int = 30) -> str:
+    more = f", and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
 
 
 def rows(table: object) -> list[list[object]]:

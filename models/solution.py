@@ -1,30 +1,37 @@
 """Solutions, and the checker's verdict on one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from typing import Any
 
-from shopwright.models.record import Items, Name, Record
-from shopwright.models.times import Moment, Number
+from shopwright.models.times import Number
 
 
-class ScheduledOperation(Record):
+@dataclass(frozen=True, slots=True)
+class ScheduledOperation:
     """Where and when one operation runs, in the user's names and units."""
 
-    job: Name
-    operation: Name
-    machine: Name
-    start: Moment
-    end: Moment
+    job: str
+    operation: str
+    machine: str
+    start: Number
+    end: Number
 
 
-class Solution(Record):
+@dataclass(frozen=True)
+class Solution:
     """A schedule. Kinds add their own decisions to the list of operations."""
 
-    operations: Items[ScheduledOperation]
+    operations: tuple[ScheduledOperation, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain lists, dicts and numbers, as in a JSON file."""
+        names = [field.name for field in fields(self.operations[0])] if self.operations else []
+        return {"operations": [{name: getattr(o, name) for name in names} for o in self.operations]}
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """What the checker found. `objective` and `solution` are `None` unless it is feasible."""
+    """What the checker found. `objective` and `solution` are `None` if no schedule is valid."""
 
     violations: tuple[str, ...] = ()
     objective: Number | None = None

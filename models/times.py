@@ -25,6 +25,15 @@ def exact(value: Number) -> Exact:
     return value if isinstance(value, int) else Fraction(repr(value))
 
 
+def brief(value: Number | None) -> Number | None:
+    """For people to read: a value such as 140/3 is cut to DECIMALS places."""
+    return None if value is None else plain(rounded(value))
+
+
+def within(a: Exact, b: Exact, tolerance: Exact) -> bool:
+    return a - tolerance <= b <= a + tolerance
+
+
 def plain(value: Exact) -> Number:
     """An int where the value is whole, or else the nearest float."""
     return int(value) if value.denominator == 1 else float(value)
@@ -64,29 +73,47 @@ def _number(value: object) -> Exact:
     return number
 
 
-def as_duration(value: object) -> Number:
+def as_amount(value: object, what: str, *, signed: bool = False) -> Number:
+    """A number in a problem: exact, and refused if it is too fine to be scaled."""
     number = _number(value)
-    if number < 0:
-        raise ValueError(f"expected a time of 0 or more, got {shown(value)}")
+    if number < 0 and not signed:
+        raise ValueError(f"expected {what} of 0 or more, got {shown(value)}")
     if 10**DECIMALS % number.denominator or exact(plain(number)) != number:
         raise ValueError(
-            f"expected a time of at most {DECIMALS} decimal places and {DIGITS} digits, got "
-            f"{shown(value)}; times are never rounded for you"
+            f"expected {what} of at most {DECIMALS} decimal places and {DIGITS} digits, got "
+            f"{shown(value)}; nothing is rounded for you"
         )
     return plain(number)
+
+
+def as_duration(value: object) -> Number:
+    return as_amount(value, "a time")
 
 
 def as_moment(value: object) -> Number:
     return plain(_number(value))
 
 
-Duration = Annotated[
-    Number, PlainValidator(as_duration), WithJsonSchema({"type": "number", "minimum": 0})
+_NOT_NEGATIVE = WithJsonSchema({"type": "number", "minimum": 0})
+Duration = Annotated[Number, PlainValidator(as_duration), _NOT_NEGATIVE]
+Amount = Annotated[Number, PlainValidator(lambda v: as_amount(v, "a number")), _NOT_NEGATIVE]
+DueDate = Annotated[
+    Number,
+    PlainValidator(lambda v: as_amount(v, "a time", signed=True)),
+    WithJsonSchema({"type": "number"}),
 ]
-"""A time in a problem: exact, and refused if it is too fine to be scaled."""
 
 Moment = Annotated[Number, PlainValidator(as_moment), WithJsonSchema({"type": "number"})]
 """A time in a solution: any number, since judging it is the checker's work."""
+
+
+def require_exact(largest: Exact, places: int, what: str) -> None:
+    """Refuse a problem in which a result could have more digits than a float keeps."""
+    if largest * 10**places > 10**DIGITS:
+        raise ValueError(
+            f"{what} can reach {plain(largest):g} with {places} decimal places, which is more "
+            f"than {DIGITS} digits; use a larger unit or fewer decimals"
+        )
 
 
 @dataclass(frozen=True)

@@ -7,13 +7,15 @@ steps, so is the optimum.
 """
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from pyomo import environ as pyo
 from pyomo.repn import generate_standard_repn
 
+from shopwright.models.formulation import ON_REQUEST, MipFormulation
+from shopwright.models.instance import Instance, P
 from shopwright.solvers.linear_form import foreign_parts
 
 _TOLERANCE = 1e-6
@@ -33,19 +35,26 @@ class Additions:
 class Baseline:
     """A model as it was built, to tell later what the user has added."""
 
-    def __init__(self, model: Any, times: Iterable[Any], objective: Any, step: float) -> None:
-        self._model, self._objective, self._step = model, objective, step
-        self._times = {id(variable): (variable, variable.lb) for variable in times}
-        self._rows = {id(row): row for row in model.component_data_objects(pyo.Constraint)}
+    def __init__(self, formulation: MipFormulation[P], instance: Instance[P]) -> None:
+        self._formulation, self._step = formulation, instance.time.unit
+        self._model, self._objective = formulation.model, formulation.objective
+        self._continuous = bool(instance.time.tolerance)
+        self._built_with = {id(variable): variable.lb for variable in self._variables()}
+        self._rows = {id(row): row for row in self._model.component_data_objects(pyo.Constraint)}
+        self._times: set[int] = set()
+
+    def _variables(self) -> list[Any]:
+        return [self._objective, *self._formulation.times()]
 
     def additions(self) -> Additions:
-        found = Additions()
+        self._times = set(map(id, self._variables()))
+        found = Additions(whole_steps=not self._continuous)
         if foreign_parts(self._model):
             found.understood = found.whole_steps = False
         release = 0.0
-        for variable, built_with in self._times.values():
+        for variable in self._variables():
             earliest = variable.value if variable.fixed else variable.lb
-            if earliest is not None and earliest > built_with:
+            if earliest is not None and earliest > self._built_with.get(id(variable), 0):
                 release = max(release, earliest)
                 found.whole_steps &= self._is_whole(earliest)
                 found.pushes_objective |= variable is self._objective
@@ -62,7 +71,7 @@ class Baseline:
     def _added_rows(self, found: Additions) -> Iterator[tuple[Any, int, float]]:
         """Each added row as `sign * terms >= least`, once for each of its sides."""
         for row in self._model.component_data_objects(pyo.Constraint, active=True):
-            if id(row) not in self._rows:
+            if id(row) not in self._rows and row.parent_block().local_name != ON_REQUEST:
                 terms = generate_standard_repn(row.body, quadratic=False)
                 if not terms.is_linear():
                     found.understood = found.whole_steps = False

@@ -92,7 +92,7 @@ def run_model(
 
 def parameters_for(kind: Kind[I, P], instance: I, workers: int) -> dict[str, object]:
     parameters = {"num_workers": workers, **kind.cp_parameters(instance, workers)}
-    if instance.horizon() > _LARGEST_HORIZON_FOR_CUTS:
+    if instance.horizon > _LARGEST_HORIZON_FOR_CUTS:
         parameters["cut_level"] = 0
     return parameters
 
@@ -181,4 +181,4 @@ def beat(kind: Kind[I, P], instance: I, run: Run[P], workers: int, seconds: floa
 
 def _plan(instance: Instance[P], formulation: CpFormulation[P], values: Sequence[int]) -> P:
     """A solution with its needless idle time squeezed out."""
-    return instance.plan(instance.solution(formulation.plan(values)))
+    return instance.plan(formulation.solution(values))

@@ -54,7 +54,9 @@ def crosscheck(
     """Each method gets the whole time limit. Ctrl-C skips those that have not started."""
     kind = kind_of(problem)
     instance = kind.prepare(problem)
-    bounds = {name: instance.scale.units(bound(instance)) for name, bound in kind.bounds.items()}
+    bounds = {
+        name: instance.measure.scale.units(bound(instance)) for name, bound in kind.bounds.items()
+    }
     results: dict[str, R] = {}
     skipped, failures = {}, []
     for method in kind.methods:
@@ -68,7 +70,15 @@ def crosscheck(
             results[method.name] = wrap(solve(problem, method.name, own_settings))
         except SolverError as error:
             failures.append(f"{method.name} failed: {error}")
-    return CrossCheck(results, bounds, skipped, (*failures, *_disagreements(results, bounds)))
+    tolerance = instance.measure.scale.units(instance.measure.tolerance)
+    best_of_order = {
+        method.name: method.keeps_order(instance) and results[method.name].message is None
+        for method in kind.methods
+        if method.keeps_order is not None and method.name in results
+    }
+    failures += _disagreements(results, bounds, tolerance)
+    failures += _disagreements_on_one_order(results, best_of_order, tolerance)
+    return CrossCheck(results, bounds, skipped, tuple(failures))
 
 
 class _Claim(NamedTuple):
@@ -78,7 +88,9 @@ class _Claim(NamedTuple):
     text: str
 
 
-def _disagreements(results: Mapping[str, Outcome], bounds: Mapping[str, Number]) -> Iterator[str]:
+def _disagreements(
+    results: Mapping[str, Outcome], bounds: Mapping[str, Number], tolerance: Number
+) -> Iterator[str]:
     """Every kind of disagreement comes down to a solution that someone had ruled out."""
     claims = [_Claim(bound, f"the {name} bound is {bound}") for name, bound in bounds.items()]
     found = []
@@ -93,5 +105,16 @@ def _disagreements(results: Mapping[str, Outcome], bounds: Mapping[str, Number])
     if found:
         objective, method = min(found, key=lambda pair: pair[0])
         for claim in claims:
-            if objective < claim.bound:
+            if objective < claim.bound - tolerance:
                 yield f"{claim.text}, but {method} found a checked solution of {objective}"
+
+
+def _disagreements_on_one_order(
+    results: Mapping[str, Outcome], best_of_order: Mapping[str, bool], tolerance: Number
+) -> Iterator[str]:
+    """The methods that keep the listed order: none may beat one that makes the best of it."""
+    values = {m: value for m in best_of_order if (value := results[m].objective) is not None}
+    for method, value in values.items():
+        winner = min(values, key=values.__getitem__)
+        if best_of_order[method] and values[winner] < value - tolerance:
+            yield f"for the listed order, {method} gave {value}, but {winner} {values[winner]}"

@@ -2,13 +2,20 @@
 
 from collections.abc import Callable, Iterable
 
+from shopwright.models.flow_shop.instance import LineNames
 from shopwright.models.instance import P
 from shopwright.solvers.kind import I, Kind
 from shopwright.solvers.run import Run
 
+UNFINISHED = "stopped before it had made the best of the given order"
+
 
 def solve_mip(kind: Kind[I, P], instance: I, run: Run[P]) -> None:
     _warm_start(kind, instance, run)
+    prove_with_mip(kind, instance, run)
+
+
+def prove_with_mip(kind: Kind[I, P], instance: I, run: Run[P]) -> None:
     from shopwright.solvers import highs
 
     highs.optimise(kind, instance, run)
@@ -19,6 +26,17 @@ def solve_cp(kind: Kind[I, P], instance: I, run: Run[P]) -> None:
     from shopwright.solvers import cpsat
 
     cpsat.optimise(kind, instance, run)
+
+
+def beat_with_cp(kind: Kind[I, P], instance: I, run: Run[P], workers: int, seconds: float) -> None:
+    """The proof in a portfolio."""
+    from shopwright.solvers import cpsat
+
+    cpsat.beat(kind, instance, run, workers, seconds)
+
+
+def too_many_jobs(most: int, line: LineNames) -> str | None:
+    return f"it takes up to {most} jobs, and there are {line.jobs}" if line.jobs > most else None
 
 
 def solve_by_enumeration(

@@ -13,7 +13,8 @@ import highspy
 import numpy as np
 
 from shopwright.models.errors import SolverError
-from shopwright.models.instance import P
+from shopwright.models.instance import Measure, P
+from shopwright.models.times import Exact
 from shopwright.solvers.kind import I, Kind
 from shopwright.solvers.linear_form import Floats, LinearForm
 from shopwright.solvers.run import Run
@@ -25,10 +26,6 @@ UNTRUSTED = (
     "the times span too many digits for a floating-point MIP to prove anything; "
     "cp and auto work in whole numbers"
 )
-
-# When the optimum is a whole number of steps, a gap below one step is closed.
-WHOLE_STEP_GAP = 0.9
-STEP_TOLERANCE = 0.05
 
 _Status = highspy.HighsModelStatus
 _SEARCHED = {
@@ -47,6 +44,18 @@ class Answer(NamedTuple):
     bound: float | None
     optimal: bool
     infeasible: bool
+
+
+def closed_gap(measure: Measure) -> float:
+    """The gap, in steps, at which a solve is finished. No whole step fits into 0.9."""
+    return float(measure.tolerance / measure.step / 2) if measure.tolerance else 0.9
+
+
+def safe_bound(measure: Measure, steps: float) -> Exact:
+    """A solver's bound in ticks, less a margin for its rounding errors."""
+    if measure.tolerance:
+        return Fraction(steps) * measure.step - Fraction(measure.tolerance, 4)
+    return math.ceil(steps - 0.05) * measure.step
 
 
 def run_model(
@@ -137,6 +146,7 @@ def _answer(highs: Any, form: LinearForm) -> Answer:
     # HiGHS keeps a thread pool for each calling thread. This is one of ours, so the user's
     # pool, and the number of threads that it is fixed to, are left alone.
     try:
+        highspy.Highs.resetGlobalScheduler(False)
         highs.run()
     finally:
         highspy.Highs.resetGlobalScheduler(False)
@@ -157,8 +167,7 @@ def optimise(kind: Kind[I, P], instance: I, run: Run[P]) -> None:
     formulation = kind.build_mip(instance, kind.window(instance, run, plan), run.checkpoint)
     if plan is not None:
         formulation.warm_start(plan)
-    unit = instance.scale.units(instance.step)
-    form = LinearForm(formulation.model, formulation.times(), unit, run.checkpoint)
+    form = LinearForm(formulation, instance, run.checkpoint)
     trusted = form.largest <= TRUSTED_RANGE
     if not trusted:
         run.message = UNTRUSTED
@@ -168,11 +177,16 @@ def optimise(kind: Kind[I, P], instance: I, run: Run[P]) -> None:
 
     def raise_bound(steps: float) -> None:
         if trusted:
-            run.raise_bound(Fraction(steps - STEP_TOLERANCE) * instance.step)
+            run.raise_bound(safe_bound(instance.measure, steps))
 
     start = None if plan is None else form.point()
     answer = run_model(
-        form, run, gap=WHOLE_STEP_GAP, start=start, on_point=offer, on_bound=raise_bound
+        form,
+        run,
+        gap=closed_gap(instance.measure),
+        start=start,
+        on_point=offer,
+        on_bound=raise_bound,
     )
     if answer.point is not None:
         offer(answer.point)

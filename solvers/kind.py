@@ -3,7 +3,7 @@
 import random
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NoReturn, TypeVar
 
 from shopwright.models.errors import InputError, UnsupportedError, listed, unknown
 from shopwright.models.formulation import Checkpoint, CpFormulation, MipFormulation, Window
@@ -16,8 +16,12 @@ from shopwright.solvers.run import Run
 I = TypeVar("I", bound=Instance[Any])  # noqa: E741
 
 
-def _always_applies(_: object) -> None:
+def _no_reason(_: object) -> None:
     return None
+
+
+def _no_cp_model(*_: object) -> NoReturn:
+    raise UnsupportedError("this kind has no CP-SAT model")
 
 
 @dataclass(frozen=True)
@@ -28,7 +32,9 @@ class Method(Generic[I, P]):
     summary: str
     solve: Callable[["Kind[I, P]", I, Run[P]], None]
     exact: bool = False
-    refusal: Callable[[I], str | None] = _always_applies
+    refusal: Callable[[I], str | None] = _no_reason
+    keeps_order: Callable[[I], bool] | None = None
+    """Set if it takes the job order as given; says whether it makes the best of that order."""
 
 
 @dataclass(frozen=True)
@@ -45,11 +51,13 @@ class Kind(Generic[I, P]):
     """Offers quick plans. It compiles nothing, and offers one even if time is up."""
     improve: Callable[[I, Run[P]], None]
     """Spends a small part of the time limit on a better warm start."""
-    build_mip: Callable[[I, Window, Checkpoint], MipFormulation[P]]
-    build_cp: Callable[[I, Window, Checkpoint], CpFormulation[P]]
-    cp_parameters: Callable[[I, int], Mapping[str, object]]
-    """CP-SAT's parameters for this many workers."""
     methods: Sequence[Method[I, P]]
+    build_mip: Callable[[I, Window, Checkpoint], MipFormulation[P]]
+    build_cp: Callable[[I, Window, Checkpoint], CpFormulation[P]] = _no_cp_model
+    cp_parameters: Callable[[I, int], Mapping[str, object]] = lambda *_: {}
+    """CP-SAT's parameters for this many workers."""
+    conflict: Callable[[I], str | None] = _no_reason
+    """A plain cause for which no schedule exists, if there is one."""
 
     def applicable(self, instance: I) -> list[str]:
         return [method.name for method in self.methods if method.refusal(instance) is None]
@@ -62,6 +70,9 @@ class Kind(Generic[I, P]):
                     others = listed(self.applicable(instance))
                     raise UnsupportedError(f"{name} does not apply: {reason}; use {others}")
                 return method
+        if name == "cp":
+            others = listed(self.applicable(instance))
+            raise UnsupportedError(f"cp does not apply: the decisions are continuous; use {others}")
         raise InputError(unknown("method", name, [method.name for method in self.methods]))
 
     def lower_bound(self, instance: I) -> Exact:
@@ -75,4 +86,5 @@ class Kind(Generic[I, P]):
     def window(self, instance: I, run: Run[P], plan: P | None) -> Window:
         """The tightest window that holds `plan` and everything better."""
         bound = self.lower_bound(instance) if run.bound is None else run.bound
-        return Window(bound, instance.horizon(None if plan is None else plan.objective))
+        latest = None if plan is None else instance.latest_end(plan.objective)
+        return Window(bound, instance.horizon if latest is None else min(latest, instance.horizon))

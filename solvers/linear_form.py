@@ -1,6 +1,6 @@
 """A Pyomo model as the arrays that HiGHS takes."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,8 @@ from pyomo import environ as pyo
 from pyomo.repn import generate_standard_repn
 
 from shopwright.models.errors import UnsupportedError
-from shopwright.models.formulation import Checkpoint
+from shopwright.models.formulation import Checkpoint, MipFormulation
+from shopwright.models.instance import Instance, P
 
 Floats = NDArray[np.float64]
 
@@ -43,19 +44,26 @@ def sole_objective(model: Any) -> Any:
 class LinearForm:
     """Minimise `cost @ x + offset` subject to row and column limits; rows are in CSR layout.
 
-    Times are counted in multiples of `unit`, so that HiGHS's absolute tolerances mean the same
-    whether the user counts in microseconds or in years.
+    The objective, times and amounts are each counted in their steps, so that HiGHS's absolute
+    tolerances mean the same whether the user counts in microseconds or in years.
     """
 
     def __init__(
-        self, model: Any, times: Iterable[Any], unit: float, checkpoint: Checkpoint
+        self, formulation: MipFormulation[P], instance: Instance[P], checkpoint: Checkpoint
     ) -> None:
+        model = formulation.model
         if foreign := foreign_parts(model):
             raise UnsupportedError(f"HiGHS takes only linear constraints, not {foreign[0]}")
-        self.variables: list[Any] = [variable for variable in times if not variable.fixed]
-        self._time_count = len(self.variables)
+        time = instance.time.unit
+        scaled = [
+            (formulation.objective, instance.measure.unit),
+            *((variable, time) for variable in formulation.times()),
+            *formulation.amounts(),
+        ]
+        self.variables: list[Any] = [variable for variable, _ in scaled if not variable.fixed]
+        self._units = [unit for variable, unit in scaled if not variable.fixed]
+        self._scaled = len(self.variables)
         self._column = {id(variable): k for k, variable in enumerate(self.variables)}
-        self._unit = unit
 
         starts, columns, values, limits = [0], [], [], []
         for constraint in model.component_data_objects(pyo.Constraint, active=True):
@@ -77,15 +85,15 @@ class LinearForm:
         self.starts, self.columns = np.array(starts, np.int32), np.array(columns, np.int32)
         self.values = np.array(values, np.float64)
         self.row_lower, self.row_upper = np.array(limits, np.float64).reshape(-1, 2).T.copy()
-        self.units = np.where(np.arange(len(self.variables)) < self._time_count, unit, 1.0)
+        self.units = np.array(self._units, np.float64)
         bounds = [_finite_or_not(*variable.bounds) for variable in self.variables]
         self.lower, self.upper = (np.array(bounds, np.float64).T / self.units).copy()
         self.integer = np.array([variable.is_integer() for variable in self.variables])
 
     @property
     def largest(self) -> float:
-        """The largest finite number in the constraints."""
-        numbers = np.abs(np.concatenate([self.values, self.row_lower, self.row_upper]))
+        """The largest finite number in the constraints and the variables' limits."""
+        numbers = np.abs(np.concatenate([self.values, self.row_lower, self.row_upper, self.upper]))
         return float(numbers[np.isfinite(numbers)].max(initial=0))
 
     def point(self) -> Floats:
@@ -110,9 +118,10 @@ class LinearForm:
         if not terms.is_linear():
             raise UnsupportedError(f"HiGHS takes only linear expressions, not {owner.name}")
         row = [self._column_of(variable) for variable in terms.linear_vars]
-        divisor = self._unit if any(column < self._time_count for column in row) else 1.0
+        first = min(row, default=self._scaled)
+        divisor = self._units[first] if first < self._scaled else 1.0
         coefficients = [
-            coefficient if column < self._time_count else coefficient / divisor
+            coefficient * self._units[column] / divisor
             for column, coefficient in zip(row, terms.linear_coefs, strict=True)
         ]
         return row, coefficients, terms.constant / divisor, divisor
@@ -123,6 +132,7 @@ class LinearForm:
             if not (variable.is_continuous() or variable.is_integer()):
                 raise UnsupportedError(f"HiGHS cannot take the domain of {variable.name}")
             self.variables.append(variable)
+            self._units.append(1.0)
         return column
 
 

@@ -17,6 +17,8 @@ from shopwright.solvers.settings import Settings
 from shopwright.solvers.solve import Candidate, OnProgress
 
 _LAST_TICK = 10**DIGITS
+# Where 64 bits do not reach that far, this many times all the work has to do.
+_BEYOND_DOUBT = 10**6
 
 
 class OpenCp(OpenModel):
@@ -26,9 +28,9 @@ class OpenCp(OpenModel):
         self.model = self.formulation.model
         if self.plan is not None:
             self.formulation.warm_start(self.plan)
-        variables = self.model.proto.variables
-        self._latest = {v.index: max(variables[v.index].domain) for v in self.formulation.times()}
         self._objective = _objective(self.model)
+        self._latest = _upper_limits(self.model)
+        self._as_built = str(self.model.proto)
         self._values: Sequence[int] | None = None
 
     def solve(self, settings: Settings, on_progress: OnProgress | None) -> Outcome:
@@ -45,26 +47,30 @@ class OpenCp(OpenModel):
         return int(cp_model_helper.ResponseHelper.value(response, expression))
 
     def _work(self, run: Run[Found]) -> None:
-        horizon = self.window.horizon
+        horizon = int(self.window.horizon)
+        limits_horizon = self.instance.latest_end(0) is not None
         if not self._is_own_objective:
             run.raise_bound(self.window.bound)
             self._try_hint(run)
             # If the hint survives the additions, nothing worse need fit into the horizon.
-            if run.best is not None:
-                horizon = self.instance.horizon(run.best.objective)
-        if not self._within(int(horizon), run).infeasible:
+            if run.best is not None and limits_horizon:
+                horizon = int(self.instance.latest_end(run.best.objective))
+        run.checkpoint()
+        # Otherwise a later schedule could be a better one, and only the widest horizon will do.
+        may_do = limits_horizon or self._is_own_objective or str(self.model.proto) == self._as_built
+        if may_do and not self._within(self._copy(horizon), run).infeasible:
             return
-        # The additions may hold work back for longer than all of it takes.
         horizon = _LAST_TICK
-        while horizon > self.window.horizon and self._copy(horizon).validate():
+        while (model := self._copy(horizon)).validate() and horizon > 10 * self.window.horizon:
             horizon //= 10
-        if horizon > self.window.horizon and not self._within(horizon, run).infeasible:
-            return
-        if horizon == _LAST_TICK:
-            run.prove_infeasible("no schedule meets the added constraints")
-        else:
-            until = self.scale.units(max(horizon, self.window.horizon))
-            run.message = f"no schedule that ends by {until} meets the added constraints"
+        if self._within(model, run).infeasible:
+            until = self.time.scale.units(horizon)
+            if horizon >= _BEYOND_DOUBT * self.window.horizon or horizon == _LAST_TICK:
+                run.prove_infeasible(
+                    f"no schedule meets the added constraints (up to time {until:g})"
+                )
+            else:
+                run.message = f"no schedule that ends by {until} meets the added constraints"
 
     @property
     def _is_own_objective(self) -> bool:
@@ -75,8 +81,7 @@ class OpenCp(OpenModel):
             parameters = {"num_workers": 1, "fix_variables_to_their_hinted_value": True}
             cpsat.run_model(self.model, run, parameters, on_solution=partial(self._offer, run))
 
-    def _within(self, horizon: int, run: Run[Found]) -> cpsat.Answer:
-        model = self._copy(horizon)
+    def _within(self, model: cp_model.CpModel, run: Run[Found]) -> cpsat.Answer:
         parameters = cpsat.parameters_for(self.kind, self.instance, run.settings.workers)
         if self._is_own_objective:
             answer = cpsat.run_model(model, run, parameters)
@@ -84,35 +89,42 @@ class OpenCp(OpenModel):
                 self._offer(run, answer.values)
                 run.message = own_objective(answer.solver.objective_value, answer.optimal)
             return answer
+        # What holds within the objective's domain says nothing about schedules beyond it.
+        worst = max(model.proto.variables[self.formulation.objective.index].domain)
         answer = cpsat.run_model(
             model,
             run,
             parameters,
             on_solution=partial(self._offer, run),
-            # What holds inside the horizon says nothing about schedules beyond it.
-            on_bound=lambda bound: run.raise_bound(min(bound, horizon)),
+            on_bound=lambda bound: run.raise_bound(min(bound, worst)),
         )
         if answer.values is not None:
             self._offer(run, answer.values)
         if answer.bound is not None and not answer.infeasible:
-            run.raise_bound(min(answer.bound, horizon))
+            run.raise_bound(min(answer.bound, worst))
         return answer
 
     def _copy(self, horizon: int) -> cp_model.CpModel:
         """The model with another horizon. A domain that the user has narrowed stays so."""
         model = self.model.clone()
-        shift = horizon - int(self.window.horizon)
-        for index, latest in self._latest.items():
+        other = self.kind.build_cp(
+            self.instance, self.window._replace(horizon=horizon), lambda: None
+        )
+        for index, limit in enumerate(_upper_limits(other.model)):
             domain = model.proto.variables[index].domain
             last = len(domain) - 1
-            if domain[last] == latest and latest + shift >= domain[last - 1]:
-                domain[last] = latest + shift
+            if domain[last] == self._latest[index] and limit >= domain[last - 1]:
+                domain[last] = limit
         return model
 
     def _offer(self, run: Run[Found], values: Sequence[int]) -> None:
-        run.offer(self.found(self.instance.solution(self.formulation.plan(values)), values))
+        run.offer(self.found(self.formulation.solution(values), values))
 
 
 def _objective(model: cp_model.CpModel) -> str | None:
     # Reading the field of a model without it would create it.
     return str(model.proto.objective) if model.proto.has_objective() else None
+
+
+def _upper_limits(model: cp_model.CpModel) -> list[int]:
+    return [max(variable.domain) for variable in model.proto.variables]

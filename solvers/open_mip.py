@@ -1,6 +1,5 @@
 """Solving a Pyomo model that a user may have changed."""
 
-import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from fractions import Fraction
@@ -11,7 +10,7 @@ from pyomo import environ as pyo
 
 from shopwright.models.errors import SolverError
 from shopwright.models.problem import Problem
-from shopwright.models.times import DECIMALS, Exact
+from shopwright.models.times import DECIMALS
 from shopwright.solvers import highs, other_solvers
 from shopwright.solvers.additions import Additions, Baseline, satisfied
 from shopwright.solvers.linear_form import Floats, LinearForm, sole_objective
@@ -23,7 +22,7 @@ from shopwright.solvers.solve import Candidate, OnProgress
 
 # Off the grid of steps, a proof is only as sharp as the solver: this many steps.
 _FINE_GAP = 1e-6
-_FINE_TOLERANCE = 1e-5
+_FINE_TOLERANCE = Fraction(1, 10**5)
 _RETIME_SECONDS = 1.0
 
 
@@ -34,9 +33,7 @@ class OpenMip(OpenModel):
         self.model = self.formulation.model
         if self.plan is not None:
             self.formulation.warm_start(self.plan)
-        self.step = self.scale.units(self.instance.step)
-        times, objective = self.formulation.times(), self.formulation.objective
-        self._baseline = Baseline(self.model, times, objective, self.step)
+        self._baseline = Baseline(self.formulation, self.instance)
 
     def solve(self, solver: object, settings: Settings, on_progress: OnProgress | None) -> Outcome:
         """Leaves the best solution in the model's variables, and the horizon as it was."""
@@ -54,7 +51,7 @@ class OpenMip(OpenModel):
         """For the time being, a horizon with room for the waiting that the additions impose."""
         additions = self._baseline.additions()
         horizon = self.model.horizon.value
-        enough = self.scale.units(self.window.horizon) + additions.delay
+        enough = self.time.scale.units(self.window.horizon) + additions.delay
         self.model.horizon.value = max(horizon, enough)
         try:
             yield additions
@@ -75,26 +72,29 @@ class _Solve:
         )
 
     def work(self, other: Any) -> None:
-        mip, run, units = self._mip, self._run, self._mip.scale.units
-        warm = satisfied(self._model, mip.step)
+        mip, run = self._mip, self._run
+        warm = satisfied(self._model, mip.time.unit)
         if not self._is_own_objective:
             run.raise_bound(mip.window.bound)
             if warm:
-                # The start survives the additions, so nothing worse need fit into the horizon.
                 self._offer(lambda variable: variable.value)
-                ticks = Fraction(pyo.value(self._objective)) * mip.scale.ticks_per_unit
-                self._model.horizon.value = units(mip.instance.horizon(ticks))
+                self._tighten_horizon()
         run.checkpoint()
         if other is None:
             self._with_highs(warm)
         else:
             self._with_other(other, warm)
 
+    def _tighten_horizon(self) -> None:
+        """The start survives the additions, so nothing worse need fit into the horizon."""
+        mip = self._mip
+        ticks = Fraction(pyo.value(self._objective)) * mip.measure.scale.ticks_per_unit
+        if (latest := mip.instance.latest_end(ticks)) is not None:
+            self._model.horizon.value = mip.time.scale.units(latest)
+
     def _with_highs(self, warm: bool) -> None:
         run = self._run
-        form = LinearForm(
-            self._model, self._mip.formulation.times(), self._mip.step, run.checkpoint
-        )
+        form = LinearForm(self._mip.formulation, self._mip.instance, run.checkpoint)
         trusted = form.largest <= highs.TRUSTED_RANGE
         start: Floats | None = form.point()
         if not warm:
@@ -106,7 +106,7 @@ class _Solve:
         answer = highs.run_model(
             form,
             run,
-            gap=highs.WHOLE_STEP_GAP if whole else _FINE_GAP,
+            gap=highs.closed_gap(self._mip.measure) if whole else _FINE_GAP,
             start=start,
             on_point=partial(self._offer_if_clean, form),
             on_bound=lambda steps: self._raise_bound(steps, trusted),
@@ -120,11 +120,11 @@ class _Solve:
 
     def _with_other(self, solver: Any, warm: bool) -> None:
         answer = other_solvers.run_model(solver, self._model, self._run.remaining, warm)
-        trusted = self._model.horizon.value / self._mip.step <= highs.TRUSTED_RANGE
+        trusted = self._model.horizon.value / self._mip.time.unit <= highs.TRUSTED_RANGE
         if answer.loaded:
             value = pyo.value(self._objective)
             self._finish(lambda variable: variable.value, value, answer.optimal and trusted)
-        steps = None if answer.bound is None else answer.bound / self._mip.step
+        steps = None if answer.bound is None else answer.bound / self._mip.measure.unit
         self._conclude(steps, answer.infeasible, trusted)
 
     def _offer(self, value: Callable[[Any], float]) -> None:
@@ -147,28 +147,34 @@ class _Solve:
             self._run.message = highs.UNTRUSTED
         if steps is not None:
             self._raise_bound(steps, trusted)
+        until = f"that ends by {self._model.horizon.value:.15g}"
         if infeasible and trusted and self._additions.understood:
             self._run.prove_infeasible("no schedule meets the added constraints")
         elif infeasible and trusted:
             self._run.message = (
-                f"no schedule that ends by {self._model.horizon.value:.15g} meets the added "
-                "constraints; raise model.horizon to look further"
+                f"no schedule {until} meets the added constraints; "
+                "raise model.horizon to look further"
+            )
+        elif not self._horizon_loses_nothing and self._run.message is None:
+            self._run.message = (
+                f"the added constraints may allow a better schedule than any {until}"
             )
 
+    @property
+    def _horizon_loses_nothing(self) -> bool:
+        return self._additions.understood or self._mip.instance.latest_end(0) is not None
+
     def _raise_bound(self, steps: float, trusted: bool) -> None:
-        if self._is_own_objective or not trusted:
+        if self._is_own_objective or not trusted or not self._horizon_loses_nothing:
             return
-        step, best = self._mip.instance.step, self._run.best
-        bound: Exact
-        if self._additions.whole_steps:
-            bound = math.ceil(steps - highs.STEP_TOLERANCE) * step
+        measure, best = self._mip.measure, self._run.best
+        if self._additions.whole_steps or measure.tolerance:
+            self._run.raise_bound(highs.safe_bound(measure, steps))
+            return
+        # Solutions are read to DECIMALS places, so the bound is cut to the same.
+        grain = Fraction(measure.scale.ticks_per_unit, 10**DECIMALS)
+        ticks, margin = Fraction(steps) * measure.step, _FINE_TOLERANCE * measure.step
+        if best is not None and abs(best.objective - ticks) <= margin + grain:
+            self._run.raise_bound(best.objective)
         else:
-            # Solutions are read to DECIMALS places, so the bound is cut to the same.
-            grain = Fraction(self._mip.scale.ticks_per_unit, 10**DECIMALS)
-            bound = Fraction(steps - _FINE_TOLERANCE) * step // grain * grain
-            if (
-                best is not None
-                and abs(best.objective - steps * step) <= _FINE_TOLERANCE * step + grain
-            ):
-                bound = best.objective
-        self._run.raise_bound(bound)
+            self._run.raise_bound((ticks - margin) // grain * grain)

@@ -5,16 +5,19 @@ reported as they are instead of being moved as early as possible.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from shopwright.models.formulation import Window
+from shopwright.models.instance import Measure
 from shopwright.models.problem import Problem
 from shopwright.models.solution import Solution
-from shopwright.models.times import Exact, Scale, exact
+from shopwright.models.times import DECIMALS, Exact, exact
 from shopwright.solvers.outcome import Outcome
 from shopwright.solvers.registry import kind_of
-from shopwright.solvers.run import Clock, Run
+from shopwright.solvers.run import Clock, Run, Stopped
 from shopwright.solvers.settings import Settings
 from shopwright.solvers.solve import (
     Candidate,
@@ -36,11 +39,10 @@ class Found(NamedTuple):
 
 @dataclass(frozen=True)
 class _Verbatim:
-    """An instance whose plans are finished solutions, on no grid of times."""
+    """An instance whose plans are finished solutions."""
 
-    scale: Scale
+    measure: Measure
     size: int
-    step: int = 0
 
     def solution(self, plan: Found) -> Solution:
         return plan.solution
@@ -55,22 +57,24 @@ class OpenModel:
         self.problem, self._method = problem, method
         self.kind = kind_of(problem)
         self.instance = self.kind.prepare(problem)
-        self.scale: Scale = self.instance.scale
+        self.time: Measure = self.instance.time
+        self.measure: Measure = self.instance.measure
         self.kind.method(method, self.instance)
-        self.window = Window(self.kind.lower_bound(self.instance), self.instance.horizon())
+        self.window = Window(self.kind.lower_bound(self.instance), self.instance.horizon, open=True)
         settings = Settings.validated(float("inf"), 1, 0, None, warm_start)
         run: Run[Any] = Run(self.instance, settings, Clock())
         if initial is not None:
             run.offer(initial_plan(problem, self.instance, initial, settings))
-        elif warm_start:
-            self.kind.construct(self.instance, run)
+        elif warm_start and not self.kind.conflict(self.instance):
+            with suppress(Stopped):
+                self.kind.construct(self.instance, run)
         self.plan = run.best
 
     def found(self, solution: Solution, values: object) -> Found:
         verdict = checked(self.problem, solution)
         assert verdict.objective is not None
         assert verdict.solution is not None
-        ticks = exact(verdict.objective) * self.scale.ticks_per_unit
+        ticks = exact(verdict.objective) * self.measure.scale.ticks_per_unit
         return Found(verdict.solution, ticks, values)
 
     def supervised(
@@ -79,8 +83,14 @@ class OpenModel:
         settings: Settings,
         on_progress: OnProgress | None,
     ) -> tuple[Outcome, Found | None]:
-        run: Run[Found] = Run(_Verbatim(self.scale, self.instance.size), settings, Clock())
-        supervise(run, lambda: work(run), on_progress)
+        # Added constraints can put the optimum on any value that a solution can be written with.
+        finest = Fraction(self.measure.scale.ticks_per_unit, 10**DECIMALS)
+        measure = self.measure._replace(tolerance=self.measure.tolerance or finest / 2)
+        run: Run[Found] = Run(_Verbatim(measure, self.instance.size), settings, Clock())
+        if cause := self.kind.conflict(self.instance):
+            run.prove_infeasible(cause)
+        else:
+            supervise(run, lambda: work(run), on_progress)
         return conclude(self.problem, self._method, run), run.best
 
 

@@ -5,7 +5,8 @@ its time that the kind chooses by the problem's size.
 """
 
 import math
-from collections.abc import Callable, Iterator
+import time
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Generic, NamedTuple, Protocol
 
@@ -44,6 +45,30 @@ class Effort(NamedTuple):
     """The part of one worker's time that goes to the proof; 1 is all, once the search stalls."""
 
 
+class Mixture:
+    """Searches that take turns on every worker, each for its share of the time."""
+
+    def __init__(self, searches: Sequence[tuple[Search, float]]) -> None:
+        self._searches = searches
+
+    def load(self) -> object:
+        return [search.load() for search, _ in self._searches]
+
+    def worker(self, number: int, iterations: int | None) -> Iterator[int]:
+        """Each search gets `iterations` of its own, and turns are then counted instead of timed."""
+        steps = [search.worker(number, iterations) for search, _ in self._searches]
+        spent, counts = dict.fromkeys(range(len(steps)), 0.0), [0] * len(steps)
+        while spent:
+            k, began = min(spent, key=spent.__getitem__), time.perf_counter()
+            if (count := next(steps[k], None)) is None:
+                del spent[k]
+                continue
+            counts[k] = count
+            cost = time.perf_counter() - began if iterations is None else 1
+            spent[k] += cost / self._searches[k][1]
+            yield sum(counts)
+
+
 def search_alone(run: Run[P], search: Search, patience: float) -> None:
     """Run `search` on all workers, until `patience` iterations have brought nothing better."""
     _load(run, search, last_chance=lambda: None)
@@ -53,10 +78,10 @@ def search_alone(run: Run[P], search: Search, patience: float) -> None:
     run.in_parallel([partial(lane.search, patience) for lane in lanes])
 
 
-def search_briefly(run: Run[P], search: Search, iterations: int) -> None:
-    """A warm start: at most `iterations`, and a tenth of the time that is left."""
+def search_briefly(run: Run[P], search: Search, iterations: int, share: float = 0.1) -> None:
+    """Run `search` on this thread for `iterations`, or that share of the time that is left."""
     _load(run, search, last_chance=lambda: None)
-    until = math.inf if _is_counted(run) else run.clock.elapsed + run.remaining / 10
+    until = math.inf if _is_counted(run) else run.clock.elapsed + share * run.remaining
     for _ in search.worker(0, iterations):
         if run.done or run.clock.elapsed > until:
             return
@@ -78,7 +103,7 @@ def portfolio(run: Run[P], make_search: Callable[[], Search], prove: Prove, effo
     search = make_search()
 
     def last_chance() -> None:
-        if effort.proof_share:
+        if effort.proof_share or effort.probe:
             prove(workers, _LAST_CHANCE_SECONDS)
 
     _load(run, search, last_chance)

@@ -1,6 +1,7 @@
 """One solve in progress: its clock, and the best plan and bound that its workers share."""
 
 import math
+import random
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -9,11 +10,11 @@ from typing import Generic
 
 from shopwright.models.errors import SolverError
 from shopwright.models.instance import P, Reportable
-from shopwright.models.times import Exact
+from shopwright.models.times import Exact, within
 from shopwright.solvers.settings import DEFAULT_TIME_LIMIT, Settings
 
 # Checking a solution and writing it out takes up to this long for each operation.
-_CHECK_SECONDS = 2e-5
+_CHECK_SECONDS = 1.5e-5
 
 
 class Stopped(Exception):  # noqa: N818
@@ -58,6 +59,7 @@ class Run(Generic[P]):
         self.settings = settings
         self.clock = clock
         self.best: P | None = None
+        self.initial: P | None = None
         self.bound: Exact | None = None
         self.infeasible = False
         self.interrupted = False
@@ -86,6 +88,10 @@ class Run(Generic[P]):
             return self.clock.elapsed / DEFAULT_TIME_LIMIT % 1
         return 1 - self.remaining / self._deadline if self._deadline > 0 else 1.0
 
+    def seed_for(self, worker: int) -> int:
+        """A seed for one worker's random numbers."""
+        return random.Random(f"{self.settings.seed}/{worker}").getrandbits(62)
+
     def stop(self) -> None:
         self._stop.set()
 
@@ -100,9 +106,15 @@ class Run(Generic[P]):
                 self.best = plan
                 self._settle()
 
+    def offer_optimum(self, plan: P) -> None:
+        """For an algorithm that is exact on this problem."""
+        self.offer(plan)
+        self.raise_bound(plan.objective)
+
     def raise_bound(self, bound: Exact) -> None:
         """Record that no solution is better than `bound`."""
-        if step := self.instance.step:
+        _, step, tolerance = self.instance.measure
+        if not tolerance:
             bound = -(-bound // step) * step
         with self._lock:
             if self.bound is None or bound > self.bound:
@@ -130,7 +142,10 @@ class Run(Generic[P]):
 
     def _settle(self) -> None:
         if self.best is not None:
-            units = self.instance.scale.units
+            scale, _, tolerance = self.instance.measure
+            if self.bound is not None and within(self.best.objective, self.bound, tolerance):
+                self.bound = self.best.objective
+            units = scale.units
             found = f"but a solution of value {units(self.best.objective)} exists"
             if self.infeasible:
                 raise SolverError(f"the problem was reported infeasible, {found}")

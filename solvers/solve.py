@@ -33,8 +33,13 @@ def solve(
     chosen = kind.method(method, instance)
     run: Run[Any] = Run(instance, settings, clock)
     if initial is not None:
-        run.offer(initial_plan(problem, instance, initial, settings))
-    supervise(run, lambda: chosen.solve(kind, instance, run), on_progress)
+        run.initial = initial_plan(problem, instance, initial, settings)
+        if chosen.keeps_order is None:
+            run.offer(run.initial)
+    if cause := kind.conflict(instance):
+        run.prove_infeasible(cause)
+    else:
+        supervise(run, lambda: chosen.solve(kind, instance, run), on_progress)
     return conclude(problem, method, run)
 
 
@@ -91,7 +96,7 @@ def supervise(run: Run[P], work: Callable[[], None], on_progress: OnProgress | N
 
 def conclude(problem: Problem, method: str, run: Run[P]) -> Outcome:
     """The outcome of a run. Its objective is the checker's, and so is its solution."""
-    units = run.instance.scale.units
+    units = run.instance.measure.scale.units
     plan, bound, infeasible = run.state()
     verdict = Verdict()
     status: Status = "infeasible" if infeasible else "unknown"
@@ -130,7 +135,7 @@ class _Reporter:
 
     def report(self) -> None:
         plan, bound, _ = self._run.state()
-        units = self._run.instance.scale.units
+        units = self._run.instance.measure.scale.units
         now = (
             None if plan is None else units(plan.objective),
             None if bound is None else units(bound),

@@ -7,6 +7,7 @@ from ortools.sat.python import cp_model
 
 from shopwright.models.formulation import Checkpoint, Window
 from shopwright.models.job_shop.instance import Schedule, Shop
+from shopwright.models.solution import Solution
 
 
 class JobShopCp:
@@ -44,9 +45,6 @@ class JobShopCp:
         constant = self.model.new_constant(int(index in self._shop.times[i]))
         return self.model.get_bool_var_from_proto_index(constant.index)
 
-    def times(self) -> Sequence[cp_model.IntVar]:
-        return [self.objective, *self._starts, *(self._ends[i] for i in self._durations)]
-
     def warm_start(self, plan: Schedule) -> None:
         shop, hint = self._shop, self.model.add_hint
         hint(self.objective, plan.objective)
@@ -58,13 +56,13 @@ class JobShopCp:
         for (i, machine), assigned in self._assigned.items():
             hint(assigned, plan.machines[i] == machine)
 
-    def plan(self, values: Sequence[int]) -> Schedule:
+    def solution(self, values: Sequence[int]) -> Solution:
         machines = [next(iter(times)) for times in self._shop.times]
         for (i, machine), assigned in self._assigned.items():
             if values[assigned.index]:
                 machines[i] = machine
         starts = [values[start.index] for start in self._starts]
-        return Schedule(machines, starts, values[self.objective.index])
+        return self._shop.solution(Schedule(machines, starts, values[self.objective.index]))
 
     def _variables(self, horizon: int) -> None:
         """Only an operation with alternatives needs more than its start."""

@@ -6,8 +6,9 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from shopwright.models.errors import InputError, unknown
+from shopwright.models.instance import Measure
 from shopwright.models.job_shop.problem import JobShop
-from shopwright.models.solution import Solution
+from shopwright.models.solution import ScheduledOperation, Solution
 from shopwright.models.times import Exact, Scale, exact
 
 
@@ -40,7 +41,9 @@ class Shop:
             for _, op in operations
         ]
         self.shortest = [min(times.values()) for times in self.times]
-        self.step = math.gcd(*(time for times in self.times for time in times.values())) or 1
+        step = math.gcd(*(time for times in self.times for time in times.values())) or 1
+        self.time = self.measure = Measure(self.scale, step)
+        self.horizon = sum(max(times.values()) for times in self.times)
         self.flexible = any(len(times) > 1 for times in self.times)
 
         self.predecessors: list[list[int]] = [[] for _ in operations]
@@ -54,8 +57,8 @@ class Shop:
         self.heads = self._longest_paths(range(self.size), self.predecessors)
         self.tails = self._longest_paths(reversed(range(self.size)), self.successors)
 
-    def horizon(self, objective: Exact | None = None) -> Exact:
-        return sum(max(times.values()) for times in self.times) if objective is None else objective
+    def latest_end(self, objective: Exact) -> Exact:
+        return objective
 
     def operation_named(self, job: str, operation: str) -> int:
         if (job, operation) in self.index:
@@ -103,17 +106,13 @@ class Shop:
 
     def solution(self, plan: Schedule) -> Solution:
         placed = zip(self.names, plan.machines, plan.starts, self.ends(plan), strict=True)
-        operations = [
-            {
-                "job": job,
-                "operation": operation,
-                "machine": self.machine_names[machine],
-                "start": self.scale.units(start),
-                "end": self.scale.units(end),
-            }
-            for (job, operation), machine, start, end in placed
-        ]
-        return Solution.from_dict({"operations": operations})
+        units = self.scale.units
+        return Solution(
+            tuple(
+                ScheduledOperation(*name, self.machine_names[machine], units(start), units(end))
+                for name, machine, start, end in placed
+            )
+        )
 
     def plan(self, solution: Solution) -> Schedule:
         machines = [0] * self.size

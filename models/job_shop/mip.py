@@ -9,12 +9,12 @@ from typing import Any
 
 from pyomo import environ as pyo
 
-from shopwright.models.formulation import Checkpoint, Window
+from shopwright.models.formulation import Checkpoint, MipFormulation, Window
 from shopwright.models.job_shop.instance import Schedule, Shop
-from shopwright.models.solution import Solution
+from shopwright.models.solution import ScheduledOperation, Solution
 
 
-class JobShopMip:
+class JobShopMip(MipFormulation[Schedule]):
     def __init__(self, shop: Shop, window: Window, checkpoint: Checkpoint) -> None:
         self._shop = shop
         self._checkpoint = checkpoint
@@ -48,7 +48,7 @@ class JobShopMip:
         return self._assigned(shop.operation_named(job, operation), shop.machine_named(machine))
 
     def times(self) -> Iterable[Any]:
-        return [*self.model.start.values(), *self.model.end.values(), self.model.makespan]
+        return [*self.model.start.values(), *self.model.end.values()]
 
     def warm_start(self, plan: Schedule) -> None:
         shop, model = self._shop, self.model
@@ -70,16 +70,10 @@ class JobShopMip:
             machine, *others = shop.times[i]
             if others:
                 _, machine = max((value(self._assigned(i, m)), m) for m in shop.times[i])
-            operations.append(
-                {
-                    "job": job,
-                    "operation": operation,
-                    "machine": shop.machine_names[machine],
-                    "start": value(self.model.start[job, operation]),
-                    "end": value(self.model.end[job, operation]),
-                }
-            )
-        return Solution.from_dict({"operations": operations})
+            start, end = (value(v[job, operation]) for v in (self.model.start, self.model.end))
+            name = shop.machine_names[machine]
+            operations.append(ScheduledOperation(job, operation, name, start, end))
+        return Solution(tuple(operations))
 
     def _assigned(self, i: int, machine: int) -> Any:
         """A binary variable where there is a choice, and otherwise a constant."""

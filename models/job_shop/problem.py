@@ -11,7 +11,7 @@ from pydantic import AfterValidator, PlainSerializer, field_validator, model_val
 from shopwright.models.errors import InputError, unknown
 from shopwright.models.problem import Named, Problem, counted, numbered, require_distinct, rows
 from shopwright.models.record import Items, Name, Record
-from shopwright.models.times import DIGITS, Duration, Number, decimals, exact, plain
+from shopwright.models.times import Duration, Number, decimals, exact, require_exact
 
 _Alternatives = Annotated[
     Mapping[Name, Duration],
@@ -195,11 +195,7 @@ class JobShop(Problem):
         times = [op.times.values() for job in self.jobs for op in job.operations]
         places = max(decimals(time) for choice in times for time in choice)
         total = sum(exact(max(choice)) for choice in times)
-        if total * 10**places > 10**DIGITS:
-            raise ValueError(
-                f"the times add up to {plain(total):g} with {places} decimal places, which is "
-                f"more than {DIGITS} digits; use a larger unit or fewer decimals"
-            )
+        require_exact(total, places, "the makespan")
         return self
 
 

@@ -7,17 +7,7 @@ from pydantic import PlainValidator, model_validator
 
 from shopwright.models.errors import shown
 from shopwright.models.record import Items, Name, Record, as_name
-from shopwright.models.times import Moment
-
-
-class Entry(Record):
-    """A line of a timetable. The checker fills in `end`, and `machine` if there is no choice."""
-
-    job: Name
-    operation: Name
-    machine: Name | None = None
-    start: Moment
-    end: Moment | None = None
+from shopwright.models.timetable import Entry
 
 
 def _reference(value: object) -> str | tuple[str, str]:

@@ -3,6 +3,7 @@
 from functools import partial
 
 from shopwright.models.job_shop.instance import Schedule, Shop
+from shopwright.solvers import exact
 from shopwright.solvers.kind import Kind
 from shopwright.solvers.portfolio import Effort, Search, portfolio, search_alone, search_briefly
 from shopwright.solvers.run import Run
@@ -18,12 +19,8 @@ _WARM_START_ITERATIONS = 100_000
 
 
 def auto(kind: Kind[Shop, Schedule], shop: Shop, run: Run[Schedule]) -> None:
-    def prove(workers: int, seconds: float) -> None:
-        from shopwright.solvers import cpsat
-
-        cpsat.beat(kind, shop, run, workers, seconds)
-
     kind.begin(shop, run)
+    prove = partial(exact.beat_with_cp, kind, shop, run)
     portfolio(run, partial(_search, shop, run), prove, _effort(shop))
 
 
@@ -41,7 +38,7 @@ def improve(shop: Shop, run: Run[Schedule]) -> None:
 
 
 def cp_refusal(shop: Shop) -> str | None:
-    if 4 * shop.size * shop.horizon() >= 2**63:
+    if 4 * shop.size * shop.horizon >= 2**63:
         return "the times of so many operations would overflow CP-SAT's 64-bit integers"
     return None
 

@@ -6,6 +6,7 @@ import pytest
 
 import shopwright as sw
 from shopwright.models.job_shop.instance import Shop
+from shopwright.solvers.jackson import jackson_preemptive
 from shopwright.solvers.job_shop import bounds, enumeration
 from shopwright.solvers.job_shop.giffler_thompson import RULES, dispatch
 
@@ -117,7 +118,7 @@ def test_jacksons_rule_meets_the_bound_of_the_worst_subset(seed):
     subsets = (s for size in range(1, 7) for s in itertools.combinations(triples, size))
     columns = (list(zip(*subset, strict=True)) for subset in subsets)
     expected = max(min(heads) + sum(times) + min(tails) for heads, times, tails in columns)
-    assert bounds.jackson_preemptive(triples) == expected
+    assert jackson_preemptive(triples) == expected
 
 
 def test_work_that_two_machines_share_bounds_the_makespan():

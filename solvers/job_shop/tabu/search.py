@@ -37,9 +37,9 @@ class TabuSearch:
 
     def worker(self, number: int, iterations: int | None) -> Iterator[int]:
         routing, run = self._routing, self._run
-        rng = np.random.default_rng([run.settings.seed, number])
+        rng = np.random.default_rng(run.seed_for(number))
         graph, moves = empty_graph(self._shop), empty_moves(routing)
-        memory = empty_memory(routing, graph, int(rng.integers(2**62)))
+        memory = empty_memory(routing, graph, run.seed_for(number))
         options, ends, counters = memory.best_option[1:], memory.best_end[1:], memory.counters
         done, limit = 0, 2**62 if iterations is None else iterations
         while done < limit:

@@ -1,0 +1,30 @@
+"""The flow shop checker. It works on the user's names and exact numbers, and on nothing else."""
+
+from collections.abc import Mapping
+
+from shopwright.models.flow_shop.line_table import LineTable
+from shopwright.models.flow_shop.problem import FlowShop
+from shopwright.models.flow_shop.solution import SequencedSolution, Submission
+from shopwright.models.objectives import Finish, objective_value
+from shopwright.models.solution import Solution, Verdict
+from shopwright.models.times import exact, plain
+
+
+def check(problem: FlowShop, solution: Solution | Mapping[str, object]) -> Verdict:
+    """Judge a timetable, or time a bare sequence and judge the outcome."""
+    given = solution if isinstance(solution, Solution) else Submission.from_dict(solution)
+    table = LineTable(problem, {job.name: list(map(exact, job.times)) for job in problem.jobs})
+    releases = {job.name: exact(job.release) for job in problem.jobs if job.release}
+    table.fill(getattr(given, "sequence", None), given.operations, releases, problem.no_wait)
+    if table.violations:
+        return Verdict(tuple(table.violations))
+    finishes = [
+        Finish(
+            end=table.slots[table.routes[job.name][-1]].end,
+            due=None if job.due is None else exact(job.due),
+            weight=1 if job.weight is None else exact(job.weight),
+        )
+        for job in problem.jobs
+    ]
+    value = objective_value(problem.objective, finishes)
+    return Verdict((), plain(value), SequencedSolution(table.operations(), table.sequence))

@@ -1,0 +1,146 @@
+"""The fields of a permutation flow shop, and of any line of machines."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Literal, Self
+
+from pydantic import StrictBool, field_validator, model_validator
+
+from shopwright.models.errors import InputError, naming
+from shopwright.models.flow_shop.solution import SequencedSolution
+from shopwright.models.objectives import WEIGHTED, WITH_DUE_DATES, Objective
+from shopwright.models.problem import (
+    Named,
+    Problem,
+    abridged,
+    counted,
+    numbered,
+    require_distinct,
+    rows,
+)
+from shopwright.models.record import Items, Name
+from shopwright.models.solution import Solution
+from shopwright.models.times import (
+    Amount,
+    DueDate,
+    Duration,
+    Number,
+    decimals,
+    exact,
+    require_exact,
+)
+
+
+class LineJob(Named):
+    times: Items[Duration]
+
+
+class FlowLine(Problem):
+    """Jobs that pass the same machines in the same order. Operation `O2` is on the second."""
+
+    machines: Items[Name] | None = None
+
+    if TYPE_CHECKING:
+
+        @property
+        def jobs(self) -> Sequence[LineJob]: ...
+
+    @property
+    def job_names(self) -> tuple[str, ...]:
+        return tuple(job.name for job in self.jobs)
+
+    @property
+    def machine_names(self) -> tuple[str, ...]:
+        return self.machines or tuple(f"M{i + 1}" for i in range(len(self.jobs[0].times)))
+
+    @property
+    def operation_names(self) -> tuple[str, ...]:
+        return tuple(f"O{i + 1}" for i in range(len(self.machine_names)))
+
+    def describe(self) -> str:
+        return f"{counted(len(self.jobs), 'job')}, {counted(len(self.machine_names), 'machine')}"
+
+    def remarks(self, solution: Solution) -> list[tuple[str, str]]:
+        assert isinstance(solution, SequencedSolution)
+        return [("Sequence", abridged(solution.sequence))]
+
+    @field_validator("jobs", check_fields=False)
+    @classmethod
+    def _name_jobs(cls, jobs: Sequence[LineJob]) -> tuple[LineJob, ...]:
+        return numbered(jobs, "J", "job")
+
+    @model_validator(mode="after")
+    def _a_time_for_each_machine(self) -> Self:
+        count = len(self.machine_names if self.machines is None else self.machines)
+        if not count:
+            raise ValueError("expected at least one machine, and a time on it for each job")
+        require_distinct(self.machine_names, "machine")
+        for job in self.jobs:
+            if len(job.times) != count:
+                raise ValueError(
+                    f"job {job.name}: expected {counted(count, 'time')}, one for each machine, got "
+                    f"{len(job.times)}; a job that skips a machine belongs in a job_shop"
+                )
+        return self
+
+
+class FlowJob(LineJob):
+    """A job's `times` on the machines in turn. No operation of it starts before `release`."""
+
+    release: Duration | None = None
+    due: DueDate | None = None
+    weight: Amount | None = None
+
+
+class FlowShop(FlowLine):
+    """All jobs pass the machines in one order, and all machines see the jobs in one order."""
+
+    kind: Literal["flow_shop"] = "flow_shop"
+    objective: Objective = "makespan"
+    no_wait: StrictBool = False
+    jobs: Items[FlowJob]
+
+    @classmethod
+    def from_times(cls, times: Any, **fields: object) -> Self:
+        """Build a shop from a table with a row for each job and a column for each machine.
+
+        Lists, arrays and data frames all serve. A frame's labels become names if they are text.
+        """
+        with naming("times"):
+            jobs: list[dict[str, object]] = [{"times": row} for row in rows(times)]
+        if "jobs" in fields:
+            raise InputError("the jobs come from the table; to give them fields, use parse()")
+        if hasattr(times, "itertuples"):
+            if all(isinstance(label, str) for label in times.columns):
+                fields = {"machines": list(times.columns), **fields}
+            if all(isinstance(label, str) for label in times.index):
+                jobs = [{**job, "name": name} for job, name in zip(jobs, times.index, strict=True)]
+        return cls.from_dict({**fields, "jobs": jobs})
+
+    def due_dates(self) -> Mapping[str, Number]:
+        if self.objective not in WITH_DUE_DATES:
+            return {}
+        return {job.name: job.due for job in self.jobs if job.due is not None}
+
+    def remarks(self, solution: Solution) -> list[tuple[str, str]]:
+        remarks = super().remarks(solution)
+        if dues := self.due_dates():
+            last = (o for o in solution.operations if o.machine == self.machine_names[-1])
+            late = [o.job for o in last if o.job in dues and o.end > dues[o.job]]
+            remarks.append(("Late jobs", abridged(late) or "none"))
+        return remarks
+
+    @model_validator(mode="after")
+    def _the_objective_is_defined_and_exact(self) -> Self:
+        dues = [abs(job.due) for job in self.jobs if job.due is not None]
+        if self.objective == "max_lateness" and not dues:
+            raise ValueError("max_lateness needs at least one job with 'due'")
+        releases = [job.release or 0 for job in self.jobs]
+        times = [time for job in self.jobs for time in job.times]
+        places = max(map(decimals, {*times, *releases, *dues}))
+        span = sum(map(exact, times)) + exact(max(releases)) + exact(max(dues, default=0))
+        require_exact(span, places, "the times")
+        if self.objective in WEIGHTED:
+            weights = [1 if job.weight is None else job.weight for job in self.jobs]
+            places += max(map(decimals, weights))
+            require_exact(max(1, span) * sum(map(exact, weights)), places, "the weighted times")
+        return self

@@ -1,0 +1,1 @@
+"""The flow shop whose times a limited resource can shorten."""

@@ -1,0 +1,105 @@
+"""The positional MIP of the flow shop with resources."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from pyomo import environ as pyo
+
+from shopwright.models.flow_shop.positional import Positional
+from shopwright.models.formulation import Checkpoint, Window
+from shopwright.models.resource_flow_shop.instance import Allocation, ResourceLine
+from shopwright.models.resource_flow_shop.solution import ResourcedOperation
+from shopwright.models.solution import Solution
+from shopwright.models.times import plain
+
+
+class ResourceFlowShopMip(Positional):
+    """`extra[j, k, i]` is what job `j` gets above its minimum on machine `i`, if it is k-th."""
+
+    def __init__(self, line: ResourceLine, window: Window, checkpoint: Checkpoint) -> None:
+        # A hair of room, so that the start still fits once all has been rounded to floats.
+        horizon = plain(window.horizon + line.time.tolerance)
+        super().__init__(line, horizon, checkpoint, "resource_flow_shop")
+        self._line = line
+        self._room = {
+            (job, machine): room
+            for job, row in zip(line.job_names, line.floats.room.tolist(), strict=True)
+            for machine, room in zip(line.machine_names, row, strict=True)
+            if room
+        }
+        model = self.model
+        triples = [(j, k, i) for j, i in self._room for k in model.positions]
+        model.choices = pyo.Set(dimen=3, initialize=triples)
+        model.extra = pyo.Var(model.choices, bounds=(0, None))
+
+        self.objective = self._minimise("makespan", plain(window.bound))
+        self._extra_if_placed()
+        self._budget()
+        self._duration()
+        self._route(no_wait=False)
+        self._last_end()
+
+    def resource(self, job: str, operation: str) -> Any:
+        line = self._line
+        j, i = line.job_named(job), line.step_named(operation)
+        return plain(line.minimums[j, i]) + self._extra_of(job, line.machine_names[i])
+
+    def amounts(self) -> Iterable[tuple[Any, float]]:
+        return [(variable, self._room[j, i]) for (j, _, i), variable in self.model.extra.items()]
+
+    def warm_start(self, plan: Allocation) -> None:
+        line = self._line
+        starts, ends, _ = line.tables(plan)
+        self._set_schedule(plan.jobs, starts, ends)
+        self.objective.value = plain(plan.objective)
+        for (job, k, machine), variable in self.model.extra.items():
+            j, i = line.job_named(job), line.machine_names.index(machine)
+            variable.value = plain(plan.extra[j, i]) if plan.jobs[k - 1] == j else 0
+
+    def solution(self, value: Callable[[Any], float]) -> Solution:
+        line, order = self._line, self._order(value)
+        resources = line.minimums.astype(float)
+        for (job, _, machine), variable in self.model.extra.items():
+            resources[line.job_named(job), line.machine_names.index(machine)] += value(variable)
+        starts, ends = (self._table(part, value) for part in (self.model.start, self.model.end))
+        return line.sequenced(
+            order, starts, ends, resources[order].tolist(), record=ResourcedOperation
+        )
+
+    def _extra_of(self, job: str, machine: str) -> Any:
+        if (job, machine) not in self._room:
+            # An expression all the same, so that it can stand in a constraint.
+            return 0 * self.objective
+        return pyo.quicksum(self.model.extra[job, k, machine] for k in self.model.positions)
+
+    def _extra_if_placed(self) -> None:
+        """A job gets its resource at its own position, and no more than it can take."""
+        model = self.model
+        model.extra_if_placed = pyo.Constraint(model.choices)
+        for j, k, i in model.choices:
+            self._checkpoint()
+            limit = self._room[j, i] * model.placed[j, k]
+            model.extra_if_placed[j, k, i] = model.extra[j, k, i] <= limit
+
+    def _budget(self) -> None:
+        """A machine's operations share what the minimums leave of its budget."""
+        line, model = self._line, self.model
+        model.budget = pyo.Constraint(model.machines)
+        for i in line.budgeted:
+            machine = line.machine_names[i]
+            used = sum(self._extra_of(j, machine) for j in model.jobs if (j, machine) in self._room)
+            model.budget[machine] = used <= float(line.floats.budgets[i])
+
+    def _duration(self) -> None:
+        """A position takes the time of the job that it holds, less what its resource saves."""
+        model, data = self.model, self._line.floats
+        model.duration = pyo.Constraint(model.positions, model.machines)
+        columns = zip(model.machines, data.times.T.tolist(), data.rates.T.tolist(), strict=True)
+        for i, times, rates in columns:
+            open_to_it = [
+                (j, r) for j, r in zip(model.jobs, rates, strict=True) if (j, i) in self._room
+            ]
+            for k in model.positions:
+                saved = pyo.quicksum(rate * model.extra[j, k, i] for j, rate in open_to_it)
+                time = self._at(k, times) - saved
+                model.duration[k, i] = model.end[k, i] == model.start[k, i] + time

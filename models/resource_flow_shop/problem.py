@@ -1,0 +1,83 @@
+"""The fields of a flow shop with resources."""
+
+from collections.abc import Mapping
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from shopwright.models.flow_shop.problem import FlowLine, LineJob
+from shopwright.models.record import Items
+from shopwright.models.resource_flow_shop.solution import ResourcedOperation
+from shopwright.models.solution import Solution
+from shopwright.models.times import Amount, Number, brief, exact, require_exact
+
+
+class ResourceJob(LineJob):
+    """With `u` of a machine's resource, the job takes `time - rate * u` there."""
+
+    rates: Items[Amount]
+    max_resource: Items[Amount]
+    min_resource: Items[Amount] | None = None
+
+    @property
+    def minimums(self) -> tuple[Number, ...]:
+        return (0,) * len(self.times) if self.min_resource is None else self.min_resource
+
+    @model_validator(mode="after")
+    def _limits_make_sense(self) -> Self:
+        for field in ("rates", "max_resource", "min_resource"):
+            values = getattr(self, field)
+            if values is not None and len(values) != len(self.times):
+                raise ValueError(
+                    f"expected as many {field!r} as 'times', {len(self.times)}, got {len(values)}"
+                )
+        steps = zip(self.times, self.rates, self.minimums, self.max_resource, strict=True)
+        for i, (time, rate, least, most) in enumerate(steps):
+            if least > most:
+                raise ValueError(f"min_resource[{i}] is {least}, above max_resource[{i}], {most}")
+            if exact(rate) * exact(most) > exact(time):
+                raise ValueError(
+                    f"times[{i}] could fall below 0: {time} - {rate} * {most}; "
+                    f"lower max_resource[{i}]"
+                )
+        return self
+
+
+class ResourceFlowShop(FlowLine):
+    """A permutation flow shop in which each machine has a budget for shortening operations."""
+
+    kind: Literal["resource_flow_shop"] = "resource_flow_shop"
+    objective: Literal["makespan"] = "makespan"
+    budgets: Items[Amount]
+    jobs: Items[ResourceJob]
+
+    def remarks(self, solution: Solution) -> list[tuple[str, str]]:
+        used = dict.fromkeys(self.machine_names, 0.0)
+        for operation in solution.operations:
+            assert isinstance(operation, ResourcedOperation)
+            used[operation.machine] += operation.resource
+        budgets = [
+            (f"Budget {machine}", f"{brief(used[machine])} of {budget} used")
+            for machine, budget in zip(self.machine_names, self.budgets, strict=True)
+            if budget
+        ]
+        return super().remarks(solution) + budgets
+
+    def savings(self, solution: Solution) -> Mapping[tuple[str, str], Number]:
+        names = self.operation_names
+        rates = {job.name: dict(zip(names, job.rates, strict=True)) for job in self.jobs}
+        return {
+            (o.job, o.operation): rates[o.job][o.operation] * o.resource
+            for o in solution.operations
+            if isinstance(o, ResourcedOperation)
+        }
+
+    @model_validator(mode="after")
+    def _a_budget_for_each_machine(self) -> Self:
+        if len(self.budgets) != len(self.machine_names):
+            raise ValueError(
+                f"expected {len(self.machine_names)} 'budgets', one for each machine, "
+                f"got {len(self.budgets)}"
+            )
+        require_exact(sum(exact(t) for job in self.jobs for t in job.times), 0, "the makespan")
+        return self
