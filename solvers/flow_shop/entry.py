@@ -1,0 +1,142 @@
+"""The flow shop's entry in the registry. Pyomo, OR-Tools and Numba are imported on first use."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import permutations
+
+from shopwright.models.flow_shop.check import check
+from shopwright.models.flow_shop.generate import generate
+from shopwright.models.flow_shop.instance import Line, LineNames, Order
+from shopwright.models.flow_shop.problem import FlowShop
+from shopwright.models.formulation import Checkpoint, CpFormulation, MipFormulation, Window
+from shopwright.solvers import exact
+from shopwright.solvers.flow_shop import bounds, neh, strategy
+from shopwright.solvers.flow_shop.strategy import MOST_JOBS_IN_TABLES, by_search
+from shopwright.solvers.kind import Kind, Method
+from shopwright.solvers.run import Run
+
+_MOST_MIP_TERMS = 1_000_000
+_MOST_ENUMERATED_JOBS = 9
+
+
+def _build_mip(line: Line, window: Window, checkpoint: Checkpoint) -> MipFormulation[Order]:
+    from shopwright.models.flow_shop.mip import FlowShopMip
+
+    return FlowShopMip(line, window, checkpoint)
+
+
+def _build_cp(line: Line, window: Window, checkpoint: Checkpoint) -> CpFormulation[Order]:
+    from shopwright.models.flow_shop.cp import FlowShopCp
+
+    return FlowShopCp(line, window, checkpoint)
+
+
+def positional_refusal(line: LineNames) -> str | None:
+    terms = line.jobs * line.size
+    if terms > _MOST_MIP_TERMS:
+        return f"it would have {terms:,} terms for the jobs' times, and takes {_MOST_MIP_TERMS:,}"
+    return None
+
+
+def _all_orders(line: Line) -> Iterator[Order]:
+    return map(line.evaluate, permutations(range(line.jobs)))
+
+
+def _needs(
+    *, no_wait: bool = False, machines: range | None = None, most_jobs: int | None = None
+) -> Callable[[Line], str | None]:
+    """The refusal of a method for the makespan without releases."""
+
+    def refusal(line: Line) -> str | None:
+        if line.objective != "makespan":
+            return f"it minimises the makespan, and 'objective' is {line.objective}"
+        if line.releases.any():
+            return "it cannot honour 'release'"
+        if line.no_wait != no_wait:
+            return (
+                "it needs 'no_wait' and two machines or more"
+                if no_wait
+                else "it cannot honour 'no_wait'"
+            )
+        if machines is not None and line.machines not in machines:
+            return f"it is for two machines, and there are {line.machines}"
+        if most_jobs is not None and line.jobs > most_jobs:
+            return f"it takes up to {most_jobs:,} jobs"
+        return None
+
+    return refusal
+
+
+def _by_campbell_dudek_smith(kind: Kind[Line, Order], line: Line, run: Run[Order]) -> None:
+    run.raise_bound(kind.lower_bound(line))
+    strategy.offer_campbell_dudek_smith(line, run)
+
+
+FLOW_SHOP: Kind[Line, Order] = Kind(
+    name="flow_shop",
+    problem=FlowShop,
+    check=check,
+    generate=generate,
+    prepare=Line,
+    bounds={"each_job_alone": bounds.each_job_alone, "one_machine": bounds.one_machine},
+    construct=strategy.construct,
+    improve=strategy.improve,
+    build_mip=_build_mip,
+    build_cp=_build_cp,
+    cp_parameters=strategy.cp_parameters,
+    methods=[
+        Method("auto", "the best of the algorithms below for the case", strategy.auto, True),
+        Method(
+            "cp", "pairwise or circuit model on CP-SAT", exact.solve_cp, True, strategy.cp_refusal
+        ),
+        Method("mip", "positional Pyomo model on HiGHS", exact.solve_mip, True, positional_refusal),
+        Method(
+            "enumerate",
+            "every sequence of a tiny shop",
+            partial(exact.solve_by_enumeration, _all_orders),
+            True,
+            partial(exact.too_many_jobs, _MOST_ENUMERATED_JOBS),
+        ),
+        Method(
+            "branch_and_bound",
+            "two-ended, for the makespan",
+            by_search(strategy.tree, gives_up=False),
+            True,
+            _needs(most_jobs=MOST_JOBS_IN_TABLES),
+        ),
+        Method(
+            "johnson",
+            "the makespan on two machines",
+            strategy.by_johnson,
+            True,
+            _needs(machines=range(3)),
+        ),
+        Method(
+            "gilmore_gomory",
+            "the no-wait makespan on two machines",
+            strategy.by_gilmore_gomory,
+            True,
+            _needs(no_wait=True, machines=range(3)),
+        ),
+        Method("iterated_greedy", "search by insertions, for any objective", by_search(neh.search)),
+        Method(
+            "beam",
+            "iterative beam search, for the makespan",
+            by_search(strategy.beam),
+            refusal=_needs(most_jobs=MOST_JOBS_IN_TABLES),
+        ),
+        Method(
+            "tour_search",
+            "local search for the no-wait makespan",
+            by_search(strategy.tour_search),
+            refusal=_needs(no_wait=True, most_jobs=MOST_JOBS_IN_TABLES),
+        ),
+        Method("neh", "insertion of one job after another", strategy.by_neh),
+        Method(
+            "campbell_dudek_smith",
+            "Johnson's rule on merged machines",
+            _by_campbell_dudek_smith,
+            refusal=_needs(),
+        ),
+    ],
+)

@@ -1,0 +1,167 @@
+"""Which algorithms a flow shop gets, by its fields and its size."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from shopwright.models.flow_shop.instance import Line, Order
+from shopwright.solvers import exact
+from shopwright.solvers.flow_shop import campbell_dudek_smith, neh
+from shopwright.solvers.flow_shop.johnson import johnson
+from shopwright.solvers.kind import Kind
+from shopwright.solvers.portfolio import (
+    Effort,
+    Mixture,
+    Search,
+    portfolio,
+    search_alone,
+    search_briefly,
+)
+from shopwright.solvers.run import Run
+from shopwright.solvers.tours.gilmore_gomory import gilmore_gomory
+
+# Sizes, in jobs.
+_TINY = 8
+_PROVABLE = 20
+_PROVABLE_TOUR = 250
+MOST_JOBS_IN_TABLES = 3000
+"""The tour search, the beam and the branch and bound keep tables of n² entries."""
+
+_MOST_CP_CONSTRAINTS = 600_000
+_WARM_START_ITERATIONS = 20_000
+
+_Kind = Kind[Line, Order]
+
+
+def construct(line: Line, run: Run[Order]) -> None:
+    run.offer(line.evaluate(neh.priorities(line)))
+    run.offer(line.evaluate(np.argsort(line.releases, kind="stable")))
+    if line.objective == "makespan":
+        offer_campbell_dudek_smith(line, run)
+
+
+def offer_campbell_dudek_smith(line: Line, run: Run[Order]) -> None:
+    for order in campbell_dudek_smith.orders(line.times):
+        run.offer(line.evaluate(order))
+        if run.done:
+            return
+
+
+def improve(line: Line, run: Run[Order]) -> None:
+    """A model solves a tiny shop in less time than the kernels take to load."""
+    if line.jobs > _TINY:
+        search_briefly(run, _best_search(line, run), _WARM_START_ITERATIONS)
+
+
+def by_johnson(_: _Kind, line: Line, run: Run[Order]) -> None:
+    run.offer_optimum(line.evaluate(johnson(line.times[:, 0], line.times[:, -1])))
+
+
+def by_gilmore_gomory(_: _Kind, line: Line, run: Run[Order]) -> None:
+    """City 0 is the empty line. The second machine's idle time is the tour's cost."""
+    first, second = ([0, *times] for times in line.times.T.tolist())
+    run.offer_optimum(line.evaluate([city - 1 for city in gilmore_gomory(first, second)[1:]]))
+
+
+def by_neh(kind: _Kind, line: Line, run: Run[Order]) -> None:
+    run.raise_bound(kind.lower_bound(line))
+    try:
+        search_briefly(run, neh.search(line, run), line.jobs, share=1)
+    finally:
+        if run.best is None:
+            run.offer(line.evaluate(neh.priorities(line)))
+            run.message = "NEH was stopped early; this is the order in which it takes the jobs"
+
+
+def by_search(
+    make: Callable[[Line, Run[Order]], Search], gives_up: bool = True
+) -> Callable[[_Kind, Line, Run[Order]], None]:
+    def solve(kind: _Kind, line: Line, run: Run[Order]) -> None:
+        kind.begin(line, run)
+        run.checkpoint()
+        # Only a small shop ever runs out of this patience, and by then it has nothing left to try.
+        search_alone(run, make(line, run), 20 * line.jobs**4 if gives_up else float("inf"))
+
+    return solve
+
+
+def auto(kind: _Kind, line: Line, run: Run[Order]) -> None:
+    if line.machines <= 2 and (line.is_plain or line.is_tour):
+        (by_johnson if line.is_plain else by_gilmore_gomory)(kind, line, run)
+        return
+    kind.begin(line, run)
+    make = _mixture if line.is_plain and line.jobs <= MOST_JOBS_IN_TABLES else _best_search
+    prove = partial(exact.beat_with_cp, kind, line, run)
+    portfolio(run, partial(make, line, run), prove, _effort(line))
+
+
+def beam(line: Line, run: Run[Order], share: float = 1) -> Search:
+    from shopwright.solvers.flow_shop.iterative_beam import IterativeBeam
+
+    return IterativeBeam(line, run, share)
+
+
+def tree(line: Line, run: Run[Order]) -> Search:
+    from shopwright.solvers.flow_shop.tree import Tree
+
+    return Tree(line, run)
+
+
+def tour_search(line: Line, run: Run[Order]) -> Search:
+    from shopwright.solvers.tours.search import TourSearch
+
+    def to_plan(tour: list[int]) -> Order:
+        home = tour.index(line.jobs)
+        return line.evaluate(tour[home + 1 :] + tour[:home])
+
+    return TourSearch(line.tour_costs(), run, lambda plan: [line.jobs, *plan.jobs], to_plan)
+
+
+def cp_refusal(line: Line) -> str | None:
+    constraints = line.jobs**2 * (1 if line.no_wait else line.machines)
+    if constraints > _MOST_CP_CONSTRAINTS:
+        return f"it would have {constraints:,} constraints, and takes {_MOST_CP_CONSTRAINTS:,}"
+    if 4 * (line.size + line.jobs**2 * line.is_tour) * line.horizon >= 2**63:
+        return "the times of so many operations would overflow CP-SAT's 64-bit integers"
+    return None
+
+
+def cp_parameters(line: Line, workers: int) -> dict[str, object]:
+    if line.is_tour:
+        return {"linearization_level": 2, "cp_model_probing_level": 0, "symmetry_level": 0}
+    return {
+        "linearization_level": 0,
+        "use_precedences_in_disjunctive_constraint": False,
+        "cp_model_probing_level": 0,
+    }
+
+
+def _best_search(line: Line, run: Run[Order]) -> Search:
+    is_tour = line.is_tour and line.jobs <= MOST_JOBS_IN_TABLES
+    return tour_search(line, run) if is_tour else neh.search(line, run)
+
+
+def _mixture(line: Line, run: Run[Order]) -> Search:
+    """Proofs come with few machines or few jobs; the beam leads from about 50 jobs on."""
+    if line.machines <= 12 or line.jobs <= 17:
+        greedy, widening, proving = 0.1, 0.3, 0.6
+    elif line.jobs < 40:
+        greedy, widening, proving = 0.2, 0.3, 0.5
+    else:
+        greedy, widening, proving = 0.02, 0.95, 0.03
+    return Mixture(
+        [
+            (beam(line, run, widening), widening),
+            (neh.search(line, run), greedy),
+            (tree(line, run), proving),
+        ]
+    )
+
+
+def _effort(line: Line) -> Effort:
+    provable = line.jobs <= (_PROVABLE_TOUR if line.is_tour else _PROVABLE)
+    if not provable or cp_refusal(line):
+        return Effort(probe=False, patience=10**6, proof_share=0)
+    # The plain problem has its branch and bound, which CP-SAT only stands in for at the start.
+    return Effort(probe=line.jobs <= _TINY, patience=20_000, proof_share=0 if line.is_plain else 1)

@@ -1,0 +1,1 @@
+"""The asymmetric travelling salesman problem, to which several sequencing problems reduce."""
