@@ -1,0 +1,98 @@
+"""The best allocation for a fixed sequence, as an LP; and a bound for a partly fixed one.
+
+Jobs that have no place yet stand in the middle as one block. Its time on a machine is their sum,
+and it starts and ends no sooner after the machine before than its quickest job allows.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import highspy
+import numpy as np
+
+from shopwright.models.errors import SolverError
+from shopwright.models.flow_shop.recurrence import Table
+from shopwright.models.resource_flow_shop.instance import Allocation, ResourceLine
+
+
+class Optimum(NamedTuple):
+    makespan: float
+    extra: Table
+
+
+def best_allocation(line: ResourceLine, order: Sequence[int]) -> Allocation:
+    return line.made_exact(order, relaxation(line, order).extra)
+
+
+def relaxation(
+    line: ResourceLine, front: Sequence[int], middle: Sequence[int] = (), back: Sequence[int] = ()
+) -> Optimum:
+    """The variables are the share of its room that each operation uses, and each block's ends."""
+    data, unit, machines = line.floats, line.time.unit, line.machines
+    times, savings, shortest = (
+        t / unit for t in (data.times, data.rates * data.room, data.shortest)
+    )
+    blocks = [*([j] for j in front), *([list(middle)] if middle else []), *([j] for j in back)]
+    rows = _Rows()
+
+    def end(k: int, i: int) -> int:
+        return line.size + k * machines + i
+
+    for k, block in enumerate(blocks):
+        load, least = times[block].sum(axis=0).tolist(), shortest[block].min(axis=0).tolist()
+        saved = savings[block].T.tolist()
+        for i in range(machines):
+            # With these terms, the left-hand side is the block's start plus its full load.
+            columns, values = [end(k, i), *(j * machines + i for j in block)], [1.0, *saved[i]]
+            if k:
+                rows.add([*columns, end(k - 1, i)], [*values, -1], load[i])
+            if len(block) == 1 and i:
+                rows.add([*columns, end(k, i - 1)], [*values, -1], load[i])
+            elif i:
+                rows.add([end(k, i), end(k, i - 1)], [1, -1], least[i])
+                if k:
+                    rows.add([*columns, end(k - 1, i - 1)], [*values, -1], load[i] + least[i - 1])
+                else:
+                    rows.add(columns, values, load[i] + shortest[block, :i].sum(axis=1).min())
+            elif not k:
+                rows.add(columns, values, load[i])
+    for i in line.budgeted:
+        shares = (-data.room[:, i] / data.budgets[i]).tolist()
+        rows.add(list(range(i, line.size, machines)), shares, -1)
+
+    point = rows.minimise_last(line.size, len(blocks) * machines)
+    return Optimum(float(point[-1]) * unit, point[: line.size].reshape(times.shape) * data.room)
+
+
+class _Rows:
+    """Constraints of the form `values @ x[columns] >= least`."""
+
+    def __init__(self) -> None:
+        self._starts, self._least = [0], list[float]()
+        self._columns, self._values = list[int](), list[float]()
+
+    def add(self, columns: list[int], values: list[float], least: float) -> None:
+        self._columns += columns
+        self._values += values
+        self._least.append(least)
+        self._starts.append(len(self._columns))
+
+    def minimise_last(self, shares: int, ends: int) -> Table:
+        lp = highspy.HighsLp()
+        lp.num_col_, lp.num_row_ = shares + ends, len(self._least)
+        lp.col_cost_ = np.append(np.zeros(shares + ends - 1), 1)
+        lp.col_lower_ = np.zeros(shares + ends)
+        lp.col_upper_ = np.append(np.ones(shares), np.full(ends, np.inf))
+        lp.row_lower_, lp.row_upper_ = np.array(self._least), np.full(len(self._least), np.inf)
+        lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
+        lp.a_matrix_.start_, lp.a_matrix_.index_ = self._starts, self._columns
+        lp.a_matrix_.value_ = self._values
+        highs = highspy.Highs()  # type: ignore[no-untyped-call]
+        highs.silent()
+        highs.setOptionValue("presolve", "off")
+        highs.setOptionValue("threads", 1)
+        highs.passModel(lp)
+        highs.run()
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            raise SolverError(f"HiGHS could not solve an allocation LP: {highs.getModelStatus()}")
+        return np.array(highs.getSolution().col_value)

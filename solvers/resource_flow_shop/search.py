@@ -1,0 +1,65 @@
+"""A search for any number of machines, which settles sequence and allocation in turn.
+
+For a fixed allocation the shop is an ordinary one, and iterated greedy finds a sequence; for that
+sequence the LP finds the allocation. That soon comes to rest, so each round starts from a blend of
+the present allocation and one that saves the most in all.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from shopwright.models.flow_shop.recurrence import Table
+from shopwright.models.resource_flow_shop.instance import Allocation, ResourceLine
+from shopwright.solvers.flow_shop.insertion import MAKESPAN, Jobs
+from shopwright.solvers.flow_shop.iterated_greedy import Walker
+from shopwright.solvers.resource_flow_shop.allocation_lp import relaxation
+from shopwright.solvers.run import Run
+
+# The kernels count in whole numbers: this many to a step, which is 1% of the longest time.
+_TICKS = 1000
+_INSERTIONS_PER_JOB = 40
+
+
+class AlternatingSearch:
+    """An iteration is one round."""
+
+    def __init__(self, line: ResourceLine, run: Run[Allocation]) -> None:
+        self._line, self._run = line, run
+
+    def load(self) -> None:
+        self._walker(0)[0].advance(0)
+
+    def worker(self, number: int, iterations: int | None) -> Iterator[int]:
+        line, run, data = self._line, self._run, self._line.floats
+        rng = np.random.default_rng(run.seed_for(number))
+        walker, ticks = self._walker(run.seed_for(number))
+        heat = 0.02 * data.times.mean()
+        assert run.best is not None
+        order, extra = list(run.best.jobs), run.best.extra.astype(float)
+        makespan, done = float(run.best.objective), 0
+        while iterations is None or done < iterations:
+            blend = rng.random() ** 2
+            guess = (1 - blend) * extra + blend * data.thriftiest(rng.permutation(line.jobs))
+            ticks[:] = (data.times - data.rates * guess) * (_TICKS / line.time.unit)
+            walker.begin(order, placed=line.jobs)
+            for _ in range(0, _INSERTIONS_PER_JOB * line.jobs, walker.step):
+                walker.advance(min(walker.step, _INSERTIONS_PER_JOB * line.jobs))
+                yield done
+            found = relaxation(line, candidate := list(walker.best.jobs))
+            if found.makespan < run.best.objective - line.measure.tolerance / 2:
+                run.offer(line.made_exact(candidate, found.extra))
+            if found.makespan <= makespan + rng.exponential(heat):
+                order, (makespan, extra) = candidate, found
+            done += 1
+            yield done
+
+    def _walker(self, seed: int) -> tuple[Walker, Table]:
+        """And the table of times that it reads."""
+        line = self._line
+        ticks, unused = (
+            np.zeros((line.jobs, line.machines), np.int64),
+            np.zeros(line.jobs, np.int64),
+        )
+        heat = 0.04 * float(line.floats.times.mean()) * _TICKS / line.time.unit
+        return Walker(Jobs(ticks, unused, unused, unused, MAKESPAN, False, True), heat, seed), ticks

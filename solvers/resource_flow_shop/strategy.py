@@ -1,0 +1,144 @@
+"""The methods of the flow shop with resources, put together from its algorithms."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
+from itertools import islice, permutations
+
+from shopwright.models.resource_flow_shop.instance import Allocation, ResourceLine
+from shopwright.solvers import exact
+from shopwright.solvers.flow_shop import campbell_dudek_smith
+from shopwright.solvers.flow_shop.entry import positional_refusal
+from shopwright.solvers.kind import Kind
+from shopwright.solvers.portfolio import Search, search_alone, search_briefly
+from shopwright.solvers.resource_flow_shop import greedy, two_machines
+from shopwright.solvers.resource_flow_shop.branch_and_bound import BranchAndBound
+from shopwright.solvers.run import Run
+
+_Kind = Kind[ResourceLine, Allocation]
+_Run = Run[Allocation]
+
+_TINY = 7
+_WARM_START_ROUNDS = 150
+_PROBE_NODES = 200
+
+
+def construct(line: ResourceLine, run: _Run) -> None:
+    extra = line.exact.thriftiest()
+    run.offer(line.evaluate(range(line.jobs), extra))
+    if two_machines.refusal(line) is None:
+        run.offer(two_machines.johnson_like(line, run.checkpoint))
+        return
+    for order in campbell_dudek_smith.orders(line.durations(extra).astype(float)):
+        run.checkpoint()
+        run.offer(line.evaluate(order, line.exact.thriftiest(order)))
+
+
+def improve(line: ResourceLine, run: _Run) -> None:
+    """A model solves a tiny shop in less time than the kernels take to load."""
+    if line.jobs > _TINY and two_machines.refusal(line) is not None:
+        search_briefly(run, _search(line, run), _WARM_START_ROUNDS)
+
+
+def auto(kind: _Kind, line: ResourceLine, run: _Run) -> None:
+    if line.jobs <= _TINY or two_machines.refusal(line) is None:
+        by_branch_and_bound(kind, line, run)
+        return
+    kind.begin(line, run)
+    run.checkpoint()
+    improve(line, run)
+    run.checkpoint()
+    if run.settings.max_iterations is not None:
+        _branch(line, run)
+        return
+    tasks = [partial(_branch_and_search, line, run)]
+    if run.settings.workers > 1 and positional_refusal(line) is None:
+        tasks.append(partial(exact.prove_with_mip, kind, line, run))
+    run.in_parallel(tasks)
+
+
+def _branch_and_search(line: ResourceLine, run: _Run) -> None:
+    rounds = _search(line, run).worker(1, None)
+    for count in BranchAndBound(line, run).nodes():
+        if count % 2:
+            next(rounds)
+        run.checkpoint()
+
+
+def by_branch_and_bound(kind: _Kind, line: ResourceLine, run: _Run) -> None:
+    kind.begin(line, run)
+    run.checkpoint()
+    improve(line, run)
+    _branch(line, run)
+
+
+def _branch(line: ResourceLine, run: _Run) -> None:
+    run.checkpoint()
+    for _ in islice(BranchAndBound(line, run).nodes(), run.settings.max_iterations):
+        run.checkpoint()
+
+
+def by_search(kind: _Kind, line: ResourceLine, run: _Run) -> None:
+    kind.begin(line, run)
+    run.checkpoint()
+    # Only a small shop ever runs out of this patience, and by then it has nothing left to try.
+    search_alone(run, _search(line, run), patience=min(line.jobs**3, math.factorial(line.jobs)))
+
+
+def all_orders(line: ResourceLine) -> Iterator[Allocation | None]:
+    """Each sequence's LP. Only one that may be the best so far is worth making exact."""
+    from shopwright.solvers.resource_flow_shop.allocation_lp import relaxation
+
+    least = math.inf
+    for order in permutations(range(line.jobs)):
+        makespan, extra = relaxation(line, order)
+        yield line.made_exact(order, extra) if makespan < least else None
+        least = min(least, makespan)
+
+
+def by_algorithm_1(_: _Kind, line: ResourceLine, run: _Run) -> None:
+    run.offer_optimum(two_machines.algorithm_1(line, run.checkpoint))
+
+
+def by_algorithm_2(_: _Kind, line: ResourceLine, run: _Run) -> None:
+    run.offer_optimum(two_machines.algorithm_2(line))
+
+
+def by_johnson_like(kind: _Kind, line: ResourceLine, run: _Run) -> None:
+    run.raise_bound(kind.lower_bound(line))
+    run.offer(two_machines.johnson_like(line, run.checkpoint))
+
+
+def by_lp(kind: _Kind, line: ResourceLine, run: _Run) -> None:
+    from shopwright.solvers.resource_flow_shop.allocation_lp import best_allocation
+
+    _allocate(kind, line, run, [best_allocation(line, _given_order(line, run))])
+
+
+def by_min_cut(kind: _Kind, line: ResourceLine, run: _Run) -> None:
+    from shopwright.solvers.resource_flow_shop import min_cut
+
+    _allocate(kind, line, run, min_cut.allocations(line, _given_order(line, run)))
+
+
+def by_greedy(kind: _Kind, line: ResourceLine, run: _Run) -> None:
+    _allocate(kind, line, run, greedy.allocations(line, _given_order(line, run), run.checkpoint))
+
+
+def _given_order(line: ResourceLine, run: _Run) -> Sequence[int]:
+    return range(line.jobs) if run.initial is None else run.initial.jobs
+
+
+def _allocate(kind: _Kind, line: ResourceLine, run: _Run, plans: Iterable[Allocation]) -> None:
+    run.raise_bound(kind.lower_bound(line))
+    run.message = exact.UNFINISHED
+    for plan in plans:
+        run.offer(plan)
+        run.checkpoint()
+    run.message = None
+
+
+def _search(line: ResourceLine, run: _Run) -> Search:
+    from shopwright.solvers.resource_flow_shop.search import AlternatingSearch
+
+    return AlternatingSearch(line, run)

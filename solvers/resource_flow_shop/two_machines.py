@@ -1,0 +1,87 @@
+"""Janiak's (1988) algorithms for P2: two machines, a resource on the first, and equal rates.
+
+Time saved early helps every later job, so a sequence's resource is best spent from the front.
+"""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from shopwright.models.formulation import Checkpoint
+from shopwright.models.resource_flow_shop.instance import Allocation, ResourceLine
+
+
+def refusal(line: ResourceLine) -> str | None:
+    data = line.exact
+    if line.machines != 2:
+        return f"it is for two machines, and there are {line.machines}"
+    if 1 in line.budgeted:
+        return (
+            f"only the first machine may have a resource to spend, but {line.machine_names[1]} has"
+        )
+    if len(set(data.rates[data.room[:, 0] > 0, 0])) > 1:
+        return f"it needs equal 'rates' on {line.machine_names[0]}"
+    return None
+
+
+def algorithm_1_refusal(line: ResourceLine) -> str | None:
+    if refusal(line) is None and len(set(line.exact.times[:, 1])) > 1:
+        return f"it needs equal 'times' on {line.machine_names[1]}"
+    return refusal(line)
+
+
+def algorithm_2_refusal(line: ResourceLine) -> str | None:
+    if refusal(line) is None and len(set(line.exact.times[:, 0])) > 1:
+        return f"it needs equal 'times' on {line.machine_names[0]}"
+    if refusal(line) is None and len(set(line.exact.room[:, 0])) > 1:
+        return f"it needs equal limits ('max_resource') on {line.machine_names[0]}"
+    return refusal(line)
+
+
+def from_the_front(line: ResourceLine, order: Sequence[int]) -> Allocation:
+    """Each job in turn gets as much as it can take. The best allocation for `order`, in O(n)."""
+    return line.evaluate(order, line.exact.thriftiest(order))
+
+
+def algorithm_1(line: ResourceLine, checkpoint: Checkpoint) -> Allocation:
+    """Exact for equal second times: next comes the job that the budget left can make shortest."""
+    return _build(line, checkpoint, both_ends=False)
+
+
+def algorithm_2(line: ResourceLine) -> Allocation:
+    """Exact for equal first times and limits: the longest second time first."""
+    second = line.exact.times[:, 1]
+    return from_the_front(line, sorted(range(line.jobs), key=lambda j: -second[j]))
+
+
+def johnson_like(line: ResourceLine, checkpoint: Checkpoint) -> Allocation:
+    """The least of all attainable first times and all second times decides who is placed next.
+
+    A first time goes to the front, and a second to the back. At worst twice the optimum.
+    """
+    return _build(line, checkpoint, both_ends=True)
+
+
+def _build(line: ResourceLine, checkpoint: Checkpoint, both_ends: bool) -> Allocation:
+    """O(n²) at worst, but the attainable times change only once the budget runs short."""
+    times, rates, room, budgets = line.exact
+    left: Fraction = budgets[0]
+    roomiest = room[:, 0].max()
+    front: list[int] = []
+    back: list[int] = []
+    queue: list[tuple[Fraction, int, int]] = []
+    unplaced, stale = set(range(line.jobs)), True
+    while unplaced:
+        if stale:
+            checkpoint()
+            queue = [(times[j, 0] - rates[j, 0] * min(room[j, 0], left), 0, j) for j in unplaced]
+            queue += [(times[j, 1], 1, j) for j in unplaced if both_ends]
+            queue.sort(reverse=True)
+        _, machine, j = queue.pop()
+        stale = False
+        if j in unplaced:
+            unplaced.remove(j)
+            (back if machine else front).append(j)
+            if not machine and (spent := min(room[j, 0], left)):
+                left -= spent
+                stale = left < roomiest
+    return from_the_front(line, front + back[::-1])
