@@ -29,7 +29,8 @@ format: install
 
 bench: install  ## make bench INSTANCES=folder; see docs/benchmarks.md
 	$(PIP) $(EDITABLE) ".[bench]"
-	$(BIN)/python benchmarks/job_shop.py $(if $(INSTANCES),--instances $(INSTANCES))
+	for name in job_shop flow_shop resource_flow_shop latency; do \
+		$(BIN)/python benchmarks/$$name.py $(if $(INSTANCES),--instances $(INSTANCES)) || exit; done
 
 install: .venv/linked
 

@@ -12,8 +12,10 @@ if TYPE_CHECKING:
     from shopwright.files.problems import parse, read
     from shopwright.modelling import CpModel, MipModel, build_cp, build_mip, export
     from shopwright.models.errors import InputError, ShopwrightError, SolverError, UnsupportedError
+    from shopwright.models.flow_shop.problem import FlowJob, FlowShop
     from shopwright.models.job_shop.problem import Job, JobShop, Operation
     from shopwright.models.problem import Problem
+    from shopwright.models.resource_flow_shop.problem import ResourceFlowShop, ResourceJob
     from shopwright.models.solution import Solution, Verdict
     from shopwright.result import Result
     from shopwright.solvers.crosscheck import CrossCheck
@@ -22,6 +24,8 @@ if TYPE_CHECKING:
 __all__ = [
     "CpModel",
     "CrossCheck",
+    "FlowJob",
+    "FlowShop",
     "InputError",
     "Job",
     "JobShop",
@@ -29,6 +33,8 @@ __all__ = [
     "Operation",
     "Problem",
     "Progress",
+    "ResourceFlowShop",
+    "ResourceJob",
     "Result",
     "ShopwrightError",
     "Solution",
@@ -54,8 +60,10 @@ _HOMES = {
     "files.problems": "parse read",
     "modelling": "CpModel MipModel build_cp build_mip export",
     "models.errors": "InputError ShopwrightError SolverError UnsupportedError",
+    "models.flow_shop.problem": "FlowJob FlowShop",
     "models.job_shop.problem": "Job JobShop Operation",
     "models.problem": "Problem",
+    "models.resource_flow_shop.problem": "ResourceFlowShop ResourceJob",
     "models.solution": "Solution Verdict",
     "result": "Result",
     "solvers.crosscheck": "CrossCheck",

@@ -8,7 +8,7 @@ from typing import Any
 from shopwright.files.solutions import Answer, unwrap
 from shopwright.models.problem import Problem
 from shopwright.models.solution import Verdict
-from shopwright.models.times import rounded
+from shopwright.models.times import Number, rounded
 from shopwright.result import Result
 from shopwright.solvers import crosscheck as crosschecking
 from shopwright.solvers import solve as solving
@@ -55,10 +55,18 @@ def check(problem: Problem, solution: Answer) -> Verdict:
     decision, claimed = unwrap(problem, solution)
     verdict = kind_of(problem).check(problem, decision)
     actual = verdict.objective
-    if claimed is not None and actual is not None and rounded(claimed) != rounded(actual):
+    if claimed is not None and actual is not None and not _same(problem, claimed, actual):
         fault = f"the objective is stated as {claimed}, but the {problem.objective} is {actual}"
         return replace(verdict, violations=(fault,))
     return verdict
+
+
+def _same(problem: Problem, claimed: Number, actual: Number) -> bool:
+    """To six decimals; where decisions are continuous, to the precision of a proof."""
+    if rounded(claimed) == rounded(actual):
+        return True
+    scale, _, tolerance = kind_of(problem).prepare(problem).measure
+    return bool(abs(claimed - actual) <= scale.units(tolerance))
 
 
 def crosscheck(

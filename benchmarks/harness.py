@@ -1,9 +1,10 @@
 """What the benchmarks share: one fresh process for each run, best-known values, tables."""
 
+import argparse
 import csv
 import multiprocessing
+import re
 import resource
-import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 from importlib import resources
@@ -20,6 +21,28 @@ class Measured(NamedTuple):
     bound: float | None
     seconds: float
     megabytes: float
+
+
+def arguments(description: str, sets, time_limit: float = 10) -> tuple[argparse.Namespace, dict]:
+    """The command line, and the options of a solve in it."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("sets", nargs="*", default=list(sets), help=", ".join(sets))
+    parser.add_argument("--instances", type=Path, help="the folder of benchmark files")
+    parser.add_argument("--time-limit", type=float, default=time_limit)
+    parser.add_argument("--workers", type=int, default=2)
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--no-peer", action="store_true")
+    given = parser.parse_args()
+    return given, {name: getattr(given, name) for name in ("time_limit", "workers", "seed")}
+
+
+def find(names: list[str], given: argparse.Namespace) -> dict[str, str]:
+    """Where each instance is; nothing, and a note, if one is missing."""
+    sources = {name: locate(name, given.instances) for name in names}
+    if missing := [name for name, source in sources.items() if source is None]:
+        print(f"\nSkipped: {missing[0]} is not under --instances")
+        return {}
+    return sources
 
 
 def best_known(column: str = "best_known") -> dict[str, int]:
@@ -54,8 +77,14 @@ def _measure_here(solver, source: str, reading: dict, options: dict) -> Measured
     began = time.perf_counter()
     answer = solver(problem, **options)
     seconds = time.perf_counter() - began
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return Measured(*answer, seconds, peak / (2**20 if sys.platform == "darwin" else 2**10))
+    return Measured(*answer, seconds, _peak_megabytes())
+
+
+def _peak_megabytes() -> float:
+    # On Linux, getrusage would include the peak of the parent process.
+    if (status := Path("/proc/self/status")).exists():
+        return int(re.search(r"VmHWM:\s*(\d+)", status.read_text())[1]) / 2**10
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
 
 
 def compare(sources: dict, solvers: dict, best: dict, reading=None, **options) -> None:

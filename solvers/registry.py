@@ -4,10 +4,13 @@ from typing import Any
 
 from shopwright.models.errors import InputError, shown, unknown
 from shopwright.models.problem import Problem
+from shopwright.solvers.flow_shop.entry import FLOW_SHOP
 from shopwright.solvers.job_shop.entry import JOB_SHOP
 from shopwright.solvers.kind import Kind
+from shopwright.solvers.resource_flow_shop.entry import RESOURCE_FLOW_SHOP
 
-KINDS: dict[str, Kind[Any, Any]] = {kind.name: kind for kind in [JOB_SHOP]}
+_ENTRIES: list[Kind[Any, Any]] = [JOB_SHOP, FLOW_SHOP, RESOURCE_FLOW_SHOP]
+KINDS = {kind.name: kind for kind in _ENTRIES}
 
 
 def kind_named(name: object) -> Kind[Any, Any]:

@@ -6,6 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pyomo.environ as pyo
+
 import shopwright as sw
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -40,6 +42,53 @@ def awkward_shop(seed, jobs=3, machines=3):
         flexibility=rng.choice([0, 0.3]),
         branching=rng.choice([0, 0.5]),
     )
+
+
+def awkward_line(seed, jobs=5, machines=4):
+    """A small flow shop with any objective and any mix of its fields, zeros, ties and decimals."""
+    rng = random.Random(seed)
+    objectives = ["max_lateness", "total_tardiness", "tardy_jobs", "total_completion"]
+    return sw.generate(
+        "flow_shop",
+        seed=seed,
+        jobs=rng.randint(1, jobs),
+        machines=rng.randint(1, machines),
+        min_time=0,
+        max_time=rng.choice([1, 3, 20]),
+        decimals=rng.choice([0, 0, 1]),
+        objective=rng.choice(["makespan"] * 3 + objectives),
+        no_wait=rng.random() < 0.4,
+        releases=rng.choice([0, 0, 0.5]),
+        dues=rng.choice([0.6, 1]),
+        max_weight=rng.choice([1, 4]),
+    )
+
+
+def awkward_resource_line(seed, jobs=4, machines=3):
+    """A small shop with zero times, decimal and zero rates, minimums, and empty or full budgets."""
+    rng = random.Random(seed)
+    return sw.generate(
+        "resource_flow_shop",
+        seed=seed,
+        jobs=rng.randint(1, jobs),
+        machines=rng.randint(1, machines),
+        min_time=0,
+        max_time=rng.choice([2, 20, 20]),
+        rates=rng.choice([[1], [0, 0.3, 1.5, 3], [0.5, 1, 2]]),
+        saving=rng.choice([0.5, 1]),
+        budget=rng.choice([0, 0.1, 0.3, 0.6, 1]),
+        budgeted=rng.choice([1, 9]),
+        minimums=rng.choice([0, 0.3]),
+    )
+
+
+def add(built, *constraints):
+    for constraint in constraints:
+        if isinstance(built, sw.CpModel):
+            built.model.add(constraint)
+        else:
+            name = f"added_{len(list(built.model.component_objects()))}"
+            built.model.add_component(name, pyo.Constraint(expr=constraint))
 
 
 def placed(result, job, operation):

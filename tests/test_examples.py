@@ -10,6 +10,7 @@ from support import ROOT
 
 OUTPUT = {
     "check_a_heuristic.py": "seed 0: heuristic 800, optimal 394",
+    "flow_lines.py": "Print works: 47 as listed, 10 at best\nForge: 120.167 as listed, 109.2 at best",
     "rush_order.py": "as it is: 14.5\nrushed, by the MIP: 15\nrushed, by CP-SAT: 15",
     "solve_and_draw.py": "optimal 14.5",
 }

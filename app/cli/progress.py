@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from shopwright.models.times import brief
 from shopwright.solvers.outcome import Progress
 
 if TYPE_CHECKING:
@@ -71,5 +72,5 @@ def steps() -> Iterator[Callable[[str], None]]:
 
 def _figures(progress: Progress) -> str:
     gap = None if progress.gap is None else f"{progress.gap:.2%}"
-    figures = {"best": progress.objective, "bound": progress.bound, "gap": gap}
+    figures = {"best": brief(progress.objective), "bound": brief(progress.bound), "gap": gap}
     return "  ".join(f"{name} {'-' if value is None else value}" for name, value in figures.items())

@@ -9,6 +9,7 @@ from shopwright.cli import progress
 from shopwright.files.text import dump_json
 from shopwright.models.problem import Problem, counted
 from shopwright.models.solution import Verdict
+from shopwright.models.times import brief
 from shopwright.output import replacing, require_suffix
 from shopwright.result import Result
 from shopwright.solvers.crosscheck import CrossCheck
@@ -50,10 +51,14 @@ def deliver(result: Result, as_json: bool, out: Path | None, gantt: Path | None)
 def _summary(result: Result) -> None:
     lines: list[Sequence[object]] = [("Problem", _title(result.problem)), ("Status", result.status)]
     if result.objective is not None:
-        lines.append((_objective(result.problem).capitalize(), f"{result.objective} (checked)"))
+        lines.append(
+            (_objective(result.problem).capitalize(), f"{brief(result.objective)} (checked)")
+        )
     if result.bound is not None:
         gap = "" if result.gap is None else f" (gap {result.gap:.2%})"
-        lines.append(("Bound", f"{result.bound}{gap}"))
+        lines.append(("Bound", f"{brief(result.bound)}{gap}"))
+    if result.solution is not None:
+        lines += result.problem.remarks(result.solution)
     lines.append(("Method", f"{result.method}, {result.runtime:.2f} s"))
     if result.message:
         lines.append(("Note", result.message))
@@ -67,7 +72,7 @@ def verdict(problem: Problem, found: Verdict, as_json: bool) -> None:
             {"feasible": found.feasible, "objective": found.objective, "violations": violations}
         )
     elif found.feasible:
-        echo(f"Feasible: {_objective(problem)} {found.objective}")
+        echo(f"Feasible: {_objective(problem)} {brief(found.objective)}")
     else:
         echo(f"Check failed: {counted(len(found.violations), 'violation')}")
         echo("\n".join(f"  {violation}" for violation in found.violations))
@@ -79,7 +84,13 @@ def crosscheck(problem: Problem, report: CrossCheck[Outcome], as_json: bool) -> 
         return
     echo(f"{_title(problem)}\n")
     rows = [
-        (method, result.status, result.objective, result.bound, f"{result.runtime:.2f}")
+        (
+            method,
+            result.status,
+            brief(result.objective),
+            brief(result.bound),
+            f"{result.runtime:.2f}",
+        )
         for method, result in report.results.items()
     ]
     _table([("method", "status", _objective(problem), "bound", "seconds"), *rows])

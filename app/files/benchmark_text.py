@@ -1,9 +1,10 @@
 """Telling which layout a benchmark file has, and which of its instances is meant."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
-from shopwright.files import job_shop_layouts
+from shopwright.files import flow_shop_layouts, job_shop_layouts
 from shopwright.files.lines import LayoutError, Line, Rows, split_lines
 from shopwright.models.errors import InputError, listed, unknown
 
@@ -18,7 +19,18 @@ LAYOUTS = {
     "taillard": _Layout("Taillard's job shop layout", job_shop_layouts.read_taillard),
     "flexible": _Layout("Brandimarte's flexible layout", job_shop_layouts.read_flexible),
     "flexible_dag": _Layout("the flexible layout with arcs", job_shop_layouts.read_flexible_dag),
+    "job_rows": _Layout("a matrix with a row for each job", flow_shop_layouts.read_job_rows),
+    "machine_rows": _Layout(
+        "a matrix with a row for each machine", flow_shop_layouts.read_machine_rows
+    ),
 }
+
+# Without a line for its size, a matrix could be anything, so these are tried only when asked for.
+_WITHOUT_SIZE = {
+    "job_rows": flow_shop_layouts.read_bare_job_rows,
+    "machine_rows": flow_shop_layouts.read_bare_machine_rows,
+}
+_BARE_HINT = "; if it is a bare matrix of times, use --layout job_rows or --layout machine_rows"
 
 
 class _Section(NamedTuple):
@@ -41,15 +53,22 @@ def read_benchmark(text: str, selector: str | None, layout: str | None) -> dict[
             readings[name] = LAYOUTS[name].read(Rows(section.lines, ends_in_newline=closed))
         except LayoutError as fault:
             faults[name] = fault
+    if not readings and layout in _WITHOUT_SIZE:
+        with suppress(LayoutError):
+            readings[layout] = _WITHOUT_SIZE[layout](Rows(section.lines, ends_in_newline=closed))
     if not readings:
         furthest = max(faults, key=lambda name: faults[name].reached)
-        raise InputError(f"{faults[furthest]} (reading it as {LAYOUTS[furthest].title})")
+        hint = "" if layout or not _is_bare_matrix(section) else _BARE_HINT
+        raise InputError(f"{faults[furthest]} (reading it as {LAYOUTS[furthest].title}){hint}")
     first, *others = readings.values()
     if any(other != first for other in others):
-        raise InputError(
-            f"the file fits more than one layout; choose {listed(list(readings))} with --layout"
-        )
+        choices = [f"--layout {name} ({LAYOUTS[name].title})" for name in readings]
+        raise InputError(f"the file fits more than one layout; choose {listed(choices)}")
     return {"name": section.name, **first}
+
+
+def _is_bare_matrix(section: _Section) -> bool:
+    return len({len(line.words) for line in section.lines if not line.is_caption}) == 1
 
 
 def _sections(lines: Sequence[Line]) -> list[_Section]:

@@ -1,4 +1,4 @@
-"""Taillard's job shops, made from their published seeds (Taillard 1993)."""
+"""Taillard's job shops and flow shops, made from their published seeds (Taillard 1993)."""
 
 import csv
 from functools import cache
@@ -31,11 +31,16 @@ def _catalogue() -> dict[str, dict[str, str]]:
 
 def read_builtin(name: str) -> dict[str, Any]:
     if name not in _catalogue():
-        first, *_, last = _catalogue()
-        raise InputError(f"no such file or built-in instance; those run from {first} to {last}")
+        raise InputError(
+            f"no such file or built-in instance; those are {PREFIX}js01 to js80 and fs001 to fs120"
+        )
     row = _catalogue()[name]
-    count = int(row["machines"])
-    times, routes = _Generator(int(row["time_seed"])), _Generator(int(row["machine_seed"]))
+    count, times = int(row["machines"]), _Generator(int(row["time_seed"]))
+    if not row["machine_seed"]:
+        matrix = [[times.draw(1, 99) for _ in range(int(row["jobs"]))] for _ in range(count)]
+        columns = zip(*matrix, strict=True)
+        return {"kind": "flow_shop", "name": name, "jobs": [{"times": job} for job in columns]}
+    routes = _Generator(int(row["machine_seed"]))
     machines = [f"M{number}" for number in range(1, count + 1)]
     jobs = []
     for _ in range(int(row["jobs"])):

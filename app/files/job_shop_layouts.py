@@ -102,8 +102,7 @@ def read_taillard(rows: Rows) -> dict[str, Any]:
     times, jobs = [], []
     for number in range(1, count + 1):
         row = rows.take(f"the times of job {number} of {count}", skip_captions=number == 1)
-        times.append([row.time(f"time {step + 1} of {machines.count}") for step in steps])
-        row.end(f"{machines.count} times")
+        times.append(row.times(machines.count))
     for number, job_times in enumerate(times, 1):
         row = rows.take(f"the machines of job {number} of {count}", skip_captions=number == 1)
         route = [machines.take(row) for _ in steps]

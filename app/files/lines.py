@@ -70,6 +70,12 @@ class Row:
         except ValueError as error:
             raise self.fault(str(error)) from None
 
+    def times(self, count: int) -> list[Number]:
+        """The whole line."""
+        times = [self.time(f"time {number} of {count}") for number in range(1, count + 1)]
+        self.end(f"{count} times")
+        return times
+
     def skip_numbers(self, most: int, what: str) -> None:
         """Pass over figures that are no part of the problem, such as seeds and bounds."""
         while most and self.left and _NUMBER.fullmatch(self.line.words[self.taken]):
@@ -102,6 +108,9 @@ class Rows:
             if not (skip_captions and line.is_caption):
                 return Row(line)
         raise LayoutError(self._last + 1, 0, f"expected {what}, but the file ends")
+
+    def rest(self) -> Iterator[Row]:
+        return map(Row, self._lines)
 
     def end(self, after: str) -> None:
         """Only rulers and closing words may follow."""

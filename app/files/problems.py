@@ -8,6 +8,7 @@ from pathlib import Path
 
 from shopwright.files import builtin
 from shopwright.files.benchmark_text import read_benchmark
+from shopwright.files.conversions import as_kind, note_other_reading
 from shopwright.files.text import STANDARD_INPUT, load_json, read_text, title
 from shopwright.models.errors import InputError, listed, naming, shown
 from shopwright.models.problem import Problem, require_format
@@ -51,28 +52,31 @@ def read(
         raise InputError(f"expected a path or a built-in name, got {shown(source)}")
     name = os.fspath(source)
     with naming(title(name)):
-        data = _fields(name, layout)
+        data, is_text = _fields(name, layout)
         if not isinstance(data, Mapping):
             return parse(data)
-        return parse({**data, **fields, "kind": kind or data.get("kind")})
+        problem = parse({**(data if kind is None else as_kind(data, kind)), **fields})
+    if is_text and kind is None:
+        note_other_reading(problem)
+    return problem
 
 
-def _fields(name: str, layout: str | None) -> Mapping[str, object]:
+def _fields(name: str, layout: str | None) -> tuple[Mapping[str, object], bool]:
+    """And whether they come from benchmark text, which does not state its kind."""
     path, selector = name, None
     # os.path, unlike Path, answers "no" for a name that is too long to be a file.
     if not os.path.exists(name):  # noqa: PTH110
         if name.startswith(builtin.PREFIX) and "#" not in name:
-            return builtin.read_builtin(name)
+            return builtin.read_builtin(name), False
         if "#" in name:
             path, _, selector = name.rpartition("#")
     text = read_text(path)
     if layout is None and _JSON.search(text):
         if selector is not None:
             raise InputError("a JSON file holds one problem; leave out the # and what follows")
-        data: Mapping[str, object] = load_json(text)
-        return data
+        return load_json(text), False
     data = read_benchmark(text, selector, layout)
     stem = None if path == STANDARD_INPUT else Path(path).stem
     if data["name"] or not (stem and stem.strip() and stem.isprintable()):
-        return data
-    return {**data, "name": stem if selector is None else f"{stem}#{selector}"}
+        return data, True
+    return {**data, "name": stem if selector is None else f"{stem}#{selector}"}, True

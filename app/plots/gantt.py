@@ -5,25 +5,22 @@ It is drawn without pyplot, so it needs no display and leaves Matplotlib's state
 
 import math
 from collections.abc import Mapping, Sequence
-from functools import cache
 
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
-from matplotlib.font_manager import FontProperties
 from matplotlib.patches import Patch
-from matplotlib.textpath import text_to_path
 
 from shopwright.models.solution import ScheduledOperation, Solution
+from shopwright.models.times import Number, brief
+from shopwright.plots import marks
 from shopwright.plots.colours import Colour, ink_on, job_colours
+from shopwright.plots.text import POINTS, short, text_width
 from shopwright.solvers.outcome import Outcome
 
-_BAR = 0.76
 _CROWDED = 150
-_LONGEST_NAME = 28
 _MOST_IN_LEGEND = 120
 _MOST_MACHINE_LABELS = 150
-_POINTS = 72
 _GREY = "0.35"
 
 
@@ -37,7 +34,7 @@ def gantt(outcome: Outcome, solution: Solution) -> Figure:
     width = min(22, max(8, 6 + 0.3 * len(operations) / len(rows)))
     row_height = min(0.5, max(7 / len(rows), 0.2), 30 / len(rows))
     height = row_height * len(rows)
-    left = 0.35 + max(_width(_short(machine), 9) for machine in rows)
+    left = 0.35 + max(text_width(short(machine), 9) for machine in rows)
     columns, legend_height = _legend_shape(problem.job_names, width)
     total_width, total_height = left + width + 0.4, 0.75 + height + 0.6 + legend_height
     figure = Figure(figsize=(total_width, total_height), facecolor="white")
@@ -47,8 +44,13 @@ def gantt(outcome: Outcome, solution: Solution) -> Figure:
     _frame(axes, list(rows), span)
     _bars(axes, operations, rows, colours)
     inches = width / axes.get_xlim()[1]
-    _labels(axes, operations, rows, colours, inches, row_height * _BAR)
-    _headings(axes, outcome)
+    savings = problem.savings(solution)
+    _labels(axes, operations, rows, colours, savings, inches, row_height * marks.BAR)
+    keys = [
+        marks.shortening(axes, operations, rows, savings),
+        marks.due_dates(axes, operations, rows, problem.due_dates(), colours),
+    ]
+    _headings(axes, outcome, "; ".join(filter(None, [problem.describe(), *keys])))
     if columns:
         _legend(figure, colours, columns, (left / total_width, 0.08 / total_height))
     return figure
@@ -56,7 +58,7 @@ def gantt(outcome: Outcome, solution: Solution) -> Figure:
 
 def _frame(axes: Axes, machines: Sequence[str], span: float) -> None:
     every = math.ceil(len(machines) / _MOST_MACHINE_LABELS)
-    labels = [_short(machine) for machine in machines[::every]]
+    labels = [short(machine) for machine in machines[::every]]
     axes.set_yticks(range(0, len(machines), every), labels, parse_math=False)
     axes.set(xlim=(0, span * 1.01), ylim=(len(machines) - 0.5, -0.5), axisbelow=True)
     axes.set_xlabel("Time", fontsize=9)
@@ -74,11 +76,7 @@ def _bars(
     rows: Mapping[str, int],
     colours: Mapping[str, Colour],
 ) -> None:
-    corners = []
-    for operation in operations:
-        low, high = rows[operation.machine] - _BAR / 2, rows[operation.machine] + _BAR / 2
-        start, end = operation.start, operation.end
-        corners.append([(start, low), (start, high), (end, high), (end, low)])
+    corners = [marks.outline(operation, rows) for operation in operations]
     faces = [colours[operation.job] for operation in operations]
     # On a crowded chart, white edges would hide the shortest bars.
     edge = min(0.6, 20 * len(rows) / len(operations))
@@ -101,24 +99,32 @@ def _labels(
     operations: Sequence[ScheduledOperation],
     rows: Mapping[str, int],
     colours: Mapping[str, Colour],
+    savings: Mapping[tuple[str, str], Number],
     inches_per_time: float,
     bar_height: float,
 ) -> None:
-    """The most that fits each bar: job and operation, the job, or the job turned upright."""
+    """The most that fits each bar: two lines, the job alone, or the job turned upright."""
+    # Where a machine always does the same operation, as on a flow line, its name says nothing.
+    varies = len({(o.machine, o.operation) for o in operations}) > len(rows)
     for operation in operations:
         room = (operation.end - operation.start) * inches_per_time - 0.02
-        job = _short(operation.job)
-        full = job if len(operations) > _CROWDED else f"{job}\n{_short(operation.operation)}"
+        job = short(operation.job)
+        full = job
+        if (saved := savings.get((operation.job, operation.operation), 0)) >= 0.005:
+            full += f"\n\N{MINUS SIGN}{round(saved, 2):g}"
+        elif varies and len(operations) <= _CROWDED:
+            full += f"\n{short(operation.operation)}"
         for text, size, rotation in (
             (full, 8, 0),
+            (full, 6, 0),
             (job, 8, 0),
             (job, 6, 0),
             (job, 6, 90),
         ):
             lines = text.split("\n")
             long, high = (
-                max(_width(line, size) for line in lines),
-                len(lines) * size * 1.1 / _POINTS,
+                max(text_width(line, size) for line in lines),
+                len(lines) * size * 1.1 / POINTS,
             )
             across, up = (high * 0.8, long) if rotation else (long, high)
             if across <= room and up <= bar_height:
@@ -126,7 +132,7 @@ def _labels(
                     (operation.start + operation.end) / 2,
                     rows[operation.machine],
                     text,
-                    color=ink_on(colours[operation.job]),
+                    color="black" if saved else ink_on(colours[operation.job]),
                     fontsize=size,
                     rotation=rotation,
                     ha="center",
@@ -136,16 +142,16 @@ def _labels(
                 break
 
 
-def _headings(axes: Axes, outcome: Outcome) -> None:
+def _headings(axes: Axes, outcome: Outcome, subtitle: str) -> None:
     problem = outcome.problem
     verdict = str(outcome.status)
     if outcome.status != "optimal" and outcome.gap is not None:
-        verdict = f"bound {outcome.bound}, gap {outcome.gap:.1%}"
-    value = f"{problem.objective.replace('_', ' ')} {outcome.objective} ({verdict})"
-    title = f"{_short(problem.name)}: {value}" if problem.name else value.capitalize()
+        verdict = f"bound {brief(outcome.bound)}, gap {outcome.gap:.1%}"
+    value = f"{problem.objective.replace('_', ' ')} {brief(outcome.objective)} ({verdict})"
+    title = f"{short(problem.name)}: {value}" if problem.name else value.capitalize()
     axes.set_title(title, loc="left", fontsize=12, fontweight="bold", pad=22, parse_math=False)
     axes.annotate(
-        problem.describe(),
+        subtitle,
         (0, 1),
         xytext=(0, 7),
         xycoords="axes fraction",
@@ -159,7 +165,7 @@ def _legend_shape(jobs: Sequence[str], width: float) -> tuple[int, float]:
     """Its columns and height; none where there are too many colours to tell apart."""
     if len(jobs) > _MOST_IN_LEGEND:
         return 0, 0
-    most = max(1, int(width / (0.33 + max(_width(_short(job), 8) for job in jobs))))
+    most = max(1, int(width / (0.33 + max(text_width(short(job), 8) for job in jobs))))
     lines = math.ceil(len(jobs) / most)
     return math.ceil(len(jobs) / lines), 0.1 + 0.18 * lines
 
@@ -185,26 +191,4 @@ def _legend(
     )
     # Set afterwards, since a label that starts with "_" would be left out.
     for text, job in zip(legend.get_texts(), jobs, strict=True):
-        text.set(text=_short(job), parse_math=False)
-
-
-def _short(name: str) -> str:
-    """Long names tend to differ at either end, so the middle goes."""
-    half = _LONGEST_NAME // 2
-    return name if len(name) <= _LONGEST_NAME else f"{name[:half]}…{name[1 - half :]}"
-
-
-def _width(text: str, size: float) -> float:
-    """In inches."""
-    return sum(map(_advance, text)) * size / _POINTS
-
-
-@cache
-def _advance(character: str) -> float:
-    """A character's width at size 1, with the space around it."""
-    font = FontProperties(size=10)
-    both, alone = (
-        text_to_path.get_text_width_height_descent(text, font, ismath=False)[0]
-        for text in (f"|{character}|", "||")
-    )
-    return (both - alone) / 10
+        text.set(text=short(job), parse_math=False)

@@ -18,16 +18,6 @@ FLEXIBLE = "2\t3\t1.5\n 2  2 1 5 3 4  1 2 6\n 1  1 3 2.5\n\n"
 DAG = "# a comment\n5 3 2\n0 2\n1 2\n4 3\n1 0 5\n2 0 3 1 4\n1 1 2\n1 0 7\n1 1 1"
 
 
-@pytest.fixture
-def read(tmp_path):
-    def from_content(content, selector="", **options):
-        path = tmp_path / "shop.txt"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return sw.read(f"{path}{selector}", **options)
-
-    return from_content
-
-
 def unnamed(problem):
     return problem.model_copy(update={"name": None})
 
@@ -92,7 +82,7 @@ def test_a_file_of_several_instances_lists_them_and_takes_a_selector(read):
 
 def test_a_file_that_fits_two_layouts_is_not_guessed(read):
     content = "1 3\n1 2 1 3 2 1\n"
-    with pytest.raises(sw.InputError, match="choose pairs or flexible with --layout"):
+    with pytest.raises(sw.InputError, match=r"choose --layout pairs .* or --layout flexible"):
         read(content)
     assert len(read(content, layout="pairs").jobs[0].operations) == 3
     assert len(read(content, layout="flexible").jobs[0].operations) == 1
@@ -116,7 +106,7 @@ def test_a_file_that_fits_two_layouts_is_not_guessed(read):
         (FLEXIBLE.replace("1 2 6", "1 2"), "line 2: expected a processing time, but the line ends"),
         (DAG[:-6], "line 10: expected the machines of operation 5 of 5"),
         (DAG.replace("1 2\n", "2 0\n", 1), "cycle"),
-        ("1000000000 1000000000\n0 1\n", "line 1: expected the number of machines"),
+        ("1000000000 1000000000\n0 1\n", "line 2: expected time 3 of 1000000000"),
         ('{"kind": "job_shop",\n "jobs": [', "line 2: expected more JSON"),
         ('{"kind": "job_shop",\n "jobs": [,]}', "line 2, column 11: expected value"),
         ('{"kind": "job_shop", "kind": "job_shop"}', "'kind' occurs twice"),
@@ -173,7 +163,7 @@ def test_taillards_generator_gives_the_published_figures():
 
 @pytest.mark.parametrize(
     ("source", "message"),
-    [("taillard/js81", "js01 to taillard/js80"), ("missing.txt", "No such file"), (3, "a path")],
+    [("taillard/js81", "js01 to js80"), ("missing.txt", "No such file"), (3, "a path")],
 )
 def test_a_source_that_does_not_exist(source, message):
     with pytest.raises(sw.InputError, match=message):

@@ -10,20 +10,11 @@ from ortools.sat.python import cp_model
 
 import shopwright as sw
 
-from support import FRAMES, awkward_shop, placed, shop
+from support import FRAMES, add, awkward_line, awkward_resource_line, awkward_shop, placed, shop
 
 # The optimum is 11, and all the work is 21.
 SMALL = shop([("A", 3), ("B", 2), ("C", 2)], [("A", 2), ("C", 1), ("B", 4)], [("B", 4), ("C", 3)])
 both = pytest.mark.parametrize("build", [sw.build_mip, sw.build_cp])
-
-
-def add(built, *constraints):
-    for constraint in constraints:
-        if isinstance(built, sw.CpModel):
-            built.model.add(constraint)
-        else:
-            name = f"added_{len(list(built.model.component_objects()))}"
-            built.model.add_component(name, pyo.Constraint(expr=constraint))
 
 
 def minimise(built, expression):
@@ -33,22 +24,27 @@ def minimise(built, expression):
         built.model.objective.set_value(expression)
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_the_mip_start_is_complete_and_feasible(seed):
-    model = sw.build_mip(awkward_shop(seed, jobs=5, machines=4)).model
+@pytest.mark.parametrize("make", [awkward_shop, awkward_line, awkward_resource_line])
+@pytest.mark.parametrize("seed", range(30))
+def test_the_mip_start_is_complete_and_feasible(make, seed):
+    mip = sw.build_mip(make(seed, jobs=5, machines=4))
+    mip.end("J1", "O1")
+    model = mip.model
     assert isinstance(model, pyo.ConcreteModel)
     # Also under the tightest horizon, which is the one that `solve` uses.
-    for horizon in (model.horizon.value, model.makespan.value):
+    for horizon in (model.horizon.value, max(end.value for end in model.end.values())):
         model.horizon.value = horizon
         for variable in model.component_data_objects(pyo.Var):
-            assert variable.lb - 1e-9 <= variable.value <= variable.ub + 1e-9, variable.name
+            assert variable.value >= variable.lb - 1e-9, variable.name
+            assert variable.ub is None or variable.value <= variable.ub + 1e-9, variable.name
         for row in model.component_data_objects(pyo.Constraint):
             assert row.slack() >= -1e-9, row.name
 
 
+@pytest.mark.parametrize("make", [awkward_shop, awkward_line])
 @pytest.mark.parametrize("seed", range(40))
-def test_the_cp_hint_is_complete_and_feasible(seed):
-    model = sw.build_cp(awkward_shop(seed, jobs=5, machines=4)).model
+def test_the_cp_hint_is_complete_and_feasible(make, seed):
+    model = sw.build_cp(make(seed, jobs=5, machines=4)).model
     assert sorted(model.proto.solution_hint.vars) == list(range(len(model.proto.variables)))
     solver = cp_model.CpSolver()
     solver.parameters.fix_variables_to_their_hinted_value = True

@@ -1,0 +1,31 @@
+"""How long names are shown, and how much room text takes."""
+
+from functools import cache
+
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
+
+POINTS = 72
+_LONGEST_NAME = 28
+
+
+def short(name: str) -> str:
+    """Long names tend to differ at either end, so the middle goes."""
+    half = _LONGEST_NAME // 2
+    return name if len(name) <= _LONGEST_NAME else f"{name[:half]}…{name[1 - half :]}"
+
+
+def text_width(text: str, size: float) -> float:
+    """In inches."""
+    return sum(map(_advance, text)) * size / POINTS
+
+
+@cache
+def _advance(character: str) -> float:
+    """A character's width at size 1, with the space around it."""
+    font = FontProperties(size=10)
+    both, alone = (
+        text_to_path.get_text_width_height_descent(text, font, ismath=False)[0]
+        for text in (f"|{character}|", "||")
+    )
+    return (both - alone) / 10
