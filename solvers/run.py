@@ -14,7 +14,7 @@ from shopwright.models.times import Exact, within
 from shopwright.solvers.settings import DEFAULT_TIME_LIMIT, Settings
 
 # Checking a solution and writing it out takes up to this long for each operation.
-_CHECK_SECONDS = 1.5e-5
+_CHECK_SECONDS = 2e-5
 
 
 class Stopped(Exception):  # noqa: N818

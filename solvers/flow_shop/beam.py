@@ -1,6 +1,6 @@
 """One pass of two-ended beam search for F|prmu|Cmax (after Libralesso et al. 2022).
 
-Levels add a job to the front and to the back in turn, and keep the `width` most promising nodes.
+Levels add a job to the front and to the back in turn, and keep only their most promising nodes.
 A pass costs O(width n² m).
 
 The beam proves nothing, so it works in 32-bit floats, on all free jobs at once, which lets the
@@ -25,9 +25,9 @@ class Guide(NamedTuple):
     """How nodes are ranked, in units of the mean time of an operation.
 
     A machine's room is `target` less its load and its idle time so far. The first term is a soft
-    minimum of the rooms, which guards the bottlenecks. The second, which fades as the sequence
-    fills up, is `weight` times the shares of their time that the machines have idled; `damping`
-    keeps those of the first few jobs from deciding everything.
+    minimum of the rooms, which guards the bottlenecks. The second is `weight` times the shares of
+    their time that the machines have idled; `damping` keeps those of the first few jobs from
+    deciding everything.
     """
 
     target: float
@@ -55,14 +55,16 @@ class Beam(NamedTuple):
     columns: Ints
     table: Floats
     rows: Floats
+    widths: Ints
     scores: Floats
     moves: Ints
     history: NDArray[np.int32]
     counters: Ints
 
 
-def beam_for(times: Floats, width: int) -> Beam:
-    jobs, machines = times.shape
+def beam_for(times: Floats, widths: Ints) -> Beam:
+    """`widths` says how many nodes each level keeps."""
+    (jobs, machines), width = times.shape, int(widths.max())
     padded = -(-jobs // _LANES) * _LANES
     ends, work = (np.zeros((2, width, 2, machines), np.float32) for _ in range(2))
     table = np.zeros((machines, padded), np.float32)
@@ -74,6 +76,7 @@ def beam_for(times: Floats, width: int) -> Beam:
         columns=np.arange(jobs, dtype=np.int64),
         table=table,
         rows=np.zeros((4, padded), np.float32),
+        widths=widths,
         scores=np.zeros(width, np.float32),
         moves=np.zeros(width, np.int64),
         history=np.zeros((jobs, width), np.int32),
@@ -134,7 +137,8 @@ def _weigh_children(beam: Beam, guide: Guide, node: int) -> None:
             room = max(latest - start, _ZERO) + _LEAST_ROOM
             # One division serves for two.
             inverse = _ONE / (room * (end + damping))
-            pressure[c] += (inverse * (end + damping)) ** 2
+            tightness = inverse * (end + damping)
+            pressure[c] += tightness * tightness
             idle[c] += (start - done) * inverse * room
 
 
@@ -143,12 +147,12 @@ def _rank_children(beam: Beam, guide: Guide, node: int) -> None:
     counters, columns, jobs = beam.counters, beam.columns, len(beam.columns)
     placed = beam.nodes.placed[counters[LEVEL] % 2, node]
     scores, least, pressure, idle = beam.rows[0], beam.rows[1], beam.rows[2], beam.rows[3]
-    weight = np.float32(guide.weight * guide.target * (1 - (counters[LEVEL] + 1) / jobs))
-    machines = np.float32(len(beam.loads))
+    weight = np.float32(guide.weight * guide.target)
+    machines, width = np.float32(len(beam.loads)), beam.widths[counters[LEVEL]]
     for c in range(counters[COLUMNS]):
         scores[c] = weight * idle[c] - np.sqrt(machines / pressure[c]) - min(least[c], _ZERO)
     for c in range(counters[COLUMNS]):
-        is_wanted = counters[CHOSEN] < len(beam.scores) or scores[c] < beam.scores[0]
+        is_wanted = counters[CHOSEN] < width or scores[c] < beam.scores[0]
         if is_wanted and not placed[unsigned(columns[c])]:
             _choose(beam, scores[c], node * jobs + columns[c])
 
@@ -157,7 +161,7 @@ def _rank_children(beam: Beam, guide: Guide, node: int) -> None:
 def _choose(beam: Beam, score: float, move: int) -> None:
     """Add a child to the heap, in place of the worst if it is full."""
     scores, moves, count = beam.scores, beam.moves, beam.counters[CHOSEN]
-    if count < len(scores):
+    if count < beam.widths[beam.counters[LEVEL]]:
         at = count
         beam.counters[CHOSEN] += 1
         while at and scores[(at - 1) // 2] < score:

@@ -16,7 +16,9 @@ from shopwright.solvers.flow_shop import beam as beams
 from shopwright.solvers.run import Run
 
 # Pairs of weight and damping, from the safest guess on.
-_GUIDES = ((0.06, 2.0), (0.03, 2.0), (0.11, 2.0), (0.012, 2.0), (0.12, 0.02), (0.22, 4.0))
+_GUIDES = ((0.022, 0.3), (0.035, 1.0), (0.06, 2.0), (0.04, 15.0), (0.013, 3.0), (0.1, 0.3))
+# A target out of reach leaves no room to guard, so it lies this part of the gap above the best.
+_ALLOWANCE = 0.1
 _GROWTH = 4
 _MOST_BYTES = 120_000_000
 # Operations timed in one call to the kernel: about 10 ms.
@@ -31,6 +33,9 @@ class IterativeBeam:
         self._unit = float(line.times.mean()) or 1.0
         self._times = (line.times / self._unit).astype(np.float32)
         self._widest = max(1, _MOST_BYTES // (6 * line.jobs + 32 * line.machines))
+        # A level costs in proportion to its free jobs, so the later ones can afford to be wider.
+        costs = np.arange(line.jobs, 0, -1) + 40
+        self._profile = costs.mean() / costs
         self._lock = threading.Lock()
         self._values = [math.inf] * len(_GUIDES)
         self._width = self._seats = 0
@@ -38,7 +43,9 @@ class IterativeBeam:
         self._seconds_per_width = 0.0
 
     def load(self) -> object:
-        return beams.advance(beams.beam_for(self._times[:1], 1), beams.Guide(1.0, 1.0, 1.0), 0)
+        return beams.advance(
+            beams.beam_for(self._times[:1], np.ones(1, np.int64)), beams.Guide(1.0, 1.0, 1.0), 0
+        )
 
     def worker(self, number: int, iterations: int | None) -> Iterator[int]:
         line, run = self._line, self._run
@@ -47,18 +54,20 @@ class IterativeBeam:
         done, limit = 0, 2**62 if iterations is None else iterations
         while done < limit:
             width, chosen = self._next_pass(by_clock=iterations is None)
+            widths = (width * self._profile).clip(1, self._widest).astype(np.int64)
             weight, damping = _GUIDES[chosen]
-            assert run.best is not None
+            best, bound = run.best, run.bound
+            assert best is not None
+            assert bound is not None
+            target = best.objective + _ALLOWANCE * (best.objective - bound)
             # The jitter keeps a pass from repeating an earlier one.
-            guide = beams.Guide(
-                run.best.objective / self._unit, weight * rng.uniform(0.85, 1.15), damping
-            )
-            beam, seconds, over = beams.beam_for(self._times, width), 0.0, False
+            guide = beams.Guide(target / self._unit, weight * rng.uniform(0.85, 1.15), damping)
+            beam, seconds, over = beams.beam_for(self._times, widths), 0.0, False
             while not over and done < limit:
                 nodes, began = min(step, limit - done), time.perf_counter()
                 over = beams.advance(beam, guide, nodes)
                 seconds += time.perf_counter() - began
-                done += min(nodes, width * line.jobs)
+                done += min(nodes, int(widths.sum()))
                 if over:
                     found = line.evaluate(beams.best_order(beam))
                     run.offer(found)
