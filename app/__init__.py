@@ -8,12 +8,13 @@ import logging
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from shopwright.api import check, crosscheck, generate, methods, schema, solve
+    from shopwright.api import check, crosscheck, fewest_sublots, generate, methods, schema, solve
     from shopwright.files.problems import parse, read
     from shopwright.modelling import CpModel, MipModel, build_cp, build_mip, export
     from shopwright.models.errors import InputError, ShopwrightError, SolverError, UnsupportedError
     from shopwright.models.flow_shop.problem import FlowJob, FlowShop
     from shopwright.models.job_shop.problem import Job, JobShop, Operation
+    from shopwright.models.lot_sizing.problem import LotJob, LotSizing
     from shopwright.models.problem import Problem
     from shopwright.models.resource_flow_shop.problem import ResourceFlowShop, ResourceJob
     from shopwright.models.solution import Solution, Verdict
@@ -29,6 +30,8 @@ __all__ = [
     "InputError",
     "Job",
     "JobShop",
+    "LotJob",
+    "LotSizing",
     "MipModel",
     "Operation",
     "Problem",
@@ -46,6 +49,7 @@ __all__ = [
     "check",
     "crosscheck",
     "export",
+    "fewest_sublots",
     "generate",
     "methods",
     "parse",
@@ -56,12 +60,13 @@ __all__ = [
 
 # Each name is imported on first use, so that `shopwright --help` waits for none of them.
 _HOMES = {
-    "api": "check crosscheck generate methods schema solve",
+    "api": "check crosscheck fewest_sublots generate methods schema solve",
     "files.problems": "parse read",
     "modelling": "CpModel MipModel build_cp build_mip export",
     "models.errors": "InputError ShopwrightError SolverError UnsupportedError",
     "models.flow_shop.problem": "FlowJob FlowShop",
     "models.job_shop.problem": "Job JobShop Operation",
+    "models.lot_sizing.problem": "LotJob LotSizing",
     "models.problem": "Problem",
     "models.resource_flow_shop.problem": "ResourceFlowShop ResourceJob",
     "models.solution": "Solution Verdict",

@@ -6,13 +6,16 @@ from dataclasses import replace
 from typing import Any
 
 from shopwright.files.solutions import Answer, unwrap
+from shopwright.models.errors import UnsupportedError, naming
+from shopwright.models.lot_sizing.problem import LotSizing
 from shopwright.models.problem import Problem
 from shopwright.models.solution import Verdict
-from shopwright.models.times import Number, rounded
+from shopwright.models.times import Number, as_moment, rounded
 from shopwright.result import Result
 from shopwright.solvers import crosscheck as crosschecking
 from shopwright.solvers import solve as solving
 from shopwright.solvers.crosscheck import CrossCheck
+from shopwright.solvers.lot_sizing import fewest
 from shopwright.solvers.registry import KINDS, kind_named, kind_of
 from shopwright.solvers.settings import DEFAULT_TIME_LIMIT, Settings, valid_seed
 
@@ -75,6 +78,29 @@ def crosscheck(
     """Run every method that applies, each for up to `time_limit`, and compare their answers."""
     settings = Settings.validated(time_limit, workers, seed)
     return crosschecking.crosscheck(problem, settings, Result._of)
+
+
+def fewest_sublots(
+    problem: Problem,
+    makespan: float | None = None,
+    *,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    workers: int | None = None,
+    seed: int = 0,
+) -> Result:
+    """Reach `makespan`, or else the shortest possible one, with as few sublots as can be.
+
+    The number is `result.solution.most_sublots`, and `result.problem` has it as its limit. The
+    status is `optimal` if no fewer reach the makespan and no schedule with so many is shorter.
+    """
+    if not isinstance(problem, LotSizing):
+        raise UnsupportedError(
+            f"only lot_sizing has sublots, and this is a {kind_of(problem).name}"
+        )
+    with naming("makespan"):
+        target = None if makespan is None else as_moment(makespan)
+    settings = Settings.validated(time_limit, workers, seed)
+    return Result._of(fewest.fewest_sublots(problem, target, settings))
 
 
 def methods(problem: Problem) -> list[str]:

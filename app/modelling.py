@@ -50,6 +50,10 @@ class _NamedParts:
         """How much of its machine's resource the operation gets."""
         return self._part("resource")(job, operation)
 
+    def sublot_size(self, job: str, number: int, operation: str = "O1") -> Any:
+        """The items in a job's sublot, counted from 1, that leaves the operation's machine."""
+        return self._part("sublot_size")(job, number, operation)
+
     def _part(self, name: str) -> Any:
         if not hasattr(self._formulation, name):
             raise UnsupportedError(f"the model of this kind has no part {name!r}")

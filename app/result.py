@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Self
 from shopwright.models.errors import InputError
 from shopwright.models.solution import Solution
 from shopwright.solvers.outcome import Outcome
+from shopwright.solvers.registry import kind_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -36,7 +37,7 @@ class Result(Outcome):
         from shopwright.plots.gantt import gantt
         from shopwright.plots.saving import save
 
-        figure = gantt(self, self._schedule())
+        figure = gantt(self, kind_of(self.problem).drawing(self.problem, self._schedule()))
         if path is not None:
             save(figure, path)
         return figure

@@ -2,11 +2,11 @@
 
 import argparse
 import csv
+import math
 import multiprocessing
 import re
 import resource
 import time
-from concurrent.futures import ProcessPoolExecutor
 from importlib import resources
 from pathlib import Path
 from statistics import mean
@@ -67,9 +67,17 @@ def shopwright(problem: sw.Problem, **options) -> tuple:
 
 
 def measure(solver, source: str, reading: dict | None = None, **options) -> Measured:
-    """Time `solver(problem, **options)` in a process of its own, imports of solvers included."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-        return process.submit(_measure_here, solver, source, reading or {}, options).result()
+    """Time `solver(problem, **options)` in a process of its own, imports of solvers included.
+
+    One that is still at work 20 s after its limit is ended, and counts as having no solution.
+    """
+    patience = options.get("time_limit", 60) + 20
+    with multiprocessing.get_context("spawn").Pool(1) as process:
+        pending = process.apply_async(_measure_here, (solver, source, reading or {}, options))
+        try:
+            return pending.get(patience)
+        except multiprocessing.TimeoutError:
+            return Measured("unknown", None, None, patience, math.nan)
 
 
 def _measure_here(solver, source: str, reading: dict, options: dict) -> Measured:
@@ -100,7 +108,7 @@ def compare(sources: dict, solvers: dict, best: dict, reading=None, **options) -
                 cell(run),
                 f"{runs[name][-1][0]:.2f}%",
                 f"{run.seconds:.1f}",
-                round(run.megabytes),
+                f"{run.megabytes:.0f}",
             ]
         row(instance, best[instance], *cells)
     totals = (

@@ -2,15 +2,13 @@
 
 from abc import abstractmethod
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
 from pydantic import field_validator
 
 from shopwright.models.errors import shown
 from shopwright.models.record import Name, Record
-from shopwright.models.solution import Solution
-from shopwright.models.times import Number
 
 FORMAT = 1
 
@@ -48,18 +46,6 @@ class Problem(Record):
     @abstractmethod
     def describe(self) -> str:
         """The size of the problem in a few words."""
-
-    def remarks(self, solution: Solution) -> list[tuple[str, str]]:
-        """What a summary of `solution` should say beside its value, as labels and texts."""
-        return []
-
-    def due_dates(self) -> Mapping[str, Number]:
-        """By job, where they bear on the objective."""
-        return {}
-
-    def savings(self, solution: Solution) -> Mapping[tuple[str, str], Number]:
-        """By job and operation, how much shorter it runs than its normal time."""
-        return {}
 
 
 def require_format(value: object) -> int:

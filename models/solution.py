@@ -1,5 +1,6 @@
 """Solutions, and the checker's verdict on one."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -25,8 +26,13 @@ class Solution:
 
     def to_dict(self) -> dict[str, Any]:
         """Plain lists, dicts and numbers, as in a JSON file."""
-        names = [field.name for field in fields(self.operations[0])] if self.operations else []
-        return {"operations": [{name: getattr(o, name) for name in names} for o in self.operations]}
+        return {"operations": as_dicts(self.operations)}
+
+
+def as_dicts(records: Sequence[Any]) -> list[dict[str, Any]]:
+    """Flat dataclasses of one type; `dataclasses.asdict` is ten times slower."""
+    names = [field.name for field in fields(records[0])] if records else []
+    return [{name: getattr(record, name) for name in names} for record in records]
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ def solve_mip(kind: Kind[I, P], instance: I, run: Run[P]) -> None:
 
 
 def prove_with_mip(kind: Kind[I, P], instance: I, run: Run[P]) -> None:
+    run.checkpoint()
     from shopwright.solvers import highs
 
     highs.optimise(kind, instance, run)
@@ -23,6 +24,11 @@ def prove_with_mip(kind: Kind[I, P], instance: I, run: Run[P]) -> None:
 
 def solve_cp(kind: Kind[I, P], instance: I, run: Run[P]) -> None:
     _warm_start(kind, instance, run)
+    prove_with_cp(kind, instance, run)
+
+
+def prove_with_cp(kind: Kind[I, P], instance: I, run: Run[P]) -> None:
+    run.checkpoint()
     from shopwright.solvers import cpsat
 
     cpsat.optimise(kind, instance, run)
@@ -61,4 +67,3 @@ def _warm_start(kind: Kind[I, P], instance: I, run: Run[P]) -> None:
         kind.begin(instance, run)
         run.checkpoint()
         kind.improve(instance, run)
-    run.checkpoint()

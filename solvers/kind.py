@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, NoReturn, TypeVar
 
+from shopwright.models.drawing import Drawing, by_machine
 from shopwright.models.errors import InputError, UnsupportedError, listed, unknown
 from shopwright.models.formulation import Checkpoint, CpFormulation, MipFormulation, Window
 from shopwright.models.instance import Instance, P
@@ -49,15 +50,18 @@ class Kind(Generic[I, P]):
     bounds: Mapping[str, Callable[[I], Exact]]
     construct: Callable[[I, Run[P]], None]
     """Offers quick plans. It compiles nothing, and offers one even if time is up."""
-    improve: Callable[[I, Run[P]], None]
-    """Spends a small part of the time limit on a better warm start."""
     methods: Sequence[Method[I, P]]
     build_mip: Callable[[I, Window, Checkpoint], MipFormulation[P]]
+    improve: Callable[[I, Run[P]], None] = lambda *_: None
+    """Spends a small part of the time limit on a better warm start."""
     build_cp: Callable[[I, Window, Checkpoint], CpFormulation[P]] = _no_cp_model
     cp_parameters: Callable[[I, int], Mapping[str, object]] = lambda *_: {}
     """CP-SAT's parameters for this many workers."""
     conflict: Callable[[I], str | None] = _no_reason
     """A plain cause for which no schedule exists, if there is one."""
+    remarks: Callable[[Any, Solution], Sequence[tuple[str, str]]] = lambda *_: ()
+    """What a summary says about a solution beside its value, as labels and texts."""
+    drawing: Callable[[Any, Solution], Drawing] = by_machine
 
     def applicable(self, instance: I) -> list[str]:
         return [method.name for method in self.methods if method.refusal(instance) is None]

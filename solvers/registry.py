@@ -7,9 +7,10 @@ from shopwright.models.problem import Problem
 from shopwright.solvers.flow_shop.entry import FLOW_SHOP
 from shopwright.solvers.job_shop.entry import JOB_SHOP
 from shopwright.solvers.kind import Kind
+from shopwright.solvers.lot_sizing.entry import LOT_SIZING
 from shopwright.solvers.resource_flow_shop.entry import RESOURCE_FLOW_SHOP
 
-_ENTRIES: list[Kind[Any, Any]] = [JOB_SHOP, FLOW_SHOP, RESOURCE_FLOW_SHOP]
+_ENTRIES: list[Kind[Any, Any]] = [JOB_SHOP, FLOW_SHOP, RESOURCE_FLOW_SHOP, LOT_SIZING]
 KINDS = {kind.name: kind for kind in _ENTRIES}
 
 

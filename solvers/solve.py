@@ -102,12 +102,14 @@ def conclude(problem: Problem, method: str, run: Run[P]) -> Outcome:
     status: Status = "infeasible" if infeasible else "unknown"
     if plan is not None:
         verdict = checked(problem, run.instance.solution(plan))
-        if verdict.objective != units(plan.objective):
+        assert verdict.objective is not None
+        if abs(verdict.objective - units(plan.objective)) > units(run.instance.measure.tolerance):
             raise SolverError(
                 f"{method} reported {units(plan.objective)}, "
                 f"but the checker found {verdict.objective}"
             )
         status = "optimal" if plan.objective == bound else "feasible"
+    open_bound = None if bound is None or infeasible else units(bound)
     message = run.message
     if run.interrupted and status in ("feasible", "unknown"):
         message = "interrupted"
@@ -117,7 +119,7 @@ def conclude(problem: Problem, method: str, run: Run[P]) -> Outcome:
         problem=problem,
         status=status,
         objective=verdict.objective,
-        bound=None if bound is None or infeasible else units(bound),
+        bound=verdict.objective if status == "optimal" else open_bound,
         method=method,
         runtime=round(run.clock.elapsed, 3),
         message=None if status == "optimal" else message,

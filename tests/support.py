@@ -82,6 +82,34 @@ def awkward_resource_line(seed, jobs=4, machines=3):
     )
 
 
+def awkward_lots(seed, jobs=2, machines=4, continuous=False):
+    """A tiny lot sizing problem with any mix of fields that is allowed, zeros and equal times."""
+    rng = random.Random(seed)
+    count, length = rng.choice([1, 1, jobs]), rng.choice([2, 2, rng.randint(2, machines)])
+    sizes = rng.choice(["variable", "variable", "consistent", "equal"])
+    setups = rng.choice([0, 0.4]) if length == 2 or sizes != "variable" else 0
+    vehicles = rng.choice([None, None, 1, 2])
+    return sw.generate(
+        "lot_sizing",
+        seed=seed,
+        jobs=count,
+        machines=length,
+        min_time=0,
+        max_time=rng.choice([2, 6]),
+        decimals=rng.choice([0, 0, 1]),
+        units=rng.randint(1, 8 if count == 1 and length < 4 else 3),
+        sublots=rng.choice([1, 2, 3, 3, 4 if continuous else 9, 2 if continuous else 0]),
+        sizes=sizes,
+        continuous=continuous,
+        idling=bool(count > 1 or setups or vehicles or rng.random() < 0.6),
+        setup_mode=rng.choice(["attached", "detached"]),
+        vehicles=vehicles,
+        transfers=rng.choice([0, 0.6]),
+        capacities=rng.choice([0, 0, 0.7]),
+        setups=setups,
+    )
+
+
 def add(built, *constraints):
     for constraint in constraints:
         if isinstance(built, sw.CpModel):

@@ -42,6 +42,10 @@ Workers = Annotated[
 Seed = Annotated[int, typer.Option(metavar="N", help="The seed of random choices.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of a summary.")]
 Out = Annotated[Path | None, typer.Option(metavar="FILE", help="Write to this .json file.")]
+Gantt = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Draw a chart: .png, .svg or .pdf.")
+]
+TimeLimit = Annotated[float, typer.Option(metavar="SECONDS", help="When to stop.")]
 
 
 def _show_version(asked: bool) -> None:
@@ -68,7 +72,7 @@ def solve(
     layout: Layout = None,
     fields: Fields = None,
     method: Annotated[str, typer.Option(metavar="NAME", help="See `shopwright methods`.")] = "auto",
-    time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="When to stop.")] = 60,
+    time_limit: TimeLimit = 60,
     workers: Workers = None,
     seed: Seed = 0,
     max_iterations: Annotated[
@@ -80,9 +84,7 @@ def solve(
     ] = None,
     as_json: AsJson = False,
     out: Out = None,
-    gantt: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Draw a chart: .png, .svg or .pdf.")
-    ] = None,
+    gantt: Gantt = None,
 ) -> None:
     """Solve a problem. Ctrl-C keeps the best so far."""
     from shopwright import api
@@ -103,6 +105,35 @@ def solve(
             warm_start=warm_start,
             on_progress=on_progress,
         )
+    reports.deliver(result, as_json, out, gantt)
+    raise typer.Exit(result.solution is None)
+
+
+@app.command()
+def fewest_sublots(
+    source: Source,
+    makespan: Annotated[
+        float | None, typer.Option(metavar="TIME", help="[default: the shortest possible]")
+    ] = None,
+    kind: Kind = None,
+    layout: Layout = None,
+    fields: Fields = None,
+    time_limit: TimeLimit = 60,
+    workers: Workers = None,
+    seed: Seed = 0,
+    as_json: AsJson = False,
+    out: Out = None,
+    gantt: Gantt = None,
+) -> None:
+    """Reach a makespan with as few sublots as possible."""
+    from shopwright import api
+    from shopwright.cli import arguments, reports
+
+    problem = arguments.problem(source, kind, layout, fields)
+    arguments.targets(out, gantt, inputs=[source])
+    result = api.fewest_sublots(
+        problem, makespan, time_limit=time_limit, workers=workers, seed=seed
+    )
     reports.deliver(result, as_json, out, gantt)
     raise typer.Exit(result.solution is None)
 

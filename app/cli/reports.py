@@ -58,7 +58,7 @@ def _summary(result: Result) -> None:
         gap = "" if result.gap is None else f" (gap {result.gap:.2%})"
         lines.append(("Bound", f"{brief(result.bound)}{gap}"))
     if result.solution is not None:
-        lines += result.problem.remarks(result.solution)
+        lines += kind_of(result.problem).remarks(result.problem, result.solution)
     lines.append(("Method", f"{result.method}, {result.runtime:.2f} s"))
     if result.message:
         lines.append(("Note", result.message))

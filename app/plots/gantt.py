@@ -7,32 +7,30 @@ import math
 from collections.abc import Mapping, Sequence
 
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from shopwright.models.solution import ScheduledOperation, Solution
-from shopwright.models.times import Number, brief
+from shopwright.models.drawing import Drawing
+from shopwright.models.times import brief
 from shopwright.plots import marks
-from shopwright.plots.colours import Colour, ink_on, job_colours
-from shopwright.plots.text import POINTS, short, text_width
+from shopwright.plots.colours import Colour, job_colours
+from shopwright.plots.text import short, text_width
 from shopwright.solvers.outcome import Outcome
 
-_CROWDED = 150
 _MOST_IN_LEGEND = 120
 _MOST_MACHINE_LABELS = 150
 _GREY = "0.35"
 
 
-def gantt(outcome: Outcome, solution: Solution) -> Figure:
-    problem, operations = outcome.problem, solution.operations
-    rows = {machine: row for row, machine in enumerate(problem.machine_names)}
+def gantt(outcome: Outcome, drawing: Drawing) -> Figure:
+    problem, rows = outcome.problem, drawing.rows
     colours = dict(zip(problem.job_names, job_colours(len(problem.job_names)), strict=True))
-    span = max(operation.end for operation in operations) or 1
+    work = [bar for bar in drawing.bars if bar.style == "work"]
+    last_end = max(bar.end for bar in work)
 
     # Sizes are in inches. They are fixed here so that it is known which labels fit their bars.
-    width = min(22, max(8, 6 + 0.3 * len(operations) / len(rows)))
-    row_height = min(0.5, max(7 / len(rows), 0.2), 30 / len(rows))
+    width = min(22, max(8, 6 + 0.3 * len(work) / len(rows)))
+    row_height = min(0.7 if drawing.links else 0.5, max(7 / len(rows), 0.2), 30 / len(rows))
     height = row_height * len(rows)
     left = 0.35 + max(text_width(short(machine), 9) for machine in rows)
     columns, legend_height = _legend_shape(problem.job_names, width)
@@ -41,16 +39,12 @@ def gantt(outcome: Outcome, solution: Solution) -> Figure:
     bottom = (0.6 + legend_height) / total_height
     axes = figure.add_axes((left / total_width, bottom, width / total_width, height / total_height))
 
-    _frame(axes, list(rows), span)
-    _bars(axes, operations, rows, colours)
-    inches = width / axes.get_xlim()[1]
-    savings = problem.savings(solution)
-    _labels(axes, operations, rows, colours, savings, inches, row_height * marks.BAR)
-    keys = [
-        marks.shortening(axes, operations, rows, savings),
-        marks.due_dates(axes, operations, rows, problem.due_dates(), colours),
-    ]
-    _headings(axes, outcome, "; ".join(filter(None, [problem.describe(), *keys])))
+    _frame(axes, rows, max([last_end, *drawing.rules]) or 1)
+    for time in drawing.rules or [last_end]:
+        axes.axvline(time, color=_GREY, linestyle="--", linewidth=0.9)
+    marks.draw(axes, drawing, colours)
+    marks.label(axes, drawing, colours, width / axes.get_xlim()[1], row_height)
+    _headings(axes, outcome, "; ".join([problem.describe(), *drawing.key]))
     if columns:
         _legend(figure, colours, columns, (left / total_width, 0.08 / total_height))
     return figure
@@ -67,79 +61,6 @@ def _frame(axes: Axes, machines: Sequence[str], span: float) -> None:
     axes.tick_params(axis="y", length=0)
     axes.grid(axis="x", color="0.9")
     axes.spines[["top", "right", "left"]].set_visible(False)
-    axes.axvline(span, color=_GREY, linestyle="--", linewidth=0.9)
-
-
-def _bars(
-    axes: Axes,
-    operations: Sequence[ScheduledOperation],
-    rows: Mapping[str, int],
-    colours: Mapping[str, Colour],
-) -> None:
-    corners = [marks.outline(operation, rows) for operation in operations]
-    faces = [colours[operation.job] for operation in operations]
-    # On a crowded chart, white edges would hide the shortest bars.
-    edge = min(0.6, 20 * len(rows) / len(operations))
-    axes.add_collection(PolyCollection(corners, facecolors=faces, edgecolors="w", linewidths=edge))
-    if instants := [operation for operation in operations if operation.start == operation.end]:
-        axes.scatter(
-            [operation.start for operation in instants],
-            [rows[operation.machine] for operation in instants],
-            c=[colours[operation.job] for operation in instants],
-            marker="d",
-            edgecolors="black",
-            linewidths=0.5,
-            clip_on=False,
-            zorder=3,
-        )
-
-
-def _labels(
-    axes: Axes,
-    operations: Sequence[ScheduledOperation],
-    rows: Mapping[str, int],
-    colours: Mapping[str, Colour],
-    savings: Mapping[tuple[str, str], Number],
-    inches_per_time: float,
-    bar_height: float,
-) -> None:
-    """The most that fits each bar: two lines, the job alone, or the job turned upright."""
-    # Where a machine always does the same operation, as on a flow line, its name says nothing.
-    varies = len({(o.machine, o.operation) for o in operations}) > len(rows)
-    for operation in operations:
-        room = (operation.end - operation.start) * inches_per_time - 0.02
-        job = short(operation.job)
-        full = job
-        if (saved := savings.get((operation.job, operation.operation), 0)) >= 0.005:
-            full += f"\n\N{MINUS SIGN}{round(saved, 2):g}"
-        elif varies and len(operations) <= _CROWDED:
-            full += f"\n{short(operation.operation)}"
-        for text, size, rotation in (
-            (full, 8, 0),
-            (full, 6, 0),
-            (job, 8, 0),
-            (job, 6, 0),
-            (job, 6, 90),
-        ):
-            lines = text.split("\n")
-            long, high = (
-                max(text_width(line, size) for line in lines),
-                len(lines) * size * 1.1 / POINTS,
-            )
-            across, up = (high * 0.8, long) if rotation else (long, high)
-            if across <= room and up <= bar_height:
-                axes.text(
-                    (operation.start + operation.end) / 2,
-                    rows[operation.machine],
-                    text,
-                    color="black" if saved else ink_on(colours[operation.job]),
-                    fontsize=size,
-                    rotation=rotation,
-                    ha="center",
-                    va="center",
-                    parse_math=False,
-                )
-                break
 
 
 def _headings(axes: Axes, outcome: Outcome, subtitle: str) -> None:

@@ -1,65 +1,122 @@
-"""What a Gantt chart shows beside its bars. Each function returns its key for the subtitle."""
+"""The marks of a Gantt chart: bars, their labels, links and due dates."""
 
 from collections.abc import Mapping, Sequence
 
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
+from matplotlib.collections import LineCollection, PolyCollection
 
-from shopwright.models.solution import ScheduledOperation
-from shopwright.models.times import Number
-from shopwright.plots.colours import Colour
+from shopwright.models.drawing import Bar, Drawing
+from shopwright.plots.colours import Colour, ink_on
+from shopwright.plots.text import POINTS, short, text_width
 
-BAR = 0.76
-
-
-def shortening(
-    axes: Axes,
-    operations: Sequence[ScheduledOperation],
-    rows: Mapping[str, int],
-    savings: Mapping[tuple[str, str], Number],
-) -> str | None:
-    """A bar is paled from the top by the share of its normal time that was saved."""
-    corners = []
-    for operation in operations:
-        if saved := savings.get((operation.job, operation.operation)):
-            start, end, top = operation.start, operation.end, rows[operation.machine] - BAR / 2
-            down = top + BAR * saved / (saved + end - start)
-            corners.append([(start, top), (start, down), (end, down), (end, top)])
-    if not corners:
-        return None
-    axes.add_collection(PolyCollection(corners, facecolors="white", alpha=0.55, linewidths=0))
-    return "pale: the share of the normal time that the resource saved"
+Colours = Mapping[str, Colour]
 
 
-def due_dates(
-    axes: Axes,
-    operations: Sequence[ScheduledOperation],
-    rows: Mapping[str, int],
-    dues: Mapping[str, Number],
-    colours: Mapping[str, Colour],
-) -> str | None:
-    """A triangle on the time axis for each due date, and a frame round a late job's last bar."""
-    if not dues:
-        return None
-    left, right = axes.get_xlim()
-    shown = {job: due for job, due in dues.items() if left <= due <= right}
-    axes.scatter(
-        list(shown.values()),
-        [len(rows) - 0.5] * len(shown),
-        c=[colours[job] for job in shown],
-        marker="^",
-        edgecolors="black",
-        linewidths=0.5,
-        clip_on=False,
-        zorder=4,
+def thickness(drawing: Drawing) -> float:
+    """Of a bar, in rows. Links need room between them."""
+    return 0.56 if drawing.links else 0.76
+
+
+def draw(axes: Axes, drawing: Drawing, colours: Colours) -> None:
+    high = thickness(drawing)
+    work, setups, passive = (
+        [bar for bar in drawing.bars if bar.style == style]
+        for style in ("work", "setup", "passive")
     )
-    last = {operation.job: operation for operation in sorted(operations, key=lambda o: o.end)}
-    late = [outline(o, rows) for job, o in last.items() if job in dues and o.end > dues[job]]
-    axes.add_collection(PolyCollection(late, facecolors="none", edgecolors="black", linewidths=1.8))
-    return "triangles: due dates; black frames: late jobs"
+
+    def add(bars: Sequence[Bar], high: float, **style: object) -> None:
+        if bars:
+            style.setdefault("facecolors", [colours[bar.job] for bar in bars])
+            axes.add_collection(PolyCollection([_corners(bar, high) for bar in bars], **style))  # type: ignore[arg-type]
+
+    # On a crowded chart, white edges would hide the shortest bars.
+    add(work, high, edgecolors="white", linewidths=min(0.6, 20 * len(drawing.rows) / len(work)))
+    if pale := [_corners(bar, high, bar.saved) for bar in work if bar.saved]:
+        axes.add_collection(PolyCollection(pale, facecolors="white", alpha=0.55, linewidths=0))
+    edges = [colours[bar.job] for bar in setups]
+    add(setups, high, facecolors="white", edgecolors=edges, hatch="/////", linewidths=0.6)
+    add(passive, 0.35 * high, alpha=0.45, linewidths=0)
+    framed = [bar for bar in work if bar.framed]
+    add(framed, high, facecolors="none", edgecolors="black", linewidths=1.8)
+
+    lines = [
+        [(link.start, link.from_row + high / 2), (link.end, link.to_row - high / 2)]
+        for link in drawing.links
+    ]
+    axes.add_collection(
+        LineCollection(lines, colors=[colours[k.job] for k in drawing.links], linewidths=1)
+    )
+    instants = [(bar.start, bar.row, bar.job) for bar in work if bar.start == bar.end]
+    _points(axes, instants, colours, "d")
+    left, right = axes.get_xlim()
+    axis = len(drawing.rows) - 0.5
+    _points(
+        axes,
+        [(t, axis, job) for job, t in drawing.dues.items() if left <= t <= right],
+        colours,
+        "^",
+    )
 
 
-def outline(operation: ScheduledOperation, rows: Mapping[str, int]) -> list[tuple[float, float]]:
-    low, high = rows[operation.machine] - BAR / 2, rows[operation.machine] + BAR / 2
-    start, end = operation.start, operation.end
-    return [(start, low), (start, high), (end, high), (end, low)]
+def label(
+    axes: Axes, drawing: Drawing, colours: Colours, inches_per_time: float, row_inches: float
+) -> None:
+    """The most that fits each bar: two lines, one, or one turned upright."""
+    height = row_inches * thickness(drawing)
+    for bar in drawing.bars:
+        if bar.style != "work":
+            continue
+        room = (bar.end - bar.start) * inches_per_time - 0.02
+        job, detail = short(bar.job), short(bar.detail)
+        both = f"{job}\n{detail}" if detail else job
+        one = detail if drawing.detail_first and detail else job
+        for text, size, rotation in (
+            (both, 8, 0),
+            (both, 6, 0),
+            (one, 8, 0),
+            (one, 6, 0),
+            (one, 6, 90),
+        ):
+            lines = text.split("\n")
+            long, high = (
+                max(text_width(line, size) for line in lines),
+                len(lines) * size * 1.1 / POINTS,
+            )
+            across, up = (high * 0.8, long) if rotation else (long, high)
+            if across <= room and up <= height:
+                axes.text(
+                    (bar.start + bar.end) / 2,
+                    bar.row,
+                    text,
+                    color="black" if bar.saved else ink_on(colours[bar.job]),
+                    fontsize=size,
+                    rotation=rotation,
+                    ha="center",
+                    va="center",
+                    parse_math=False,
+                )
+                break
+
+
+def _corners(bar: Bar, high: float, share: float = 1) -> list[tuple[float, float]]:
+    top = bar.row - high / 2
+    bottom = top + high * share
+    return [(bar.start, top), (bar.start, bottom), (bar.end, bottom), (bar.end, top)]
+
+
+def _points(
+    axes: Axes, points: Sequence[tuple[float, float, str]], colours: Colours, marker: str
+) -> None:
+    if points:
+        times, rows, jobs = zip(*points, strict=True)
+        fill = [colours[job] for job in jobs]
+        axes.scatter(
+            times,
+            rows,
+            c=fill,
+            marker=marker,
+            edgecolors="k",
+            linewidths=0.5,
+            clip_on=False,
+            zorder=3,
+        )

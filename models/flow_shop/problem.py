@@ -1,29 +1,25 @@
 """The fields of a permutation flow shop, and of any line of machines."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Literal, Self
 
 from pydantic import StrictBool, field_validator, model_validator
 
 from shopwright.models.errors import InputError, naming
-from shopwright.models.flow_shop.solution import SequencedSolution
-from shopwright.models.objectives import WEIGHTED, WITH_DUE_DATES, Objective
+from shopwright.models.objectives import WEIGHTED, Objective
 from shopwright.models.problem import (
     Named,
     Problem,
-    abridged,
     counted,
     numbered,
     require_distinct,
     rows,
 )
 from shopwright.models.record import Items, Name
-from shopwright.models.solution import Solution
 from shopwright.models.times import (
     Amount,
     DueDate,
     Duration,
-    Number,
     decimals,
     exact,
     require_exact,
@@ -58,10 +54,6 @@ class FlowLine(Problem):
 
     def describe(self) -> str:
         return f"{counted(len(self.jobs), 'job')}, {counted(len(self.machine_names), 'machine')}"
-
-    def remarks(self, solution: Solution) -> list[tuple[str, str]]:
-        assert isinstance(solution, SequencedSolution)
-        return [("Sequence", abridged(solution.sequence))]
 
     @field_validator("jobs", check_fields=False)
     @classmethod
@@ -115,19 +107,6 @@ class FlowShop(FlowLine):
             if all(isinstance(label, str) for label in times.index):
                 jobs = [{**job, "name": name} for job, name in zip(jobs, times.index, strict=True)]
         return cls.from_dict({**fields, "jobs": jobs})
-
-    def due_dates(self) -> Mapping[str, Number]:
-        if self.objective not in WITH_DUE_DATES:
-            return {}
-        return {job.name: job.due for job in self.jobs if job.due is not None}
-
-    def remarks(self, solution: Solution) -> list[tuple[str, str]]:
-        remarks = super().remarks(solution)
-        if dues := self.due_dates():
-            last = (o for o in solution.operations if o.machine == self.machine_names[-1])
-            late = [o.job for o in last if o.job in dues and o.end > dues[o.job]]
-            remarks.append(("Late jobs", abridged(late) or "none"))
-        return remarks
 
     @model_validator(mode="after")
     def _the_objective_is_defined_and_exact(self) -> Self:

@@ -1,15 +1,12 @@
 """The fields of a flow shop with resources."""
 
-from collections.abc import Mapping
 from typing import Literal, Self
 
 from pydantic import model_validator
 
 from shopwright.models.flow_shop.problem import FlowLine, LineJob
 from shopwright.models.record import Items
-from shopwright.models.resource_flow_shop.solution import ResourcedOperation
-from shopwright.models.solution import Solution
-from shopwright.models.times import Amount, Number, brief, exact, require_exact
+from shopwright.models.times import Amount, Number, exact, require_exact
 
 
 class ResourceJob(LineJob):
@@ -50,27 +47,6 @@ class ResourceFlowShop(FlowLine):
     objective: Literal["makespan"] = "makespan"
     budgets: Items[Amount]
     jobs: Items[ResourceJob]
-
-    def remarks(self, solution: Solution) -> list[tuple[str, str]]:
-        used = dict.fromkeys(self.machine_names, 0.0)
-        for operation in solution.operations:
-            assert isinstance(operation, ResourcedOperation)
-            used[operation.machine] += operation.resource
-        budgets = [
-            (f"Budget {machine}", f"{brief(used[machine])} of {budget} used")
-            for machine, budget in zip(self.machine_names, self.budgets, strict=True)
-            if budget
-        ]
-        return super().remarks(solution) + budgets
-
-    def savings(self, solution: Solution) -> Mapping[tuple[str, str], Number]:
-        names = self.operation_names
-        rates = {job.name: dict(zip(names, job.rates, strict=True)) for job in self.jobs}
-        return {
-            (o.job, o.operation): rates[o.job][o.operation] * o.resource
-            for o in solution.operations
-            if isinstance(o, ResourcedOperation)
-        }
 
     @model_validator(mode="after")
     def _a_budget_for_each_machine(self) -> Self:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import permutations
 
+from shopwright.models.flow_shop import report
 from shopwright.models.flow_shop.check import check
 from shopwright.models.flow_shop.generate import generate
 from shopwright.models.flow_shop.instance import Line, LineNames, Order
@@ -82,6 +83,8 @@ FLOW_SHOP: Kind[Line, Order] = Kind(
     construct=strategy.construct,
     improve=strategy.improve,
     build_mip=_build_mip,
+    remarks=report.remarks,
+    drawing=report.drawing,
     build_cp=_build_cp,
     cp_parameters=strategy.cp_parameters,
     methods=[

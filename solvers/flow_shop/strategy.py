@@ -60,6 +60,7 @@ def by_johnson(_: _Kind, line: Line, run: Run[Order]) -> None:
 
 def by_gilmore_gomory(_: _Kind, line: Line, run: Run[Order]) -> None:
     """City 0 is the empty line. The second machine's idle time is the tour's cost."""
+    run.offer(line.evaluate(range(line.jobs)))
     first, second = ([0, *times] for times in line.times.T.tolist())
     run.offer_optimum(line.evaluate([city - 1 for city in gilmore_gomory(first, second)[1:]]))
 

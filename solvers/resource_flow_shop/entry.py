@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 from shopwright.models.formulation import Checkpoint, MipFormulation, Window
+from shopwright.models.resource_flow_shop import report
 from shopwright.models.resource_flow_shop.check import check
 from shopwright.models.resource_flow_shop.generate import generate
 from shopwright.models.resource_flow_shop.instance import Allocation, ResourceLine
@@ -68,6 +69,8 @@ RESOURCE_FLOW_SHOP: Kind[ResourceLine, Allocation] = Kind(
     construct=strategy.construct,
     improve=strategy.improve,
     build_mip=_build_mip,
+    remarks=report.remarks,
+    drawing=report.drawing,
     methods=[
         Method("auto", "search, branch and bound and the MIP together", strategy.auto, True),
         Method("mip", "positional Pyomo model on HiGHS", exact.solve_mip, True, positional_refusal),

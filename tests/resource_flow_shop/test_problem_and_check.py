@@ -69,5 +69,5 @@ def test_the_chart_shows_what_was_saved():
     result = sw.solve(PROBLEM, "lp")
     (axes,) = result.plot().axes
     assert "J1\n\N{MINUS SIGN}6" in [text.get_text() for text in axes.texts]
-    bar, pale = (collection.get_paths()[0].get_extents() for collection in axes.collections)
+    bar, pale = (collection.get_paths()[0].get_extents() for collection in axes.collections[:2])
     assert pale.height / bar.height == pytest.approx(6 / 9)

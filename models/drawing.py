@@ -1,0 +1,63 @@
+"""What a kind wants on its Gantt chart, in no chart library's terms."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from shopwright.models.problem import Problem
+from shopwright.models.solution import Solution
+
+# Beyond this many bars, a second line in each is clutter.
+_CROWDED = 150
+
+
+class Bar(NamedTuple):
+    """`style` is `work`, `setup` (hatched) or `passive` (a thin pale bar, as for waiting)."""
+
+    row: int
+    start: float
+    end: float
+    job: str
+    detail: str = ""
+    style: Literal["work", "setup", "passive"] = "work"
+    saved: float = 0
+    """The share of the bar that is drawn pale."""
+    framed: bool = False
+
+
+class Link(NamedTuple):
+    """A line from a time on one row to a time on another."""
+
+    job: str
+    from_row: int
+    start: float
+    to_row: int
+    end: float
+
+
+@dataclass(frozen=True)
+class Drawing:
+    rows: Sequence[str]
+    bars: Sequence[Bar]
+    links: Sequence[Link] = ()
+    dues: Mapping[str, float] = field(default_factory=dict)
+    rules: Sequence[float] = ()
+    """Times for dashed lines; by default the end of the last bar."""
+    key: Sequence[str] = ()
+    """What the marks mean, for the subtitle."""
+    detail_first: bool = False
+    """Whether a bar with room for one line shows its detail instead of its job."""
+
+
+def work_bars(problem: Problem, solution: Solution, *, named: bool = False) -> list[Bar]:
+    """A bar for each operation, on its machine's row."""
+    rows = {machine: row for row, machine in enumerate(problem.machine_names)}
+    named = named and len(solution.operations) <= _CROWDED
+    return [
+        Bar(rows[o.machine], o.start, o.end, o.job, o.operation if named else "")
+        for o in solution.operations
+    ]
+
+
+def by_machine(problem: Problem, solution: Solution) -> Drawing:
+    return Drawing(problem.machine_names, work_bars(problem, solution, named=True))

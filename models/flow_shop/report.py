@@ -1,0 +1,37 @@
+"""What the summary and the chart say about a flow shop's solution."""
+
+from shopwright.models.drawing import Drawing, work_bars
+from shopwright.models.flow_shop.problem import FlowShop
+from shopwright.models.flow_shop.solution import SequencedSolution
+from shopwright.models.objectives import WITH_DUE_DATES
+from shopwright.models.problem import abridged
+from shopwright.models.solution import Solution
+
+
+def sequence_remark(solution: Solution) -> tuple[str, str]:
+    assert isinstance(solution, SequencedSolution)
+    return "Sequence", abridged(solution.sequence)
+
+
+def remarks(problem: FlowShop, solution: Solution) -> list[tuple[str, str]]:
+    late = [bar.job for bar in drawing(problem, solution).bars if bar.framed]
+    lateness = [("Late jobs", abridged(late) or "none")] if _dues(problem) else []
+    return [sequence_remark(solution), *lateness]
+
+
+def drawing(problem: FlowShop, solution: Solution) -> Drawing:
+    dues, last = _dues(problem), len(problem.machine_names) - 1
+    bars = [
+        bar._replace(framed=True)
+        if bar.row == last and bar.end > dues.get(bar.job, bar.end)
+        else bar
+        for bar in work_bars(problem, solution)
+    ]
+    key = ["triangles: due dates", "black frames: late jobs"] if dues else []
+    return Drawing(problem.machine_names, bars, dues=dues, key=key)
+
+
+def _dues(problem: FlowShop) -> dict[str, float]:
+    if problem.objective not in WITH_DUE_DATES:
+        return {}
+    return {job.name: job.due for job in problem.jobs if job.due is not None}

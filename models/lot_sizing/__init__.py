@@ -1,0 +1,1 @@
+"""Transfer lot sizing, or lot streaming."""

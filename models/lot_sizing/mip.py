@@ -1,0 +1,71 @@
+"""The lot sizing model in Pyomo, in the user's units. A condition on a row becomes a big-M term."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from pyomo import environ as pyo
+
+from shopwright.models.formulation import Checkpoint, Window
+from shopwright.models.lot_sizing.decoding import LotModel
+from shopwright.models.lot_sizing.instance import Lots, Sizing
+from shopwright.models.lot_sizing.rules import Index, Sort, When
+from shopwright.models.solution import Solution
+from shopwright.models.times import Number
+
+
+class LotSizingMip(LotModel):
+    def __init__(self, lots: Lots, window: Window, checkpoint: Checkpoint) -> None:
+        super().__init__(lots, checkpoint)
+        self.model = model = pyo.ConcreteModel(name="lot_sizing")
+        horizon = lots.scale.units(window.horizon + lots.time.tolerance)
+        model.horizon = pyo.Param(initialize=horizon, mutable=True)
+        # The last vehicle comes back after all work has ended.
+        self._latest = model.horizon + self._time(lots.back)
+        self.objective = model.makespan = pyo.Var(
+            bounds=(lots.scale.units(window.bound), model.horizon)
+        )
+        for job, end in zip(lots.job_names, self._build(), strict=True):
+            self._row("last_end", (job,), end, model.makespan, (), None)
+        model.objective = pyo.Objective(expr=model.makespan)
+
+    def times(self) -> Iterable[Any]:
+        return [variable for sort, variable in self._variables.values() if sort == "time"]
+
+    def amounts(self) -> Iterable[tuple[Any, float]]:
+        sizes = (variable for sort, variable in self._variables.values() if sort == "items")
+        return [(variable, variable.ub / 100) for variable in sizes if variable.is_continuous()]
+
+    def warm_start(self, plan: Sizing) -> None:
+        self.objective.set_value(self._time(plan.objective), skip_validation=True)
+        for variable, value in self._values(plan):
+            variable.set_value(value, skip_validation=True)
+
+    def solution(self, value: Callable[[Any], float]) -> Solution:
+        return self._solution(lambda x: x if isinstance(x, int | float) else value(x), float)
+
+    def _time(self, ticks: int) -> Number:
+        return self._lots.scale.units(ticks)
+
+    def _new(self, sort: Sort, name: str, index: Index, most: int) -> Any:
+        variable = self._component(name, lambda: pyo.Var(pyo.Any, dense=False))[index]
+        if sort == "flag":
+            variable.domain = pyo.Binary
+        elif sort == "time":
+            variable.bounds = 0, self._latest
+        else:
+            variable.domain = pyo.Integers if self._lots.grains == 1 else pyo.Reals
+            variable.bounds = 0, self._lots.items(most)
+        return variable
+
+    def _row(
+        self, name: str, index: Index, less: Any, more: Any, when: When, most: int | None
+    ) -> None:
+        if when:
+            big = self._latest if most is None else self._lots.items(most)
+            more = more + big * sum(1 - flag if value else flag for flag, value in when)
+        self._component(name, lambda: pyo.Constraint(pyo.Any))[index] = less <= more
+
+    def _component(self, name: str, make: Callable[[], Any]) -> Any:
+        if self.model.component(name) is None:
+            self.model.add_component(name, make())
+        return self.model.component(name)

@@ -1,0 +1,110 @@
+"""The registry entry of lot sizing. Pyomo and OR-Tools are imported on first use."""
+
+from functools import partial
+
+from shopwright.models.formulation import Checkpoint, CpFormulation, MipFormulation, Window
+from shopwright.models.lot_sizing import report
+from shopwright.models.lot_sizing.check import check
+from shopwright.models.lot_sizing.generate import generate
+from shopwright.models.lot_sizing.instance import Lots, Sizing
+from shopwright.models.lot_sizing.problem import LotSizing
+from shopwright.solvers import exact
+from shopwright.solvers.kind import Kind, Method
+from shopwright.solvers.lot_sizing import bounds, enumeration, geometric, strategy
+
+
+def _build_mip(lots: Lots, window: Window, checkpoint: Checkpoint) -> MipFormulation[Sizing]:
+    from shopwright.models.lot_sizing.mip import LotSizingMip
+
+    return LotSizingMip(lots, window, checkpoint)
+
+
+def _build_cp(lots: Lots, window: Window, checkpoint: Checkpoint) -> CpFormulation[Sizing]:
+    from shopwright.models.lot_sizing.cp import LotSizingCp
+
+    return LotSizingCp(lots, window, checkpoint)
+
+
+def _conflict(lots: Lots) -> str | None:
+    for job, lot in zip(lots.problem.jobs, lots.lots, strict=True):
+        if lot.fewest > lot.limit:
+            return (
+                f"{job.name} has {job.units} items, but {lot.limit} sublots of at most "
+                f"{job.carriage.capacity} hold only {lots.items(lot.limit * lot.capacity)}"
+            )
+    return None
+
+
+LOT_SIZING: Kind[Lots, Sizing] = Kind(
+    name="lot_sizing",
+    problem=LotSizing,
+    check=check,
+    generate=generate,
+    prepare=Lots,
+    conflict=_conflict,
+    bounds={"one_machine": bounds.one_machine},
+    construct=strategy.construct,
+    build_mip=_build_mip,
+    build_cp=_build_cp,
+    cp_parameters=lambda *_: {"linearization_level": 1},
+    remarks=report.remarks,
+    drawing=report.drawing,
+    methods=[
+        Method(
+            "auto", "an exact algorithm where there is one, or else a model", strategy.auto, True
+        ),
+        Method("cp", "sublot model on CP-SAT", exact.solve_cp, True, strategy.cp_refusal),
+        Method(
+            "mip",
+            "the same model in Pyomo, on HiGHS",
+            exact.solve_mip,
+            True,
+            strategy.model_refusal,
+        ),
+        Method(
+            "enumerate",
+            "every split of tiny lots",
+            partial(exact.solve_by_enumeration, enumeration.plans),
+            True,
+            enumeration.refusal,
+        ),
+        Method(
+            "geometric",
+            "closed forms for a continuous lot",
+            strategy.by_geometric,
+            True,
+            geometric.refusal,
+        ),
+        Method(
+            "dynamic_programming",
+            "one lot on two machines, with limited vehicles",
+            strategy.by_labels,
+            True,
+            strategy.labels_refusal,
+        ),
+        Method(
+            "trietsch",
+            "one lot; exact on two machines or without idling",
+            strategy.by_trietsch,
+            refusal=strategy.trietsch_refusal,
+        ),
+        Method(
+            "vickson_johnson",
+            "several lots on two machines; exact without vehicles or size-dependent setups",
+            strategy.by_vickson_johnson,
+            refusal=strategy.two_machines_refusal,
+        ),
+        Method(
+            "three_machines",
+            "the continuous rule applied to any lot",
+            strategy.by_three_machines,
+            refusal=strategy.three_machines_refusal,
+        ),
+        Method(
+            "largest_sublot",
+            "Trietsch's rule with limited vehicles",
+            strategy.by_largest_sublot,
+            refusal=strategy.largest_sublot_refusal,
+        ),
+    ],
+)

@@ -1,0 +1,47 @@
+"""The closed forms for one continuous lot on two or three machines (Trietsch and Baker 1993)."""
+
+from itertools import accumulate, pairwise
+
+from shopwright.models.lot_sizing.instance import Lot, Lots, Splits
+
+_MOST_SUBLOTS = 1000
+
+
+def refusal(lots: Lots) -> str | None:
+    lot, job = lots.lots[0], lots.problem.jobs[0]
+    if lots.grains == 1 or lots.is_equal:
+        return "it needs 'continuous' sizes that are not equal"
+    if lots.jobs > 1 or lots.machines > 3 or lot.limit > _MOST_SUBLOTS:
+        return f"it is for one job, up to three machines and {_MOST_SUBLOTS} sublots"
+    if job.has_setups or lots.vehicles or lot.travel_per_unit or lot.capacity < lot.units:
+        return "it cannot honour 'setups', 'vehicles', or a transfer's 'per_unit' or 'capacity'"
+    if (
+        lots.machines == 3
+        and lots.is_consistent
+        and not (lots.problem.idling and middle_is_dominated(lot))
+    ):
+        return "with consistent 'sizes' it needs 'idling' and p2² <= p1 * p3"
+    return None
+
+
+def middle_is_dominated(lot: Lot) -> bool:
+    first, second, third = (stage.time for stage in lot.stages)
+    return second**2 <= first * third
+
+
+def splits(lots: Lots) -> Splits:
+    """Sizes grow by the ratio of the times after and before the transfer."""
+    lot = lots.lots[0]
+    times = [stage.time for stage in lot.stages]
+    if lots.machines == 3 and lots.problem.idling and middle_is_dominated(lot):
+        return [_series(lot, times[0] + times[1], times[1] + times[2])] * 2
+    return [_series(lot, before, after) for before, after in pairwise(times)]
+
+
+def _series(lot: Lot, before: int, after: int) -> list[int]:
+    if not before or not after:
+        # One side takes no time, so there is nothing to overlap.
+        return [lot.units]
+    totals = list(accumulate(before ** (lot.limit - 1 - k) * after**k for k in range(lot.limit)))
+    sent = sorted({0, *(lot.units * total // totals[-1] for total in totals)})
+    return [later - earlier for earlier, later in pairwise(sent)]

@@ -1,0 +1,209 @@
+import random
+
+import pytest
+
+import shopwright as sw
+from shopwright.models.lot_sizing.instance import Lots
+from shopwright.solvers.lot_sizing.vehicles import sizes_within
+
+from support import add, awkward_lots, cases, cli
+
+EXACT = {"auto", "cp", "mip", "enumerate", "geometric", "dynamic_programming"}
+CASES = {case["name"]: case for case in cases("lot_sizing_worked") + cases("lot_sizing")}
+
+
+def lot(units, times, sublots=None, job=None, **fields):
+    return sw.LotSizing(
+        jobs=[{"units": units, "times": times, "sublots": sublots, **(job or {})}], **fields
+    )
+
+
+def close(value):
+    return pytest.approx(value, rel=3e-6, abs=1e-6)
+
+
+@pytest.mark.parametrize("method", ["auto", "mip", "cp"])
+@pytest.mark.parametrize("name", CASES)
+def test_known_optima(name, method):
+    result = sw.solve(sw.parse(CASES[name]["problem"]), method, warm_start=method == "auto")
+    optimum = CASES[name]["optimum"]
+    assert (result.status, result.objective) == (
+        "infeasible" if optimum is None else "optimal",
+        optimum,
+    )
+
+
+@pytest.mark.parametrize("seed", range(200))
+def test_every_method_agrees_with_enumeration(seed, caplog):
+    problem = awkward_lots(seed)
+    optimum = sw.solve(problem, "enumerate").objective
+    for method in sw.methods(problem):
+        result = sw.solve(problem, method, warm_start=not seed % 3)
+        assert result.bound <= optimum <= result.objective, method
+        assert method not in EXACT or result.status == "optimal", method
+        assert sw.check(problem, result.to_dict()).feasible
+    assert not [record for record in caplog.records if record.name != "shopwright"]
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_the_recurrence_and_the_labels_agree_on_larger_lots(seed):
+    rng = random.Random(seed)
+    options = {
+        "setups": 0.4,
+        "transfers": 0.5,
+        "capacities": 0.3,
+        "min_time": 0,
+        "units": rng.randint(5, 40),
+    }
+    mode, sublots = rng.choice(["attached", "detached"]), rng.choice([0, 2, 5])
+    problem = sw.generate("lot_sizing", seed=seed, setup_mode=mode, sublots=sublots, **options)
+    result = sw.solve(problem, "trietsch")
+    lots = Lots(problem)
+    shorter = sizes_within(lots, lots.scale.ticks(result.objective) - 1, lambda: None)
+    assert result.status == "optimal" or problem.jobs[0].setup(0).first_per_unit
+    if result.status == "optimal":
+        fewest = sizes_within(lots, lots.scale.ticks(result.objective), lambda: None)
+        assert (shorter, result.solution.most_sublots) == (None, len(fewest))
+
+
+@pytest.mark.parametrize("seed", range(70))
+def test_continuous_sizes_agree_with_the_mip_and_are_never_worse_than_whole_ones(seed):
+    problem = awkward_lots(seed, continuous=True)
+    mip = sw.solve(problem, "mip", warm_start=False)
+    assert mip.status == "optimal"
+    for method in sw.methods(problem):
+        result = sw.solve(problem, method)
+        assert result.bound <= mip.objective * (1 + 3e-6) + 1e-6, method
+        assert method not in EXACT or (result.status, result.objective) == (
+            "optimal",
+            close(mip.objective),
+        ), method
+    if problem.sizes != "equal":
+        whole = sw.solve(problem.model_copy(update={"continuous": False}))
+        assert mip.objective <= whole.objective * (1 + 3e-6) + 1e-6
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_closed_forms_agree_with_the_mip(seed):
+    rng = random.Random(seed)
+    times = [rng.randint(0, 6) for _ in range(rng.choice([2, 3, 3]))]
+    problem = lot(30, times, rng.randint(1, 4), continuous=True, idling=rng.random() < 0.7)
+    assert sw.solve(problem, "geometric").objective == close(
+        sw.solve(problem, "mip", warm_start=False).objective
+    )
+
+
+def test_continuous_sizes_are_geometric():
+    result = sw.solve(lot(70, [1, 2], 3, continuous=True))
+    assert (result.objective, result.solution.sublots) == (150, {"J1": ((10, 20, 40),)})
+
+
+@pytest.mark.parametrize(
+    ("name", "method", "value"),
+    [
+        ("largest-sublot-first-fails-with-vehicles", "largest_sublot", 18),
+        ("three-machine-rule-fails-on-whole-units", "three_machines", 21),
+    ],
+)
+def test_what_the_source_calls_optimal_but_is_not_says_feasible(name, method, value):
+    result = sw.solve(sw.parse(CASES[name]["problem"]), method)
+    assert (result.status, result.objective) == ("feasible", value)
+
+
+def test_a_billion_items():
+    # The second machine waits for the first sublot only, and the next may be 1.5 times the last.
+    def reach(first):
+        sent = first
+        for _ in range(49):
+            sent = first + 3 * sent // 2
+        return sent
+
+    first = next(size for size in range(1, 9) if reach(size) >= 10**9)
+    result, unlimited = (sw.solve(lot(10**9, [2, 3], sublots)) for sublots in (50, None))
+    assert (result.status, result.objective) == ("optimal", 3 * 10**9 + 2 * first)
+    assert (unlimited.status, unlimited.objective) == ("optimal", 3 * 10**9 + 2)
+
+
+def test_more_sublots_than_can_be_listed_prove_nothing():
+    result = sw.solve(lot(10**6, [1, 1]))
+    assert (result.status, result.objective, result.bound) == ("feasible", 10**6 + 50, 10**6 + 1)
+    assert "limit 'sublots'" in result.message
+
+
+@pytest.mark.parametrize("build", [sw.build_mip, sw.build_cp])
+def test_the_models_do_not_grow_with_the_items(build):
+    def size(units):
+        model = build(lot(units, [2, 1, 3], 4, vehicles=2, return_time=3)).model
+        return (
+            (model.nvariables(), model.nconstraints())
+            if build is sw.build_mip
+            else (len(model.proto.variables), len(model.proto.constraints))
+        )
+
+    assert size(10) == size(10**8)
+
+
+@pytest.mark.parametrize("build", [sw.build_mip, sw.build_cp])
+def test_added_constraints_on_sizes_and_times(build):
+    built = build(lot(15, [2, 3], 2))
+    add(built, built.sublot_size("J1", 1) >= 10, built.start("J1", "O1") >= 1000)
+    result = built.solve()
+    assert (result.status, result.objective, result.solution.sublots) == (
+        "optimal",
+        1065,
+        {"J1": ((10, 5),)},
+    )
+
+
+def test_sublots_that_gain_nothing_are_joined():
+    for method in ("auto", "mip", "cp"):
+        result = sw.solve(lot(6, [0, 5, 0], 6), method, warm_start=False)
+        assert result.solution.sublots == {"J1": ((6,), (6,))}
+
+
+@pytest.mark.parametrize(
+    ("makespan", "count", "objective"),
+    [(None, 4, 510), (700, 1, 700), (699, 2, 560), (530, 3, 525)],
+)
+def test_fewest_sublots(makespan, count, objective):
+    problem = lot(20, [10, 25])
+    result = sw.fewest_sublots(problem, makespan)
+    assert (result.status, result.solution.most_sublots, result.objective) == (
+        "optimal",
+        count,
+        objective,
+    )
+    assert sw.check(problem, result).feasible
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_fewest_sublots_against_enumeration(seed):
+    problem = awkward_lots(seed)
+    optimum = sw.solve(problem, "enumerate").objective
+    result = sw.fewest_sublots(problem)
+    assert (result.status, result.objective <= optimum) == ("optimal", True)
+    for limit in range(1, result.solution.most_sublots):
+        data = problem.to_dict()
+        for job in data["jobs"]:
+            job["sublots"] = min(limit, job.get("sublots", limit))
+        fewer = sw.solve(sw.parse(data), "enumerate")
+        assert fewer.status == "infeasible" or fewer.objective > optimum
+
+
+def test_a_makespan_out_of_reach_and_another_kind():
+    result = sw.fewest_sublots(lot(20, [10, 25]), 509)
+    assert (result.status, result.solution) == ("infeasible", None)
+    with pytest.raises(sw.UnsupportedError, match="only lot_sizing"):
+        sw.fewest_sublots(sw.read("taillard/fs001"))
+
+
+def test_the_summary_says_what_to_send_and_what_it_saves():
+    text = lot(20, [10, 25], machines=["press", "oven"]).model_dump_json()
+    done = cli("fewest-sublots", "-", "--makespan", 600, input=text)
+    assert "J1 from press  send 6 at 60, 14 at 200\n" in done.stdout
+    assert "140 (20.0%) against 700 with each lot moved whole" in done.stdout
+    assert "2 sublots can reach a makespan of 600, and no fewer do" in done.stdout
+
+
+def test_crosscheck():
+    assert sw.crosscheck(sw.parse(CASES["dyntar-4.2.4"]["problem"])).passed
