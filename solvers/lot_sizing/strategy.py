@@ -122,7 +122,7 @@ def by_labels(kind: _Kind, lots: Lots, run: _Run) -> None:
     while not run.done and run.best is not None and run.bound is not None:
         trial = (int(run.bound) + run.best.objective - step) // step // 2 * step
         if sizes := vehicles.sizes_within(lots, trial, run.checkpoint):
-            run.offer(lots.evaluate([0], [[sizes]]))
+            run.offer(lots.merged(lots.evaluate([0], [[sizes]])))
         else:
             run.raise_bound(trial + step)
 

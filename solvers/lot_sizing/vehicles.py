@@ -1,100 +1,77 @@
 """One lot of whole items on two machines, with any transfers, setups and vehicles: exact.
 
 With few vehicles the largest sublot is not always best, since it keeps its vehicle from an earlier
-return. So for a trial makespan all sizes are tried, one sublot after another. Of the ways to have
-sent the same items, only those are kept that no other beats on every clock.
+return. So for a trial makespan all sizes are tried. Of the ways to have sent the same items, only
+those are kept that no other beats on every clock.
 """
 
-from collections import defaultdict
-from collections.abc import Iterator
-from operator import le
-from typing import NamedTuple
+import numpy as np
 
+from shopwright.models.flow_shop.recurrence import Table
 from shopwright.models.formulation import Checkpoint
 from shopwright.models.lot_sizing.instance import Lots
 
-
-class _Label(NamedTuple):
-    """`vehicles` says when each can next leave, in the order of their turns."""
-
-    sent: int
-    first_free: int
-    second_free: int
-    vehicles: tuple[int, ...]
-    earlier: "_Label | None"
+# The columns of a label. The last ones say when each vehicle can leave, in the order of turns.
+_SENT, _EARLIER, _COUNT, _SECOND_FREE, _FIRST_FREE, _VEHICLES = range(6)
 
 
 def sizes_within(lots: Lots, makespan: int, checkpoint: Checkpoint) -> list[int] | None:
-    """The fewest sublots that end by `makespan`, if any do."""
+    """Sizes that end by `makespan`, if any do."""
     lot = lots.lots[0]
-    kept: dict[int, list[tuple[int, ...]]] = defaultdict(list)
-    labels = [_Label(0, 0, 0, (0,) * lots.vehicles, None)]
-    for left in reversed(range(lot.limit)):
-        found: dict[int, dict[tuple[int, ...], _Label]] = defaultdict(dict)
-        for label in labels:
-            checkpoint()
-            for longer in _extensions(lots, label, left, makespan):
-                if longer.sent == lot.units:
-                    return _sizes(longer)
-                # Without further setups, the second machine only has to keep to the makespan.
-                second = longer.second_free if lot.stages[1].each else 0
-                found[longer.sent][longer.first_free, second, *longer.vehicles] = longer
-        labels = []
-        for sent, by_clocks in found.items():
-            for clocks in sorted(by_clocks):
-                if not any(all(map(le, other, clocks)) for other in kept[sent]):
-                    kept[sent].append(clocks)
-                    labels.append(by_clocks[clocks])
-        if not labels:
-            break
-    return None
-
-
-def _extensions(lots: Lots, label: _Label, left: int, makespan: int) -> Iterator[_Label]:
-    """With one more sublot, after which `left` more may follow. The largest comes last."""
-    units, _, capacity, travel, per_unit, (first, second) = lots.lots[0]
-    sent, is_first = label.sent, label.earlier is None
-    first_rate, second_rate = (stage.time + stage.each_per_unit for stage in (first, second))
-    can_only_worsen = lots.attached or not second.each_per_unit
-    for size in range(max(1, units - sent - left * capacity), min(capacity, units - sent) + 1):
-        rest = units - sent - size
-        done = label.first_free + first.setup(size, is_first) + first.time * size
-        arrival = max(done, *label.vehicles[:1], 0) + travel + per_unit * size
-        setup = second.setup(size, is_first)
-        if lots.attached:
-            end = max(label.second_free, arrival) + setup + second.time * size
-        else:
-            end = max(label.second_free + setup, arrival) + second.time * size
-        if end + second_rate * rest > makespan:
-            if can_only_worsen:
-                return
-            continue
-        # No vehicle is needed before the next item is done.
-        turns = [*label.vehicles[1:], arrival + lots.back][: lots.vehicles]
-        vehicles = tuple(max(time, done + first_rate) for time in turns)
-        longer = _Label(sent + size, done, end, vehicles, label)
-        if not rest or (
-            done + first_rate * rest <= makespan and _vehicles_may_do(lots, longer, makespan)
-        ):
-            yield longer
-
-
-def _vehicles_may_do(lots: Lots, label: _Label, makespan: int) -> bool:
-    """The next trip must come in time for all that is left, and all trips together must fit."""
-    units, _, capacity, travel, per_unit, (_, second) = lots.lots[0]
-    rest = units - label.sent
-    if not label.vehicles:
-        return True
-    if label.vehicles[0] + travel + per_unit + second.time * rest > makespan:
-        return False
-    driving = sum(max(0, makespan - second.time - travel - time) for time in label.vehicles)
-    returns = max(0, -(-rest // capacity) - len(label.vehicles))
-    return per_unit * rest + returns * (travel + lots.back) <= driving
-
-
-def _sizes(label: _Label) -> list[int]:
-    sizes = []
-    while label.earlier is not None:
-        sizes.append(label.sent - label.earlier.sent)
-        label = label.earlier
+    clocks = list(range(_FIRST_FREE, _VEHICLES + lots.vehicles))
+    # Without further setups, the second machine only has to keep to the makespan.
+    clocks += [_SECOND_FREE] * bool(lot.stages[1].each) + [_COUNT] * (lot.limit < lot.units)
+    labels = np.zeros((1, _VEHICLES + lots.vehicles), np.int64)
+    for sent in range(1, lot.units):
+        checkpoint()
+        labels = np.vstack([labels, _unbeaten(_extensions(lots, labels, sent, makespan), clocks)])
+    complete = _extensions(lots, labels, lot.units, makespan)
+    if not len(complete):
+        return None
+    label, sizes = complete[complete[:, _COUNT].argmin()], []
+    while label[_SENT]:
+        earlier = labels[label[_EARLIER]]
+        sizes.append(int(label[_SENT] - earlier[_SENT]))
+        label = earlier
     return sizes[::-1]
+
+
+def _extensions(lots: Lots, labels: Table, sent: int, makespan: int) -> Table:
+    """Each label with one more sublot that brings it to `sent`, if it can still end in time."""
+    units, limit, capacity, travel, per_unit, (first, second) = lots.lots[0]
+    rest = units - sent
+    has_room = labels[:, _COUNT] + 1 + -(-rest // capacity) <= limit
+    earlier = np.flatnonzero(has_room & (sent - labels[:, _SENT] <= capacity))
+    old = labels[earlier]
+    size, is_first = sent - old[:, _SENT], earlier == 0
+    first_setup, setup = (
+        stage.each
+        + stage.each_per_unit * size
+        + is_first * (stage.first + stage.first_per_unit * size)
+        for stage in (first, second)
+    )
+    done = old[:, _FIRST_FREE] + first_setup + first.time * size
+    arrival = np.maximum(done, old[:, _VEHICLES] if lots.vehicles else 0) + travel + per_unit * size
+    if lots.attached:
+        end = np.maximum(old[:, _SECOND_FREE], arrival) + setup + second.time * size
+    else:
+        end = np.maximum(old[:, _SECOND_FREE] + setup, arrival) + second.time * size
+    turns = np.column_stack([old[:, _VEHICLES + 1 :], arrival + lots.back])[:, : lots.vehicles]
+    # No vehicle is needed before the next item is done.
+    turns = np.maximum(turns, done[:, None] + first.time)
+    in_time = end + (second.time + second.each_per_unit) * rest <= makespan
+    if rest and lots.vehicles:
+        in_time &= turns[:, 0] + travel + per_unit + second.time * rest <= makespan
+    new = np.column_stack([np.full_like(size, sent), earlier, old[:, _COUNT] + 1, end, done, turns])
+    kept: Table = new[in_time]
+    return kept
+
+
+def _unbeaten(labels: Table, clocks: list[int]) -> Table:
+    """Of equals, the one with the fewest sublots."""
+    values = labels[:, clocks]
+    left, kept = np.lexsort((labels[:, _COUNT], values.sum(axis=1))), []
+    while len(left):
+        kept.append(left[0])
+        left = left[(values[left] < values[left[0]]).any(axis=1)]
+    return labels[kept]

@@ -58,12 +58,18 @@ def test_the_recurrence_and_the_labels_agree_on_larger_lots(seed):
     mode, sublots = rng.choice(["attached", "detached"]), rng.choice([0, 2, 5])
     problem = sw.generate("lot_sizing", seed=seed, setup_mode=mode, sublots=sublots, **options)
     result = sw.solve(problem, "trietsch")
-    lots = Lots(problem)
-    shorter = sizes_within(lots, lots.scale.ticks(result.objective) - 1, lambda: None)
+
+    def reaches(makespan, limit):
+        job = problem.jobs[0].model_copy(update={"sublots": limit})
+        lots = Lots(problem.model_copy(update={"jobs": (job,)}))
+        return sizes_within(lots, lots.scale.ticks(makespan), lambda: None) is not None
+
+    count = result.solution.most_sublots
+    assert reaches(result.objective, count)
     assert result.status == "optimal" or problem.jobs[0].setup(0).first_per_unit
-    if result.status == "optimal":
-        fewest = sizes_within(lots, lots.scale.ticks(result.objective), lambda: None)
-        assert (shorter, result.solution.most_sublots) == (None, len(fewest))
+    if not problem.jobs[0].setup(0).first_per_unit:
+        assert not reaches(result.objective - 1, sublots or None)
+        assert count == 1 or not reaches(result.objective, count - 1)
 
 
 @pytest.mark.parametrize("seed", range(70))
