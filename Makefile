@@ -15,7 +15,7 @@ demo: install  ## Solve, check and draw a real job shop
 	$(BIN)/shopwright check taillard/js01 out/js01.json
 
 test: install
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 lint: install
 	$(BIN)/ruff check .
@@ -29,7 +29,7 @@ format: install
 
 bench: install  ## make bench INSTANCES=folder; see docs/benchmarks.md
 	$(PIP) $(EDITABLE) ".[bench]"
-	for name in job_shop flow_shop resource_flow_shop lot_sizing latency; do \
+	for name in job_shop flow_shop resource_flow_shop lot_sizing operator_flow_shop cyclic latency; do \
 		$(BIN)/python benchmarks/$$name.py $(if $(INSTANCES),--instances $(INSTANCES)) || exit; done
 
 install: .venv/linked

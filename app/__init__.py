@@ -11,12 +11,15 @@ if TYPE_CHECKING:
     from shopwright.api import check, crosscheck, fewest_sublots, generate, methods, schema, solve
     from shopwright.files.problems import parse, read
     from shopwright.modelling import CpModel, MipModel, build_cp, build_mip, export
+    from shopwright.models.cyclic_cell.problem import CyclicCell
+    from shopwright.models.cyclic_flow_shop.problem import CyclicFlowShop
     from shopwright.models.errors import InputError, ShopwrightError, SolverError, UnsupportedError
-    from shopwright.models.flow_shop.problem import FlowJob, FlowShop
+    from shopwright.models.flow_shop.problem import FlowShop
     from shopwright.models.job_shop.problem import Job, JobShop, Operation
-    from shopwright.models.lot_sizing.problem import LotJob, LotSizing
+    from shopwright.models.lot_sizing.problem import LotSizing
+    from shopwright.models.operator_flow_shop.problem import OperatorFlowShop
     from shopwright.models.problem import Problem
-    from shopwright.models.resource_flow_shop.problem import ResourceFlowShop, ResourceJob
+    from shopwright.models.resource_flow_shop.problem import ResourceFlowShop
     from shopwright.models.solution import Solution, Verdict
     from shopwright.result import Result
     from shopwright.solvers.crosscheck import CrossCheck
@@ -25,19 +28,19 @@ if TYPE_CHECKING:
 __all__ = [
     "CpModel",
     "CrossCheck",
-    "FlowJob",
+    "CyclicCell",
+    "CyclicFlowShop",
     "FlowShop",
     "InputError",
     "Job",
     "JobShop",
-    "LotJob",
     "LotSizing",
     "MipModel",
     "Operation",
+    "OperatorFlowShop",
     "Problem",
     "Progress",
     "ResourceFlowShop",
-    "ResourceJob",
     "Result",
     "ShopwrightError",
     "Solution",
@@ -63,12 +66,15 @@ _HOMES = {
     "api": "check crosscheck fewest_sublots generate methods schema solve",
     "files.problems": "parse read",
     "modelling": "CpModel MipModel build_cp build_mip export",
+    "models.cyclic_cell.problem": "CyclicCell",
+    "models.cyclic_flow_shop.problem": "CyclicFlowShop",
     "models.errors": "InputError ShopwrightError SolverError UnsupportedError",
-    "models.flow_shop.problem": "FlowJob FlowShop",
+    "models.flow_shop.problem": "FlowShop",
     "models.job_shop.problem": "Job JobShop Operation",
-    "models.lot_sizing.problem": "LotJob LotSizing",
+    "models.lot_sizing.problem": "LotSizing",
+    "models.operator_flow_shop.problem": "OperatorFlowShop",
     "models.problem": "Problem",
-    "models.resource_flow_shop.problem": "ResourceFlowShop ResourceJob",
+    "models.resource_flow_shop.problem": "ResourceFlowShop",
     "models.solution": "Solution Verdict",
     "result": "Result",
     "solvers.crosscheck": "CrossCheck",

@@ -32,14 +32,14 @@ class _NamedParts:
 
     def start(self, job: str, operation: str) -> Any:
         """When the operation starts."""
-        return self._formulation.start(job, operation)
+        return self._part("start")(job, operation)
 
     def end(self, job: str, operation: str) -> Any:
         """When the operation ends."""
-        return self._formulation.end(job, operation)
+        return self._part("end")(job, operation)
 
     def assigned(self, job: str, operation: str, machine: str) -> Any:
-        """1 if the operation runs on the machine, and 0 otherwise."""
+        """1 if the operation runs on the machine, else 0; in a cell, how many copies do."""
         return self._part("assigned")(job, operation, machine)
 
     def before(self, job: str, other: str) -> Any:

@@ -1,7 +1,7 @@
 """A tour through all cities, as a block of a CP-SAT model."""
 
 from collections.abc import Sequence
-from itertools import pairwise, permutations
+from itertools import pairwise, product
 
 from ortools.sat.python import cp_model
 
@@ -9,7 +9,10 @@ from shopwright.models.formulation import Checkpoint
 
 
 class Circuit:
-    """`arcs[a, b]` says that the tour goes straight from city `a` to city `b`."""
+    """`arcs[a, b]` says that the tour goes straight from city `a` to city `b`.
+
+    If cities are `optional`, `arcs[a, a]` says that the tour leaves `a` out.
+    """
 
     def __init__(
         self,
@@ -17,25 +20,28 @@ class Circuit:
         names: Sequence[str],
         costs: Sequence[Sequence[int]],
         checkpoint: Checkpoint,
+        *,
+        optional: bool = False,
     ) -> None:
         self._model = model
         self.arcs: dict[tuple[int, int], cp_model.IntVar] = {}
-        for a, b in permutations(range(len(names)), 2):
+        for a, b in product(range(len(names)), repeat=2):
             checkpoint()
-            self.arcs[a, b] = model.new_bool_var(f"next[{names[a]},{names[b]}]")
+            if optional or a != b:
+                self.arcs[a, b] = model.new_bool_var(f"next[{names[a]},{names[b]}]")
         model.add_circuit([(a, b, arc) for (a, b), arc in self.arcs.items()]).with_name("circuit")
-        weights = [costs[a][b] for a, b in self.arcs]
+        weights = [costs[a][b] * (a != b) for a, b in self.arcs]
         self.length = cp_model.LinearExpr.weighted_sum(list(self.arcs.values()), weights)
 
     def hint(self, tour: Sequence[int]) -> None:
-        used = set(pairwise([*tour, tour[0]]))
-        for pair, arc in self.arcs.items():
-            self._model.add_hint(arc, pair in used)
+        following = dict(pairwise([*tour, *tour[:1]]))
+        for (a, b), arc in self.arcs.items():
+            self._model.add_hint(arc, following.get(a, a) == b)
 
-    def tour(self, values: Sequence[int], home: int) -> list[int]:
-        """The other cities, in the order in which they follow `home`."""
-        following = {a: b for (a, b), arc in self.arcs.items() if values[arc.index]}
-        tour = [following[home]]
-        while tour[-1] != home:
+    def round(self, values: Sequence[int]) -> list[int]:
+        """The cities of the tour in order, from the one with the highest number."""
+        following = {a: b for (a, b), arc in self.arcs.items() if a != b and values[arc.index]}
+        tour = [max(following)] if following else []
+        while len(tour) < len(following):
             tour.append(following[tour[-1]])
-        return tour[:-1]
+        return tour

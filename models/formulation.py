@@ -27,15 +27,11 @@ class Window(NamedTuple):
 
 
 class Formulation(Protocol):
-    """The named parts that users write their own constraints on."""
+    """A model. Its kind's named parts, such as `start` and `assigned`, are further methods."""
 
     @property
     def objective(self) -> Any:
         """The variable that is minimised."""
-
-    def start(self, job: str, operation: str) -> Any: ...
-
-    def end(self, job: str, operation: str) -> Any: ...
 
 
 class MipFormulation(Formulation, Protocol[P_contra]):

@@ -72,6 +72,13 @@ def require_distinct(names: Sequence[str], what: str) -> None:
         raise ValueError(f"the {what} name {name!r} occurs more than once")
 
 
+def require_square(field: str, matrix: Sequence[Sequence[object]], size: int, what: str) -> None:
+    if len(matrix) != size or any(len(row) != size for row in matrix):
+        raise ValueError(
+            f"expected {field!r} of {size} by {size}, a row and a column for each {what}"
+        )
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

@@ -3,12 +3,14 @@
 import numbers
 import re
 from collections.abc import Iterable, Mapping
+from functools import cache
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self, TypeVar
 
 from pydantic import (
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    Field,
     PlainValidator,
     ValidationError,
     WithJsonSchema,
@@ -16,6 +18,7 @@ from pydantic import (
 )
 
 from shopwright.models.errors import InputError, shown, unknown
+from shopwright.models.times import as_moment
 
 if TYPE_CHECKING:
     from pydantic._internal._model_construction import ModelMetaclass
@@ -53,6 +56,7 @@ def _as_list(value: object) -> object:
 
 
 Name = Annotated[str, PlainValidator(as_name), WithJsonSchema({"type": "string", "minLength": 1})]
+Whole = Annotated[int, BeforeValidator(as_moment), Field(ge=1)]
 Items = Annotated[tuple[T, ...], BeforeValidator(_as_list)]
 
 
@@ -90,13 +94,18 @@ class Record(BaseModel, metaclass=_RaisesInputError):
     def _known_fields(cls, data: object) -> object:
         if not isinstance(data, Mapping):
             raise ValueError(f"expected an object, got {shown(data)}")
-        fields = cls.__pydantic_fields__
+        fields = _field_names(cls)
         for name in data:
             if name in cls.reserved:
                 raise ValueError(f"the field {name!r} is not supported by this version")
             if name not in fields:
                 raise ValueError(unknown("field", name, fields))
         return {name: value for name, value in data.items() if value is not None}
+
+
+@cache
+def _field_names(record: type[BaseModel]) -> dict[str, None]:
+    return dict.fromkeys(field.alias or name for name, field in record.model_fields.items())
 
 
 def _input_error(error: ValidationError) -> InputError:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from shopwright.models.record import Name, Record
 from shopwright.models.solution import ScheduledOperation
-from shopwright.models.times import Exact, Moment, exact, plain, rounded, within
+from shopwright.models.times import Exact, Moment, Number, exact, plain, rounded, within
 
 
 class Entry(Record):
@@ -17,6 +17,19 @@ class Entry(Record):
     machine: Name | None = None
     start: Moment
     end: Moment | None = None
+
+
+class Row(NamedTuple):
+    """The same, for a checker that renames what it has read."""
+
+    job: str
+    operation: str
+    machine: str | None
+    start: Number
+    end: Number | None
+
+
+AnyEntry = Entry | Row | ScheduledOperation
 
 
 class Key(NamedTuple):
@@ -47,7 +60,7 @@ class Timetable:
         self.violations: list[str] = []
         self._read = exact if tolerance else rounded
 
-    def read(self, entries: Sequence[Entry | ScheduledOperation]) -> None:
+    def read(self, entries: Sequence[AnyEntry]) -> None:
         keys = [Key(entry.job, entry.operation) for entry in entries]
         self.require_each_once(keys)
         for key, entry in zip(keys, entries, strict=True):
@@ -89,7 +102,7 @@ class Timetable:
     def _machines(self, key: Key) -> str:
         return " or ".join(self.times[key])
 
-    def _place(self, key: Key, entry: Entry | ScheduledOperation) -> None:
+    def _place(self, key: Key, entry: AnyEntry) -> None:
         if entry.machine is None and len(self.times[key]) > 1:
             self.violations.append(f"{key} has no machine; it needs {self._machines(key)}")
             return

@@ -39,6 +39,8 @@ class Baseline:
         self._formulation, self._step = formulation, instance.time.unit
         self._model, self._objective = formulation.model, formulation.objective
         self._continuous = bool(instance.time.tolerance)
+        # An added arc can close a path that goes round twice, and halve a step of the cycle time.
+        self._is_periodic = getattr(formulation, "is_periodic", False)
         self._built_with = {id(variable): variable.lb for variable in self._variables()}
         self._rows = {id(row): row for row in self._model.component_data_objects(pyo.Constraint)}
         self._times: set[int] = set()
@@ -92,6 +94,7 @@ class Baseline:
                 found.pushes_objective |= variable is self._objective
             else:
                 pushing.append(-coefficient)
+        found.whole_steps &= not (self._is_periodic and (pushed or pushing))
         if not pushed:
             return 0.0, False
         amounts = [least, *(coefficient for _, coefficient in others)]

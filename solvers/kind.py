@@ -3,6 +3,7 @@
 import random
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Any, Generic, NoReturn, TypeVar
 
 from shopwright.models.drawing import Drawing, by_machine
@@ -15,6 +16,11 @@ from shopwright.models.times import Exact
 from shopwright.solvers.run import Run
 
 I = TypeVar("I", bound=Instance[Any])  # noqa: E741
+
+
+def lazily(module: str, name: str) -> Callable[[Any, Window, Checkpoint], Any]:
+    """A model class under `shopwright.models`, imported with its solver when it is first built."""
+    return lambda *given: getattr(import_module(f"shopwright.models.{module}"), name)(*given)
 
 
 def _no_reason(_: object) -> None:

@@ -6,12 +6,14 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Generic
+from typing import Generic, TypeVar
 
 from shopwright.models.errors import SolverError
-from shopwright.models.instance import P, Reportable
+from shopwright.models.instance import P, Plan, Reportable
 from shopwright.models.times import Exact, within
 from shopwright.solvers.settings import DEFAULT_TIME_LIMIT, Settings
+
+Q = TypeVar("Q", bound=Plan)
 
 # Checking a solution and writing it out takes up to this long for each operation.
 _CHECK_SECONDS = 2e-5
@@ -65,6 +67,8 @@ class Run(Generic[P]):
         self.interrupted = False
         self.message: str | None = None
         self._deadline = settings.time_limit - instance.size * _CHECK_SECONDS
+        self._began = 0.0
+        self._is_outer_done: Callable[[], bool] = lambda: False
         self._stop = threading.Event()
         self._lock = threading.Lock()
 
@@ -78,7 +82,7 @@ class Run(Generic[P]):
 
     @property
     def done(self) -> bool:
-        return self._stop.is_set() or not self.remaining
+        return self._stop.is_set() or not self.remaining or self._is_outer_done()
 
     def progress(self, done: int, iterations: int | None) -> float:
         """The part of a search's budget that is spent: by its count if it has one, else by time."""
@@ -86,11 +90,22 @@ class Run(Generic[P]):
             return min(1.0, done / max(1, iterations))
         if math.isinf(self._deadline):
             return self.clock.elapsed / DEFAULT_TIME_LIMIT % 1
-        return 1 - self.remaining / self._deadline if self._deadline > 0 else 1.0
+        span = self._deadline - self._began
+        return 1 - self.remaining / span if span > 0 else 1.0
 
     def seed_for(self, worker: int) -> int:
         """A seed for one worker's random numbers."""
         return random.Random(f"{self.settings.seed}/{worker}").getrandbits(62)
+
+    def within(self, instance: Reportable[Q], share: float = 1) -> "Run[Q]":
+        """A run on another problem, for a share of the time left. It ends when this one does."""
+        inner: Run[Q] = Run(instance, self.settings, self.clock)
+        share = 1 if self.settings.max_iterations is not None else share
+        inner._began = self.clock.elapsed
+        left = self.remaining if share == 1 or math.isfinite(self.remaining) else DEFAULT_TIME_LIMIT
+        inner._deadline = inner._began + share * left
+        inner._is_outer_done = lambda: self.done
+        return inner
 
     def stop(self) -> None:
         self._stop.set()

@@ -110,6 +110,76 @@ def awkward_lots(seed, jobs=2, machines=4, continuous=False):
     )
 
 
+def awkward_staffed_line(seed, jobs=3, machines=3):
+    """A tiny shop with few operators: zeros, decimals, and walks with no triangle inequality."""
+    rng = random.Random(seed)
+    return sw.generate(
+        "operator_flow_shop",
+        seed=seed,
+        jobs=rng.randint(1, jobs),
+        machines=rng.choice([machines, rng.randint(1, machines)]),
+        operators=rng.choice([1, 2, 2, 3]),
+        min_time=rng.choice([0, 1]),
+        max_time=rng.choice([1, 3, 20]),
+        max_travel=rng.choice([0, 1, 12]),
+        decimals=rng.choice([0, 0, 0, 1]),
+    )
+
+
+def awkward_cyclic_line(seed, jobs=3, machines=4):
+    """A tiny cyclic line with zeros, copies, and buffers from none to unlimited."""
+    rng = random.Random(seed)
+    return sw.generate(
+        "cyclic_flow_shop",
+        seed=seed,
+        jobs=rng.choice([jobs, rng.randint(1, jobs)]),
+        machines=rng.choice([machines, rng.randint(1, machines)]),
+        min_time=0,
+        max_time=rng.choice([2, 20, 20]),
+        decimals=rng.choice([0, 0, 1]),
+        max_demand=2,
+        max_buffer=rng.choice([0, 0, 1, 2, 7]),
+        unlimited=rng.choice([0, 0, 0.4]),
+    )
+
+
+def awkward_cell(seed, jobs=3, machines=3):
+    """A tiny cell with zeros, copies, spare machines, and setups or none."""
+    rng = random.Random(seed)
+    return sw.generate(
+        "cyclic_cell",
+        seed=seed,
+        jobs=rng.choice([jobs, rng.randint(1, jobs)]),
+        machines=rng.randint(1, machines),
+        min_time=0,
+        max_time=rng.choice([1, 20]),
+        decimals=rng.choice([0, 0, 1]),
+        max_demand=2,
+        max_setup=rng.choice([0, 2, 15, 15]),
+    )
+
+
+AWKWARD = [
+    awkward_shop,
+    awkward_line,
+    awkward_resource_line,
+    awkward_staffed_line,
+    awkward_lots,
+    awkward_cyclic_line,
+    awkward_cell,
+]
+
+
+def assert_all_methods_agree(problem, optimum, exact, seed):
+    """Exact methods prove `optimum`; no other beats it; and every result passes as a file would."""
+    for method in sw.methods(problem):
+        limit = None if method in exact else 300
+        result = sw.solve(problem, method, max_iterations=limit, warm_start=not seed % 3)
+        assert result.bound <= optimum <= result.objective, method
+        assert method not in exact or result.status == "optimal", method
+        assert sw.check(problem, json.loads(json.dumps(result.to_dict()))).feasible, method
+
+
 def add(built, *constraints):
     for constraint in constraints:
         if isinstance(built, sw.CpModel):

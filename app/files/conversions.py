@@ -20,6 +20,10 @@ def as_kind(data: Mapping[str, Any], kind: str) -> Mapping[str, Any]:
         data = _as_line(JobShop.from_dict(data))
     elif data.get("kind") == "flow_shop" and target is JobShop:
         data = _as_job_shop(FlowShop.from_dict(data))
+    if data.get("kind") != kind:
+        # Defaults that were written out say nothing, and the other kind may not have them.
+        defaults = ("objective", "makespan"), ("no_wait", False)
+        data = {name: value for name, value in data.items() if (name, value) not in defaults}
     return {**data, "kind": kind}
 
 
@@ -60,8 +64,6 @@ def _as_line(shop: JobShop) -> dict[str, Any]:
 def _as_job_shop(shop: FlowShop) -> dict[str, Any]:
     """Fields that a job shop lacks stay in, so that it refuses them by name."""
     data = shop.to_dict()
-    if not shop.no_wait:
-        del data["no_wait"]
     for job in data["jobs"]:
         steps = zip(shop.machine_names, job.pop("times"), strict=True)
         job["operations"] = [{"machine": machine, "time": time} for machine, time in steps]

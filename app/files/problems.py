@@ -10,6 +10,7 @@ from shopwright.files import builtin
 from shopwright.files.benchmark_text import read_benchmark
 from shopwright.files.conversions import as_kind, note_other_reading
 from shopwright.files.text import STANDARD_INPUT, load_json, read_text, title
+from shopwright.files.tsplib import is_tsplib, read_tsplib
 from shopwright.models.errors import InputError, listed, naming, shown
 from shopwright.models.problem import Problem, require_format
 from shopwright.solvers.registry import KINDS, kind_named
@@ -75,7 +76,8 @@ def _fields(name: str, layout: str | None) -> tuple[Mapping[str, object], bool]:
         if selector is not None:
             raise InputError("a JSON file holds one problem; leave out the # and what follows")
         return load_json(text), False
-    data = read_benchmark(text, selector, layout)
+    is_tour = layout is None and selector is None and is_tsplib(text)
+    data = read_tsplib(text) if is_tour else read_benchmark(text, selector, layout)
     stem = None if path == STANDARD_INPUT else Path(path).stem
     if data["name"] or not (stem and stem.strip() and stem.isprintable()):
         return data, True

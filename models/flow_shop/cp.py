@@ -27,6 +27,7 @@ class FlowShopCp:
         self._starts: list[list[Any]] = []
         self._before: dict[tuple[int, int], cp_model.IntVar] = {}
         self._penalties: dict[int, cp_model.IntVar] = {}
+        self._intervals: list[cp_model.IntervalVar] = []
         self._circuit: Circuit | None = None
 
         self.model = cp_model.CpModel()
@@ -70,24 +71,30 @@ class FlowShopCp:
                 hint(
                     self._penalties[j], late > 0 if line.objective == "tardy_jobs" else max(0, late)
                 )
-        position = {j: k for k, j in enumerate(plan.jobs)}
-        for (j, k), before in self._before.items():
-            hint(before, position[j] < position[k])
+        self._hint_order(plan.jobs)
 
     def solution(self, values: Sequence[int]) -> Solution:
         line = self._line
         if self._circuit and not self._starts:
-            return line.solution(line.evaluate(self._circuit.tour(values, home=line.jobs)))
+            return line.solution(line.evaluate(self._circuit.round(values)[1:]))
         if line.no_wait:
             firsts = np.array([[values[row[0].index]] for row in self._starts])
             starts = firsts + line.times.cumsum(axis=1) - line.times
         else:
             starts = np.array([[values[start.index] for start in row] for row in self._starts])
-        behind = [0] * line.jobs
+        order = self._order(values)
+        return line.timed(order, starts[order])
+
+    def _hint_order(self, order: Sequence[int]) -> None:
+        position = {j: k for k, j in enumerate(order)}
+        for (j, k), before in self._before.items():
+            self.model.add_hint(before, position[j] < position[k])
+
+    def _order(self, values: Sequence[int]) -> list[int]:
+        behind = [0] * self._line.jobs
         for (j, k), before in self._before.items():
             behind[k if values[before.index] else j] += 1
-        order = sorted(range(line.jobs), key=lambda j: (behind[j], j))
-        return line.timed(order, starts[order])
+        return sorted(range(self._line.jobs), key=behind.__getitem__)
 
     def _end(self, j: int, i: int) -> Any:
         return self._starts[j][i] + self._times[j][i]
@@ -151,6 +158,7 @@ class FlowShopCp:
                     self._line.job_names, self._starts, self._times, strict=True
                 )
             ]
+            self._intervals += intervals
             self.model.add_no_overlap(intervals).with_name(f"no_overlap[{machine}]")
 
     def _objective(self) -> None:

@@ -72,13 +72,14 @@ class LineNames:
 class Line(LineNames):
     """`times` has a row for each job. Fields that do not bear on the objective are dropped."""
 
-    def __init__(self, problem: FlowShop) -> None:
+    def __init__(self, problem: FlowShop, other_times: Iterable[Number] = ()) -> None:
+        """The scale is fine enough for `other_times` too."""
         super().__init__(problem)
         self.objective, self.no_wait = problem.objective, problem.no_wait and self.machines > 1
         jobs = problem.jobs
         releases = [job.release or 0 for job in jobs]
         dues = [job.due if self.objective in WITH_DUE_DATES else None for job in jobs]
-        numbers = {*releases, *(time for job in jobs for time in job.times)}
+        numbers = {*other_times, *releases, *(time for job in jobs for time in job.times)}
         numbers |= {due for due in dues if due is not None}
         self.scale = Scale.of(numbers)
         ticks: dict[Number | None, int] = {number: self.scale.ticks(number) for number in numbers}

@@ -1,17 +1,16 @@
 """The rules that every permutation flow line has, for the checkers."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from itertools import pairwise
 
 from shopwright.models.flow_shop.problem import FlowLine
-from shopwright.models.solution import ScheduledOperation
 from shopwright.models.times import Exact, plain
-from shopwright.models.timetable import Entry, Key, Slot, Timetable
+from shopwright.models.timetable import AnyEntry, Key, Slot, Timetable
 
 
-def sequence_faults(problem: FlowLine, sequence: Sequence[str]) -> list[str]:
-    counts, jobs = Counter(sequence), set(problem.job_names)
+def sequence_faults(names: Collection[str], sequence: Sequence[str]) -> list[str]:
+    counts, jobs = Counter(sequence), set(names)
     return [
         *(
             f"{job} in the sequence is not a job of the problem"
@@ -19,7 +18,7 @@ def sequence_faults(problem: FlowLine, sequence: Sequence[str]) -> list[str]:
             if job not in jobs
         ),
         *(f"{job} is in the sequence {n} times" for job, n in counts.items() if n > 1),
-        *(f"{job} is not in the sequence" for job in problem.job_names if job not in counts),
+        *(f"{job} is not in the sequence" for job in names if job not in counts),
     ]
 
 
@@ -29,26 +28,25 @@ class LineTable(Timetable):
     def __init__(
         self, problem: FlowLine, times: Mapping[str, Sequence[Exact]], tolerance: Exact = 0
     ) -> None:
-        self._problem, self._machine_names = problem, problem.machine_names
-        names = problem.operation_names
-        self.routes = {job: [Key(job, name) for name in names] for job in problem.job_names}
+        names, machines = problem.operation_names, problem.machine_names
+        self.routes = {job: [Key(job, name) for name in names] for job in times}
         self.sequence: tuple[str, ...] = ()
         steps = (
             step
             for job, route in self.routes.items()
-            for step in zip(route, self._machine_names, times[job], strict=True)
+            for step in zip(route, machines, times[job], strict=True)
         )
         super().__init__({key: {machine: time} for key, machine, time in steps}, tolerance)
 
     def fill(
         self,
         sequence: Sequence[str] | None,
-        entries: Sequence[Entry | ScheduledOperation] | None,
+        entries: Sequence[AnyEntry] | None,
         releases: Mapping[str, Exact],
         no_wait: bool = False,
     ) -> None:
         """Take a timetable, or time a bare sequence, and note every rule that is broken."""
-        faults = [] if sequence is None else sequence_faults(self._problem, sequence)
+        faults = [] if sequence is None else sequence_faults(self.routes, sequence)
         self.violations += faults
         if entries is not None:
             self.read(entries)

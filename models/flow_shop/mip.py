@@ -23,7 +23,7 @@ class FlowShopMip(Positional):
         self._weights = dict(zip(line.job_names, weights, strict=True))
 
         self.objective = self._minimise(line.objective, line.measure.scale.units(window.bound))
-        self._duration()
+        self._duration(line.in_units(line.times.T))
         self._route(line.no_wait)
         self._release()
         if line.objective in WEIGHTED:
@@ -61,14 +61,6 @@ class FlowShopMip(Positional):
     def solution(self, value: Callable[[Any], float]) -> Solution:
         starts, ends = (self._table(part, value) for part in (self.model.start, self.model.end))
         return self._line.sequenced(self._order(value), starts, ends)
-
-    def _duration(self) -> None:
-        """A position takes the time of the job that it holds."""
-        model = self.model
-        model.duration = pyo.Constraint(model.positions, model.machines)
-        for i, times in zip(model.machines, self._line.in_units(self._line.times.T), strict=True):
-            for k in model.positions:
-                model.duration[k, i] = model.end[k, i] == model.start[k, i] + self._at(k, times)
 
     def _release(self) -> None:
         """A position starts no earlier than the release of its job."""

@@ -16,16 +16,23 @@ from shopwright.models.times import Number
 
 
 class Positional:
-    """A kind adds `duration`, which ties `end` to `start`, and its objective."""
+    """A kind chooses the groups that tie `end` to `start`, and adds its objective."""
 
     def __init__(
-        self, names: LineNames, horizon: Number, checkpoint: Checkpoint, kind: str
+        self,
+        names: LineNames,
+        horizon: Number,
+        checkpoint: Checkpoint,
+        kind: str,
+        copies: Sequence[int] = (),
     ) -> None:
+        """With `copies`, each job is a type that fills so many positions."""
+        self._copies = dict(zip(names.job_names, copies or [1] * names.jobs, strict=True))
         self._names, self._checkpoint = names, checkpoint
         self.model = model = pyo.ConcreteModel(name=kind)
         model.jobs = pyo.Set(initialize=names.job_names)
         model.machines = pyo.Set(initialize=names.machine_names)
-        model.positions = pyo.RangeSet(names.jobs)
+        model.positions = pyo.RangeSet(sum(self._copies.values()))
         model.horizon = pyo.Param(initialize=horizon, mutable=True)
         model.placed = pyo.Var(model.jobs, model.positions, domain=pyo.Binary)
         model.start = pyo.Var(model.positions, model.machines, bounds=(0, model.horizon))
@@ -50,9 +57,9 @@ class Positional:
         return self._time_of_job(self._extra.end, self.model.end, job, operation)
 
     def before(self, job: str, other: str) -> Any:
-        if self._names.job_named(job) == self._names.job_named(other):
+        if self._single(job) == self._single(other):
             raise InputError(f"expected two different jobs, got {job!r} twice")
-        model, extra, count = self.model, self._extra, self._names.jobs
+        model, extra, count = self.model, self._extra, len(self.model.positions)
         if (job, other) not in extra.before:
             before = extra.before[job, other]
             lead = sum(k * (model.placed[other, k] - model.placed[job, k]) for k in model.positions)
@@ -66,6 +73,9 @@ class Positional:
         parts = self.model.start, self.model.end, self._extra.start, self._extra.end
         return [variable for part in parts for variable in part.values()]
 
+    def amounts(self) -> Iterable[tuple[Any, float]]:
+        return ()
+
     def _one_job_per_position(self) -> None:
         """Each position holds exactly one job."""
         self.model.one_job_per_position = pyo.Constraint(
@@ -73,10 +83,10 @@ class Positional:
         )
 
     def _one_position_per_job(self) -> None:
-        """Each job has exactly one position."""
+        """Each job has exactly one position, or one for each of its copies."""
         self.model.one_position_per_job = pyo.Constraint(
             self.model.jobs,
-            rule=lambda m, j: pyo.quicksum(m.placed[j, k] for k in m.positions) == 1,
+            rule=lambda m, j: pyo.quicksum(m.placed[j, k] for k in m.positions) == self._copies[j],
         )
 
     def _machine_order(self) -> None:
@@ -87,6 +97,14 @@ class Positional:
             self._checkpoint()
             for i in model.machines:
                 model.machine_order[later, i] = model.end[earlier, i] <= model.start[later, i]
+
+    def _duration(self, columns: Iterable[Sequence[Number]]) -> None:
+        """A position takes the time of the job that it holds."""
+        model = self.model
+        model.duration = pyo.Constraint(model.positions, model.machines)
+        for i, times in zip(model.machines, columns, strict=True):
+            for k in model.positions:
+                model.duration[k, i] = model.end[k, i] == model.start[k, i] + self._at(k, times)
 
     def _route(self, no_wait: bool) -> None:
         """A job goes on to the next machine once it has left the last; without waiting, at once."""
@@ -139,7 +157,7 @@ class Positional:
         return [[value(part[k, i]) for i in self.model.machines] for k in self.model.positions]
 
     def _time_of_job(self, by_job: Any, by_position: Any, job: str, operation: str) -> Any:
-        self._names.job_named(job)
+        self._single(job)
         model, machine = self.model, self._names.machine_names[self._names.step_named(operation)]
         if (job, machine) not in by_job:
             time = by_job[job, machine]
@@ -150,6 +168,12 @@ class Positional:
             if position := self._position_now(job):
                 time.set_value(by_position[position, machine].value, skip_validation=True)
         return by_job[job, machine]
+
+    def _single(self, job: str) -> int:
+        j = self._names.job_named(job)
+        if self._copies[job] > 1:
+            raise InputError(f"{job} has several copies in a cycle, and so no one time")
+        return j
 
     def _position_now(self, job: str) -> int | None:
         placed = self.model.placed

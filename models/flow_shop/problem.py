@@ -92,6 +92,12 @@ class FlowShop(FlowLine):
     jobs: Items[FlowJob]
 
     @classmethod
+    def _of(cls, line: FlowLine) -> Self:
+        """The plain flow shop within a line of another kind."""
+        jobs = tuple(FlowJob.model_construct(name=job.name, times=job.times) for job in line.jobs)
+        return cls.model_construct(machines=line.machines, jobs=jobs)
+
+    @classmethod
     def from_times(cls, times: Any, **fields: object) -> Self:
         """Build a shop from a table with a row for each job and a column for each machine.
 

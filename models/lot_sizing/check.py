@@ -21,7 +21,7 @@ def check(problem: LotSizing, solution: Solution | Mapping[str, object]) -> Verd
     given = solution if isinstance(solution, LotSolution) else Submission.from_dict(solution)
     sequence = problem.job_names if given.sequence is None else given.sequence
     jobs = {job.name: job for job in problem.jobs}
-    violations = sequence_faults(problem, sequence)
+    violations = sequence_faults(problem.job_names, sequence)
     violations += [
         f"{job} in the sublots is not a job of the problem"
         for job in given.sublots

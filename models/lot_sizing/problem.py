@@ -1,17 +1,15 @@
 """The fields of a lot sizing problem."""
 
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 
-from pydantic import BeforeValidator, Field, StrictBool, model_validator
+from pydantic import StrictBool, model_validator
 
 from shopwright.models.flow_shop.problem import FlowLine, LineJob
-from shopwright.models.record import Items, Record
-from shopwright.models.times import Duration, Number, as_moment, decimals, exact, require_exact
+from shopwright.models.record import Items, Record, Whole
+from shopwright.models.times import Duration, Number, decimals, exact, require_exact
 
 MOST_SUBLOTS = 20_000
 """Of one job between two machines: each is a line of the solution."""
-
-Whole = Annotated[int, BeforeValidator(as_moment), Field(ge=1)]
 
 
 class Transfer(Record):

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from shopwright.models.flow_shop.solution import SequencedSolution
-from shopwright.models.lot_sizing.problem import Whole
-from shopwright.models.record import Items, Name, Record
+from shopwright.models.record import Items, Name, Record, Whole
 from shopwright.models.solution import ScheduledOperation, as_dicts
 from shopwright.models.times import Moment, Number
 

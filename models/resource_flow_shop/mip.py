@@ -35,7 +35,7 @@ class ResourceFlowShopMip(Positional):
         self.objective = self._minimise("makespan", plain(window.bound))
         self._extra_if_placed()
         self._budget()
-        self._duration()
+        self._shortened_duration()
         self._route(no_wait=False)
         self._last_end()
 
@@ -90,7 +90,7 @@ class ResourceFlowShopMip(Positional):
             used = sum(self._extra_of(j, machine) for j in model.jobs if (j, machine) in self._room)
             model.budget[machine] = used <= float(line.floats.budgets[i])
 
-    def _duration(self) -> None:
+    def _shortened_duration(self) -> None:
         """A position takes the time of the job that it holds, less what its resource saves."""
         model, data = self.model, self._line.floats
         model.duration = pyo.Constraint(model.positions, model.machines)

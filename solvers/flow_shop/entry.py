@@ -9,27 +9,14 @@ from shopwright.models.flow_shop.check import check
 from shopwright.models.flow_shop.generate import generate
 from shopwright.models.flow_shop.instance import Line, LineNames, Order
 from shopwright.models.flow_shop.problem import FlowShop
-from shopwright.models.formulation import Checkpoint, CpFormulation, MipFormulation, Window
 from shopwright.solvers import exact
 from shopwright.solvers.flow_shop import bounds, neh, strategy
 from shopwright.solvers.flow_shop.strategy import MOST_JOBS_IN_TABLES, by_search
-from shopwright.solvers.kind import Kind, Method
+from shopwright.solvers.kind import Kind, Method, lazily
 from shopwright.solvers.run import Run
 
 _MOST_MIP_TERMS = 1_000_000
 _MOST_ENUMERATED_JOBS = 9
-
-
-def _build_mip(line: Line, window: Window, checkpoint: Checkpoint) -> MipFormulation[Order]:
-    from shopwright.models.flow_shop.mip import FlowShopMip
-
-    return FlowShopMip(line, window, checkpoint)
-
-
-def _build_cp(line: Line, window: Window, checkpoint: Checkpoint) -> CpFormulation[Order]:
-    from shopwright.models.flow_shop.cp import FlowShopCp
-
-    return FlowShopCp(line, window, checkpoint)
 
 
 def positional_refusal(line: LineNames) -> str | None:
@@ -82,10 +69,10 @@ FLOW_SHOP: Kind[Line, Order] = Kind(
     bounds={"each_job_alone": bounds.each_job_alone, "one_machine": bounds.one_machine},
     construct=strategy.construct,
     improve=strategy.improve,
-    build_mip=_build_mip,
+    build_mip=lazily("flow_shop.mip", "FlowShopMip"),
     remarks=report.remarks,
     drawing=report.drawing,
-    build_cp=_build_cp,
+    build_cp=lazily("flow_shop.cp", "FlowShopCp"),
     cp_parameters=strategy.cp_parameters,
     methods=[
         Method("auto", "the best of the algorithms below for the case", strategy.auto, True),

@@ -1,10 +1,14 @@
 """The best place for one more job in a partial sequence: the step of NEH and iterated greedy."""
 
-from typing import NamedTuple
+from functools import partial
+from typing import NamedTuple, get_args
 
 import numpy as np
 
-from shopwright.solvers.compiled import Ints, draw, inline, unsigned
+from shopwright.models.flow_shop.instance import Line
+from shopwright.models.objectives import Objective
+from shopwright.solvers.compiled import Ints, draw, inline, kernel, unsigned
+from shopwright.solvers.flow_shop.iterated_greedy import State, Walker, next_job, put
 
 MAKESPAN, MAX_LATENESS, TOTAL_TARDINESS, TARDY_JOBS, TOTAL_COMPLETION = range(5)
 _WORST = 2**62
@@ -31,14 +35,47 @@ class Scratch(NamedTuple):
     free: Ints
 
 
-def scratch_for(jobs: Jobs) -> Scratch:
+def _scratch_for(jobs: Jobs) -> Scratch:
     count, machines = jobs.times.shape
     heads, tails = (np.zeros((count + 1, machines), np.int64) for _ in range(2))
     return Scratch(heads, tails, np.zeros(count + 1, np.int64), np.zeros(machines, np.int64))
 
 
+def walker_for(jobs: Jobs, heat: float, seed: int) -> Walker:
+    count = len(jobs.times)
+    work = jobs.times.size * (3 if jobs.plain else count)
+    return Walker(partial(_advance, jobs, _scratch_for(jobs), heat), count, work, seed)
+
+
+def walker_for_line(line: Line, seed: int) -> Walker:
+    objective = get_args(Objective).index(line.objective)
+    jobs = Jobs(
+        line.times, line.releases, line.dues, line.weights, objective, line.no_wait, line.is_plain
+    )
+    time, weight = float(line.times.mean()), float(line.weights.mean())
+    heat = {
+        "makespan": 0.04 * time,
+        "max_lateness": 0.04 * time,
+        "tardy_jobs": 0.25 * weight,
+    }.get(line.objective, 0.02 * time * weight * line.jobs)
+    return walker_for(jobs, heat, seed)
+
+
+@kernel
+def _advance(jobs: Jobs, scratch: Scratch, heat: float, state: State, insertions: int) -> None:
+    sequence, rng = state.sequence, state.rng
+    for _ in range(insertions):
+        length, moving = next_job(state, heat)
+        job = sequence[length]
+        if jobs.plain:
+            place, cost = _best_place_by_tails(jobs.times, scratch, sequence, length, job, rng)
+        else:
+            place, cost = _best_place_by_trial(jobs, scratch, sequence, length, job, rng)
+        put(state, place, cost, moving)
+
+
 @inline
-def best_place_by_tails(
+def _best_place_by_tails(
     times: Ints, scratch: Scratch, sequence: Ints, length: int, job: int, rng: Ints
 ) -> tuple[int, int]:
     """The place and the makespan, from all heads and tails at once: O(nm) (Taillard 1990)."""
@@ -93,7 +130,7 @@ def _append(jobs: Jobs, free: Ints, job: int, cost: int) -> int:
 
 
 @inline
-def best_place_by_trial(
+def _best_place_by_trial(
     jobs: Jobs, scratch: Scratch, sequence: Ints, length: int, job: int, rng: Ints
 ) -> tuple[int, int]:
     """The place and the cost for any objective: O(n²m), less what a rising cost cuts short."""

@@ -1,25 +1,19 @@
-"""Iterated greedy for any permutation flow shop (Ruiz and Stützle 2007).
+"""Iterated greedy over a sequence of jobs (Ruiz and Stützle 2007).
 
 Take a few jobs out, put each back at its best place, move single jobs until none gains, and
-accept the outcome by Metropolis's rule. Putting all jobs into an empty sequence is NEH.
+accept the outcome by Metropolis's rule. Putting all jobs into an empty sequence is NEH. A kind
+supplies a kernel that finds the best place between `next_job` and `put`.
 """
 
-import math
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple, get_args
+from collections.abc import Callable, Iterator, Sequence
+from typing import Generic, NamedTuple
 
 import numpy as np
 
-from shopwright.models.flow_shop.instance import Line, Order
-from shopwright.models.objectives import Objective
-from shopwright.solvers.compiled import Ints, draw, inline, kernel
-from shopwright.solvers.flow_shop.insertion import (
-    Jobs,
-    Scratch,
-    best_place_by_tails,
-    best_place_by_trial,
-    scratch_for,
-)
+from shopwright.models.flow_shop.instance import Order
+from shopwright.models.instance import P
+from shopwright.solvers.annealing import allowed_rise
+from shopwright.solvers.compiled import Ints, draw, inline
 from shopwright.solvers.run import Run
 
 _WORST = 2**62
@@ -41,35 +35,38 @@ class State(NamedTuple):
     rng: Ints
 
 
-@kernel
-def _advance(jobs: Jobs, scratch: Scratch, state: State, heat: float, insertions: int) -> None:
-    """Make that many insertions. Each is a step, so that a large shop can be left at any time."""
-    sequence, counters, count = state.sequence, state.counters, len(state.sequence)
-    for _ in range(insertions):
-        moving = counters[_LENGTH] == count
-        if moving and counters[_TRIED] >= count:
-            _accept_and_destroy(state, heat)
-            moving = False
-        elif moving:
-            counters[_CURSOR] = (counters[_CURSOR] + 1) % count
-            position = 0
-            while sequence[position] != state.visits[counters[_CURSOR]]:
-                position += 1
-            _take_out(state, position)
-        length = counters[_LENGTH]
-        job = sequence[length]
-        if jobs.plain:
-            place, cost = best_place_by_tails(jobs.times, scratch, sequence, length, job, state.rng)
-        else:
-            place, cost = best_place_by_trial(jobs, scratch, sequence, length, job, state.rng)
-        for k in range(length, place, -1):
-            sequence[k] = sequence[k - 1]
-        sequence[place] = job
-        counters[_TRIED] = counters[_TRIED] + 1 if moving and cost >= counters[_COST] else 0
-        counters[_LENGTH], counters[_COST] = length + 1, cost
-        if length + 1 == count and cost < counters[_BEST]:
-            counters[_BEST] = cost
-            _copy(sequence, state.best)
+@inline
+def next_job(state: State, heat: float) -> tuple[int, bool]:
+    """Make `sequence[length]` the job to insert next. Returns `length`, and if it is only moving.
+
+    Each insertion is a step of its own, so that a large shop can be left at any time.
+    """
+    counters, count = state.counters, len(state.sequence)
+    moving = counters[_LENGTH] == count
+    if moving and counters[_TRIED] >= count:
+        _accept_and_destroy(state, heat)
+        moving = False
+    elif moving:
+        counters[_CURSOR] = (counters[_CURSOR] + 1) % count
+        position = 0
+        while state.sequence[position] != state.visits[counters[_CURSOR]]:
+            position += 1
+        _take_out(state, position)
+    return counters[_LENGTH], moving
+
+
+@inline
+def put(state: State, place: int, cost: int, moving: bool) -> None:
+    sequence, counters, length = state.sequence, state.counters, state.counters[_LENGTH]
+    job = sequence[length]
+    for k in range(length, place, -1):
+        sequence[k] = sequence[k - 1]
+    sequence[place] = job
+    counters[_TRIED] = counters[_TRIED] + 1 if moving and cost >= counters[_COST] else 0
+    counters[_LENGTH], counters[_COST] = length + 1, cost
+    if length + 1 == len(sequence) and cost < counters[_BEST]:
+        counters[_BEST] = cost
+        _copy(sequence, state.best)
 
 
 @inline
@@ -91,8 +88,7 @@ def _take_out(state: State, position: int) -> None:
 @inline
 def _accept_and_destroy(state: State, heat: float) -> None:
     counters, visits = state.counters, state.visits
-    allowed = -heat * math.log((draw(state.rng, 2**30) + 1) / 2**30)
-    if counters[_COST] - counters[_ACCEPTED] <= allowed:
+    if counters[_COST] - counters[_ACCEPTED] <= allowed_rise(state.rng, heat):
         counters[_ACCEPTED] = counters[_COST]
         _copy(state.sequence, state.accepted)
     else:
@@ -107,13 +103,15 @@ def _accept_and_destroy(state: State, heat: float) -> None:
 class Walker:
     """One thread's iterated greedy."""
 
-    def __init__(self, jobs: Jobs, heat: float, seed: int) -> None:
-        self._jobs, self._heat, self._scratch = jobs, heat, scratch_for(jobs)
-        count = len(jobs.times)
+    def __init__(
+        self, advance: Callable[[State, int], None], count: int, work: int, seed: int
+    ) -> None:
+        """`advance` is a kernel that makes so many insertions, each of which costs `work`."""
+        self._advance, self.count = advance, count
         sequence, accepted, best, visits = (np.arange(count, dtype=np.int64) for _ in range(4))
         counters, rng = np.zeros(6, np.int64), np.array([seed], np.int64)
         self._state = State(sequence, accepted, best, visits, counters, rng)
-        self.step = max(1, _WORK_PER_STEP // (jobs.times.size * (3 if jobs.plain else count)))
+        self.step = max(1, _WORK_PER_STEP // work)
 
     @property
     def best(self) -> Order:
@@ -126,47 +124,45 @@ class Walker:
         self._state.counters[:] = min(placed, len(order) - 1), _WORST, 0, 0, _WORST, _WORST
 
     def advance(self, insertions: int) -> None:
-        _advance(self._jobs, self._scratch, self._state, self._heat, insertions)
+        self._advance(self._state, insertions)
 
 
-def walker_for(line: Line, seed: int) -> Walker:
-    objective = get_args(Objective).index(line.objective)
-    jobs = Jobs(
-        line.times, line.releases, line.dues, line.weights, objective, line.no_wait, line.is_plain
-    )
-    time, weight = float(line.times.mean()), float(line.weights.mean())
-    heat = {
-        "makespan": 0.04 * time,
-        "max_lateness": 0.04 * time,
-        "tardy_jobs": 0.25 * weight,
-    }.get(line.objective, 0.02 * time * weight * line.jobs)
-    return Walker(jobs, heat, seed)
-
-
-class IteratedGreedy:
+class IteratedGreedy(Generic[P]):
     """An iteration is one insertion."""
 
-    def __init__(self, line: Line, run: Run[Order], first: Sequence[int]) -> None:
-        """`first` is the order in which the jobs are inserted into the first sequence."""
-        self._line, self._run, self._first = line, run, first
+    def __init__(
+        self,
+        run: Run[P],
+        make_walker: Callable[[int], Walker],
+        to_order: Callable[[P], Sequence[int]],
+        to_plan: Callable[[Sequence[int]], P],
+        first: Sequence[int] | None = None,
+    ) -> None:
+        """The jobs are inserted in the order `first`; without it, the run's best is the start."""
+        self._run, self._make_walker, self._first = run, make_walker, first
+        self._to_order, self._to_plan = to_order, to_plan
 
     def load(self) -> None:
-        walker_for(self._line, 0).advance(0)
+        self._make_walker(0).advance(0)
 
     def worker(self, number: int, iterations: int | None) -> Iterator[int]:
-        run, count = self._run, self._line.jobs
-        walker = walker_for(self._line, run.seed_for(number))
-        walker.begin(self._first, placed=0)
-        done, limit, seen = 0, _WORST if iterations is None else iterations, None
+        run, walker = self._run, self._make_walker(self._run.seed_for(number))
+        seen = run.best if self._first is None else None
+        if seen is None:
+            walker.begin(self._first or (), placed=0)
+        else:
+            walker.begin(self._to_order(seen), placed=walker.count)
+        done, limit, offered = 0, _WORST if iterations is None else iterations, _WORST
         while done < limit:
             step = min(walker.step, limit - done)
             walker.advance(step)
             done += step
-            if done >= count:
-                run.offer(own := walker.best)
-                best = run.best
-                # Another method's sequence is taken up once; after that the walk is its own.
-                if best is not None and best is not seen and best.objective < own.objective:
-                    walker.begin(best.jobs, placed=count)
-                seen = best
+            if (own := walker.best).objective < offered:
+                offered = own.objective
+                run.offer(plan := self._to_plan(own.jobs))
+                seen = plan if run.best is plan else seen
+            best = run.best
+            # Another method's sequence is taken up once; after that the walk is its own.
+            if best is not None and best is not seen and best.objective < own.objective < _WORST:
+                walker.begin(self._to_order(seen := best), placed=walker.count)
             yield done

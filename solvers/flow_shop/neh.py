@@ -3,6 +3,7 @@
 For F|prmu|Cmax it takes O(n²m), with Taillard's acceleration; otherwise O(n³m).
 """
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -30,6 +31,8 @@ def priorities(line: Line) -> list[int]:
 
 def search(line: Line, run: Run[Order]) -> "Search":
     """Its first `line.jobs` iterations are NEH, and it goes on as iterated greedy."""
+    from shopwright.solvers.flow_shop.insertion import walker_for_line
     from shopwright.solvers.flow_shop.iterated_greedy import IteratedGreedy
 
-    return IteratedGreedy(line, run, priorities(line))
+    walker = partial(walker_for_line, line)
+    return IteratedGreedy(run, walker, lambda plan: plan.jobs, line.evaluate, priorities(line))

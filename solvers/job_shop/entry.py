@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from functools import partial
 
-from shopwright.models.formulation import Checkpoint, CpFormulation, MipFormulation, Window
 from shopwright.models.job_shop.check import check
 from shopwright.models.job_shop.generate import generate
 from shopwright.models.job_shop.instance import Schedule, Shop
@@ -11,24 +10,12 @@ from shopwright.models.job_shop.problem import JobShop
 from shopwright.solvers import exact
 from shopwright.solvers.job_shop import bounds, enumeration, strategy
 from shopwright.solvers.job_shop.giffler_thompson import RULES, Rule, dispatch
-from shopwright.solvers.kind import Kind, Method
+from shopwright.solvers.kind import Kind, Method, lazily
 from shopwright.solvers.run import Run
 
 _Kind = Kind[Shop, Schedule]
 
 _MOST_MIP_PAIRS = 200_000
-
-
-def _build_mip(shop: Shop, window: Window, checkpoint: Checkpoint) -> MipFormulation[Schedule]:
-    from shopwright.models.job_shop.mip import JobShopMip
-
-    return JobShopMip(shop, window, checkpoint)
-
-
-def _build_cp(shop: Shop, window: Window, checkpoint: Checkpoint) -> CpFormulation[Schedule]:
-    from shopwright.models.job_shop.cp import JobShopCp
-
-    return JobShopCp(shop, window, checkpoint)
 
 
 def _mip_refusal(shop: Shop) -> str | None:
@@ -66,8 +53,8 @@ JOB_SHOP: _Kind = Kind(
     },
     construct=_construct,
     improve=strategy.improve,
-    build_mip=_build_mip,
-    build_cp=_build_cp,
+    build_mip=lazily("job_shop.mip", "JobShopMip"),
+    build_cp=lazily("job_shop.cp", "JobShopCp"),
     cp_parameters=strategy.cp_parameters,
     methods=[
         Method("auto", "tabu search and CP-SAT together", strategy.auto, exact=True),

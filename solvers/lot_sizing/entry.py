@@ -2,27 +2,14 @@
 
 from functools import partial
 
-from shopwright.models.formulation import Checkpoint, CpFormulation, MipFormulation, Window
 from shopwright.models.lot_sizing import report
 from shopwright.models.lot_sizing.check import check
 from shopwright.models.lot_sizing.generate import generate
 from shopwright.models.lot_sizing.instance import Lots, Sizing
 from shopwright.models.lot_sizing.problem import LotSizing
 from shopwright.solvers import exact
-from shopwright.solvers.kind import Kind, Method
+from shopwright.solvers.kind import Kind, Method, lazily
 from shopwright.solvers.lot_sizing import bounds, enumeration, geometric, strategy
-
-
-def _build_mip(lots: Lots, window: Window, checkpoint: Checkpoint) -> MipFormulation[Sizing]:
-    from shopwright.models.lot_sizing.mip import LotSizingMip
-
-    return LotSizingMip(lots, window, checkpoint)
-
-
-def _build_cp(lots: Lots, window: Window, checkpoint: Checkpoint) -> CpFormulation[Sizing]:
-    from shopwright.models.lot_sizing.cp import LotSizingCp
-
-    return LotSizingCp(lots, window, checkpoint)
 
 
 def _conflict(lots: Lots) -> str | None:
@@ -44,8 +31,8 @@ LOT_SIZING: Kind[Lots, Sizing] = Kind(
     conflict=_conflict,
     bounds={"one_machine": bounds.one_machine},
     construct=strategy.construct,
-    build_mip=_build_mip,
-    build_cp=_build_cp,
+    build_mip=lazily("lot_sizing.mip", "LotSizingMip"),
+    build_cp=lazily("lot_sizing.cp", "LotSizingCp"),
     cp_parameters=lambda *_: {"linearization_level": 1},
     remarks=report.remarks,
     drawing=report.drawing,

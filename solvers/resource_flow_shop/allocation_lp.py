@@ -7,12 +7,9 @@ and it starts and ends no sooner after the machine before than its quickest job 
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import highspy
-import numpy as np
-
-from shopwright.models.errors import SolverError
 from shopwright.models.flow_shop.recurrence import Table
 from shopwright.models.resource_flow_shop.instance import Allocation, ResourceLine
+from shopwright.solvers.lp import Rows
 
 
 class Optimum(NamedTuple):
@@ -33,7 +30,7 @@ def relaxation(
         t / unit for t in (data.times, data.rates * data.room, data.shortest)
     )
     blocks = [*([j] for j in front), *([list(middle)] if middle else []), *([j] for j in back)]
-    rows = _Rows()
+    rows = Rows()
 
     def end(k: int, i: int) -> int:
         return line.size + k * machines + i
@@ -62,37 +59,3 @@ def relaxation(
 
     point = rows.minimise_last(line.size, len(blocks) * machines)
     return Optimum(float(point[-1]) * unit, point[: line.size].reshape(times.shape) * data.room)
-
-
-class _Rows:
-    """Constraints of the form `values @ x[columns] >= least`."""
-
-    def __init__(self) -> None:
-        self._starts, self._least = [0], list[float]()
-        self._columns, self._values = list[int](), list[float]()
-
-    def add(self, columns: list[int], values: list[float], least: float) -> None:
-        self._columns += columns
-        self._values += values
-        self._least.append(least)
-        self._starts.append(len(self._columns))
-
-    def minimise_last(self, shares: int, ends: int) -> Table:
-        lp = highspy.HighsLp()
-        lp.num_col_, lp.num_row_ = shares + ends, len(self._least)
-        lp.col_cost_ = np.append(np.zeros(shares + ends - 1), 1)
-        lp.col_lower_ = np.zeros(shares + ends)
-        lp.col_upper_ = np.append(np.ones(shares), np.full(ends, np.inf))
-        lp.row_lower_, lp.row_upper_ = np.array(self._least), np.full(len(self._least), np.inf)
-        lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
-        lp.a_matrix_.start_, lp.a_matrix_.index_ = self._starts, self._columns
-        lp.a_matrix_.value_ = self._values
-        highs = highspy.Highs()  # type: ignore[no-untyped-call]
-        highs.silent()
-        highs.setOptionValue("presolve", "off")
-        highs.setOptionValue("threads", 1)
-        highs.passModel(lp)
-        highs.run()
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            raise SolverError(f"HiGHS could not solve an allocation LP: {highs.getModelStatus()}")
-        return np.array(highs.getSolution().col_value)

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
-from shopwright.models.formulation import Checkpoint, MipFormulation, Window
 from shopwright.models.resource_flow_shop import report
 from shopwright.models.resource_flow_shop.check import check
 from shopwright.models.resource_flow_shop.generate import generate
@@ -14,7 +13,7 @@ from shopwright.models.solution import Solution, Verdict
 from shopwright.models.times import plain
 from shopwright.solvers import exact
 from shopwright.solvers.flow_shop.entry import positional_refusal
-from shopwright.solvers.kind import Kind, Method
+from shopwright.solvers.kind import Kind, Method, lazily
 from shopwright.solvers.resource_flow_shop import bounds, strategy, two_machines
 
 _MOST_ENUMERATED_JOBS = 7
@@ -35,14 +34,6 @@ def _check(problem: ResourceFlowShop, solution: Solution | Mapping[str, object])
     with ThreadPoolExecutor(1) as elsewhere:
         plan = elsewhere.submit(best_allocation, line, line.order_of(verdict.solution)).result()
     return check(problem, line.solution(plan))
-
-
-def _build_mip(
-    line: ResourceLine, window: Window, checkpoint: Checkpoint
-) -> MipFormulation[Allocation]:
-    from shopwright.models.resource_flow_shop.mip import ResourceFlowShopMip
-
-    return ResourceFlowShopMip(line, window, checkpoint)
 
 
 def _conflict(line: ResourceLine) -> str | None:
@@ -68,7 +59,7 @@ RESOURCE_FLOW_SHOP: Kind[ResourceLine, Allocation] = Kind(
     bounds={"one_machine": bounds.one_machine, "two_machines": bounds.two_machines},
     construct=strategy.construct,
     improve=strategy.improve,
-    build_mip=_build_mip,
+    build_mip=lazily("resource_flow_shop.mip", "ResourceFlowShopMip"),
     remarks=report.remarks,
     drawing=report.drawing,
     methods=[

@@ -11,7 +11,7 @@ import numpy as np
 
 from shopwright.models.flow_shop.recurrence import Table
 from shopwright.models.resource_flow_shop.instance import Allocation, ResourceLine
-from shopwright.solvers.flow_shop.insertion import MAKESPAN, Jobs
+from shopwright.solvers.flow_shop.insertion import MAKESPAN, Jobs, walker_for
 from shopwright.solvers.flow_shop.iterated_greedy import Walker
 from shopwright.solvers.resource_flow_shop.allocation_lp import relaxation
 from shopwright.solvers.run import Run
@@ -62,4 +62,6 @@ class AlternatingSearch:
             np.zeros(line.jobs, np.int64),
         )
         heat = 0.04 * float(line.floats.times.mean()) * _TICKS / line.time.unit
-        return Walker(Jobs(ticks, unused, unused, unused, MAKESPAN, False, True), heat, seed), ticks
+        return walker_for(
+            Jobs(ticks, unused, unused, unused, MAKESPAN, False, True), heat, seed
+        ), ticks

@@ -8,7 +8,7 @@ import shopwright as sw
 from shopwright.solvers.tours import or_opt
 from shopwright.solvers.tours.assignment import assign, empty_assignment
 
-from support import awkward_line, cases
+from support import assert_all_methods_agree, awkward_line, cases
 
 EXACT = {"auto", "cp", "mip", "enumerate", "branch_and_bound", "johnson", "gilmore_gomory"}
 
@@ -28,12 +28,7 @@ def test_known_optima(case, method):
 @pytest.mark.parametrize("seed", range(150))
 def test_every_method_agrees_with_brute_force(seed, caplog):
     problem = awkward_line(seed)
-    optimum = best_by_checker(problem)
-    for method in sw.methods(problem):
-        limit = None if method in EXACT else 300
-        result = sw.solve(problem, method, max_iterations=limit, warm_start=bool(seed % 3))
-        assert result.bound <= optimum <= result.objective, method
-        assert method not in EXACT or result.status == "optimal", method
+    assert_all_methods_agree(problem, best_by_checker(problem), EXACT, seed)
     assert not [record for record in caplog.records if record.name != "shopwright"]
 
 

@@ -1,7 +1,6 @@
 import itertools
 import random
 
-import jsonschema
 import numpy as np
 import pandas as pd
 import pytest
@@ -31,13 +30,6 @@ def test_from_times(table):
 def test_a_data_frames_labels_become_names():
     problem = sw.FlowShop.from_times(pd.DataFrame({"cut": [1, 2], "sew": [3, 4]}, index=["a", "b"]))
     assert (problem.job_names, problem.machine_names) == (("a", "b"), ("cut", "sew"))
-
-
-@pytest.mark.parametrize("seed", range(10))
-def test_to_dict_gives_the_problem_back_and_fits_the_schema(seed):
-    problem = awkward_line(seed)
-    assert sw.parse(problem.to_dict()) == problem
-    jsonschema.validate(problem.to_dict(), sw.schema())
 
 
 @pytest.mark.parametrize(

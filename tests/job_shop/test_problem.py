@@ -9,7 +9,7 @@ import pytest
 
 import shopwright as sw
 
-from support import FRAMES, awkward_shop, cases, shop
+from support import FRAMES, cases, shop
 
 
 def one(**operation):
@@ -23,13 +23,6 @@ def test_unnamed_parts_are_numbered():
     assert problem.job_names == ("J1", "J2")
     assert [o.name for o in problem.jobs[0].operations] == ["O1", "bore", "O3"]
     assert problem.machine_names == ("M1", "M2", "M10")
-
-
-@pytest.mark.parametrize("seed", range(20))
-def test_to_dict_gives_the_problem_back_and_fits_the_schema(seed):
-    problem = awkward_shop(seed)
-    assert sw.parse(problem.to_dict()) == problem
-    jsonschema.validate(problem.to_dict(), sw.schema())
 
 
 def test_the_schema_takes_files_as_people_write_them_and_refuses_faults():

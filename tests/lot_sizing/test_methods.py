@@ -6,7 +6,7 @@ import shopwright as sw
 from shopwright.models.lot_sizing.instance import Lots
 from shopwright.solvers.lot_sizing.vehicles import sizes_within
 
-from support import add, awkward_lots, cases, cli
+from support import add, assert_all_methods_agree, awkward_lots, cases, cli
 
 EXACT = {"auto", "cp", "mip", "enumerate", "geometric", "dynamic_programming"}
 CASES = {case["name"]: case for case in cases("lot_sizing_worked") + cases("lot_sizing")}
@@ -36,12 +36,7 @@ def test_known_optima(name, method):
 @pytest.mark.parametrize("seed", range(200))
 def test_every_method_agrees_with_enumeration(seed, caplog):
     problem = awkward_lots(seed)
-    optimum = sw.solve(problem, "enumerate").objective
-    for method in sw.methods(problem):
-        result = sw.solve(problem, method, warm_start=not seed % 3)
-        assert result.bound <= optimum <= result.objective, method
-        assert method not in EXACT or result.status == "optimal", method
-        assert sw.check(problem, result.to_dict()).feasible
+    assert_all_methods_agree(problem, sw.solve(problem, "enumerate").objective, EXACT, seed)
     assert not [record for record in caplog.records if record.name != "shopwright"]
 
 

@@ -1,23 +1,13 @@
 import itertools
 import random
 
-import jsonschema
 import pytest
 
 import shopwright as sw
 
-from support import awkward_lots
-
 JOB = {"units": 6, "times": [1, 2], "sublots": 3, "transfer": {"time": 1, "capacity": 4}}
 LINE = sw.LotSizing(jobs=[{**JOB, "setups": [{}, {"first": 2}]}], vehicles=1, return_time=5)
 THREE = {"units": 6, "times": [1, 2, 3]}
-
-
-@pytest.mark.parametrize("seed", range(10))
-def test_to_dict_gives_the_problem_back_and_fits_the_schema(seed):
-    problem = awkward_lots(seed)
-    assert sw.parse(problem.to_dict()) == problem
-    jsonschema.validate(problem.to_dict(), sw.schema())
 
 
 @pytest.mark.parametrize(

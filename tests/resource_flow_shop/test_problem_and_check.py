@@ -1,19 +1,9 @@
-import jsonschema
 import pytest
 
 import shopwright as sw
 
-from support import awkward_resource_line
-
 JOB = {"times": [9, 5], "rates": [2, 0], "max_resource": [3, 0]}
 PROBLEM = sw.ResourceFlowShop(budgets=[4, 0], jobs=[JOB, {**JOB, "min_resource": [1, 0]}])
-
-
-@pytest.mark.parametrize("seed", range(10))
-def test_to_dict_gives_the_problem_back_and_fits_the_schema(seed):
-    problem = awkward_resource_line(seed)
-    assert sw.parse(problem.to_dict()) == problem
-    jsonschema.validate(problem.to_dict(), sw.schema())
 
 
 @pytest.mark.parametrize(

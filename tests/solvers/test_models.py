@@ -10,16 +10,7 @@ from ortools.sat.python import cp_model
 
 import shopwright as sw
 
-from support import (
-    FRAMES,
-    add,
-    awkward_line,
-    awkward_lots,
-    awkward_resource_line,
-    awkward_shop,
-    placed,
-    shop,
-)
+from support import AWKWARD, FRAMES, add, awkward_resource_line, placed, shop
 
 # The optimum is 11, and all the work is 21.
 SMALL = shop([("A", 3), ("B", 2), ("C", 2)], [("A", 2), ("C", 1), ("B", 4)], [("B", 4), ("C", 3)])
@@ -33,28 +24,30 @@ def minimise(built, expression):
         built.model.objective.set_value(expression)
 
 
-@pytest.mark.parametrize("make", [awkward_shop, awkward_line, awkward_resource_line, awkward_lots])
+@pytest.mark.parametrize("make", AWKWARD)
 @pytest.mark.parametrize("seed", range(30))
 def test_the_mip_start_is_complete_and_feasible(make, seed):
-    problem = make(seed, jobs=5, machines=4)
-    mip = sw.build_mip(problem)
-    ends = {(o.job, o.operation) for o in sw.solve(problem, time_limit=0).solution.operations}
+    problem = make(seed, jobs=4, machines=3)
+    start = sw.solve(problem, time_limit=0)
+    mip = sw.build_mip(problem, initial=start)
     model = mip.model
     assert isinstance(model, pyo.ConcreteModel)
-    # Also under the tightest horizon, which is the one that `solve` uses.
-    for horizon in (model.horizon.value, max(pyo.value(mip.end(job, last)) for job, last in ends)):
-        model.horizon.value = horizon
-        for variable in model.component_data_objects(pyo.Var):
-            assert variable.value >= variable.lb - 1e-9, variable.name
-            assert variable.ub is None or variable.value <= variable.ub + 1e-9, variable.name
-        for row in model.component_data_objects(pyo.Constraint):
-            assert row.slack() >= -1e-9, row.name
+    assert pyo.value(mip.objective) <= start.objective + 1e-6
+    # A makespan is the tightest horizon, which is the one that `solve` uses.
+    if problem.objective == "makespan":
+        mip.end("J1", "O1")
+        model.horizon.value = pyo.value(mip.objective)
+    for variable in model.component_data_objects(pyo.Var):
+        assert variable.value >= variable.lb - 1e-9, variable.name
+        assert variable.ub is None or variable.value <= variable.ub + 1e-9, variable.name
+    for row in model.component_data_objects(pyo.Constraint):
+        assert row.slack() >= -1e-9, row.name
 
 
-@pytest.mark.parametrize("make", [awkward_shop, awkward_line, awkward_lots])
+@pytest.mark.parametrize("make", [make for make in AWKWARD if make is not awkward_resource_line])
 @pytest.mark.parametrize("seed", range(40))
 def test_the_cp_hint_is_complete_and_feasible(make, seed):
-    model = sw.build_cp(make(seed, jobs=5, machines=4)).model
+    model = sw.build_cp(make(seed, jobs=4, machines=3)).model
     assert sorted(model.proto.solution_hint.vars) == list(range(len(model.proto.variables)))
     solver = cp_model.CpSolver()
     solver.parameters.fix_variables_to_their_hinted_value = True

@@ -1,0 +1,1 @@
+"""Identical machines with setups that repeat a part set for ever."""

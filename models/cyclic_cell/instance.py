@@ -1,0 +1,98 @@
+"""The cyclic cell in indices and whole ticks."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from shopwright.models.cyclic_cell.problem import CyclicCell
+from shopwright.models.cyclic_cell.solution import CellSolution
+from shopwright.models.errors import InputError, unknown
+from shopwright.models.flow_shop.recurrence import Table
+from shopwright.models.instance import Measure
+from shopwright.models.solution import Solution
+from shopwright.models.times import Exact, Scale
+
+
+class Rounds(NamedTuple):
+    """For each machine, the types in its round."""
+
+    orders: Sequence[Sequence[int]]
+    objective: int
+
+
+class Cell:
+    """Jobs are types, and `part_set` lists each once for each copy."""
+
+    def __init__(self, problem: CyclicCell) -> None:
+        self.job_names, self.machine_names = problem.job_names, problem.machine_names
+        self.copies = problem.copies
+        self.part_set = [j for j, copies in enumerate(self.copies) for _ in range(copies)]
+        self.jobs, self.size = len(self.copies), len(self.part_set)
+        # More machines than jobs would stay empty.
+        self.machines = min(problem.machines, self.size)
+        numbers = {
+            *(job.time for job in problem.jobs),
+            *(t for row in problem.setups or () for t in row),
+        }
+        self.scale = Scale.of(numbers)
+        ticks = {number: self.scale.ticks(number) for number in numbers}
+        self.time = self.measure = Measure(self.scale, math.gcd(*ticks.values()) or 1)
+        self.times = [ticks[job.time] for job in problem.jobs]
+        self.has_setups = any(map(any, problem.setups or ()))
+        self.setups: Table = np.broadcast_to(np.int64(0), (self.jobs, self.jobs))
+        self.horizon = sum(self.times[j] for j in self.part_set)
+        if problem.setups and self.has_setups:
+            self.setups = np.array([[ticks[t] for t in row] for row in problem.setups], np.int64)
+            self.horizon += int(self.setups.max(axis=1) @ self.copies)
+
+    def latest_end(self, objective: Exact) -> Exact:
+        return objective
+
+    def costs(self) -> Table:
+        """`[a, b]`: from the start of a job of type `a` to that of one of type `b` behind it."""
+        costs: Table = self.setups + np.array(self.times)[:, None]
+        return costs
+
+    def length(self, order: Sequence[int]) -> int:
+        setups = self.setups[order, np.roll(order, -1)].sum() if order else 0
+        return sum(self.times[j] for j in order) + int(setups)
+
+    def evaluate(self, orders: Iterable[Sequence[int]]) -> Rounds:
+        orders = list(map(list, orders))
+        return Rounds(orders, max(map(self.length, orders)))
+
+    def as_copies(self, plan: Rounds) -> list[list[int]]:
+        """The rounds with each copy's index in `part_set`."""
+        following = np.cumsum([0, *self.copies]).tolist()
+        rounds: list[list[int]] = [[] for _ in plan.orders]
+        for own, order in zip(rounds, plan.orders, strict=True):
+            for j in order:
+                own.append(following[j])
+                following[j] += 1
+        return rounds
+
+    def from_copies(self, rounds: Iterable[Iterable[int]]) -> Rounds:
+        return self.evaluate([self.part_set[copy] for copy in own] for own in rounds)
+
+    def named(self, job: str, machine: str) -> tuple[int, int]:
+        if job not in self.job_names:
+            raise InputError(unknown("job", job, self.job_names))
+        if machine not in self.machine_names[: self.machines]:
+            raise InputError(unknown("machine", machine, self.machine_names[: self.machines]))
+        return self.job_names.index(job), self.machine_names.index(machine)
+
+    def solution(self, plan: Rounds) -> Solution:
+        """The decisions alone: the checker works out their times."""
+        rounds = zip(self.machine_names, plan.orders, strict=False)
+        orders = {machine: tuple(self.job_names[j] for j in order) for machine, order in rounds}
+        return CellSolution((), orders, self.scale.units(plan.objective))
+
+    def plan(self, solution: Solution) -> Rounds:
+        assert isinstance(solution, CellSolution)
+        index = {job: j for j, job in enumerate(self.job_names)}
+        orders = [
+            [index[job] for job in order] for order in solution.machine_orders.values() if order
+        ]
+        return self.evaluate(orders + [[]] * (self.machines - len(orders)))

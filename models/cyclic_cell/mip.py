@@ -1,0 +1,161 @@
+"""The MIP of the cyclic cell. It counts copies by type, so it does not grow with the demands.
+
+A machine's round is an Euler circuit of the changes between types that it makes. A flow from one
+root type to every other in use keeps those changes connected.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterable
+from itertools import product
+from typing import Any
+
+import networkx as nx
+from pyomo import environ as pyo
+
+from shopwright.models.cyclic_cell.instance import Cell, Rounds
+from shopwright.models.formulation import Checkpoint, MipFormulation, Window
+from shopwright.models.solution import Solution
+
+
+class CyclicCellMip(MipFormulation[Rounds]):
+    def __init__(self, cell: Cell, window: Window, checkpoint: Checkpoint) -> None:
+        self._cell, self._checkpoint, units = cell, checkpoint, cell.scale.units
+        self._copies = dict(zip(cell.job_names, cell.copies, strict=True))
+        self.model = model = pyo.ConcreteModel(name="cyclic_cell")
+        model.jobs = pyo.Set(initialize=cell.job_names)
+        model.machines = pyo.Set(initialize=cell.machine_names[: cell.machines])
+        model.horizon = pyo.Param(initialize=units(window.horizon), mutable=True)
+        model.cycle_time = pyo.Var(bounds=(units(window.bound), model.horizon))
+        model.assigned = pyo.Var(
+            model.machines,
+            model.jobs,
+            domain=pyo.Integers,
+            bounds=lambda m, w, j: (0, self._copies[j]),
+        )
+        self._all_copies()
+        if cell.has_setups:
+            self._balance()
+            self._connected()
+        self._round_length()
+        model.objective = pyo.Objective(expr=model.cycle_time)
+
+    @property
+    def objective(self) -> Any:
+        return self.model.cycle_time
+
+    def assigned(self, job: str, operation: str, machine: str) -> Any:
+        self._cell.named(job, machine)
+        return self.model.assigned[machine, job]
+
+    def times(self) -> Iterable[Any]:
+        return ()
+
+    def warm_start(self, plan: Rounds) -> None:
+        model = self.model
+        for variable in model.component_data_objects(pyo.Var):
+            variable.set_value(0, skip_validation=True)
+        model.cycle_time.value = self._cell.scale.units(plan.objective)
+        for w, order in zip(model.machines, plan.orders, strict=False):
+            names = [self._cell.job_names[j] for j in order]
+            for job, count in Counter(names).items():
+                model.assigned[w, job].value = count
+            if not (names and self._cell.has_setups):
+                continue
+            model.root[w, names[0]].value = 1
+            model.supply[w, names[0]].value = len(names)
+            # Each copy takes up one unit of the flow, which goes round with the machine.
+            for k, (a, b) in enumerate(zip(names, [*names[1:], names[0]], strict=True)):
+                model.changes[w, a, b].value += 1
+                if a != b:
+                    model.flow[w, a, b].value += len(names) - 1 - k
+
+    def solution(self, value: Callable[[Any], float]) -> Solution:
+        cell, model, orders = self._cell, self.model, []
+        for w in model.machines:
+            order = [
+                j
+                for j, job in enumerate(model.jobs)
+                for _ in range(round(value(model.assigned[w, job])))
+            ]
+            if order and cell.has_setups:
+                graph = nx.MultiDiGraph()
+                for (a, first), (b, second) in product(enumerate(model.jobs), repeat=2):
+                    graph.add_edges_from([(a, b)] * round(value(model.changes[w, first, second])))
+                # Within its tolerances a solver can leave the changes in pieces.
+                order = (
+                    [a for a, _ in nx.eulerian_circuit(graph)] if nx.is_eulerian(graph) else order
+                )
+            orders.append(order)
+        return cell.solution(cell.evaluate(orders))
+
+    def _all_copies(self) -> None:
+        """Every copy is on some machine."""
+        self.model.all_copies = pyo.Constraint(
+            self.model.jobs,
+            rule=lambda m, j: sum(m.assigned[w, j] for w in m.machines) == self._copies[j],
+        )
+
+    def _balance(self) -> None:
+        """Each copy has one job before it and one behind it, perhaps itself."""
+        model = self.model
+        model.changes = pyo.Var(
+            model.machines,
+            model.jobs,
+            model.jobs,
+            domain=pyo.Integers,
+            bounds=lambda m, w, a, b: (0, min(self._copies[a], self._copies[b])),
+        )
+        model.leaves, model.enters = (pyo.Constraint(model.machines, model.jobs) for _ in range(2))
+        for w, j in model.assigned:
+            self._checkpoint()
+            model.leaves[w, j] = (
+                sum(model.changes[w, j, b] for b in model.jobs) == model.assigned[w, j]
+            )
+            model.enters[w, j] = (
+                sum(model.changes[w, a, j] for a in model.jobs) == model.assigned[w, j]
+            )
+
+    def _connected(self) -> None:
+        """One root on each machine supplies a unit for each copy, along the changes made."""
+        model, total = self.model, self._cell.size
+        model.root = pyo.Var(model.machines, model.jobs, domain=pyo.Binary)
+        model.supply = pyo.Var(model.machines, model.jobs, bounds=(0, total))
+        pairs = [(a, b) for a, b in product(model.jobs, repeat=2) if a != b]
+        model.pairs = pyo.Set(dimen=2, initialize=pairs)
+        model.flow = pyo.Var(model.machines, model.pairs, bounds=(0, None))
+        model.one_root = pyo.Constraint(
+            model.machines, rule=lambda m, w: sum(m.root[w, j] for j in m.jobs) <= 1
+        )
+        model.supply_at_root, model.conserved = (
+            pyo.Constraint(model.machines, model.jobs) for _ in range(2)
+        )
+        model.flow_on_changes = pyo.Constraint(model.machines, model.pairs)
+        for w, j in model.assigned:
+            self._checkpoint()
+            others = [other for other in model.jobs if other != j]
+            model.supply_at_root[w, j] = model.supply[w, j] <= total * model.root[w, j]
+            arriving = model.supply[w, j] + sum(
+                model.flow[w, a, j] - model.flow[w, j, a] for a in others
+            )
+            model.conserved[w, j] = arriving == model.assigned[w, j]
+            for b in others:
+                model.flow_on_changes[w, j, b] = (
+                    model.flow[w, j, b] <= total * model.changes[w, j, b]
+                )
+
+    def _round_length(self) -> None:
+        """Each machine's jobs and setups fit into the cycle time."""
+        cell, model, units = self._cell, self.model, self._cell.scale.units
+        model.round_length = pyo.Constraint(model.machines)
+        for w in model.machines:
+            length = sum(
+                units(time) * model.assigned[w, j]
+                for j, time in zip(model.jobs, cell.times, strict=True)
+            )
+            for a, row in zip(model.jobs, cell.setups if cell.has_setups else (), strict=False):
+                self._checkpoint()
+                length += sum(
+                    units(t) * model.changes[w, a, b]
+                    for b, t in zip(model.jobs, row.tolist(), strict=True)
+                )
+            model.round_length[w] = length <= model.cycle_time

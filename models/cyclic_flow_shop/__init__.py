@@ -1,0 +1,1 @@
+"""The flow line with buffers that repeats a part set for ever."""

@@ -1,0 +1,127 @@
+"""The positional model of the cyclic flow shop for CP-SAT. Times are in ticks."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from shopwright.models.cyclic_flow_shop.instance import Cycle, CyclicLine
+from shopwright.models.errors import InputError
+from shopwright.models.formulation import Checkpoint, Window
+from shopwright.models.solution import Solution
+
+_MOST_CYCLES = 1000
+
+
+class CyclicFlowShopCp:
+    """Positions hold types, not copies, so identical copies cannot trade places."""
+
+    def __init__(self, line: CyclicLine, window: Window, checkpoint: Checkpoint) -> None:
+        self._line, self._checkpoint, self._is_anchored = line, checkpoint, not window.open
+        self.model = model = cp_model.CpModel()
+        model.name = "cyclic_flow_shop"
+        horizon, positions = int(window.horizon), range(1, line.count + 1)
+        self.objective = model.new_int_var(int(window.bound), horizon, "cycle_time")
+        self._placed = [
+            [model.new_bool_var(f"placed[{j},{k}]") for j in line.job_names] for k in positions
+        ]
+        self._starts = [
+            [model.new_int_var(0, horizon, f"start[{k},{i}]") for i in line.machine_names]
+            for k in positions
+        ]
+        self._times = [
+            [
+                model.new_int_var_from_domain(
+                    cp_model.Domain.from_values(sorted(set(times))), f"time[{k},{i}]"
+                )
+                for i, times in zip(line.machine_names, line.times.T.tolist(), strict=True)
+            ]
+            for k in positions
+        ]
+        self._own_starts: dict[tuple[int, int], cp_model.IntVar] = {}
+        self._assignment()
+        self._duration()
+        self._precedence()
+        if window.open:
+            self._jobs_own_starts(horizon)
+        else:
+            model.add(self._placed[0][line.anchor] == 1).with_name("rotation")
+        model.minimize(self.objective)
+
+    def start(self, job: str, operation: str) -> Any:
+        key = self._line.job_named(job), self._line.step_named(operation)
+        if key not in self._own_starts:
+            raise InputError(f"{job} has several copies in a cycle, and so no one time")
+        return self._own_starts[key]
+
+    def end(self, job: str, operation: str) -> Any:
+        line = self._line
+        return self.start(job, operation) + int(
+            line.times[line.job_named(job), line.step_named(operation)]
+        )
+
+    def warm_start(self, plan: Cycle) -> None:
+        line, hint = self._line, self.model.add_hint
+        plan = line.anchored(plan) if self._is_anchored else plan
+        hint(self.objective, plan.objective)
+        for k, (j, starts) in enumerate(zip(plan.jobs, line.starts(plan).tolist(), strict=True)):
+            for other, placed in enumerate(self._placed[k]):
+                hint(placed, other == j)
+            for i, start in enumerate(starts):
+                hint(self._starts[k][i], start)
+                hint(self._times[k][i], int(line.times[j, i]))
+                if (j, i) in self._own_starts:
+                    hint(self._own_starts[j, i], start)
+
+    def solution(self, values: Sequence[int]) -> Solution:
+        order = [[values[placed.index] for placed in row].index(1) for row in self._placed]
+        starts = np.array([[values[start.index] for start in row] for row in self._starts])
+        return self._line.solution(Cycle(order, values[self.objective.index], starts))
+
+    def _assignment(self) -> None:
+        """Each position holds one type, and each type as many as it has copies."""
+        for k, row in enumerate(self._placed, 1):
+            self.model.add_exactly_one(row).with_name(f"one_job_per_position[{k}]")
+        for j, (job, copies) in enumerate(
+            zip(self._line.job_names, self._line.copies, strict=True)
+        ):
+            total = sum(row[j] for row in self._placed)
+            self.model.add(total == copies).with_name(f"one_position_per_job[{job}]")
+
+    def _duration(self) -> None:
+        """A position takes the time of the type that it holds."""
+        columns = self._line.times.T.tolist()
+        for placed, times in zip(self._placed, self._times, strict=True):
+            for time, column in zip(times, columns, strict=True):
+                self._checkpoint()
+                self.model.add(time == cp_model.LinearExpr.weighted_sum(placed, column)).with_name(
+                    "duration"
+                )
+
+    def _precedence(self) -> None:
+        """A start waits for its machine, for its own last machine, and for room in the buffer."""
+        line, model = self._line, self.model
+        for k, (starts, times) in enumerate(zip(self._starts, self._times, strict=True)):
+            self._checkpoint()
+            for i in range(line.machines):
+                model.add(starts[i] + times[i] <= self._later(k + 1, i)).with_name("machine_order")
+                if i:
+                    model.add(starts[i - 1] + times[i - 1] <= starts[i]).with_name("route")
+            for i, places in line.buffers:
+                model.add(starts[i + 1] <= self._later(k + places + 1, i)).with_name("buffer")
+
+    def _later(self, k: int, i: int) -> Any:
+        """The start of position `k`, counting on into the next cycles."""
+        cycles, position = divmod(k, self._line.count)
+        return self._starts[position][i] + min(cycles, _MOST_CYCLES) * self.objective
+
+    def _jobs_own_starts(self, horizon: int) -> None:
+        """For a user's constraints, on the types that have one copy."""
+        line = self._line
+        for j in (j for j, copies in enumerate(line.copies) if copies == 1):
+            for i, machine in enumerate(line.machine_names):
+                own = self.model.new_int_var(0, horizon, f"start[{line.job_names[j]},{machine}]")
+                self._own_starts[j, i] = own
+                for placed, starts in zip(self._placed, self._starts, strict=True):
+                    self.model.add(own == starts[i]).only_enforce_if(placed[j])

@@ -1,0 +1,106 @@
+"""The cyclic flow shop in indices and whole ticks."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from shopwright.models.cyclic import numbered_copies
+from shopwright.models.cyclic_flow_shop import cylinder
+from shopwright.models.cyclic_flow_shop.problem import CyclicFlowShop
+from shopwright.models.cyclic_flow_shop.solution import BlockingOperation, CyclicSolution
+from shopwright.models.flow_shop.instance import Line, LineNames
+from shopwright.models.flow_shop.problem import FlowShop
+from shopwright.models.flow_shop.recurrence import Table
+from shopwright.models.solution import Solution
+from shopwright.models.times import Exact, Number
+
+
+class Cycle(NamedTuple):
+    """The type at each position, and the cycle time. Without `starts`, they are the earliest."""
+
+    jobs: Sequence[int]
+    objective: int
+    starts: Table | None = None
+
+
+class CyclicLine(LineNames):
+    """Jobs are types: `times` has a row for each, and `part_set` lists each once for each copy."""
+
+    def __init__(self, problem: CyclicFlowShop) -> None:
+        super().__init__(problem)
+        line = Line(FlowShop._of(problem))
+        self.times, self.scale, self.time, self.measure = (
+            line.times,
+            line.scale,
+            line.time,
+            line.measure,
+        )
+        self.in_units = line.in_units
+        self.copies = problem.copies
+        self.part_set = [j for j, copies in enumerate(self.copies) for _ in range(copies)]
+        self.count = len(self.part_set)
+        self.size = 3 * self.count * self.machines
+        self.horizon = int(self.times[self.part_set].sum())
+        self.buffers = [
+            (i, places) for i, places in enumerate(problem.places) if places is not None
+        ]
+        # A buffer with room for the rest of a cycle never lengthens it.
+        self.binding = [(i, places) for i, places in self.buffers if places + 1 < self.count]
+        # Every order has a rotation that starts with this type.
+        self.anchor = self.copies.index(min(self.copies))
+
+    def latest_end(self, objective: Exact) -> None:
+        return None
+
+    def evaluate(self, order: Iterable[int]) -> Cycle:
+        order = list(order)
+        return Cycle(order, cylinder.cycle_time(self.times[order], self.binding))
+
+    def anchored(self, plan: Cycle) -> Cycle:
+        first = list(plan.jobs).index(self.anchor)
+        return Cycle([*plan.jobs[first:], *plan.jobs[:first]], plan.objective)
+
+    def starts(self, plan: Cycle) -> Table:
+        if plan.starts is not None:
+            return plan.starts
+        starts = cylinder.start_times(self.times[list(plan.jobs)], self.buffers, plan.objective)
+        assert starts is not None, "the cycle time is too short for this order"
+        return starts
+
+    def with_stations(self, most_places: int) -> tuple[Table, Table]:
+        """The times with each buffer place as a machine of time 0, and which of these can block."""
+        places = {i: min(own, most_places) for i, own in self.binding}
+        columns = [i + sum(n for h, n in places.items() if h < i) for i in range(self.machines)]
+        times = np.zeros((self.jobs, columns[-1] + 1), np.int64)
+        times[:, columns] = self.times
+        blocks = np.ones(columns[-1] + 1, np.int64)
+        blocks[[column for i, column in enumerate(columns) if i not in places]] = 0
+        return times, blocks
+
+    def timed(
+        self,
+        order: Sequence[int],
+        starts: Sequence[Sequence[Number]],
+        ends: Sequence[Sequence[Number]],
+        cycle_time: Number,
+    ) -> Solution:
+        """From tables in the user's units. The checker works out when each job leaves."""
+        sequence = tuple(self.job_names[j] for j in order)
+        steps = self.operation_names, self.machine_names
+        operations = (
+            BlockingOperation(job, operation, machine, start, end, copy, None)  # type: ignore[arg-type]
+            for (job, copy), *rows in zip(numbered_copies(sequence), starts, ends, strict=True)
+            for operation, machine, start, end in zip(*steps, *rows, strict=True)
+        )
+        return CyclicSolution(tuple(operations), sequence, cycle_time)
+
+    def solution(self, plan: Cycle) -> Solution:
+        starts = self.starts(plan)
+        ends = starts + self.times[list(plan.jobs)]
+        return self.timed(
+            plan.jobs, self.in_units(starts), self.in_units(ends), self.scale.units(plan.objective)
+        )
+
+    def plan(self, solution: Solution) -> Cycle:
+        return self.evaluate(self.order_of(solution))

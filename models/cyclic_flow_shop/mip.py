@@ -1,0 +1,71 @@
+"""The positional MIP of the cyclic flow shop.
+
+Positions hold types, not copies, so identical copies cannot trade places.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from pyomo import environ as pyo
+
+from shopwright.models.cyclic_flow_shop.instance import Cycle, CyclicLine
+from shopwright.models.flow_shop.positional import Positional
+from shopwright.models.formulation import Checkpoint, Window
+from shopwright.models.solution import Solution
+
+# A coefficient beyond this would only upset the solver.
+_MOST_CYCLES = 1000
+
+
+class CyclicFlowShopMip(Positional):
+    is_periodic = True
+
+    def __init__(self, line: CyclicLine, window: Window, checkpoint: Checkpoint) -> None:
+        units = line.scale.units
+        super().__init__(line, units(window.horizon), checkpoint, "cyclic_flow_shop", line.copies)
+        self._line, self._is_anchored = line, not window.open
+        self.objective = self._minimise("cycle_time", units(window.bound))
+        self._duration(line.in_units(line.times.T))
+        self._route(no_wait=False)
+        self._wrap_round()
+        self._buffer()
+        # With a user's constraints on times, two rotations of an order are no longer the same.
+        if self._is_anchored:
+            self.model.rotation = pyo.Constraint(
+                expr=self.model.placed[line.job_names[line.anchor], 1] == 1
+            )
+
+    def warm_start(self, plan: Cycle) -> None:
+        line = self._line
+        plan = line.anchored(plan) if self._is_anchored else plan
+        starts = line.starts(plan)
+        self._set_schedule(
+            plan.jobs, line.in_units(starts), line.in_units(starts + line.times[list(plan.jobs)])
+        )
+        self.objective.value = line.scale.units(plan.objective)
+
+    def solution(self, value: Callable[[Any], float]) -> Solution:
+        starts, ends = (self._table(part, value) for part in (self.model.start, self.model.end))
+        return self._line.timed(self._order(value), starts, ends, value(self.objective))
+
+    def _wrap_round(self) -> None:
+        """A machine finishes the cycle's last job before it starts the next cycle's first."""
+        last = self._line.count
+        self.model.wrap_round = pyo.Constraint(
+            self.model.machines, rule=lambda m, i: m.end[last, i] <= m.start[1, i] + m.cycle_time
+        )
+
+    def _buffer(self) -> None:
+        """With b places, a job starts only once the job b + 1 ahead is on the next machine."""
+        line, model = self._line, self.model
+        model.buffer = pyo.Constraint(model.positions, model.machines)
+        for i, places in line.buffers:
+            here, onward = line.machine_names[i : i + 2]
+            for k in model.positions:
+                self._checkpoint()
+                cycles, behind = divmod(k + places, line.count)
+                if places < line.count or not self._is_anchored:
+                    later = (
+                        model.start[behind + 1, here] + min(cycles, _MOST_CYCLES) * model.cycle_time
+                    )
+                    model.buffer[k, here] = model.start[k, onward] <= later

@@ -1,0 +1,43 @@
+"""The solution of a cyclic flow shop, and what may be handed in as one."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from pydantic import Field
+
+from shopwright.models.cyclic import CopyOperation, without_lone_copies
+from shopwright.models.flow_shop.solution import SequencedSolution, Submission
+from shopwright.models.record import Items, Whole
+from shopwright.models.times import Moment, Number
+from shopwright.models.timetable import Entry
+
+
+@dataclass(frozen=True, slots=True)
+class BlockingOperation(CopyOperation):
+    """From `end` to `leave` the job blocks its machine."""
+
+    leave: Number
+
+
+@dataclass(frozen=True)
+class CyclicSolution(SequencedSolution):
+    """One cycle; the next has every time shifted by `cycle_time`. `sequence` names each copy."""
+
+    cycle_time: Number
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"cycle_time": self.cycle_time, **without_lone_copies(super().to_dict())}
+
+
+class BlockingEntry(Entry):
+    """Without `leave`, the job leaves as soon as it can."""
+
+    number: Whole | None = Field(None, alias="copy")
+    leave: Moment | None = None
+
+
+class CyclicSubmission(Submission):
+    """Without `cycle_time`, it gets the least one that fits."""
+
+    operations: Items[BlockingEntry] | None = None
+    cycle_time: Moment | None = None

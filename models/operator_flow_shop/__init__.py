@@ -1,0 +1,1 @@
+"""The flow shop with fewer operators than machines."""

@@ -1,0 +1,127 @@
+"""The CP-SAT model of the flow shop, with its operators as a resource or as routes."""
+
+from collections.abc import Sequence
+from itertools import pairwise, permutations, product
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from shopwright.models.flow_shop.cp import FlowShopCp
+from shopwright.models.formulation import Checkpoint, Window
+from shopwright.models.operator_flow_shop.instance import Roster, StaffedLine, along_routes
+from shopwright.models.solution import Solution
+
+_Operation = tuple[int, int]
+"""A job and a machine."""
+
+_HOME = -1, -1
+
+
+class OperatorFlowShopCp(FlowShopCp):
+    def __init__(self, shop: StaffedLine, window: Window, checkpoint: Checkpoint) -> None:
+        super().__init__(shop.line, window, checkpoint)
+        self._shop = shop
+        self.model.name = "operator_flow_shop"
+        self._operations = list(product(range(shop.jobs), range(shop.machines)))
+        self._follows: dict[tuple[_Operation, _Operation], cp_model.IntVar] = {}
+        self._ranks: dict[_Operation, cp_model.IntVar] = {}
+        self._operators()
+        # A cumulative constraint does not see operations of time 0.
+        if shop.has_travel or shop.has_instants:
+            self._routes()
+            self._no_cycle()
+
+    def warm_start(self, plan: Roster) -> None:  # type: ignore[override]
+        hint, rounds = self.model.add_hint, dict[int, list[_Operation]]()
+        hint(self.objective, plan.objective)
+        self._hint_order(plan.jobs)
+        for rank, (k, i, operator, start, _) in enumerate(self._shop.tasks(plan.jobs, plan.steps)):
+            j = plan.jobs[k]
+            hint(self._starts[j][i], start)
+            rounds.setdefault(operator, []).append((j, i))
+            if (j, i) in self._ranks:
+                hint(self._ranks[j, i], rank)
+        used = {arc for own in rounds.values() for arc in pairwise([_HOME, *own, _HOME])}
+        for arc, follows in self._follows.items():
+            hint(follows, arc in used)
+
+    def solution(self, values: Sequence[int]) -> Solution:
+        shop, order = self._shop, self._order(values)
+        starts = [[values[start.index] for start in self._starts[j]] for j in order]
+        ends = [
+            [s + p for s, p in zip(row, shop.times[j], strict=True)]
+            for j, row in zip(order, starts, strict=True)
+        ]
+        if self._follows:
+            position = {j: k for k, j in enumerate(order)}
+            following = {
+                (position[a[0]], a[1]): (position[b[0]], b[1])
+                for (a, b), follows in self._follows.items()
+                if values[follows.index] and _HOME not in (a, b)
+            }
+            tasks = along_routes(shop.jobs, shop.machines, following)
+        else:
+            tasks = self._named(starts, ends)
+        units = shop.scale.units
+        return shop.staffed(
+            order, ((k, i, w, units(starts[k][i]), units(ends[k][i])) for k, i, w in tasks)
+        )
+
+    def _named(self, starts: list[list[int]], ends: list[list[int]]) -> list[tuple[int, int, int]]:
+        """Give each operation to an operator who is free, if possible the one at its machine."""
+        free, at, tasks = [0] * self._shop.operators, [-1] * self._shop.operators, []
+        for start, k, i in sorted((starts[k][i], k, i) for k, i in self._operations):
+            *_, operator = min((free[w] > start, at[w] != i, w) for w in range(len(free)))
+            free[operator], at[operator] = ends[k][i], i
+            tasks.append((k, i, operator))
+        return tasks
+
+    def _operators(self) -> None:
+        """No more operations run at once than there are operators."""
+        demands = [1] * len(self._intervals)
+        self.model.add_cumulative(self._intervals, demands, self._shop.operators).with_name(
+            "operators"
+        )
+
+    def _routes(self) -> None:
+        """Each operation is on one operator's route, with time to walk from the one before."""
+        shop, model = self._shop, self.model
+        node = {operation: n for n, operation in enumerate([_HOME, *self._operations])}
+        for a, b in permutations(node, 2):
+            self._checkpoint()
+            if a[0] == b[0] and a[1] > b[1]:
+                continue
+            label = ",".join(self._label(o) for o in (a, b))
+            follows = self._follows[a, b] = model.new_bool_var(f"follows[{label}]")
+            if _HOME not in (a, b):
+                walk = model.add(
+                    self._end(*a) + shop.travel[a[1]][b[1]] <= self._starts[b[0]][b[1]]
+                )
+                walk.with_name(f"walk[{label}]").only_enforce_if(follows)
+        model.add_multiple_circuit(
+            [(node[a], node[b], v) for (a, b), v in self._follows.items()]
+        ).with_name("routes")
+        model.add(sum(self._follows[_HOME, b] for b in self._operations) <= shop.operators)
+
+    def _no_cycle(self) -> None:
+        """Times cannot order operations that take none, so their ranks rise along every arc."""
+        model = self.model
+        for j, i in self._operations:
+            if not self._shop.times[j][i]:
+                self._ranks[j, i] = model.new_int_var(
+                    0, self._shop.size, f"rank[{self._label((j, i))}]"
+                )
+        for a, b in permutations(self._ranks, 2):
+            self._checkpoint()
+            reasons: list[Any] = [self._follows[a, b]] if (a, b) in self._follows else []
+            reasons += [self._ahead(a[0], b[0])] if a[1] == b[1] else []
+            reasons += [True] if a[0] == b[0] and a[1] < b[1] else []
+            for reason in reasons:
+                model.add(self._ranks[a] < self._ranks[b]).with_name("no_cycle").only_enforce_if(
+                    reason
+                )
+
+    def _label(self, operation: _Operation) -> str:
+        if operation == _HOME:
+            return "(none)"
+        return f"{self._shop.job_names[operation[0]]},{self._shop.machine_names[operation[1]]}"

@@ -1,0 +1,52 @@
+"""What the summary and the chart say about the operators."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from shopwright.models.drawing import Bar, Drawing, work_bars
+from shopwright.models.flow_shop.report import sequence_remark
+from shopwright.models.operator_flow_shop.problem import OperatorFlowShop
+from shopwright.models.operator_flow_shop.solution import StaffedOperation
+from shopwright.models.solution import Solution
+from shopwright.models.times import brief
+
+
+def remarks(problem: OperatorFlowShop, solution: Solution) -> list[tuple[str, str]]:
+    lines, makespan = [sequence_remark(solution)], max(o.end for o in solution.operations)
+    for operator, own in _rounds(solution).items():
+        work = sum(o.end - o.start for o in own)
+        text = f"works {brief(work)} ({work / (makespan or 1):.0%})"
+        if problem.travel:
+            text += f", walks {brief(sum(walk for _, _, walk in _walks(problem, own)))}"
+        lines.append((f"Operator {operator}", text))
+    return lines
+
+
+def drawing(problem: OperatorFlowShop, solution: Solution) -> Drawing:
+    """The machines, a blank row, and the same operations again by operator."""
+    rows, bars = [*problem.machine_names, ""], work_bars(problem, solution)
+    for operator, own in _rounds(solution).items():
+        bars += [Bar(len(rows), o.start, o.end, o.job, o.machine) for o in own]
+        bars += [
+            Bar(len(rows), a.end, a.end + walk, b.job, style="passive")
+            for a, b, walk in _walks(problem, own)
+        ]
+        rows.append(f"operator {operator}")
+    return Drawing(rows, bars, key=["thin bars: walks"] if problem.travel else [])
+
+
+def _rounds(solution: Solution) -> dict[int, list[StaffedOperation]]:
+    rounds: dict[int, list[StaffedOperation]] = {}
+    for operation in solution.operations:
+        assert isinstance(operation, StaffedOperation)
+        rounds.setdefault(operation.operator, []).append(operation)
+    return dict(sorted(rounds.items()))
+
+
+def _walks(
+    problem: OperatorFlowShop, own: list[StaffedOperation]
+) -> Iterator[tuple[StaffedOperation, StaffedOperation, float]]:
+    index = {machine: i for i, machine in enumerate(problem.machine_names)}
+    for a, b in pairwise(own):
+        if walk := problem.travel and problem.travel[index[a.machine]][index[b.machine]]:
+            yield a, b, walk

@@ -1,0 +1,83 @@
+"""Iterated greedy for the cyclic flow shop.
+
+As in Taillard's acceleration, the paths up to each place and on from it are worked out once, so
+that trying a job at all places costs O(nm²): as much as timing one order.
+"""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from shopwright.models.cyclic_flow_shop.instance import Cycle, CyclicLine
+from shopwright.solvers.compiled import Ints, draw, inline, kernel
+from shopwright.solvers.cyclic_flow_shop.stations import backward, forward, identity, most_places
+from shopwright.solvers.flow_shop.iterated_greedy import (
+    IteratedGreedy,
+    State,
+    Walker,
+    next_job,
+    put,
+)
+from shopwright.solvers.run import Run
+
+_WORST = 2**62
+
+
+class _Paths(NamedTuple):
+    """`heads[k]` is after the first k jobs, and `tails[k]` before the last k."""
+
+    times: Ints
+    blocks: Ints
+    heads: Ints
+    tails: Ints
+    trial: Ints
+    clock: Ints
+
+
+@kernel
+def _advance(paths: _Paths, heat: float, state: State, insertions: int) -> None:
+    for _ in range(insertions):
+        length, moving = next_job(state, heat)
+        place, cycle_time = _best_place(paths, state.sequence, length, state.rng)
+        put(state, place, cycle_time, moving)
+
+
+@inline
+def _best_place(paths: _Paths, sequence: Ints, length: int, rng: Ints) -> tuple[int, int]:
+    times, blocks, heads, tails, trial, clock = paths
+    for k in range(length):
+        forward(times[sequence[k]], blocks, heads[k], heads[k + 1], clock)
+        backward(times[sequence[length - 1 - k]], blocks, tails[k + 1], tails[k], clock)
+    place, best, ties = 0, _WORST, 0
+    for k in range(min(1, length), length + 1):
+        forward(times[sequence[length]], blocks, heads[k], trial, clock)
+        tail, cycle_time = tails[length - k], 0
+        for i in range(len(blocks)):
+            for s in range(len(blocks)):
+                cycle_time = max(cycle_time, trial[i, s] + tail[i, s])
+        if cycle_time <= best:
+            ties = ties + 1 if cycle_time == best else 1
+            if ties == 1 or draw(rng, ties) == 0:
+                place, best = k, cycle_time
+    return place, best
+
+
+def search(line: CyclicLine, run: Run[Cycle]) -> IteratedGreedy[Cycle]:
+    """The kernel's jobs are copies. It sees long buffers cut short, so its values are too high."""
+    by_type, blocks = line.with_stations(most_places(line))
+    times, stations, types = by_type[line.part_set], len(blocks), np.array(line.part_set)
+
+    def walker(seed: int) -> Walker:
+        heads, tails = (identity(line.count + 1, stations) for _ in range(2))
+        paths = _Paths(times, blocks, heads, tails, heads[0].copy(), np.zeros(stations, np.int64))
+        advance = partial(_advance, paths, 0.04 * float(line.times.mean()))
+        return Walker(advance, line.count, 2 * line.count * stations**2, seed)
+
+    def to_copies(plan: Cycle) -> list[int]:
+        copies: list[int] = np.argsort(np.argsort(plan.jobs, kind="stable")).tolist()
+        return copies
+
+    return IteratedGreedy(
+        run, walker, to_copies, lambda copies: line.evaluate(types[list(copies)].tolist())
+    )

@@ -1,0 +1,194 @@
+"""The bounds and methods of the cyclic flow shop."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from itertools import permutations
+
+from shopwright.models.cyclic_flow_shop.instance import Cycle, CyclicLine
+from shopwright.solvers import exact
+from shopwright.solvers.cyclic_flow_shop.profile_fitting import profile_fitting
+from shopwright.solvers.kind import Kind
+from shopwright.solvers.portfolio import (
+    Effort,
+    Mixture,
+    Search,
+    portfolio,
+    search_alone,
+    search_briefly,
+)
+from shopwright.solvers.run import Run
+from shopwright.solvers.tours.gilmore_gomory import gilmore_gomory
+
+_Kind = Kind[CyclicLine, Cycle]
+_Run = Run[Cycle]
+
+# Sizes, in jobs a cycle.
+_TINY = 6
+_BRANCHABLE = 18
+_PROVABLE = 30
+MOST_ENUMERATED = 8
+
+_MOST_TERMS = 1_000_000
+_MOST_STATIONS = 64
+_MOST_FLOW_NODES = 3000
+_WARM_START_INSERTIONS = 5000
+
+
+def largest_load(line: CyclicLine) -> int:
+    return int(line.times[line.part_set].sum(axis=0).max())
+
+
+def two_machines(line: CyclicLine) -> int:
+    """The best cycle of two neighbours with no buffer between them, were they the whole line."""
+    pairs = (line.times[line.part_set, i : i + 2] for i, places in line.binding if not places)
+    tours = (times[gilmore_gomory(*times.T.tolist())].tolist() for times in pairs)
+    lengths = (sum(max(tour[k - 1][1], job[0]) for k, job in enumerate(tour)) for tour in tours)
+    return max(lengths, default=0)
+
+
+def construct(line: CyclicLine, run: _Run) -> None:
+    """The types spread evenly over the cycle, and then profile fitting."""
+    spread = (((k + 0.5) / n, j) for j, n in enumerate(line.copies) for k in range(n))
+    run.offer(line.evaluate(j for _, j in sorted(spread)))
+    _fit_profiles(line, run)
+
+
+def improve(line: CyclicLine, run: _Run) -> None:
+    if line.count > _TINY:
+        search_briefly(run, _search(line, run), _WARM_START_INSERTIONS)
+
+
+def auto(kind: _Kind, line: CyclicLine, run: _Run) -> None:
+    if tour_refusal(line) is None:
+        by_gilmore_gomory(kind, line, run)
+        return
+    kind.begin(line, run)
+    can_branch = line.count <= _BRANCHABLE and stations_refusal(line) is None
+
+    def search() -> Search:
+        greedy = _search(line, run)
+        return Mixture([(greedy, 0.05), (_tree(line, run), 0.95)]) if can_branch else greedy
+
+    by_cp = not can_branch and line.count <= _PROVABLE and cp_refusal(line) is None
+    effort = Effort(probe=line.count <= _TINY, patience=50_000, proof_share=0.3 * by_cp)
+    portfolio(run, search, partial(exact.beat_with_cp, kind, line, run), effort)
+
+
+def by_gilmore_gomory(_: _Kind, line: CyclicLine, run: _Run) -> None:
+    tour = gilmore_gomory(*line.times[line.part_set].T.tolist())
+    run.offer_optimum(line.evaluate(line.part_set[copy] for copy in tour))
+
+
+def by_branch_and_bound(kind: _Kind, line: CyclicLine, run: _Run) -> None:
+    kind.begin(line, run)
+    run.checkpoint()
+    search_alone(run, _tree(line, run), math.inf)
+
+
+def by_search(kind: _Kind, line: CyclicLine, run: _Run) -> None:
+    kind.begin(line, run)
+    run.checkpoint()
+    # Only a small part set ever runs out of this patience, and by then it has nothing left to try.
+    search_alone(run, _search(line, run), patience=20 * line.count**4)
+
+
+def by_profile_fitting(kind: _Kind, line: CyclicLine, run: _Run) -> None:
+    run.raise_bound(kind.lower_bound(line))
+    _fit_profiles(line, run)
+
+
+def for_given_order(
+    timing: Callable[[CyclicLine, Sequence[int]], Cycle],
+) -> Callable[[_Kind, CyclicLine, _Run], None]:
+    def solve(kind: _Kind, line: CyclicLine, run: _Run) -> None:
+        run.offer(timing(line, line.part_set if run.initial is None else run.initial.jobs))
+        run.raise_bound(kind.lower_bound(line))
+
+    return solve
+
+
+def by_lp(line: CyclicLine, order: Sequence[int]) -> Cycle:
+    from shopwright.solvers.cyclic_flow_shop import timing_lp
+
+    return timing_lp.by_lp(line, order)
+
+
+def by_min_flow(line: CyclicLine, order: Sequence[int]) -> Cycle:
+    from shopwright.solvers.cyclic_flow_shop import min_flow
+
+    return min_flow.by_min_flow(line, order)
+
+
+def all_orders(line: CyclicLine) -> Iterator[Cycle]:
+    first, *others = line.part_set
+    return (line.evaluate([first, *order]) for order in dict.fromkeys(permutations(others)))
+
+
+def enumeration_refusal(line: CyclicLine) -> str | None:
+    if line.count > MOST_ENUMERATED:
+        return f"it takes up to {MOST_ENUMERATED} jobs a cycle, and there are {line.count:,}"
+    return None
+
+
+def model_refusal(line: CyclicLine) -> str | None:
+    terms = line.count * line.machines * (line.jobs + 5)
+    return (
+        f"it would have {terms:,} terms, and takes {_MOST_TERMS:,}" if terms > _MOST_TERMS else None
+    )
+
+
+def cp_refusal(line: CyclicLine) -> str | None:
+    if (2000 + 4 * line.size) * line.horizon >= 2**62:
+        return "the times would overflow CP-SAT's 64-bit integers"
+    return model_refusal(line)
+
+
+def tour_refusal(line: CyclicLine) -> str | None:
+    return (
+        None
+        if line.buffers == [(0, 0)] and line.machines == 2
+        else "it is for two machines with 'buffers' of 0"
+    )
+
+
+def stations_refusal(line: CyclicLine) -> str | None:
+    if _stations(line) > _MOST_STATIONS or line.count > 1000:
+        return f"it takes up to {_MOST_STATIONS} machines and buffer places, and 1,000 jobs a cycle"
+    return None
+
+
+def lp_refusal(line: CyclicLine) -> str | None:
+    is_too_fine = line.horizon > 10**9 * line.time.step
+    return "the times span too many digits for a floating-point LP" if is_too_fine else None
+
+
+def flow_refusal(line: CyclicLine) -> str | None:
+    nodes = line.count * _stations(line)
+    if nodes > _MOST_FLOW_NODES:
+        return f"its network would have {nodes:,} nodes, and takes {_MOST_FLOW_NODES:,}"
+    return None
+
+
+def _stations(line: CyclicLine) -> int:
+    return line.machines + sum(places for _, places in line.binding)
+
+
+def _fit_profiles(line: CyclicLine, run: _Run) -> None:
+    """From the shortest jobs, as many as are quick to try."""
+    firsts = line.times.sum(axis=1).argsort(kind="stable")[: max(1, 1000 // line.count)]
+    for first in firsts.tolist():
+        checkpoint = run.checkpoint if run.best is not None else lambda: None
+        run.offer(line.evaluate(profile_fitting(line, first, checkpoint)))
+
+
+def _search(line: CyclicLine, run: _Run) -> Search:
+    from shopwright.solvers.cyclic_flow_shop.search import search
+
+    return search(line, run)
+
+
+def _tree(line: CyclicLine, run: _Run) -> Search:
+    from shopwright.solvers.cyclic_flow_shop.branch_and_bound import BranchAndBound
+
+    return BranchAndBound(line, run)

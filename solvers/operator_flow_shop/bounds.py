@@ -1,0 +1,44 @@
+"""Lower bounds for the flow shop with few operators, in ticks."""
+
+import math
+from itertools import permutations
+
+import numpy as np
+
+from shopwright.models.flow_shop.recurrence import Table
+from shopwright.models.operator_flow_shop.instance import StaffedLine
+from shopwright.solvers.flow_shop import bounds
+
+_OPENINGS = 10_000
+
+
+def flow_shop(shop: StaffedLine) -> int:
+    return max(bounds.each_job_alone(shop.line), bounds.one_machine(shop.line))
+
+
+def total_work(shop: StaffedLine) -> int:
+    """The work shared among the operators, who cannot all be busy at the start and at the end."""
+    times = shop.line.times
+    idle = _ramp(times, shop.operators) + _ramp(times[:, ::-1], shop.operators)
+    # How many are ever busy at once is not known, so the most favourable number counts.
+    return int((-(-(times.sum() + idle) // np.arange(1, shop.operators + 1))).min())
+
+
+def _ramp(times: Table, operators: int) -> Table:
+    """For each number of operators, the least time that they idle in all before the line fills.
+
+    For r + 1 operations to run at once, the k-th job must have passed r - k machines, for each k.
+    All choices of the first few jobs are tried.
+    """
+    depth = 1
+    while depth < min(operators - 1, len(times)) and math.perm(len(times), depth + 1) <= _OPENINGS:
+        depth += 1
+    openings = np.array(list(permutations(range(len(times)), depth)))
+    ends = np.zeros((operators, len(openings)), np.int64)
+    filled = np.zeros_like(ends)
+    for k, jobs in enumerate(openings.T):
+        for i in range(1, operators - k):
+            ends[i] = np.maximum(ends[i], ends[i - 1]) + times[jobs, i - 1]
+            filled[i + k] = np.maximum(filled[i + k], ends[i])
+    least: Table = filled.cumsum(axis=0).min(axis=1)
+    return least

@@ -1,0 +1,155 @@
+import pytest
+
+import shopwright as sw
+from shopwright.models.operator_flow_shop.instance import StaffedLine
+from shopwright.solvers.operator_flow_shop.annealing import Annealing
+from shopwright.solvers.run import Clock, Run
+from shopwright.solvers.settings import Settings
+
+from support import add, assert_all_methods_agree, awkward_staffed_line, cases, cli
+
+EXACT = {"auto", "cp", "mip", "enumerate"}
+JOBS = [{"times": [3, 2]}, {"times": [1, 4]}]
+ALONE = sw.OperatorFlowShop(operators=1, travel=[[0, 1], [2, 0]], jobs=JOBS)
+
+
+def with_fields(problem, **fields):
+    return sw.parse({**problem.to_dict(), **fields})
+
+
+@pytest.mark.parametrize("method", sorted(EXACT))
+@pytest.mark.parametrize("case", cases("operator_flow_shop"), ids=lambda case: case["name"])
+def test_known_optima(case, method):
+    result = sw.solve(sw.parse(case["problem"]), method, warm_start=method != "cp")
+    assert (result.status, result.objective) == ("optimal", case["optimum"])
+
+
+@pytest.mark.parametrize("seed", range(50))
+def test_every_method_agrees_with_enumeration(seed):
+    problem = awkward_staffed_line(seed, jobs=2 + (seed % 5 == 0))
+    assert_all_methods_agree(problem, sw.solve(problem, "enumerate").objective, EXACT, seed)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_more_operators_never_hurt_and_both_ends_are_known(seed):
+    problem = sw.generate(
+        "operator_flow_shop", seed=seed, jobs=3, machines=4, min_time=0, max_travel=9 * (seed % 2)
+    )
+    optima = [
+        sw.solve(with_fields(problem, operators=count), "cp").objective for count in range(1, 6)
+    ]
+    assert optima == sorted(optima, reverse=True)
+    assert (
+        optima[3]
+        == optima[4]
+        == sw.solve(sw.FlowShop.from_times([j.times for j in problem.jobs])).objective
+    )
+    assert problem.travel or optima[0] == sum(sum(job.times) for job in problem.jobs)
+
+
+@pytest.mark.parametrize("method", sorted(EXACT))
+def test_travel_counts_only_between_operations_in_a_row(method):
+    travel = [[0, 1, 50], [50, 0, 1], [50, 50, 0]]
+    problem = sw.OperatorFlowShop(operators=1, travel=travel, jobs=[{"times": [2, 1, 2]}])
+    assert sw.solve(problem, method, warm_start=False).objective == 7
+
+
+@pytest.mark.parametrize("method", sorted(EXACT))
+def test_operations_of_time_zero_cannot_be_done_out_of_order(method):
+    problem = sw.OperatorFlowShop(operators=1, travel=[[0, 5], [0, 0]], jobs=[{"times": [0, 0]}])
+    assert sw.solve(problem, method, warm_start=False).objective == 5
+
+
+def test_the_search_reaches_optima_that_the_decoder_cannot():
+    missed = 0
+    for case in cases("operator_flow_shop"):
+        problem = sw.parse(case["problem"])
+        assert (
+            sw.solve(problem, "search", workers=1, max_iterations=20_000).objective
+            == case["optimum"]
+        )
+        missed += sw.solve(problem, "annealing").objective > case["optimum"]
+    assert missed
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_compiled_decoder_is_the_greedy_one(seed):
+    problem = awkward_staffed_line(seed, jobs=6, machines=5)
+    shop = StaffedLine(problem)
+    # Its first move only decodes the order that it is given.
+
+    run = Run(shop, Settings(), Clock())
+    next(Annealing(shop, run, list(range(shop.jobs)), greedy=True).worker(0, 1))
+    assert shop.scale.units(run.best.objective) == sw.solve(problem, "greedy").objective
+
+
+def test_auto_keeps_close_to_the_flow_shops_optimum_with_one_operator_short():
+    problem = sw.read("taillard/fs011", kind="operator_flow_shop", operators=9)
+    result = sw.solve(problem, workers=1, max_iterations=200_000)
+    assert result.bound <= 1582 <= result.objective <= 1582 * 1.02
+
+
+def test_orders_are_timed_on_their_graph():
+    orders = [["J2/O1", "J1/O1", ["J2", "O2"], "J1/O2"]]
+    verdict = sw.check(ALONE, {"sequence": ["J2", "J1"], "operator_orders": orders})
+    assert [(o.start, o.end) for o in verdict.solution.operations] == [
+        (0, 1),
+        (1, 4),
+        (5, 9),
+        (9, 11),
+    ]
+    assert sw.check(ALONE, {"sequence": ["J2", "J1"]}).objective == 11
+
+
+@pytest.mark.parametrize(
+    ("orders", "violation"),
+    [
+        ([["J1/O1", "J2/O1", "J2/O2", "J1/O2"]], "the orders deadlock: J1/O1 -> J2/O1 -> J1/O1"),
+        ([["J2/O1", "J1/O1", "J2/O2"]], "J1/O2 is not scheduled"),
+        ([["J2/O1", "J1/O1"], ["J2/O2", "J1/O2"]], "there is no operator 2, only 1"),
+    ],
+)
+def test_faulty_orders(orders, violation):
+    assert sw.check(ALONE, {"sequence": ["J2", "J1"], "operator_orders": orders}).violations == (
+        violation,
+    )
+
+
+def test_an_operator_needs_the_time_to_walk():
+    solution = sw.check(ALONE, {"sequence": ["J2", "J1"]}).solution.to_dict()
+    solution["operations"][2].update(start=4, end=8)
+    assert sw.check(ALONE, solution).violations == (
+        "J2/O2 starts at 4, before operator 1 can be there from J1/O1 at 5",
+    )
+
+
+@pytest.mark.parametrize(
+    ("fields", "message"),
+    [
+        ({"operators": 0}, "operators: expected greater than or equal to 1"),
+        ({"operators": None}, "operators: this field is required"),
+        ({"travel": [[0, 1]]}, "'travel' of 2 by 2"),
+        ({"travel": [[1, 1], [1, 0]]}, "0 from each machine to itself"),
+    ],
+)
+def test_bad_input_is_named(fields, message):
+    with pytest.raises(sw.InputError, match=message):
+        with_fields(ALONE, **fields)
+
+
+@pytest.mark.parametrize("build", [sw.build_mip, sw.build_cp])
+def test_an_added_constraint(build):
+    built = build(ALONE)
+    add(built, built.start("J1", "O2") >= 100, built.before("J1", "J2") == 1)
+    result = built.solve()
+    assert (result.status, result.objective) == ("optimal", 106)
+
+
+def test_the_summary_and_the_chart_show_the_operators():
+    assert (
+        "Operator 1  works 10 (91%), walks 1"
+        in cli("solve", "-", input=ALONE.model_dump_json()).stdout
+    )
+    (axes,) = sw.solve(ALONE).plot().axes
+    assert [label.get_text() for label in axes.get_yticklabels()] == ["M1", "M2", "", "operator 1"]
+    assert len(axes.collections[1].get_paths()) == 1
