@@ -16,9 +16,8 @@ def small(_, options: dict) -> None:
     problems = (sw.generate("cyclic_flow_shop", seed=s, jobs=10, machines=5) for s in range(20))
     results = [sw.solve(problem, **options) for problem in problems]
     proved = sum(result.status == "optimal" for result in results)
-    print(
-        f"\nRandom 10x5: {proved} of 20 proved, the slowest in {max(r.runtime for r in results):.2f} s"
-    )
+    slowest = max(result.runtime for result in results)
+    print(f"\nRandom 10x5: {proved} of 20 proved, the slowest in {slowest:.2f} s")
 
 
 def taillard(_, options: dict) -> None:

@@ -22,10 +22,6 @@ from shopwright.solvers.run import Run
 TRUSTED_RANGE = 1e6
 """HiGHS's bounds count as proof only while no number in the model is above this many steps."""
 
-UNTRUSTED = (
-    "the times span too many digits for a floating-point MIP to prove anything; "
-    "cp and auto work in whole numbers"
-)
 
 _Status = highspy.HighsModelStatus
 _SEARCHED = {
@@ -44,6 +40,11 @@ class Answer(NamedTuple):
     bound: float | None
     optimal: bool
     infeasible: bool
+
+
+def untrusted(measure: Measure) -> str:
+    advice = "" if measure.tolerance else "; cp and auto work in whole numbers"
+    return f"the times span too many digits for a floating-point MIP to prove anything{advice}"
 
 
 def closed_gap(measure: Measure) -> float:
@@ -170,10 +171,15 @@ def optimise(kind: Kind[I, P], instance: I, run: Run[P]) -> None:
     form = LinearForm(formulation, instance, run.checkpoint)
     trusted = form.largest <= TRUSTED_RANGE
     if not trusted:
-        run.message = UNTRUSTED
+        run.message = untrusted(instance.measure)
 
     def offer(point: Floats) -> None:
-        run.offer(instance.plan(formulation.solution(form.reader(point))))
+        try:
+            solution = formulation.solution(form.reader(point))
+        except SolverError:
+            # Times that are lost in HiGHS's tolerances can let it order them in a circle.
+            return
+        run.offer(instance.plan(solution))
 
     def raise_bound(steps: float) -> None:
         if trusted:

@@ -65,6 +65,8 @@ class Kind(Generic[I, P]):
     """CP-SAT's parameters for this many workers."""
     conflict: Callable[[I], str | None] = _no_reason
     """A plain cause for which no schedule exists, if there is one."""
+    check_seconds: float = 2e-5
+    """About how long it takes to write out and check each operation of a solution."""
     remarks: Callable[[Any, Solution], Sequence[tuple[str, str]]] = lambda *_: ()
     """What a summary says about a solution beside its value, as labels and texts."""
     drawing: Callable[[Any, Solution], Drawing] = by_machine

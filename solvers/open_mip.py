@@ -144,7 +144,7 @@ class _Solve:
 
     def _conclude(self, steps: float | None, infeasible: bool, trusted: bool) -> None:
         if not trusted and not self._is_own_objective:
-            self._run.message = highs.UNTRUSTED
+            self._run.message = highs.untrusted(self._mip.measure)
         if steps is not None:
             self._raise_bound(steps, trusted)
         until = f"that ends by {self._model.horizon.value:.15g}"

@@ -15,9 +15,6 @@ from shopwright.solvers.settings import DEFAULT_TIME_LIMIT, Settings
 
 Q = TypeVar("Q", bound=Plan)
 
-# Checking a solution and writing it out takes up to this long for each operation.
-_CHECK_SECONDS = 2e-5
-
 
 class Stopped(Exception):  # noqa: N818
     """Unwinds a worker whose run is over. It is no error, and never reaches the user."""
@@ -56,7 +53,10 @@ class Run(Generic[P]):
     one of the two is wrong, and neither may reach the user.
     """
 
-    def __init__(self, instance: Reportable[P], settings: Settings, clock: Clock) -> None:
+    def __init__(
+        self, instance: Reportable[P], settings: Settings, clock: Clock, reserve: float = 0
+    ) -> None:
+        """`reserve` is the seconds that checking the answer will take, within the time limit."""
         self.instance = instance
         self.settings = settings
         self.clock = clock
@@ -66,7 +66,7 @@ class Run(Generic[P]):
         self.infeasible = False
         self.interrupted = False
         self.message: str | None = None
-        self._deadline = settings.time_limit - instance.size * _CHECK_SECONDS
+        self._deadline = settings.time_limit - min(reserve, settings.time_limit / 2)
         self._began = 0.0
         self._is_outer_done: Callable[[], bool] = lambda: False
         self._stop = threading.Event()

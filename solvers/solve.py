@@ -31,7 +31,7 @@ def solve(
     kind = kind_of(problem)
     instance = kind.prepare(problem)
     chosen = kind.method(method, instance)
-    run: Run[Any] = Run(instance, settings, clock)
+    run: Run[Any] = Run(instance, settings, clock, instance.size * kind.check_seconds)
     if initial is not None:
         run.initial = initial_plan(problem, instance, initial, settings)
         if chosen.keeps_order is None:

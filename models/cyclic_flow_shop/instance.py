@@ -40,7 +40,7 @@ class CyclicLine(LineNames):
         self.copies = problem.copies
         self.part_set = [j for j, copies in enumerate(self.copies) for _ in range(copies)]
         self.count = len(self.part_set)
-        self.size = 3 * self.count * self.machines
+        self.size = self.count * self.machines
         self.horizon = int(self.times[self.part_set].sum())
         self.buffers = [
             (i, places) for i, places in enumerate(problem.places) if places is not None

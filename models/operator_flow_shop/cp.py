@@ -115,7 +115,7 @@ class OperatorFlowShopCp(FlowShopCp):
             self._checkpoint()
             reasons: list[Any] = [self._follows[a, b]] if (a, b) in self._follows else []
             reasons += [self._ahead(a[0], b[0])] if a[1] == b[1] else []
-            reasons += [True] if a[0] == b[0] and a[1] < b[1] else []
+            reasons += [[]] if a[0] == b[0] and a[1] < b[1] else []
             for reason in reasons:
                 model.add(self._ranks[a] < self._ranks[b]).with_name("no_cycle").only_enforce_if(
                     reason

@@ -1,11 +1,12 @@
 """The flow shop with few operators in indices and whole ticks."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from graphlib import TopologicalSorter
+from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
 import numpy as np
 
+from shopwright.models.errors import SolverError
 from shopwright.models.flow_shop.instance import Line, LineNames
 from shopwright.models.flow_shop.problem import FlowShop
 from shopwright.models.flow_shop.solution import SequencedSolution
@@ -122,7 +123,11 @@ def along_routes(
         waits_for[later].append(earlier)
     operator_of: dict[tuple[int, int], int] = {}
     operators = 0
-    for task in TopologicalSorter(waits_for).static_order():
+    try:
+        tasks = list(TopologicalSorter(waits_for).static_order())
+    except CycleError:
+        raise SolverError("the solver's routes for the operators deadlock") from None
+    for task in tasks:
         operator_of[task] = operator_of[previous[task]] if task in previous else operators
         operators += task not in previous
     return [(*task, operator) for task, operator in operator_of.items()]

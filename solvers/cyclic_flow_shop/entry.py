@@ -44,6 +44,7 @@ CYCLIC_FLOW_SHOP: Kind[CyclicLine, Cycle] = Kind(
     name="cyclic_flow_shop",
     problem=CyclicFlowShop,
     check=_check,
+    check_seconds=7e-5,
     generate=generate,
     prepare=CyclicLine,
     bounds={"largest_load": strategy.largest_load, "two_machines": strategy.two_machines},

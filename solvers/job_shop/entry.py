@@ -44,6 +44,7 @@ JOB_SHOP: _Kind = Kind(
     name="job_shop",
     problem=JobShop,
     check=check,
+    check_seconds=5e-5,
     generate=generate,
     prepare=Shop,
     bounds={

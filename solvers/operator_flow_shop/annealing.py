@@ -69,9 +69,9 @@ def _anneal(
         elif kind == 4 and crew.has_travel:
             genes.thrift[job, machine] = draw(rng, 6) - 1
         else:
-            genes.urgency[job, machine] = int(reach * (draw(rng, 2001) - 1000) / 1000) >> draw(
-                rng, 4
-            )
+            # Mostly small; but now and then large enough to make an operator wait for it.
+            span = reach >> draw(rng, 4) if draw(rng, 16) else 10 * reach
+            genes.urgency[job, machine] = int(span * (draw(rng, 2001) / 1000 - 1))
         _rearrange(order, origin, target, kind % 2 == 1)
         limit = min(record.makespans[_CURRENT] + int(allowed_rise(rng, heat)), NEVER - 1)
         makespan = NEVER

@@ -35,6 +35,7 @@ OPERATOR_FLOW_SHOP: Kind[StaffedLine, Roster] = Kind(
     name="operator_flow_shop",
     problem=OperatorFlowShop,
     check=_check,
+    check_seconds=7e-5,
     generate=generate,
     prepare=StaffedLine,
     bounds={"flow_shop": bounds.flow_shop, "total_work": bounds.total_work},

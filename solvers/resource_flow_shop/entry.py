@@ -53,6 +53,7 @@ RESOURCE_FLOW_SHOP: Kind[ResourceLine, Allocation] = Kind(
     name="resource_flow_shop",
     problem=ResourceFlowShop,
     check=_check,
+    check_seconds=2e-4,
     generate=generate,
     prepare=ResourceLine,
     conflict=_conflict,

@@ -105,8 +105,8 @@ def by_algorithm_2(_: _Kind, line: ResourceLine, run: _Run) -> None:
 
 
 def by_johnson_like(kind: _Kind, line: ResourceLine, run: _Run) -> None:
-    run.raise_bound(kind.lower_bound(line))
     run.offer(two_machines.johnson_like(line, run.checkpoint))
+    run.raise_bound(kind.lower_bound(line))
 
 
 def by_lp(kind: _Kind, line: ResourceLine, run: _Run) -> None:
@@ -130,12 +130,12 @@ def _given_order(line: ResourceLine, run: _Run) -> Sequence[int]:
 
 
 def _allocate(kind: _Kind, line: ResourceLine, run: _Run, plans: Iterable[Allocation]) -> None:
-    run.raise_bound(kind.lower_bound(line))
     run.message = exact.UNFINISHED
     for plan in plans:
         run.offer(plan)
         run.checkpoint()
     run.message = None
+    run.raise_bound(kind.lower_bound(line))
 
 
 def _search(line: ResourceLine, run: _Run) -> Search:

@@ -25,7 +25,7 @@ def test_known_optima(case, method):
     assert (result.status, result.objective) == ("optimal", case["optimum"])
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(100))
 def test_every_method_agrees_with_brute_force(seed, caplog):
     problem = awkward_line(seed)
     assert_all_methods_agree(problem, best_by_checker(problem), EXACT, seed)

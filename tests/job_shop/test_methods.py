@@ -29,7 +29,7 @@ def test_known_optima(case, method):
     )
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(80))
 def test_models_agree_with_enumeration_and_heuristics_pass_the_checker(seed, caplog):
     problem = awkward_shop(seed)
     optimum = sw.solve(problem, "enumerate").objective

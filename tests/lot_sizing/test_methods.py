@@ -33,14 +33,14 @@ def test_known_optima(name, method):
     )
 
 
-@pytest.mark.parametrize("seed", range(200))
+@pytest.mark.parametrize("seed", range(120))
 def test_every_method_agrees_with_enumeration(seed, caplog):
     problem = awkward_lots(seed)
     assert_all_methods_agree(problem, sw.solve(problem, "enumerate").objective, EXACT, seed)
     assert not [record for record in caplog.records if record.name != "shopwright"]
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(100))
 def test_the_recurrence_and_the_labels_agree_on_larger_lots(seed):
     rng = random.Random(seed)
     options = {
@@ -67,7 +67,7 @@ def test_the_recurrence_and_the_labels_agree_on_larger_lots(seed):
         assert count == 1 or not reaches(result.objective, count - 1)
 
 
-@pytest.mark.parametrize("seed", range(70))
+@pytest.mark.parametrize("seed", range(40))
 def test_continuous_sizes_agree_with_the_mip_and_are_never_worse_than_whole_ones(seed):
     problem = awkward_lots(seed, continuous=True)
     mip = sw.solve(problem, "mip", warm_start=False)

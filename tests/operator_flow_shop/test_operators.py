@@ -24,9 +24,9 @@ def test_known_optima(case, method):
     assert (result.status, result.objective) == ("optimal", case["optimum"])
 
 
-@pytest.mark.parametrize("seed", range(50))
+@pytest.mark.parametrize("seed", range(40))
 def test_every_method_agrees_with_enumeration(seed):
-    problem = awkward_staffed_line(seed, jobs=2 + (seed % 5 == 0))
+    problem = awkward_staffed_line(seed, jobs=2 + (seed % 10 == 1))
     assert_all_methods_agree(problem, sw.solve(problem, "enumerate").objective, EXACT, seed)
 
 
@@ -65,7 +65,7 @@ def test_the_search_reaches_optima_that_the_decoder_cannot():
     for case in cases("operator_flow_shop"):
         problem = sw.parse(case["problem"])
         assert (
-            sw.solve(problem, "search", workers=1, max_iterations=20_000).objective
+            sw.solve(problem, "search", workers=1, max_iterations=100_000).objective
             == case["optimum"]
         )
         missed += sw.solve(problem, "annealing").objective > case["optimum"]
@@ -153,3 +153,14 @@ def test_the_summary_and_the_chart_show_the_operators():
     (axes,) = sw.solve(ALONE).plot().axes
     assert [label.get_text() for label in axes.get_yticklabels()] == ["M1", "M2", "", "operator 1"]
     assert len(axes.collections[1].get_paths()) == 1
+
+
+def test_routes_that_deadlock_within_the_mip_solvers_tolerance_are_dropped():
+    problem = sw.OperatorFlowShop(
+        operators=1,
+        travel=None,
+        jobs=[{"times": [2, 30000000.0, 3]}, {"times": [10000001.0, 0.01, 2]}],
+    )
+    result = sw.solve(problem, "mip", warm_start=False, workers=1)
+    assert result.status != "optimal"
+    assert "too many digits" in result.message

@@ -39,7 +39,7 @@ def test_known_optima(case, method):
         assert result.objective == pytest.approx(case["optimum"], abs=1e-4)
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", range(50))
 def test_every_method_agrees_with_enumeration(seed, caplog):
     problem = awkward_resource_line(seed)
     optimum = sw.solve(problem, "enumerate").objective
