@@ -88,6 +88,7 @@ class MipModel(_NamedParts):
 
     def export(self, path: str | PathLike[str]) -> None:
         """Write the model as it is now to an .lp or .mps file."""
+        self._mip.require_schedules()
         with self._mip.widened():
             model_files.write_mip(self.model, Path(path))
 
@@ -130,6 +131,7 @@ class CpModel(_NamedParts):
 
     def export(self, path: str | PathLike[str]) -> None:
         """Write the model as it is now to a .pbtxt (text) or .pb (binary) file."""
+        self._cp.require_schedules()
         model_files.write_cp(self.model, Path(path))
 
 

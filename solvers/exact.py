@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable
 
-from shopwright.models.flow_shop.instance import LineNames
 from shopwright.models.instance import P
 from shopwright.solvers.kind import I, Kind
 from shopwright.solvers.run import Run
@@ -41,8 +40,11 @@ def beat_with_cp(kind: Kind[I, P], instance: I, run: Run[P], workers: int, secon
     cpsat.beat(kind, instance, run, workers, seconds)
 
 
-def too_many_jobs(most: int, line: LineNames) -> str | None:
-    return f"it takes up to {most} jobs, and there are {line.jobs}" if line.jobs > most else None
+def overflow(variables: int, horizon: int) -> str | None:
+    """CP-SAT needs the sum of all domains to fit into 64 bits, with room to spare."""
+    if 4 * variables * horizon >= 2**63:
+        return "the times would overflow CP-SAT's 64-bit integers"
+    return None
 
 
 def solve_by_enumeration(

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from shopwright.models.errors import InputError
 from shopwright.models.formulation import Window
 from shopwright.models.instance import Measure
 from shopwright.models.problem import Problem
@@ -69,6 +70,11 @@ class OpenModel:
             with suppress(Stopped):
                 self.kind.construct(self.instance, run)
         self.plan = run.best
+
+    def require_schedules(self) -> None:
+        """The models leave out what `conflict` rules on, so a file of one would mislead."""
+        if cause := self.kind.conflict(self.instance):
+            raise InputError(f"no schedule exists, so there is no model to write: {cause}")
 
     def found(self, solution: Solution, values: object) -> Found:
         verdict = checked(self.problem, solution)

@@ -32,7 +32,7 @@ class FlowShopCp:
 
         self.model = cp_model.CpModel()
         self.model.name = "flow_shop"
-        worst = line.value(np.full(line.jobs, self._horizon))
+        worst = min(line.value(np.full(line.jobs, self._horizon, object)), 2**62)
         self.objective = self.model.new_int_var(int(window.bound), worst, line.objective)
         if window.open or not line.is_tour:
             self._variables()

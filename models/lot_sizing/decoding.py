@@ -65,52 +65,33 @@ class LotModel(LotRules):
 
     def _solution(self, value: Callable[[Any], Number], units: Callable[[Any], Number]) -> Solution:
         """`value` reads a variable or a constant, and `units` converts a time for the user."""
-        lots = self._lots
-        order = list(range(lots.jobs))
-        if lots.jobs > 1:
-            order.sort(
-                key=lambda j: sum(
-                    p * value(self._variable("flag", "placed", lots.job_names[j], p + 1))
-                    for p in range(lots.jobs)
-                )
+        lots, sublots, operations, transfers = self._lots, {}, [], []
+
+        def step(j: int, i: int, k: int, size: int, variable: Any, length: int) -> SublotStep:
+            names = lots.job_names[j], lots.operation_names[i], lots.machine_names[i]
+            start = units(value(variable))
+            return SublotStep(
+                *names, start, start + lots.scale.units(length), k + 1, lots.items(size)
             )
-        sublots, operations, transfers = {}, [], []
+
+        order = sorted(range(lots.jobs), key=lambda j: self._position(j, value))
         for j in order:
-            job, lot, read = lots.job_names[j], lots.lots[j], []
-            for i in range(lots.pairs):
-                slots = [k for k in range(lot.limit) if value(self._used(j, i, k)) > 0.5]
-                read.append(
-                    [value(self._sent(j, i, k)) - value(self._sent(j, i, k - 1)) for k in slots]
-                )
-            splits = lots.in_grains(lot, read)
-            sublots[job] = tuple(tuple(map(lots.items, sizes)) for sizes in splits)
-            for i, names in enumerate(zip(lots.operation_names, lots.machine_names, strict=True)):
+            lot = lots.lots[j]
+            splits = lots.in_grains(lot, [self._read_sizes(j, i, value) for i in range(lots.pairs)])
+            sublots[lots.job_names[j]] = tuple(tuple(map(lots.items, own)) for own in splits)
+            for i, stage in enumerate(lot.stages):
                 for k, size in enumerate(splits[max(0, i - 1)]):
-                    start, length = units(value(self._start(j, i, k))), lot.stages[i].time * size
-                    operations.append(
-                        SublotStep(
-                            job,
-                            *names,
-                            start,
-                            start + lots.scale.units(length),
-                            k + 1,
-                            lots.items(size),
-                        )
-                    )
+                    operations.append(step(j, i, k, size, self._start(j, i, k), stage.time * size))
                 for k, size in enumerate(splits[i] if i < lots.pairs else ()):
-                    start, length = (
-                        units(value(self._leave(j, i, k))),
-                        lot.travel + lot.travel_per_unit * size,
-                    )
-                    transfers.append(
-                        SublotStep(
-                            job,
-                            *names,
-                            start,
-                            start + lots.scale.units(length),
-                            k + 1,
-                            lots.items(size),
-                        )
-                    )
+                    travel = lot.travel + lot.travel_per_unit * size
+                    transfers.append(step(j, i, k, size, self._leave(j, i, k), travel))
         sequence = tuple(lots.job_names[j] for j in order)
         return LotSolution(tuple(operations), sequence, sublots, transfers=tuple(transfers))
+
+    def _position(self, j: int, value: Callable[[Any], Number]) -> Number:
+        job, later = self._lots.job_names[j], range(2, self._lots.jobs + 1)
+        return sum(p * value(self._variable("flag", "placed", job, p)) for p in later)
+
+    def _read_sizes(self, j: int, i: int, value: Callable[[Any], Number]) -> list[Number]:
+        used = (k for k in range(self._lots.lots[j].limit) if value(self._used(j, i, k)) > 0.5)
+        return [value(self._sent(j, i, k)) - value(self._sent(j, i, k - 1)) for k in used]

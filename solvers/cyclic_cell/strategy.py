@@ -10,7 +10,7 @@ from shopwright.models.cyclic_cell.instance import Cell, Rounds
 from shopwright.solvers import exact
 from shopwright.solvers.cyclic_cell import packing
 from shopwright.solvers.kind import Kind
-from shopwright.solvers.portfolio import Effort, Search, portfolio, search_alone, search_briefly
+from shopwright.solvers.portfolio import Effort, Search, portfolio, search_briefly, search_method
 from shopwright.solvers.run import Run, Stopped
 
 _Kind = Kind[Cell, Rounds]
@@ -89,13 +89,6 @@ def auto(kind: _Kind, cell: Cell, run: _Run) -> None:
     )
 
 
-def by_search(kind: _Kind, cell: Cell, run: _Run) -> None:
-    kind.begin(cell, run)
-    run.checkpoint()
-    # Only a small cell ever runs out of this patience, and by then it has nothing left to try.
-    search_alone(run, _search(cell, run), patience=200 * cell.size**4)
-
-
 def by_lpt(kind: _Kind, cell: Cell, run: _Run) -> None:
     run.raise_bound(kind.lower_bound(cell))
     run.offer(packing.lpt(cell))
@@ -140,8 +133,8 @@ def mip_refusal(cell: Cell) -> str | None:
 
 
 def cp_refusal(cell: Cell) -> str | None:
-    if 4 * cell.size * cell.horizon >= 2**62:
-        return "the times would overflow CP-SAT's 64-bit integers"
+    if reason := exact.overflow(2 * cell.size, cell.horizon):
+        return reason
     return _too_many(cell.machines * (cell.size**2 if cell.has_setups else cell.jobs))
 
 
@@ -178,3 +171,6 @@ def _search(cell: Cell, run: _Run) -> Search:
     from shopwright.solvers.cyclic_cell.annealing import Annealing
 
     return Annealing(cell, run)
+
+
+by_search = search_method(_search, patience=lambda cell: 200 * cell.size**4)

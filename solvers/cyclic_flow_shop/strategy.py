@@ -1,6 +1,5 @@
 """The bounds and methods of the cyclic flow shop."""
 
-import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import permutations
@@ -14,8 +13,8 @@ from shopwright.solvers.portfolio import (
     Mixture,
     Search,
     portfolio,
-    search_alone,
     search_briefly,
+    search_method,
 )
 from shopwright.solvers.run import Run
 from shopwright.solvers.tours.gilmore_gomory import gilmore_gomory
@@ -27,7 +26,7 @@ _Run = Run[Cycle]
 _TINY = 6
 _BRANCHABLE = 18
 _PROVABLE = 30
-MOST_ENUMERATED = 8
+_MOST_ENUMERATED = 8
 
 _MOST_TERMS = 1_000_000
 _MOST_STATIONS = 64
@@ -80,19 +79,6 @@ def by_gilmore_gomory(_: _Kind, line: CyclicLine, run: _Run) -> None:
     run.offer_optimum(line.evaluate(line.part_set[copy] for copy in tour))
 
 
-def by_branch_and_bound(kind: _Kind, line: CyclicLine, run: _Run) -> None:
-    kind.begin(line, run)
-    run.checkpoint()
-    search_alone(run, _tree(line, run), math.inf)
-
-
-def by_search(kind: _Kind, line: CyclicLine, run: _Run) -> None:
-    kind.begin(line, run)
-    run.checkpoint()
-    # Only a small part set ever runs out of this patience, and by then it has nothing left to try.
-    search_alone(run, _search(line, run), patience=20 * line.count**4)
-
-
 def by_profile_fitting(kind: _Kind, line: CyclicLine, run: _Run) -> None:
     run.raise_bound(kind.lower_bound(line))
     _fit_profiles(line, run)
@@ -126,8 +112,8 @@ def all_orders(line: CyclicLine) -> Iterator[Cycle]:
 
 
 def enumeration_refusal(line: CyclicLine) -> str | None:
-    if line.count > MOST_ENUMERATED:
-        return f"it takes up to {MOST_ENUMERATED} jobs a cycle, and there are {line.count:,}"
+    if line.count > _MOST_ENUMERATED:
+        return f"it takes up to {_MOST_ENUMERATED} jobs a cycle, and there are {line.count:,}"
     return None
 
 
@@ -139,9 +125,7 @@ def model_refusal(line: CyclicLine) -> str | None:
 
 
 def cp_refusal(line: CyclicLine) -> str | None:
-    if (2000 + 4 * line.size) * line.horizon >= 2**62:
-        return "the times would overflow CP-SAT's 64-bit integers"
-    return model_refusal(line)
+    return exact.overflow(1000 + 3 * line.size, line.horizon) or model_refusal(line)
 
 
 def tour_refusal(line: CyclicLine) -> str | None:
@@ -192,3 +176,7 @@ def _tree(line: CyclicLine, run: _Run) -> Search:
     from shopwright.solvers.cyclic_flow_shop.branch_and_bound import BranchAndBound
 
     return BranchAndBound(line, run)
+
+
+by_search = search_method(_search, patience=lambda line: 20 * line.count**4)
+by_branch_and_bound = search_method(_tree)

@@ -11,12 +11,15 @@ from shopwright.models.flow_shop.instance import Line, LineNames, Order
 from shopwright.models.flow_shop.problem import FlowShop
 from shopwright.solvers import exact
 from shopwright.solvers.flow_shop import bounds, neh, strategy
-from shopwright.solvers.flow_shop.strategy import MOST_JOBS_IN_TABLES, by_search
+from shopwright.solvers.flow_shop.strategy import MOST_JOBS_IN_TABLES
 from shopwright.solvers.kind import Kind, Method, lazily
+from shopwright.solvers.portfolio import search_method
 from shopwright.solvers.run import Run
 
 _MOST_MIP_TERMS = 1_000_000
 _MOST_ENUMERATED_JOBS = 9
+
+_searching = partial(search_method, patience=lambda line: 20 * line.jobs**4)
 
 
 def positional_refusal(line: LineNames) -> str | None:
@@ -24,6 +27,10 @@ def positional_refusal(line: LineNames) -> str | None:
     if terms > _MOST_MIP_TERMS:
         return f"it would have {terms:,} terms for the jobs' times, and takes {_MOST_MIP_TERMS:,}"
     return None
+
+
+def too_many_jobs(most: int, line: LineNames) -> str | None:
+    return f"it takes up to {most} jobs, and there are {line.jobs}" if line.jobs > most else None
 
 
 def _all_orders(line: Line) -> Iterator[Order]:
@@ -85,12 +92,12 @@ FLOW_SHOP: Kind[Line, Order] = Kind(
             "every sequence of a tiny shop",
             partial(exact.solve_by_enumeration, _all_orders),
             True,
-            partial(exact.too_many_jobs, _MOST_ENUMERATED_JOBS),
+            partial(too_many_jobs, _MOST_ENUMERATED_JOBS),
         ),
         Method(
             "branch_and_bound",
             "two-ended, for the makespan",
-            by_search(strategy.tree, gives_up=False),
+            search_method(strategy.tree),
             True,
             _needs(most_jobs=MOST_JOBS_IN_TABLES),
         ),
@@ -108,17 +115,19 @@ FLOW_SHOP: Kind[Line, Order] = Kind(
             True,
             _needs(no_wait=True, machines=range(3)),
         ),
-        Method("iterated_greedy", "search by insertions, for any objective", by_search(neh.search)),
+        Method(
+            "iterated_greedy", "search by insertions, for any objective", _searching(neh.search)
+        ),
         Method(
             "beam",
             "iterative beam search, for the makespan",
-            by_search(strategy.beam),
+            _searching(strategy.beam),
             refusal=_needs(most_jobs=MOST_JOBS_IN_TABLES),
         ),
         Method(
             "tour_search",
             "local search for the no-wait makespan",
-            by_search(strategy.tour_search),
+            _searching(strategy.tour_search),
             refusal=_needs(no_wait=True, most_jobs=MOST_JOBS_IN_TABLES),
         ),
         Method("neh", "insertion of one job after another", strategy.by_neh),

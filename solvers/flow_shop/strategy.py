@@ -1,6 +1,5 @@
 """Which algorithms a flow shop gets, by its fields and its size."""
 
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -15,7 +14,6 @@ from shopwright.solvers.portfolio import (
     Mixture,
     Search,
     portfolio,
-    search_alone,
     search_briefly,
 )
 from shopwright.solvers.run import Run
@@ -75,18 +73,6 @@ def by_neh(kind: _Kind, line: Line, run: Run[Order]) -> None:
             run.message = "NEH was stopped early; this is the order in which it takes the jobs"
 
 
-def by_search(
-    make: Callable[[Line, Run[Order]], Search], gives_up: bool = True
-) -> Callable[[_Kind, Line, Run[Order]], None]:
-    def solve(kind: _Kind, line: Line, run: Run[Order]) -> None:
-        kind.begin(line, run)
-        run.checkpoint()
-        # Only a small shop ever runs out of this patience, and by then it has nothing left to try.
-        search_alone(run, make(line, run), 20 * line.jobs**4 if gives_up else float("inf"))
-
-    return solve
-
-
 def auto(kind: _Kind, line: Line, run: Run[Order]) -> None:
     if line.machines <= 2 and (line.is_plain or line.is_tour):
         (by_johnson if line.is_plain else by_gilmore_gomory)(kind, line, run)
@@ -123,9 +109,7 @@ def cp_refusal(line: Line) -> str | None:
     constraints = line.jobs**2 * (1 if line.no_wait else line.machines)
     if constraints > _MOST_CP_CONSTRAINTS:
         return f"it would have {constraints:,} constraints, and takes {_MOST_CP_CONSTRAINTS:,}"
-    if 4 * (line.size + line.jobs**2 * line.is_tour) * line.horizon >= 2**63:
-        return "the times of so many operations would overflow CP-SAT's 64-bit integers"
-    return None
+    return exact.overflow(line.size + line.jobs**2 * line.is_tour, line.horizon)
 
 
 def cp_parameters(line: Line, workers: int) -> dict[str, object]:

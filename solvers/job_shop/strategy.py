@@ -5,7 +5,7 @@ from functools import partial
 from shopwright.models.job_shop.instance import Schedule, Shop
 from shopwright.solvers import exact
 from shopwright.solvers.kind import Kind
-from shopwright.solvers.portfolio import Effort, Search, portfolio, search_alone, search_briefly
+from shopwright.solvers.portfolio import Effort, Search, portfolio, search_briefly, search_method
 from shopwright.solvers.run import Run
 
 # Sizes, in operations.
@@ -24,13 +24,6 @@ def auto(kind: Kind[Shop, Schedule], shop: Shop, run: Run[Schedule]) -> None:
     portfolio(run, partial(_search, shop, run), prove, _effort(shop))
 
 
-def tabu(kind: Kind[Shop, Schedule], shop: Shop, run: Run[Schedule]) -> None:
-    kind.begin(shop, run)
-    run.checkpoint()
-    # Only a small shop ever runs out of this patience, and by then it has nothing left to try.
-    search_alone(run, _search(shop, run), patience=20 * shop.size**3)
-
-
 def improve(shop: Shop, run: Run[Schedule]) -> None:
     """A model solves a tiny shop in less time than the kernels take to load."""
     if shop.size > _TINY:
@@ -38,9 +31,7 @@ def improve(shop: Shop, run: Run[Schedule]) -> None:
 
 
 def cp_refusal(shop: Shop) -> str | None:
-    if 4 * shop.size * shop.horizon >= 2**63:
-        return "the times of so many operations would overflow CP-SAT's 64-bit integers"
-    return None
+    return exact.overflow(shop.size, shop.horizon)
 
 
 def cp_parameters(shop: Shop, workers: int) -> dict[str, object]:
@@ -72,3 +63,6 @@ def _search(shop: Shop, run: Run[Schedule]) -> Search:
     from shopwright.solvers.job_shop.tabu.search import TabuSearch
 
     return TabuSearch(shop, run)
+
+
+tabu = search_method(_search, patience=lambda shop: 20 * shop.size**3)

@@ -32,9 +32,8 @@ def model_refusal(lots: Lots) -> str | None:
 def cp_refusal(lots: Lots) -> str | None:
     if lots.grains > 1:
         return "it cannot honour 'continuous'"
-    if 8 * lots.machines * sum(lot.limit for lot in lots.lots) * lots.horizon >= 2**63:
-        return model_refusal(lots) or "the times would overflow CP-SAT's 64-bit integers"
-    return model_refusal(lots)
+    variables = 2 * lots.machines * sum(lot.limit for lot in lots.lots)
+    return model_refusal(lots) or exact.overflow(variables, lots.horizon)
 
 
 def one_lot_refusal(lots: Lots) -> str | None:

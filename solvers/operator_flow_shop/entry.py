@@ -79,5 +79,11 @@ OPERATOR_FLOW_SHOP: Kind[StaffedLine, Roster] = Kind(
             strategy.by_greedy,
             keeps_order=lambda _: False,
         ),
+        Method(
+            "graph",
+            "longest paths, for given orders",
+            strategy.by_graph,
+            keeps_order=lambda _: False,
+        ),
     ],
 )

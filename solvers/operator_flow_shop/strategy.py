@@ -11,7 +11,14 @@ from shopwright.solvers.flow_shop import strategy as flow_shop
 from shopwright.solvers.flow_shop.entry import FLOW_SHOP
 from shopwright.solvers.kind import Kind
 from shopwright.solvers.operator_flow_shop import greedy
-from shopwright.solvers.portfolio import Effort, Search, portfolio, search_alone, search_briefly
+from shopwright.solvers.portfolio import (
+    Effort,
+    Search,
+    portfolio,
+    search_alone,
+    search_briefly,
+    search_method,
+)
 from shopwright.solvers.run import Run, Stopped
 
 _Kind = Kind[StaffedLine, Roster]
@@ -43,6 +50,9 @@ def auto(kind: _Kind, shop: StaffedLine, run: _Run) -> None:
     run.checkpoint()
     is_plain, order = shop.operators == shop.machines, None
     if is_plain or shop.size > _TINY:
+        if not is_plain:
+            # Loading Numba would use up the flow shop's small share of the time.
+            search_briefly(run, _search(shop, run), 1)
         plain = run.within(shop.line, 1 if is_plain else _FLOW_SHOP_SHARE)
         with suppress(Stopped):
             flow_shop.auto(FLOW_SHOP, shop.line, plain)
@@ -54,13 +64,6 @@ def auto(kind: _Kind, shop: StaffedLine, run: _Run) -> None:
         effort = Effort(probe=shop.size <= _TINY, patience=100_000, proof_share=int(is_provable))
         prove = partial(exact.beat_with_cp, kind, shop, run)
         portfolio(run, partial(_search, shop, run, order), prove, effort)
-
-
-def by_search(kind: _Kind, shop: StaffedLine, run: _Run) -> None:
-    kind.begin(shop, run)
-    run.checkpoint()
-    # Only a small shop ever runs out of this patience, and by then it has nothing left to try.
-    search_alone(run, _search(shop, run), patience=2 * shop.size**4)
 
 
 def by_annealing(kind: _Kind, shop: StaffedLine, run: _Run) -> None:
@@ -77,6 +80,12 @@ def by_greedy(kind: _Kind, shop: StaffedLine, run: _Run) -> None:
     run.offer(greedy.decode(shop, list(order), run.checkpoint))
 
 
+def by_graph(kind: _Kind, shop: StaffedLine, run: _Run) -> None:
+    """Reading `initial` has timed it by longest paths already, or has reported its cycle."""
+    run.offer(run.initial or shop.one_each(range(shop.jobs)))
+    run.raise_bound(kind.lower_bound(shop))
+
+
 def routes_refusal(shop: StaffedLine) -> str | None:
     if shop.size > _MOST_ON_ROUTES:
         return f"its routes take up to {_MOST_ON_ROUTES} operations, and there are {shop.size:,}"
@@ -84,8 +93,8 @@ def routes_refusal(shop: StaffedLine) -> str | None:
 
 
 def cp_refusal(shop: StaffedLine) -> str | None:
-    if 4 * shop.size * shop.horizon >= 2**63:
-        return "the times of so many operations would overflow CP-SAT's 64-bit integers"
+    if reason := exact.overflow(shop.size, shop.horizon):
+        return reason
     has_routes = shop.has_travel or shop.has_instants
     return flow_shop.cp_refusal(shop.line) or (routes_refusal(shop) if has_routes else None)
 
@@ -103,3 +112,6 @@ def _search(shop: StaffedLine, run: _Run, first: Order | None = None) -> Search:
     start = first or run.best
     assert start is not None
     return Annealing(shop, run, list(start.jobs), greedy=False)
+
+
+by_search = search_method(_search, patience=lambda shop: 2 * shop.size**4)

@@ -12,7 +12,7 @@ from shopwright.models.resource_flow_shop.problem import ResourceFlowShop
 from shopwright.models.solution import Solution, Verdict
 from shopwright.models.times import plain
 from shopwright.solvers import exact
-from shopwright.solvers.flow_shop.entry import positional_refusal
+from shopwright.solvers.flow_shop.entry import positional_refusal, too_many_jobs
 from shopwright.solvers.kind import Kind, Method, lazily
 from shopwright.solvers.resource_flow_shop import bounds, strategy, two_machines
 
@@ -71,7 +71,7 @@ RESOURCE_FLOW_SHOP: Kind[ResourceLine, Allocation] = Kind(
             "the LP of every sequence of a tiny shop",
             partial(exact.solve_by_enumeration, strategy.all_orders),
             True,
-            partial(exact.too_many_jobs, _MOST_ENUMERATED_JOBS),
+            partial(too_many_jobs, _MOST_ENUMERATED_JOBS),
         ),
         Method("branch_and_bound", "two-ended, with LP bounds", strategy.by_branch_and_bound, True),
         Method(

@@ -10,7 +10,7 @@ from shopwright.solvers import exact
 from shopwright.solvers.flow_shop import campbell_dudek_smith
 from shopwright.solvers.flow_shop.entry import positional_refusal
 from shopwright.solvers.kind import Kind
-from shopwright.solvers.portfolio import Search, search_alone, search_briefly
+from shopwright.solvers.portfolio import Search, search_briefly, search_method
 from shopwright.solvers.resource_flow_shop import greedy, two_machines
 from shopwright.solvers.resource_flow_shop.branch_and_bound import BranchAndBound
 from shopwright.solvers.run import Run
@@ -20,7 +20,6 @@ _Run = Run[Allocation]
 
 _TINY = 7
 _WARM_START_ROUNDS = 150
-_PROBE_NODES = 200
 
 
 def construct(line: ResourceLine, run: _Run) -> None:
@@ -76,13 +75,6 @@ def _branch(line: ResourceLine, run: _Run) -> None:
     run.checkpoint()
     for _ in islice(BranchAndBound(line, run).nodes(), run.settings.max_iterations):
         run.checkpoint()
-
-
-def by_search(kind: _Kind, line: ResourceLine, run: _Run) -> None:
-    kind.begin(line, run)
-    run.checkpoint()
-    # Only a small shop ever runs out of this patience, and by then it has nothing left to try.
-    search_alone(run, _search(line, run), patience=min(line.jobs**3, math.factorial(line.jobs)))
 
 
 def all_orders(line: ResourceLine) -> Iterator[Allocation | None]:
@@ -142,3 +134,6 @@ def _search(line: ResourceLine, run: _Run) -> Search:
     from shopwright.solvers.resource_flow_shop.search import AlternatingSearch
 
     return AlternatingSearch(line, run)
+
+
+by_search = search_method(_search, lambda line: min(line.jobs**3, math.factorial(line.jobs)))

@@ -63,3 +63,11 @@ def test_a_sum_is_not_proved_within_a_horizon_that_may_be_too_short():
 def test_a_part_of_another_kind_is_refused():
     with pytest.raises(sw.UnsupportedError, match="no part 'assigned'"):
         sw.build_cp(awkward_line(0)).assigned("J1", "O1", "M1")
+
+
+def test_large_weights_do_not_overflow_the_widest_horizon():
+    jobs = [{"times": [1], "weight": 5000}, {"times": [2], "weight": 5001}]
+    cp = sw.build_cp(sw.FlowShop(jobs=jobs, objective="total_completion"))
+    add(cp, cp.start("J1", "O1") >= 100)
+    result = cp.solve()
+    assert (result.status, result.objective) == ("optimal", 101 * 5000 + 2 * 5001)

@@ -115,6 +115,13 @@ def test_faulty_orders(orders, violation):
     )
 
 
+def test_the_graph_method_times_given_orders_or_reports_their_cycle():
+    orders = {"sequence": ["J1", "J2"], "operator_orders": [["J1/O1", "J1/O2", "J2/O1", "J2/O2"]]}
+    assert sw.solve(ALONE, "graph", initial=orders).objective == 14
+    with pytest.raises(sw.InputError, match="deadlock"):
+        sw.solve(ALONE, "graph", initial={**orders, "sequence": ["J2", "J1"]})
+
+
 def test_an_operator_needs_the_time_to_walk():
     solution = sw.check(ALONE, {"sequence": ["J2", "J1"]}).solution.to_dict()
     solution["operations"][2].update(start=4, end=8)

@@ -258,3 +258,10 @@ def test_an_exported_cp_model_has_the_same_optimum(tmp_path):
         model, solver = cp_model.CpModel(), cp_model.CpSolver()
         assert model.proto.parse_text_format(text)
         assert (solver.solve(model), solver.objective_value) == (cp_model.OPTIMAL, 11)
+
+
+@pytest.mark.parametrize("suffix", [".lp", ".pb"])
+def test_a_problem_that_is_plainly_infeasible_is_not_exported(tmp_path, suffix):
+    job = {"units": 9, "times": [1, 1], "sublots": 1, "transfer": {"capacity": 2}}
+    with pytest.raises(sw.InputError, match="no schedule exists"):
+        sw.export(sw.LotSizing(jobs=[job]), tmp_path / f"model{suffix}")
