@@ -19,8 +19,6 @@ from shopwright.solvers.run import Run
 _MOST_MIP_TERMS = 1_000_000
 _MOST_ENUMERATED_JOBS = 9
 
-_searching = partial(search_method, patience=lambda line: 20 * line.jobs**4)
-
 
 def positional_refusal(line: LineNames) -> str | None:
     terms = line.jobs * line.size
@@ -31,6 +29,10 @@ def positional_refusal(line: LineNames) -> str | None:
 
 def too_many_jobs(most: int, line: LineNames) -> str | None:
     return f"it takes up to {most} jobs, and there are {line.jobs}" if line.jobs > most else None
+
+
+def _patience(line: Line) -> int:
+    return 20 * line.jobs**4
 
 
 def _all_orders(line: Line) -> Iterator[Order]:
@@ -116,18 +118,20 @@ FLOW_SHOP: Kind[Line, Order] = Kind(
             _needs(no_wait=True, machines=range(3)),
         ),
         Method(
-            "iterated_greedy", "search by insertions, for any objective", _searching(neh.search)
+            "iterated_greedy",
+            "search by insertions, for any objective",
+            search_method(neh.search, _patience),
         ),
         Method(
             "beam",
             "iterative beam search, for the makespan",
-            _searching(strategy.beam),
+            search_method(strategy.beam, _patience),
             refusal=_needs(most_jobs=MOST_JOBS_IN_TABLES),
         ),
         Method(
             "tour_search",
             "local search for the no-wait makespan",
-            _searching(strategy.tour_search),
+            search_method(strategy.tour_search, _patience),
             refusal=_needs(no_wait=True, most_jobs=MOST_JOBS_IN_TABLES),
         ),
         Method("neh", "insertion of one job after another", strategy.by_neh),
