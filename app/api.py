@@ -7,6 +7,7 @@ from typing import Any
 
 from shopwright.files.solutions import Answer, unwrap
 from shopwright.models.errors import UnsupportedError, naming
+from shopwright.models.job_shop.problem import JobShop
 from shopwright.models.lot_sizing.problem import LotSizing
 from shopwright.models.problem import Problem
 from shopwright.models.solution import Verdict
@@ -15,6 +16,7 @@ from shopwright.result import Result
 from shopwright.solvers import crosscheck as crosschecking
 from shopwright.solvers import solve as solving
 from shopwright.solvers.crosscheck import CrossCheck
+from shopwright.solvers.job_shop import rescheduling
 from shopwright.solvers.lot_sizing import fewest
 from shopwright.solvers.registry import KINDS, kind_named, kind_of
 from shopwright.solvers.settings import DEFAULT_TIME_LIMIT, Settings, valid_seed
@@ -68,8 +70,7 @@ def _same(problem: Problem, claimed: Number, actual: Number) -> bool:
     """To six decimals; where decisions are continuous, to the precision of a proof."""
     if rounded(claimed) == rounded(actual):
         return True
-    scale, _, tolerance = kind_of(problem).prepare(problem).measure
-    return bool(abs(claimed - actual) <= scale.units(tolerance))
+    return bool(abs(claimed - actual) <= kind_of(problem).prepare(problem).measure.precision)
 
 
 def crosscheck(
@@ -101,6 +102,35 @@ def fewest_sublots(
         target = None if makespan is None else as_moment(makespan)
     settings = Settings.validated(time_limit, workers, seed)
     return Result._of(fewest.fewest_sublots(problem, target, settings))
+
+
+def reschedule(
+    problem: Problem,
+    previous: Answer,
+    *,
+    now: float,
+    method: str = "auto",
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    workers: int | None = None,
+    seed: int = 0,
+    max_iterations: int | None = None,
+    on_progress: solving.OnProgress | None = None,
+) -> Result:
+    """Plan a job shop again, for example with new jobs or new breaks.
+
+    Operations that started before `now` in `previous` keep their machine and their start, and no
+    other starts before `now`. The status and the bound are for that question.
+    """
+    if not isinstance(problem, JobShop):
+        raise UnsupportedError(
+            f"only a job_shop can be rescheduled, and this is a {kind_of(problem).name}"
+        )
+    with naming("now"):
+        if (moment := as_moment(now)) < 0:
+            raise ValueError(f"expected a time of 0 or more, got {moment}")
+    settings = Settings.validated(time_limit, workers, seed, max_iterations)
+    plan = unwrap(problem, previous).decision
+    return Result._of(rescheduling.reschedule(problem, plan, moment, method, settings, on_progress))
 
 
 def methods(problem: Problem) -> list[str]:

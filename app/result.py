@@ -26,11 +26,12 @@ class Result(Outcome):
     def _of(cls, outcome: Outcome) -> Self:
         return cls(**{field.name: getattr(outcome, field.name) for field in fields(outcome)})
 
-    def to_frame(self) -> "DataFrame":
-        """The schedule, with a row for each operation."""
+    def to_frame(self, *, slack: bool = False) -> "DataFrame":
+        """The schedule, with a row for each operation; for a job shop, with `slack` if asked."""
         from pandas import DataFrame
 
-        return DataFrame(self._schedule().to_dict()["operations"])
+        schedule = self._schedule()
+        return DataFrame((schedule.with_slack() if slack else schedule.to_dict())["operations"])
 
     def plot(self, path: str | PathLike[str] | None = None) -> "Figure":
         """A Gantt chart, also saved if `path` is given (.png, .svg or .pdf)."""

@@ -1,5 +1,6 @@
 """The numeric form of a problem, as the code that serves every kind sees it."""
 
+from collections.abc import Callable
 from typing import NamedTuple, Protocol, TypeVar
 
 from shopwright.models.solution import Solution
@@ -26,11 +27,18 @@ class Measure(NamedTuple):
     """Its values are multiples of this many ticks. If they are continuous, a natural unit."""
     tolerance: Exact = 0
     """If they are continuous, how close two have to be to count as equal; otherwise 0."""
+    beyond_steps: Callable[[Exact], Exact] | None = None
+    """Where the optimum may lie between two steps: what a bound in steps says about it."""
 
     @property
     def unit(self) -> float:
         """A step, in the user's units."""
         return self.scale.units(self.step)
+
+    @property
+    def precision(self) -> float:
+        """The tolerance, in the user's units."""
+        return self.scale.units(self.tolerance)
 
 
 class Reportable(Protocol[P_contra]):
@@ -62,4 +70,7 @@ class Instance(Reportable[P], Protocol[P]):
         """When every schedule as good as `objective` has ended, if the objective limits that."""
 
     def plan(self, solution: Solution) -> P:
-        """The decisions of `solution`, timed afresh; never worse if `solution` is feasible."""
+        """The decisions of `solution`, timed afresh; never worse if `solution` is feasible.
+
+        If it is not, and its decisions leave no feasible times, this raises `SolverError`.
+        """

@@ -4,13 +4,16 @@ import numbers
 import re
 from collections.abc import Iterable, Mapping
 from functools import cache
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, Self, TypeVar
 
+from immutabledict import immutabledict
 from pydantic import (
+    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
     Field,
+    PlainSerializer,
     PlainValidator,
     ValidationError,
     WithJsonSchema,
@@ -55,9 +58,16 @@ def _as_list(value: object) -> object:
     return value
 
 
+def _as_dict(table: Mapping[str, Any]) -> dict[str, Any]:
+    return {k: _as_dict(v) if isinstance(v, Mapping) else v for k, v in table.items()}
+
+
 Name = Annotated[str, PlainValidator(as_name), WithJsonSchema({"type": "string", "minLength": 1})]
 Whole = Annotated[int, BeforeValidator(as_moment), Field(ge=1)]
 Items = Annotated[tuple[T, ...], BeforeValidator(_as_list)]
+Table = Annotated[
+    Mapping[Name, T], AfterValidator(lambda table: immutabledict(table)), PlainSerializer(_as_dict)
+]
 
 
 class _RaisesInputError(ModelMetaclass):
@@ -74,9 +84,6 @@ class Record(BaseModel, metaclass=_RaisesInputError):
     """A frozen object that refuses unknown fields. A field that is `None` counts as absent."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
-
-    reserved: ClassVar[frozenset[str]] = frozenset()
-    """Fields of the file format that no method honours yet."""
 
     @classmethod
     def from_dict(cls, data: object) -> Self:
@@ -96,8 +103,6 @@ class Record(BaseModel, metaclass=_RaisesInputError):
             raise ValueError(f"expected an object, got {shown(data)}")
         fields = _field_names(cls)
         for name in data:
-            if name in cls.reserved:
-                raise ValueError(f"the field {name!r} is not supported by this version")
             if name not in fields:
                 raise ValueError(unknown("field", name, fields))
         return {name: value for name, value in data.items() if value is not None}

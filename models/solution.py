@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
+from shopwright.models.errors import UnsupportedError
 from shopwright.models.times import Number
 
 
@@ -27,6 +28,10 @@ class Solution:
     def to_dict(self) -> dict[str, Any]:
         """Plain lists, dicts and numbers, as in a JSON file."""
         return {"operations": as_dicts(self.operations)}
+
+    def with_slack(self) -> dict[str, Any]:
+        """The same with latest starts, slack and the critical path."""
+        raise UnsupportedError("only the solution of a job_shop has slack and a critical path")
 
 
 def as_dicts(records: Sequence[Any]) -> list[dict[str, Any]]:

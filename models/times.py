@@ -107,12 +107,16 @@ Moment = Annotated[Number, PlainValidator(as_moment), WithJsonSchema({"type": "n
 """A time in a solution: any number, since judging it is the checker's work."""
 
 
-def require_exact(largest: Exact, places: int, what: str) -> None:
-    """Refuse a problem in which a result could have more digits than a float keeps."""
-    if largest * 10**places > 10**DIGITS:
+def require_exact(largest: Exact, places: int, what: str, parts: int = 1) -> None:
+    """Refuse a problem in which a result could have more digits than a float keeps.
+
+    `parts` is into how many the last decimal place is divided.
+    """
+    if largest * 10**places * parts > 10**DIGITS:
+        divided = f", the last of them in {shown(parts)} parts" if parts > 1 else ""
         raise ValueError(
-            f"{what} can reach {plain(largest):g} with {places} decimal places, which is more "
-            f"than {DIGITS} digits; use a larger unit or fewer decimals"
+            f"{what} can reach {plain(largest):g} with {places} decimal places{divided}, which is "
+            f"more than {DIGITS} digits; use a larger unit or fewer decimals"
         )
 
 

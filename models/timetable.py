@@ -58,12 +58,20 @@ class Timetable:
         self.tolerance = tolerance
         self.slots: dict[Key, Slot] = {}
         self.violations: list[str] = []
-        self._read = exact if tolerance else rounded
+
+    def moment(self, time: Number) -> Exact:
+        return exact(time) if self.tolerance else rounded(time)
+
+    def end(self, key: Key, machine: str, start: Exact) -> Exact:
+        return start + self.times[key][machine]
 
     def read(self, entries: Sequence[AnyEntry]) -> None:
-        keys = [Key(entry.job, entry.operation) for entry in entries]
-        self.require_each_once(keys)
-        for key, entry in zip(keys, entries, strict=True):
+        self.require_each_once(Key(entry.job, entry.operation) for entry in entries)
+        self.place(entries)
+
+    def place(self, entries: Sequence[AnyEntry]) -> None:
+        for entry in entries:
+            key = Key(entry.job, entry.operation)
             if key in self.times and key not in self.slots:
                 self._place(key, entry)
 
@@ -91,9 +99,9 @@ class Timetable:
             self.violations.append(f"{key} is on {machine}, but needs {self._machines(key)}")
         return time
 
-    def operations(self) -> tuple[ScheduledOperation, ...]:
-        """In the problem's order."""
-        slots = ((key, self.slots[key]) for key in self.times)
+    def operations(self, keys: Iterable[Key] | None = None) -> tuple[ScheduledOperation, ...]:
+        """By default in the problem's order."""
+        slots = ((key, self.slots[key]) for key in keys or self.times)
         return tuple(
             ScheduledOperation(job, operation, machine, plain(start), plain(end))
             for (job, operation), (start, end, machine) in slots
@@ -108,13 +116,15 @@ class Timetable:
             return
         machine = entry.machine or next(iter(self.times[key]))
         time = self.time(key, machine)
-        start = self._read(entry.start)
-        end = start + (time or 0) if entry.end is None else self._read(entry.end)
+        start = self.moment(entry.start)
+        expected = start if time is None else self.end(key, machine, start)
+        end = expected if entry.end is None else self.moment(entry.end)
         if start < -self.tolerance:
             self.violations.append(f"{key} starts at {plain(start)}, before time 0")
-        if time is not None and not within(end - start, time, self.tolerance):
+        if time is not None and not within(end, expected, self.tolerance):
+            paused = f", and with breaks ends at {plain(expected)}" * (expected != start + time)
             self.violations.append(
                 f"{key} runs from {plain(start)} to {plain(end)}, "
-                f"but takes {plain(time)} on {machine}"
+                f"but takes {plain(time)} on {machine}{paused}"
             )
         self.slots[key] = Slot(start, end, machine)

@@ -28,6 +28,8 @@ class Additions:
     understood: bool = True
     """Whether `delay` is sure to be enough."""
     whole_steps: bool = True
+    covers_all: bool = True
+    """Whether the model has every schedule that the optimum could be, between the steps too."""
     pushes_objective: bool = False
     """Whether the objective's variable can be forced above the schedule's true value."""
 
@@ -41,6 +43,10 @@ class Baseline:
         self._continuous = bool(instance.time.tolerance)
         # An added arc can close a path that goes round twice, and halve a step of the cycle time.
         self._is_periodic = getattr(formulation, "is_periodic", False)
+        # Where waiting pays, an added limit from above can move the optimum off the steps too.
+        self._waits = getattr(formulation, "waits", False)
+        self._skips_fractions = getattr(formulation, "skips_fractions", False)
+        self._upper = {id(variable): variable.ub for variable in self._variables()}
         self._built_with = {id(variable): variable.lb for variable in self._variables()}
         self._rows = {id(row): row for row in self._model.component_data_objects(pyo.Constraint)}
         self._times: set[int] = set()
@@ -61,13 +67,18 @@ class Baseline:
                 found.whole_steps &= self._is_whole(earliest)
                 found.pushes_objective |= variable is self._objective
             found.whole_steps &= variable.is_continuous()
+            latest = variable.value if variable.fixed else variable.ub
+            if self._waits and latest is not None and latest != self._upper.get(id(variable)):
+                found.whole_steps &= self._is_whole(latest)
         for terms, sign, least in self._added_rows(found):
+            found.whole_steps &= not self._waits
             push, is_lag = self._push(terms, sign, least, found)
             if is_lag:
                 found.delay += max(0.0, push)
             else:
                 release = max(release, push)
         found.delay += release
+        found.covers_all = found.whole_steps or not self._skips_fractions
         return found
 
     def _added_rows(self, found: Additions) -> Iterator[tuple[Any, int, float]]:

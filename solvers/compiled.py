@@ -26,6 +26,7 @@ from shopwright.solvers.run import Run
 F = TypeVar("F", bound=Callable[..., Any])
 
 Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
 Indices = NDArray[np.uint32]
 """Unsigned, so that Numba leaves out its test for negative indices."""
 
@@ -109,6 +110,13 @@ def _source_digest(module: str) -> str:
             pending += [v.__module__ for v in values if numba.extending.is_jitted(v)]
     sources = (Path(str(sys.modules[name].__file__)).read_bytes() for name in sorted(found))
     return hashlib.sha256(b"".join(sources)).hexdigest()[:16]
+
+
+@inline
+def copy(source: NDArray[Any], target: NDArray[Any]) -> None:
+    """Slice assignment would need Numba's allocator."""
+    for k in range(len(source)):
+        target[k] = source[k]
 
 
 @inline

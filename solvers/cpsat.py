@@ -15,6 +15,7 @@ from shopwright.solvers.kind import I, Kind
 from shopwright.solvers.run import Run, Worker
 
 _POLL_SECONDS = 0.01
+_NO_SCHEDULE = "CP-SAT proved that no schedule exists"
 # With times of 10^8 beside times of 2, OR-Tools 9.15 has cut off the optimum by one tick.
 _LARGEST_HORIZON_FOR_CUTS = 10**6
 
@@ -66,7 +67,7 @@ def run_model(
     try:
         while not worker.finished.wait(_POLL_SECONDS):
             if bounds and math.isfinite(bounds[-1]):
-                on_bound(math.floor(bounds[-1]))
+                on_bound(_whole(bounds[-1]))
             if run.done or give_up():
                 solver.stop_search()
     finally:
@@ -82,12 +83,17 @@ def run_model(
         raise SolverError(f"CP-SAT rejected the model: {solver.solution_info()}")
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         values = list(solver.response_proto.solution)
-        bound = math.floor(solver.best_objective_bound)
+        bound = _whole(solver.best_objective_bound)
         return Answer(solver, values, bound, status == cp_model.OPTIMAL, False)
     # Without a solution, the response's bound may be a default of 0 that nothing has proved.
     proved = [bound for bound in bounds if math.isfinite(bound)]
-    last = math.floor(proved[-1]) if proved else None
+    last = _whole(proved[-1]) if proved else None
     return Answer(solver, None, last, False, status == cp_model.INFEASIBLE)
+
+
+def _whole(bound: float) -> int:
+    """Presolve may scale the objective, and a bound of 57 then comes back as 56.99999999999999."""
+    return math.floor(bound + 0.01)
 
 
 def parameters_for(kind: Kind[I, P], instance: I, workers: int) -> dict[str, object]:
@@ -112,7 +118,7 @@ def _solver(run: Run[P], parameters: Mapping[str, object]) -> cp_model.CpSolver:
     return solver
 
 
-def optimise(kind: Kind[I, P], instance: I, run: Run[P]) -> None:
+def optimise(kind: Kind[I, P], instance: I, run: Run[P], **parameters: object) -> None:
     """Solve the kind's model, hinted with the run's best plan.
 
     The plan also stays in the run, since presolve may drop a hint (google/or-tools#4693).
@@ -125,14 +131,14 @@ def optimise(kind: Kind[I, P], instance: I, run: Run[P]) -> None:
     def offer(values: Sequence[int]) -> None:
         run.offer(_plan(instance, formulation, values))
 
-    parameters = parameters_for(kind, instance, run.settings.workers)
+    parameters |= parameters_for(kind, instance, run.settings.workers)
     answer = run_model(
         formulation.model, run, parameters, on_solution=offer, on_bound=run.raise_bound
     )
     if answer.values is not None:
         offer(answer.values)
     if answer.infeasible:
-        run.prove_infeasible("CP-SAT proved that no schedule exists")
+        run.prove_infeasible(_NO_SCHEDULE)
     elif answer.bound is not None:
         run.raise_bound(answer.bound)
 
@@ -143,12 +149,12 @@ def beat(kind: Kind[I, P], instance: I, run: Run[P], workers: int, seconds: floa
     CP-SAT takes no news while it runs, so it gives up when another worker finds a better plan.
     """
     plan = run.best
-    assert plan is not None
     run.checkpoint()
     began = time.perf_counter()
     formulation = kind.build_cp(instance, kind.window(instance, run, plan), run.checkpoint)
-    formulation.model.add(formulation.objective < plan.objective)
-    own_best = plan.objective
+    own_best = math.inf if plan is None else plan.objective
+    if plan is not None:
+        formulation.model.add(formulation.objective < plan.objective)
 
     def offer(values: Sequence[int]) -> None:
         nonlocal own_best
@@ -157,7 +163,7 @@ def beat(kind: Kind[I, P], instance: I, run: Run[P], workers: int, seconds: floa
         run.offer(found)
 
     def raise_bound(bound: Exact) -> None:
-        run.raise_bound(min(bound, plan.objective))
+        run.raise_bound(bound if plan is None else min(bound, plan.objective))
 
     def give_up() -> bool:
         overtaken = run.best is not None and run.best.objective < own_best
@@ -173,7 +179,9 @@ def beat(kind: Kind[I, P], instance: I, run: Run[P], workers: int, seconds: floa
     )
     if answer.values is not None:
         offer(answer.values)
-    if answer.infeasible:
+    if answer.infeasible and plan is None:
+        run.prove_infeasible(_NO_SCHEDULE)
+    elif answer.infeasible and plan is not None:
         raise_bound(plan.objective)
     elif answer.bound is not None:
         raise_bound(answer.bound)

@@ -70,7 +70,7 @@ def crosscheck(
             results[method.name] = wrap(solve(problem, method.name, own_settings))
         except SolverError as error:
             failures.append(f"{method.name} failed: {error}")
-    tolerance = instance.measure.scale.units(instance.measure.tolerance)
+    tolerance = instance.measure.precision
     best_of_order = {
         method.name: method.keeps_order(instance) and results[method.name].message is None
         for method in kind.methods

@@ -175,11 +175,11 @@ def optimise(kind: Kind[I, P], instance: I, run: Run[P]) -> None:
 
     def offer(point: Floats) -> None:
         try:
-            solution = formulation.solution(form.reader(point))
+            found = instance.plan(formulation.solution(form.reader(point)))
         except SolverError:
-            # Times that are lost in HiGHS's tolerances can let it order them in a circle.
+            # Times that are lost in HiGHS's tolerances can hide a circle or a missed deadline.
             return
-        run.offer(instance.plan(solution))
+        run.offer(found)
 
     def raise_bound(steps: float) -> None:
         if trusted:

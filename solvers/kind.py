@@ -65,6 +65,10 @@ class Kind(Generic[I, P]):
     """CP-SAT's parameters for this many workers."""
     conflict: Callable[[I], str | None] = _no_reason
     """A plain cause for which no schedule exists, if there is one."""
+    explain: Callable[["Kind[I, P]", I, Run[P]], None] | None = None
+    """After a solver's proof that no schedule exists, narrows the cause down in `run.message`."""
+    carry_over: Callable[[I], P | None] = _no_reason
+    """A plan to offer before all others, so that it stays unless it is beaten."""
     check_seconds: float = 2e-5
     """About how long it takes to write out and check each operation of a solution."""
     remarks: Callable[[Any, Solution], Sequence[tuple[str, str]]] = lambda *_: ()

@@ -148,7 +148,12 @@ class _Solve:
         if steps is not None:
             self._raise_bound(steps, trusted)
         until = f"that ends by {self._model.horizon.value:.15g}"
-        if infeasible and trusted and self._additions.understood:
+        if not self._additions.covers_all:
+            self._run.message = (
+                "resumable operations start on whole steps in the model, so it proves nothing "
+                "about constraints that fall between them"
+            )
+        elif infeasible and trusted and self._additions.understood:
             self._run.prove_infeasible("no schedule meets the added constraints")
         elif infeasible and trusted:
             self._run.message = (
@@ -166,6 +171,8 @@ class _Solve:
 
     def _raise_bound(self, steps: float, trusted: bool) -> None:
         if self._is_own_objective or not trusted or not self._horizon_loses_nothing:
+            return
+        if not self._additions.covers_all:
             return
         measure, best = self._mip.measure, self._run.best
         if self._additions.whole_steps or measure.tolerance:

@@ -46,8 +46,11 @@ class Outcome:
         """`(objective - bound) / max(|objective|, |bound|)`, or `None` if either is missing."""
         return _gap(self.objective, self.bound)
 
-    def to_dict(self) -> dict[str, Any]:
-        """The result as in a JSON file."""
+    def to_dict(self, *, slack: bool = False) -> dict[str, Any]:
+        """The result as in a JSON file; for a job shop, with `slack` and critical path if asked."""
+        solution = self.solution and (
+            self.solution.with_slack() if slack else self.solution.to_dict()
+        )
         return {
             "format": FORMAT,
             "kind": self.problem.kind,
@@ -58,5 +61,5 @@ class Outcome:
             "method": self.method,
             "runtime": self.runtime,
             "message": self.message,
-            "solution": None if self.solution is None else self.solution.to_dict(),
+            "solution": solution,
         }

@@ -69,6 +69,8 @@ class Run(Generic[P]):
         self._deadline = settings.time_limit - min(reserve, settings.time_limit / 2)
         self._began = 0.0
         self._is_outer_done: Callable[[], bool] = lambda: False
+        self._on_plan: Callable[[P], None] = lambda _: None
+        self._on_bound: Callable[[Exact], None] = lambda _: None
         self._stop = threading.Event()
         self._lock = threading.Lock()
 
@@ -107,6 +109,15 @@ class Run(Generic[P]):
         inner._is_outer_done = lambda: self.done
         return inner
 
+    def relaying(
+        self, instance: Reportable[Q], convert: Callable[[Q], P], *, bounds: bool, share: float = 1
+    ) -> "Run[Q]":
+        """The same, which passes each new best plan on to this run, and its `bounds` if so told."""
+        inner = self.within(instance, share)
+        inner._on_plan = lambda plan: self.offer(convert(plan))
+        inner._on_bound = self.raise_bound if bounds else inner._on_bound
+        return inner
+
     def stop(self) -> None:
         self._stop.set()
 
@@ -119,6 +130,7 @@ class Run(Generic[P]):
         with self._lock:
             if self.best is None or plan.objective < self.best.objective:
                 self.best = plan
+                self._on_plan(plan)
                 self._settle()
 
     def offer_optimum(self, plan: P) -> None:
@@ -128,12 +140,13 @@ class Run(Generic[P]):
 
     def raise_bound(self, bound: Exact) -> None:
         """Record that no solution is better than `bound`."""
-        _, step, tolerance = self.instance.measure
+        _, step, tolerance, _ = self.instance.measure
         if not tolerance:
             bound = -(-bound // step) * step
         with self._lock:
             if self.bound is None or bound > self.bound:
                 self.bound = bound
+                self._on_bound(bound)
                 self._settle()
 
     def prove_infeasible(self, cause: str) -> None:
@@ -145,7 +158,10 @@ class Run(Generic[P]):
         """The best plan, the bound, and whether no plan exists, all at one moment."""
         with self._lock:
             self._settle()
-            return self.best, self.bound, self.infeasible
+            bound, beyond_steps = self.bound, self.instance.measure.beyond_steps
+            if bound is not None and beyond_steps is not None:
+                bound = beyond_steps(bound)
+            return self.best, bound, self.infeasible
 
     def in_parallel(self, tasks: Sequence[Callable[[], None]]) -> None:
         """Give each task a thread, and wait for all. A failure in one stops the others."""
@@ -157,7 +173,7 @@ class Run(Generic[P]):
 
     def _settle(self) -> None:
         if self.best is not None:
-            scale, _, tolerance = self.instance.measure
+            scale, _, tolerance, _ = self.instance.measure
             if self.bound is not None and within(self.best.objective, self.bound, tolerance):
                 self.bound = self.best.objective
             units = scale.units

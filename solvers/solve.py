@@ -1,12 +1,14 @@
 """One solve from start to end: choose the method, keep its time, check its answer."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from shopwright.models.errors import InputError, SolverError
 from shopwright.models.instance import Instance, P
 from shopwright.models.problem import Problem
 from shopwright.models.solution import Solution, Verdict
+from shopwright.solvers.kind import Kind
 from shopwright.solvers.outcome import Outcome, Progress, Status
 from shopwright.solvers.registry import kind_of
 from shopwright.solvers.run import Clock, Run, Worker
@@ -18,6 +20,7 @@ Candidate = Solution | Mapping[str, object]
 _POLL_SECONDS = 0.05
 # How long a method that has been told to stop may take to hand in its last answer.
 _GRACE_SECONDS = 0.25
+_LEAST_EXPLAINING_SECONDS = 5
 
 
 def solve(
@@ -26,9 +29,11 @@ def solve(
     settings: Settings,
     initial: Candidate | None = None,
     on_progress: OnProgress | None = None,
+    kind: Kind[Any, Any] | None = None,
 ) -> Outcome:
+    """`kind` stands in for the registry's entry."""
     clock = Clock()
-    kind = kind_of(problem)
+    kind = kind or kind_of(problem)
     instance = kind.prepare(problem)
     chosen = kind.method(method, instance)
     run: Run[Any] = Run(instance, settings, clock, instance.size * kind.check_seconds)
@@ -36,11 +41,27 @@ def solve(
         run.initial = initial_plan(problem, instance, initial, settings)
         if chosen.keeps_order is None:
             run.offer(run.initial)
+    if settings.warm_start and (plan := kind.carry_over(instance)) is not None:
+        run.offer(plan)
     if cause := kind.conflict(instance):
         run.prove_infeasible(cause)
     else:
         supervise(run, lambda: chosen.solve(kind, instance, run), on_progress)
+        if run.infeasible and kind.explain is not None:
+            run.message = _explained(kind.explain, kind, instance, run) or run.message
     return conclude(problem, method, run)
+
+
+def _explained(
+    explain: Callable[..., None], kind: Kind[Any, Any], instance: Any, proof: Run[Any]
+) -> str | None:
+    """It gets a few times as long as the proof took, within the time limit."""
+    elapsed = proof.clock.elapsed
+    limit = elapsed + min(proof.remaining, max(_LEAST_EXPLAINING_SECONDS, 3 * elapsed))
+    settings = replace(proof.settings, time_limit=limit, max_iterations=None)
+    run: Run[Any] = Run(instance, settings, proof.clock)
+    supervise(run, lambda: explain(kind, instance, run), None)
+    return run.message
 
 
 def initial_plan(
@@ -103,7 +124,7 @@ def conclude(problem: Problem, method: str, run: Run[P]) -> Outcome:
     if plan is not None:
         verdict = checked(problem, run.instance.solution(plan))
         assert verdict.objective is not None
-        if abs(verdict.objective - units(plan.objective)) > units(run.instance.measure.tolerance):
+        if abs(verdict.objective - units(plan.objective)) > run.instance.measure.precision:
             raise SolverError(
                 f"{method} reported {units(plan.objective)}, "
                 f"but the checker found {verdict.objective}"

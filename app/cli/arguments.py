@@ -9,7 +9,8 @@ from shopwright.cli import progress
 from shopwright.files.problems import read
 from shopwright.files.solutions import unwrap
 from shopwright.files.text import load_json, read_text, title
-from shopwright.models.errors import InputError, naming
+from shopwright.models.errors import InputError, UnsupportedError, naming
+from shopwright.models.job_shop.problem import JobShop
 from shopwright.models.problem import Problem
 from shopwright.models.solution import Solution, Verdict
 from shopwright.output import require_suffix, require_writable
@@ -41,6 +42,16 @@ def assignments(texts: list[str] | None) -> dict[str, Any]:
                 raise InputError(f"--set {field}: {error}") from None
             found[field.strip()] = value
     return found
+
+
+def answer(source: str) -> Any:
+    with naming(title(source)):
+        return load_json(read_text(source))
+
+
+def require_slack(problem: Problem) -> None:
+    if not isinstance(problem, JobShop):
+        raise UnsupportedError(f"--slack is for a job_shop, and this is a {problem.kind}")
 
 
 def verdict(problem: Problem, source: str) -> Verdict:

@@ -46,6 +46,13 @@ Gantt = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Draw a chart: .png, .svg or .pdf.")
 ]
 TimeLimit = Annotated[float, typer.Option(metavar="SECONDS", help="When to stop.")]
+Method = Annotated[str, typer.Option(metavar="NAME", help="See `shopwright methods`.")]
+Iterations = Annotated[
+    int | None, typer.Option(metavar="N", help="Stop by count; repeatable with one worker.")
+]
+Slack = Annotated[
+    bool, typer.Option("--slack", help="Add a job shop's critical path, latest starts and slack.")
+]
 
 
 def _show_version(asked: bool) -> None:
@@ -71,13 +78,11 @@ def solve(
     kind: Kind = None,
     layout: Layout = None,
     fields: Fields = None,
-    method: Annotated[str, typer.Option(metavar="NAME", help="See `shopwright methods`.")] = "auto",
+    method: Method = "auto",
     time_limit: TimeLimit = 60,
     workers: Workers = None,
     seed: Seed = 0,
-    max_iterations: Annotated[
-        int | None, typer.Option(metavar="N", help="Stop by count; repeatable with one worker.")
-    ] = None,
+    max_iterations: Iterations = None,
     warm_start: Annotated[bool, typer.Option(help="Give mip and cp a first solution.")] = True,
     initial: Annotated[
         str | None, typer.Option(metavar="FILE", help="Start from this result or solution.")
@@ -85,6 +90,7 @@ def solve(
     as_json: AsJson = False,
     out: Out = None,
     gantt: Gantt = None,
+    slack: Slack = False,
 ) -> None:
     """Solve a problem. Ctrl-C keeps the best so far."""
     from shopwright import api
@@ -93,6 +99,8 @@ def solve(
     problem = arguments.problem(source, kind, layout, fields)
     start = None if initial is None else arguments.initial(problem, initial)
     arguments.targets(out, gantt, inputs=[source])
+    if slack:
+        arguments.require_slack(problem)
     with progress.live(time_limit) as on_progress:
         result = api.solve(
             problem,
@@ -105,7 +113,48 @@ def solve(
             warm_start=warm_start,
             on_progress=on_progress,
         )
-    reports.deliver(result, as_json, out, gantt)
+    reports.deliver(result, as_json, out, gantt, slack)
+    raise typer.Exit(result.solution is None)
+
+
+@app.command()
+def reschedule(
+    source: Source,
+    previous: Annotated[str, typer.Argument(metavar="PREVIOUS", help="The plan that is running.")],
+    now: Annotated[float, typer.Option(metavar="TIME", help="What started before this stays.")],
+    kind: Kind = None,
+    layout: Layout = None,
+    fields: Fields = None,
+    method: Method = "auto",
+    time_limit: TimeLimit = 60,
+    workers: Workers = None,
+    seed: Seed = 0,
+    max_iterations: Iterations = None,
+    as_json: AsJson = False,
+    out: Out = None,
+    gantt: Gantt = None,
+    slack: Slack = False,
+) -> None:
+    """Plan a job shop again, with new jobs or new breaks."""
+    from shopwright import api
+    from shopwright.cli import arguments, progress, reports
+
+    problem = arguments.problem(source, kind, layout, fields)
+    plan = arguments.answer(previous)
+    arguments.targets(out, gantt, inputs=[source])
+    with progress.live(time_limit) as on_progress:
+        result = api.reschedule(
+            problem,
+            plan,
+            now=now,
+            method=method,
+            time_limit=time_limit,
+            workers=workers,
+            seed=seed,
+            max_iterations=max_iterations,
+            on_progress=on_progress,
+        )
+    reports.deliver(result, as_json, out, gantt, slack)
     raise typer.Exit(result.solution is None)
 
 
@@ -219,6 +268,9 @@ def generate(
         list[str] | None,
         typer.Option("--set", metavar="OPTION=JSON", help="Such as flexibility=0.3."),
     ] = None,
+    blur: Annotated[
+        str | None, typer.Option(metavar="PROBLEM", help="For a fuzzy kind: the crisp jobs.")
+    ] = None,
     out: Out = None,
 ) -> None:
     """Write a random problem as JSON."""
@@ -226,6 +278,8 @@ def generate(
     from shopwright.cli import arguments, reports
 
     recipe = {"jobs": jobs, "machines": machines, **arguments.assignments(options)}
+    if blur is not None:
+        recipe["blur"] = arguments.problem(blur, kind.removeprefix("fuzzy_"), None, None)
     reports.emit_json(api.generate(kind, seed=seed, **recipe).to_dict(), out)
 
 

@@ -1,7 +1,8 @@
 """Standard output: summaries for people, and JSON for programs."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from typer import echo
 
@@ -28,16 +29,20 @@ def emit_json(data: object, out: Path | None = None) -> None:
         scratch.write_text(text, encoding="utf-8")
 
 
-def deliver(result: Result, as_json: bool, out: Path | None, gantt: Path | None) -> None:
+def deliver(
+    result: Result, as_json: bool, out: Path | None, gantt: Path | None, slack: bool = False
+) -> None:
     """The file comes first: it must not be lost to a closed pipe or a failing chart."""
     try:
         if out is not None:
-            emit_json(result.to_dict(), out)
+            emit_json(result.to_dict(slack=slack), out)
     finally:
         if as_json:
-            emit_json(result.to_dict())
+            emit_json(result.to_dict(slack=slack))
         else:
             _summary(result)
+            if slack and result.solution is not None:
+                _slack(result.solution.with_slack())
     if out is not None:
         progress.note(f"Wrote {out}")
     if gantt is not None and result.solution is not None:
@@ -63,6 +68,16 @@ def _summary(result: Result) -> None:
     if result.message:
         lines.append(("Note", result.message))
     _table(lines)
+
+
+def _slack(solution: Mapping[str, Any]) -> None:
+    blocks = (", ".join(map("/".join, block)) for block in solution["critical_blocks"])
+    echo(f"\nCritical path: {' | '.join(blocks)}\n")
+    names, times = ("job", "operation", "machine"), ("start", "end", "latest_start", "slack")
+    rows = [
+        [*map(row.get, names), *(brief(row[t]) for t in times)] for row in solution["operations"]
+    ]
+    _table([names + times, *rows])
 
 
 def verdict(problem: Problem, found: Verdict, as_json: bool) -> None:

@@ -26,11 +26,12 @@ def gantt(outcome: Outcome, drawing: Drawing) -> Figure:
     problem, rows = outcome.problem, drawing.rows
     colours = dict(zip(problem.job_names, job_colours(len(problem.job_names)), strict=True))
     work = [bar for bar in drawing.bars if bar.style == "work"]
-    last_end = max(bar.end for bar in work)
 
     # Sizes are in inches. They are fixed here so that it is known which labels fit their bars.
     width = min(22, max(8, 6 + 0.3 * len(work) / len(rows)))
-    row_height = min(0.7 if drawing.links else 0.5, max(7 / len(rows), 0.2), 30 / len(rows))
+    row_height = min(
+        0.7 if drawing.links or drawing.shapes else 0.5, max(7 / len(rows), 0.2), 30 / len(rows)
+    )
     height = row_height * len(rows)
     left = 0.35 + max(text_width(short(machine), 9) for machine in rows)
     columns, legend_height = _legend_shape(problem.job_names, width)
@@ -39,8 +40,8 @@ def gantt(outcome: Outcome, drawing: Drawing) -> Figure:
     bottom = (0.6 + legend_height) / total_height
     axes = figure.add_axes((left / total_width, bottom, width / total_width, height / total_height))
 
-    _frame(axes, rows, max([last_end, *drawing.rules]) or 1)
-    for time in drawing.rules or [last_end]:
+    _frame(axes, rows, drawing.span)
+    for time in drawing.rules or [drawing.last_end]:
         axes.axvline(time, color=_GREY, linestyle="--", linewidth=0.9)
     marks.draw(axes, drawing, colours)
     marks.label(axes, drawing, colours, width / axes.get_xlim()[1], row_height)

@@ -1,6 +1,7 @@
 """The marks of a Gantt chart: bars, their labels, links and due dates."""
 
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
@@ -14,28 +15,30 @@ Colours = Mapping[str, Colour]
 
 def thickness(drawing: Drawing) -> float:
     """Of a bar, in rows. Links need room between them."""
-    return 0.56 if drawing.links else 0.76
+    return 0.56 if drawing.links else 0.42 if drawing.shapes else 0.76
 
 
 def draw(axes: Axes, drawing: Drawing, colours: Colours) -> None:
     high = thickness(drawing)
-    work, setups, passive = (
+    work, setups, passive, breaks = (
         [bar for bar in drawing.bars if bar.style == style]
-        for style in ("work", "setup", "passive")
+        for style in ("work", "setup", "passive", "break")
     )
 
     def add(bars: Sequence[Bar], high: float, **style: object) -> None:
         if bars:
-            style.setdefault("facecolors", [colours[bar.job] for bar in bars])
+            style.setdefault("facecolors", [colours.get(bar.job) for bar in bars])
             axes.add_collection(PolyCollection([_corners(bar, high) for bar in bars], **style))  # type: ignore[arg-type]
 
     # On a crowded chart, white edges would hide the shortest bars.
     add(work, high, edgecolors="white", linewidths=min(0.6, 20 * len(drawing.rows) / len(work)))
     if pale := [_corners(bar, high, bar.saved) for bar in work if bar.saved]:
         axes.add_collection(PolyCollection(pale, facecolors="white", alpha=0.55, linewidths=0))
+    add(breaks, 1, facecolors="0.78", linewidths=0, alpha=0.85)
     edges = [colours[bar.job] for bar in setups]
     add(setups, high, facecolors="white", edgecolors=edges, hatch="/////", linewidths=0.6)
     add(passive, 0.35 * high, alpha=0.45, linewidths=0)
+    _shapes(axes, drawing, colours)
     framed = [bar for bar in work if bar.framed]
     add(framed, high, facecolors="none", edgecolors="black", linewidths=1.8)
 
@@ -50,12 +53,10 @@ def draw(axes: Axes, drawing: Drawing, colours: Colours) -> None:
     _points(axes, instants, colours, "d")
     left, right = axes.get_xlim()
     axis = len(drawing.rows) - 0.5
-    _points(
-        axes,
-        [(t, axis, job) for job, t in drawing.dues.items() if left <= t <= right],
-        colours,
-        "^",
-    )
+    for dates, row, marker in ((drawing.dues, axis, "^"), (drawing.deadlines, -0.5, "s")):
+        _points(
+            axes, [(t, row, job) for job, t in dates.items() if left <= t <= right], colours, marker
+        )
 
 
 def label(
@@ -63,9 +64,7 @@ def label(
 ) -> None:
     """The most that fits each bar: two lines, one, or one turned upright."""
     height = row_inches * thickness(drawing)
-    for bar in drawing.bars:
-        if bar.style != "work":
-            continue
+    for bar in _outside_breaks(drawing.bars):
         room = (bar.end - bar.start) * inches_per_time - 0.02
         job, detail = short(bar.job), short(bar.detail)
         both = f"{job}\n{detail}" if detail else job
@@ -86,7 +85,7 @@ def label(
             if across <= room and up <= height:
                 axes.text(
                     (bar.start + bar.end) / 2,
-                    bar.row,
+                    _middle(bar),
                     text,
                     color="black" if bar.saved else ink_on(colours[bar.job]),
                     fontsize=size,
@@ -98,8 +97,42 @@ def label(
                 break
 
 
+def _outside_breaks(bars: Sequence[Bar]) -> Iterator[Bar]:
+    """The longest stretch of each operation in which it does not pause."""
+    breaks: dict[int, list[float]] = defaultdict(list)
+    for bar in bars:
+        breaks[bar.row] += [bar.start, bar.end] * (bar.style == "break")
+    for bar in (bar for bar in bars if bar.style == "work"):
+        edges = [bar.start, *(t for t in breaks[bar.row] if bar.start < t < bar.end), bar.end]
+        start, end = max(zip(edges[::2], edges[1::2], strict=False), key=lambda s: s[1] - s[0])
+        yield bar._replace(start=start, end=end)
+
+
+def _middle(bar: Bar) -> float:
+    return bar.row - 0.22 * bar.upper
+
+
+def _shapes(axes: Axes, drawing: Drawing, colours: Colours) -> None:
+    for outlined in (False, True):
+        shapes = [shape for shape in drawing.shapes if shape.outlined == outlined]
+        edges = [colours.get(shape.job, (0.4, 0.4, 0.4)) for shape in shapes]
+        outlines = [
+            list(zip(s.corners, (s.row + y for y in (0.42, top, top, 0.42)), strict=True))
+            for s in shapes
+            for top in [0.04 if s.lower else -0.34]
+        ]
+        fills = [(*edge, 0 if outlined else 0.35) for edge in edges]
+        if shapes:
+            style = "--" if outlined else "-"
+            axes.add_collection(
+                PolyCollection(
+                    outlines, facecolors=fills, edgecolors=edges, linewidths=0.9, linestyles=style
+                )
+            )
+
+
 def _corners(bar: Bar, high: float, share: float = 1) -> list[tuple[float, float]]:
-    top = bar.row - high / 2
+    top = _middle(bar) - high / 2
     bottom = top + high * share
     return [(bar.start, top), (bar.start, bottom), (bar.end, bottom), (bar.end, top)]
 

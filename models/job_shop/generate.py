@@ -1,41 +1,131 @@
 """Random job shops."""
 
 import random
+from typing import Annotated, Any
+
+from pydantic import Field, StrictInt
 
 from shopwright.models.job_shop.problem import JobShop
-from shopwright.models.recipe import Share, ShopRecipe
+from shopwright.models.objectives import WITH_DUE_DATES, ShopObjective
+from shopwright.models.recipe import Count, Share, ShopRecipe
 
 
-class Recipe(ShopRecipe):
-    """The size and features of a random shop. The defaults give Taillard's distribution."""
+class RouteRecipe(ShopRecipe):
+    """The size and the routes of a random shop. The defaults give Taillard's distribution."""
 
     ragged: bool = False
     flexibility: Share = 0
     branching: Share = 0
 
+    @property
+    def machine_names(self) -> list[str]:
+        return [f"M{number}" for number in range(1, self.machines + 1)]
+
+    @property
+    def mean_time(self) -> float:
+        return (self.min_time + self.max_time) / 2
+
+    @property
+    def span(self) -> float:
+        """About the makespan of a good schedule."""
+        return (self.jobs + self.machines - 1) * self.mean_time * (0.6 if self.ragged else 1)
+
+    def operations(self, rng: random.Random) -> list[dict[str, Any]]:
+        machines = self.machine_names
+        if self.ragged:
+            route = rng.choices(machines, k=rng.randint(1, self.machines))
+        else:
+            route = rng.sample(machines, k=self.machines)
+        operations = []
+        for position, machine in enumerate(route):
+            operation: dict[str, Any] = {"machine": machine, "time": self.time(rng)}
+            if self.machines > 1 and rng.random() < self.flexibility:
+                others = [other for other in machines if other != machine]
+                choice = [machine, *rng.sample(others, rng.randint(1, min(2, len(others))))]
+                operation = {"alternatives": {name: self.time(rng) for name in choice}}
+            if position and rng.random() < self.branching:
+                earlier = rng.sample(range(position), rng.randint(0, min(2, position)))
+                operation["after"] = [f"O{index + 1}" for index in sorted(earlier)]
+            operations.append(operation)
+        return operations
+
+
+class Recipe(RouteRecipe):
+    """Each share is that of the jobs, or of the operations, which get the field."""
+
+    objective: ShopObjective = "makespan"
+    lags: Share = 0
+    setups: Share = 0
+    resumable: Share = 0
+    families: Annotated[StrictInt, Field(ge=0, le=100)] = 0
+    breaks: Annotated[StrictInt, Field(ge=0, le=1000)] = 0
+    releases: Share = 0
+    deadlines: Share = 0
+    dues: Share | None = None
+    transfer_batches: Share = 0
+    max_weight: Count = 1
+
 
 def generate(options: object, rng: random.Random) -> JobShop:
     recipe = Recipe.from_dict(options)
-    jobs = [{"operations": _operations(recipe, rng)} for _ in range(recipe.jobs)]
-    return JobShop.from_dict({"jobs": jobs})
+    jobs: list[dict[str, Any]] = [
+        {"operations": recipe.operations(rng)} for _ in range(recipe.jobs)
+    ]
+    for job in jobs:
+        for operation in job["operations"]:
+            operation |= _operation_fields(recipe, rng)
+        job |= _job_fields(recipe, rng, is_first=job is jobs[0])
+    fields: dict[str, object] = {"objective": recipe.objective, "jobs": jobs}
+    if recipe.families or recipe.breaks:
+        fields["machines"] = [
+            {"name": m, "breaks": _breaks(recipe, rng)} for m in recipe.machine_names
+        ]
+    if recipe.families:
+        fields["changeovers"] = {m: _changeovers(recipe, rng) for m in recipe.machine_names}
+    return JobShop.from_dict(fields)
 
 
-def _operations(recipe: Recipe, rng: random.Random) -> list[dict[str, object]]:
-    machines = [f"M{number}" for number in range(1, recipe.machines + 1)]
-    if recipe.ragged:
-        route = rng.choices(machines, k=rng.randint(1, recipe.machines))
-    else:
-        route = rng.sample(machines, k=recipe.machines)
+def _operation_fields(recipe: Recipe, rng: random.Random) -> dict[str, object]:
+    fields: dict[str, object] = {}
+    if rng.random() < recipe.lags:
+        fields["lag"] = recipe.between(0, recipe.max_time / 2, rng)
+    if rng.random() < recipe.setups:
+        fields["setup"] = recipe.between(0, recipe.max_time / 2, rng)
+    if rng.random() < recipe.resumable:
+        fields["resumable"] = True
+    if recipe.families:
+        fields["family"] = f"F{rng.randint(1, recipe.families)}"
+    return fields
 
-    operations = []
-    for position, machine in enumerate(route):
-        operation: dict[str, object] = {"machine": machine, "time": recipe.time(rng)}
-        if recipe.machines > 1 and rng.random() < recipe.flexibility:
-            others = [other for other in machines if other != machine]
-            choice = [machine, *rng.sample(others, rng.randint(1, min(2, len(others))))]
-            operation = {"alternatives": {name: recipe.time(rng) for name in choice}}
-        if position and rng.random() < recipe.branching:
-            earlier = rng.sample(range(position), rng.randint(0, min(2, position)))
-            operation["after"] = [f"O{index + 1}" for index in sorted(earlier)]
-        operations.append(operation)
-    return operations
+
+def _job_fields(recipe: Recipe, rng: random.Random, is_first: bool) -> dict[str, object]:
+    dues = float(recipe.objective in WITH_DUE_DATES) if recipe.dues is None else recipe.dues
+    fields: dict[str, Any] = {}
+    if rng.random() < recipe.releases:
+        fields["release"] = recipe.between(0, recipe.span / 2, rng)
+    release, span = fields.get("release", 0), recipe.span
+    if rng.random() < dues or (is_first and recipe.objective == "max_lateness"):
+        fields["due"] = recipe.between(release + 0.2 * span, release + 0.7 * span, rng)
+    if rng.random() < recipe.deadlines:
+        fields["deadline"] = recipe.between(release + 0.6 * span, release + 1.6 * span, rng)
+    if rng.random() < recipe.transfer_batches:
+        fields["transfer_batches"] = rng.randint(2, 4)
+    if recipe.max_weight > 1:
+        fields["weight"] = recipe.between(1, recipe.max_weight, rng)
+    return fields
+
+
+def _breaks(recipe: Recipe, rng: random.Random) -> list[list[float]] | None:
+    """One in each of as many equal periods, over a fifth more than the span."""
+    period, breaks = 1.2 * recipe.span / max(1, recipe.breaks), []
+    for number in range(recipe.breaks):
+        begin = recipe.between(number * period, (number + 1) * period, rng)
+        length = recipe.between(1, max(1, recipe.mean_time), rng)
+        breaks.append([begin, round(begin + length, recipe.decimals)])
+    return breaks or None
+
+
+def _changeovers(recipe: Recipe, rng: random.Random) -> dict[str, dict[str, float]]:
+    families = [f"F{number}" for number in range(1, recipe.families + 1)]
+    longest = max(1, recipe.max_time / 2)
+    return {a: {b: recipe.between(0, longest, rng) for b in families if b != a} for a in families}

@@ -1,85 +1,62 @@
-"""The job shop in indices and whole ticks, for the models and the algorithms."""
+"""The job shop as the models and the algorithms see it."""
 
-import heapq
 import math
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property, partial
 
-from shopwright.models.errors import InputError, unknown
+from shopwright.models.errors import SolverError
 from shopwright.models.instance import Measure
-from shopwright.models.job_shop.problem import JobShop
+from shopwright.models.job_shop import timing
+from shopwright.models.job_shop.calendar import NEVER
+from shopwright.models.job_shop.plant import Past, Plant
+from shopwright.models.job_shop.problem import JobShop, flow_time_parts
+from shopwright.models.job_shop.timing import Schedule
 from shopwright.models.solution import ScheduledOperation, Solution
-from shopwright.models.times import Exact, Scale, exact
+from shopwright.models.times import Exact, Scale
+
+__all__ = ["Schedule", "Shop"]
+
+# Where times are rounded down or up. Not a half, around which a solver's noise could fall apart.
+_ROUNDING = 0.4871
+_ROUNDINGS_TRIED = 8
 
 
-class Schedule(NamedTuple):
-    """Each operation's machine and start."""
+class Shop(Plant):
+    """Going by its own job alone, operation `i` cannot start before `heads[i]` nor end before
+    `first_ends[i]`, and its job ends at least `tails[i]` after it."""
 
-    machines: Sequence[int]
-    starts: Sequence[int]
-    objective: int
+    def __init__(self, problem: JobShop, past: Past | None = None) -> None:
+        super().__init__(problem, past)
+        self.is_plain = not self.fields
+        self.time, self.measure = self._measures()
+        self.heads, self.first_ends = self._heads()
+        self.tails = self._tails()
+        changeover = max(max(table.values(), default=0) for table in self.changeovers)
+        self.longest_preparation = changeover + max(self.setups)
+        self._serial = sum(max(times.values()) + changeover for times in self.times)
+        self._serial += sum(self.lags) + sum(self.setups)
+        dues = self.dues if self.objective == "earliness_tardiness" else []
+        last_breaks = (calendar.ends[-1] for calendar in self.calendars if calendar)
+        dates = [*self.releases, *last_breaks, *(due for due in dues if due != NEVER)]
+        self.horizon = max(dates) + self._serial
 
+    def latest_end(self, objective: Exact) -> Exact | None:
+        return objective if self.objective == "makespan" else None
 
-class Shop:
-    """Operations are numbered job by job, each after its predecessors.
-
-    `heads[i]` is the least time that must pass before operation `i` starts, and `tails[i]` the
-    least after it ends, going by its own job alone.
-    """
-
-    def __init__(self, problem: JobShop) -> None:
-        self.machine_names = problem.machine_names
-        self._machine_index = {name: index for index, name in enumerate(self.machine_names)}
-        operations = [(job, op) for job in problem.jobs for op in job.in_precedence_order()]
-        self.size = len(operations)
-        self.names = [(job.name, op.name) for job, op in operations]
-        self.jobs = [j for j, job in enumerate(problem.jobs) for _ in job.operations]
-        self.index = {name: i for i, name in enumerate(self.names)}
-        self.scale = Scale.of(time for _, op in operations for time in op.times.values())
-        self.times = [
-            dict(sorted((self._machine_index[m], self.scale.ticks(t)) for m, t in op.times.items()))
-            for _, op in operations
-        ]
-        self.shortest = [min(times.values()) for times in self.times]
-        step = math.gcd(*(time for times in self.times for time in times.values())) or 1
-        self.time = self.measure = Measure(self.scale, step)
-        self.horizon = sum(max(times.values()) for times in self.times)
-        self.flexible = any(len(times) > 1 for times in self.times)
-
-        self.predecessors: list[list[int]] = [[] for _ in operations]
-        self.successors: list[list[int]] = [[] for _ in operations]
-        for job in problem.jobs:
-            for name, after in job.predecessors().items():
-                later = self.index[job.name, name]
-                for earlier in (self.index[job.name, before] for before in after):
-                    self.predecessors[later].append(earlier)
-                    self.successors[earlier].append(later)
-        self.heads = self._longest_paths(range(self.size), self.predecessors)
-        self.tails = self._longest_paths(reversed(range(self.size)), self.successors)
-
-    def latest_end(self, objective: Exact) -> Exact:
-        return objective
-
-    def operation_named(self, job: str, operation: str) -> int:
-        if (job, operation) in self.index:
-            return self.index[job, operation]
-        operations = [name for owner, name in self.names if owner == job]
-        if operations:
-            raise InputError(f"job {job!r}: {unknown('operation', operation, operations)}")
-        raise InputError(unknown("job", job, dict.fromkeys(owner for owner, _ in self.names)))
-
-    def machine_named(self, machine: str) -> int:
-        if machine not in self._machine_index:
-            raise InputError(unknown("machine", machine, self.machine_names))
-        return self._machine_index[machine]
-
-    def candidates(self) -> list[list[int]]:
-        """For each machine, the operations that can run on it."""
-        found: list[list[int]] = [[] for _ in self.machine_names]
-        for i, times in enumerate(self.times):
-            for machine in times:
-                found[machine].append(i)
-        return found
+    @cached_property
+    def without_waiting(self) -> int:
+        """A horizon that leaves out the breaks which no early schedule gets to."""
+        if self.waits:
+            return self.horizon
+        horizon, longest = (
+            max(self.releases) + self._serial,
+            max(max(t.values()) for t in self.times),
+        )
+        breaks = (pair for c in self.calendars for pair in zip(c.begins, c.ends, strict=True))
+        for begin, end in sorted(breaks):
+            horizon += (end - begin + longest) * (begin < horizon)
+        return min(horizon, self.horizon)
 
     def shared_loads(self) -> list[tuple[int, list[int]]]:
         """The machines whose load depends on a choice, each with its candidates."""
@@ -90,60 +67,99 @@ class Shop:
         ]
 
     def least_idle(self, candidates: Sequence[int]) -> int:
-        """How long a machine must idle before its first operation and after its last."""
+        """How long a machine must idle before its first setup and after its last operation."""
         if all(len(self.times[i]) > 1 for i in candidates):
             return 0  # It may stay unused.
-        return min(self.heads[i] for i in candidates) + min(self.tails[i] for i in candidates)
+        before = min(self.heads[i] - self.setups[i] for i in candidates)
+        return before + min(self.tails[i] for i in candidates)
 
     def ends(self, schedule: Schedule) -> list[int]:
-        placed = zip(schedule.starts, schedule.machines, self.times, strict=True)
-        return [start + times[machine] for start, machine, times in placed]
+        placed = enumerate(zip(schedule.machines, schedule.starts, strict=True))
+        return [self.earliest(i, machine, start)[1] for i, (machine, start) in placed]
 
     def order(self, schedule: Schedule) -> list[int]:
-        """The operations, each after its predecessors in its job and on its machine."""
+        """The operations by time, each after its predecessors in its job and on its machine."""
         spans = list(zip(schedule.starts, self.ends(schedule), strict=True))
-        return sorted(range(self.size), key=spans.__getitem__)
+        return sorted(schedule.turns or range(self.size), key=spans.__getitem__)
 
     def solution(self, plan: Schedule) -> Solution:
-        placed = zip(self.names, plan.machines, plan.starts, self.ends(plan), strict=True)
-        units = self.scale.units
+        names, ends, units = self.machine_names, self.ends(plan), self.scale.units
         return Solution(
             tuple(
-                ScheduledOperation(*name, self.machine_names[machine], units(start), units(end))
-                for name, machine, start, end in placed
+                ScheduledOperation(
+                    *self.names[i], names[plan.machines[i]], units(plan.starts[i]), units(ends[i])
+                )
+                for i in plan.turns or range(self.size)
             )
         )
 
     def plan(self, solution: Solution) -> Schedule:
-        machines = [0] * self.size
+        steps = self.scale.ticks_per_unit / self.time.step
+        machines, starts = [0] * self.size, [0.0] * self.size
         # Midpoints, unlike starts, keep their order when a MIP solver's times are slightly off.
-        midpoints: list[Exact] = [0] * self.size
-        for placed in solution.operations:
+        turns: list[tuple[int, int]] = [(0, 0)] * self.size
+        for listed, placed in enumerate(solution.operations):
             i = self.index[placed.job, placed.operation]
-            machines[i] = self._machine_index[placed.machine]
-            midpoints[i] = exact(placed.start) + exact(placed.end)
-        return self._list_schedule(machines, midpoints)
+            machines[i], starts[i] = self._machine_index[placed.machine], placed.start * steps
+            midpoint = int(starts[i] + _ROUNDING) + int(placed.end * steps + _ROUNDING)
+            turns[i] = midpoint, listed
+        order = self.by_priority(turns)
+        timers = [timing.timed(self, order, machines, own) for own in self._on_steps(starts)]
+        found = [schedule for timer in timers if (schedule := timer.schedule())]
+        if not found:
+            raise SolverError("the solver's machine orders miss a deadline")
+        return min(found, key=lambda schedule: schedule.objective)
 
-    def _list_schedule(self, machines: Sequence[int], priorities: Sequence[Exact]) -> Schedule:
-        """Append the ready operation of least priority to its machine, until none is left."""
-        waiting = [len(before) for before in self.predecessors]
-        ready = sorted((priorities[i], i) for i in range(self.size) if not waiting[i])
-        free = [0] * len(self.machine_names)
-        starts = [0] * self.size
-        while ready:
-            _, i = heapq.heappop(ready)
-            starts[i] = max(starts[i], free[machines[i]])
-            end = free[machines[i]] = starts[i] + self.times[i][machines[i]]
-            for later in self.successors[i]:
-                starts[later] = max(starts[later], end)
-                waiting[later] -= 1
-                if not waiting[later]:
-                    heapq.heappush(ready, (priorities[later], later))
-        return Schedule(machines, starts, max(free))
+    def _on_steps(self, starts: Sequence[float]) -> list[list[int]]:
+        """Rounding all times at one threshold breaks no rule, and some threshold loses nothing."""
+        if not self.waits:
+            return [[]]
+        parts = sorted({round(start % 1, 5) % 1 for start in starts} - {0})[:_ROUNDINGS_TRIED]
+        shifts = [_ROUNDING, *(1 - part + 2e-5 for part in parts), *[2e-5] * bool(parts)]
+        return [[int(start + shift) * int(self.time.step) for start in starts] for shift in shifts]
 
-    def _longest_paths(self, order: Iterable[int], neighbours: list[list[int]]) -> list[int]:
-        lengths = [0] * self.size
-        for i in order:
-            for other in neighbours[i]:
-                lengths[i] = max(lengths[i], lengths[other] + self.shortest[other])
-        return lengths
+    def _measures(self) -> tuple[Measure, Measure]:
+        step, parts = self.step, flow_time_parts(self.problem)
+        if self.objective == "earliness_tardiness" and any(self.resumable):
+            step = 1  # An end just after a break may be best, however short the remainder.
+        time = Measure(self.scale, step // math.gcd(step, parts))
+        if len(self.job_names) > 6 and parts > 1:
+            coarse = int(time.step) * parts
+            return time, time._replace(
+                beyond_steps=partial(_least_share, len(self.job_names), coarse, int(time.step))
+            )
+        per_unit, weight = self.weight_scale.ticks_per_unit, math.gcd(*self.weights) or 1
+        if self.objective == "tardy_jobs":
+            return time, Measure(Scale(per_unit), weight)
+        return time, Measure(Scale(per_unit * self.scale.ticks_per_unit), weight * time.step)
+
+    def _heads(self) -> tuple[list[int], list[int]]:
+        heads, ends = [0] * self.size, [0] * self.size
+        for i, times in enumerate(self.times):
+            ready = max(self.releases[i], self.setups[i])
+            for k in self.predecessors[i]:
+                after = ends[k] + self.lags[k]
+                if self.batches[i] > 1:
+                    pairs = self.delays(k, i).items()
+                    after = min(self.earliest(k, on, heads[k])[1] + d for (on, _), d in pairs)
+                ready = max(ready, after)
+            heads[i] = ready
+            ends[i] = min(self.earliest(i, machine, ready)[1] for machine in times)
+        return heads, ends
+
+    def _tails(self) -> list[int]:
+        tails = [0] * self.size
+        for i in reversed(range(self.size)):
+            for k in self.successors[i]:
+                after = self.lags[i] + self.shortest[k]
+                if self.batches[i] > 1:
+                    pairs = self.delays(i, k).items()
+                    after = min(delay + self.times[k][on] for (_, on), delay in pairs)
+                tails[i] = max(tails[i], after + tails[k])
+        return tails
+
+
+def _least_share(jobs: int, whole: int, step: int, bound: Exact) -> Exact:
+    """The longest flow time is a multiple of `whole` shared among up to `jobs` jobs, and rounded
+    up to `step` it is at least `bound`."""
+    return min(Fraction(((bound - step) * k // whole + 1) * whole, k) for k in range(1, jobs + 1))

@@ -1,41 +1,47 @@
-"""The disjunctive MIP of the job shop (Manne 1960), with alternative machines.
+"""The disjunctive MIP of the job shop (Manne 1960), with all of a plant's fields.
 
 Parts are indexed by the user's names, and times are in the user's units.
 """
 
-from collections.abc import Callable, Iterable, Iterator
-from itertools import combinations
+from collections.abc import Callable, Iterable, Sequence
+from itertools import pairwise, permutations, takewhile
 from typing import Any
 
 from pyomo import environ as pyo
 
-from shopwright.models.formulation import Checkpoint, MipFormulation, Window
+from shopwright.models.formulation import Checkpoint, Window
+from shopwright.models.job_shop import sequencing
+from shopwright.models.job_shop.calendar import NEVER, Opening
+from shopwright.models.job_shop.disjunctive import Disjunctive
 from shopwright.models.job_shop.instance import Schedule, Shop
+from shopwright.models.job_shop.mip_objectives import MipObjective
 from shopwright.models.solution import ScheduledOperation, Solution
 
 
-class JobShopMip(MipFormulation[Schedule]):
+class JobShopMip(Disjunctive):
     def __init__(self, shop: Shop, window: Window, checkpoint: Checkpoint) -> None:
-        self._shop = shop
-        self._checkpoint = checkpoint
-        self._pairs: dict[tuple[int, int], list[int]] = {}
-        for i, k, machine in _competing(shop):
-            checkpoint()
-            self._pairs.setdefault((i, k), []).append(machine)
+        horizon = int(window.horizon if window.open else min(window.horizon, shop.without_waiting))
+        super().__init__(shop, shop.scale.units(horizon), checkpoint, "job_shop")
+        self._shop, self._units = shop, shop.scale.units
+        self._ranked = set(sequencing.instants(shop))
+        self._openings: dict[tuple[int, int, int], Opening] = {}
+        self._next: dict[tuple[int, int, int], Any] = {}
+        self.waits = shop.waits
+        self.skips_fractions = any(shop.resumable) and any(shop.calendars)
 
-        self.model = pyo.ConcreteModel(name="job_shop")
-        self._variables(window)
-        self._one_machine()
-        self._duration()
+        # A user's constraints can move the horizon, so that every deadline and break may count.
+        relevant = NEVER if window.open else horizon
+        self._variables(relevant)
+        self._duration(relevant)
         self._precedence()
-        self._no_overlap()
+        for machine, operations in enumerate(shop.candidates()):
+            detours = sequencing.has_detours(shop, machine, operations)
+            self._no_overlap(machine, operations, with_changeovers=not detours)
+            if detours:
+                self._changeover(machine, operations)
+        self._goal = MipObjective(self.model, shop, window.bound, self._assigned)
+        self.objective = self._goal.variable
         self._machine_load()
-        self._last_end()
-        self.model.objective = pyo.Objective(expr=self.model.makespan)
-
-    @property
-    def objective(self) -> Any:
-        return self.model.makespan
 
     def start(self, job: str, operation: str) -> Any:
         return self.model.start[self._shop.names[self._shop.operation_named(job, operation)]]
@@ -43,150 +49,173 @@ class JobShopMip(MipFormulation[Schedule]):
     def end(self, job: str, operation: str) -> Any:
         return self.model.end[self._shop.names[self._shop.operation_named(job, operation)]]
 
-    def assigned(self, job: str, operation: str, machine: str) -> Any:
-        shop = self._shop
-        return self._assigned(shop.operation_named(job, operation), shop.machine_named(machine))
-
     def times(self) -> Iterable[Any]:
         return [*self.model.start.values(), *self.model.end.values()]
 
+    def amounts(self) -> Iterable[tuple[Any, float]]:
+        return [(variable, self._shop.time.unit) for variable in self._goal.times]
+
     def warm_start(self, plan: Schedule) -> None:
         shop, model = self._shop, self.model
-        ends = shop.ends(plan)
-        for i, name in enumerate(shop.names):
-            model.start[name].value = shop.scale.units(plan.starts[i])
-            model.end[name].value = shop.scale.units(ends[i])
-            if len(shop.times[i]) > 1:
-                for machine in shop.times[i]:
-                    self._assigned(i, machine).value = int(machine == plan.machines[i])
-        for i, k in self._pairs:
-            model.before[*shop.names[i], *shop.names[k]].value = int(ends[i] <= plan.starts[k])
-        model.makespan.value = shop.scale.units(plan.objective)
+        ends, order = shop.ends(plan), shop.order(plan)
+        self._set_decisions(plan.machines, order)
+        for turn, i in enumerate(order):
+            model.start[shop.names[i]].value = self._units(plan.starts[i])
+            model.end[shop.names[i]].value = self._units(ends[i])
+            if i in self._ranked:
+                model.rank[shop.names[i]].value = turn
+        for (i, machine, number), (first, last, _) in self._openings.items():
+            is_used = plan.machines[i] == machine and first <= plan.starts[i] <= last
+            self._opening(i, machine, number).value = int(is_used)
+        queues = sorted(order, key=plan.machines.__getitem__)
+        arcs = {
+            (plan.machines[i], i, k)
+            for i, k in pairwise(queues)
+            if plan.machines[i] == plan.machines[k]
+        }
+        for arc, follows in self._next.items():
+            follows.value = int(arc in arcs)
+        self._goal.warm_start(plan, ends)
 
     def solution(self, value: Callable[[Any], float]) -> Solution:
-        shop = self._shop
-        operations = []
-        for i, (job, operation) in enumerate(shop.names):
-            machine, *others = shop.times[i]
-            if others:
-                _, machine = max((value(self._assigned(i, m)), m) for m in shop.times[i])
-            start, end = (value(v[job, operation]) for v in (self.model.start, self.model.end))
-            name = shop.machine_names[machine]
-            operations.append(ScheduledOperation(job, operation, name, start, end))
-        return Solution(tuple(operations))
-
-    def _assigned(self, i: int, machine: int) -> Any:
-        """A binary variable where there is a choice, and otherwise a constant."""
-        shop = self._shop
-        if machine not in shop.times[i]:
-            return self.model.never
-        if len(shop.times[i]) == 1:
-            return self.model.always
-        return self.model.assigned[*shop.names[i], shop.machine_names[machine]]
-
-    def _work(self, i: int, machine: int) -> Any:
-        return self._shop.scale.units(self._shop.times[i][machine]) * self._assigned(i, machine)
-
-    def _variables(self, window: Window) -> None:
-        shop, model, units = self._shop, self.model, self._shop.scale.units
-        choices = [
-            (*name, shop.machine_names[machine])
-            for name, times in zip(shop.names, shop.times, strict=True)
-            for machine in times
-            if len(times) > 1
-        ]
-        model.operations = pyo.Set(dimen=2, initialize=shop.names)
-        model.choices = pyo.Set(dimen=3, initialize=choices)
-        model.pairs = pyo.Set(
-            dimen=4, initialize=[(*shop.names[i], *shop.names[k]) for i, k in self._pairs]
+        shop, model = self._shop, self.model
+        ranks = {i: value(model.rank[shop.names[i]]) for i in self._ranked}
+        return Solution(
+            tuple(
+                ScheduledOperation(
+                    *shop.names[i],
+                    shop.machine_names[self._machine_of(i, value)],
+                    value(model.start[shop.names[i]]),
+                    value(model.end[shop.names[i]]),
+                )
+                for i in sorted(range(shop.size), key=lambda i: ranks.get(i) or 0)
+            )
         )
-        model.horizon = pyo.Param(initialize=units(window.horizon), mutable=True)
-        # Pyomo rejects `1 == 1` as a constraint, but not the same with a parameter.
-        model.always = pyo.Param(initialize=1, mutable=True)
-        model.never = pyo.Param(initialize=0, mutable=True)
 
+    def _opening(self, i: int, machine: int, number: int) -> Any:
+        return self.model.opening[*self._shop.names[i], self._shop.machine_names[machine], number]
+
+    def _variables(self, horizon: int) -> None:
+        shop, model, units = self._shop, self.model, self._units
         model.start = pyo.Var(model.operations)
         model.end = pyo.Var(model.operations)
-        # Tighter upper limits follow from the makespan's, and as differences of floats they could
+        model.deadline = pyo.Constraint(model.operations)
+        # Tighter upper limits follow from the objective's, and as differences of floats they could
         # fall a hair below the lower ones.
-        for name, head, time in zip(shop.names, shop.heads, shop.shortest, strict=True):
-            model.start[name].bounds = units(head), model.horizon
-            model.end[name].bounds = units(head + time), model.horizon
-        model.makespan = pyo.Var(bounds=(units(window.bound), model.horizon))
-        model.assigned = pyo.Var(model.choices, domain=pyo.Binary)
-        model.before = pyo.Var(model.pairs, domain=pyo.Binary)
+        for i, name in enumerate(shop.names):
+            model.start[name].bounds = units(shop.heads[i]), model.horizon
+            model.end[name].bounds = units(shop.first_ends[i]), model.horizon
+            if shop.deadlines[i] < horizon:
+                model.deadline[name] = model.end[name] <= units(shop.deadlines[i])
+        ranked = [shop.names[i] for i in sorted(self._ranked)]
+        model.instants = pyo.Set(dimen=2, initialize=ranked)
+        model.rank = pyo.Var(model.instants, bounds=(0, shop.size))
+        model.opening = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary)
+        model.next = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary)
+        for group in ("precedence", "no_overlap", "changeover", "neighbours", "breaks", "turn"):
+            model.add_component(group, pyo.Constraint(pyo.Any))
 
-    def _one_machine(self) -> None:
-        """An operation with alternatives runs on exactly one of them."""
-        shop, model = self._shop, self.model
-        model.one_machine = pyo.Constraint(model.operations)
-        for i, times in enumerate(shop.times):
-            if len(times) > 1:
-                model.one_machine[shop.names[i]] = sum(self._assigned(i, m) for m in times) == 1
-
-    def _duration(self) -> None:
-        """An operation takes the time of its machine."""
+    def _duration(self, horizon: int) -> None:
+        """An operation takes the time of its machine, and any breaks that it pauses over."""
         shop, model = self._shop, self.model
         model.duration = pyo.Constraint(model.operations)
         for i, name in enumerate(shop.names):
-            time = sum(self._work(i, machine) for machine in shop.times[i])
-            model.duration[name] = model.end[name] == model.start[name] + time
+            self._checkpoint()
+            if any(shop.calendars[machine] for machine in shop.times[i]):
+                span = self._breaks(i, horizon)
+            else:
+                span = sum(self._units(t) * self._assigned(i, m) for m, t in shop.times[i].items())
+            model.duration[name] = model.end[name] == model.start[name] + span
+
+    def _breaks(self, i: int, horizon: int) -> Any:
+        """An operation starts in one of the openings that its machine's breaks leave for it."""
+        shop, model, units, name = self._shop, self.model, self._units, self._shop.names[i]
+        chosen: list[tuple[Opening, Any]] = []
+        for machine, time in shop.times[i].items():
+            openings = shop.calendars[machine].openings(shop.heads[i], time, shop.resumable[i])
+            own = [next(openings), *takewhile(lambda o: o.first <= horizon, openings)]
+            self._openings |= {(i, machine, number): o for number, o in enumerate(own, 1)}
+            used = [self._opening(i, machine, number) for number in range(1, len(own) + 1)]
+            one = sum(used) == self._assigned(i, machine)
+            model.breaks[*name, "on", shop.machine_names[machine]] = one
+            chosen += zip(own, used, strict=True)
+        first = sum(units(opening.first) * used for opening, used in chosen)
+        last = sum(
+            (units(o.last) if o.last < horizon else model.horizon) * used for o, used in chosen
+        )
+        model.breaks[*name, "from"] = model.start[name] >= first
+        model.breaks[*name, "to"] = model.start[name] <= last
+        return sum(units(opening.span) * used for opening, used in chosen)
+
+    def _follows(
+        self, group: Any, index: tuple[str, ...], arc: tuple[int, int, int], unless: Any
+    ) -> None:
+        """Operation `k` starts `gap` after the end of `i`, provided that `unless` is 0."""
+        (i, k, gap), model = arc, self.model
+        first, second = self._shop.names[i], self._shop.names[k]
+        loosened = (model.horizon + self._units(max(0, gap))) * unless
+        group[index] = model.end[first] + self._units(gap) <= model.start[second] + loosened
+        if i in self._ranked and k in self._ranked:
+            model.turn[group.name, *index] = (
+                model.rank[first] + 1 <= model.rank[second] + (self._shop.size + 1) * unless
+            )
 
     def _precedence(self) -> None:
-        """An operation starts once its predecessors have ended."""
-        shop, model = self._shop, self.model
-        model.precedence = pyo.Constraint(pyo.Any)
-        for (job, later), predecessors in zip(shop.names, shop.predecessors, strict=True):
-            for _, earlier in (shop.names[i] for i in predecessors):
-                model.precedence[job, earlier, later] = (
-                    model.end[job, earlier] <= model.start[job, later]
-                )
+        """An operation starts after its predecessors' lags, less what transfer batches overlap."""
+        shop, group = self._shop, self.model.precedence
+        for k, predecessors in enumerate(shop.predecessors):
+            for i in predecessors:
+                index = *shop.names[i], shop.names[k][1]
+                delays = shop.delays(i, k) if shop.batches[i] > 1 else {}
+                least = min(delays.values(), default=shop.lags[i])
+                self._follows(group, index, (i, k, least), 0)
+                for (a, b), delay in delays.items():
+                    if delay > least:
+                        machines = shop.machine_names[a], shop.machine_names[b]
+                        unless = self._elsewhere(i, a) + self._elsewhere(k, b)
+                        self._follows(group, index + machines, (i, k, delay), unless)
 
-    def _no_overlap(self) -> None:
-        """Of two operations on one machine, one ends before the other starts."""
-        shop, model = self._shop, self.model
-        model.no_overlap = pyo.Constraint(pyo.Any)
-        for (i, k), machines in self._pairs.items():
+    def _no_overlap(self, machine: int, operations: Sequence[int], with_changeovers: bool) -> None:
+        """Of two operations on one machine, one ends before the other's setup starts."""
+        shop = self._shop
+        for i, k in permutations(operations, 2):
             self._checkpoint()
-            a, b = shop.names[i], shop.names[k]
-            before = model.before[*a, *b]
-            for machine in machines:
-                apart = sum(
-                    1 - self._assigned(o, machine)
-                    for o in (i, k)
-                    if shop.times[o].keys() - {machine}
-                )
-                for first, second, reversed_ in ((a, b, 1 - before), (b, a, before)):
-                    model.no_overlap[*first, *second, shop.machine_names[machine]] = model.end[
-                        first
-                    ] <= model.start[second] + model.horizon * (reversed_ + apart)
+            gap = shop.gap(machine, i if with_changeovers else None, k)
+            competes = (min(i, k), max(i, k)) in self._pairs
+            if competes or (i < k and (gap or shop.batches[i] > 1)):
+                index = *shop.names[i], *shop.names[k], shop.machine_names[machine]
+                unless = self._unless_before(i, k, machine)
+                self._follows(self.model.no_overlap, index, (i, k, gap), unless)
+
+    def _changeover(self, machine: int, operations: Sequence[int]) -> None:
+        """A machine's operations form one chain, with a changeover between neighbours."""
+        shop, model, name = self._shop, self.model, self._shop.machine_names[machine]
+        arcs = [(i, k) for i, k in permutations(operations, 2) if i < k or (k, i) in self._pairs]
+        into, out_of = ({i: list[Any]() for i in operations} for _ in range(2))
+        for i, k in arcs:
+            self._checkpoint()
+            index = *shop.names[i], *shop.names[k], name
+            follows = self._next[machine, i, k] = model.next[index]
+            self._follows(model.changeover, index, (i, k, shop.gap(machine, i, k)), 1 - follows)
+            out_of[i].append(follows)
+            into[k].append(follows)
+        for side, links in (("after", out_of), ("before", into)):
+            for i, own in links.items():
+                if own:
+                    one = sum(own) <= self._assigned(i, machine)
+                    model.neighbours[side, *shop.names[i], name] = one
+        if arcs:
+            links_needed = sum(self._assigned(i, machine) for i in operations) - 1
+            model.neighbours["all", name] = sum(map(sum, into.values())) >= links_needed
 
     def _machine_load(self) -> None:
         """A machine's work fits into the makespan. Redundant, but the big-M rows miss it."""
         shop, model = self._shop, self.model
         model.machine_load = pyo.Constraint(pyo.Any)
-        for machine, operations in shop.shared_loads():
-            work = sum(self._work(i, machine) for i in operations)
-            idle = shop.scale.units(shop.least_idle(operations))
-            model.machine_load[shop.machine_names[machine]] = work + idle <= model.makespan
-
-    def _last_end(self) -> None:
-        """The makespan is at least the end of each operation that has no successor."""
-        shop, model = self._shop, self.model
-        model.last_end = pyo.Constraint(model.operations)
-        for name, successors in zip(shop.names, shop.successors, strict=True):
-            if not successors:
-                model.last_end[name] = model.end[name] <= model.makespan
-
-
-def _competing(shop: Shop) -> Iterator[tuple[int, int, int]]:
-    """Two operations and a machine that they may share, unless their job orders them."""
-    # Bit d of ancestors[k] says that operation k - d precedes k.
-    ancestors = [0] * shop.size
-    for k, predecessors in enumerate(shop.predecessors):
-        for i in predecessors:
-            ancestors[k] |= (ancestors[i] | 1) << (k - i)
-    for machine, operations in enumerate(shop.candidates()):
-        for i, k in combinations(operations, 2):
-            if not ancestors[k] >> (k - i) & 1:
-                yield i, k, machine
+        for machine, operations in shop.shared_loads() if shop.objective == "makespan" else ():
+            work = sum(
+                self._units(shop.times[i][machine] + shop.setups[i]) * self._assigned(i, machine)
+                for i in operations
+            )
+            idle = self._units(shop.least_idle(operations))
+            model.machine_load[shop.machine_names[machine]] = work + idle <= self.objective

@@ -1,124 +1,70 @@
 """The fields of a job shop."""
 
-import re
-from collections.abc import Mapping, Sequence
-from graphlib import CycleError, TopologicalSorter
+import math
+from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
-from immutabledict import immutabledict
-from pydantic import AfterValidator, PlainSerializer, field_validator, model_validator
+from pydantic import AfterValidator, StrictBool, model_validator
 
 from shopwright.models.errors import InputError, unknown
-from shopwright.models.problem import Named, Problem, counted, numbered, require_distinct, rows
-from shopwright.models.record import Items, Name, Record
-from shopwright.models.times import Duration, Number, decimals, exact, require_exact
+from shopwright.models.job_shop.routes import Route, Station, Step, Workshop
+from shopwright.models.objectives import WEIGHTED, WITH_DUE_DATES, ShopObjective
+from shopwright.models.problem import rows
+from shopwright.models.record import Items, Name, Table, Whole
+from shopwright.models.times import (
+    Amount,
+    DueDate,
+    Duration,
+    Exact,
+    Number,
+    decimals,
+    exact,
+    require_exact,
+)
 
-_Alternatives = Annotated[
-    Mapping[Name, Duration],
-    AfterValidator(lambda times: immutabledict(times)),
-    PlainSerializer(lambda times: dict(times)),
-]
 
-
-class Operation(Named):
+class Operation(Step[Duration]):
     """A step of a job: a `machine` and `time`, or `alternatives` with a time for each machine.
 
     `after` names the operations of the same job that precede it; by default, the one listed
-    before it.
+    before it. Its machine needs `setup` before it, and its successors wait for `lag` after it.
     """
 
-    reserved = frozenset({"lag", "setup", "family", "resumable"})
-
-    machine: Name | None = None
-    time: Duration | None = None
-    alternatives: _Alternatives | None = None
-    after: Items[Name] | None = None
-
-    @property
-    def times(self) -> Mapping[str, Number]:
-        """Its time on each machine that can do it."""
-        if self.machine is not None and self.time is not None:
-            return {self.machine: self.time}
-        return self.alternatives or {}
-
-    @model_validator(mode="after")
-    def _says_where_and_how_long(self) -> Self:
-        if self.alternatives is not None and (self.machine, self.time) != (None, None):
-            raise ValueError("expected 'machine' and 'time', or 'alternatives', but not both")
-        if not self.times:
-            raise ValueError("expected 'machine' and 'time', or at least one of 'alternatives'")
-        return self
+    lag: Duration | None = None
+    setup: Duration | None = None
+    family: Name | None = None
+    resumable: StrictBool | None = None
 
 
-class Job(Named):
+class Job(Route[Operation]):
     """A set of operations, in a chain unless their `after` says otherwise."""
 
-    reserved = frozenset({"release", "deadline", "due", "weight", "transfer_batches"})
-
-    operations: Items[Operation]
-
-    def predecessors(self) -> dict[str, tuple[str, ...]]:
-        """For each operation, those that must end before it starts."""
-        found: dict[str, tuple[str, ...]] = {}
-        previous: tuple[str, ...] = ()
-        for operation in self.operations:
-            after = previous if operation.after is None else tuple(dict.fromkeys(operation.after))
-            found[operation.name] = after
-            previous = (operation.name,)
-        return found
-
-    def in_precedence_order(self) -> Sequence[Operation]:
-        """The operations, each after its predecessors."""
-        if all(operation.after is None for operation in self.operations):
-            return self.operations
-        by_name = {operation.name: operation for operation in self.operations}
-        return [by_name[name] for name in TopologicalSorter(self.predecessors()).static_order()]
-
-    @field_validator("operations")
-    @classmethod
-    def _name_operations(cls, operations: Sequence[Operation]) -> tuple[Operation, ...]:
-        return numbered(operations, "O", "operation")
-
-    @model_validator(mode="after")
-    def _precedences_can_be_met(self) -> Self:
-        names = dict.fromkeys(operation.name for operation in self.operations)
-        for operation in self.operations:
-            for name in operation.after or ():
-                if name not in names:
-                    fault = unknown("operation", name, names)
-                    raise ValueError(f"'after' of {operation.name}: {fault}")
-        try:
-            self.in_precedence_order()
-        except CycleError as error:
-            raise ValueError(f"'after' forms a cycle: {' -> '.join(error.args[1])}") from None
-        return self
+    release: Duration | None = None
+    deadline: Duration | None = None
+    due: DueDate | None = None
+    weight: Amount | None = None
+    transfer_batches: Whole | None = None
 
 
-class Machine(Record):
-    """A machine; its bare name will do."""
-
-    reserved = frozenset({"breaks"})
-
-    name: Name
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_name(cls, data: object) -> object:
-        return data if isinstance(data, Mapping) else {"name": data}
-
-    @classmethod
-    def __get_pydantic_json_schema__(cls, schema: Any, handler: Any) -> dict[str, Any]:
-        return {"anyOf": [{"type": "string"}, handler(schema)]}
+def _as_break(times: tuple[Number, ...]) -> tuple[Number, ...]:
+    if len(times) != 2 or times[0] >= times[1]:
+        raise ValueError(f"expected [from, to] with 'from' before 'to', got {list(times)[:5]}")
+    return times
 
 
-class JobShop(Problem):
+class Machine(Station):
+    """A machine, which does no processing during its `breaks`. Its bare name will do."""
+
+    breaks: Items[Annotated[Items[Duration], AfterValidator(_as_break)]] | None = None
+
+
+class JobShop(Workshop):
     """Jobs with their own routes through machines that do one operation at a time."""
 
-    reserved = frozenset({"changeovers"})
-
     kind: Literal["job_shop"] = "job_shop"
-    objective: Literal["makespan"] = "makespan"
+    objective: ShopObjective = "makespan"
     machines: Items[Machine] | None = None
+    changeovers: Table[Table[Table[Duration]]] | None = None
     jobs: Items[Job]
 
     @classmethod
@@ -146,63 +92,82 @@ class JobShop(Problem):
         ]
         return cls.from_dict({"name": name, "jobs": jobs})
 
-    @property
-    def job_names(self) -> tuple[str, ...]:
-        return tuple(job.name for job in self.jobs)
+    @model_validator(mode="after")
+    def _changeovers_are_on_known_machines(self) -> Self:
+        """Their families need not occur: a plant's table outlives its order book."""
+        known = dict.fromkeys(self.machine_names if self.changeovers else ())
+        for machine in self.changeovers or ():
+            if machine not in known:
+                hint = "" if self.machines else " (a machine without work has to be in 'machines')"
+                raise ValueError(f"changeovers: {unknown('machine', machine, known)}{hint}")
+        return self
 
-    @property
-    def machine_names(self) -> tuple[str, ...]:
-        """As listed in `machines`; otherwise the machines in use, with M2 before M10."""
-        if self.machines is not None:
-            return tuple(machine.name for machine in self.machines)
-        used = {name for job in self.jobs for op in job.operations for name in op.times}
-        return tuple(sorted(used, key=_natural_order))
+    @model_validator(mode="after")
+    def _the_objective_is_defined_and_exact(self) -> Self:
+        if self.objective == "max_lateness" and all(job.due is None for job in self.jobs):
+            raise ValueError("max_lateness needs at least one job with 'due'")
+        require_exact_results(self)
+        return self
 
-    def describe(self) -> str:
-        operations = sum(len(job.operations) for job in self.jobs)
-        return (
-            f"{counted(len(self.jobs), 'job')}, {counted(len(self.machine_names), 'machine')}, "
-            f"{counted(operations, 'operation')}"
+
+def dates(problem: JobShop) -> Iterator[Number]:
+    """The points in time that bear on the schedule or its value."""
+    for job in problem.jobs:
+        due = job.due if problem.objective in WITH_DUE_DATES else None
+        yield from filter(None, (job.release, job.deadline, due))
+    for machine in problem.machines or ():
+        for times in machine.breaks or ():
+            yield from times
+
+
+def changeover_times(problem: JobShop) -> set[Number]:
+    tables = (problem.changeovers or {}).values()
+    return {time for table in tables for row in table.values() for time in row.values()}
+
+
+def durations(problem: JobShop) -> set[Number]:
+    found = changeover_times(problem)
+    for job in problem.jobs:
+        for operation in job.operations:
+            found.update(operation.times.values(), (operation.lag or 0, operation.setup or 0))
+    return found
+
+
+def batch_parts(problem: JobShop) -> int:
+    """Into how many parts a time has to be divisible for all transfer batches."""
+    return math.lcm(*{job.transfer_batches or 1 for job in problem.jobs})
+
+
+def flow_time_parts(problem: JobShop) -> int:
+    """The same for `max_flow_time`, where k jobs may share a delay evenly between them."""
+    count = len(problem.jobs) if problem.objective == "max_flow_time" else 1
+    return math.lcm(*range(1, count + 1)) if count <= 6 else 60 * math.ceil(count / 30)
+
+
+def require_exact_results(problem: JobShop, latest: Exact = 0, places: int = 0) -> None:
+    """`latest` and `places` are those of any further point in time that has to be kept."""
+    operations = [operation for job in problem.jobs for operation in job.operations]
+    points = set(dates(problem))
+    places = max([places, *map(decimals, points | durations(problem))])
+    span = (
+        sum(
+            exact(max(o.times.values())) + exact(o.lag or 0) + exact(o.setup or 0)
+            for o in operations
         )
-
-    def to_dict(self) -> dict[str, Any]:
-        data = super().to_dict()
-        if self.machines is not None:
-            data["machines"] = list(self.machine_names)
-        return data
-
-    @field_validator("jobs")
-    @classmethod
-    def _name_jobs(cls, jobs: Sequence[Job]) -> tuple[Job, ...]:
-        return numbered(jobs, "J", "job")
-
-    @model_validator(mode="after")
-    def _machines_are_listed(self) -> Self:
-        if self.machines is None:
-            return self
-        require_distinct(self.machine_names, "machine")
-        known = set(self.machine_names)
-        for job in self.jobs:
-            for operation in job.operations:
-                for machine in operation.times:
-                    if machine not in known:
-                        fault = unknown("machine", machine, self.machine_names)
-                        raise ValueError(f"{job.name}/{operation.name}: {fault} (see 'machines')")
-        return self
-
-    @model_validator(mode="after")
-    def _any_schedule_is_exact(self) -> Self:
-        times = [op.times.values() for job in self.jobs for op in job.operations]
-        places = max(decimals(time) for choice in times for time in choice)
-        total = sum(exact(max(choice)) for choice in times)
-        require_exact(total, places, "the makespan")
-        return self
+        + len(operations) * exact(max(changeover_times(problem), default=0))
+        + max(latest, exact(max([0, *points])))
+        - exact(min([0, *points]))
+    )
+    parts = batch_parts(problem) * flow_time_parts(problem)
+    require_exact(span, places, "the makespan", parts)
+    if problem.objective in WEIGHTED:
+        weights = [1 if job.weight is None else job.weight for job in problem.jobs]
+        total = max(1, span) * sum(map(exact, weights))
+        require_exact(total, places + max(map(decimals, weights)), "the weighted times", parts)
+    elif problem.objective == "total_idle":
+        require_exact(span * len(problem.machine_names), places, "the idle time", parts)
 
 
 def _machine_name(machine: Any, first: int) -> object:
     is_number = hasattr(machine, "__index__") and not isinstance(machine, bool)
     return f"M{int(machine) - first + 1}" if is_number else machine
-
-
-def _natural_order(name: str) -> tuple[str, str]:
-    return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(20), name).casefold(), name

@@ -12,7 +12,7 @@ from typing import cast
 
 from shopwright.models.flow_shop.line_table import LineTable, sequence_faults
 from shopwright.models.flow_shop.solution import SequencedSolution
-from shopwright.models.job_shop.solution import Reference
+from shopwright.models.job_shop.orders import Reference
 from shopwright.models.operator_flow_shop.problem import OperatorFlowShop
 from shopwright.models.operator_flow_shop.solution import (
     OperatorSubmission,

@@ -6,7 +6,7 @@ from typing import Self
 from pydantic import model_validator
 
 from shopwright.models.flow_shop.solution import Submission
-from shopwright.models.job_shop.solution import Reference
+from shopwright.models.job_shop.orders import Reference
 from shopwright.models.record import Items, Whole
 from shopwright.models.solution import ScheduledOperation
 from shopwright.models.timetable import Entry

@@ -10,6 +10,7 @@ from shopwright.models.flow_shop.generate import generate
 from shopwright.models.flow_shop.instance import Line, LineNames, Order
 from shopwright.models.flow_shop.problem import FlowShop
 from shopwright.solvers import exact
+from shopwright.solvers.baselines.methods import baselines
 from shopwright.solvers.flow_shop import bounds, neh, strategy
 from shopwright.solvers.flow_shop.strategy import MOST_JOBS_IN_TABLES
 from shopwright.solvers.kind import Kind, Method, lazily
@@ -31,7 +32,10 @@ def too_many_jobs(most: int, line: LineNames) -> str | None:
     return f"it takes up to {most} jobs, and there are {line.jobs}" if line.jobs > most else None
 
 
-def _patience(line: Line) -> int:
+ENUMERATION_REFUSAL = partial(too_many_jobs, _MOST_ENUMERATED_JOBS)
+
+
+def patience(line: LineNames) -> int:
     return 20 * line.jobs**4
 
 
@@ -94,7 +98,7 @@ FLOW_SHOP: Kind[Line, Order] = Kind(
             "every sequence of a tiny shop",
             partial(exact.solve_by_enumeration, _all_orders),
             True,
-            partial(too_many_jobs, _MOST_ENUMERATED_JOBS),
+            ENUMERATION_REFUSAL,
         ),
         Method(
             "branch_and_bound",
@@ -120,18 +124,18 @@ FLOW_SHOP: Kind[Line, Order] = Kind(
         Method(
             "iterated_greedy",
             "search by insertions, for any objective",
-            search_method(neh.search, _patience),
+            search_method(neh.search, patience),
         ),
         Method(
             "beam",
             "iterative beam search, for the makespan",
-            search_method(strategy.beam, _patience),
+            search_method(strategy.beam, patience),
             refusal=_needs(most_jobs=MOST_JOBS_IN_TABLES),
         ),
         Method(
             "tour_search",
             "local search for the no-wait makespan",
-            search_method(strategy.tour_search, _patience),
+            search_method(strategy.tour_search, patience),
             refusal=_needs(no_wait=True, most_jobs=MOST_JOBS_IN_TABLES),
         ),
         Method("neh", "insertion of one job after another", strategy.by_neh),
@@ -141,5 +145,6 @@ FLOW_SHOP: Kind[Line, Order] = Kind(
             _by_campbell_dudek_smith,
             refusal=_needs(),
         ),
+        *baselines("flow_shop.baseline", patience, machines=False),
     ],
 )

@@ -47,18 +47,29 @@ def walker_for(jobs: Jobs, heat: float, seed: int) -> Walker:
     return Walker(partial(_advance, jobs, _scratch_for(jobs), heat), count, work, seed)
 
 
-def walker_for_line(line: Line, seed: int) -> Walker:
+def jobs_of(line: Line) -> Jobs:
     objective = get_args(Objective).index(line.objective)
-    jobs = Jobs(
+    return Jobs(
         line.times, line.releases, line.dues, line.weights, objective, line.no_wait, line.is_plain
     )
+
+
+def heat_for(line: Line) -> float:
     time, weight = float(line.times.mean()), float(line.weights.mean())
-    heat = {
+    return {
         "makespan": 0.04 * time,
         "max_lateness": 0.04 * time,
         "tardy_jobs": 0.25 * weight,
     }.get(line.objective, 0.02 * time * weight * line.jobs)
-    return walker_for(jobs, heat, seed)
+
+
+def walker_for_line(line: Line, seed: int) -> Walker:
+    return walker_for(jobs_of(line), heat_for(line), seed)
+
+
+@inline
+def no_cost(jobs: Jobs) -> int:
+    return -_WORST if jobs.objective == MAX_LATENESS else 0
 
 
 @kernel
@@ -107,7 +118,7 @@ def _best_place_by_tails(
 
 
 @inline
-def _append(jobs: Jobs, free: Ints, job: int, cost: int) -> int:
+def append(jobs: Jobs, free: Ints, job: int, cost: int) -> int:
     """Run `job` behind those that `free` stands for, and return the cost with it."""
     times, end = jobs.times[job], jobs.releases[job]
     if jobs.no_wait:
@@ -135,23 +146,23 @@ def _best_place_by_trial(
 ) -> tuple[int, int]:
     """The place and the cost for any objective: O(n²m), less what a rising cost cuts short."""
     heads, costs, free = scratch.heads, scratch.costs, scratch.free
-    costs[0] = -_WORST if jobs.objective == MAX_LATENESS else 0
+    costs[0] = no_cost(jobs)
     for k in range(length):
         for i in range(len(free)):
             heads[k + 1, i] = heads[k, i]
-        costs[k + 1] = _append(jobs, heads[k + 1], sequence[k], costs[k])
+        costs[k + 1] = append(jobs, heads[k + 1], sequence[k], costs[k])
     place, best, ties = 0, _WORST, 0
     for k in range(length, -1, -1):
         for i in range(len(free)):
             free[i] = heads[k, i]
-        cost = _append(jobs, free, job, costs[k])
+        cost = append(jobs, free, job, costs[k])
         for behind in range(k, length):
             # One more job ahead makes no job end earlier, so the rest costs at least as before.
             rest = costs[length] - costs[behind] if jobs.objective >= TOTAL_TARDINESS else 0
             if cost + rest > best:
                 cost = _WORST
                 break
-            cost = _append(jobs, free, sequence[behind], cost)
+            cost = append(jobs, free, sequence[behind], cost)
         if cost <= best:
             ties = ties + 1 if cost == best else 1
             if ties == 1 or draw(rng, ties) == 0:

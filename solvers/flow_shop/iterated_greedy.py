@@ -12,8 +12,9 @@ import numpy as np
 
 from shopwright.models.flow_shop.instance import Order
 from shopwright.models.instance import P
+from shopwright.models.times import Exact
 from shopwright.solvers.annealing import allowed_rise
-from shopwright.solvers.compiled import Ints, draw, inline
+from shopwright.solvers.compiled import Ints, copy, draw, inline
 from shopwright.solvers.run import Run
 
 _WORST = 2**62
@@ -66,13 +67,7 @@ def put(state: State, place: int, cost: int, moving: bool) -> None:
     counters[_LENGTH], counters[_COST] = length + 1, cost
     if length + 1 == len(sequence) and cost < counters[_BEST]:
         counters[_BEST] = cost
-        _copy(sequence, state.best)
-
-
-@inline
-def _copy(source: Ints, target: Ints) -> None:
-    for k in range(len(source)):
-        target[k] = source[k]
+        copy(sequence, state.best)
 
 
 @inline
@@ -90,9 +85,9 @@ def _accept_and_destroy(state: State, heat: float) -> None:
     counters, visits = state.counters, state.visits
     if counters[_COST] - counters[_ACCEPTED] <= allowed_rise(state.rng, heat):
         counters[_ACCEPTED] = counters[_COST]
-        _copy(state.sequence, state.accepted)
+        copy(state.sequence, state.accepted)
     else:
-        _copy(state.accepted, state.sequence)
+        copy(state.accepted, state.sequence)
     for _ in range(min(_REMOVED, len(visits))):
         _take_out(state, draw(state.rng, counters[_LENGTH]))
     for k in range(len(visits)):
@@ -153,6 +148,7 @@ class IteratedGreedy(Generic[P]):
         else:
             walker.begin(self._to_order(seen), placed=walker.count)
         done, limit, offered = 0, _WORST if iterations is None else iterations, _WORST
+        value: Exact | None = None
         while done < limit:
             step = min(walker.step, limit - done)
             walker.advance(step)
@@ -160,9 +156,14 @@ class IteratedGreedy(Generic[P]):
             if (own := walker.best).objective < offered:
                 offered = own.objective
                 run.offer(plan := self._to_plan(own.jobs))
-                seen = plan if run.best is plan else seen
+                seen, value = plan if run.best is plan else seen, plan.objective
             best = run.best
             # Another method's sequence is taken up once; after that the walk is its own.
-            if best is not None and best is not seen and best.objective < own.objective < _WORST:
+            if (
+                best is not None
+                and best is not seen
+                and value is not None
+                and best.objective < value
+            ):
                 walker.begin(self._to_order(seen := best), placed=walker.count)
             yield done

@@ -3,12 +3,16 @@
 from collections.abc import Callable
 from functools import partial
 
+from shopwright.models.job_shop import report
 from shopwright.models.job_shop.check import check
 from shopwright.models.job_shop.generate import generate
 from shopwright.models.job_shop.instance import Schedule, Shop
+from shopwright.models.job_shop.numbering import Numbering
 from shopwright.models.job_shop.problem import JobShop
+from shopwright.models.job_shop.timing import Timer
 from shopwright.solvers import exact
-from shopwright.solvers.job_shop import bounds, enumeration, strategy
+from shopwright.solvers.baselines.methods import baselines
+from shopwright.solvers.job_shop import bounds, construction, deadlines, enumeration, strategy
 from shopwright.solvers.job_shop.giffler_thompson import RULES, Rule, dispatch
 from shopwright.solvers.kind import Kind, Method, lazily
 from shopwright.solvers.run import Run
@@ -18,24 +22,30 @@ _Kind = Kind[Shop, Schedule]
 _MOST_MIP_PAIRS = 200_000
 
 
-def _mip_refusal(shop: Shop) -> str | None:
-    pairs = sum(len(operations) * (len(operations) - 1) // 2 for operations in shop.candidates())
-    if pairs > _MOST_MIP_PAIRS:
+def disjunctive_refusal(shop: Numbering) -> str | None:
+    if (pairs := shop.pairs()) > _MOST_MIP_PAIRS:
         return f"it would order {pairs:,} pairs of operations, and takes {_MOST_MIP_PAIRS:,}"
     return None
 
 
-def _construct(shop: Shop, run: Run[Schedule]) -> None:
-    for rule in RULES.values():
-        run.offer(dispatch(shop, rule))
-        if run.done:
-            return
+def _mip_refusal(shop: Shop) -> str | None:
+    if (count := strategy.openings(shop)) > _MOST_MIP_PAIRS:
+        return f"it would have {count:,} choices between breaks, and takes {_MOST_MIP_PAIRS:,}"
+    return disjunctive_refusal(shop)
+
+
+def _enumeration_refusal(shop: Shop) -> str | None:
+    if shop.waits:
+        return f"it starts all work at once, and the 'objective' {shop.objective} may need waiting"
+    return enumeration.refusal(shop)
 
 
 def _one_rule(rule: Rule) -> Callable[[_Kind, Shop, Run[Schedule]], None]:
     def solve(kind: _Kind, shop: Shop, run: Run[Schedule]) -> None:
         run.raise_bound(kind.lower_bound(shop))
-        run.offer(dispatch(shop, rule))
+        construction.offer(shop, run, dispatch(shop, rule))
+        if run.best is None:
+            run.message = construction.MISSED_DEADLINE
 
     return solve
 
@@ -48,27 +58,46 @@ JOB_SHOP: _Kind = Kind(
     generate=generate,
     prepare=Shop,
     bounds={
-        "longest_job": bounds.longest_job,
+        "each_job_alone": bounds.each_job_alone,
         "one_machine": bounds.one_machine,
         "machine_sets": bounds.machine_sets,
     },
-    construct=_construct,
+    conflict=deadlines.conflict,
+    explain=deadlines.explain,
+    construct=construction.construct,
     improve=strategy.improve,
     build_mip=lazily("job_shop.mip", "JobShopMip"),
     build_cp=lazily("job_shop.cp", "JobShopCp"),
     cp_parameters=strategy.cp_parameters,
+    remarks=report.remarks,
+    drawing=report.drawing,
     methods=[
-        Method("auto", "tabu search and CP-SAT together", strategy.auto, exact=True),
+        Method("auto", "a compiled search and CP-SAT together", strategy.auto, exact=True),
         Method("cp", "interval model on CP-SAT", exact.solve_cp, True, strategy.cp_refusal),
         Method("mip", "disjunctive Pyomo model on HiGHS", exact.solve_mip, True, _mip_refusal),
         Method(
             "enumerate",
             "every schedule of a tiny shop",
-            partial(exact.solve_by_enumeration, enumeration.schedules),
+            partial(exact.solve_by_enumeration, lambda s: enumeration.schedules(s, Timer(s))),
             True,
-            enumeration.refusal,
+            _enumeration_refusal,
         ),
-        Method("tabu", "tabu search with path relinking", strategy.tabu),
+        Method(
+            "tabu",
+            "tabu search with path relinking, for the makespan or the lateness",
+            strategy.tabu,
+            refusal=strategy.tabu_refusal,
+        ),
+        Method(
+            "local_search", "a tuned dispatch rule, then guided annealing", strategy.local_search
+        ),
+        Method(
+            "lns",
+            "large neighbourhood search on CP-SAT",
+            strategy.by_neighbourhoods,
+            refusal=strategy.neighbourhood_refusal,
+        ),
+        *baselines("job_shop.baseline", lambda shop: 20 * shop.size**3, machines=True),
         Method("giffler_thompson", "the best of the dispatch rules below", Kind.begin),
         *(Method(name, rule.summary, _one_rule(rule)) for name, rule in RULES.items()),
     ],

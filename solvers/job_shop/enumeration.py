@@ -1,4 +1,4 @@
-"""Brute force for FJ|prec|Cmax: every choice of machines with every order on them.
+"""Brute force for job shops: every choice of machines with every order on them.
 
 It is the reference for tiny shops, so it prunes nothing and trusts no bound.
 """
@@ -6,17 +6,31 @@ It is the reference for tiny shops, so it prunes nothing and trusts no bound.
 import math
 from collections import Counter
 from collections.abc import Iterator
+from typing import Protocol, TypeVar
 
-from shopwright.models.job_shop.instance import Schedule, Shop
+from shopwright.models.job_shop.numbering import Numbering
 
 MOST_SCHEDULES = 2_000_000
 _MOST_OPERATIONS = 200
 
 _Step = tuple[int, int]
+S_co = TypeVar("S_co", covariant=True)
 
 
-def refusal(shop: Shop) -> str | None:
-    if shop.size > _MOST_OPERATIONS or _most_schedules(shop) > MOST_SCHEDULES:
+class Timer(Protocol[S_co]):
+    """Appends operations to machines, and takes them back."""
+
+    last: list[int | None]
+
+    def append(self, i: int, machine: int) -> None: ...
+
+    def pop(self, previous: int | None) -> None: ...
+
+    def schedule(self) -> S_co | None: ...
+
+
+def refusal(shop: Numbering) -> str | None:
+    if most_schedules(shop) > MOST_SCHEDULES:
         return (
             f"it takes shops of up to {MOST_SCHEDULES:,} schedules and {_MOST_OPERATIONS} "
             "operations, and this one may have more"
@@ -24,8 +38,10 @@ def refusal(shop: Shop) -> str | None:
     return None
 
 
-def _most_schedules(shop: Shop) -> int:
+def most_schedules(shop: Numbering) -> float:
     """Two counts that are both too high: by inserting operations, and by interleaving jobs."""
+    if shop.size > _MOST_OPERATIONS:
+        return math.inf
     insertions, seen = 1, [0] * len(shop.machine_names)
     for times in shop.times:
         for machine in times:
@@ -39,23 +55,19 @@ def _most_schedules(shop: Shop) -> int:
     return min(insertions, interleavings)
 
 
-def schedules(shop: Shop) -> Iterator[Schedule | None]:
+def schedules(shop: Numbering, timer: Timer[S_co]) -> Iterator[S_co | None]:
     """Every semi-active schedule once, and `None` at each dead end so that time can be kept."""
-    machines, starts, ends = [0] * shop.size, [0] * shop.size, [0] * shop.size
-    free = [0] * len(shop.machine_names)
     waiting = [len(before) for before in shop.predecessors]
 
-    def extend(ready: list[int], skipped: list[_Step]) -> Iterator[Schedule | None]:
+    def extend(ready: list[int], skipped: list[_Step]) -> Iterator[S_co | None]:
         """A step that was passed over is not taken until its machine has done something else:
         taking it earlier would only repeat a schedule (a sleep set)."""
         steps = [(i, m) for i in ready for m in shop.times[i] if (i, m) not in skipped]
         if not steps:
-            yield None if ready else Schedule(list(machines), list(starts), max(ends))
+            yield None if ready else timer.schedule()
         for k, (i, machine) in enumerate(steps):
-            was_free = free[machine]
-            machines[i] = machine
-            starts[i] = max([was_free, *(ends[before] for before in shop.predecessors[i])])
-            ends[i] = free[machine] = starts[i] + shop.times[i][machine]
+            previous = timer.last[machine]
+            timer.append(i, machine)
             for later in shop.successors[i]:
                 waiting[later] -= 1
             yield from extend(
@@ -64,6 +76,6 @@ def schedules(shop: Shop) -> Iterator[Schedule | None]:
             )
             for later in shop.successors[i]:
                 waiting[later] += 1
-            free[machine] = was_free
+            timer.pop(previous)
 
     return extend([i for i in range(shop.size) if not waiting[i]], [])

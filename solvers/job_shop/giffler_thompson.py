@@ -1,14 +1,16 @@
-"""Active schedules by dispatch rules, for FJ|prec|Cmax (Giffler and Thompson 1960).
+"""Active schedules by dispatch rules, for any job shop (Giffler and Thompson 1960).
 
 Find the ready operation that can end first. Those that could start on its machine before then
-are in conflict, and the rule picks one. Heaps keep the whole at O(n log n).
+are in conflict, and the rule picks one. Heaps keep the whole at O(n log n). The conflict is
+judged without setups and breaks, and the pick is then timed with them.
 """
 
 from collections.abc import Callable, Sequence
 from heapq import heappop, heappush
 from typing import NamedTuple
 
-from shopwright.models.job_shop.instance import Schedule, Shop
+from shopwright.models.job_shop.instance import Shop
+from shopwright.models.job_shop.timing import Timer
 
 
 class Rule(NamedTuple):
@@ -16,6 +18,17 @@ class Rule(NamedTuple):
 
     summary: str
     priority: Callable[[Shop, int, int, int], float]
+    waits: bool = True
+    """If not, only operations that are there when the first could start are in conflict."""
+
+
+def _latest_end(shop: Shop, i: int, *_: int) -> float:
+    """Of the operation, if its job is to keep its due date and its deadline."""
+    return min(shop.dues[shop.jobs[i]], shop.deadlines[i]) - shop.tails[i]
+
+
+def _work_for_weight(shop: Shop, i: int, time: int, _: int) -> float:
+    return (shop.tails[i] + time) / (shop.weights[shop.jobs[i]] or 1e-9)
 
 
 RULES = {
@@ -24,6 +37,8 @@ RULES = {
     "fcfs": Rule("first come, first served", lambda shop, i, time, ready: ready),
     "spt": Rule("shortest processing time", lambda shop, i, time, _: time),
     "lpt": Rule("longest processing time", lambda shop, i, time, _: -time),
+    "edd": Rule("earliest due date or deadline, less the work remaining", _latest_end, False),
+    "lwkr": Rule("least work remaining for the job's weight", _work_for_weight, False),
 }
 
 
@@ -68,13 +83,11 @@ class _Queue:
         return None
 
 
-def dispatch(shop: Shop, rule: Rule) -> Schedule:
+def dispatch(shop: Shop, rule: Rule) -> Timer:
     """An operation with alternatives joins the machine where the queue lets it end soonest."""
-    scheduled = [False] * shop.size
+    timer, scheduled = Timer(shop), [False] * shop.size
     queues = [_Queue(scheduled) for _ in shop.machine_names]
     waiting = [len(before) for before in shop.predecessors]
-    machines = [0] * shop.size
-    starts = [0] * shop.size
     events: list[tuple[tuple[int, int], int]] = []
 
     def announce(machine: int) -> None:
@@ -82,17 +95,30 @@ def dispatch(shop: Shop, rule: Rule) -> Schedule:
             heappush(events, (first, machine))
 
     def enqueue(i: int) -> None:
-        ready, times = starts[i], shop.times[i]
-        # The time counts twice: a slow machine delays this job, and uses up shared capacity.
-        machine = machines[i] = min(
-            times, key=lambda m: max(ready, queues[m].free + queues[m].work) + 2 * times[m]
-        )
-        time = times[machine]
-        queues[machine].add(i, ready, time, rule.priority(shop, i, time, ready))
+        times = shop.times[i]
+        machine, *others = times
+        ready = timer.ready(i, machine)
+        if others:
+            # The time counts twice: a slow machine delays this job, and uses up shared capacity.
+            machine = min(
+                times, key=lambda m: max(ready, queues[m].free + queues[m].work) + 2 * times[m]
+            )
+        queues[machine].add(i, ready, times[machine], rule.priority(shop, i, times[machine], ready))
         announce(machine)
 
+    def place(i: int, machine: int) -> list[int]:
+        """Returns the operations that become ready."""
+        scheduled[i] = True
+        timer.append(i, machine)
+        queues[machine].free = timer.ends[i]
+        for later in shop.successors[i]:
+            waiting[later] -= 1
+        return [later for later in shop.successors[i] if not waiting[later]]
+
+    for i in shop.started:
+        place(i, *shop.times[i])
     for i in range(shop.size):
-        if not waiting[i]:
+        if not waiting[i] and not scheduled[i]:
             enqueue(i)
     while events:
         first, machine = heappop(events)
@@ -101,16 +127,15 @@ def dispatch(shop: Shop, rule: Rule) -> Schedule:
             continue
         end, i = first
         # An operation of time 0 that the machine can take at once delays nothing.
-        picked = queue.pick(end) if end > queue.free else None
+        picked = (
+            queue.pick(end if rule.waits else min(end, end - shop.times[i][machine] + 1))
+            if end > queue.free
+            else None
+        )
         i = i if picked is None else picked
-        scheduled[i] = True
-        starts[i] = max(starts[i], queue.free)
-        queue.free = starts[i] + shop.times[i][machine]
         queue.work -= shop.times[i][machine]
+        ready = place(i, machine)
         announce(machine)
-        for later in shop.successors[i]:
-            starts[later] = max(starts[later], queue.free)
-            waiting[later] -= 1
-            if not waiting[later]:
-                enqueue(later)
-    return Schedule(machines, starts, max(queue.free for queue in queues))
+        for later in ready:
+            enqueue(later)
+    return timer

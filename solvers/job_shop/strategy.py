@@ -1,12 +1,13 @@
 """How much search and how much proof a job shop gets, and how CP-SAT is set up for it."""
 
+from contextlib import suppress
 from functools import partial
 
 from shopwright.models.job_shop.instance import Schedule, Shop
 from shopwright.solvers import exact
 from shopwright.solvers.kind import Kind
 from shopwright.solvers.portfolio import Effort, Search, portfolio, search_briefly, search_method
-from shopwright.solvers.run import Run
+from shopwright.solvers.run import Run, Stopped
 
 # Sizes, in operations.
 _TINY = 50
@@ -15,28 +16,90 @@ _PROVABLE = 250
 _PAIRWISE = 600
 _BOUNDABLE = 1000
 
+_POLISHING_SHARE = 0.12
+_MOST_CP_CHANGEOVERS = 500_000
+_MOST_OPENINGS = 2_000_000
 _WARM_START_ITERATIONS = 100_000
 
+_Kind = Kind[Shop, Schedule]
 
-def auto(kind: Kind[Shop, Schedule], shop: Shop, run: Run[Schedule]) -> None:
+
+def auto(kind: _Kind, shop: Shop, run: Run[Schedule]) -> None:
     kind.begin(shop, run)
-    prove = partial(exact.beat_with_cp, kind, shop, run)
-    portfolio(run, partial(_search, shop, run), prove, _effort(shop))
+    effort, searching = _effort(shop, run), run
+    is_polished = _is_polished(shop) and run.settings.max_iterations is None
+    if is_polished:
+        searching = run.relaying(shop, lambda plan: plan, bounds=True, share=1 - _POLISHING_SHARE)
+        searching.best, searching.bound = run.best, run.bound
+
+    def prove(workers: int, seconds: float) -> None:
+        # Beyond a proof, CP-SAT is there to find a first schedule that keeps the deadlines.
+        if searching.best is None or not _is_beyond_proof(shop):
+            exact.beat_with_cp(kind, shop, searching, workers, seconds)
+        if searching.infeasible and searching is not run:
+            run.prove_infeasible(searching.message or "")
+
+    with suppress(Stopped):
+        portfolio(searching, partial(_best_search, shop, searching), prove, effort)
+    if is_polished:
+        run.checkpoint()
+        _polish(kind, shop, run)
+
+
+def by_neighbourhoods(kind: _Kind, shop: Shop, run: Run[Schedule]) -> None:
+    kind.begin(shop, run)
+    _polish(kind, shop, run)
+
+
+def _polish(kind: _Kind, shop: Shop, run: Run[Schedule]) -> None:
+    from shopwright.solvers.job_shop.neighbourhoods import Neighbourhoods
+
+    if run.best is None and not cp_refusal(shop):
+        exact.any_with_cp(kind, shop, run)
+    if run.best is None:
+        return
+
+    def work(number: int) -> None:
+        neighbourhoods, steps = Neighbourhoods(kind, shop, run, number), 0
+        while not run.done and steps != run.settings.max_iterations:
+            neighbourhoods.step()
+            steps += 1
+
+    run.in_parallel([partial(work, number) for number in range(run.settings.workers)])
 
 
 def improve(shop: Shop, run: Run[Schedule]) -> None:
     """A model solves a tiny shop in less time than the kernels take to load."""
     if shop.size > _TINY:
-        search_briefly(run, _search(shop, run), _WARM_START_ITERATIONS)
+        search_briefly(run, _best_search(shop, run), _WARM_START_ITERATIONS)
+
+
+def openings(shop: Shop) -> int:
+    """About how many spells between breaks there are to choose from, over all operations."""
+    return sum(len(shop.calendars[machine].ends) for times in shop.times for machine in times)
+
+
+def neighbourhood_refusal(shop: Shop) -> str | None:
+    if openings(shop) > _MOST_OPENINGS:
+        return f"it would hold operations against breaks {openings(shop):,} times"
+    terms = shop.size + sum(shop.weights) + len(shop.machine_names)
+    return exact.overflow(terms, shop.horizon)
 
 
 def cp_refusal(shop: Shop) -> str | None:
-    return exact.overflow(shop.size, shop.horizon)
+    tables = zip(shop.candidates(), shop.changeovers, strict=True)
+    pairs = sum(len(operations) ** 2 for operations, table in tables if table)
+    if pairs > _MOST_CP_CHANGEOVERS:
+        return f"it would have {pairs:,} changeovers, and takes {_MOST_CP_CHANGEOVERS:,}"
+    return neighbourhood_refusal(shop)
 
 
 def cp_parameters(shop: Shop, workers: int) -> dict[str, object]:
-    if shop.flexible:
-        # Only the LP sees that the machines' loads add up.
+    if shop.objective == "total_idle":
+        # Without the orders in its LP, CP-SAT tries one start time after another.
+        return {"linearization_level": 2, "cut_level": 0, "add_lp_constraints_lazily": False}
+    if shop.flexible or shop.waits:
+        # Only the LP sees that the machines' loads add up, and what waiting is worth.
         return {
             "linearization_level": 1,
             "use_strong_propagation_in_disjunctive": shop.size <= _TINY,
@@ -51,18 +114,65 @@ def cp_parameters(shop: Shop, workers: int) -> dict[str, object]:
     }
 
 
-def _effort(shop: Shop) -> Effort:
-    if shop.size > _BOUNDABLE or cp_refusal(shop):
-        return Effort(probe=False, patience=1_000_000, proof_share=0)
-    if shop.size > _PROVABLE:
-        return Effort(probe=False, patience=200_000, proof_share=0.1)
-    return Effort(probe=shop.size <= _SMALL, patience=100_000, proof_share=1)
+def tabu_refusal(shop: Shop) -> str | None:
+    if shop.objective not in ("makespan", "max_lateness"):
+        return f"it shortens one longest path, and 'objective' is {shop.objective}"
+    beyond = [field for field in shop.fields if field in ("deadline", "transfer_batches", "breaks")]
+    return f"it cannot honour {beyond[0]!r}" if beyond else None
 
 
-def _search(shop: Shop, run: Run[Schedule]) -> Search:
+def _suits_tabu(shop: Shop) -> bool:
+    """Long queues with changeovers are a matter of loads more than of one longest path."""
+    is_crowded = shop.size > min(_BOUNDABLE, 5 * len(shop.machine_names) ** 2)
+    return not tabu_refusal(shop) and not (any(shop.changeovers) and is_crowded)
+
+
+def _is_hard_to_bound(shop: Shop) -> bool:
+    return shop.objective not in ("makespan", "max_lateness") or any(shop.changeovers)
+
+
+def _is_beyond_proof(shop: Shop) -> bool:
+    largest = _SMALL if _is_hard_to_bound(shop) else _BOUNDABLE
+    return shop.size - len(shop.started) > largest or bool(cp_refusal(shop))
+
+
+def _is_polished(shop: Shop) -> bool:
+    """The search's waiting is only a guess, and it sees a break only once it has run into it."""
+    gains = shop.waits or (any(shop.calendars) and _is_hard_to_bound(shop))
+    is_in_reach = _is_beyond_proof(shop) and shop.size <= _BOUNDABLE
+    return gains and is_in_reach and not neighbourhood_refusal(shop)
+
+
+def _effort(shop: Shop, run: Run[Schedule]) -> Effort:
+    size = shop.size - len(shop.started)
+    patience = 100_000 if _suits_tabu(shop) else 1_000_000
+    if _is_beyond_proof(shop):
+        is_needed = run.best is None and not cp_refusal(shop)
+        return Effort(
+            probe=False, patience=patience * (1 if is_needed else 10), proof_share=0.5 * is_needed
+        )
+    if size > _PROVABLE:
+        return Effort(probe=False, patience=2 * patience, proof_share=0.1)
+    if size > _TINY and _is_hard_to_bound(shop):
+        return Effort(probe=False, patience=patience, proof_share=0.5)
+    return Effort(probe=size <= _SMALL, patience=patience, proof_share=1)
+
+
+def _tabu_search(shop: Shop, run: Run[Schedule]) -> Search:
     from shopwright.solvers.job_shop.tabu.search import TabuSearch
 
     return TabuSearch(shop, run)
 
 
-tabu = search_method(_search, patience=lambda shop: 20 * shop.size**3)
+def _plant_search(shop: Shop, run: Run[Schedule]) -> Search:
+    from shopwright.solvers.job_shop.plant.search import PlantSearch
+
+    return PlantSearch(shop, run)
+
+
+def _best_search(shop: Shop, run: Run[Schedule]) -> Search:
+    return (_tabu_search if _suits_tabu(shop) else _plant_search)(shop, run)
+
+
+tabu = search_method(_tabu_search, patience=lambda shop: 20 * shop.size**3)
+local_search = search_method(_plant_search, patience=lambda shop: 200 * shop.size**3)

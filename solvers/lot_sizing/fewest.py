@@ -44,8 +44,7 @@ def fewest_sublots(problem: LotSizing, makespan: Number | None, settings: Settin
 class _Trials:
     def __init__(self, problem: LotSizing, settings: Settings) -> None:
         self._problem, self._settings, self._clock = problem, settings, Clock()
-        scale, _, tolerance = kind_of(problem).prepare(problem).measure
-        self._tolerance = scale.units(tolerance)
+        self._tolerance = kind_of(problem).prepare(problem).measure.precision
         self._last: Outcome | None = None
         self.target: Number = 0
         self.reached: Outcome | None = None

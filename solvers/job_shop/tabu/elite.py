@@ -21,7 +21,7 @@ _LAST_SPACING = 0.01
 class Elite(NamedTuple):
     """For each operation: its option, twice the midpoint of its run, its place on its machine."""
 
-    makespan: int
+    objective: int
     options: Indices
     midpoints: Ints
     places: Ints
@@ -51,7 +51,7 @@ def relinked(a: Elite, b: Elite, rng: np.random.Generator) -> Start:
 
 def shaken(elite: Elite, jobs: Ints, option_at: Indices, rng: np.random.Generator) -> Start:
     """A schedule far from `elite`: whole jobs move in time, and some operations change machine."""
-    shifts = rng.uniform(0, 0.6 * elite.makespan, jobs[-1] + 1)
+    shifts = rng.uniform(0, 0.3 * elite.midpoints.max(), jobs[-1] + 1)
     any_option = rng.integers(option_at[:-1], option_at[1:])
     options = np.where(rng.random(len(jobs)) < 0.2, any_option, elite.options)
     return Start(options, elite.midpoints + shifts[jobs])
@@ -75,7 +75,7 @@ class Pool:
 
     def add(self, elite: Elite, progress: float) -> None:
         with self._lock:
-            members = sorted([elite, *self.members], key=lambda member: member.makespan)
+            members = sorted([elite, *self.members], key=lambda member: member.objective)
             self._apart = apart = {
                 (id(a), id(b)): self._apart.get((id(a), id(b))) or distance(a, b)
                 for a, b in combinations(members, 2)

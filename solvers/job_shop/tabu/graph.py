@@ -1,40 +1,15 @@
 """The disjunctive graph of a schedule, kept in topological order as operations move.
 
-Operation arrays have one extra entry, `NONE`, with time 0, that stands for a missing neighbour;
-operation `i` of the shop is node `i + 1`. A node's `end` is its head plus its time, and its
-`tail` includes its time.
+A node's `end` is its head plus its time, and its `tail` includes its time. `NONE` has time 0.
 """
 
-from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
-from shopwright.models.job_shop.instance import Shop
 from shopwright.solvers.compiled import Indices, Ints, inline, signed, unsigned
-
-NONE = 0
-
-
-class Arcs(NamedTuple):
-    """Job arcs in one direction. Chains need only `first`; the rest are `more[at[v]:at[v + 1]]`."""
-
-    first: Indices
-    at: Indices
-    more: Indices
-    branching: bool
-
-
-class Routing(NamedTuple):
-    """What never changes. Node `v` has the options `option_at[v]:option_at[v + 1]`."""
-
-    before: Arcs
-    after: Arcs
-    sources: Indices
-    option_at: Indices
-    option_machine: Indices
-    option_time: Ints
-    flexible: bool
+from shopwright.solvers.job_shop.tabu.arcs import Lengths, gap, job_head, job_tail
+from shopwright.solvers.routing import NONE, Arcs, Routing, largest
 
 
 class Graph(NamedTuple):
@@ -51,41 +26,15 @@ class Graph(NamedTuple):
     displaced: Indices
 
 
-def indices(values: object) -> Indices:
-    return np.array(values, dtype=np.uint32)
-
-
-def routing_of(shop: Shop) -> Routing:
-    return Routing(
-        before=_arcs(shop.predecessors),
-        after=_arcs(shop.successors),
-        sources=indices([i + 1 for i in range(shop.size) if not shop.predecessors[i]]),
-        option_at=indices([0, 0, *accumulate(map(len, shop.times))]),
-        option_machine=indices([machine for times in shop.times for machine in times]),
-        option_time=np.array([time for times in shop.times for time in times.values()], np.int64),
-        flexible=shop.flexible,
-    )
-
-
-def _arcs(neighbours: list[list[int]]) -> Arcs:
-    more = [i + 1 for others in neighbours for i in others[1:]]
-    return Arcs(
-        first=indices([NONE, *(others[0] + 1 if others else NONE for others in neighbours)]),
-        at=indices([0, 0, *accumulate(len(others[1:]) for others in neighbours)]),
-        more=indices(more),
-        branching=bool(more),
-    )
-
-
-def empty_graph(shop: Shop) -> Graph:
-    nodes = shop.size + 1
+def empty_graph(routing: Routing) -> Graph:
+    nodes = len(routing.before.first)
     return Graph(
         option=np.zeros(nodes, np.uint32),
         time=np.zeros(nodes, np.int64),
         machine_before=np.zeros(nodes, np.uint32),
         machine_after=np.zeros(nodes, np.uint32),
-        machine_first=np.zeros(len(shop.machine_names), np.uint32),
-        order=np.zeros(shop.size, np.uint32),
+        machine_first=np.zeros(routing.option_machine.max() + 1, np.uint32),
+        order=np.zeros(nodes - 1, np.uint32),
         rank=np.zeros(nodes, np.uint32),
         end=np.zeros(nodes, np.int64),
         tail=np.zeros(nodes, np.int64),
@@ -95,17 +44,7 @@ def empty_graph(shop: Shop) -> Graph:
 
 
 @inline
-def largest(arcs: Arcs, values: Ints | Indices, v: int) -> int:
-    """The largest of `values` over the job neighbours of `v`."""
-    found: int = values[arcs.first[v]]
-    if arcs.branching:
-        for k in range(arcs.at[v], arcs.at[v + 1]):
-            found = max(found, values[arcs.more[k]])
-    return found
-
-
-@inline
-def link(routing: Routing, graph: Graph) -> None:
+def link(routing: Routing, lengths: Lengths | None, graph: Graph) -> None:
     """Derive machine arcs, ends and tails from `graph.order` and `graph.option`. O(n)."""
     for machine in range(len(graph.machine_first)):
         graph.machine_first[machine] = NONE
@@ -114,7 +53,7 @@ def link(routing: Routing, graph: Graph) -> None:
         graph.rank[v] = position
         machine = routing.option_machine[graph.option[v]]
         attach(routing, graph, v, NONE, graph.machine_first[machine])
-    retime(routing, graph, 0, len(graph.order) - 1)
+    retime(routing, lengths, graph, 0, len(graph.order) - 1)
 
 
 @inline
@@ -136,14 +75,18 @@ def _join(routing: Routing, graph: Graph, v: int, before: int, after: int) -> No
 
 
 @inline
-def retime(routing: Routing, graph: Graph, low: int, high: int) -> None:
+def retime(routing: Routing, lengths: Lengths | None, graph: Graph, low: int, high: int) -> None:
     """Update ends from rank `low` on and tails from rank `high` back; no others can change."""
     order, time, end, tail = graph.order, graph.time, graph.end, graph.tail
     for v in order[low:]:
-        end[v] = max(largest(routing.before, end, v), end[graph.machine_before[v]]) + time[v]
+        u = graph.machine_before[v]
+        free = end[u] + gap(lengths, graph.option, u, v)
+        end[v] = max(job_head(routing, lengths, end, v), free) + time[v]
     for k in range(high + 1):
         v = order[unsigned(high - k)]
-        tail[v] = max(largest(routing.after, tail, v), tail[graph.machine_after[v]]) + time[v]
+        w = graph.machine_after[v]
+        behind = tail[w] + gap(lengths, graph.option, v, w)
+        tail[v] = max(job_tail(routing, lengths, tail, v), behind) + time[v]
 
 
 @inline
@@ -184,7 +127,15 @@ def may_precede(routing: Routing, graph: Graph, v: int, other: int) -> bool:
 
 
 @inline
-def move(routing: Routing, graph: Graph, v: int, option: int, before: int, after: int) -> None:
+def move(
+    routing: Routing,
+    lengths: Lengths | None,
+    graph: Graph,
+    v: int,
+    option: int,
+    before: int,
+    after: int,
+) -> None:
     """Put `v` between two neighbours on the machine of `option`, and retime the graph."""
     old_before, old_after = graph.machine_before[v], graph.machine_after[v]
     _join(routing, graph, v, old_before, old_after)
@@ -197,7 +148,7 @@ def move(routing: Routing, graph: Graph, v: int, option: int, before: int, after
     elif after != NONE and graph.rank[after] < low:
         low = signed(graph.rank[after])
         _reorder(graph, routing.after, graph.machine_after, high, low, -1)
-    retime(routing, graph, low, high)
+    retime(routing, lengths, graph, low, high)
 
 
 @inline

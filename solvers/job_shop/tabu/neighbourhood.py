@@ -11,16 +11,20 @@ from typing import NamedTuple
 import numpy as np
 
 from shopwright.solvers.compiled import Indices, Ints, draw, inline, unsigned
-from shopwright.solvers.job_shop.tabu.graph import (
-    NONE,
-    Graph,
-    Routing,
-    largest,
-    may_follow,
-    may_precede,
+from shopwright.solvers.job_shop.tabu.arcs import (
+    Lengths,
+    gap,
+    gap_between,
+    has_started,
+    job_head,
+    job_tail,
 )
+from shopwright.solvers.job_shop.tabu.graph import Graph, may_follow, may_precede
+from shopwright.solvers.routing import NONE, Routing
 
 NEVER = 2**62
+# How far an operation moves inside a block, where that can save a changeover.
+_REACH = 3
 
 
 class Moves(NamedTuple):
@@ -38,7 +42,7 @@ class Moves(NamedTuple):
 
 def empty_moves(routing: Routing) -> Moves:
     nodes = len(routing.before.first)
-    most = 4 * nodes + len(routing.option_time)
+    most = (4 + 2 * _REACH) * nodes + len(routing.option_time)
     origin, target, option = (np.zeros(most, np.uint32) for _ in range(3))
     return Moves(np.zeros(nodes, np.uint32), origin, target, option, np.zeros(most, np.int64))
 
@@ -50,52 +54,77 @@ all estimates of a block linear in its length instead of quadratic."""
 
 
 @inline
-def _single(routing: Routing, graph: Graph, v: int) -> Segment:
-    head, tail = largest(routing.before, graph.end, v), largest(routing.after, graph.tail, v)
+def _single(routing: Routing, lengths: Lengths | None, graph: Graph, v: int) -> Segment:
+    head, tail = job_head(routing, lengths, graph.end, v), job_tail(routing, lengths, graph.tail, v)
     time = graph.time[v]
     return time, head + time, time + tail, head + time + tail
 
 
 @inline
-def _joined(a: Segment, b: Segment) -> Segment:
+def _joined(a: Segment, between: int, b: Segment) -> Segment:
+    through, leaving = between + b[0], between + b[2]
     return (
-        a[0] + b[0],
-        max(a[1] + b[0], b[1]),
-        max(a[2], a[0] + b[2]),
-        max(max(a[3], b[3]), a[1] + b[2]),
+        a[0] + through,
+        max(a[1] + through, b[1]),
+        max(a[2], a[0] + leaving),
+        max(max(a[3], b[3]), a[1] + leaving),
     )
 
 
 @inline
-def _longest_path(head: int, a: Segment, b: Segment, tail: int) -> int:
-    through, entering, leaving, across = _joined(a, b)
+def _longest_path(head: int, segment: Segment, tail: int) -> int:
+    through, entering, leaving, across = segment
     return max(max(head + through, entering) + tail, max(head + leaving, across))
 
 
 @inline
-def critical_path(routing: Routing, graph: Graph, path: Indices, rng: Ints) -> int:
-    """Fill `path` with a longest path, chosen at random among several; return its length."""
-    tail, arcs = graph.tail, routing.after
-    v, ties = routing.sources[0], 0
-    for source in routing.sources:
-        if tail[source] >= tail[v]:
-            ties = ties + 1 if tail[source] == tail[v] else 1
+def _head(lengths: Lengths | None, graph: Graph, u: int, v: int) -> int:
+    """When the machine is ready for `v` behind `u`."""
+    return int(graph.end[u] + gap(lengths, graph.option, u, v))
+
+
+@inline
+def _tail(lengths: Lengths | None, graph: Graph, v: int, w: int) -> int:
+    return int(gap(lengths, graph.option, v, w) + graph.tail[w])
+
+
+@inline
+def _source(routing: Routing, lengths: Lengths | None, graph: Graph, rng: Ints) -> tuple[int, int]:
+    """Where a longest path begins, chosen at random among several, and its length."""
+    sources = routing.sources if lengths is None else lengths.sources
+    v, longest, ties = sources[0], -1, 0
+    for source in sources:
+        length = graph.tail[source] + (0 if lengths is None else lengths.release[source])
+        if length >= longest:
+            ties = ties + 1 if length == longest else 1
             if ties == 1 or draw(rng, ties) == 0:
-                v = source
-    length = 0
+                v, longest = source, length
+    if lengths is not None:
+        for first in graph.machine_first:
+            if _tail(lengths, graph, NONE, first) > longest:
+                v, longest = first, _tail(lengths, graph, NONE, first)
+    return v, longest
+
+
+@inline
+def critical_path(
+    routing: Routing, lengths: Lengths | None, graph: Graph, path: Indices, rng: Ints
+) -> tuple[int, int]:
+    """Fill `path` with a longest path; return how many operations it has, and the objective."""
+    tail, arcs, count = graph.tail, routing.after, 0
+    v, longest = _source(routing, lengths, graph, rng)
     while v != NONE:
-        path[unsigned(length)] = v
-        length += 1
+        path[unsigned(count)] = v
+        count += 1
         in_job, on_machine = arcs.first[v], graph.machine_after[v]
         if arcs.branching:
             for k in range(arcs.at[v], arcs.at[v + 1]):
                 if tail[arcs.more[k]] > tail[in_job]:
                     in_job = arcs.more[k]
-        if tail[in_job] == tail[on_machine]:
-            v = in_job if draw(rng, 2) else on_machine
-        else:
-            v = in_job if tail[in_job] > tail[on_machine] else on_machine
-    return length
+        lead = job_tail(routing, lengths, tail, v) - _tail(lengths, graph, v, on_machine)
+        takes_job_arc = lead > 0 if lead else draw(rng, 2) == 1
+        v = in_job if takes_job_arc else on_machine
+    return count, longest - (0 if lengths is None else lengths.offset)
 
 
 @inline
@@ -107,78 +136,114 @@ def _add(moves: Moves, count: int, origin: int, target: int, option: int, estima
 
 
 @inline
-def block_moves(routing: Routing, graph: Graph, moves: Moves, length: int) -> int:
+def block_moves(
+    routing: Routing, lengths: Lengths | None, graph: Graph, moves: Moves, length: int
+) -> int:
     """List the N7 moves, safe or not, and return their number. O(length)."""
     path = moves.path
     count = first = 0
     for last in range(length):
         if last + 1 < length and graph.machine_after[path[last]] == path[last + 1]:
             continue
-        # A new front cannot shorten the path's first block, nor a new back its last one.
-        front, back = first > 0, last + 1 < length
-        if last > first and front:
-            count = _front_moves(routing, graph, moves, count, first, last)
+        # In the plain shop, a new front cannot shorten the first block, nor a new back the last.
+        front, back = first > 0 or lengths is not None, last + 1 < length or lengths is not None
+        # Inside a block only changeovers can be saved: by the same moves, on short stretches of it.
+        is_worth_reordering = False if lengths is None else lengths.has_changeovers
+        for begin in range(first, last if is_worth_reordering else min(last, first + front)):
+            end = last if begin == first else min(last - 1, begin + _REACH)
+            count = _front_moves(routing, lengths, graph, moves, count, begin, end)
         if last > first + front and back:
-            count = _back_moves(routing, graph, moves, count, first + front, last)
+            count = _back_moves(routing, lengths, graph, moves, count, first + front, last)
         first = last + 1
     return count
 
 
 @inline
 def _front_moves(
-    routing: Routing, graph: Graph, moves: Moves, count: int, first: int, last: int
+    routing: Routing,
+    lengths: Lengths | None,
+    graph: Graph,
+    moves: Moves,
+    count: int,
+    first: int,
+    last: int,
 ) -> int:
     """Each operation to the front of the block, and the front one behind each."""
-    u = moves.path[first]
-    head, front = graph.end[graph.machine_before[u]], _single(routing, graph, u)
+    path, option = moves.path, graph.option
+    u, second = path[first], path[first + 1]
+    ahead, front = graph.machine_before[u], _single(routing, lengths, graph, u)
     with_front = without_front = front
     for k in range(first + 1, last + 1):
-        v = moves.path[unsigned(k)]
-        tail, single = graph.tail[graph.machine_after[v]], _single(routing, graph, v)
-        estimate = _longest_path(head, single, with_front, tail)
-        count = _add(moves, count, k, first, graph.option[v], estimate)
-        with_front = _joined(with_front, single)
+        v, previous = path[unsigned(k)], path[unsigned(k - 1)]
+        behind, single = graph.machine_after[v], _single(routing, lengths, graph, v)
+        moved = _joined(single, gap(lengths, option, v, u), with_front)
+        estimate = _longest_path(
+            _head(lengths, graph, ahead, v), moved, _tail(lengths, graph, previous, behind)
+        )
+        count = _add(moves, count, k, first, option[v], estimate)
+        between = gap(lengths, option, previous, v)
+        with_front = _joined(with_front, between, single)
         if k == first + 1:
             without_front = single
         else:
-            without_front = _joined(without_front, single)
-            estimate = _longest_path(head, without_front, front, tail)
-            count = _add(moves, count, first, k, graph.option[u], estimate)
+            without_front = _joined(without_front, between, single)
+            moved = _joined(without_front, gap(lengths, option, v, u), front)
+            estimate = _longest_path(
+                _head(lengths, graph, ahead, second), moved, _tail(lengths, graph, u, behind)
+            )
+            count = _add(moves, count, first, k, option[u], estimate)
     return count
 
 
 @inline
 def _back_moves(
-    routing: Routing, graph: Graph, moves: Moves, count: int, first: int, last: int
+    routing: Routing,
+    lengths: Lengths | None,
+    graph: Graph,
+    moves: Moves,
+    count: int,
+    first: int,
+    last: int,
 ) -> int:
     """Each operation to the back of the block, and the back one ahead of each."""
-    u = moves.path[last]
-    tail, back = graph.tail[graph.machine_after[u]], _single(routing, graph, u)
+    path, option = moves.path, graph.option
+    u, last_but_one = path[last], path[last - 1]
+    behind, back = graph.machine_after[u], _single(routing, lengths, graph, u)
     with_back = without_back = back
     for k in range(last - 1, first - 1, -1):
-        v = moves.path[unsigned(k)]
-        head, single = graph.end[graph.machine_before[v]], _single(routing, graph, v)
-        estimate = _longest_path(head, with_back, single, tail)
-        count = _add(moves, count, k, last, graph.option[v], estimate)
-        with_back = _joined(single, with_back)
+        v, following = path[unsigned(k)], path[unsigned(k + 1)]
+        ahead, single = graph.machine_before[v], _single(routing, lengths, graph, v)
+        moved = _joined(with_back, gap(lengths, option, u, v), single)
+        estimate = _longest_path(
+            _head(lengths, graph, ahead, following), moved, _tail(lengths, graph, v, behind)
+        )
+        count = _add(moves, count, k, last, option[v], estimate)
+        between = gap(lengths, option, v, following)
+        with_back = _joined(single, between, with_back)
         if k == last - 1:
             without_back = single
         else:
-            without_back = _joined(single, without_back)
-            estimate = _longest_path(head, back, without_back, tail)
-            count = _add(moves, count, last, k, graph.option[u], estimate)
+            without_back = _joined(single, between, without_back)
+            moved = _joined(back, gap(lengths, option, u, v), without_back)
+            estimate = _longest_path(
+                _head(lengths, graph, ahead, u), moved, _tail(lengths, graph, last_but_one, behind)
+            )
+            count = _add(moves, count, last, k, option[u], estimate)
     return count
 
 
 @inline
-def machine_moves(routing: Routing, graph: Graph, moves: Moves, count: int, length: int) -> int:
+def machine_moves(
+    routing: Routing, lengths: Lengths | None, graph: Graph, moves: Moves, count: int, length: int
+) -> int:
     """List each critical operation's best safe place on each of its other machines."""
     for k in range(length):
         v = moves.path[k]
-        gap_closed = graph.end[graph.machine_before[v]] + graph.tail[graph.machine_after[v]]
+        ahead, behind = graph.machine_before[v], graph.machine_after[v]
+        gap_closed = graph.end[ahead] + _tail(lengths, graph, ahead, behind)
         for option in range(routing.option_at[v], routing.option_at[v + 1]):
             if option != graph.option[v]:
-                before, through = _best_place(routing, graph, v, routing.option_machine[option])
+                before, through = _best_place(routing, lengths, graph, v, option)
                 if through < NEVER:
                     estimate = max(through + routing.option_time[option], gap_closed)
                     count = _add(moves, count, k, before, option, estimate)
@@ -186,16 +251,20 @@ def machine_moves(routing: Routing, graph: Graph, moves: Moves, count: int, leng
 
 
 @inline
-def _best_place(routing: Routing, graph: Graph, v: int, machine: int) -> tuple[int, int]:
-    """The node that `v` should follow on `machine`, and its head plus its tail there."""
-    head, tail = largest(routing.before, graph.end, v), largest(routing.after, graph.tail, v)
-    before, after = unsigned(NONE), graph.machine_first[machine]
-    # Nothing is gained by going ahead of an operation that ends before `v` is ready.
-    while after != NONE and graph.end[after] <= head:
+def _best_place(
+    routing: Routing, lengths: Lengths | None, graph: Graph, v: int, option: int
+) -> tuple[int, int]:
+    """The node that `v` should follow on the option's machine, and its head plus its tail there."""
+    head, tail = job_head(routing, lengths, graph.end, v), job_tail(routing, lengths, graph.tail, v)
+    before, after = unsigned(NONE), graph.machine_first[routing.option_machine[option]]
+    # Little is gained by going ahead of an operation that ends before `v` is ready.
+    while after != NONE and (graph.end[after] <= head or has_started(lengths, after)):
         before, after = after, graph.machine_after[after]
     best_before, best = before, NEVER
     while may_follow(routing, graph, v, before):
-        through = max(head, graph.end[before]) + max(tail, graph.tail[after])
+        free = graph.end[before] + gap_between(lengths, before, graph.option[before], v, option)
+        behind = graph.tail[after] + gap_between(lengths, v, option, after, graph.option[after])
+        through = max(head, free) + max(tail, behind)
         if through < best and may_precede(routing, graph, v, after):
             best_before, best = before, through
         if after == NONE or graph.tail[after] <= tail:

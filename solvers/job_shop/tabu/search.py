@@ -6,10 +6,19 @@ import numpy as np
 
 from shopwright.models.job_shop.instance import Schedule, Shop
 from shopwright.solvers.compiled import Indices, Ints
+from shopwright.solvers.job_shop.tabu.arcs import lengths_of
 from shopwright.solvers.job_shop.tabu.elite import Elite, Pool, Start, relinked, shaken
-from shopwright.solvers.job_shop.tabu.graph import empty_graph, indices, routing_of
+from shopwright.solvers.job_shop.tabu.graph import empty_graph
 from shopwright.solvers.job_shop.tabu.neighbourhood import empty_moves
-from shopwright.solvers.job_shop.tabu.walk import ITERATION, MAKESPAN, begin, empty_memory, walk
+from shopwright.solvers.job_shop.tabu.walk import (
+    ITERATION,
+    OBJECTIVE,
+    Memory,
+    begin,
+    empty_memory,
+    walk,
+)
+from shopwright.solvers.routing import options_of, routing_of
 from shopwright.solvers.run import Run
 
 # Nodes retimed in one call to the kernel: about 20 ms, after which a worker can be stopped.
@@ -24,7 +33,8 @@ class TabuSearch:
 
     def __init__(self, shop: Shop, run: Run[Schedule]) -> None:
         self._shop, self._run = shop, run
-        self._routing = routing_of(shop)
+        self._routing = routing_of(shop.predecessors, shop.successors, shop.times)
+        self._lengths = lengths_of(shop)
         self._jobs = np.array(shop.jobs, np.int64)
         self._pool = Pool()
         self._own_best: Schedule | None = None
@@ -38,24 +48,29 @@ class TabuSearch:
     def worker(self, number: int, iterations: int | None) -> Iterator[int]:
         routing, run = self._routing, self._run
         rng = np.random.default_rng(run.seed_for(number))
-        graph, moves = empty_graph(self._shop), empty_moves(routing)
+        graph, moves = empty_graph(routing), empty_moves(routing)
         memory = empty_memory(routing, graph, run.seed_for(number))
         options, ends, counters = memory.best_option[1:], memory.best_end[1:], memory.counters
         done, limit = 0, 2**62 if iterations is None else iterations
         while done < limit:
             start = self._next_start(rng, first=not done)
-            begin(graph, memory, start.options, np.argsort(start.keys, kind="stable"))
+            keys = np.array(start.keys)
+            keys[self._shop.started] = np.arange(-len(self._shop.started), 0)
+            begin(graph, memory, start.options, np.argsort(keys, kind="stable"))
             ended = False
             while not ended and done < limit:
                 before = int(counters[ITERATION])
                 step = min(self._step, limit - done)
-                ended = walk(routing, graph, moves, memory, step, self._patience)
+                ended = walk(routing, self._lengths, graph, moves, memory, step, self._patience)
                 done += max(int(counters[ITERATION]) - before, _CALL if ended else 0)
-                if counters[MAKESPAN] < self._best().objective:
-                    self._own_best = self._schedule(options, ends)
+                if counters[OBJECTIVE] < self._best().objective:
+                    self._own_best = self._schedule(memory)
                     run.offer(self._own_best)
                 yield done
-            self._pool.add(self._elite(options.copy(), ends), run.progress(done, iterations))
+            self._pool.add(
+                self._elite(int(counters[OBJECTIVE]), options.copy(), ends),
+                run.progress(done, iterations),
+            )
 
     def _next_start(self, rng: np.random.Generator, *, first: bool) -> Start:
         best, own = self._best(), self._own_best
@@ -75,19 +90,22 @@ class TabuSearch:
         return self._run.best
 
     def _adopted(self, schedule: Schedule) -> Elite:
-        choices = zip(self._shop.times, schedule.machines, strict=True)
-        options = self._routing.option_at[1:-1] + indices([list(t).index(m) for t, m in choices])
-        return self._elite(options, np.array(self._shop.ends(schedule), np.int64))
+        options = options_of(self._routing, self._shop.times, schedule.machines)
+        return self._elite(
+            schedule.objective, options, np.array(self._shop.ends(schedule), np.int64)
+        )
 
-    def _elite(self, options: Indices, ends: Ints) -> Elite:
+    def _elite(self, objective: int, options: Indices, ends: Ints) -> Elite:
         midpoints = 2 * ends - self._routing.option_time[options]
         machines = self._routing.option_machine[options]
         order = np.lexsort((midpoints, machines))
         places = np.empty_like(ends)
         places[order] = np.arange(len(order)) - np.searchsorted(machines[order], machines[order])
-        return Elite(int(ends.max()), options, midpoints, places)
+        return Elite(objective, options, midpoints, places)
 
-    def _schedule(self, options: Indices, ends: Ints) -> Schedule:
-        starts = ends - self._routing.option_time[options]
+    def _schedule(self, memory: Memory) -> Schedule:
+        options, objective = memory.best_option[1:], int(memory.counters[OBJECTIVE])
+        starts = memory.best_end[1:] - self._routing.option_time[options]
         machines = self._routing.option_machine[options]
-        return Schedule(machines.tolist(), starts.tolist(), int(ends.max()))
+        turns = None if self._shop.is_plain else (memory.best_order - 1).tolist()
+        return Schedule(machines.tolist(), starts.tolist(), objective, turns)

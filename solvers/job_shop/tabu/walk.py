@@ -2,7 +2,7 @@
 
 A move that reverses arcs makes it tabu to restore any of them for a while (Dell'Amico and Trubian
 1993); a change of machine makes the old machine tabu. A move whose estimate beats the best
-makespan of the walk is taken all the same. An iteration costs O(n).
+value of the walk is taken all the same. An iteration costs O(n).
 """
 
 from typing import NamedTuple
@@ -10,10 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from shopwright.solvers.compiled import Indices, Ints, draw, inline, kernel, signed, unsigned
+from shopwright.solvers.job_shop.tabu.arcs import Lengths, has_started
 from shopwright.solvers.job_shop.tabu.graph import (
-    NONE,
     Graph,
-    Routing,
     link,
     may_follow,
     may_precede,
@@ -26,13 +25,14 @@ from shopwright.solvers.job_shop.tabu.neighbourhood import (
     critical_path,
     machine_moves,
 )
+from shopwright.solvers.routing import NONE, Routing
 
 # A hash table stands in for an n-by-n matrix. A collision only makes one more move tabu.
 _ARC_SLOTS = 2**14
 _LEAST_TENURE = 4
 _TENURE_SPREAD = 6
 
-ITERATION, IMPROVED_AT, MAKESPAN = range(3)
+ITERATION, IMPROVED_AT, OBJECTIVE = range(3)
 
 
 class Memory(NamedTuple):
@@ -63,43 +63,49 @@ def begin(graph: Graph, memory: Memory, options: Indices, order: Ints) -> None:
     """Set up a new walk from the shop's operations in a topological order, with their options."""
     graph.option[1:] = options
     graph.order[:] = order + 1
-    memory.counters[MAKESPAN] = NEVER
+    memory.counters[OBJECTIVE] = NEVER
     # Skipping ahead lets all that the last walk made tabu expire.
     memory.counters[ITERATION] += _LEAST_TENURE + _TENURE_SPREAD
 
 
 @kernel
 def walk(
-    routing: Routing, graph: Graph, moves: Moves, memory: Memory, iterations: int, patience: int
+    routing: Routing,
+    lengths: Lengths | None,
+    graph: Graph,
+    moves: Moves,
+    memory: Memory,
+    iterations: int,
+    patience: int,
 ) -> bool:
     """Go on from `graph.order` and `graph.option`; return whether the walk has ended.
 
     It ends after `patience` iterations without a better schedule, or where no move exists.
     """
     counters = memory.counters
-    link(routing, graph)
+    link(routing, lengths, graph)
     stop = counters[ITERATION] + iterations
     while True:
-        length = critical_path(routing, graph, moves.path, memory.rng)
-        if graph.tail[moves.path[0]] < counters[MAKESPAN]:
-            _keep(graph, memory, graph.tail[moves.path[0]])
+        length, objective = critical_path(routing, lengths, graph, moves.path, memory.rng)
+        if objective < counters[OBJECTIVE]:
+            _keep(graph, memory, objective)
         if counters[ITERATION] - counters[IMPROVED_AT] >= patience:
             return True
         if counters[ITERATION] >= stop:
             return False
         counters[ITERATION] += 1
-        count = block_moves(routing, graph, moves, length)
+        count = block_moves(routing, lengths, graph, moves, length)
         if routing.flexible:
-            count = machine_moves(routing, graph, moves, count, length)
-        chosen = _choose(routing, graph, moves, memory, count)
+            count = machine_moves(routing, lengths, graph, moves, count, length)
+        chosen = _choose(routing, lengths, graph, moves, memory, count)
         if chosen < 0:
             return True
-        _make(routing, graph, moves, memory, chosen, length)
+        _make(routing, lengths, graph, moves, memory, chosen)
 
 
 @inline
-def _keep(graph: Graph, memory: Memory, makespan: int) -> None:
-    memory.counters[MAKESPAN] = makespan
+def _keep(graph: Graph, memory: Memory, objective: int) -> None:
+    memory.counters[OBJECTIVE] = objective
     memory.counters[IMPROVED_AT] = memory.counters[ITERATION]
     for position in range(len(graph.order)):
         memory.best_order[position] = graph.order[position]
@@ -113,11 +119,13 @@ def _slot(earlier: int, later: int) -> int:
 
 
 @inline
-def _is_safe(routing: Routing, graph: Graph, moves: Moves, k: int) -> bool:
+def _is_safe(routing: Routing, lengths: Lengths | None, graph: Graph, moves: Moves, k: int) -> bool:
     origin, target = moves.origin[k], moves.target[k]
     v = moves.path[origin]
     if moves.option[k] != graph.option[v]:
         return True
+    if has_started(lengths, moves.path[min(origin, target)]):
+        return False
     if origin < target:
         return may_follow(routing, graph, v, moves.path[target])
     return may_precede(routing, graph, v, moves.path[target])
@@ -139,24 +147,32 @@ def _is_tabu(graph: Graph, moves: Moves, memory: Memory, k: int) -> bool:
 
 
 @inline
-def _choose(routing: Routing, graph: Graph, moves: Moves, memory: Memory, count: int) -> int:
+def _choose(
+    routing: Routing,
+    lengths: Lengths | None,
+    graph: Graph,
+    moves: Moves,
+    memory: Memory,
+    count: int,
+) -> int:
     """The best allowed move, ties at random; a random safe one if all are tabu; else -1."""
     chosen, best, ties = -1, NEVER, 0
+    to_beat = memory.counters[OBJECTIVE] + (0 if lengths is None else lengths.offset)
     for k in range(count):
         score = estimate = moves.estimate[k]
         if routing.flexible:
             # Extra work burdens other paths later on, so it counts a quarter.
             v = moves.path[moves.origin[k]]
             score = 4 * estimate + routing.option_time[moves.option[k]] - graph.time[v]
-        if score > best or not _is_safe(routing, graph, moves, k):
+        if score > best or not _is_safe(routing, lengths, graph, moves, k):
             continue
-        if estimate < memory.counters[MAKESPAN] or not _is_tabu(graph, moves, memory, k):
+        if estimate < to_beat or not _is_tabu(graph, moves, memory, k):
             ties = ties + 1 if score == best else 1
             if ties == 1 or draw(memory.rng, ties) == 0:
                 chosen, best = k, score
     if chosen < 0:
         for k in range(count):
-            if _is_safe(routing, graph, moves, k):
+            if _is_safe(routing, lengths, graph, moves, k):
                 ties += 1
                 if draw(memory.rng, ties) == 0:
                     chosen = k
@@ -165,7 +181,7 @@ def _choose(routing: Routing, graph: Graph, moves: Moves, memory: Memory, count:
 
 @inline
 def _make(
-    routing: Routing, graph: Graph, moves: Moves, memory: Memory, k: int, length: int
+    routing: Routing, lengths: Lengths | None, graph: Graph, moves: Moves, memory: Memory, k: int
 ) -> None:
     origin, target, option = moves.origin[k], moves.target[k], moves.option[k]
     v = moves.path[origin]
@@ -185,4 +201,4 @@ def _make(
             memory.arc_until[_slot(moves.path[position], v)] = until
         after = moves.path[target]
         before = graph.machine_before[after]
-    move(routing, graph, v, option, before, after)
+    move(routing, lengths, graph, v, option, before, after)

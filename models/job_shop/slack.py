@@ -1,0 +1,79 @@
+"""The critical path method on a checked schedule, with its machines and their orders kept."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from itertools import pairwise
+
+from shopwright.models.job_shop.orders import in_turn
+from shopwright.models.job_shop.rules import Rules
+from shopwright.models.job_shop.turns import queues_of
+from shopwright.models.objectives import FLOW_TIMES
+from shopwright.models.times import Exact, exact
+from shopwright.models.timetable import Key, Slot
+
+
+class Network:
+    """The schedule's graph. An arc's length runs from one operation's end to the other's start."""
+
+    def __init__(self, rules: Rules, slots: Mapping[Key, Slot]) -> None:
+        self._rules, self._slots = rules, slots
+        self._queues = queues = queues_of(rules, slots)
+        self._order = in_turn(queues, rules.arcs, [])
+        if not self._order:
+            # Operations of time 0 were listed in a circle, where their order is of no account.
+            ranked = in_turn({str(k): [key] for k, key in enumerate(slots)}, rules.arcs, [])
+            self._queues = queues = queues_of(rules, {key: slots[key] for key in ranked})
+            self._order = in_turn(queues, rules.arcs, [])
+        self._arcs_into: dict[Key, list[tuple[Key, Exact]]] = defaultdict(list)
+        for machine, queue in queues.items():
+            for a, b in pairwise(queue):
+                self._arcs_into[b].append((a, rules.preparation(machine, a, b)))
+        for a, b in rules.arcs:
+            self._arcs_into[b].append((a, rules.delay(a, slots[a].machine, b, slots[b].machine)))
+
+    def critical_path(self) -> list[Key]:
+        """Back from the last end, for as long as an operation waits for another one."""
+        slots = self._slots
+        path = [max(reversed(self._order), key=lambda key: slots[key].end)]
+        while arcs := self._arcs_into[key := path[-1]]:
+            earlier, length = max(arcs, key=lambda arc: slots[arc[0]].end + arc[1])
+            ready = slots[earlier].end + length
+            if self._rules.earliest(key, slots[key].machine, ready).start < slots[key].start:
+                break
+            path.append(earlier)
+        return path[::-1]
+
+    def latest_starts(self) -> dict[Key, Exact]:
+        """As late as can be without a later makespan, a worse objective or a missed deadline."""
+        slots, job_ends = self._slots, self._latest_job_ends()
+        ends = {key: job_ends[key.job] for key in slots}
+        if self._rules.problem.objective == "total_idle":
+            ends |= {queue[-1]: slots[queue[-1]].end for queue in self._queues.values()}
+        starts = {}
+        for key in reversed(self._order):
+            starts[key] = self._rules.latest(key, slots[key].machine, ends[key]).start
+            for earlier, length in self._arcs_into[key]:
+                ends[earlier] = min(ends[earlier], starts[key] - length)
+        return starts
+
+    def _latest_job_ends(self) -> dict[str, Exact]:
+        problem = self._rules.problem
+        ends: dict[str, Exact] = defaultdict(int)
+        for key, slot in self._slots.items():
+            ends[key.job] = max(ends[key.job], slot.end)
+        dues = {job.name: exact(job.due) for job in problem.jobs if job.due is not None}
+        worst = max((ends[name] - due for name, due in dues.items()), default=0)
+        makespan, latest = max(ends.values()), {}
+        for job in problem.jobs:
+            end, due = ends[job.name], dues.get(job.name)
+            limits = [makespan] if job.deadline is None else [makespan, exact(job.deadline)]
+            if problem.objective in ("total_completion", *FLOW_TIMES):
+                limits.append(end)
+            elif due is None or problem.objective in ("makespan", "total_idle"):
+                pass
+            elif problem.objective == "max_lateness":
+                limits.append(due + worst)
+            elif end <= due or problem.objective != "tardy_jobs":
+                limits.append(max(end, due))
+            latest[job.name] = min(limits)
+        return latest

@@ -1,0 +1,71 @@
+"""Large neighbourhood search on CP-SAT, for any job shop.
+
+The operations in a window of time are set free. All others keep their machines and their orders,
+but not their times, so each step also finds the best waiting for the whole schedule.
+"""
+
+import random
+from contextlib import suppress
+
+from shopwright.models.errors import SolverError
+from shopwright.models.job_shop.cp import JobShopCp, Kept
+from shopwright.models.job_shop.instance import Schedule, Shop
+from shopwright.solvers import cpsat
+from shopwright.solvers.kind import Kind
+from shopwright.solvers.run import Run
+
+_FIRST_SIZE = 20
+_LEAST_SIZE = 4
+# CP-SAT's own measure of work, which is about seconds and the same in every run.
+_WORK_PER_STEP = 0.15
+
+
+class Neighbourhoods:
+    """The window grows while CP-SAT settles it, and shrinks while it does not."""
+
+    def __init__(
+        self, kind: Kind[Shop, Schedule], shop: Shop, run: Run[Schedule], number: int
+    ) -> None:
+        self._kind, self._shop, self._run = kind, shop, run
+        self._rng = random.Random(run.seed_for(number))
+        self._size: float = _FIRST_SIZE
+        self._is_timed = not shop.waits
+
+    def step(self) -> None:
+        shop, run, plan = self._shop, self._run, self._run.best
+        assert plan is not None
+        run.checkpoint()
+        size = min(int(self._size), shop.size) if self._is_timed else 0
+        window = self._kind.window(shop, run, plan)
+        formulation = JobShopCp(shop, window, run.checkpoint, self._kept(plan, size))
+        formulation.model.add(formulation.objective <= plan.objective)
+        formulation.warm_start(plan)
+        parameters = cpsat.parameters_for(self._kind, shop, 1) | {
+            "max_deterministic_time": _WORK_PER_STEP * (1 if size else 10),
+            "max_number_of_conflicts": 2**62,
+            "use_strong_propagation_in_disjunctive": False,
+            "cp_model_probing_level": 0,
+            "symmetry_level": 0,
+            "max_presolve_iterations": 1,
+        }
+        answer = cpsat.run_model(formulation.model, run, parameters)
+        if answer.values is not None:
+            # Operations of time 0 at the window's edge can tie in an order that does not hold.
+            with suppress(SolverError):
+                run.offer(shop.plan(formulation.solution(answer.values)))
+        if size == shop.size and answer.optimal and answer.bound is not None:
+            run.raise_bound(answer.bound)
+        self._is_timed = True
+        self._size = max(
+            _LEAST_SIZE, min(shop.size, self._size * (1.1 if answer.optimal else 0.85))
+        )
+
+    def _kept(self, plan: Schedule, size: int) -> Kept:
+        order, started = self._shop.order(plan), len(self._shop.started)
+        begin = self._rng.randint(started - size // 2, len(order) - size // 2)
+        begin = min(max(begin, started), len(order) - size)
+        kept = Kept([[] for _ in self._shop.machine_names], [[] for _ in self._shop.machine_names])
+        for chains, part in zip(kept, (order[:begin], order[begin + size :]), strict=True):
+            for i in part:
+                chains[plan.machines[i]].append(i)
+        return kept
