@@ -8,13 +8,24 @@ import logging
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from shopwright.api import check, crosscheck, fewest_sublots, generate, methods, schema, solve
+    from shopwright.api import (
+        check,
+        crosscheck,
+        fewest_sublots,
+        generate,
+        methods,
+        reschedule,
+        schema,
+        solve,
+    )
     from shopwright.files.problems import parse, read
     from shopwright.modelling import CpModel, MipModel, build_cp, build_mip, export
     from shopwright.models.cyclic_cell.problem import CyclicCell
     from shopwright.models.cyclic_flow_shop.problem import CyclicFlowShop
     from shopwright.models.errors import InputError, ShopwrightError, SolverError, UnsupportedError
     from shopwright.models.flow_shop.problem import FlowShop
+    from shopwright.models.fuzzy_flow_shop.problem import FuzzyFlowShop
+    from shopwright.models.fuzzy_job_shop.problem import FuzzyJobShop
     from shopwright.models.job_shop.problem import Job, JobShop, Operation
     from shopwright.models.lot_sizing.problem import LotSizing
     from shopwright.models.operator_flow_shop.problem import OperatorFlowShop
@@ -31,6 +42,8 @@ __all__ = [
     "CyclicCell",
     "CyclicFlowShop",
     "FlowShop",
+    "FuzzyFlowShop",
+    "FuzzyJobShop",
     "InputError",
     "Job",
     "JobShop",
@@ -57,19 +70,22 @@ __all__ = [
     "methods",
     "parse",
     "read",
+    "reschedule",
     "schema",
     "solve",
 ]
 
 # Each name is imported on first use, so that `shopwright --help` waits for none of them.
 _HOMES = {
-    "api": "check crosscheck fewest_sublots generate methods schema solve",
+    "api": "check crosscheck fewest_sublots generate methods reschedule schema solve",
     "files.problems": "parse read",
     "modelling": "CpModel MipModel build_cp build_mip export",
     "models.cyclic_cell.problem": "CyclicCell",
     "models.cyclic_flow_shop.problem": "CyclicFlowShop",
     "models.errors": "InputError ShopwrightError SolverError UnsupportedError",
     "models.flow_shop.problem": "FlowShop",
+    "models.fuzzy_flow_shop.problem": "FuzzyFlowShop",
+    "models.fuzzy_job_shop.problem": "FuzzyJobShop",
     "models.job_shop.problem": "Job JobShop Operation",
     "models.lot_sizing.problem": "LotSizing",
     "models.operator_flow_shop.problem": "OperatorFlowShop",

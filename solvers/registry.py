@@ -7,6 +7,8 @@ from shopwright.models.problem import Problem
 from shopwright.solvers.cyclic_cell.entry import CYCLIC_CELL
 from shopwright.solvers.cyclic_flow_shop.entry import CYCLIC_FLOW_SHOP
 from shopwright.solvers.flow_shop.entry import FLOW_SHOP
+from shopwright.solvers.fuzzy_flow_shop.entry import FUZZY_FLOW_SHOP
+from shopwright.solvers.fuzzy_job_shop.entry import FUZZY_JOB_SHOP
 from shopwright.solvers.job_shop.entry import JOB_SHOP
 from shopwright.solvers.kind import Kind
 from shopwright.solvers.lot_sizing.entry import LOT_SIZING
@@ -21,6 +23,8 @@ _ENTRIES: list[Kind[Any, Any]] = [
     LOT_SIZING,
     CYCLIC_FLOW_SHOP,
     CYCLIC_CELL,
+    FUZZY_JOB_SHOP,
+    FUZZY_FLOW_SHOP,
 ]
 KINDS = {kind.name: kind for kind in _ENTRIES}
 

@@ -6,9 +6,11 @@ from typing import Any
 
 from shopwright.models.errors import InputError
 from shopwright.models.flow_shop.problem import FlowLine, FlowShop
+from shopwright.models.fuzzy_flow_shop.problem import FuzzyFlowShop
 from shopwright.models.job_shop.problem import JobShop
+from shopwright.models.job_shop.routes import Workshop
 from shopwright.models.problem import Problem
-from shopwright.solvers.registry import kind_named
+from shopwright.solvers.registry import KINDS, kind_named
 
 _log = logging.getLogger("shopwright")
 
@@ -16,13 +18,14 @@ _log = logging.getLogger("shopwright")
 def as_kind(data: Mapping[str, Any], kind: str) -> Mapping[str, Any]:
     """Kinds with jobs of the same shape need only the new label."""
     target = kind_named(kind).problem
-    if data.get("kind") == "job_shop" and issubclass(target, FlowLine):
-        data = _as_line(JobShop.from_dict(data))
-    elif data.get("kind") == "flow_shop" and target is JobShop:
-        data = _as_job_shop(FlowShop.from_dict(data))
+    source = KINDS.get(data["kind"]) if isinstance(data.get("kind"), str) else None
+    if source and issubclass(source.problem, Workshop) and issubclass(target, FlowLine):
+        data = _as_line(source.problem.from_dict(data))
+    elif source and source.problem in (FlowShop, FuzzyFlowShop) and issubclass(target, Workshop):
+        data = _as_workshop(source.problem.from_dict(data))
     if data.get("kind") != kind:
         # Defaults that were written out say nothing, and the other kind may not have them.
-        defaults = ("objective", "makespan"), ("no_wait", False)
+        defaults = ("objective", "makespan"), ("no_wait", False), ("ranking", "expected")
         data = {name: value for name, value in data.items() if (name, value) not in defaults}
     return {**data, "kind": kind}
 
@@ -36,7 +39,7 @@ def note_other_reading(problem: Problem) -> None:
         )
 
 
-def _obstacle(shop: JobShop) -> str | None:
+def _obstacle(shop: Workshop) -> str | None:
     first = shop.jobs[0]
     route = [operation.machine for operation in first.operations]
     if len(set(route)) < len(route):
@@ -49,22 +52,25 @@ def _obstacle(shop: JobShop) -> str | None:
     return None
 
 
-def _as_line(shop: JobShop) -> dict[str, Any]:
+def _as_line(shop: Workshop) -> dict[str, Any]:
+    """Fields that a line lacks stay in, so that it refuses them by name."""
     if obstacle := _obstacle(shop):
         raise InputError(f"this is no flow shop: {obstacle}")
-    return {
-        "name": shop.name,
-        "machines": [operation.machine for operation in shop.jobs[0].operations],
-        "jobs": [
-            {"name": job.name, "times": [o.time for o in job.operations]} for job in shop.jobs
-        ],
-    }
-
-
-def _as_job_shop(shop: FlowShop) -> dict[str, Any]:
-    """Fields that a job shop lacks stay in, so that it refuses them by name."""
     data = shop.to_dict()
+    if any(not isinstance(machine, str) for machine in data.get("machines", ())):
+        raise InputError("this is no flow shop: a machine has 'breaks'")
     for job in data["jobs"]:
-        steps = zip(shop.machine_names, job.pop("times"), strict=True)
+        operations = job.pop("operations")
+        job["times"] = [operation["time"] for operation in operations]
+        if fields := {name for o in operations for name in o} - {"name", "machine", "time"}:
+            raise InputError(f"this is no flow shop: {job['name']} has {min(fields)!r}")
+    return {**data, "machines": [operation.machine for operation in shop.jobs[0].operations]}
+
+
+def _as_workshop(line: Problem) -> dict[str, Any]:
+    """The same the other way."""
+    data = line.to_dict()
+    for job in data["jobs"]:
+        steps = zip(line.machine_names, job.pop("times"), strict=True)
         job["operations"] = [{"machine": machine, "time": time} for machine, time in steps]
-    return {**data, "machines": list(shop.machine_names)}
+    return {**data, "machines": list(line.machine_names)}

@@ -1,0 +1,1 @@
+"""What the fuzzy job shop and the fuzzy flow shop share."""

@@ -1,0 +1,40 @@
+"""A schedule whose times are trapezoids."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from shopwright.models.fuzzy.problem import Corners, FuzzyMoment
+from shopwright.models.record import Name, Record
+from shopwright.models.solution import Solution
+
+
+@dataclass(frozen=True, slots=True)
+class FuzzyOperation:
+    job: str
+    operation: str
+    machine: str
+    start: Corners
+    end: Corners
+
+
+@dataclass(frozen=True)
+class FuzzySolution(Solution):
+    operations: tuple[FuzzyOperation, ...]  # type: ignore[assignment]
+    makespan: Corners
+
+    def to_dict(self) -> dict[str, Any]:
+        rows = super().to_dict()["operations"]
+        rows = [row | {"start": list(row["start"]), "end": list(row["end"])} for row in rows]
+        return {"makespan": list(self.makespan), "operations": rows}
+
+
+class FuzzyEntry(Record):
+    job: Name
+    operation: Name
+    machine: Name | None = None
+    start: FuzzyMoment
+    end: FuzzyMoment | None = None
+
+
+Entries = Sequence[FuzzyEntry | FuzzyOperation]

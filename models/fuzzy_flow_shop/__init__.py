@@ -1,0 +1,1 @@
+"""The permutation flow shop with trapezoids for times and due dates."""

@@ -1,0 +1,82 @@
+"""The fuzzy flow shop in indices and whole ticks, for the models and the algorithms."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from shopwright.models.flow_shop import recurrence
+from shopwright.models.flow_shop.instance import Line, LineNames
+from shopwright.models.flow_shop.problem import FlowJob, FlowShop
+from shopwright.models.flow_shop.recurrence import Table
+from shopwright.models.fuzzy.scoring import Scoring
+from shopwright.models.fuzzy.solution import FuzzyOperation
+from shopwright.models.fuzzy_flow_shop.problem import FuzzyFlowShop
+from shopwright.models.fuzzy_flow_shop.solution import FuzzySequence
+from shopwright.models.solution import Solution
+from shopwright.models.times import Exact
+
+
+class FuzzyOrder(NamedTuple):
+    jobs: Sequence[int]
+    objective: Exact
+
+
+class FuzzyLine(LineNames):
+    """`times` is indexed by job, machine and corner."""
+
+    def __init__(self, problem: FuzzyFlowShop) -> None:
+        super().__init__(problem)
+        self.problem = problem
+        self.scoring = scoring = Scoring(problem, [t for job in problem.jobs for t in job.times])
+        self.time, self.measure = scoring.time, scoring.measure
+        self.times = np.array(
+            [list(map(scoring.ticks, job.times)) for job in problem.jobs], np.int64
+        )
+        self.horizon = int(self.times[..., 3].sum())
+
+    def latest_end(self, objective: Exact) -> Exact | None:
+        return None
+
+    @cached_property
+    def corner_lines(self) -> list[Line]:
+        """Each corner is a crisp flow shop of its own, in ticks."""
+        return [_crisp(self.times[..., corner]) for corner in range(4)]
+
+    @cached_property
+    def expected_line(self) -> Line:
+        """With the expected times, in quarter ticks."""
+        return _crisp(self.times.sum(axis=2))
+
+    def ends(self, order: Sequence[int]) -> Table:
+        times = self.times[list(order)]
+        return np.stack([recurrence.end_times(times[..., corner]) for corner in range(4)], axis=2)
+
+    def evaluate(self, order: Sequence[int]) -> FuzzyOrder:
+        finish = np.empty((self.jobs, 4), np.int64)
+        finish[list(order)] = self.ends(order)[:, -1]
+        return FuzzyOrder(list(order), self.scoring.value(list(map(tuple, finish.tolist()))))
+
+    def solution(self, plan: FuzzyOrder) -> Solution:
+        ends, units = self.ends(plan.jobs), self.scoring.units
+        starts, steps = (
+            ends - self.times[list(plan.jobs)],
+            (self.operation_names, self.machine_names),
+        )
+        operations = (
+            FuzzyOperation(self.job_names[j], name, machine, units(start), units(end))
+            for j, *rows in zip(plan.jobs, starts.tolist(), ends.tolist(), strict=True)
+            for name, machine, start, end in zip(*steps, *rows, strict=True)
+        )
+        sequence = tuple(self.job_names[j] for j in plan.jobs)
+        return FuzzySequence(tuple(operations), units(ends[-1, -1].tolist()), sequence)
+
+    def plan(self, solution: Solution) -> FuzzyOrder:
+        assert isinstance(solution, FuzzySequence)
+        return self.evaluate(list(map(self.job_named, solution.sequence)))
+
+
+def _crisp(times: Table) -> Line:
+    jobs = (FlowJob.model_construct(name=str(j), times=row) for j, row in enumerate(times.tolist()))
+    return Line(FlowShop.model_construct(jobs=tuple(jobs)))

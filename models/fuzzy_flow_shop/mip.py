@@ -1,0 +1,69 @@
+"""The positional MIP for the expected makespan: one sequence, timed at every corner.
+
+A machine `M` of the model is a machine at a corner, named `M@1` to `M@4`. Corners that agree in
+all times are one, with the weight of all.
+"""
+
+import copy
+from collections.abc import Callable
+from itertools import pairwise
+from typing import Any
+
+from pyomo import environ as pyo
+
+from shopwright.models.errors import UnsupportedError
+from shopwright.models.flow_shop.positional import Positional
+from shopwright.models.formulation import Checkpoint, Window
+from shopwright.models.fuzzy_flow_shop.instance import FuzzyLine, FuzzyOrder
+from shopwright.models.solution import Solution
+
+
+class FuzzyFlowShopMip(Positional):
+    def __init__(self, line: FuzzyLine, window: Window, checkpoint: Checkpoint) -> None:
+        self._line, self._corners = line, list(line.scoring.corners)
+        self._lines = {c: [f"{m}@{c + 1}" for m in line.machine_names] for c in self._corners}
+        names = copy.copy(line)
+        names.machine_names = tuple(name for own in self._lines.values() for name in own)
+        super().__init__(
+            names, line.time.scale.units(window.horizon), checkpoint, "fuzzy_flow_shop"
+        )
+        self.objective = self._minimise("makespan", line.measure.scale.units(window.bound))
+        self._duration(zip(*self._side_by_side(line.times), strict=True))
+        self._route_at_each_corner()
+        self._expected()
+
+    def start(self, job: str, operation: str) -> Any:
+        raise UnsupportedError("a fuzzy time is no one variable; see the model's own parts")
+
+    end = start
+
+    def warm_start(self, plan: FuzzyOrder) -> None:
+        line, ends = self._line, self._line.ends(plan.jobs)
+        starts = ends - line.times[list(plan.jobs)]
+        self._set_schedule(plan.jobs, self._side_by_side(starts), self._side_by_side(ends))
+        self.objective.value = line.measure.scale.units(plan.objective)
+
+    def solution(self, value: Callable[[Any], float]) -> Solution:
+        return self._line.solution(self._line.evaluate(self._order(value)))
+
+    def _side_by_side(self, table: Any) -> list[Any]:
+        """A column for each machine of the model."""
+        rows = table[..., self._corners].transpose(0, 2, 1).reshape(len(table), -1)
+        return list(map(self._line.scoring.units, rows.tolist()))
+
+    def _route_at_each_corner(self) -> None:
+        """A job goes on to the next machine once it has left the last."""
+        model = self.model
+        model.route = pyo.Constraint(model.positions, model.machines)
+        for k in model.positions:
+            self._checkpoint()
+            for earlier, later in (arc for own in self._lines.values() for arc in pairwise(own)):
+                model.route[k, later] = model.end[k, earlier] <= model.start[k, later]
+
+    def _expected(self) -> None:
+        """The objective is at least the mean of the four last ends."""
+        model, weights = self.model, self._line.scoring.corners
+        mean = sum(
+            weights[c] / 4 * model.end[self._line.jobs, own[-1]] for c, own in self._lines.items()
+        )
+        model.expected = pyo.Constraint(expr=mean <= self.objective)

@@ -1,0 +1,1 @@
+"""The job shop with trapezoids for times and due dates."""

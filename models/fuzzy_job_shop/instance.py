@@ -1,0 +1,143 @@
+"""The fuzzy job shop in indices and whole ticks, for the models and the algorithms."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from shopwright.models.fuzzy.scoring import Scoring, Ticks, later, latest
+from shopwright.models.fuzzy.solution import FuzzyOperation
+from shopwright.models.fuzzy_job_shop.problem import FuzzyJobShop
+from shopwright.models.fuzzy_job_shop.solution import OrderedSolution
+from shopwright.models.job_shop.instance import Shop
+from shopwright.models.job_shop.numbering import Numbering
+from shopwright.models.job_shop.problem import Job, JobShop, Machine, Operation
+from shopwright.models.solution import Solution
+from shopwright.models.times import Exact
+
+
+class Turns(NamedTuple):
+    """The operations, each after those ahead of it in its job and on its machine."""
+
+    order: Sequence[int]
+    machines: Sequence[int]
+    objective: Exact
+
+
+class FuzzyShop(Numbering):
+    times: list[dict[int, Ticks]]
+
+    def __init__(self, problem: FuzzyJobShop) -> None:
+        super().__init__(problem)
+        choices = [op.times for job in problem.jobs for op in job.in_precedence_order()]
+        self.scoring = scoring = Scoring(
+            problem, [time for own in choices for time in own.values()]
+        )
+        self.time, self.measure = scoring.time, scoring.measure
+        self.times = [
+            dict(sorted((self._machine_index[m], scoring.ticks(time)) for m, time in own.items()))
+            for own in choices
+        ]
+        self.horizon = sum(max(time[3] for time in own.values()) for own in self.times)
+
+    def latest_end(self, objective: Exact) -> Exact | None:
+        return None
+
+    @cached_property
+    def corner_shops(self) -> list[Shop]:
+        """Each corner is a crisp shop of its own, in ticks."""
+        shops = {c: self._crisp(lambda time, c=c: time[c]) for c in self.scoring.corners}  # type: ignore[misc]
+        return [shops[max(c for c in shops if c <= corner)] for corner in range(4)]
+
+    @cached_property
+    def expected_shop(self) -> Shop:
+        """With the expected times, in quarter ticks."""
+        return self._crisp(sum)
+
+    def timed(self, order: Iterable[int], machines: Sequence[int]) -> "FuzzyTimer":
+        timer = FuzzyTimer(self)
+        for i in order:
+            timer.append(i, machines[i])
+        return timer
+
+    def evaluate(self, order: Iterable[int], machines: Sequence[int]) -> Turns:
+        return self.timed(order, machines).schedule()
+
+    def solution(self, plan: Turns) -> Solution:
+        timer, units = self.timed(plan.order, plan.machines), self.scoring.units
+        operations, orders = [], defaultdict(list)
+        for i in plan.order:
+            machine = self.machine_names[plan.machines[i]]
+            operations.append(
+                FuzzyOperation(
+                    *self.names[i], machine, units(timer.starts[i]), units(timer.ends[i])
+                )
+            )
+            orders[machine].append(self.names[i])
+        queues = {machine: tuple(own) for machine, own in orders.items()}
+        return OrderedSolution(tuple(operations), units(latest(timer.ends)), queues)
+
+    def plan(self, solution: Solution) -> Turns:
+        """A queue's first operation whose job lets it start is appended, until none is left."""
+        assert isinstance(solution, OrderedSolution)
+        machines, follower = [0] * self.size, dict[int, list[int]]()
+        waiting = [len(before) for before in self.predecessors]
+        for machine, names in solution.machine_orders.items():
+            queue = [self.index[name] for name in names]
+            for k, i in enumerate(queue):
+                machines[i], follower[i] = self._machine_index[machine], queue[k + 1 : k + 2]
+                waiting[i] += k > 0
+        order = [i for i in range(self.size) if not waiting[i]]
+        for i in order:
+            for k in (*self.successors[i], *follower[i]):
+                waiting[k] -= 1
+                order += [k] * (not waiting[k])
+        return self.evaluate(order, machines)
+
+    def _crisp(self, time_of: Callable[[Ticks], int]) -> Shop:
+        """Its operations have the same numbers."""
+        operations: list[list[Operation]] = [[] for _ in self.job_names]
+        for i, (_, name) in enumerate(self.names):
+            times = {self.machine_names[m]: time_of(time) for m, time in self.times[i].items()}
+            after = tuple(self.names[k][1] for k in self.predecessors[i])
+            operations[self.jobs[i]].append(
+                Operation.model_construct(name=name, alternatives=times, after=after)
+            )
+        jobs = tuple(
+            _Listed.model_construct(name=n, operations=tuple(own))
+            for n, own in zip(self.job_names, operations, strict=True)
+        )
+        machines = tuple(Machine.model_construct(name=name) for name in self.machine_names)
+        return Shop(JobShop.model_construct(machines=machines, jobs=jobs))
+
+
+class _Listed(Job):
+    """A job whose operations are listed in order already."""
+
+    def in_precedence_order(self) -> Sequence[Operation]:
+        return self.operations
+
+
+class FuzzyTimer:
+    """Appends operations to machines, each as early as it can start."""
+
+    def __init__(self, shop: FuzzyShop) -> None:
+        self._shop = shop
+        self.starts: list[Ticks] = [()] * shop.size
+        self.ends: list[Ticks] = [()] * shop.size
+        self.last: list[int | None] = [None] * len(shop.machine_names)
+        self._machines, self._order = [0] * shop.size, list[int]()
+
+    def append(self, i: int, machine: int) -> None:
+        ahead = (k for k in (*self._shop.predecessors[i], self.last[machine]) if k is not None)
+        self.starts[i] = latest(self.ends[k] for k in ahead)
+        self.ends[i] = later(self.starts[i], self._shop.times[i][machine])
+        self._machines[i], self.last[machine] = machine, i
+        self._order.append(i)
+
+    def pop(self, previous: int | None) -> None:
+        self.last[self._machines[self._order.pop()]] = previous
+
+    def schedule(self) -> Turns:
+        ends = [latest(self.ends[i] for i in lasts) for lasts in self._shop.lasts]
+        return Turns(list(self._order), list(self._machines), self._shop.scoring.value(ends))

@@ -1,0 +1,1 @@
+"""Algorithms for the fuzzy flow shop."""

@@ -1,0 +1,100 @@
+"""Which algorithms a fuzzy flow shop gets, by its objective and its size."""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+from itertools import accumulate
+
+from shopwright.models.fuzzy.scoring import Ticks, later, latest
+from shopwright.models.fuzzy_flow_shop.instance import FuzzyLine, FuzzyOrder
+from shopwright.models.times import Exact
+from shopwright.solvers import exact
+from shopwright.solvers.flow_shop import campbell_dudek_smith, neh
+from shopwright.solvers.flow_shop.entry import FLOW_SHOP
+from shopwright.solvers.kind import Kind
+from shopwright.solvers.portfolio import Effort, Search, portfolio, search_briefly
+from shopwright.solvers.run import Run
+
+# Sizes, in jobs.
+_TINY = 6
+_PROVABLE = 20
+_MOST_CP_CONSTRAINTS = 600_000
+_WARM_START_ITERATIONS = 10_000
+
+_Kind = Kind[FuzzyLine, FuzzyOrder]
+
+
+def corner_by_corner(line: FuzzyLine) -> Exact:
+    """From the crisp bounds of the four corners."""
+    makespan = tuple(int(FLOW_SHOP.lower_bound(corner)) for corner in line.corner_lines)
+    return line.scoring.bound(line.times.sum(axis=1).tolist(), makespan)
+
+
+def construct(line: FuzzyLine, run: Run[FuzzyOrder]) -> None:
+    run.offer(line.evaluate(_priorities(line)))
+    for order in campbell_dudek_smith.orders(line.expected_line.times):
+        if run.done:
+            return
+        run.offer(line.evaluate([int(j) for j in order]))
+
+
+def all_orders(line: FuzzyLine) -> Iterator[FuzzyOrder]:
+    """Sequences with the same front share its times."""
+    times = [list(map(tuple, job)) for job in line.times.tolist()]
+    ends: list[Ticks] = [()] * line.jobs
+
+    def extend(order: list[int], free: list[Ticks]) -> Iterator[FuzzyOrder]:
+        if len(order) == line.jobs:
+            yield FuzzyOrder(order, line.scoring.value(ends))
+        for j in (j for j in range(line.jobs) if j not in order):
+            steps = zip(free, times[j], strict=True)
+            _, *after = accumulate(
+                steps, lambda end, s: later(latest([end, s[0]]), s[1]), initial=latest([])
+            )
+            ends[j] = after[-1]
+            yield from extend([*order, j], after)
+
+    return extend([], [latest([])] * line.machines)
+
+
+def auto(kind: _Kind, line: FuzzyLine, run: Run[FuzzyOrder]) -> None:
+    kind.begin(line, run)
+    if len(line.scoring.corners) == 1 and line.scoring.is_linear:
+        crisp = run.relaying(line.expected_line, lambda plan: line.evaluate(plan.jobs), bounds=True)
+        FLOW_SHOP.method("auto", line.expected_line).solve(FLOW_SHOP, line.expected_line, crisp)
+    elif cp_refusal(line) or line.jobs <= _TINY:
+        count = math.factorial(min(line.jobs, 20)) * (1 + line.machines // 4)
+        exact.search_or_enumerate(run, partial(search, line, run), partial(all_orders, line), count)
+    else:
+        effort = Effort(probe=False, patience=20_000, proof_share=int(line.jobs <= _PROVABLE))
+        portfolio(
+            run, partial(search, line, run), partial(exact.beat_with_cp, kind, line, run), effort
+        )
+
+
+def improve(line: FuzzyLine, run: Run[FuzzyOrder]) -> None:
+    """A model solves a tiny shop in less time than the kernels take to load."""
+    if line.jobs > _TINY:
+        search_briefly(run, search(line, run), _WARM_START_ITERATIONS)
+
+
+def search(line: FuzzyLine, run: Run[FuzzyOrder]) -> Search:
+    from shopwright.solvers.flow_shop.iterated_greedy import IteratedGreedy
+    from shopwright.solvers.fuzzy_flow_shop.insertion import walker_for
+
+    return IteratedGreedy(
+        run, partial(walker_for, line), lambda plan: plan.jobs, line.evaluate, _priorities(line)
+    )
+
+
+def cp_refusal(line: FuzzyLine) -> str | None:
+    constraints = line.jobs * line.size * len(line.scoring.corners)
+    if constraints > _MOST_CP_CONSTRAINTS:
+        return f"it would have {constraints:,} constraints, and takes {_MOST_CP_CONSTRAINTS:,}"
+    return line.scoring.model_refusal() or exact.overflow(4 * line.size, line.horizon)
+
+
+def _priorities(line: FuzzyLine) -> list[int]:
+    if not (dated := line.scoring.dated):
+        return neh.priorities(line.expected_line)
+    return sorted(range(line.jobs), key=lambda j: sum(dated[j][0]) if j in dated else math.inf)

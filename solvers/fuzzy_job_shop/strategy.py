@@ -1,0 +1,103 @@
+"""Which algorithms a fuzzy job shop gets, by its objective and its size."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+
+from shopwright.models.fuzzy.scoring import latest
+from shopwright.models.fuzzy_job_shop.instance import FuzzyShop, FuzzyTimer, Turns
+from shopwright.models.times import Exact
+from shopwright.solvers import exact
+from shopwright.solvers.baselines import methods
+from shopwright.solvers.job_shop import enumeration
+from shopwright.solvers.job_shop.entry import JOB_SHOP
+from shopwright.solvers.job_shop.giffler_thompson import RULES, Rule, dispatch
+from shopwright.solvers.kind import Kind
+from shopwright.solvers.portfolio import Effort, Search, portfolio, search_briefly
+from shopwright.solvers.run import Run, Stopped
+
+BASELINE = "fuzzy_job_shop.baseline"
+
+# Sizes, in operations.
+_TINY = 30
+_SMALL = 60
+_PROVABLE = 120
+_MOST_CP_PAIRS = 100_000
+_CRISP_SHARE = 0.3
+_WARM_START_ITERATIONS = 50_000
+
+_Kind = Kind[FuzzyShop, Turns]
+
+
+def corner_by_corner(shop: FuzzyShop) -> Exact:
+    """From the crisp bounds of the four corners."""
+    first_ends = list(zip(*(corner.first_ends for corner in shop.corner_shops), strict=True))
+    job_ends = [latest(first_ends[i] for i in lasts) for lasts in shop.lasts]
+    makespans = {id(corner): corner for corner in shop.corner_shops}
+    bounds = {key: int(JOB_SHOP.lower_bound(corner)) for key, corner in makespans.items()}
+    return shop.scoring.bound(job_ends, tuple(bounds[id(corner)] for corner in shop.corner_shops))
+
+
+def construct(shop: FuzzyShop, run: Run[Turns]) -> None:
+    """Dispatch rules on the expected times."""
+    dues = {j: sum(due) for j, (due, *_) in shop.scoring.dated.items()}
+    by_due = Rule("", lambda crisp, i, *_: dues.get(crisp.jobs[i], crisp.horizon) - crisp.tails[i])
+    for rule in [by_due] * bool(dues) + [RULES[name] for name in ("mwkr", "fcfs", "spt")]:
+        timer = dispatch(shop.expected_shop, rule)
+        run.offer(shop.evaluate(timer.turns, timer.machines))
+        if run.done:
+            return
+
+
+def all_schedules(shop: FuzzyShop) -> Iterator[Turns | None]:
+    return enumeration.schedules(shop, FuzzyTimer(shop))
+
+
+def auto(kind: _Kind, shop: FuzzyShop, run: Run[Turns]) -> None:
+    kind.begin(shop, run)
+    if shop.scoring.is_linear and len(shop.scoring.corners) == 1:
+        _solve_expected_times(shop, run, "auto", 1)
+        return
+    if shop.scoring.objective == "makespan" and shop.size > _SMALL:
+        # The crisp tabu search is far quicker, and its best is a good start for any ranking.
+        _solve_expected_times(shop, run, "tabu", _CRISP_SHARE)
+    search = partial(_search, shop, run)
+    if cp_refusal(shop):
+        exact.search_or_enumerate(
+            run, search, partial(all_schedules, shop), enumeration.most_schedules(shop)
+        )
+        return
+    effort = Effort(
+        probe=shop.size <= _TINY, patience=200_000, proof_share=int(shop.size <= _PROVABLE)
+    )
+    portfolio(run, search, partial(exact.beat_with_cp, kind, shop, run), effort)
+
+
+def improve(shop: FuzzyShop, run: Run[Turns]) -> None:
+    """A model solves a tiny shop in less time than the kernels take to load."""
+    if shop.size > _TINY:
+        search_briefly(run, _search(shop, run), _WARM_START_ITERATIONS)
+
+
+def cp_refusal(shop: FuzzyShop) -> str | None:
+    if (pairs := shop.pairs()) > _MOST_CP_PAIRS:
+        return f"it would order {pairs:,} pairs of operations, and takes {_MOST_CP_PAIRS:,}"
+    return shop.scoring.model_refusal() or exact.overflow(4 * shop.size, shop.horizon)
+
+
+def _solve_expected_times(shop: FuzzyShop, run: Run[Turns], method: str, share: float) -> None:
+    """Its bound holds too: a mean of longest paths is at least the longest of the paths' means."""
+    crisp = shop.expected_shop
+    run.checkpoint()
+    inner = run.relaying(
+        crisp,
+        lambda plan: shop.evaluate(crisp.order(plan), plan.machines),
+        bounds=shop.scoring.is_linear,
+        share=share,
+    )
+    with suppress(Stopped):
+        JOB_SHOP.method(method, crisp).solve(JOB_SHOP, crisp, inner)
+
+
+def _search(shop: FuzzyShop, run: Run[Turns]) -> Search:
+    return methods.search(BASELINE, "annealing", shop, run, warm=True)
