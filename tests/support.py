@@ -4,6 +4,7 @@ import json
 import random
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import pyomo.environ as pyo
@@ -12,6 +13,9 @@ import shopwright as sw
 
 ROOT = Path(__file__).resolve().parent.parent
 FRAMES = ROOT / "examples" / "bicycle_frames.json"
+REGULAR = ["makespan", "max_lateness", "total_tardiness", "tardy_jobs", "total_completion"]
+WAITING = ["earliness_tardiness", "total_flow_time", "max_flow_time", "total_idle"]
+OBJECTIVES = REGULAR + WAITING
 
 
 def cases(name):
@@ -25,6 +29,17 @@ def shop(*jobs, **fields):
         [s if isinstance(s, dict) else {"machine": s[0], "time": s[1]} for s in job] for job in jobs
     ]
     return sw.parse({"kind": "job_shop", "jobs": [{"operations": s} for s in steps], **fields})
+
+
+def plant(*jobs, **fields):
+    """Each job is its steps, after a dict of its own fields."""
+    data = shop(*(steps for _, *steps in jobs)).to_dict()
+    data["jobs"] = [job | own for job, (own, *_) in zip(data["jobs"], jobs, strict=True)]
+    return sw.parse(data | fields)
+
+
+def step(machine, time, **fields):
+    return {"machine": machine, "time": time, **fields}
 
 
 def awkward_shop(seed, jobs=3, machines=3):
@@ -44,10 +59,32 @@ def awkward_shop(seed, jobs=3, machines=3):
     )
 
 
+def awkward_plant(seed, jobs=3, machines=3, objectives=OBJECTIVES, **options):
+    """The same with any mix of a plant's fields, and any objective."""
+    rng = random.Random(seed)
+    shares = ["flexibility", "branching", "lags", "setups", "releases", "transfer_batches"]
+    recipe = {
+        "jobs": rng.choice([jobs, rng.randint(1, jobs)]),
+        "machines": rng.randint(1, machines),
+        "min_time": rng.choice([0, 0, 1]),
+        "max_time": rng.choice([1, 4, 20]),
+        "decimals": rng.choice([0, 0, 0, 1]),
+        "ragged": rng.random() < 0.5,
+        "objective": rng.choice(objectives),
+        "families": rng.choice([0, 2, 3]),
+        "breaks": rng.choice([0, 1, 3]),
+        "resumable": rng.choice([0, 0.6]),
+        "deadlines": rng.choice([0, 0, 0.4, 1]),
+        "dues": rng.choice([0.6, 1]),
+        "max_weight": rng.choice([1, 3]),
+        **{share: rng.choice([0, 0.4]) for share in shares},
+    }
+    return sw.generate("job_shop", seed=seed, **recipe | options)
+
+
 def awkward_line(seed, jobs=5, machines=4):
     """A small flow shop with any objective and any mix of its fields, zeros, ties and decimals."""
     rng = random.Random(seed)
-    objectives = ["max_lateness", "total_tardiness", "tardy_jobs", "total_completion"]
     return sw.generate(
         "flow_shop",
         seed=seed,
@@ -56,7 +93,7 @@ def awkward_line(seed, jobs=5, machines=4):
         min_time=0,
         max_time=rng.choice([1, 3, 20]),
         decimals=rng.choice([0, 0, 1]),
-        objective=rng.choice(["makespan"] * 3 + objectives),
+        objective=rng.choice(["makespan"] * 2 + REGULAR),
         no_wait=rng.random() < 0.4,
         releases=rng.choice([0, 0, 0.5]),
         dues=rng.choice([0.6, 1]),
@@ -159,14 +196,46 @@ def awkward_cell(seed, jobs=3, machines=3):
     )
 
 
+def _fuzzy_options(rng):
+    objective = rng.choice(["makespan"] * 3 + ["max_dissatisfaction", "total_dissatisfaction"])
+    rankings = ["expected", "expected", "centroid", "centroid_plus_spread"]
+    return {
+        "objective": objective,
+        "ranking": rng.choice(rankings) if objective == "makespan" else "expected",
+        "min_time": rng.choice([0, 1]),
+        "max_time": rng.choice([1, 4, 20]),
+        "decimals": rng.choice([0, 0, 1]),
+        "spread": rng.choice([0, 0.5, 1, 1]),
+        "triangles": rng.choice([0, 0.5, 1]),
+        "dues": rng.choice([0.6, 1]),
+    }
+
+
+def awkward_fuzzy_shop(seed, **options):
+    """A tiny fuzzy shop with any objective, from crisp times to very wide ones."""
+    rng = random.Random(seed)
+    routes = {"ragged": rng.random() < 0.5, "flexibility": rng.choice([0, 0.3])}
+    size = {"jobs": rng.randint(1, 3), "machines": rng.randint(1, 3), "branching": 0.2}
+    return sw.generate("fuzzy_job_shop", seed=seed, **size | routes | _fuzzy_options(rng) | options)
+
+
+def awkward_fuzzy_line(seed, **options):
+    rng = random.Random(seed)
+    size = {"jobs": rng.randint(1, 5), "machines": rng.randint(1, 3)}
+    return sw.generate("fuzzy_flow_shop", seed=seed, **size | _fuzzy_options(rng) | options)
+
+
+# Each gives problems that have a schedule, and that the models take.
 AWKWARD = [
-    awkward_shop,
+    partial(awkward_plant, deadlines=0),
     awkward_line,
     awkward_resource_line,
     awkward_staffed_line,
     awkward_lots,
     awkward_cyclic_line,
     awkward_cell,
+    partial(awkward_fuzzy_shop, objective="makespan", ranking="expected"),
+    partial(awkward_fuzzy_line, objective="makespan", ranking="expected"),
 ]
 
 

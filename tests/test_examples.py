@@ -12,6 +12,7 @@ OUTPUT = {
     "check_a_heuristic.py": "seed 0: heuristic 800, optimal 394",
     "flow_lines.py": "10 at best\nForge: 120.167 as listed, 109.2 at best",
     "operators_and_cycles.py": "40, optimal\nAssembly line: cycle_time 20, optimal\nPaint cell",
+    "reschedule.py": "optimal\ncritical: ",
     "rush_order.py": "as it is: 14.5\nrushed, by the MIP: 15\nrushed, by CP-SAT: 15",
     "sublots.py": "216 with (4, 7, 11, 18, 20)\n222 with (8, 13, 20, 19)",
     "solve_and_draw.py": "optimal 14.5",

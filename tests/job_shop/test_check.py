@@ -96,7 +96,7 @@ def test_bare_machine_orders_are_timed(orders):
     [
         (
             {"A": ["J2", "J1"], "B": ["J1", "J2"]},
-            "deadlock: J1/O1 -> J1/O2 -> J2/O1 -> J2/O2 -> J1/O1",
+            "J1/O1 -> J1/O2 -> J2/O1",
         ),
         ({"A": ["J1"], "B": ["J2", "J1"]}, "J2/O2 is not scheduled"),
         ({"A": ["J1", "J2"], "B": ["J2", "J1"], "C": ["J2"]}, "J2/O2 is scheduled 2 times"),

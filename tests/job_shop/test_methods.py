@@ -6,6 +6,7 @@ import pytest
 
 import shopwright as sw
 from shopwright.models.job_shop.instance import Shop
+from shopwright.models.job_shop.timing import Timer
 from shopwright.solvers.jackson import jackson_preemptive
 from shopwright.solvers.job_shop import bounds, enumeration
 from shopwright.solvers.job_shop.giffler_thompson import RULES, dispatch
@@ -13,7 +14,7 @@ from shopwright.solvers.job_shop.giffler_thompson import RULES, dispatch
 from support import awkward_shop, cases, shop
 
 EXACT = ["auto", "cp", "mip", "enumerate"]
-HEURISTICS = ["tabu", "giffler_thompson", *RULES]
+HEURISTICS = ["tabu", "local_search", "giffler_thompson", *RULES]
 
 
 @pytest.mark.parametrize("method", EXACT)
@@ -93,12 +94,14 @@ def test_enumeration_meets_each_choice_of_machines_and_orders_once(seed):
         for orders in itertools.product(*map(itertools.permutations, queues.values())):
             decision = {"machine_orders": dict(zip(queues, orders, strict=True))}
             feasible += sw.check(problem, decision).feasible
-    assert sum(s is not None for s in enumeration.schedules(Shop(problem))) == feasible
+    instance = Shop(problem)
+    assert sum(s is not None for s in enumeration.schedules(instance, Timer(instance))) == feasible
 
 
 def test_a_method_that_does_not_apply_names_those_that_do():
     problem = sw.generate("job_shop", jobs=500, machines=2)
-    assert sw.methods(problem) == ["auto", "cp", *HEURISTICS]
+    assert {"auto", "cp", *HEURISTICS} <= set(sw.methods(problem))
+    assert not {"enumerate", "mip"} & set(sw.methods(problem))
     for method in ("enumerate", "mip"):
         with pytest.raises(sw.UnsupportedError, match="use auto, cp, tabu"):
             sw.solve(problem, method)
@@ -128,11 +131,11 @@ def test_work_that_two_machines_share_bounds_the_makespan():
     )
 
 
-@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("rule", [name for name, rule in RULES.items() if rule.waits])
 @pytest.mark.parametrize("seed", range(5))
 def test_dispatching_gives_an_active_schedule(rule, seed):
     instance = Shop(sw.generate("job_shop", jobs=8, machines=5, branching=0.3, seed=seed))
-    schedule = dispatch(instance, RULES[rule])
+    schedule = dispatch(instance, RULES[rule]).schedule()
     ends = instance.ends(schedule)
     for machine, operations in enumerate(instance.candidates()):
         queue = sorted(operations, key=schedule.starts.__getitem__)

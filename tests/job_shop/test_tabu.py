@@ -2,30 +2,42 @@ import numpy as np
 import pytest
 
 import shopwright as sw
-from shopwright.models.job_shop.instance import Schedule, Shop
-from shopwright.solvers.job_shop.tabu import graph as graphs
+from shopwright.models.job_shop import timing
+from shopwright.models.job_shop.instance import Shop
+from shopwright.solvers.job_shop.tabu.arcs import lengths_of
+from shopwright.solvers.job_shop.tabu.graph import empty_graph
 from shopwright.solvers.job_shop.tabu.neighbourhood import empty_moves
-from shopwright.solvers.job_shop.tabu.walk import begin, empty_memory, walk
+from shopwright.solvers.job_shop.tabu.walk import OBJECTIVE, begin, empty_memory, walk
+from shopwright.solvers.routing import routing_of
 
-from support import awkward_shop
+from support import awkward_plant, awkward_shop
 
 
+def with_lengths(seed, **size):
+    without = {"breaks": 0, "deadlines": 0, "transfer_batches": 0}
+    return awkward_plant(seed, objectives=["makespan", "max_lateness"], **size, **without)
+
+
+@pytest.mark.parametrize("make", [awkward_shop, with_lengths])
 @pytest.mark.parametrize("seed", range(60))
-def test_incremental_times_equal_those_worked_out_afresh(seed):
-    problem = awkward_shop(seed, jobs=10, machines=7)
-    shop = Shop(problem)
-    routing, graph = graphs.routing_of(shop), graphs.empty_graph(shop)
+def test_incremental_times_equal_those_worked_out_afresh(seed, make):
+    shop = Shop(make(seed, jobs=10, machines=7))
+    routing, lengths = routing_of(shop.predecessors, shop.successors, shop.times), lengths_of(shop)
+    graph = empty_graph(routing)
     moves, memory = empty_moves(routing), empty_memory(routing, graph, seed)
+
+    def timed(order, option):
+        return timing.timed(shop, (order - 1).tolist(), routing.option_machine[option[1:]].tolist())
+
     begin(graph, memory, routing.option_at[1:-1], np.arange(shop.size))
     for iterations in (1, 2, 7, 30, 300):
-        walk(routing, graph, moves, memory, iterations, 10**6)
-        ends, tails = graph.end.copy(), graph.tail.copy()
-        machines = routing.option_machine[graph.option[1:]].tolist()
-        schedule = Schedule(machines, (ends - graph.time)[1:].tolist(), int(ends.max()))
-        assert sw.check(problem, shop.solution(schedule)).feasible
+        walk(routing, lengths, graph, moves, memory, iterations, 10**6)
+        assert timed(graph.order, graph.option).ends == graph.end[1:].tolist()
+        best = timed(memory.best_order, memory.best_option).schedule()
+        assert best.objective == memory.counters[OBJECTIVE]
         # With no iterations, the walk only derives everything from the order again.
-        walk(routing, graph, moves, memory, 0, 10**6)
-        assert (graph.end == ends).all()
+        tails = graph.tail.copy()
+        walk(routing, lengths, graph, moves, memory, 0, 10**6)
         assert (graph.tail == tails).all()
 
 

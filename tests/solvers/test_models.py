@@ -34,7 +34,7 @@ def test_the_mip_start_is_complete_and_feasible(make, seed):
     assert isinstance(model, pyo.ConcreteModel)
     assert pyo.value(mip.objective) <= start.objective + 1e-6
     # A makespan is the tightest horizon, which is the one that `solve` uses.
-    if problem.objective == "makespan":
+    if problem.objective == "makespan" and "fuzzy" not in problem.kind:
         mip.end("J1", "O1")
         model.horizon.value = pyo.value(mip.objective)
     for variable in model.component_data_objects(pyo.Var):

@@ -200,7 +200,7 @@ def test_highs_thread_counts_are_independent_of_the_users_own():
 
 
 def _lpt(shop):
-    return dispatch(shop, RULES["lpt"])
+    return dispatch(shop, RULES["lpt"]).schedule()
 
 
 def test_an_infeasible_schedule_is_never_returned(plant):
