@@ -3,8 +3,11 @@
 import random
 from collections.abc import Mapping
 from dataclasses import replace
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
+from shopwright.files import saving
 from shopwright.files.solutions import Answer, unwrap
 from shopwright.models.errors import UnsupportedError, naming
 from shopwright.models.job_shop.problem import JobShop
@@ -52,7 +55,7 @@ def solve(
 
 
 def check(problem: Problem, solution: Answer) -> Verdict:
-    """Judge a `Result`, a `Solution`, the dict of either, or a bare decision.
+    """Judge a `Result`, a `Solution`, the dict or the file of either, or a bare decision.
 
     A bare decision, such as `{"machine_orders": ...}`, is timed first. A stated `objective` that
     is not the schedule's own counts as a violation.
@@ -131,6 +134,15 @@ def reschedule(
     settings = Settings.validated(time_limit, workers, seed, max_iterations)
     plan = unwrap(problem, previous).decision
     return Result._of(rescheduling.reschedule(problem, plan, moment, method, settings, on_progress))
+
+
+def write(item: Problem | Result, path: str | PathLike[str], *, slack: bool = False) -> None:
+    """Save a problem or a result as .json, .csv, .tsv or .xlsx. The file is replaced only whole."""
+    if isinstance(item, Result):
+        saving.save_result(item, Path(path), slack)
+    else:
+        kind_of(item)
+        saving.save_problem(item, Path(path))
 
 
 def methods(problem: Problem) -> list[str]:

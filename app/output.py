@@ -43,6 +43,19 @@ def replacing(path: Path) -> Iterator[Path]:
         scratch.unlink(missing_ok=True)
 
 
+def write_text(text: str, path: Path, suffix: str) -> None:
+    require_suffix(path, (suffix,))
+    with replacing(path) as scratch:
+        scratch.write_text(text, encoding="utf-8")
+
+
+def columns(rows: Sequence[Sequence[object]]) -> str:
+    """Plain text: users' names must never be read as markup, nor be wrapped in a pipe."""
+    cells = [["-" if cell is None else str(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
+
+
 @contextmanager
 def _failures_named(path: Path) -> Iterator[None]:
     try:

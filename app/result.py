@@ -2,10 +2,14 @@
 
 from dataclasses import dataclass, fields
 from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
+from shopwright.models.drawing import Drawing
 from shopwright.models.errors import InputError
 from shopwright.models.solution import Solution
+from shopwright.output import write_text
+from shopwright.plots.titles import headline
 from shopwright.solvers.outcome import Outcome
 from shopwright.solvers.registry import kind_of
 
@@ -35,13 +39,25 @@ class Result(Outcome):
 
     def plot(self, path: str | PathLike[str] | None = None) -> "Figure":
         """A Gantt chart, also saved if `path` is given (.png, .svg or .pdf)."""
-        from shopwright.plots.gantt import gantt
+        from shopwright.plots.gantt import Panel, gantt
         from shopwright.plots.saving import save
 
-        figure = gantt(self, kind_of(self.problem).drawing(self.problem, self._schedule()))
+        figure = gantt(self.problem, [Panel(headline(self), self._drawing())])
         if path is not None:
             save(figure, path)
         return figure
+
+    def to_html(self, path: str | PathLike[str] | None = None) -> str:
+        """The chart as a page to zoom and hover over, which needs no other file."""
+        from shopwright.plots.interactive import interactive
+
+        page = interactive(self.problem, headline(self), self._drawing())
+        if path is not None:
+            write_text(page, Path(path), ".html")
+        return page
+
+    def _drawing(self) -> Drawing:
+        return kind_of(self.problem).drawing(self.problem, self._schedule())
 
     def _schedule(self) -> Solution:
         if self.solution is None:

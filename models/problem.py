@@ -2,12 +2,13 @@
 
 from abc import abstractmethod
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from typing import TypeVar
+from collections.abc import Iterable, Mapping, Sequence
+from typing import ClassVar, TypeVar
 
-from pydantic import field_validator
+from pydantic import field_validator, model_validator
 
 from shopwright.models.errors import shown
+from shopwright.models.limits import require_size
 from shopwright.models.record import Name, Record
 
 FORMAT = 1
@@ -30,6 +31,16 @@ class Problem(Record):
     name: Name | None = None
     objective: str
 
+    _axes: ClassVar[Mapping[str, tuple[str, ...]]] = {}
+    """The fields that have an entry for each `job`, `machine` or `gap` between two machines."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _within_the_limits(cls, data: object) -> object:
+        if isinstance(data, Mapping):
+            require_size(data)
+        return data
+
     @field_validator("format", mode="before")
     @classmethod
     def _readable_format(cls, value: object) -> int:
@@ -46,6 +57,16 @@ class Problem(Record):
     @abstractmethod
     def describe(self) -> str:
         """The size of the problem in a few words."""
+
+
+def axes(kind: type[Problem]) -> Mapping[str, tuple[str, ...]]:
+    return kind._axes
+
+
+def axis_lengths(problem: Problem, field: str) -> list[int]:
+    jobs, machines = len(problem.job_names), len(problem.machine_names)
+    lengths = {"job": jobs, "machine": machines, "gap": machines - 1}
+    return [lengths[axis] for axis in problem._axes[field]]
 
 
 def require_format(value: object) -> int:

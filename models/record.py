@@ -2,6 +2,7 @@
 
 import numbers
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import TYPE_CHECKING, Annotated, Any, Self, TypeVar
@@ -21,6 +22,7 @@ from pydantic import (
 )
 
 from shopwright.models.errors import InputError, shown, unknown
+from shopwright.models.limits import LONGEST_NAME
 from shopwright.models.times import as_moment
 
 if TYPE_CHECKING:
@@ -32,7 +34,7 @@ else:
 T = TypeVar("T")
 
 _FAULTS_SHOWN = 10
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
 def as_name(value: object) -> str:
@@ -41,12 +43,17 @@ def as_name(value: object) -> str:
         return str(value)
     if not isinstance(value, str) or not value.strip():
         raise ValueError(f"expected a name, got {shown(value)}")
+    if len(value) > LONGEST_NAME:
+        raise ValueError(
+            f"expected a name of at most {LONGEST_NAME:,} characters, got {shown(value)}"
+        )
     if _UNPRINTABLE.search(value):
         raise ValueError(f"expected a name without control characters, got {shown(value)}")
     # "saw " would quietly be a second machine beside "saw".
     if value != value.strip():
         raise ValueError(f"expected a name without spaces around it, got {shown(value)}")
-    return str(value)
+    # An accent may be a character of its own, and look the same.
+    return unicodedata.normalize("NFC", value)
 
 
 def _as_list(value: object) -> object:

@@ -54,3 +54,7 @@ class Verdict:
 
     def __bool__(self) -> bool:
         return self.feasible
+
+    def to_dict(self) -> dict[str, Any]:
+        violations = list(self.violations)
+        return {"feasible": self.feasible, "objective": self.objective, "violations": violations}

@@ -72,7 +72,10 @@ def load(run: Run[P], first_call: Callable[[], object], last_chance: Callable[[]
         compiling.enter_context(run.clock.paused())
         last_chance()
         run.checkpoint()
-        _log.warning("Compiling the search kernels (once; outside the time limit)...")
+        _log.warning(
+            "Compiling the search kernels (once; outside the time limit)...",
+            extra={"compiling": True},
+        )
 
     listener = _FirstCompilation(before_compiling)
     with ExitStack() as compiling, event.install_listener("numba:compile", listener):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from threading import Event
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from shopwright.models.errors import SolverError
@@ -50,6 +51,7 @@ def crosscheck(
     settings: Settings,
     wrap: Callable[[Outcome], R],
     on_method: Callable[[str], object] = lambda _: None,
+    stop: Event | None = None,
 ) -> CrossCheck[R]:
     """Each method gets the whole time limit. Ctrl-C skips those that have not started."""
     kind = kind_of(problem)
@@ -67,7 +69,7 @@ def crosscheck(
         on_method(method.name)
         own_settings = replace(settings, warm_start=method.name not in _RUN_COLD)
         try:
-            results[method.name] = wrap(solve(problem, method.name, own_settings))
+            results[method.name] = wrap(solve(problem, method.name, own_settings, stop=stop))
         except SolverError as error:
             failures.append(f"{method.name} failed: {error}")
     tolerance = instance.measure.precision

@@ -1,8 +1,10 @@
 """The limits and switches of one solve."""
 
+import math
 import numbers
 import os
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any, Self
 
 from shopwright.models.errors import InputError, shown
@@ -31,15 +33,12 @@ class Settings:
         max_iterations: object = None,
         warm_start: object = True,
     ) -> Self:
-        is_number = isinstance(time_limit, numbers.Real) and not isinstance(time_limit, bool)
-        if not is_number or not time_limit >= 0:
-            raise InputError(f"time_limit: expected seconds, 0 or more, got {shown(time_limit)}")
         if workers is None:
-            workers = min(_cores(), _MOST_DEFAULT_WORKERS)
+            workers = min(cores(), _MOST_DEFAULT_WORKERS)
         if not isinstance(warm_start, bool):
             raise InputError(f"warm_start: expected True or False, got {shown(warm_start)}")
         return cls(
-            float(time_limit),
+            seconds("time_limit", time_limit),
             whole("workers", workers, 1, _MOST_WORKERS),
             valid_seed(seed),
             None if max_iterations is None else whole("max_iterations", max_iterations, 0, 10**18),
@@ -47,20 +46,27 @@ class Settings:
         )
 
 
+def seconds(name: str, value: Any) -> float:
+    is_number = isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool)
+    if not is_number or value != value or value < 0:
+        raise InputError(f"{name}: expected seconds, 0 or more, got {shown(value)}")
+    return float(value) if value < 10**15 else math.inf
+
+
 def valid_seed(seed: object) -> int:
     return whole("seed", seed, 0, _LARGEST_SEED)
 
 
-def whole(name: str, value: object, least: int, most: int) -> int:
+def whole(name: str, value: Any, least: int, most: int) -> int:
     is_whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
-    if not is_whole or not least <= (number := int(str(value))) <= most:
+    if not is_whole or not least <= (number := int(value)) <= most:
         raise InputError(
             f"{name}: expected a whole number from {least} to {most}, got {shown(value)}"
         )
     return number
 
 
-def _cores() -> int:
+def cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from threading import Event
 from typing import Any
 
 from shopwright.models.errors import InputError, SolverError
@@ -30,8 +31,9 @@ def solve(
     initial: Candidate | None = None,
     on_progress: OnProgress | None = None,
     kind: Kind[Any, Any] | None = None,
+    stop: Event | None = None,
 ) -> Outcome:
-    """`kind` stands in for the registry's entry."""
+    """`kind` stands in for the registry's entry. Setting `stop` does what Ctrl-C does."""
     clock = Clock()
     kind = kind or kind_of(problem)
     instance = kind.prepare(problem)
@@ -46,7 +48,7 @@ def solve(
     if cause := kind.conflict(instance):
         run.prove_infeasible(cause)
     else:
-        supervise(run, lambda: chosen.solve(kind, instance, run), on_progress)
+        supervise(run, lambda: chosen.solve(kind, instance, run), on_progress, stop)
         if run.infeasible and kind.explain is not None:
             run.message = _explained(kind.explain, kind, instance, run) or run.message
     return conclude(problem, method, run)
@@ -87,7 +89,9 @@ def checked(problem: Problem, solution: Solution) -> Verdict:
     return verdict
 
 
-def supervise(run: Run[P], work: Callable[[], None], on_progress: OnProgress | None) -> None:
+def supervise(
+    run: Run[P], work: Callable[[], None], on_progress: OnProgress | None, stop: Event | None = None
+) -> None:
     """Do `work` on another thread, and return when it ends, time is up, or Ctrl-C is pressed.
 
     The calling thread only waits, so no import, model building or solver can keep it from
@@ -101,6 +105,8 @@ def supervise(run: Run[P], work: Callable[[], None], on_progress: OnProgress | N
         # A compilation that has been announced is seen through, so that it happens only once.
         while not worker.finished.wait(_POLL_SECONDS) and (not run.done or run.clock.is_paused):
             reporter.report()
+            if stop is not None and stop.is_set():
+                raise KeyboardInterrupt
         run.stop()
         overdue = run.settings.time_limit - run.clock.elapsed if run.best is None else 0
         worker.finished.wait(min(max(0, overdue), 60) + _GRACE_SECONDS)

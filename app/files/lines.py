@@ -9,7 +9,7 @@ from shopwright.models.errors import InputError, shown
 from shopwright.models.times import Number, as_duration
 
 _COMMENT = re.compile(r"#|//")
-_NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,4})?")
+_NUMBER = re.compile(r"[-+]?([0-9]++\.?[0-9]*+|\.[0-9]+)([eE][-+]?[0-9]{1,4})?")
 _WHOLE = re.compile(r"[-+]?[0-9]{1,18}(\.0*)?")
 
 

@@ -1,8 +1,14 @@
 """Finding the decision in whatever is handed in as a solution."""
 
+import os
 from collections.abc import Mapping
+from os import PathLike
 from typing import NamedTuple
 
+from shopwright.files.encodings import decode
+from shopwright.files.tables import delimited, workbook
+from shopwright.files.tables.schedules import schedule_in
+from shopwright.files.text import load_json, read_file, title
 from shopwright.models.errors import InputError, naming, shown, unknown
 from shopwright.models.problem import Problem, require_format
 from shopwright.models.solution import Solution
@@ -11,7 +17,7 @@ from shopwright.solvers.outcome import Outcome
 from shopwright.solvers.registry import kind_of
 from shopwright.solvers.solve import Candidate
 
-Answer = Outcome | Solution | Mapping[str, object]
+Answer = Outcome | Solution | Mapping[str, object] | str | PathLike[str]
 
 _CLAIMS = ("format", "kind", "objective")
 _RESULT_FIELDS = (*_CLAIMS, "status", "bound", "gap", "method", "runtime", "message", "solution")
@@ -24,6 +30,24 @@ class Unwrapped(NamedTuple):
 
 
 def unwrap(problem: Problem, answer: object) -> Unwrapped:
+    if isinstance(answer, str | PathLike):
+        with naming(title(os.fspath(answer))):
+            return unwrap_data(problem, read_answer(os.fspath(answer)))
+    return unwrap_data(problem, answer)
+
+
+def read_answer(source: str) -> object:
+    """The content of a result or a solution, in JSON or as a table."""
+    content = read_file(source)
+    if workbook.is_workbook(content):
+        return schedule_in(workbook.sheets_in(content))
+    text = decode(content)
+    is_json = not text.strip() or text.lstrip()[0] in "{["
+    return load_json(text) if is_json else schedule_in([delimited.sheet_in(text)])
+
+
+def unwrap_data(problem: Problem, answer: object) -> Unwrapped:
+    """For what comes from a file, a request or a heuristic, where text must not name a file."""
     kind = kind_of(problem).name
     if isinstance(answer, Solution):
         return Unwrapped(answer)

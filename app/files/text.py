@@ -1,66 +1,53 @@
-"""Bytes to text to JSON: the one place where input is decoded."""
+"""Reading a file's bytes, and JSON both ways."""
 
-import codecs
 import json
 import re
 import sys
+from contextlib import nullcontext
 from decimal import Decimal
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
-from shopwright.models.errors import InputError
+from shopwright.models.errors import InputError, shown
+from shopwright.models.limits import MOST_BYTES, MOST_NESTING, megabytes
+from shopwright.output import write_text
 
 STANDARD_INPUT = "-"
 
-# UTF-32 first, since its little-endian mark begins with that of UTF-16.
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-]
-_UNDECODED = re.compile("[\udc80-\udcff]")
+_NOT_A_BRACKET = re.compile(r'(?:"(?:[^"\\]++|\\.)*+"?|[^"\[\]{}]++)++', re.DOTALL)
 
 
-def read_text(source: str) -> str:
-    """A file or standard input, with plain line ends.
-
-    Bytes that are not UTF-8 are kept as surrogates: in a benchmark file's comments they do no harm.
-    """
+def read_file(source: str) -> bytes:
+    """A file or standard input. No more is read than it takes to see that it is too large."""
     try:
-        data = sys.stdin.buffer.read() if source == STANDARD_INPUT else Path(source).read_bytes()
-        encoding = _encoding(data)
-        text = data.decode(encoding, "surrogateescape" if encoding == "utf-8" else "strict")
-    except OSError as error:
-        raise InputError(f"cannot read the file: {error.strerror or error}") from None
-    except ValueError as error:
-        raise InputError(f"cannot read the file: {error}") from None
-    if "\0" in text:
-        raise InputError("expected JSON or benchmark text, but this is a binary file")
-    return re.sub("\r\r?\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+        with (
+            nullcontext(sys.stdin.buffer)
+            if source == STANDARD_INPUT
+            else Path(source).open("rb") as file
+        ):
+            chunks, size = [], 0
+            while size <= MOST_BYTES and (chunk := file.read(2**22)):
+                chunks.append(chunk)
+                size += len(chunk)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"cannot read the file: {getattr(error, 'strerror', None) or error}"
+        ) from None
+    if size > MOST_BYTES:
+        raise InputError(f"expected a file of at most {megabytes(MOST_BYTES)}")
+    return b"".join(chunks)
 
 
 def title(source: str) -> str:
     return "standard input" if source == STANDARD_INPUT else source
 
 
-def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    # Without a mark, UTF-16 still shows in the zero half of its first characters.
-    if len(data) > 3 and data[0] == data[2] == 0 != data[1]:
-        return "utf-16-be"
-    if len(data) > 3 and data[1] == data[3] == 0 != data[0]:
-        return "utf-16-le"
-    return "utf-8"
-
-
 def load_json(text: str) -> Any:
     """Decimals stay exact, and a key that is given twice is refused."""
-    if undecoded := _UNDECODED.search(text):
-        line = text.count("\n", 0, undecoded.start()) + 1
-        raise InputError(f"line {line}: expected UTF-8 or UTF-16; save the file as UTF-8")
+    depths = accumulate(1 if bracket in "[{" else -1 for bracket in _NOT_A_BRACKET.sub("", text))
+    if any(depth > MOST_NESTING for depth in depths):
+        raise InputError(f"the JSON is nested far too deeply: more than {MOST_NESTING} levels")
     try:
         return json.loads(text, parse_float=Decimal, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
@@ -72,17 +59,19 @@ def load_json(text: str) -> Any:
         raise
     except (ArithmeticError, ValueError):
         raise InputError("a number in the JSON is far too long") from None
-    except RecursionError:
-        raise InputError("the JSON is nested far too deeply") from None
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for key, value in pairs:
         if key in found:
-            raise InputError(f"the key {key!r} occurs twice in one object")
+            raise InputError(f"the key {shown(key)} occurs twice in one object")
         found[key] = value
     return found
+
+
+def write_json(data: object, path: Path) -> None:
+    write_text(dump_json(data) + "\n", path, ".json")
 
 
 def dump_json(value: Any, indent: str = "") -> str:

@@ -10,9 +10,9 @@ _LIGHTNESS = (0.62, 0.80, 0.42)
 
 def job_colours(count: int) -> list[Colour]:
     """Matplotlib's palettes while they last; then hues that stay apart for neighbouring jobs."""
-    from matplotlib import colormaps
-
     if count <= 20:
+        from matplotlib import colormaps
+
         palette = [colormaps["tab20"](k)[:3] for k in range(20)]
         return (palette[::2] + palette[1::2])[:count]
     return [colorsys.hls_to_rgb(k * _GOLDEN_TURN % 1, _LIGHTNESS[k % 3], 0.6) for k in range(count)]

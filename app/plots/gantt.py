@@ -5,49 +5,58 @@ It is drawn without pyplot, so it needs no display and leaves Matplotlib's state
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from shopwright.models.drawing import Drawing
-from shopwright.models.times import brief
+from shopwright.models.problem import Problem
 from shopwright.plots import marks
 from shopwright.plots.colours import Colour, job_colours
-from shopwright.plots.text import short, text_width
-from shopwright.solvers.outcome import Outcome
+from shopwright.plots.text import text_width
+from shopwright.plots.titles import short
 
 _MOST_IN_LEGEND = 120
 _MOST_MACHINE_LABELS = 150
 _GREY = "0.35"
+# Inches above and below each chart.
+_ABOVE, _BELOW = 0.75, 0.6
 
 
-def gantt(outcome: Outcome, drawing: Drawing) -> Figure:
-    problem, rows = outcome.problem, drawing.rows
+class Panel(NamedTuple):
+    title: str
+    drawing: Drawing
+
+
+def gantt(problem: Problem, panels: Sequence[Panel]) -> Figure:
+    """Schedules of one problem, one above the other, on the same time axis."""
+    first = panels[0].drawing
+    rows, work = first.rows, sum(bar.style == "work" for bar in first.bars)
     colours = dict(zip(problem.job_names, job_colours(len(problem.job_names)), strict=True))
-    work = [bar for bar in drawing.bars if bar.style == "work"]
 
     # Sizes are in inches. They are fixed here so that it is known which labels fit their bars.
-    width = min(22, max(8, 6 + 0.3 * len(work) / len(rows)))
-    row_height = min(
-        0.7 if drawing.links or drawing.shapes else 0.5, max(7 / len(rows), 0.2), 30 / len(rows)
-    )
+    width = min(22, max(8, 6 + 0.3 * work / len(rows)))
+    tallest = 0.7 if first.links or first.shapes else 0.5
+    row_height = min(tallest, max(7 / len(rows), 0.2), 30 / len(rows))
     height = row_height * len(rows)
     left = 0.35 + max(text_width(short(machine), 9) for machine in rows)
     columns, legend_height = _legend_shape(problem.job_names, width)
-    total_width, total_height = left + width + 0.4, 0.75 + height + 0.6 + legend_height
-    figure = Figure(figsize=(total_width, total_height), facecolor="white")
-    bottom = (0.6 + legend_height) / total_height
-    axes = figure.add_axes((left / total_width, bottom, width / total_width, height / total_height))
+    across, down = left + width + 0.4, len(panels) * (_ABOVE + height + _BELOW) + legend_height
+    figure = Figure(figsize=(across, down), facecolor="white")
 
-    _frame(axes, rows, drawing.span)
-    for time in drawing.rules or [drawing.last_end]:
-        axes.axvline(time, color=_GREY, linestyle="--", linewidth=0.9)
-    marks.draw(axes, drawing, colours)
-    marks.label(axes, drawing, colours, width / axes.get_xlim()[1], row_height)
-    _headings(axes, outcome, "; ".join([problem.describe(), *drawing.key]))
+    for number, (title, drawing) in enumerate(panels, 1):
+        bottom = down - number * (_ABOVE + height + _BELOW) + _BELOW
+        axes = figure.add_axes((left / across, bottom / down, width / across, height / down))
+        _frame(axes, drawing.rows, max(panel.drawing.span for panel in panels))
+        for time in drawing.rules or [drawing.last_end]:
+            axes.axvline(time, color=_GREY, linestyle="--", linewidth=0.9)
+        marks.draw(axes, drawing, colours)
+        marks.label(axes, drawing, colours, width / axes.get_xlim()[1], row_height)
+        _headings(axes, title, "; ".join([problem.describe(), *drawing.key]))
     if columns:
-        _legend(figure, colours, columns, (left / total_width, 0.08 / total_height))
+        _legend(figure, colours, columns, (left / across, 0.08 / down))
     return figure
 
 
@@ -64,13 +73,7 @@ def _frame(axes: Axes, machines: Sequence[str], span: float) -> None:
     axes.spines[["top", "right", "left"]].set_visible(False)
 
 
-def _headings(axes: Axes, outcome: Outcome, subtitle: str) -> None:
-    problem = outcome.problem
-    verdict = str(outcome.status)
-    if outcome.status != "optimal" and outcome.gap is not None:
-        verdict = f"bound {brief(outcome.bound)}, gap {outcome.gap:.1%}"
-    value = f"{problem.objective.replace('_', ' ')} {brief(outcome.objective)} ({verdict})"
-    title = f"{short(problem.name)}: {value}" if problem.name else value.capitalize()
+def _headings(axes: Axes, title: str, subtitle: str) -> None:
     axes.set_title(title, loc="left", fontsize=12, fontweight="bold", pad=22, parse_math=False)
     axes.annotate(
         subtitle,

@@ -8,7 +8,8 @@ from matplotlib.collections import LineCollection, PolyCollection
 
 from shopwright.models.drawing import Bar, Drawing
 from shopwright.plots.colours import Colour, ink_on
-from shopwright.plots.text import POINTS, short, text_width
+from shopwright.plots.text import POINTS, text_width
+from shopwright.plots.titles import short
 
 Colours = Mapping[str, Colour]
 

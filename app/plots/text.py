@@ -1,4 +1,4 @@
-"""How long names are shown, and how much room text takes."""
+"""How much room text takes."""
 
 from functools import cache
 
@@ -6,13 +6,6 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
 POINTS = 72
-_LONGEST_NAME = 28
-
-
-def short(name: str) -> str:
-    """Long names tend to differ at either end, so the middle goes."""
-    half = _LONGEST_NAME // 2
-    return name if len(name) <= _LONGEST_NAME else f"{name[:half]}…{name[1 - half :]}"
 
 
 def text_width(text: str, size: float) -> float:

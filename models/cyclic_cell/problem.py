@@ -1,7 +1,7 @@
 """The fields of a cyclic cell."""
 
 from collections.abc import Sequence
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -23,6 +23,8 @@ class CyclicCell(Problem):
 
     `setups[a][b]` passes between types `a` and `b`, and also from a round's last job to its first.
     """
+
+    _axes: ClassVar = {"setups": ("job", "job")}
 
     kind: Literal["cyclic_cell"] = "cyclic_cell"
     objective: Literal["cycle_time"] = "cycle_time"

@@ -1,6 +1,6 @@
 """The fields of a cyclic flow shop."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -25,6 +25,8 @@ class CyclicFlowShop(FlowLine):
     `buffers[i]` is the number of places after machine `i`, or `None` for no limit. Without a free
     place, a finished job blocks its machine.
     """
+
+    _axes: ClassVar = {"buffers": ("gap",)}
 
     kind: Literal["cyclic_flow_shop"] = "cyclic_flow_shop"
     objective: Literal["cycle_time"] = "cycle_time"

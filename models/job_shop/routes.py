@@ -115,7 +115,7 @@ class Workshop(Problem):
         if self.machines is not None:
             return tuple(machine.name for machine in self.machines)
         used = {name for job in self.jobs for op in job.operations for name in op.times}
-        return tuple(sorted(used, key=_natural_order))
+        return tuple(sorted(used, key=natural_order))
 
     def describe(self) -> str:
         operations = sum(len(job.operations) for job in self.jobs)
@@ -150,5 +150,5 @@ class Workshop(Problem):
         return self
 
 
-def _natural_order(name: str) -> tuple[str, str]:
+def natural_order(name: str) -> tuple[str, str]:
     return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(20), name).casefold(), name

@@ -1,6 +1,6 @@
 """The fields of a flow shop with few operators."""
 
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
 from pydantic import model_validator
 
@@ -15,6 +15,8 @@ class OperatorFlowShop(FlowLine):
 
     One who works on machine `k` and next on machine `l` needs `travel[k][l]` in between.
     """
+
+    _axes: ClassVar = {"travel": ("machine", "machine")}
 
     kind: Literal["operator_flow_shop"] = "operator_flow_shop"
     objective: Literal["makespan"] = "makespan"

@@ -1,6 +1,6 @@
 """The fields of a flow shop with resources."""
 
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
 from pydantic import model_validator
 
@@ -42,6 +42,8 @@ class ResourceJob(LineJob):
 
 class ResourceFlowShop(FlowLine):
     """A permutation flow shop in which each machine has a budget for shortening operations."""
+
+    _axes: ClassVar = {"budgets": ("machine",)}
 
     kind: Literal["resource_flow_shop"] = "resource_flow_shop"
     objective: Literal["makespan"] = "makespan"

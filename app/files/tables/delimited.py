@@ -1,0 +1,82 @@
+"""CSV and TSV."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from itertools import islice
+from pathlib import Path
+
+from shopwright.files.cells import as_cell, from_cell
+from shopwright.files.tables.sheet import Line, Sheet, cleaned
+from shopwright.models.errors import InputError
+from shopwright.models.limits import MOST_CELLS
+
+# Of two that split the rows equally well, the first: "1,5;2,5" has commas too.
+_DELIMITERS = "\t;|,"
+_DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
+_SAMPLE = 200_000
+
+
+def sheet_in(text: str, most_lines: int | None = None) -> Sheet:
+    declared = _DECLARED.match(text)
+    delimiter = (
+        declared[1] if declared and declared[1] in _DELIMITERS else _delimiter(text[:_SAMPLE])
+    )
+    if text.count(delimiter) + text.count("\n") > MOST_CELLS:
+        raise InputError(f"expected at most {MOST_CELLS:,} cells")
+    # A space behind a closing quote is common, and means nothing.
+    text = (
+        re.sub(rf'(?<!")" +(?={re.escape(delimiter)}|\n|\Z)', '"', text)
+        if '" ' in text and _is_padded(text, delimiter)
+        else text
+    )
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+    lines, number = [], 1
+    try:
+        for row in islice(reader, most_lines):
+            cells = [cleaned(from_cell(cell)) for cell in row]
+            if any(cells) and not (declared and number == 1):
+                lines.append(Line(number, cells))
+            number = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(
+            f"line {number}: a quotation mark is out of place, or a cell is too long ({error})"
+        ) from None
+    return Sheet(None, lines, delimiter)
+
+
+def _is_padded(text: str, delimiter: str) -> bool:
+    try:
+        for _ in csv.reader(
+            io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True
+        ):
+            pass
+    except csv.Error:
+        return True
+    return False
+
+
+def _delimiter(text: str) -> str:
+    def fit(delimiter: str) -> int:
+        """How many rows have the same number of cells, if that is more than one."""
+        try:
+            rows = islice(
+                csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True), 200
+            )
+            widths = Counter(len(row) for row in rows if len(row) > 1)
+        except csv.Error:
+            return 0
+        return max(widths.values(), default=0)
+
+    fits = {delimiter: fit(delimiter) for delimiter in _DELIMITERS}
+    return max(fits, key=fits.__getitem__) if any(fits.values()) else ","
+
+
+def write_rows(rows: Iterable[Sequence[object]], path: Path) -> None:
+    """With a byte-order mark only where a spreadsheet would need it to get the names right."""
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter="\t" if path.suffix.lower() == ".tsv" else ",")
+    writer.writerows([as_cell(c) if isinstance(c, str) else c for c in row] for row in rows)
+    path.write_bytes(text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig"))

@@ -1,0 +1,173 @@
+"""Numbers as people write them: with either decimal mark, in groups, or as hours and minutes."""
+
+import logging
+import re
+from collections.abc import Iterable
+from datetime import timedelta
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from shopwright.files.tables.sheet import Cell, Sheet, Unreadable
+from shopwright.models.errors import shown
+from shopwright.models.times import Number, as_moment
+
+_PLAIN = re.compile(r"[-+]?([0-9]++[.,]?[0-9]*+|[.,][0-9]+)([eE][-+]?[0-9]{1,3})?")
+_GROUPED = re.compile(
+    r"([-+]?[1-9][0-9]{0,2}([., '\u2019\xa0\u202f\u2009])"
+    r"[0-9]{3}(?:\2[0-9]{3})*)(?:([.,])([0-9]+))?"
+)
+_EITHER = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_DECIMAL = re.compile(r"[-+]?[0-9]*+([.,])[0-9]+")
+_CLOCK = re.compile(r"([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9]))?")
+_FUZZY = re.compile(r"[\[(](.*)[\])]")
+_TRUTH = {"true": True, "yes": True, "y": True, "x": True, "1": True}
+_TRUTH |= {"false": False, "no": False, "n": False, "0": False}
+
+SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400}
+_UNITS = {
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), "seconds"),
+    **dict.fromkeys(("min", "mins", "minute", "minutes"), "minutes"),
+    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), "hours"),
+    **dict.fromkeys(("day", "days"), "days"),
+}
+
+_log = logging.getLogger("shopwright")
+
+
+def unit_named(word: str) -> str | None:
+    return _UNITS.get(word)
+
+
+def is_fuzzy(cell: Cell) -> bool:
+    return isinstance(cell, str) and bool(re.fullmatch(r"[\[(][-+0-9.,; e]+[\])]", cell))
+
+
+def looks_numeric(cell: Cell) -> bool:
+    if isinstance(cell, str):
+        patterns = (_PLAIN, _GROUPED, _CLOCK)
+        return any(pattern.fullmatch(cell) for pattern in patterns) or is_fuzzy(cell)
+    return isinstance(cell, int | float | timedelta | Unreadable) and not isinstance(cell, bool)
+
+
+def truth_in(cell: Cell) -> bool:
+    if (word := str(cell).casefold()) not in _TRUTH:
+        raise ValueError(f"expected true or false, got {shown(cell)}")
+    return _TRUTH[word]
+
+
+class Numbers:
+    """One file's way with numbers. `unit` is the one that its headings state, if any."""
+
+    def __init__(self, sheets: Iterable[Sheet]) -> None:
+        self.unit: str | None = None
+        self._marks: set[str] = set()
+        self._point_is_usual = True
+        self._has_seconds = False
+        self._first: dict[bool, Cell] = {}
+        for sheet in sheets:
+            self._point_is_usual &= sheet.delimiter != ";"
+            for line in sheet.lines:
+                self._has_seconds |= any(
+                    c.total_seconds() % 60 for c in map(_clock, line.cells) if c
+                )
+
+    def learn(self, cells: Iterable[Cell]) -> None:
+        """Find the decimal mark from cells that are meant as numbers; names say nothing."""
+        for cell in cells:
+            if isinstance(cell, str) and not cell.isdigit() and not _EITHER.fullmatch(cell):
+                if match := _DECIMAL.fullmatch(cell):
+                    self._marks.add(match[1])
+                elif (match := _GROUPED.fullmatch(cell)) and match[3]:
+                    self._marks.add(match[3])
+
+    def state_unit(self, unit: str | None) -> None:
+        if unit and self.unit not in (None, unit):
+            raise ValueError(f"this is in {unit} and another column in {self.unit}; use one unit")
+        self.unit = unit or self.unit
+
+    def number(self, cell: Cell) -> Number:
+        if isinstance(cell, str):
+            return (
+                int(cell)
+                if cell.isascii() and cell.isdigit() and len(cell) < 16
+                else as_moment(self._parsed(cell))
+            )
+        if isinstance(cell, Unreadable):
+            raise ValueError(cell.reason)
+        if cell is None:
+            raise ValueError("expected a number, but the cell is empty")
+        if isinstance(cell, bool) or not isinstance(cell, int | float):
+            raise ValueError(
+                f"expected a number, got {shown(cell)}; give a date as the time since the start"
+            )
+        # A sheet shows 15 digits, and those beyond are the noise of its formulas.
+        return as_moment(int(cell) if isinstance(cell, int) else Decimal(f"{cell:.15g}"))
+
+    def time(self, cell: Cell) -> Any:
+        """A number, a clock time, or the corners of a fuzzy time."""
+        if isinstance(cell, str) and (fuzzy := _FUZZY.fullmatch(cell)):
+            parts = fuzzy[1].split(
+                ";"
+                if ";" in cell
+                else ", "
+                if ", " in cell
+                else ","
+                if "," in cell and " " not in cell
+                else None
+            )
+            return [
+                as_moment(self._parsed(p.strip(), mark=None if ";" in cell else ".")) for p in parts
+            ]
+        clock = _clock(cell)
+        value = self.number(cell) if clock is None else self._in_unit(clock)
+        if value and self.unit is None:
+            self._first.setdefault(clock is not None, cell)
+            if len(self._first) > 1:
+                raise ValueError(
+                    f"the times mix clock times, as {self._first[True]}, and plain numbers, as "
+                    f"{self._first[False]}; write all alike, or put the unit in a heading: time (h)"
+                )
+        return value
+
+    def finish(self) -> None:
+        if True in self._first:
+            _log.warning(f"Clock times such as {self._first[True]} are read as {self._clock_unit}.")
+
+    @property
+    def _clock_unit(self) -> str:
+        return self.unit or ("seconds" if self._has_seconds else "minutes")
+
+    def _in_unit(self, clock: timedelta) -> Number:
+        return as_moment(
+            Fraction(round(clock.total_seconds() * 1000), 1000 * SECONDS[self._clock_unit])
+        )
+
+    def _parsed(self, text: str, mark: str | None = None) -> Decimal:
+        text = text.replace("\u2212", "-")
+        if either := _EITHER.fullmatch(text):
+            known = (
+                {mark}
+                if mark
+                else self._marks or ({"."} if either[1] == "." and self._point_is_usual else set())
+            )
+            if len(known) != 1:
+                whole, decimal = (
+                    text.replace(either[1], ""),
+                    text.replace(",", ".").rstrip("0").rstrip("."),
+                )
+                raise ValueError(
+                    f"{text!r} is ambiguous: it could be {whole} or {decimal}; write one of these"
+                )
+            return Decimal(text.replace(either[1], "." if either[1] in known else ""))
+        if _PLAIN.fullmatch(text):
+            return Decimal(text.replace(",", "."))
+        if (match := _GROUPED.fullmatch(text)) and match[2] != match[3]:
+            return Decimal(f"{match[1].replace(match[2], '')}.{match[4] or 0}")
+        raise ValueError(f"expected a number, got {shown(text)}")
+
+
+def _clock(cell: Cell) -> timedelta | None:
+    if isinstance(cell, str) and ":" in cell and (match := _CLOCK.fullmatch(cell)):
+        return timedelta(hours=int(match[1]), minutes=int(match[2]), seconds=int(match[3] or 0))
+    return cell if isinstance(cell, timedelta) else None

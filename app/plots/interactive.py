@@ -1,0 +1,42 @@
+"""The Gantt chart as one HTML page that can be zoomed and hovered over."""
+
+import json
+from importlib import resources
+from typing import Any
+
+from shopwright.models.drawing import Drawing
+from shopwright.models.problem import Problem
+from shopwright.plots.colours import job_colours
+
+
+def script() -> str:
+    return resources.files("shopwright.plots").joinpath("interactive.js").read_text("utf-8")
+
+
+def as_script_data(data: Any) -> str:
+    """JSON in which no name can close the script or open a tag."""
+    text = json.dumps(data, separators=(",", ":"))
+    return text.replace("<", "\\u003c").replace(">", "\\u003e").replace("&", "\\u0026")
+
+
+def interactive(problem: Problem, title: str, drawing: Drawing) -> str:
+    """Names reach the page only as data, which the script shows as text."""
+    colours = job_colours(len(problem.job_names))
+    data = {
+        "title": title,
+        "subtitle": "; ".join([problem.describe(), *drawing.key]),
+        "rows": list(drawing.rows),
+        "span": drawing.span,
+        "colours": [
+            [job, [round(255 * part) for part in colour]]
+            for job, colour in zip(problem.job_names, colours, strict=True)
+        ],
+        "bars": drawing.bars,
+        "links": drawing.links,
+        "shapes": drawing.shapes,
+        "dues": list(drawing.dues.items()),
+        "deadlines": list(drawing.deadlines.items()),
+        "rules": list(drawing.rules) or [drawing.last_end],
+    }
+    page = resources.files("shopwright.plots").joinpath("interactive.html").read_text("utf-8")
+    return page.replace("{{script}}", script()).replace("{{data}}", as_script_data(data))

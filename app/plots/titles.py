@@ -1,0 +1,20 @@
+"""What a chart calls things."""
+
+from shopwright.models.times import brief
+from shopwright.solvers.outcome import Outcome
+
+_LONGEST_NAME = 28
+
+
+def short(name: str) -> str:
+    """Long names tend to differ at either end, so the middle goes."""
+    half = _LONGEST_NAME // 2
+    return name if len(name) <= _LONGEST_NAME else f"{name[:half]}…{name[1 - half :]}"
+
+
+def headline(outcome: Outcome) -> str:
+    problem, verdict = outcome.problem, str(outcome.status)
+    if outcome.status != "optimal" and outcome.gap is not None:
+        verdict = f"bound {brief(outcome.bound)}, gap {outcome.gap:.1%}"
+    value = f"{problem.objective.replace('_', ' ')} {brief(outcome.objective)} ({verdict})"
+    return f"{short(problem.name)}: {value}" if problem.name else value.capitalize()

@@ -1,0 +1,29 @@
+"""The most that any input may be. Each is far above what a plant brings."""
+
+from collections.abc import Mapping, Sized
+
+MOST_BYTES = 128 * 2**20
+MOST_UNPACKED_BYTES = 256 * 2**20
+MOST_CELLS = 20_000_000
+MOST_NESTING = 32
+MOST_OPERATIONS = 1_000_000
+LONGEST_NAME = 1000
+
+
+def require_size(data: Mapping[str, object]) -> None:
+    """Count a problem's operations before anything is built from them."""
+    jobs = data.get("jobs")
+    count = len(jobs) if isinstance(jobs, Sized) else 0
+    if isinstance(jobs, list | tuple) and count <= MOST_OPERATIONS:
+        parts = (job.get("operations") or job.get("times") for job in jobs if isinstance(job, dict))
+        count = sum(len(part) for part in parts if isinstance(part, Sized))
+    require_operations(count)
+
+
+def require_operations(count: int) -> None:
+    if count > MOST_OPERATIONS:
+        raise ValueError(f"expected at most {MOST_OPERATIONS:,} operations, got {count:,}")
+
+
+def megabytes(size: int) -> str:
+    return f"{size / 2**20:,.0f} MiB"
