@@ -1,0 +1,1 @@
+"""Experiments: validating a heuristic, benchmarks and what-if sweeps."""

@@ -1,0 +1,81 @@
+"""Published best-known values. They are for reports; no solver sees them."""
+
+import csv
+from functools import cache
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+from shopwright.files.encodings import decode
+from shopwright.files.tables import delimited
+from shopwright.files.tables.columns import is_job_header, known_columns
+from shopwright.files.tables.numbers import Numbers
+from shopwright.files.tables.sheet import Table, name_in
+from shopwright.files.text import read_file
+from shopwright.models.errors import naming
+from shopwright.models.problem import Problem
+from shopwright.models.times import Number
+
+# A published instance has no other field that bears on its optimum.
+_PLAIN = {"format", "kind", "name", "objective", "machines", "jobs", "setups", "no_wait"}
+_PLAIN_INSIDE = {
+    "name",
+    "operations",
+    "times",
+    "time",
+    "machine",
+    "alternatives",
+    "after",
+    "demand",
+}
+
+
+def published(problem: Problem) -> int | None:
+    """By its name and its kind, unless fields have been added to it."""
+    name = Path(problem.name or "").name.rpartition("#")[2]
+    value = _values().get((name, problem.kind, bool(getattr(problem, "no_wait", False))))
+    return value if value is not None and _is_plain(problem.to_dict()) else None
+
+
+def values_from(path: Path) -> dict[str, Number]:
+    """A user's own, in a table with the columns `name` and `best_known`."""
+    with naming(str(path)):
+        sheet = delimited.sheet_in(decode(read_file(str(path))))
+        table, numbers = Table(sheet, is_job_header), Numbers([sheet])
+        # "name" is one of the words for a job.
+        columns = known_columns(table, ("job", "best_known"), numbers)
+        if len(columns) < 2:
+            raise table.fault("expected the columns 'name' and 'best_known'", table.header)
+        return {
+            table.read(line, columns["job"], name_in): table.read(
+                line, columns["best_known"], numbers.number
+            )
+            for line, _ in table.filled(columns["best_known"])
+        }
+
+
+def _is_plain(data: dict[str, Any]) -> bool:
+    parts = [part for job in data["jobs"] for part in (job, *job.get("operations", ()))]
+    machines = data.get("machines", 1)
+    return (
+        data["objective"] in ("makespan", "cycle_time")
+        and _PLAIN.issuperset(data)
+        and all(map(_PLAIN_INSIDE.issuperset, parts))
+        and (
+            machines == 1
+            or (isinstance(machines, list) and all(isinstance(m, str) for m in machines))
+        )
+    )
+
+
+@cache
+def _values() -> dict[tuple[str, str, bool], int]:
+    found = {}
+    for file in ("taillard.csv", "best_known.csv"):
+        text = resources.files("shopwright.data").joinpath(file).read_text("utf-8")
+        for row in csv.DictReader(text.splitlines()):
+            kind = row.get("kind") or ("job_shop" if row["machine_seed"] else "flow_shop")
+            for no_wait, column in ((False, "best_known"), (True, "best_known_no_wait")):
+                if row.get(column):
+                    found[row["name"], kind, no_wait] = int(row[column])
+    return found

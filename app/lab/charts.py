@@ -1,0 +1,147 @@
+"""The charts of validations, benchmarks and sweeps."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from shopwright.lab.trials import Trial
+from shopwright.models.times import brief
+from shopwright.plots.gantt import Panel, gantt
+from shopwright.plots.titles import short
+from shopwright.solvers.registry import kind_of
+
+if TYPE_CHECKING:
+    from shopwright.lab.rows import Row
+    from shopwright.result import Result
+
+_MOST_PANELS = 24
+_GREY = "0.45"
+
+
+def two_schedules(heuristic: str, trial: Trial) -> Figure:
+    problem, name = trial.problem, trial.problem.objective.replace("_", " ")
+    proved = "Optimal" if trial.best == trial.bound else "Best found"
+    own = trial.finding if trial.objective is None else f"{name} {brief(trial.objective)}"
+    titles = f"{short(heuristic)}: {own}", f"{proved}: {name} {brief(trial.best)}"
+    pairs = zip(titles, (trial.solution, trial.best_solution), strict=True)
+    draw = kind_of(problem).drawing
+    return gantt(problem, [Panel(title, draw(problem, s)) for title, s in pairs if s is not None])
+
+
+def gaps(trials: Sequence[Trial]) -> Figure:
+    figure = Figure(figsize=(9, 3.4), layout="constrained")
+    ranked, by_size = figure.subplots(1, 2, sharey=True)
+    for name, label, marker in (("gap", "to the optimum", "o"), ("bound_gap", "to a bound", "x")):
+        points = sorted(
+            (gap, len(t.problem.job_names)) for t in trials if (gap := getattr(t, name)) is not None
+        )
+        if points:
+            values, jobs = zip(*points, strict=True)
+            shares = [(k + 1) / len(values) for k in range(len(values))]
+            ranked.plot(shares, values, marker=marker, markersize=3, label=label)
+            by_size.scatter(jobs, values, marker=marker, s=16, alpha=0.45)
+    ranked.set(xlabel="Share of the problems with at most this gap", ylabel="Gap", xlim=(0, 1.02))
+    ranked.xaxis.set_major_formatter(PercentFormatter(1))
+    ranked.yaxis.set_major_formatter(PercentFormatter(1))
+    ranked.legend(frameon=False)
+    by_size.set_xlabel("Jobs")
+    by_size.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    _plain(ranked, by_size)
+    return figure
+
+
+def convergence(rows: Sequence["Row"]) -> Figure:
+    """A panel for each instance, a colour for each method, a line for each seed."""
+    by_instance = defaultdict(list)
+    for row in rows:
+        by_instance[row.instance].append(row)
+    shown, methods = (
+        list(by_instance.items())[:_MOST_PANELS],
+        list(dict.fromkeys(r.method for r in rows)),
+    )
+    across = min(3, len(shown))
+    down = math.ceil(len(shown) / across)
+    figure = Figure(figsize=(1 + 3.6 * across, 0.7 + 2.7 * down), layout="constrained")
+    lines = {}
+    for number, (instance, own) in enumerate(shown, 1):
+        axes = figure.add_subplot(down, across, number)
+        for row in (row for row in own if row.objective is not None):
+            times, values = zip(*row.trace, (row.seconds, row.objective), strict=True)
+            colour = f"C{methods.index(row.method)}"
+            (lines[row.method],) = axes.step(
+                times,
+                values,
+                where="post",
+                color=colour,
+                marker="o",
+                markevery=[-1],
+                markersize=4,
+                alpha=0.8,
+            )
+        if own[0].best_known is not None:
+            lines["best known"] = axes.axhline(
+                own[0].best_known, color=_GREY, linestyle="--", linewidth=1
+            )
+        axes.set_title(short(instance), fontsize=10, parse_math=False)
+        axes.set(xlabel="Seconds", xlim=(0, None))
+        _plain(axes)
+    legend = figure.legend(
+        lines.values(), [""] * len(lines), loc="outside lower center", ncols=4, frameon=False
+    )
+    for text, name in zip(legend.get_texts(), lines, strict=True):
+        text.set(text=short(name), parse_math=False)
+    if len(by_instance) > len(shown):
+        figure.suptitle(f"The first {len(shown)} of {len(by_instance)} instances")
+    return figure
+
+
+def curve(field: str, values: Sequence[Any], results: Sequence["Result"]) -> Figure:
+    """The objective against the field; hollow and with its bound where it is not proved."""
+    figure = Figure(figsize=(7, 4), layout="constrained")
+    axes = figure.subplots()
+    is_numeric = all(type(value) in (int, float) for value in values)
+    places = values if is_numeric else range(len(values))
+    points = sorted(zip(places, results, strict=True), key=lambda point: point[0])
+    solved = [(x, result) for x, result in points if result.objective is not None]
+    axes.plot(
+        [x for x, _ in points],
+        [math.nan if r.objective is None else r.objective for _, r in points],
+        "C0",
+    )
+    for status, fill in (("optimal", "C0"), ("feasible", "white")):
+        if own := [(x, r.objective) for x, r in solved if r.status == status]:
+            axes.plot(*zip(*own, strict=True), "o", color="C0", markerfacecolor=fill, label=status)
+    if any(r.status == "feasible" for _, r in solved):
+        bounds = [(x, r.bound) for x, r in points if r.bound is not None]
+        axes.plot(*zip(*bounds, strict=True), "--", color=_GREY, label="bound")
+    if none := [x for x, r in points if r.objective is None]:
+        axes.plot(
+            none,
+            [0.97] * len(none),
+            "xC3",
+            transform=axes.get_xaxis_transform(),
+            label="no schedule",
+        )
+    if not is_numeric:
+        axes.set_xticks(list(places), [short(str(value)) for value in values], parse_math=False)
+    elif all(isinstance(value, int) for value in values):
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    objectives = {result.problem.objective for result in results}
+    axes.set_xlabel(field, parse_math=False)
+    axes.set_ylabel(objectives.pop().replace("_", " ") if len(objectives) == 1 else "objective")
+    axes.set_title(results[0].problem.name or "", loc="left", fontweight="bold", parse_math=False)
+    axes.legend(frameon=False)
+    _plain(axes)
+    return figure
+
+
+def _plain(*panels: Axes) -> None:
+    for axes in panels:
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.grid(color="0.92")
+        axes.set_axisbelow(True)

@@ -1,0 +1,68 @@
+"""Climbing toward the worst ratio: change a few numbers, and keep the change unless it helps."""
+
+import random
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+
+from shopwright.lab import edits
+from shopwright.lab.shrinking import Try
+from shopwright.lab.trials import FAULTS, Trial
+from shopwright.models.problem import Problem
+from shopwright.models.times import Number, decimals
+
+# Fixed, so that the outcome does not depend on the number of processes.
+_BATCH = 8
+_MOST_CHANGES = 3
+
+
+def climb(
+    trials: Sequence[Trial], tried: Try, steps: int, seed: int, on_worse: Callable[[Trial], None]
+) -> None:
+    """From the worst of `trials`. Each number stays within what its field has in them."""
+    rated = [trial for trial in trials if trial._excess is not None]
+    if not rated:
+        return
+    rng, ranges = random.Random(seed), _ranges([trial.problem for trial in trials])
+    worst = max(rated, key=lambda trial: trial._excess or 0)
+    for done in range(0, steps, _BATCH):
+        problems = [_mutated(worst.problem, ranges, rng) for _ in range(min(_BATCH, steps - done))]
+        for trial in tried(problems):
+            if trial.finding in FAULTS:
+                on_worse(trial)
+                return
+            if trial._excess is not None and trial._excess >= (worst._excess or 0):
+                on_worse(worst := trial)
+
+
+def _field(path: edits.Path) -> tuple[str, ...]:
+    names = [step for step in path if isinstance(step, str)]
+    return tuple(names[:1] if names[0] == "changeovers" else names[:3])
+
+
+def _ranges(problems: Sequence[Problem]) -> dict[tuple[str, ...], tuple[Number, Number, int]]:
+    """The least, the most, and the decimal places."""
+    seen = defaultdict(set)
+    for problem in problems:
+        for path, number in edits.numbers(problem.to_dict()):
+            seen[_field(path)].add(number)
+    return {name: (min(own), max(own), max(map(decimals, own))) for name, own in seen.items()}
+
+
+def _mutated(
+    problem: Problem, ranges: dict[tuple[str, ...], tuple[Number, Number, int]], rng: random.Random
+) -> Problem:
+    """Worst cases tend to lie at the extremes, so half the changes go there."""
+    data = problem.to_dict()
+    numbers = [
+        (p, n) for p, n in edits.numbers(data) if ranges[_field(p)][0] < ranges[_field(p)][1]
+    ]
+    for _ in range(100 * bool(numbers)):
+        changes = []
+        for path, number in rng.choices(numbers, k=rng.randint(1, _MOST_CHANGES)):
+            low, high, places = ranges[_field(path)]
+            near = rng.gauss(number, (high - low) / 8)
+            value = rng.choice([low, high, rng.uniform(low, high), min(high, max(low, near))])
+            changes.append((path, round(value, places or None)))
+        if (mutated := edits.parsed(problem, edits.changed(data, *changes))) not in (None, problem):
+            return mutated
+    return problem

@@ -1,0 +1,69 @@
+"""The random problems that a heuristic is tried on."""
+
+import random
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import cycle
+
+from shopwright.models.errors import InputError, naming, shown, unknown
+from shopwright.models.problem import Problem
+from shopwright.solvers.registry import kind_named
+
+EDGE_CASES: Mapping[str, Mapping[str, object]] = {
+    "zeros": {"min_time": 0, "max_time": 2},
+    "ties": {"min_time": 1, "max_time": 2},
+    "decimals": {"decimals": 2},
+    "large": {"max_time": 10**6},
+    "one_job": {"jobs": 1},
+    "one_machine": {"machines": 1},
+}
+
+
+def generated(
+    kind: str,
+    count: int,
+    seed: int,
+    options: Mapping[str, object],
+    vary: Mapping[str, Iterable[object]],
+    edge_cases: bool | Sequence[str],
+) -> Iterator[Problem]:
+    """Every third is an edge case, of those that leave the user's own options as they are."""
+    generate = kind_named(kind).generate
+    ranges = {name: value for name, value in options.items() if isinstance(value, range)}
+    choices = {name: _choices(name, values) for name, values in {**ranges, **vary}.items()}
+    fixed = {name for name, value in options.items() if value is not None}.difference(choices)
+    edges = cycle(_edges(edge_cases, fixed, kind) or [{}])
+    for number in range(count):
+        rng = random.Random(f"{seed}/{number}")
+        own = {**options, **{name: rng.choice(values) for name, values in choices.items()}}
+        problem = generate({**own, **next(edges)} if number % 3 == 2 else own, rng)
+        yield problem.model_copy(update={"name": f"{kind}-{seed}-{number + 1}"})
+
+
+def _choices(name: str, values: object) -> Sequence[object]:
+    is_list = isinstance(values, Iterable) and not isinstance(values, str | Mapping | set)
+    if not is_list or not (listed := values if isinstance(values, range) else list(values)):  # type: ignore[call-overload]
+        raise InputError(f"{name}: expected a list of values to choose from, got {shown(values)}")
+    return listed
+
+
+def _edges(chosen: bool | Sequence[str], fixed: set[str], kind: str) -> list[Mapping[str, object]]:
+    if isinstance(chosen, bool):
+        usable = (edge for edge in EDGE_CASES.values() if chosen and fixed.isdisjoint(edge))
+        return [edge for edge in usable if _exists(kind, edge)]
+    names = [chosen] if isinstance(chosen, str) else chosen
+    for name in names:
+        with naming("edge_cases"):
+            if name not in EDGE_CASES:
+                raise ValueError(unknown("edge case", name, EDGE_CASES))
+            if clash := fixed.intersection(EDGE_CASES[name]):
+                raise ValueError(f"{name} needs its own {min(clash)}")
+    return [EDGE_CASES[name] for name in names]
+
+
+def _exists(kind: str, edge: Mapping[str, object]) -> bool:
+    """Lots, for one, need two machines."""
+    try:
+        kind_named(kind).generate(edge, random.Random(0))
+    except InputError:
+        return False
+    return True

@@ -1,0 +1,78 @@
+"""A validation as one HTML page, with its charts inside it."""
+
+import base64
+import io
+from collections.abc import Iterable, Sequence
+from html import escape
+from typing import TYPE_CHECKING
+
+from matplotlib.figure import Figure
+
+from shopwright.files.text import dump_json
+from shopwright.lab import charts
+from shopwright.lab.trials import FAULTS
+from shopwright.models.times import brief
+
+if TYPE_CHECKING:
+    from shopwright.lab.report import Validation
+
+_MOST_ROWS = 1000
+_STYLE = """
+body { font: 15px/1.45 system-ui, sans-serif; color: #222; max-width: 62rem; margin: 2rem auto;
+       padding: 0 1rem }
+img { max-width: 100% }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums }
+th, td { text-align: left; padding: .2rem 1.1rem .2rem 0; border-bottom: 1px solid #e4e4e4 }
+pre { background: #f5f5f5; padding: .8rem; overflow: auto }
+"""
+
+
+def page(report: "Validation") -> str:
+    title = escape(f"Validation of {report.heuristic}")
+    parts = [f"<h1>{title}</h1>", _table((), report._summary()[1:])]
+    if report.mean_gap is not None or report.mean_bound_gap is not None:
+        parts += [
+            "<h2>Gaps</h2>",
+            _image(charts.gaps(report.trials), "The gaps, sorted and by size"),
+        ]
+    if report.smallest is not None:
+        parts.append("<h2>Counterexample</h2>")
+        if report.smallest.best_solution is not None:
+            parts.append(_image(report.plot(), "The heuristic's schedule above the best one"))
+        parts.append(f"<pre>{escape(dump_json(report.smallest.problem.to_dict()))}</pre>")
+    worst = sorted(report.trials, key=lambda t: (t.finding not in FAULTS, -(t._excess or 0)))
+    rows = (
+        (t.problem.name, t.finding, brief(t.objective), brief(t.best), brief(t.bound),
+         _share(t.gap), _share(t.bound_gap), f"{t.runtime:.3g}", t.message)
+        for t in worst[:_MOST_ROWS]
+    )  # fmt: skip
+    heads = ("Problem", "Finding", "Value", "Best", "Bound", "Gap", "Gap to bound", "Seconds", "")
+    cut = f" ({_MOST_ROWS:,} of {len(worst):,})" * (len(worst) > _MOST_ROWS)
+    parts += [f"<h2>Problems, the worst first{cut}</h2>", _table(heads, rows)]
+    head = f'<meta charset="utf-8"><title>{title}</title><style>{_STYLE}</style>'
+    body = "\n".join(parts)
+    return f'<!doctype html>\n<html lang="en"><head>{head}</head><body>\n{body}\n</body></html>\n'
+
+
+def _share(value: float | None) -> str | None:
+    return None if value is None else f"{value:.2%}"
+
+
+def _table(heads: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
+    def line(cells: Iterable[object], tag: str) -> str:
+        texts = ("" if cell is None else escape(str(cell)) for cell in cells)
+        return "<tr>" + "".join(f"<{tag}>{text}</{tag}>" for text in texts) + "</tr>\n"
+
+    return (
+        "<table>"
+        + line(heads, "th") * bool(heads)
+        + "".join(line(row, "td") for row in rows)
+        + "</table>"
+    )
+
+
+def _image(figure: Figure, text: str) -> str:
+    data = io.BytesIO()
+    figure.savefig(data, format="png", dpi=110)
+    encoded = base64.b64encode(data.getvalue()).decode()
+    return f'<img alt="{escape(text)}" src="data:image/png;base64,{encoded}">'

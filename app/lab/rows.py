@@ -1,0 +1,106 @@
+"""A benchmark's rows, and the CSV file that takes each one as soon as it is finished."""
+
+import csv
+import io
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from shopwright.files.cells import as_cell, from_cell
+from shopwright.models.errors import InputError
+from shopwright.models.times import Number
+from shopwright.output import require_suffix, require_writable
+
+
+class Key(NamedTuple):
+    """What makes a run the same as an earlier one. `problem` is a hash of its content."""
+
+    instance: str
+    problem: str
+    method: str
+    seed: int
+    time_limit: float
+    workers: int
+    max_iterations: int | None
+
+
+class Row(NamedTuple):
+    """`excess` is over `best_known`. `trace` has the seconds and the value of each improvement."""
+
+    instance: str
+    problem: str
+    method: str
+    seed: int
+    time_limit: float
+    workers: int
+    max_iterations: int | None
+    status: str
+    objective: Number | None
+    bound: Number | None
+    best_known: Number | None
+    excess: float | None
+    seconds: float
+    megabytes: float | None
+    message: str
+    trace: Sequence[tuple[float, float]]
+
+    @property
+    def key(self) -> Key:
+        return Key._make(self[: len(Key._fields)])
+
+
+_TEXTS = ("instance", "problem", "method", "status", "message")
+
+
+class RowFile:
+    """A row is one line, written at once; so a line without its end is a run that was cut off."""
+
+    def __init__(self, path: Path) -> None:
+        require_suffix(path, (".csv",))
+        require_writable(path)
+        self._path = path
+        data = path.read_bytes() if path.exists() else b""
+        header, *lines = data.decode("utf-8-sig", "replace").replace("\r\n", "\n").split("\n")
+        expected = ",".join(Row._fields)
+        if header != expected and (lines or not expected.startswith(header)):
+            raise InputError(f"{path}: this is not a file of benchmark rows; choose another")
+        try:
+            self.rows = [_parsed(cells) for cells in csv.reader(lines[:-1]) if cells]
+        except (ValueError, csv.Error) as error:
+            raise InputError(f"{path}: a row has been damaged: {error}") from None
+        if not data.endswith(b"\n") and data:
+            os.truncate(path, data.rfind(b"\n") + 1)
+        if not lines:
+            self._write(Row._fields)
+
+    def append(self, row: Row) -> None:
+        cells = row._asdict() | {
+            name: as_cell(" ".join(getattr(row, name).split())) for name in _TEXTS
+        }
+        cells["trace"] = " ".join(f"{seconds}:{value}" for seconds, value in row.trace)
+        self._write(list(cells.values()))
+
+    def _write(self, cells: Sequence[object]) -> None:
+        line = io.StringIO()
+        csv.writer(line, lineterminator="\n").writerow(cells)
+        with self._path.open("ab") as file:
+            file.write(line.getvalue().encode())
+            file.flush()
+            os.fsync(file.fileno())
+
+
+def _parsed(cells: Sequence[str]) -> Row:
+    fields: dict[str, Any] = dict(zip(Row._fields, cells, strict=True))
+    points = [tuple(map(_number, point.split(":"))) for point in fields["trace"].split()]
+    for name, cell in fields.items():
+        fields[name] = (
+            points if name == "trace" else (from_cell if name in _TEXTS else _number)(cell)
+        )
+    return Row(**fields)
+
+
+def _number(text: str) -> Number | None:
+    if not text:
+        return None
+    return int(text) if text.lstrip("-").isdigit() else float(text)

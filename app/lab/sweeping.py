@@ -1,0 +1,174 @@
+"""What if: one problem solved for each value of one field."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import Future
+from contextlib import suppress
+from dataclasses import dataclass
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+from shopwright import api
+from shopwright.lab.fields import values_in, with_field
+from shopwright.models.errors import InputError, UnsupportedError, naming, shown
+from shopwright.models.problem import FORMAT, Problem
+from shopwright.models.solution import Solution, Verdict
+from shopwright.models.times import brief
+from shopwright.output import columns
+from shopwright.result import Result
+from shopwright.solvers.registry import kind_of
+from shopwright.solvers.settings import DEFAULT_TIME_LIMIT, Settings, cores, whole
+from shopwright.workers.child import Child, CrashError, OverdueError, deadline_for
+from shopwright.workers.pool import Pool, finished, result_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+_DECISIONS = ("sequence", "sublots", "machine_orders")
+
+
+@dataclass(frozen=True, repr=False)
+class Sweep:
+    """Made by `sweep`: a result for each value, and whether it started from the one before."""
+
+    field: str
+    values: tuple[Any, ...]
+    results: tuple[Result, ...]
+    warm: tuple[bool, ...]
+
+    def __repr__(self) -> str:
+        rows = (
+            (
+                value,
+                r.status,
+                brief(r.objective),
+                brief(r.bound),
+                f"{r.runtime:.2f}",
+                r.message or "",
+            )
+            for value, r in zip(self.values, self.results, strict=True)
+        )
+        return columns([(self.field, "status", "objective", "bound", "seconds", ""), *rows])
+
+    def to_dict(self) -> dict[str, Any]:
+        points = zip(self.values, self.warm, self.results, strict=True)
+        rows = [
+            {"value": value, "warm": warm, **result.to_dict()} for value, warm, result in points
+        ]
+        return {"format": FORMAT, "field": self.field, "points": rows}
+
+    def to_frame(self) -> "DataFrame":
+        """A row for each value."""
+        from pandas import DataFrame
+
+        names = ["value", "status", "objective", "bound", "gap", "runtime", "warm"]
+        return DataFrame(self.to_dict()["points"], columns=names)
+
+    def plot(self, path: str | PathLike[str] | None = None) -> "Figure":
+        """The objective and the bound against the field, also saved if `path` is given."""
+        from shopwright.lab.charts import curve
+        from shopwright.plots.saving import save
+
+        if not self.results:
+            raise InputError("the sweep was interrupted before its first result")
+        figure = curve(self.field, self.values, self.results)
+        if path is not None:
+            save(figure, path)
+        return figure
+
+
+def sweep(
+    problem: Problem,
+    over: str,
+    values: Iterable[Any] | None = None,
+    *,
+    method: str = "auto",
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    workers: int | None = None,
+    seed: int = 0,
+    max_iterations: int | None = None,
+    processes: int | None = None,
+    cluster: str | None = None,
+    on_progress: Callable[[int, int], object] | None = None,
+) -> Sweep:
+    """Solve `problem` for each of `values` in the field `over`, or for `over="FIELD=VALUES"`.
+
+    A field may be nested: "jobs.sublots", "jobs.J2.due", "budgets[0]". Each point starts from the
+    one before, where that still fits. With several `processes`, each takes a stretch of the values.
+    Ctrl-C returns the points that are done.
+    """
+    kind_of(problem)
+    field, chosen = _field_and_values(over, values)
+    if workers is None and (processes is not None or cluster is not None):
+        workers = 1 if cluster else max(1, cores() // whole("processes", processes, 1, 1024))
+    settings = Settings.validated(time_limit, workers, seed, max_iterations)
+    problems = []
+    for value in chosen:
+        with naming(f"{field}={shown(value)}"):
+            problems.append(with_field(problem, field, value))
+    done: dict[int, tuple[Result, bool]] = {}
+    with Pool(processes, cluster, settings.workers) as pool, suppress(KeyboardInterrupt):
+        firsts = {len(problems) * k // pool.size for k in range(pool.size)}
+        running: dict[Future[tuple[Result, bool]], int] = {
+            pool.submit(_point, problems[k], method, settings, None): k for k in firsts
+        }
+        while running:
+            for future in finished(running):
+                k = running.pop(future)
+                done[k] = result_of(future)
+                if k + 1 < len(problems) and k + 1 not in firsts:
+                    running[
+                        pool.submit(_point, problems[k + 1], method, settings, done[k][0].solution)
+                    ] = k + 1
+                if on_progress is not None:
+                    on_progress(len(done), len(problems))
+    order = sorted(done)
+    return Sweep(
+        field,
+        tuple(chosen[k] for k in order),
+        tuple(done[k][0] for k in order),
+        tuple(done[k][1] for k in order),
+    )
+
+
+def _field_and_values(over: object, values: object) -> tuple[str, list[Any]]:
+    if isinstance(over, str) and values is None and "=" in over:
+        over, _, values = over.partition("=")
+    if isinstance(values, str):
+        values = values_in(values)
+    if isinstance(over, str) and isinstance(values, Iterable):
+        listed = [value.tolist() if hasattr(value, "tolist") else value for value in values]
+        if listed:
+            return over.strip(), listed
+    raise InputError("expected a field and values for it, such as operators=1..4")
+
+
+def _point(
+    child: Child, problem: Problem, method: str, settings: Settings, previous: Solution | None
+) -> tuple[Result, bool]:
+    try:
+        return child.call(
+            _solved, problem, method, settings, previous, seconds=deadline_for(settings.time_limit)
+        )
+    except (CrashError, OverdueError, UnsupportedError) as error:
+        return Result(problem, "unknown", None, None, method, 0.0, str(error), None), False
+
+
+def _solved(
+    problem: Problem, method: str, settings: Settings, previous: Solution | None
+) -> tuple[Result, bool]:
+    verdicts = [] if previous is None else list(filter(None, _carried_over(problem, previous)))
+    start = min(verdicts, key=lambda verdict: verdict.objective or 0).solution if verdicts else None
+    return api.solve(problem, method, initial=start, **vars(settings)), start is not None
+
+
+def _carried_over(problem: Problem, previous: Solution) -> Iterator[Verdict]:
+    """The schedule as it was, and its bare decisions timed afresh."""
+    whole_plan, orders = previous.to_dict(), defaultdict(list)
+    for operation in sorted(previous.operations, key=lambda o: (o.start, o.end)):
+        orders[operation.machine].append([operation.job, operation.operation])
+    bare: Mapping[str, Any] = {name: whole_plan[name] for name in _DECISIONS if name in whole_plan}
+    for candidate in (whole_plan, bare or {"machine_orders": orders}):
+        with suppress(InputError):
+            yield api.check(problem, candidate)

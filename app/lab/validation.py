@@ -1,0 +1,158 @@
+"""Holding a heuristic against proved optima."""
+
+import math
+import time
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from os import PathLike
+from typing import Any
+
+from shopwright.files.problems import parse, read
+from shopwright.lab.climbing import climb
+from shopwright.lab.heuristics import heuristic_of
+from shopwright.lab.instances import generated
+from shopwright.lab.report import Validation
+from shopwright.lab.shrinking import shrink as shrink_trial
+from shopwright.lab.trials import FAULTS, Rig, Trial, trial
+from shopwright.models.errors import InputError, UnsupportedError, shown
+from shopwright.models.problem import Problem
+from shopwright.solvers.settings import seconds, valid_seed, whole
+from shopwright.workers.pool import Pool
+
+_MOST_PROBLEMS = 10**6
+_ITERATIONS_OF_A_METHOD = 10_000
+
+
+def validate(
+    heuristic: Callable[..., object] | str | Sequence[str],
+    kind: str | None = None,
+    *,
+    count: int = 100,
+    seed: int = 0,
+    problems: Iterable[Problem | Mapping[str, object] | str | PathLike[str]] | None = None,
+    vary: Mapping[str, Iterable[object]] | None = None,
+    edge_cases: bool | Sequence[str] = False,
+    max_gap: float | None = None,
+    timeout: float = 10,
+    time_limit: float = 10,
+    max_iterations: int | None = _ITERATIONS_OF_A_METHOD,
+    search: int = 0,
+    shrink: float = 30,
+    processes: int | None = None,
+    cluster: str | None = None,
+    on_progress: Callable[[int, int], object] | None = None,
+    **options: object,
+) -> Validation:
+    """Try a heuristic on many problems, and hold each answer against an exact solve.
+
+    Args:
+        heuristic: A function from a problem to anything that `check` takes; "module:function";
+            a method's name; or a program and its arguments, in a list.
+        kind, count, seed, options: What to generate. An option that is a `range` is drawn from it.
+        problems: Problems or their files, instead of generated ones.
+        vary: Options to draw from a list for each problem.
+        edge_cases: Names of edge cases for every third problem, or True for all that fit.
+        max_gap: The largest gap that still passes; 0.05 is 5%.
+        timeout, time_limit: Seconds for the heuristic, and for the exact solve, on one problem.
+        max_iterations: For a built-in method.
+        search: How many more problems to try in a climb toward the worst ratio.
+        shrink: Seconds to spend on making the counterexample smaller.
+        processes, cluster: How many processes to use; the address of a Dask scheduler.
+        on_progress: Called with the number of problems done, and their total.
+    """
+    timeout, time_limit = seconds("timeout", timeout), seconds("time_limit", time_limit)
+    if not timeout:
+        raise InputError("timeout: expected more than 0 seconds")
+    if max_gap is not None and not (isinstance(max_gap, int | float) and max_gap >= 0):
+        raise InputError(f"max_gap: expected a share of 0 or more, got {shown(max_gap)}")
+    if max_iterations is not None:
+        max_iterations = whole("max_iterations", max_iterations, 0, 10**18)
+    search, shrink = whole("search", search, 0, _MOST_PROBLEMS), seconds("shrink", shrink)
+    rig = Rig(heuristic_of(heuristic), timeout, time_limit, max_iterations, valid_seed(seed))
+    if problems is not None and not (options or vary or edge_cases):
+        chosen = _given(problems, kind)
+    elif problems is None and kind is not None:
+        count = whole("count", count, 1, _MOST_PROBLEMS)
+        chosen = list(generated(kind, count, rig.seed, options, vary or {}, edge_cases))
+    else:
+        raise InputError("expected either a 'kind' to generate with its options, or 'problems'")
+
+    study = _Study(rig, max_gap)
+    with Pool(processes, cluster) as pool:
+        try:
+            study.run(pool, chosen, on_progress or (lambda *_: None))
+            study.pursue(pool, search, shrink)
+        except KeyboardInterrupt:
+            study.interrupted = True
+    return study.report()
+
+
+def _given(problems: object, kind: str | None) -> list[Problem]:
+    if isinstance(problems, Problem | str | PathLike | Mapping) or not isinstance(
+        problems, Iterable
+    ):
+        problems = [problems]
+
+    def one(item: Any) -> Problem:
+        if isinstance(item, Problem):
+            return item
+        return parse(item) if isinstance(item, Mapping) else read(item, kind)
+
+    if not (found := list(map(one, problems))):
+        raise InputError("problems: expected at least one")
+    return found
+
+
+class _Study:
+    """Keeps all that has been found so far, so that Ctrl-C loses none of it."""
+
+    def __init__(self, rig: Rig, max_gap: float | None) -> None:
+        self._rig, self._max_gap = rig, max_gap
+        self._trials: dict[int, Trial] = {}
+        self._climbed: Trial | None = None
+        self._shrunk: Trial | None = None
+        self.interrupted = False
+
+    def run(
+        self, pool: Pool, problems: Sequence[Problem], on_progress: Callable[[int, int], object]
+    ) -> None:
+        for number, done in pool.each(trial, ((self._rig, problem) for problem in problems)):
+            self._trials[number] = done
+            on_progress(len(self._trials), len(problems))
+        if all(done.finding == "skipped" for done in self._trials.values()):
+            raise UnsupportedError(
+                f"none of the problems could be tried: {self._trials[0].message}"
+            )
+
+    def pursue(self, pool: Pool, steps: int, seconds: float) -> None:
+        def tried(problems: Sequence[Problem]) -> list[Trial]:
+            return pool.map(trial, ((self._rig, problem) for problem in problems))
+
+        trials = self._in_order()
+        if not any(done.finding in FAULTS for done in trials):
+            climb(trials, tried, steps, self._rig.seed, lambda t: setattr(self, "_climbed", t))
+        if (worst := self._worst()) is None:
+            return
+        # What the search has gained, or what fails the gate, is not given up for size.
+        gap, gate = worst._excess or 0, math.nextafter(self._max_gap or 0, math.inf)
+        least_gap = gap if self._climbed else gate if gap >= gate else 0
+        until = time.monotonic() + seconds
+        shrink_trial(
+            worst, tried, pool.size, least_gap, until, lambda t: setattr(self, "_shrunk", t)
+        )
+
+    def report(self) -> Validation:
+        smallest = self._shrunk or self._worst()
+        name = self._rig.heuristic.name
+        return Validation(
+            name, tuple(self._in_order()), self._climbed, smallest, self._max_gap, self.interrupted
+        )
+
+    def _in_order(self) -> list[Trial]:
+        return [self._trials[number] for number in sorted(self._trials)]
+
+    def _worst(self) -> Trial | None:
+        """A fault comes before any gap."""
+        trials = [*filter(None, [self._climbed]), *self._in_order()]
+        faulty = (trial for fault in FAULTS for trial in trials if trial.finding == fault)
+        beaten = (trial for trial in trials if trial.finding == "suboptimal")
+        return next(faulty, None) or max(beaten, key=lambda t: t._excess or 0, default=None)

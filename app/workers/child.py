@@ -1,0 +1,152 @@
+"""A process that calls functions, and is replaced when one of them hangs or brings it down.
+
+It is a fresh interpreter that does not import the user's main script, so that needs no guard.
+"""
+
+import logging
+import math
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import IO, Any, TypeVar
+
+from shopwright.models.errors import SolverError
+from shopwright.workers import wire
+
+T = TypeVar("T")
+
+_POLL_SECONDS = 0.05
+# How long a call that has been asked to stop may take to return.
+_STOPPING_SECONDS = 5
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_START = (
+    "import sys; sys.path[:] = sys.argv[1:]; from shopwright.workers.inside import main; main()"
+)
+
+_log = logging.getLogger("shopwright")
+
+
+class CrashError(SolverError):
+    """The process ended during a call."""
+
+
+class OverdueError(SolverError):
+    """A call passed its deadline, and the process was ended."""
+
+
+class Child:
+    """For one thread at a time; any thread may `close` it."""
+
+    def __init__(self) -> None:
+        self._process: subprocess.Popen[bytes] | None = None
+        self._messages: queue.SimpleQueue[tuple[Any, ...] | None] = queue.SimpleQueue()
+        self._is_closed = False
+        self._lock = threading.Lock()
+        self.is_new = True
+        """Whether the next call is the first in its process."""
+
+    def call(
+        self,
+        function: Callable[..., T],
+        *arguments: object,
+        seconds: float = math.inf,
+        on_note: Callable[..., object] = lambda *_: None,
+        should_stop: Callable[[], bool] = lambda: False,
+    ) -> T:
+        """Errors of Shopwright's are raised here as they were there; others as `SolverError`."""
+        process, deadline = self._running(), time.monotonic() + seconds
+        self._send(process, "call", pickle.dumps((function, arguments)))
+        self.is_new = is_stopping = False
+        while time.monotonic() < deadline:
+            if not is_stopping and should_stop():
+                self._send(process, "stop")
+                is_stopping, deadline = True, min(deadline, time.monotonic() + _STOPPING_SECONDS)
+            try:
+                message = self._messages.get(timeout=_POLL_SECONDS)
+            except queue.Empty:
+                message = ("idle",) if process.poll() is None else None
+            match message:
+                case None:
+                    self.restart()
+                    raise CrashError(f"the process {ending(process.returncode)}")
+                case "note", content:
+                    on_note(*content)
+                case "extend", more, reason:
+                    deadline += more * (not is_stopping)
+                    _log.warning(reason)
+                case kind, value, is_lingering:
+                    if is_lingering:
+                        self.restart()
+                    if kind == "error":
+                        raise value
+                    return value  # type: ignore[no-any-return]
+        self.restart()
+        raise OverdueError(f"no answer within {seconds:g} s")
+
+    def restart(self) -> None:
+        """End the process and all that it started. The next call gets a new one."""
+        with self._lock:
+            process, self._process, self.is_new = self._process, None, True
+        if process is not None:
+            with suppress(OSError):
+                os.killpg(process.pid, signal.SIGKILL) if os.name == "posix" else process.kill()
+            process.wait()
+            with suppress(OSError, ValueError):
+                assert process.stdin is not None
+                process.stdin.close()
+
+    def close(self) -> None:
+        self._is_closed = True
+        self.restart()
+
+    def _running(self) -> "subprocess.Popen[bytes]":
+        if self._process is not None and self._process.poll() is not None:
+            self.restart()
+        with self._lock:
+            if self._is_closed:
+                raise CrashError("the process was closed")
+            if self._process is None:
+                self._process = subprocess.Popen(
+                    [sys.executable, "-c", _START, *map(os.path.abspath, sys.path)],
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.PIPE,
+                    stderr=subprocess.DEVNULL,
+                    env=_ONE_THREAD | dict(os.environ),
+                    # Ctrl-C is for the parent, which then decides what becomes of the work.
+                    start_new_session=True,
+                )
+                self._messages = queue.SimpleQueue()
+                pipe = self._process.stdout
+                threading.Thread(target=_read, args=(pipe, self._messages), daemon=True).start()
+            return self._process
+
+    def _send(self, process: "subprocess.Popen[bytes]", *message: object) -> None:
+        """A process that has gone shows in the reading."""
+        assert process.stdin is not None
+        with suppress(OSError, ValueError):
+            wire.send(process.stdin, *message)
+
+
+def ending(status: int) -> str:
+    if status < 0:
+        return f"was ended by signal {-status} ({signal.strsignal(-status)})"
+    return f"exited with status {status}"
+
+
+def deadline_for(time_limit: float, operations: int = 0) -> float:
+    """When a solve has surely gone wrong. It leaves room for imports, preparing and checking."""
+    return 1.1 * time_limit + 20 + operations / 1000
+
+
+def _read(pipe: IO[bytes], messages: "queue.SimpleQueue[tuple[Any, ...] | None]") -> None:
+    with pipe, suppress(Exception):
+        while message := wire.receive(pipe):
+            messages.put(message)
+    messages.put(None)

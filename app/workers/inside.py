@@ -1,0 +1,84 @@
+"""The child process: it calls functions for its parent, one at a time, and ends with it."""
+
+import logging
+import os
+import pickle
+import queue
+import signal
+import threading
+import traceback
+from contextlib import suppress
+from typing import IO, Any
+
+from shopwright.models.errors import ShopwrightError, SolverError
+from shopwright.workers import wire
+
+# More than any kernel takes to compile, on a busy machine too.
+_COMPILING_SECONDS = 300
+
+stop = threading.Event()
+"""Set when the parent asks the present call to return what it has."""
+
+_sending = threading.Lock()
+_to_parent: IO[bytes] | None = None
+
+
+def note(*message: object) -> None:
+    """Tell the parent how the present call is getting on."""
+    _send("note", message)
+
+
+def _send(*message: object) -> None:
+    if _to_parent is not None:
+        with _sending:
+            wire.send(_to_parent, *message)
+
+
+class _Compiling(logging.Handler):
+    """Compiling is outside every time limit, and so outside the parent's deadline."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if getattr(record, "compiling", False):
+            _send("extend", _COMPILING_SECONDS, record.getMessage())
+
+
+def main() -> None:
+    global _to_parent
+    from_parent, _to_parent = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    # Whatever a user's function reads or prints must not meet the messages.
+    nowhere = os.open(os.devnull, os.O_RDWR)
+    os.dup2(nowhere, 0)
+    os.dup2(nowhere, 1)
+    logging.getLogger("shopwright").addHandler(_Compiling())
+    calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(from_parent, calls), daemon=True).start()
+    while True:
+        _send(*_answer(calls.get()))
+
+
+def _listen(pipe: IO[bytes], calls: "queue.SimpleQueue[bytes]") -> None:
+    while message := wire.receive(pipe):
+        if message[0] == "stop":
+            stop.set()
+        else:
+            stop.clear()
+            calls.put(message[1])
+    if hasattr(os, "killpg") and os.getpgrp() == os.getpid():
+        with suppress(OSError):
+            os.killpg(0, signal.SIGKILL)
+    os._exit(0)
+
+
+def _answer(call: bytes) -> tuple[str, Any, bool]:
+    """Also says whether a solver is still winding down, and would slow the next call."""
+    try:
+        function, arguments = pickle.loads(call)
+        kind, value = "value", function(*arguments)
+    except ShopwrightError as error:
+        kind, value = "error", error
+    except Exception:
+        kind, value = "error", SolverError(f"a worker failed:\n{traceback.format_exc()}")
+    lingering = [thread for thread in threading.enumerate() if thread.name == "shopwright"]
+    for thread in lingering:
+        thread.join(0.05)
+    return kind, value, any(thread.is_alive() for thread in lingering)
