@@ -17,8 +17,12 @@ if TYPE_CHECKING:
         reschedule,
         schema,
         solve,
+        write,
     )
     from shopwright.files.problems import parse, read
+    from shopwright.lab.report import Validation
+    from shopwright.lab.sweeping import Sweep, sweep
+    from shopwright.lab.validation import validate
     from shopwright.modelling import CpModel, MipModel, build_cp, build_mip, export
     from shopwright.models.cyclic_cell.problem import CyclicCell
     from shopwright.models.cyclic_flow_shop.problem import CyclicFlowShop
@@ -58,7 +62,9 @@ __all__ = [
     "ShopwrightError",
     "Solution",
     "SolverError",
+    "Sweep",
     "UnsupportedError",
+    "Validation",
     "Verdict",
     "build_cp",
     "build_mip",
@@ -73,12 +79,18 @@ __all__ = [
     "reschedule",
     "schema",
     "solve",
+    "sweep",
+    "validate",
+    "write",
 ]
 
 # Each name is imported on first use, so that `shopwright --help` waits for none of them.
 _HOMES = {
-    "api": "check crosscheck fewest_sublots generate methods reschedule schema solve",
+    "api": "check crosscheck fewest_sublots generate methods reschedule schema solve write",
     "files.problems": "parse read",
+    "lab.report": "Validation",
+    "lab.sweeping": "Sweep sweep",
+    "lab.validation": "validate",
     "modelling": "CpModel MipModel build_cp build_mip export",
     "models.cyclic_cell.problem": "CyclicCell",
     "models.cyclic_flow_shop.problem": "CyclicFlowShop",

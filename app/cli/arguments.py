@@ -1,15 +1,20 @@
 """From command-line arguments to problems, solutions and places to write."""
 
+import re
+import shlex
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from shopwright import api
 from shopwright.cli import progress
+from shopwright.files import saving
 from shopwright.files.problems import read
-from shopwright.files.solutions import unwrap
-from shopwright.files.text import load_json, read_text, title
-from shopwright.models.errors import InputError, UnsupportedError, naming
+from shopwright.files.solutions import read_answer, unwrap_data
+from shopwright.files.text import load_json, title
+from shopwright.lab.fields import values_in
+from shopwright.models.errors import InputError, UnsupportedError, naming, shown
 from shopwright.models.job_shop.problem import JobShop
 from shopwright.models.problem import Problem
 from shopwright.models.solution import Solution, Verdict
@@ -18,12 +23,18 @@ from shopwright.plots.saving import SUFFIXES
 from shopwright.solvers.solve import feasible_initial
 
 # These are arguments of `read` and `generate` as well, and each has a flag of its own.
-_OWN_FLAGS = ("kind", "layout", "seed", "source")
+_OWN_FLAGS = ("kind", "layout", "encoding", "seed", "source")
 
 
-def problem(source: str, kind: str | None, layout: str | None, fields: list[str] | None) -> Problem:
+def problem(
+    source: str,
+    kind: str | None,
+    layout: str | None,
+    encoding: str | None,
+    fields: list[str] | None,
+) -> Problem:
     progress.show_notes()
-    return read(source, kind, layout=layout, **assignments(fields))
+    return read(source, kind, layout=layout, encoding=encoding, **assignments(fields))
 
 
 def assignments(texts: list[str] | None) -> dict[str, Any]:
@@ -44,11 +55,6 @@ def assignments(texts: list[str] | None) -> dict[str, Any]:
     return found
 
 
-def answer(source: str) -> Any:
-    with naming(title(source)):
-        return load_json(read_text(source))
-
-
 def require_slack(problem: Problem) -> None:
     if not isinstance(problem, JobShop):
         raise UnsupportedError(f"--slack is for a job_shop, and this is a {problem.kind}")
@@ -56,19 +62,65 @@ def require_slack(problem: Problem) -> None:
 
 def verdict(problem: Problem, source: str) -> Verdict:
     with naming(title(source)):
-        return api.check(problem, load_json(read_text(source)))
+        return api.check(problem, _answer(source))
 
 
 def initial(problem: Problem, source: str) -> Solution:
     with naming(title(source)):
-        return feasible_initial(problem, unwrap(problem, load_json(read_text(source))).decision)
+        return feasible_initial(problem, unwrap_data(problem, _answer(source)).decision)
+
+
+def _answer(source: str) -> Any:
+    if not isinstance(answer := read_answer(source), dict):
+        raise InputError(f"expected a result, a solution or a decision, got {shown(answer)}")
+    return answer
+
+
+def variations(texts: Sequence[str]) -> dict[str, list[Any]]:
+    """FIELD=VALUES pairs."""
+    found = {}
+    for text in texts:
+        field, equals, values = text.partition("=")
+        if not equals or not field.strip():
+            raise InputError(f"expected FIELD=VALUES, such as jobs=2..6, got {text!r}")
+        with naming(field):
+            found[field.strip()] = values_in(values)
+    return found
+
+
+def instances(sources: Sequence[str], *reading: Any) -> dict[str, Problem]:
+    """By their names, or by their sources where two have the same name."""
+    listed = []
+    for source in sources:
+        if span := re.fullmatch(r"(taillard/(js|fs))([0-9]{1,3})\.\.(?:\2)?([0-9]{1,3})", source):
+            numbers = range(int(span[3]), int(span[4]) + 1) or [0]
+            listed += [f"{span[1]}{n:0{2 if span[2] == 'js' else 3}}" for n in numbers]
+        else:
+            listed.append(source)
+    problems = {source: problem(source, *reading) for source in listed}
+    names = Counter(own.name for own in problems.values())
+    return {
+        p.name if p.name and names[p.name] == 1 else source: p for source, p in problems.items()
+    }
+
+
+def heuristic(words: Sequence[str]) -> str | Sequence[str]:
+    """One word is a function or a method; but a file, or words with spaces, a program."""
+    if len(words) > 1 or Path(words[0]).is_file():
+        return words
+    with naming("the program"):
+        return shlex.split(words[0]) if " " in words[0] and ".py:" not in words[0] else words[0]
 
 
 def targets(out: Path | None, gantt: Path | None, inputs: Sequence[str]) -> None:
-    """Make sure, before solving, that the results can be kept and that they replace no input."""
-    for path, suffixes in ((out, (".json",)), (gantt, SUFFIXES)):
-        if path is not None:
-            require_suffix(path, suffixes)
-            require_writable(path)
-            if any(path.resolve() == Path(source).resolve() for source in inputs):
-                raise InputError(f"{path}: this is the problem; choose another file for the result")
+    target(out, saving.SUFFIXES, inputs)
+    target(gantt, (*SUFFIXES, ".html"), inputs)
+
+
+def target(path: Path | None, suffixes: Sequence[str], inputs: Sequence[str]) -> None:
+    """Make sure, before solving, that a result can be kept and that it replaces no input."""
+    if path is not None:
+        require_suffix(path, suffixes)
+        require_writable(path)
+        if any(path.resolve() == Path(source).resolve() for source in inputs):
+            raise InputError(f"{path}: this is the problem; choose another file for the result")

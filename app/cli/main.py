@@ -11,6 +11,25 @@ from typing import Annotated
 
 import typer
 
+from shopwright.cli import experiments
+from shopwright.cli.options import (
+    PROBLEM_HELP,
+    AsJson,
+    Cluster,
+    Encoding,
+    Fields,
+    Gantt,
+    Iterations,
+    Kind,
+    Layout,
+    Method,
+    Out,
+    Seed,
+    Slack,
+    Source,
+    TimeLimit,
+    Workers,
+)
 from shopwright.models.errors import InputError, ShopwrightError, UnsupportedError
 
 app = typer.Typer(
@@ -23,36 +42,6 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-
-_PROBLEM_HELP = (
-    "A file, FILE#N for one of several instances, - for standard input, or taillard/js01."
-)
-Source = Annotated[str, typer.Argument(metavar="PROBLEM", help=_PROBLEM_HELP)]
-Kind = Annotated[str | None, typer.Option(metavar="KIND", help="Read the problem as this kind.")]
-Layout = Annotated[
-    str | None, typer.Option(metavar="NAME", help="The text layout, if a file fits several.")
-]
-Fields = Annotated[
-    list[str] | None,
-    typer.Option("--set", metavar="FIELD=JSON", help="Fill in or override a top-level field."),
-]
-Workers = Annotated[
-    int | None, typer.Option(metavar="N", help="Threads.  [default: the cores, up to 8]")
-]
-Seed = Annotated[int, typer.Option(metavar="N", help="The seed of random choices.")]
-AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of a summary.")]
-Out = Annotated[Path | None, typer.Option(metavar="FILE", help="Write to this .json file.")]
-Gantt = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="Draw a chart: .png, .svg or .pdf.")
-]
-TimeLimit = Annotated[float, typer.Option(metavar="SECONDS", help="When to stop.")]
-Method = Annotated[str, typer.Option(metavar="NAME", help="See `shopwright methods`.")]
-Iterations = Annotated[
-    int | None, typer.Option(metavar="N", help="Stop by count; repeatable with one worker.")
-]
-Slack = Annotated[
-    bool, typer.Option("--slack", help="Add a job shop's critical path, latest starts and slack.")
-]
 
 
 def _show_version(asked: bool) -> None:
@@ -77,6 +66,7 @@ def solve(
     source: Source,
     kind: Kind = None,
     layout: Layout = None,
+    encoding: Encoding = None,
     fields: Fields = None,
     method: Method = "auto",
     time_limit: TimeLimit = 60,
@@ -96,7 +86,7 @@ def solve(
     from shopwright import api
     from shopwright.cli import arguments, progress, reports
 
-    problem = arguments.problem(source, kind, layout, fields)
+    problem = arguments.problem(source, kind, layout, encoding, fields)
     start = None if initial is None else arguments.initial(problem, initial)
     arguments.targets(out, gantt, inputs=[source])
     if slack:
@@ -124,6 +114,7 @@ def reschedule(
     now: Annotated[float, typer.Option(metavar="TIME", help="What started before this stays.")],
     kind: Kind = None,
     layout: Layout = None,
+    encoding: Encoding = None,
     fields: Fields = None,
     method: Method = "auto",
     time_limit: TimeLimit = 60,
@@ -139,13 +130,12 @@ def reschedule(
     from shopwright import api
     from shopwright.cli import arguments, progress, reports
 
-    problem = arguments.problem(source, kind, layout, fields)
-    plan = arguments.answer(previous)
+    problem = arguments.problem(source, kind, layout, encoding, fields)
     arguments.targets(out, gantt, inputs=[source])
     with progress.live(time_limit) as on_progress:
         result = api.reschedule(
             problem,
-            plan,
+            previous,
             now=now,
             method=method,
             time_limit=time_limit,
@@ -166,6 +156,7 @@ def fewest_sublots(
     ] = None,
     kind: Kind = None,
     layout: Layout = None,
+    encoding: Encoding = None,
     fields: Fields = None,
     time_limit: TimeLimit = 60,
     workers: Workers = None,
@@ -178,7 +169,7 @@ def fewest_sublots(
     from shopwright import api
     from shopwright.cli import arguments, reports
 
-    problem = arguments.problem(source, kind, layout, fields)
+    problem = arguments.problem(source, kind, layout, encoding, fields)
     arguments.targets(out, gantt, inputs=[source])
     result = api.fewest_sublots(
         problem, makespan, time_limit=time_limit, workers=workers, seed=seed
@@ -195,13 +186,14 @@ def check(
     ],
     kind: Kind = None,
     layout: Layout = None,
+    encoding: Encoding = None,
     fields: Fields = None,
     as_json: AsJson = False,
 ) -> None:
     """Check a solution, and list every violation."""
     from shopwright.cli import arguments, reports
 
-    problem = arguments.problem(source, kind, layout, fields)
+    problem = arguments.problem(source, kind, layout, encoding, fields)
     verdict = arguments.verdict(problem, solution)
     reports.verdict(problem, verdict, as_json)
     raise typer.Exit(not verdict.feasible)
@@ -212,6 +204,7 @@ def crosscheck(
     source: Source,
     kind: Kind = None,
     layout: Layout = None,
+    encoding: Encoding = None,
     fields: Fields = None,
     time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For each method.")] = 10,
     workers: Workers = None,
@@ -223,7 +216,7 @@ def crosscheck(
     from shopwright.solvers import crosscheck as crosschecking
     from shopwright.solvers.settings import Settings
 
-    problem = arguments.problem(source, kind, layout, fields)
+    problem = arguments.problem(source, kind, layout, encoding, fields)
     settings = Settings.validated(time_limit, workers, seed)
     with progress.steps() as on_method:
         report = crosschecking.crosscheck(problem, settings, lambda outcome: outcome, on_method)
@@ -239,23 +232,29 @@ def export(
     ],
     kind: Kind = None,
     layout: Layout = None,
+    encoding: Encoding = None,
     fields: Fields = None,
 ) -> None:
     """Write the MIP or the CP-SAT model to a file."""
     from shopwright import modelling
     from shopwright.cli import arguments
 
-    modelling.export(arguments.problem(source, kind, layout, fields), out)
+    modelling.export(arguments.problem(source, kind, layout, encoding, fields), out)
 
 
 @app.command()
 def convert(
-    source: Source, kind: Kind = None, layout: Layout = None, fields: Fields = None, out: Out = None
+    source: Source,
+    kind: Kind = None,
+    layout: Layout = None,
+    encoding: Encoding = None,
+    fields: Fields = None,
+    out: Out = None,
 ) -> None:
-    """Write a problem as JSON."""
+    """Write a problem as JSON, a table or a workbook."""
     from shopwright.cli import arguments, reports
 
-    reports.emit_json(arguments.problem(source, kind, layout, fields).to_dict(), out)
+    reports.emit_problem(arguments.problem(source, kind, layout, encoding, fields), out)
 
 
 @app.command()
@@ -273,41 +272,81 @@ def generate(
     ] = None,
     out: Out = None,
 ) -> None:
-    """Write a random problem as JSON."""
+    """Write a random problem."""
     from shopwright import api
     from shopwright.cli import arguments, reports
 
     recipe = {"jobs": jobs, "machines": machines, **arguments.assignments(options)}
     if blur is not None:
-        recipe["blur"] = arguments.problem(blur, kind.removeprefix("fuzzy_"), None, None)
-    reports.emit_json(api.generate(kind, seed=seed, **recipe).to_dict(), out)
+        recipe["blur"] = arguments.problem(blur, kind.removeprefix("fuzzy_"), None, None, None)
+    reports.emit_problem(api.generate(kind, seed=seed, **recipe), out)
 
 
 @app.command()
 def methods(
-    source: Annotated[str | None, typer.Argument(metavar="[PROBLEM]", help=_PROBLEM_HELP)] = None,
+    source: Annotated[str | None, typer.Argument(metavar="[PROBLEM]", help=PROBLEM_HELP)] = None,
     kind: Kind = None,
     layout: Layout = None,
+    encoding: Encoding = None,
     fields: Fields = None,
     as_json: AsJson = False,
 ) -> None:
     """List the methods: all, or those for a problem."""
     from shopwright.cli import arguments, reports
 
-    problem = None if source is None else arguments.problem(source, kind, layout, fields)
+    problem = None if source is None else arguments.problem(source, kind, layout, encoding, fields)
     reports.methods(problem, kind, as_json)
 
 
 @app.command()
 def schema(
     kind: Annotated[str | None, typer.Argument(metavar="[KIND]", help="Default: any kind.")] = None,
-    out: Out = None,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write to this .json.")] = None,
 ) -> None:
     """Write the JSON Schema of problem files."""
     from shopwright import api
     from shopwright.cli import reports
 
     reports.emit_json(api.schema(kind), out)
+
+
+for command in (experiments.validate, experiments.bench, experiments.sweep):
+    app.command()(command)
+
+
+@app.command()
+def serve(
+    host: Annotated[
+        str, typer.Option(metavar="ADDRESS", help="Beyond loopback, set SHOPWRIGHT_TOKEN.")
+    ] = "127.0.0.1",
+    port: Annotated[int, typer.Option(metavar="N", help="0 takes any free one.")] = 8000,
+    store: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="For the jobs.  [default: in your state folder]"),
+    ] = None,
+    cluster: Cluster = None,
+    processes: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Solves at a time.  [default: half the cores, at least 2]"),
+    ] = None,
+    queue: Annotated[
+        int, typer.Option(metavar="N", help="How many jobs, and how many requests, may wait.")
+    ] = 100,
+    max_time_limit: Annotated[
+        float, typer.Option(metavar="SECONDS", help="The cap on a time limit.")
+    ] = 3600,
+    keep_days: Annotated[
+        float, typer.Option(metavar="DAYS", help="How long a finished job is kept.")
+    ] = 7,
+) -> None:
+    """Solve over HTTP, and from a page in the browser."""
+    from shopwright.cli import progress
+    from shopwright.server import running
+
+    progress.show_notes()
+    running.serve(
+        running.Options(host, port, store, cluster, processes, queue, max_time_limit, keep_days)
+    )
 
 
 def main() -> None:

@@ -70,6 +70,25 @@ def steps() -> Iterator[Callable[[str], None]]:
         yield lambda method: status.update(f"running {method}")
 
 
+@contextmanager
+def counting(what: str) -> Iterator[Callable[[int, int], None]]:
+    """A bar, on a terminal."""
+    from rich import progress
+    from rich.console import Console
+
+    columns = (
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        what,
+        progress.TimeRemainingColumn(),
+    )
+    with progress.Progress(
+        *columns, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
+    ) as display:
+        task = display.add_task(what, total=None)
+        yield lambda done, total: display.update(task, completed=done, total=total)
+
+
 def _figures(progress: Progress) -> str:
     gap = None if progress.gap is None else f"{progress.gap:.2%}"
     figures = {"best": brief(progress.objective), "bound": brief(progress.bound), "gap": gap}

@@ -7,11 +7,13 @@ from typing import Any
 from typer import echo
 
 from shopwright.cli import progress
-from shopwright.files.text import dump_json
+from shopwright.files import saving
+from shopwright.files.tables.delimited import write_rows
+from shopwright.files.text import dump_json, write_json
 from shopwright.models.problem import Problem, counted
 from shopwright.models.solution import Verdict
 from shopwright.models.times import brief
-from shopwright.output import replacing, require_suffix
+from shopwright.output import columns, replacing, write_text
 from shopwright.result import Result
 from shopwright.solvers.crosscheck import CrossCheck
 from shopwright.solvers.outcome import Outcome
@@ -19,14 +21,57 @@ from shopwright.solvers.registry import KINDS, kind_named, kind_of
 
 
 def emit_json(data: object, out: Path | None = None) -> None:
-    text = dump_json(data) + "\n"
     if out is None:
         # JSON is UTF-8, whatever the terminal's own encoding.
-        echo(text.encode(), nl=False)
-        return
-    require_suffix(out, (".json",))
-    with replacing(out) as scratch:
-        scratch.write_text(text, encoding="utf-8")
+        echo(dump_json(data).encode())
+    else:
+        write_json(data, out)
+
+
+def emit_problem(problem: Problem, out: Path | None) -> None:
+    if out is None:
+        emit_json(problem.to_dict())
+    else:
+        saving.save_problem(problem, out)
+
+
+def study(report: Any, as_json: bool, out: Path | None) -> None:
+    """A validation or a sweep."""
+    try:
+        if out is not None and out.suffix.lower() == ".csv":
+            frame = report.to_frame().astype(object)
+            with replacing(out) as scratch:
+                write_rows(
+                    [list(frame), *frame.where(frame.notna(), None).values.tolist()], scratch
+                )
+        elif out is not None and out.suffix.lower() == ".html":
+            with progress.warnings_as_notes():
+                report.to_html(out)
+        elif out is not None:
+            write_json(report.to_dict(), out)
+    finally:
+        emit_json(report.to_dict()) if as_json else echo(report)
+    if out is not None:
+        progress.note(f"Wrote {out}")
+
+
+def benchmark(rows: Sequence[Any], markdown: Path | None, plot: Path | None) -> None:
+    from shopwright.lab import bench
+
+    table = bench.markdown(rows)
+    if markdown is not None:
+        write_text(table, markdown, ".md")
+    echo(table, nl=False)
+    for row in (row for row in rows if row.objective is None and row.message):
+        progress.note(
+            f"{row.instance}, {row.method}, seed {row.seed}: {row.status}: {row.message!r}"
+        )
+    if plot is not None:
+        from shopwright.lab.charts import convergence
+        from shopwright.plots.saving import save
+
+        with progress.warnings_as_notes():
+            save(convergence(rows), plot)
 
 
 def deliver(
@@ -35,7 +80,7 @@ def deliver(
     """The file comes first: it must not be lost to a closed pipe or a failing chart."""
     try:
         if out is not None:
-            emit_json(result.to_dict(slack=slack), out)
+            saving.save_result(result, out, slack)
     finally:
         if as_json:
             emit_json(result.to_dict(slack=slack))
@@ -47,7 +92,7 @@ def deliver(
         progress.note(f"Wrote {out}")
     if gantt is not None and result.solution is not None:
         with progress.warnings_as_notes():
-            result.plot(gantt)
+            (result.to_html if gantt.suffix.lower() == ".html" else result.plot)(gantt)
         progress.note(f"Wrote {gantt}")
     elif gantt is not None:
         progress.note(f"There is no schedule to draw in {gantt}")
@@ -82,10 +127,7 @@ def _slack(solution: Mapping[str, Any]) -> None:
 
 def verdict(problem: Problem, found: Verdict, as_json: bool) -> None:
     if as_json:
-        violations = list(found.violations)
-        emit_json(
-            {"feasible": found.feasible, "objective": found.objective, "violations": violations}
-        )
+        emit_json(found.to_dict())
     elif found.feasible:
         echo(f"Feasible: {_objective(problem)} {brief(found.objective)}")
     else:
@@ -152,8 +194,4 @@ def _objective(problem: Problem) -> str:
 
 
 def _table(rows: Sequence[Sequence[object]]) -> None:
-    """Plain columns: users' names must never be read as markup, nor be wrapped in a pipe."""
-    cells = [["-" if cell is None else str(cell) for cell in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    for row in cells:
-        echo("  ".join(map(str.ljust, row, widths)).rstrip())
+    echo(columns(rows))

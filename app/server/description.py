@@ -1,0 +1,152 @@
+"""What the service says about itself: the kinds, and the OpenAPI description of the bodies."""
+
+import json
+from functools import cache
+from importlib import resources
+from typing import Any
+
+from shopwright import api
+from shopwright.solvers.registry import KINDS
+
+_NUMBER = {"type": ["number", "null"]}
+_TEXT = {"type": ["string", "null"]}
+_FLAG = {"type": "boolean"}
+_TEXTS = {"type": "array", "items": {"type": "string"}}
+_ANSWER = {"type": "object", "description": "A result, a solution or a bare decision"}
+_REFUSALS = {
+    "401": "The token is missing or wrong",
+    "404": "There is no such job",
+    "413": "The body is too large",
+    "422": "Bad input; `field` says where",
+    "429": "The queue is full; see `Retry-After`",
+    "500": "The solver crashed or passed its deadline",
+}
+# For each operation: its request and its response.
+_BODIES = {
+    ("/v1/solve", "post"): ("SolveRequest", "Result"),
+    ("/v1/check", "post"): ("CheckRequest", "Verdict"),
+    ("/v1/crosscheck", "post"): ("CrossCheckRequest", "CrossCheck"),
+    ("/v1/convert", "post"): (None, "Converted"),
+    ("/v1/jobs", "post"): ("SolveRequest", "JobState"),
+    ("/v1/jobs/{id}", "get"): (None, "JobState"),
+    ("/v1/jobs/{id}", "delete"): (None, "JobState"),
+    ("/v1/jobs/{id}/schedule.{format}", "get"): (None, None),
+}
+
+
+@cache
+def examples() -> dict[str, Any]:
+    text = resources.files("shopwright.server").joinpath("examples.json").read_text("utf-8")
+    return {problem["kind"]: problem for problem in json.loads(text)}
+
+
+def kinds() -> list[dict[str, Any]]:
+    return [
+        {
+            "kind": name,
+            "summary": (kind.problem.__doc__ or "").splitlines()[0],
+            "methods": [
+                {"method": m.name, "exact": m.exact, "summary": m.summary} for m in kind.methods
+            ],
+            "example": examples()[name],
+        }
+        for name, kind in KINDS.items()
+    ]
+
+
+def completed(description: dict[str, Any]) -> dict[str, Any]:
+    """FastAPI sees none of the bodies, since only the worker processes parse them."""
+    problems = json.loads(json.dumps(api.schema()).replace("#/$defs/", "#/components/schemas/"))
+    description["components"] = {
+        "schemas": {**problems["$defs"], "Problem": {"oneOf": problems["oneOf"]}, **_schemas()},
+        "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}},
+    }
+    description["security"] = [{}, {"token": []}]
+    for (path, verb), (request, response) in _BODIES.items():
+        operation = description["paths"][path][verb]
+        success = next(iter(operation["responses"].values()))
+        success["content"] = _content(response) if response else {"*/*": {}}
+        if request:
+            operation["requestBody"] = {"required": True, "content": _content(request)}
+            operation["requestBody"]["content"]["application/json"]["examples"] = _examples(request)
+        elif verb == "post":
+            operation["requestBody"] = {
+                "required": True,
+                "content": {"application/octet-stream": {}},
+            }
+        statuses = ("401", "413", "422", "429", "500") if verb == "post" else ("401", "404", "422")
+        operation["responses"] |= {
+            s: {"description": _REFUSALS[s], "content": _content("Refusal")} for s in statuses
+        }
+    return description
+
+
+def _examples(request: str) -> dict[str, Any]:
+    if request == "CheckRequest":
+        problem = examples()["flow_shop"]
+        sequence = [job["name"] for job in problem["jobs"]]
+        return {"flow_shop": {"value": {"problem": problem, "solution": {"sequence": sequence}}}}
+    return {
+        kind: {"value": {"problem": problem, "time_limit": 10}}
+        for kind, problem in examples().items()
+    }
+
+
+def _named(name: str) -> dict[str, str]:
+    return {"$ref": f"#/components/schemas/{name}"}
+
+
+def _content(name: str) -> dict[str, Any]:
+    return {"application/json": {"schema": _named(name)}}
+
+
+def _object(*required: str, **properties: object) -> dict[str, Any]:
+    return {"type": "object", "properties": properties, "required": list(required or properties)}
+
+
+def _schemas() -> dict[str, Any]:
+    count, closed = {"type": "integer", "minimum": 0}, {"additionalProperties": False}
+    limit = {"type": "number", "minimum": 0, "description": "Seconds; the server caps it"}
+    asking = {"problem": _named("Problem"), "time_limit": limit, "seed": count}
+    figures = dict.fromkeys(("objective", "bound", "gap"), _NUMBER)
+    method = {"type": "string", "default": "auto"}
+    return {
+        "SolveRequest": _object(
+            "problem", **asking, method=method, max_iterations=count, initial=_ANSWER
+        )
+        | closed,
+        "CrossCheckRequest": _object("problem", **asking) | closed,
+        "CheckRequest": _object(problem=_named("Problem"), solution=_ANSWER) | closed,
+        "Result": _object(
+            format={"const": 1},
+            kind={"enum": list(KINDS)},
+            status={"enum": ["optimal", "feasible", "infeasible", "unknown"]},
+            **figures,
+            method=_TEXT,
+            runtime=_NUMBER,
+            message=_TEXT,
+            solution={"type": ["object", "null"]},
+        ),
+        "Verdict": _object(feasible=_FLAG, objective=_NUMBER, violations=_TEXTS),
+        "CrossCheck": _object(
+            passed=_FLAG,
+            disagreements=_TEXTS,
+            **{
+                name: {"type": "object", "additionalProperties": each}
+                for name, each in (
+                    ("bounds", _NUMBER),
+                    ("skipped", _TEXT),
+                    ("results", _named("Result")),
+                )
+            },
+        ),
+        "Converted": _object(problem=_named("Problem"), notes=_TEXTS),
+        "JobState": _object(
+            state={"enum": ["queued", "running", "done", "failed", "cancelled"]},
+            **dict.fromkeys(("id", "created", "finished", "expires", "error"), _TEXT),
+            **figures,
+            time_limit=_NUMBER,
+            result={"anyOf": [_named("Result"), {"type": "null"}]},
+        ),
+        "Refusal": _object(detail=_TEXT, field=_TEXT),
+    }
