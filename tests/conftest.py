@@ -1,6 +1,11 @@
+import os
+import shutil
+
 import pytest
 
 import shopwright as sw
+
+from support import Cluster
 
 
 @pytest.fixture
@@ -13,3 +18,32 @@ def read(tmp_path):
         return sw.read(f"{path}{selector}", **options)
 
     return from_content
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    with Cluster(tmp_path) as running:
+        yield running
+
+
+@pytest.fixture
+def page():
+    """In a real browser. An error in its scripts, or a request to elsewhere, fails the test."""
+    chromium = os.environ.get("CHROMIUM") or shutil.which("chromium")
+    if chromium is None:
+        missing = pytest.fail if os.environ.get("SHOPWRIGHT_REQUIRE_BROWSER") else pytest.skip
+        missing("no browser: install Chromium, or name it in CHROMIUM")
+    from playwright.sync_api import sync_playwright
+
+    faults, own = [], ("http://127.0.0.1:", "file:", "blob:", "data:")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium)
+        opened = browser.new_page(viewport={"width": 1200, "height": 900})
+        opened.set_default_timeout(120_000)
+        opened.on("pageerror", faults.append)
+        opened.on("dialog", faults.append)
+        opened.on("request", lambda r: r.url.startswith(own) or faults.append(r.url))
+        opened.on("console", lambda m: "Content Security" in m.text and faults.append(m.text))
+        yield opened
+        browser.close()
+    assert not faults

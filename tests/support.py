@@ -1,12 +1,16 @@
 """What several test files use."""
 
 import json
+import os
 import random
+import re
 import subprocess
 import sys
+import time
 from functools import partial
 from pathlib import Path
 
+import httpx
 import pyomo.environ as pyo
 
 import shopwright as sw
@@ -269,3 +273,89 @@ def python(*arguments, **options):
 
 def cli(*arguments, **options):
     return python("-m", "shopwright", *arguments, **options)
+
+
+def eventually(condition, seconds=180):
+    """Its first true value. The limit only keeps a broken test from hanging."""
+    until = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < until, "it never happened"
+        time.sleep(0.05)
+    return value
+
+
+class Cluster:
+    """A real Dask scheduler and two workers of one thread, on loopback."""
+
+    def __init__(self, folder):
+        self._folder, self._processes = folder, []
+
+    def __enter__(self):
+        from distributed import Client
+
+        file, local = self._folder / "scheduler.json", ["--host", "127.0.0.1", "--no-dashboard"]
+        local += ["--dashboard-address", "127.0.0.1:0", "--scheduler-file", file]
+        self._start("scheduler", "--port", 0, *local)
+        self.workers = [self._start("worker", "--nthreads", 1, "--no-nanny", *local) for _ in "ab"]
+        with Client(scheduler_file=str(file), timeout=120, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=120)
+            self.address = client.scheduler.address
+        return self
+
+    def __exit__(self, *_):
+        for process in self._processes:
+            process.kill()
+            process.wait()
+
+    def _start(self, *arguments):
+        command = [sys.executable, "-m", "dask", *map(str, arguments)]
+        self._processes.append(
+            subprocess.Popen(command, cwd=self._folder, stderr=subprocess.DEVNULL)
+        )
+        return self._processes[-1]
+
+
+class Server:
+    """`shopwright serve` on a free port of loopback, with a client for it."""
+
+    def __init__(self, store, *arguments, token=""):
+        command = [
+            sys.executable,
+            "-m",
+            "shopwright",
+            "serve",
+            "--port",
+            0,
+            "--store",
+            store,
+            *arguments,
+        ]
+        self._log = Path(f"{store}.log")
+        with self._log.open("w") as log:
+            environment = {**os.environ, "SHOPWRIGHT_TOKEN": token}
+            self.process = subprocess.Popen(list(map(str, command)), stderr=log, env=environment)
+        eventually(lambda: "Serving" in self.log or self.process.poll() is not None)
+        self.address = re.search(r"http://\S+", self.log)[0]
+        self.client = httpx.Client(base_url=self.address, timeout=180, trust_env=False)
+
+    @property
+    def log(self):
+        return self._log.read_text()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.client.close()
+        self.process.terminate()
+        self.process.wait()
+        assert "Traceback" not in self.log
+
+    def add(self, problem, **fields):
+        answer = self.client.post("/v1/jobs", json={"problem": problem.to_dict(), **fields})
+        assert answer.status_code == 202, answer.text
+        return answer.headers["location"]
+
+    def when(self, job, field):
+        """The job's state, once it has that field."""
+        return eventually(lambda: (view := self.client.get(job).json())[field] is not None and view)

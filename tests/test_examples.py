@@ -9,7 +9,8 @@ import pytest
 from support import ROOT
 
 OUTPUT = {
-    "check_a_heuristic.py": "seed 0: heuristic 800, optimal 394",
+    "validate_heuristics.py": "Johnson: None\nShortest first: 2 jobs",
+    "what_if.py": "operators",
     "flow_lines.py": "10 at best\nForge: 120.167 as listed, 109.2 at best",
     "operators_and_cycles.py": "40, optimal\nAssembly line: cycle_time 20, optimal\nPaint cell",
     "reschedule.py": "optimal\ncritical: ",

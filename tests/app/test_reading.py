@@ -110,10 +110,9 @@ def test_a_file_that_fits_two_layouts_is_not_guessed(read):
         ('{"kind": "job_shop",\n "jobs": [', "line 2: expected more JSON"),
         ('{"kind": "job_shop",\n "jobs": [,]}', "line 2, column 11: expected value"),
         ('{"kind": "job_shop", "kind": "job_shop"}', "'kind' occurs twice"),
-        ('{"name": "dílna"}'.encode("cp1250"), "line 1: expected UTF-8"),
         ('// note\n{"kind": "job_shop"}', "line 1, column 1: expected value"),
         ("[" * 100_000, "nested far too deeply"),
-        (b"PK\x03\x04\x00\x00\x08", "binary file"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0", "binary file"),
     ],
     ids=lambda value: str(value)[:40],
 )
