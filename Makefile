@@ -29,7 +29,7 @@ format: install
 
 bench: install  ## make bench INSTANCES=folder; see docs/benchmarks.md
 	$(PIP) $(EDITABLE) ".[bench]"
-	for name in job_shop plant flow_shop resource_flow_shop lot_sizing operator_flow_shop cyclic latency; do \
+	for name in job_shop plant flow_shop resource_flow_shop lot_sizing operator_flow_shop cyclic latency service reading; do \
 		$(BIN)/python benchmarks/$$name.py $(if $(INSTANCES),--instances $(INSTANCES)) || exit; done
 
 install: .venv/linked

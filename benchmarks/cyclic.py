@@ -12,23 +12,24 @@ from shopwright.solvers.cyclic_flow_shop.timing_lp import by_lp
 TOURS = "br17 ftv33 ftv35 ftv38 p43 ftv44 ftv47 ry48p ft53 ftv55 ftv64 ft70 ftv70 kro124p"
 
 
-def small(_, options: dict) -> None:
-    problems = (sw.generate("cyclic_flow_shop", seed=s, jobs=10, machines=5) for s in range(20))
-    results = [sw.solve(problem, **options) for problem in problems]
-    proved = sum(result.status == "optimal" for result in results)
-    slowest = max(result.runtime for result in results)
-    print(f"\nRandom 10x5: {proved} of 20 proved, the slowest in {slowest:.2f} s")
+def small(given) -> None:
+    problems = {
+        f"10x5, seed {s}": sw.generate("cyclic_flow_shop", seed=s, jobs=10, machines=5)
+        for s in range(20)
+    }
+    times = harness.proved(harness.run(given, problems))
+    print(f"\nRandom 10x5: {len(times)} of 20 proved, the slowest in {max(times):.2f} s")
 
 
-def taillard(_, options: dict) -> None:
+def taillard(given) -> None:
     harness.heading(
         "Instance", "`auto`", "Its bound", "`cp`", "Behind by", "`profile_fitting`", "Behind by"
     )
-    for number in range(1, 90, 10):
-        problem = sw.read(f"taillard/fs{number:03}", kind="cyclic_flow_shop")
-        auto, *others = (sw.solve(problem, m, **options) for m in ("auto", "cp", "profile_fitting"))
+    for name in (f"fs{number:03}" for number in range(1, 90, 10)):
+        problems = harness.read(given, [name], kind="cyclic_flow_shop")
+        auto, *others = harness.run(given, problems, ["auto", "cp", "profile_fitting"])
         cells = (f"{harness.cell(r)} | {r.objective / auto.objective - 1:.2%}" for r in others)
-        harness.row(f"fs{number:03}", harness.cell(auto), auto.bound, *cells)
+        harness.line(name, harness.cell(auto), auto.bound, *cells)
 
 
 def fixed_order(*_) -> None:
@@ -42,17 +43,9 @@ def fixed_order(*_) -> None:
     )
 
 
-def tours(arguments, options: dict) -> None:
-    if sources := harness.find(TOURS.split(), arguments):
-        harness.compare(
-            sources, {"Shopwright": harness.shopwright}, harness.best_known(), **options
-        )
+def tours(given) -> None:
+    harness.compare(given, harness.read(given, TOURS.split()))
 
 
 if __name__ == "__main__":
-    sets = {function.__name__: function for function in (small, taillard, fixed_order, tours)}
-    arguments, options = harness.arguments(__doc__, sets)
-    for kind, machines in (("cyclic_flow_shop", 5), ("cyclic_cell", 1)):
-        sw.solve(sw.generate(kind, jobs=10, machines=machines), max_iterations=1)
-    for name in arguments.sets:
-        sets[name](arguments, options)
+    harness.main(__doc__, {f.__name__: f for f in (small, taillard, fixed_order, tours)})

@@ -1,7 +1,6 @@
-"""Job shops: `auto` and PyJobShop in turn on each instance. Prints Markdown; * marks a proof."""
+"""Job shops: `auto` and its peers in turn on each instance. Prints Markdown; * marks a proof."""
 
 import harness
-import peer
 
 SETS = {
     "taillard": [f"js{number:02}" for number in range(1, 80, 10)],
@@ -11,17 +10,11 @@ SETS = {
 }
 
 
-def main() -> None:
-    arguments, options = harness.arguments(__doc__, SETS)
-    solvers = {"Shopwright": harness.shopwright}
-    if not arguments.no_peer:
-        solvers["PyJobShop"] = peer.job_shop
-
-    harness.measure(harness.shopwright, "taillard/js01", method="tabu", max_iterations=1)
-    for chosen in arguments.sets:
-        if sources := harness.find(SETS.get(chosen) or chosen.split(","), arguments):
-            harness.compare(sources, solvers, harness.best_known(), **options)
+def beside_peers(names: list[str]):
+    return lambda given: harness.compare(
+        given, harness.read(given, names), ["pyjobshop", "textbook"]
+    )
 
 
 if __name__ == "__main__":
-    main()
+    harness.main(__doc__, {name: beside_peers(names) for name, names in SETS.items()})

@@ -1,15 +1,15 @@
 """Start-up times, the one-off compilation, and how well each method keeps its time limit."""
 
-import argparse
 import os
 import subprocess
 import sys
 import tempfile
 import time
-from pathlib import Path
 from statistics import median
 
 import harness
+
+import shopwright as sw
 
 
 def seconds(*arguments: str, cache: str | None = None) -> float:
@@ -20,33 +20,52 @@ def seconds(*arguments: str, cache: str | None = None) -> float:
     return time.perf_counter() - began
 
 
-def start_up(folder: Path | None) -> None:
+def start_up(given) -> None:
     harness.heading("Command", "Seconds")
-    harness.row("`--help`", f"{median(seconds('--help') for _ in range(5)):.2f}")
+    harness.line("`--help`", f"{median(seconds('--help') for _ in range(5)):.2f}")
     with tempfile.TemporaryDirectory() as cache:
-        if ft06 := harness.locate("ft06", folder):
+        if ft06 := harness.locate("ft06", given.instances):
             times = [seconds("solve", ft06, cache=cache) for _ in range(5)]
-            harness.row("`solve ft06.txt`, nothing compiled", f"{median(times):.2f}")
+            harness.line("`solve ft06.txt`, nothing compiled", f"{median(times):.2f}")
         search = ["solve", "taillard/js01", "--method", "tabu", "--max-iterations", "1"]
         first, second = (seconds(*search, cache=cache) for _ in range(2))
-        harness.row("Compiling the job shop's kernels", f"{first - second:.1f}")
+        harness.line("Compiling the job shop's kernels", f"{first - second:.1f}")
 
 
-def time_limits() -> None:
+def time_limits(given) -> None:
     """The models start cold, since a warm start would settle js71 before they are built."""
     limits = (0.2, 1, 5, 20)
     harness.heading("Instance", "Method", *(f"Limit {limit} s" for limit in limits))
     for name, method in (("js41", "auto"), ("js71", "cp"), ("js41", "mip"), ("js71", "mip")):
-        options = {"method": method, "warm_start": method == "auto"}
+
+        def whole_call(problem, time_limit, workers, method=method):
+            options = {"time_limit": time_limit, "workers": workers, "warm_start": method == "auto"}
+            return sw.solve(problem, method, **options)
+
+        problems = {f"{name} by {method}": sw.read(f"taillard/{name}")}
         runs = (
-            harness.measure(harness.shopwright, f"taillard/{name}", time_limit=limit, **options)
-            for limit in limits
+            harness.run(given, problems, [whole_call], fresh=True, time_limit=t) for t in limits
         )
-        harness.row(name, f"`{method}`", *(f"{run.seconds:.2f}" for run in runs))
+        harness.line(name, f"`{method}`", *(f"{row.seconds:.2f}" for (row,) in runs))
+
+
+def listed_order(problem: sw.Problem) -> dict:
+    return {"sequence": list(problem.job_names)}
+
+
+def validation(_) -> None:
+    """The whole call, with starting the processes, and without shrinking."""
+    harness.heading("200 flow shops", "One process, s", "Two, s", "Ratio")
+    for jobs, machines in ((6, 3), (8, 4)):
+
+        def timed(processes: int, size={"jobs": jobs, "machines": machines}) -> float:  # noqa: B006
+            began = time.perf_counter()
+            sw.validate(listed_order, "flow_shop", count=200, shrink=0, processes=processes, **size)
+            return time.perf_counter() - began
+
+        one, two = map(median, zip(*((timed(1), timed(2)) for _ in range(3)), strict=True))
+        harness.line(f"{jobs}x{machines}", f"{one:.1f}", f"{two:.1f}", f"{one / two:.2f}")
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--instances", type=Path, help="the folder of benchmark files")
-    start_up(parser.parse_args().instances)
-    time_limits()
+    harness.main(__doc__, {f.__name__: f for f in (start_up, time_limits, validation)})

@@ -1,4 +1,4 @@
-"""PyJobShop with its default settings on OR-Tools."""
+"""The peers, as functions for `shopwright bench`. Their schedules go through our checker."""
 
 import math
 from itertools import pairwise, permutations
@@ -7,32 +7,90 @@ import shopwright as sw
 from shopwright.models.job_shop.calendar import Calendar
 
 
-def job_shop(problem: sw.JobShop, time_limit: float, workers: int, seed: int) -> tuple:
-    import pyjobshop
+def pyjobshop(problem: sw.Problem, time_limit: float, workers: int, seed: int) -> dict:
+    """With its default settings on OR-Tools."""
+    from pyjobshop import Model
 
-    model = pyjobshop.Model()
-    breaks = {machine.name: machine.breaks or () for machine in problem.machines or ()}
+    model, steps = Model(), _steps(problem)
+    breaks = {m.name: m.breaks for m in problem.machines or () if getattr(m, "breaks", None)}
     machines = {
         m: model.add_machine(breaks=_joined(breaks.get(m, ()))) for m in problem.machine_names
     }
-    families = {name: [] for name in machines}
-    for job in problem.jobs:
-        dates = {"release_date": job.release or 0, "due_date": job.due}
-        owner = model.add_job(weight=job.weight or 1, **dates)
-        tasks = {operation.name: model.add_task(owner) for operation in job.operations}
-        for operation in job.operations:
-            for machine, time in operation.times.items():
-                model.add_mode(tasks[operation.name], machines[machine], time)
-                families[machine].append((tasks[operation.name], operation.family))
-        for later, predecessors in job.predecessors().items():
-            for earlier in predecessors:
-                model.add_end_before_start(tasks[earlier], tasks[later])
-    for machine, table in (problem.changeovers or {}).items():
-        for (first, a), (second, b) in permutations(families[machine], 2):
-            if time := table.get(a, {}).get(b):
-                model.add_setup_time(machines[machine], first, second, time)
+    owners = {
+        job.name: model.add_job(job.weight or 1, job.release or 0, due_date=job.due)
+        for job in problem.jobs
+    }
+    tasks = {key: model.add_task(owners[key[0]]) for key in steps}
+    for key, (times, after, _) in steps.items():
+        for machine, time in times.items():
+            model.add_mode(tasks[key], machines[machine], time)
+        for earlier in after:
+            model.add_end_before_start(tasks[key[0], earlier], tasks[key])
+    queues = {m: [key for key in steps if m in steps[key][0]] for m in machines}
+    for machine, table in (getattr(problem, "changeovers", None) or {}).items():
+        for a, b in permutations(queues[machine], 2):
+            if time := table.get(steps[a][2], {}).get(steps[b][2]):
+                model.add_setup_time(machines[machine], tasks[a], tasks[b], time)
+    for pair in pairwise(machines) if problem.kind == "flow_shop" else ():
+        model.add_same_sequence(
+            *map(machines.get, pair), *([tasks[k] for k in queues[m]] for m in pair)
+        )
     model.set_objective(**{f"weight_{problem.objective}": 1})
-    return _solve(model, time_limit, workers, seed)
+    result = model.solve(
+        time_limit=time_limit, num_workers=workers, display=False, random_seed=seed
+    )
+    if not math.isfinite(result.objective):
+        return {"solution": None}
+    placed = ((problem.machine_names[t.resources[0]], t.start) for t in result.best.tasks)
+    return _answer(steps, placed, result.status.value == "Optimal", result.lower_bound)
+
+
+def textbook(problem: sw.Problem, time_limit: float, workers: int, seed: int) -> dict:
+    """The interval model of a plain shop, with CP-SAT's default settings."""
+    from ortools.sat.python import cp_model
+
+    model, steps = cp_model.CpModel(), _steps(problem)
+    horizon = sum(max(times.values()) for times, *_ in steps.values())
+    starts, ends = ({key: model.new_int_var(0, horizon, "") for key in steps} for _ in range(2))
+    intervals, chosen = {machine: [] for machine in problem.machine_names}, {}
+    for key, (times, after, _) in steps.items():
+        for machine, time in times.items():
+            on = chosen[key, machine] = model.new_bool_var("")
+            intervals[machine].append(
+                model.new_optional_interval_var(starts[key], time, ends[key], on, "")
+            )
+        model.add_exactly_one(chosen[key, machine] for machine in times)
+        for earlier in after:
+            model.add(ends[key[0], earlier] <= starts[key])
+    for own in intervals.values():
+        model.add_no_overlap(own)
+    makespan = model.new_int_var(0, horizon, "")
+    model.add_max_equality(makespan, ends.values())
+    model.minimize(makespan)
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = time_limit, workers
+    solver.parameters.random_seed = seed
+    if (status := solver.solve(model)) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return {"solution": None}
+    placed = ((m, solver.value(starts[key])) for (key, m), on in chosen.items() if solver.value(on))
+    return _answer(steps, placed, status == cp_model.OPTIMAL, solver.best_objective_bound)
+
+
+def _steps(problem: sw.Problem) -> dict:
+    """By job and operation: its times, its predecessors and its family."""
+    if problem.kind == "flow_shop":
+        route = list(zip(problem.operation_names, problem.machine_names, strict=True))
+        return {
+            (job.name, name): ({machine: job.times[k]}, problem.operation_names[:k][-1:], None)
+            for job in problem.jobs
+            for k, (name, machine) in enumerate(route)
+        }
+    return {
+        (job.name, operation.name): (operation.times, after[operation.name], operation.family)
+        for job in problem.jobs
+        for after in [job.predecessors()]
+        for operation in job.operations
+    }
 
 
 def _joined(breaks) -> list[tuple[int, int]]:
@@ -41,28 +99,10 @@ def _joined(breaks) -> list[tuple[int, int]]:
     return list(zip(calendar.begins, calendar.ends, strict=True))
 
 
-def flow_shop(problem: sw.FlowShop, time_limit: float, workers: int, seed: int) -> tuple:
-    import pyjobshop
-
-    model = pyjobshop.Model()
-    machines = [model.add_machine() for _ in problem.machine_names]
-    rows = []
-    for job in problem.jobs:
-        owner = model.add_job()
-        rows.append([model.add_task(owner) for _ in machines])
-        for task, machine, time in zip(rows[-1], machines, job.times, strict=True):
-            model.add_mode(task, machine, time)
-        for earlier, later in pairwise(rows[-1]):
-            model.add_end_before_start(earlier, later)
-    columns = list(map(list, zip(*rows, strict=True)))
-    for first, second in pairwise(range(len(machines))):
-        model.add_same_sequence(machines[first], machines[second], columns[first], columns[second])
-    return _solve(model, time_limit, workers, seed)
-
-
-def _solve(model, time_limit: float, workers: int, seed: int) -> tuple:
-    result = model.solve(
-        time_limit=time_limit, num_workers=workers, display=False, random_seed=seed
-    )
-    objective = round(result.objective) if math.isfinite(result.objective) else None
-    return result.status.value.lower(), objective, result.lower_bound
+def _answer(steps: dict, placed, is_proved: bool, bound: float) -> dict:
+    operations = [
+        {"job": job, "operation": name, "machine": machine, "start": start}
+        for (job, name), (machine, start) in zip(steps, placed, strict=True)
+    ]
+    status = "optimal" if is_proved else "feasible"
+    return {"status": status, "bound": bound, "solution": {"operations": operations}}

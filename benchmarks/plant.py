@@ -1,73 +1,71 @@
 """Seeded shops with alternatives, changeovers and releases, beside PyJobShop; and the baselines."""
 
 import itertools
-import json
-import tempfile
-from pathlib import Path
 from statistics import mean
 
 import harness
-import peer
 
 import shopwright as sw
 
 FIELDS = {"flexibility": 0.5, "families": 5, "releases": 0.5, "max_weight": 4}
 BASELINES = ["hill_climbing", "tabu_search", "annealing", "genetic"]
-SEEDS = (1, 2)
 
 
-def plants(arguments, options: dict) -> None:
-    solvers = [harness.shopwright] + [peer.job_shop] * (not arguments.no_peer)
-    harness.heading(
-        "Size", "Objective", "Breaks", "Seed", "Shopwright", "s", "PyJobShop", "s", "Ahead by"
-    )
-    sizes, objectives = [(30, 10), (100, 20)], ["makespan", "total_tardiness"]
-    for (jobs, machines), objective, breaks, seed in itertools.product(
-        sizes, objectives, (0, 4), SEEDS
-    ):
-        recipe = {"jobs": jobs, "machines": machines, "objective": objective, "breaks": breaks}
-        problem = sw.generate("job_shop", seed=seed, **recipe, **FIELDS)
-        sw.solve(problem, max_iterations=1)
-        with tempfile.TemporaryDirectory() as folder:
-            Path(folder, "shop.json").write_text(json.dumps(problem.to_dict()))
-            runs = [harness.measure(solver, f"{folder}/shop.json", **options) for solver in solvers]
-        ahead = f"{1 - runs[0].objective / runs[-1].objective:.0%}" if runs[-1].objective else ""
-        cells = (cell for run in runs for cell in (harness.cell(run), f"{run.seconds:.1f}"))
-        harness.row(f"{jobs}x{machines}", objective, breaks, seed, *cells, ahead)
-
-
-def _runs(problem: sw.Problem, method: str, evaluations: int, count: int) -> list[float]:
-    options = {"max_iterations": evaluations, "workers": 1}
-    return [sw.solve(problem, method, seed=seed, **options).objective for seed in range(count)]
-
-
-def lines(arguments, options: dict) -> None:
-    """The paper's experiment: 10n² evaluations, 30 runs. The mean excess in per cent."""
-    harness.heading("Instance", "Size", *BASELINES)
-    for name in (f"fs{number:03}" for number in range(1, 90, 10)):
-        problem, best = sw.read(f"taillard/{name}"), harness.best_known()[name]
-        values = (_runs(problem, m, 10 * len(problem.jobs) ** 2, 30) for m in BASELINES)
-        size = f"{len(problem.jobs)}x{len(problem.machine_names)}"
-        harness.row(name, size, *(f"{100 * (mean(own) / best - 1):.2f}%" for own in values))
-
-
-def shops(arguments, options: dict) -> None:
-    """The best and the mean of ten runs, as in the paper's Table 4.1."""
-    sources = harness.find(["la16", "la26", "la31"], arguments)
-    harness.heading("Instance", "Optimum", *BASELINES)
-    for name, source in sources.items():
-        values = (_runs(sw.read(source), method, 200_000, 10) for method in BASELINES)
-        harness.row(
-            name, harness.best_known()[name], *(f"{min(v)} ({mean(v):.0f})" for v in values)
+def generated(sizes, objectives, **fields) -> dict:
+    return {
+        f"{jobs}x{machines}, {objective}, {breaks} breaks, seed {seed}": sw.generate(
+            "job_shop",
+            seed=seed,
+            jobs=jobs,
+            machines=machines,
+            objective=objective,
+            breaks=breaks,
+            **FIELDS | fields,
         )
+        for (jobs, machines), objective, breaks, seed in itertools.product(
+            sizes, objectives, (0, 4), (1, 2)
+        )
+    }
 
 
-def main() -> None:
-    sets = {"plants": plants, "lines": lines, "shops": shops}
-    arguments, options = harness.arguments(__doc__, sets)
-    for chosen in arguments.sets:
-        sets[chosen](arguments, options)
+def plants(given) -> None:
+    problems = generated([(30, 10), (100, 20)], ["makespan", "total_tardiness"])
+    harness.compare(given, problems, ["pyjobshop"])
+
+
+def within_reach(given) -> None:
+    """Tardiness where the peer finds schedules: without changeovers, or at half the size."""
+    problems = generated([(30, 10)], ["total_tardiness"], families=0)
+    harness.compare(
+        given, {f"{name}, no changeovers": p for name, p in problems.items()}, ["pyjobshop"]
+    )
+    harness.compare(given, generated([(15, 5)], ["total_tardiness"]), ["pyjobshop"])
+
+
+def _by_method(given, name: str, problem: sw.Problem, evaluations: int, runs: int) -> list[list]:
+    rows = harness.run(
+        given, {name: problem}, BASELINES, range(runs), workers=1, max_iterations=evaluations
+    )
+    return [rows[k :: len(BASELINES)] for k in range(len(BASELINES))]
+
+
+def lines(given) -> None:
+    """The paper's experiment: 10n² evaluations, 30 runs. The mean excess."""
+    harness.heading("Instance", "Size", *BASELINES)
+    for name, problem in harness.read(given, [f"fs{n:03}" for n in range(1, 90, 10)]).items():
+        runs = _by_method(given, name, problem, 10 * len(problem.jobs) ** 2, 30)
+        size = f"{len(problem.jobs)}x{len(problem.machine_names)}"
+        harness.line(name, size, *(f"{mean(row.excess for row in own):.2%}" for own in runs))
+
+
+def shops(given) -> None:
+    """The best and the mean of ten runs, as in the paper's Table 4.1."""
+    harness.heading("Instance", "Optimum", *BASELINES)
+    for name, problem in harness.read(given, ["la16", "la26", "la31"]).items():
+        runs = _by_method(given, name, problem, 200_000, 10)
+        values = ([row.objective for row in own] for own in runs)
+        harness.line(name, runs[0][0].best_known, *(f"{min(v)} ({mean(v):.0f})" for v in values))
 
 
 if __name__ == "__main__":
-    main()
+    harness.main(__doc__, {f.__name__: f for f in (plants, within_reach, lines, shops)})

@@ -4,7 +4,6 @@ The paper gives no distributions. Times are 1..99, limits let 80% of each time b
 budget is 0.1, 0.5 or 0.9 of the sum of its machine's limits.
 """
 
-from itertools import product
 from statistics import mean, median
 
 import harness
@@ -14,44 +13,42 @@ import shopwright as sw
 BUDGETS = (0.1, 0.5, 0.9)
 
 
-def two_machines(options: dict) -> None:
+def generated(budgets_and_seeds, **recipe) -> dict:
+    return {
+        f"seed {seed}": sw.generate("resource_flow_shop", seed=seed, budget=budget, **recipe)
+        for seed, budget in budgets_and_seeds
+    }
+
+
+def two_machines(given) -> None:
     """30 instances for each size and budget, with a resource of rate 1 on the first machine."""
     harness.heading("Jobs", "Proved", "Within 2 s", "Slowest, s", "Heuristic's mean error", "Worst")
     for jobs in (25, 50, 75, 100):
-        proofs, errors = [], []
-        for seed, (budget, _) in enumerate(product(BUDGETS, range(30))):
-            recipe = {"machines": 2, "budgeted": 1, "rates": [1], "budget": budget}
-            problem = sw.generate("resource_flow_shop", seed=seed, jobs=jobs, **recipe)
-            result = sw.solve(problem, **options)
-            proofs += [result.runtime] * (result.status == "optimal")
-            errors.append(sw.solve(problem, "johnson_like").objective / result.objective - 1)
-        quick = sum(seconds <= 2 for seconds in proofs)
+        budgets = enumerate(budget for budget in BUDGETS for _ in range(30))
+        problems = generated(budgets, jobs=jobs, machines=2, budgeted=1, rates=[1])
+        rows = harness.run(given, problems, ["auto", "johnson_like"])
+        proofs = harness.proved(rows[::2])
+        errors = [b.objective / a.objective - 1 for a, b in zip(rows[::2], rows[1::2], strict=True)]
         figures = f"{max(proofs):.2f}", f"{mean(errors):.4%}", f"{max(errors):.3%}"
-        harness.row(jobs, f"{len(proofs)} of {len(errors)}", quick, *figures)
+        harness.line(jobs, f"{len(proofs)} of {len(errors)}", sum(s <= 2 for s in proofs), *figures)
 
 
-def five_machines(options: dict) -> None:
+def five_machines(given) -> None:
     """25 instances of 20 jobs, with rates of 0.5, 1 or 2 on every machine."""
     harness.heading("Budget", "Proved", "Median, s", "Slowest proof, s", "Largest gap")
-    sw.solve(sw.generate("resource_flow_shop"), "search", max_iterations=1)
     for first, budget in enumerate(BUDGETS):
-        recipe = {"jobs": 20, "machines": 5, "budget": budget}
-        problems = (
-            sw.generate("resource_flow_shop", seed=s, **recipe) for s in range(first, 25, 3)
+        rows = harness.run(
+            given, generated(((s, budget) for s in range(first, 25, 3)), jobs=20, machines=5)
         )
-        results = [sw.solve(problem, **options) for problem in problems]
-        proofs = [result.runtime for result in results if result.status == "optimal"]
-        harness.row(
+        proofs = harness.proved(rows)
+        harness.line(
             budget,
-            f"{len(proofs)} of {len(results)}",
-            f"{median(result.runtime for result in results):.2f}",
+            f"{len(proofs)} of {len(rows)}",
+            f"{median(row.seconds for row in rows):.2f}",
             f"{max(proofs, default=0):.2f}",
-            f"{max(result.gap for result in results):.2%}",
+            f"{max(1 - row.bound / row.objective for row in rows):.2%}",
         )
 
 
 if __name__ == "__main__":
-    experiments = {"two_machines": two_machines, "five_machines": five_machines}
-    arguments, options = harness.arguments(__doc__, experiments, time_limit=60)
-    for name in arguments.sets:
-        experiments[name](options)
+    harness.main(__doc__, {f.__name__: f for f in (two_machines, five_machines)}, time_limit=60)
