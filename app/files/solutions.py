@@ -40,7 +40,7 @@ def read_answer(source: str) -> object:
     """The content of a result or a solution, in JSON or as a table."""
     content = read_file(source)
     if workbook.is_workbook(content):
-        return schedule_in(workbook.sheets_in(content))
+        return schedule_in(workbook.sheets_in(content, "schedule"))
     text = decode(content)
     is_json = not text.strip() or text.lstrip()[0] in "{["
     return load_json(text) if is_json else schedule_in([delimited.sheet_in(text)])

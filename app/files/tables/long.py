@@ -84,7 +84,7 @@ class LongTable:
             key = " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split())
             if (other := spellings.setdefault(key, name)) != name:
                 raise table.fault(
-                    f"is {shown(name)} the same as {shown(other)} above? Spell them alike, or further apart",
+                    f"is {shown(name)} the same as {shown(other)} above? Spell them alike",
                     line,
                     column,
                 )

@@ -67,10 +67,8 @@ class Numbers:
         self._first: dict[bool, Cell] = {}
         for sheet in sheets:
             self._point_is_usual &= sheet.delimiter != ";"
-            for line in sheet.lines:
-                self._has_seconds |= any(
-                    c.total_seconds() % 60 for c in map(_clock, line.cells) if c
-                )
+            clocks = (_clock(cell) for line in sheet.lines for cell in line.cells)
+            self._has_seconds |= any(clock.total_seconds() % 60 for clock in clocks if clock)
 
     def learn(self, cells: Iterable[Cell]) -> None:
         """Find the decimal mark from cells that are meant as numbers; names say nothing."""

@@ -25,16 +25,16 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((_ZIP, _OLD_OR_LOCKED))
 
 
-def sheets_in(data: bytes) -> list[Sheet]:
-    """Those that hold anything. Formulas count with the values that were saved with them."""
+def sheets_in(data: bytes, wanted: str | None = None) -> list[Sheet]:
+    """Those that hold anything; or the `wanted` one, if it is there. Formulas count as saved."""
     if data.startswith(_OLD_OR_LOCKED):
         raise InputError("this is an .xls file or has a password; save it as a plain .xlsx")
     try:
         _require_modest(data)
         with warnings.catch_warnings(action="ignore", category=UserWarning):
-            sheets = list(_sheets(data, values=False))
+            sheets = list(_sheets(data, wanted, values=False))
             if any(_NOT_COMPUTED in line.cells for sheet in sheets for line in sheet.lines):
-                sheets = list(map(_with_values, sheets, _sheets(data, values=True)))
+                sheets = list(map(_with_values, sheets, _sheets(data, wanted, values=True)))
     except InputError:
         raise
     # A damaged workbook fails anywhere in the zip, XML and openpyxl code, and with any error.
@@ -53,14 +53,14 @@ def _require_modest(data: bytes) -> None:
         raise InputError(f"the workbook has {len(parts):,} parts, and the most is {_MOST_PARTS:,}")
 
 
-def _sheets(data: bytes, values: bool) -> Iterator[Sheet]:
+def _sheets(data: bytes, wanted: str | None, values: bool) -> Iterator[Sheet]:
     import openpyxl
 
     book = openpyxl.load_workbook(
         io.BytesIO(data), read_only=True, data_only=values, keep_links=False
     )
     count = 0
-    for sheet in book.worksheets:
+    for sheet in [s for s in book.worksheets if s.title == wanted] or book.worksheets:
         # The size that a sheet declares may be wrong, either way.
         sheet.reset_dimensions()
         lines = []
@@ -86,7 +86,7 @@ def _cell(cell: Any) -> Cell:
         return cleaned(value)
     if isinstance(value, datetime.time):
         return datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
-    if type(value) is int and value >= 0 and re.fullmatch("00+", cell.number_format or ""):
+    if type(value) is int and cell.has_style and re.fullmatch("00+", cell.number_format or ""):
         digits = Digits(value)
         digits.text = str(value).zfill(len(cell.number_format))
         return digits
@@ -124,6 +124,9 @@ def write_sheets(sheets: Mapping[str, Rows], path: Path) -> None:
     book, bold = openpyxl.Workbook(write_only=True), Font(bold=True)
     for name, rows in sheets.items():
         sheet = book.create_sheet(name)
+        # Without its size at the top, a reader has to go through the whole sheet to find it.
+        size = f"A1:{get_column_letter(len(rows[0]))}{len(rows)}"
+        sheet.calculate_dimension = lambda size=size: size
         sheet.freeze_panes = "A2"
         for k in range(len(rows[0])):
             width = max(len(str(row[k])) for row in rows[:200] if k < len(row))
