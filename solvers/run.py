@@ -110,11 +110,16 @@ class Run(Generic[P]):
         return inner
 
     def relaying(
-        self, instance: Reportable[Q], convert: Callable[[Q], P], *, bounds: bool, share: float = 1
+        self,
+        instance: Reportable[Q],
+        convert: Callable[[Q], P | None],
+        *,
+        bounds: bool,
+        share: float = 1,
     ) -> "Run[Q]":
         """The same, which passes each new best plan on to this run, and its `bounds` if so told."""
         inner = self.within(instance, share)
-        inner._on_plan = lambda plan: self.offer(convert(plan))
+        inner._on_plan = lambda plan: None if (own := convert(plan)) is None else self.offer(own)
         inner._on_bound = self.raise_bound if bounds else inner._on_bound
         return inner
 

@@ -19,18 +19,18 @@ def climb(
     trials: Sequence[Trial], tried: Try, steps: int, seed: int, on_worse: Callable[[Trial], None]
 ) -> None:
     """From the worst of `trials`. Each number stays within what its field has in them."""
-    rated = [trial for trial in trials if trial._excess is not None]
+    rated = [trial for trial in trials if trial.least_gap is not None]
     if not rated:
         return
     rng, ranges = random.Random(seed), _ranges([trial.problem for trial in trials])
-    worst = max(rated, key=lambda trial: trial._excess or 0)
+    worst = max(rated, key=lambda trial: trial.least_gap or 0)
     for done in range(0, steps, _BATCH):
         problems = [_mutated(worst.problem, ranges, rng) for _ in range(min(_BATCH, steps - done))]
         for trial in tried(problems):
             if trial.finding in FAULTS:
                 on_worse(trial)
                 return
-            if trial._excess is not None and trial._excess >= (worst._excess or 0):
+            if trial.least_gap is not None and trial.least_gap >= (worst.least_gap or 0):
                 on_worse(worst := trial)
 
 

@@ -40,7 +40,7 @@ def page(report: "Validation") -> str:
         if report.smallest.best_solution is not None:
             parts.append(_image(report.plot(), "The heuristic's schedule above the best one"))
         parts.append(f"<pre>{escape(dump_json(report.smallest.problem.to_dict()))}</pre>")
-    worst = sorted(report.trials, key=lambda t: (t.finding not in FAULTS, -(t._excess or 0)))
+    worst = sorted(report.trials, key=lambda t: (t.finding not in FAULTS, -(t.least_gap or 0)))
     rows = (
         (t.problem.name, t.finding, brief(t.objective), brief(t.best), brief(t.bound),
          _share(t.gap), _share(t.bound_gap), f"{t.runtime:.3g}", t.message)

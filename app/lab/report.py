@@ -57,7 +57,7 @@ class Validation:
     @property
     def passed(self) -> bool:
         """It ran to the end, nothing failed, and no schedule beats it by more than `max_gap`."""
-        worst = max((trial._excess or 0 for trial in self._all), default=0)
+        worst = max((trial.least_gap or 0 for trial in self._all), default=0)
         is_close = self.max_gap is None or worst <= self.max_gap
         return is_close and not self.failures and not self.interrupted
 
@@ -196,11 +196,11 @@ class Validation:
 
 
 def verdict_on(trial: Trial) -> str:
-    if trial._excess is None:
+    if trial.least_gap is None:
         # A program's own words go to a terminal.
         message = "".join(c if c.isprintable() else " " for c in trial.message)
         return f"{trial.finding.replace('_', ' ')}: {message}"
-    return f"{brief(trial.objective)} against {brief(trial.best)}, a gap of {trial._excess:.2%}"
+    return f"{brief(trial.objective)} against {brief(trial.best)}, a gap of {trial.least_gap:.2%}"
 
 
 def _row(trial: Trial) -> dict[str, Any]:

@@ -68,7 +68,7 @@ def _is_alike(found: Trial, other: Trial, least_gap: float) -> bool:
     if other.finding != found.finding:
         return False
     if found.finding == "suboptimal":
-        return (other._excess or 0) >= least_gap
+        return (other.least_gap or 0) >= least_gap
     if found.finding == "crashed":
         return _place(other.message) == _place(found.message)
     return found.finding != "invalid" or _wording(other.message) == _wording(found.message)

@@ -51,7 +51,7 @@ class Trial:
     @property
     def gap(self) -> float | None:
         """Over the proved optimum; `None` without one."""
-        return self._excess if self.best == self.bound else None
+        return self.least_gap if self.best == self.bound else None
 
     @property
     def bound_gap(self) -> float | None:
@@ -61,7 +61,7 @@ class Trial:
         return excess(self.objective, self.bound)
 
     @property
-    def _excess(self) -> float | None:
+    def least_gap(self) -> float | None:
         """Over the best value known. The true gap is at least this."""
         if self.objective is None or self.best is None:
             return None

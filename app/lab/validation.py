@@ -133,7 +133,7 @@ class _Study:
         if (worst := self._worst()) is None:
             return
         # What the search has gained, or what fails the gate, is not given up for size.
-        gap, gate = worst._excess or 0, math.nextafter(self._max_gap or 0, math.inf)
+        gap, gate = worst.least_gap or 0, math.nextafter(self._max_gap or 0, math.inf)
         least_gap = gap if self._climbed else gate if gap >= gate else 0
         until = time.monotonic() + seconds
         shrink_trial(
@@ -155,4 +155,4 @@ class _Study:
         trials = [*filter(None, [self._climbed]), *self._in_order()]
         faulty = (trial for fault in FAULTS for trial in trials if trial.finding == fault)
         beaten = (trial for trial in trials if trial.finding == "suboptimal")
-        return next(faulty, None) or max(beaten, key=lambda t: t._excess or 0, default=None)
+        return next(faulty, None) or max(beaten, key=lambda t: t.least_gap or 0, default=None)

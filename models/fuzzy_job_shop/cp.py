@@ -41,10 +41,10 @@ class FuzzyJobShopCp:
 
     def assigned(self, job: str, operation: str, machine: str) -> Any:
         i, index = self._shop.operation_named(job, operation), self._shop.machine_named(machine)
+        if (i, index) in self._assigned:
+            return self._assigned[i, index]
         constant = self.model.new_constant(int(index in self._shop.times[i]))
-        return self._assigned.get(
-            (i, index), self.model.get_bool_var_from_proto_index(constant.index)
-        )
+        return self.model.get_bool_var_from_proto_index(constant.index)
 
     def warm_start(self, plan: Any) -> None:
         hint, timer = self.model.add_hint, self._shop.timed(plan.order, plan.machines)
@@ -111,15 +111,16 @@ class FuzzyJobShopCp:
         for machine, operations in enumerate(shop.candidates()):
             self._checkpoint()
             where = f"{shop.machine_names[machine]},{corner + 1}"
-            intervals = [
-                model.new_optional_fixed_size_interval_var(
-                    self._starts[i, corner],
-                    shop.times[i][machine][corner],
-                    self._assigned.get((i, machine), True),
-                    f"run[{self._labels[i]},{where}]",
-                )
-                for i in operations
-            ]
+            intervals = []
+            for i in operations:
+                run = self._starts[i, corner], shop.times[i][machine][corner]
+                name, there = f"run[{self._labels[i]},{where}]", self._on(i, machine)
+                if there:
+                    intervals.append(
+                        model.new_optional_fixed_size_interval_var(*run, there[0], name)
+                    )
+                else:
+                    intervals.append(model.new_fixed_size_interval_var(*run, name))
             model.add_no_overlap(intervals).with_name(f"no_overlap[{where}]")
 
     def _same_order(self) -> None:

@@ -251,6 +251,8 @@ class JobShopCp:
         name = f"run[{self._labels[i]},{self._shop.machine_names[machine]}]"
         if len(self._spans[i][machine]) > 1:
             span = self._durations[i] + setup
+            if there is True:
+                return model.new_interval_var(start, span, self._ends[i], name)
             return model.new_optional_interval_var(start, span, self._ends[i], there, name)
         size = self._times[i][machine] + setup
         if there is True:

@@ -14,6 +14,8 @@ from shopwright.solvers.run import Run, Stopped
 
 # Of the time that is left, for each question whether some deadlines can be met.
 _SHARE_OF_ONE_TEST = 0.25
+# The quick tests run before the clock is watched, and this many take a part of a second.
+_MOST_TASKS_TESTED = 200_000
 
 
 def conflict(shop: Shop) -> str | None:
@@ -40,7 +42,7 @@ def conflict(shop: Shop) -> str | None:
             {shop.jobs[task.operation] for task in tasks}, key=lambda j: dates[shop.lasts[j][0]]
         )
         if is_overloaded(jobs):
-            names = _naming(shop, _fewest(jobs, is_overloaded))
+            names = _naming(shop, _fewest(jobs, is_overloaded, _MOST_TASKS_TESTED // len(tasks)))
             return f"{names}: there is too much work on {shop.machine_names[machine]}"
     return None
 
@@ -70,6 +72,15 @@ def explain(kind: Kind[Shop, Schedule], shop: Shop, run: Run[Schedule]) -> None:
     _fewest(sorted(jobs, key=lambda j: dates[shop.lasts[j][0]]), is_impossible)
 
 
+def as_due_dates(shop: Shop, objective: str) -> Shop:
+    """The same shop, in which a deadline may be missed at a cost."""
+    jobs = tuple(
+        job.model_copy(update={"due": job.deadline, "deadline": None, "weight": None})
+        for job in shop.problem.jobs
+    )
+    return Shop(shop.problem.model_copy(update={"jobs": jobs, "objective": objective}), shop.past)
+
+
 def _deadlines(shop: Shop) -> list[int]:
     """For each operation, its job's."""
     jobs = shop.problem.jobs
@@ -77,13 +88,18 @@ def _deadlines(shop: Shop) -> list[int]:
     return [own[j] for j in shop.jobs]
 
 
-def _fewest(jobs: Sequence[int], is_impossible: Callable[[Sequence[int]], bool]) -> list[int]:
-    """Drop jobs from the back, many at a time and then fewer, until each one is needed."""
+def _fewest(
+    jobs: Sequence[int], is_impossible: Callable[[Sequence[int]], bool], tests: float = math.inf
+) -> list[int]:
+    """Drop jobs from the back, many at a time and then fewer, until each one is needed or the
+    `tests` have run out."""
     kept, size = list(jobs), len(jobs)
     while size > 1:
         size = math.ceil(min(size, len(kept)) / 2)
         for end in range(len(kept), 0, -size):
             rest = kept[: max(0, end - size)] + kept[end:]
+            if (tests := tests - 1) < 0:
+                return kept
             if rest and is_impossible(rest):
                 kept = rest
     return kept

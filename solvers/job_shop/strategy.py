@@ -3,10 +3,19 @@
 from contextlib import suppress
 from functools import partial
 
+from shopwright.models.job_shop import timing
 from shopwright.models.job_shop.instance import Schedule, Shop
 from shopwright.solvers import exact
+from shopwright.solvers.job_shop import deadlines
 from shopwright.solvers.kind import Kind
-from shopwright.solvers.portfolio import Effort, Search, portfolio, search_briefly, search_method
+from shopwright.solvers.portfolio import (
+    Effort,
+    Search,
+    portfolio,
+    search_alone,
+    search_briefly,
+    search_method,
+)
 from shopwright.solvers.run import Run, Stopped
 
 # Sizes, in operations.
@@ -16,6 +25,7 @@ _PROVABLE = 250
 _PAIRWISE = 600
 _BOUNDABLE = 1000
 
+_DEADLINES_SHARE = 0.4
 _POLISHING_SHARE = 0.12
 _MOST_CP_CHANGEOVERS = 500_000
 _MOST_OPENINGS = 2_000_000
@@ -26,6 +36,8 @@ _Kind = Kind[Shop, Schedule]
 
 def auto(kind: _Kind, shop: Shop, run: Run[Schedule]) -> None:
     kind.begin(shop, run)
+    if shop.size > _SMALL:
+        _meet_deadlines(kind, shop, run)
     effort, searching = _effort(shop, run), run
     is_polished = _is_polished(shop) and run.settings.max_iterations is None
     if is_polished:
@@ -44,6 +56,34 @@ def auto(kind: _Kind, shop: Shop, run: Run[Schedule]) -> None:
     if is_polished:
         run.checkpoint()
         _polish(kind, shop, run)
+
+
+def local_search(kind: _Kind, shop: Shop, run: Run[Schedule]) -> None:
+    kind.begin(shop, run)
+    _meet_deadlines(kind, shop, run)
+    run.checkpoint()
+    search_alone(run, _plant_search(shop, run), patience=200 * shop.size**3)
+
+
+def _meet_deadlines(kind: _Kind, shop: Shop, run: Run[Schedule]) -> None:
+    """If no rule keeps them, minimise by how much they are missed, until they are not."""
+    if run.best is not None:
+        return
+    run.checkpoint()
+    relaxed = deadlines.as_due_dates(shop, "max_lateness")
+    if not _suits_tabu(relaxed):
+        relaxed = deadlines.as_due_dates(shop, "total_tardiness")
+
+    def convert(plan: Schedule) -> Schedule | None:
+        if plan.objective > 0:
+            return None
+        inner.stop()
+        return timing.finished(shop, timing.timed(shop, relaxed.order(plan), plan.machines))
+
+    inner = run.relaying(relaxed, convert, bounds=False, share=_DEADLINES_SHARE)
+    with suppress(Stopped):
+        kind.begin(relaxed, inner)
+        search_alone(inner, _best_search(relaxed, inner), patience=20 * shop.size**3)
 
 
 def by_neighbourhoods(kind: _Kind, shop: Shop, run: Run[Schedule]) -> None:
@@ -175,4 +215,3 @@ def _best_search(shop: Shop, run: Run[Schedule]) -> Search:
 
 
 tabu = search_method(_tabu_search, patience=lambda shop: 20 * shop.size**3)
-local_search = search_method(_plant_search, patience=lambda shop: 200 * shop.size**3)

@@ -70,7 +70,7 @@ def test_export_methods_and_schema(tmp_path):
         (["solve", "taillard/js41", "--time-limit", "inf", "--out", "no/r.json"], "cannot write"),
         (
             ["solve", "taillard/js41", "--time-limit", "inf", "--gantt", "g.bmp"],
-            ".png, .svg or .pdf",
+            ".svg, .pdf or .html",
         ),
         (["solve", FRAMES, "--out", FRAMES], "this is the problem"),
         (["check", FRAMES, FRAMES], "unknown field"),
