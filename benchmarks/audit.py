@@ -23,6 +23,7 @@ import support
 MAKERS = {
     **dict(zip(KINDS, support.AWKWARD, strict=True)),
     "job_shop": support.awkward_plant,
+    "lot_sizing": lambda seed: support.awkward_lots(seed, continuous=seed % 5 == 0),
     "fuzzy_job_shop": support.awkward_fuzzy_shop,
     "fuzzy_flow_shop": support.awkward_fuzzy_line,
 }
@@ -49,7 +50,7 @@ def problem_for(kind: str, seed: int) -> sw.Problem:
 
 
 def judged(problem: sw.Problem, seconds: float) -> tuple[int, list[str]]:
-    """How many methods proved it, and every claim that another method's checked schedule refutes."""
+    """How many methods proved it, and every claim that a checked schedule refutes."""
     results, faults = {}, []
     for method in sw.methods(problem):
         count = None if method in EXACT else 2 if method == "lns" else 100

@@ -16,7 +16,7 @@ from shopwright.solvers.job_shop.giffler_thompson import RULES, dispatch
 from shopwright.solvers.kind import Method
 from shopwright.solvers.registry import KINDS
 
-from support import FRAMES, python, shop
+from support import FRAMES, python, shop, step
 
 # No method proves this one in hours, so a solve that returns was stopped.
 HARD = sw.read("taillard/js41")
@@ -264,3 +264,14 @@ def test_cp_sats_cuts_cannot_remove_the_optimum_of_large_times(plant):
     plant(cp_parameters=lambda shop, workers: {"linearization_level": 2})
     result = sw.solve(problem, "cp", warm_start=False, workers=1)
     assert (result.status, result.objective) == ("optimal", 3 * big + 6)
+
+
+def test_a_restart_of_highs_cannot_remove_the_optimum():
+    problem = shop(
+        [("M1", 0.3), step("M3", 0.8, setup=0.4), step("M2", 0.6, after=["O1", "O2"])],
+        [step("M3", 0.5, setup=0.1), step("M1", 1, after=[]), ("M2", 0.7)],
+        [("M3", 0.4), ("M2", 0.5), ("M1", 0.9)],
+        objective="total_completion",
+    )
+    result = sw.solve(problem, "mip", warm_start=False, workers=1)
+    assert (result.status, result.objective) == ("optimal", 6.7)
