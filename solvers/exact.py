@@ -1,10 +1,12 @@
-"""The methods `mip`, `cp` and `enumerate`, as far as they are the same for every kind."""
+"""The methods `auto`, `mip`, `cp` and `enumerate`, as far as they are the same for every kind."""
 
 import math
 from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any
 
 from shopwright.models.instance import P
-from shopwright.solvers.kind import I, Kind
+from shopwright.solvers.kind import I, Kind, Method, Refusal
 from shopwright.solvers.portfolio import Search, search_alone, search_briefly
 from shopwright.solvers.run import Run
 
@@ -13,9 +15,27 @@ _ENUMERABLE = 2_000_000
 UNFINISHED = "stopped before it had made the best of the given order"
 
 
-def solve_mip(kind: Kind[I, P], instance: I, run: Run[P]) -> None:
-    _warm_start(kind, instance, run)
-    prove_with_mip(kind, instance, run)
+def auto(summary: str, solve: Callable[[Kind[I, P], I, Run[P]], None]) -> Method[I, P]:
+    return Method("auto", summary, solve, exact=True)
+
+
+def mip(summary: str, refusal: Refusal[I]) -> Method[I, Any]:
+    solve = partial(_from_warm_start, prove_with_mip)
+    return Method("mip", summary, solve, exact=True, refusal=refusal)
+
+
+def cp(summary: str, refusal: Refusal[I]) -> Method[I, Any]:
+    solve = partial(_from_warm_start, prove_with_cp)
+    return Method("cp", summary, solve, exact=True, refusal=refusal)
+
+
+def enumeration(
+    summary: str, plans: Callable[[I], Iterable[P | None]], refusal: Refusal[I]
+) -> Method[I, P]:
+    def solve(_: Kind[I, P], instance: I, run: Run[P]) -> None:
+        _try_all(plans(instance), run)
+
+    return Method("enumerate", summary, solve, exact=True, refusal=refusal)
 
 
 def prove_with_mip(kind: Kind[I, P], instance: I, run: Run[P]) -> None:
@@ -23,11 +43,6 @@ def prove_with_mip(kind: Kind[I, P], instance: I, run: Run[P]) -> None:
     from shopwright.solvers import highs
 
     highs.optimise(kind, instance, run)
-
-
-def solve_cp(kind: Kind[I, P], instance: I, run: Run[P]) -> None:
-    _warm_start(kind, instance, run)
-    prove_with_cp(kind, instance, run)
 
 
 def prove_with_cp(kind: Kind[I, P], instance: I, run: Run[P]) -> None:
@@ -49,19 +64,6 @@ def any_with_cp(kind: Kind[I, P], instance: I, run: Run[P]) -> None:
     from shopwright.solvers import cpsat
 
     cpsat.optimise(kind, instance, run, stop_after_first_solution=True)
-
-
-def overflow(variables: int, horizon: int) -> str | None:
-    """CP-SAT needs the sum of all domains to fit into 64 bits, with room to spare."""
-    if 4 * variables * horizon >= 2**63:
-        return "the times would overflow CP-SAT's 64-bit integers"
-    return None
-
-
-def solve_by_enumeration(
-    plans: Callable[[I], Iterable[P | None]], _: Kind[I, P], instance: I, run: Run[P]
-) -> None:
-    _try_all(plans(instance), run)
 
 
 def _try_all(plans: Iterable[P | None], run: Run[P]) -> None:
@@ -96,8 +98,11 @@ def search_or_enumerate(
     _try_all(plans(), run)
 
 
-def _warm_start(kind: Kind[I, P], instance: I, run: Run[P]) -> None:
+def _from_warm_start(
+    prove: Callable[[Kind[I, P], I, Run[P]], None], kind: Kind[I, P], instance: I, run: Run[P]
+) -> None:
     if run.settings.warm_start:
         kind.begin(instance, run)
         run.checkpoint()
         kind.improve(instance, run)
+    prove(kind, instance, run)

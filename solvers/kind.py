@@ -2,7 +2,7 @@
 
 import random
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from importlib import import_module
 from typing import Any, Generic, NoReturn, TypeVar
 
@@ -16,6 +16,7 @@ from shopwright.models.times import Exact
 from shopwright.solvers.run import Run
 
 I = TypeVar("I", bound=Instance[Any])  # noqa: E741
+Refusal = Callable[[I], str | None]
 
 
 def lazily(module: str, name: str) -> Callable[[Any, Window, Checkpoint], Any]:
@@ -38,8 +39,9 @@ class Method(Generic[I, P]):
     name: str
     summary: str
     solve: Callable[["Kind[I, P]", I, Run[P]], None]
+    _: KW_ONLY
     exact: bool = False
-    refusal: Callable[[I], str | None] = _no_reason
+    refusal: Refusal[I] = _no_reason
     keeps_order: Callable[[I], bool] | None = None
     """Set if it takes the job order as given; says whether it makes the best of that order."""
 

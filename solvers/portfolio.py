@@ -168,8 +168,10 @@ def _alternate(
 def _load(run: Run[P], search: Search, last_chance: Callable[[], None]) -> None:
     from shopwright.solvers import compiled
 
+    run.renew()
     run.checkpoint()
     compiled.load(run, search.load, last_chance)
+    run.renew()
     run.checkpoint()
 
 

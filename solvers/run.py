@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import Generic, TypeVar
 
 from shopwright.models.errors import SolverError
@@ -68,6 +69,7 @@ class Run(Generic[P]):
         self.message: str | None = None
         self._deadline = settings.time_limit - min(reserve, settings.time_limit / 2)
         self._began = 0.0
+        self._allowance: Callable[[], float] | None = None
         self._is_outer_done: Callable[[], bool] = lambda: False
         self._on_plan: Callable[[P], None] = lambda _: None
         self._on_bound: Callable[[Exact], None] = lambda _: None
@@ -103,11 +105,16 @@ class Run(Generic[P]):
         """A run on another problem, for a share of the time left. It ends when this one does."""
         inner: Run[Q] = Run(instance, self.settings, self.clock)
         share = 1 if self.settings.max_iterations is not None else share
-        inner._began = self.clock.elapsed
-        left = self.remaining if share == 1 or math.isfinite(self.remaining) else DEFAULT_TIME_LIMIT
-        inner._deadline = inner._began + share * left
+        inner._allowance = partial(self._seconds_for, share)
         inner._is_outer_done = lambda: self.done
+        inner.renew()
         return inner
+
+    def renew(self) -> None:
+        """Count a share of the time from now, so that loading a solver does not use it up."""
+        if self._allowance is not None:
+            self._began = self.clock.elapsed
+            self._deadline = self._began + self._allowance()
 
     def relaying(
         self,
@@ -121,6 +128,12 @@ class Run(Generic[P]):
         inner = self.within(instance, share)
         inner._on_plan = lambda plan: None if (own := convert(plan)) is None else self.offer(own)
         inner._on_bound = self.raise_bound if bounds else inner._on_bound
+        return inner
+
+    def stage(self, share: float) -> "Run[P]":
+        """The same on this run's own problem, from its best plan and its bound."""
+        inner = self.relaying(self.instance, lambda plan: plan, bounds=True, share=share)
+        inner.best, inner.bound = self.best, self.bound
         return inner
 
     def stop(self) -> None:
@@ -175,6 +188,10 @@ class Run(Generic[P]):
             worker.join()
         for worker in workers:
             worker.reraise()
+
+    def _seconds_for(self, share: float) -> float:
+        is_bounded = share == 1 or math.isfinite(self.remaining)
+        return share * (self.remaining if is_bounded else DEFAULT_TIME_LIMIT)
 
     def _settle(self) -> None:
         if self.best is not None:

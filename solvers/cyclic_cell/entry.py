@@ -1,14 +1,12 @@
 """The registry entry of the cyclic cell."""
 
-from functools import partial
-
 from shopwright.models.cyclic_cell import report
 from shopwright.models.cyclic_cell.check import check
 from shopwright.models.cyclic_cell.generate import generate
 from shopwright.models.cyclic_cell.instance import Cell, Rounds
 from shopwright.models.cyclic_cell.problem import CyclicCell
 from shopwright.solvers import exact
-from shopwright.solvers.cyclic_cell import strategy
+from shopwright.solvers.cyclic_cell import bounds, enumeration, strategy
 from shopwright.solvers.kind import Kind, Method, lazily
 
 CYCLIC_CELL: Kind[Cell, Rounds] = Kind(
@@ -17,7 +15,7 @@ CYCLIC_CELL: Kind[Cell, Rounds] = Kind(
     check=check,
     generate=generate,
     prepare=Cell,
-    bounds={"shared_work": strategy.shared_work},
+    bounds={"shared_work": bounds.shared_work},
     construct=strategy.construct,
     improve=strategy.improve,
     build_mip=lazily("cyclic_cell.mip", "CyclicCellMip"),
@@ -26,26 +24,14 @@ CYCLIC_CELL: Kind[Cell, Rounds] = Kind(
     remarks=report.remarks,
     drawing=report.drawing,
     methods=[
-        Method("auto", "the search and a model together", strategy.auto, True),
-        Method(
-            "cp", "a circuit for each machine, on CP-SAT", exact.solve_cp, True, strategy.cp_refusal
+        exact.auto("the search and a model together", strategy.auto),
+        exact.cp("a circuit for each machine, on CP-SAT", strategy.cp_refusal),
+        exact.mip("Euler circuits of the types, on HiGHS", strategy.mip_refusal),
+        exact.enumeration(
+            "all rounds of a tiny part set", enumeration.all_rounds, enumeration.refusal
         ),
         Method(
-            "mip",
-            "Euler circuits of the types, on HiGHS",
-            exact.solve_mip,
-            True,
-            strategy.mip_refusal,
-        ),
-        Method(
-            "enumerate",
-            "all rounds of a tiny part set",
-            partial(exact.solve_by_enumeration, strategy.all_rounds),
-            True,
-            strategy.enumeration_refusal,
-        ),
-        Method(
-            "tour_search", "local search on one round, or annealing on several", strategy.by_search
+            "local_search", "tour search on one round, or annealing on several", strategy.by_search
         ),
         Method(
             "lpt",

@@ -1,6 +1,5 @@
-"""The bounds and methods of the cyclic cell."""
+"""The methods of the cyclic cell."""
 
-from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 
@@ -11,6 +10,7 @@ from shopwright.solvers import exact
 from shopwright.solvers.cyclic_cell import packing
 from shopwright.solvers.kind import Kind
 from shopwright.solvers.portfolio import Effort, Search, portfolio, search_briefly, search_method
+from shopwright.solvers.refusals import overflow, too_many
 from shopwright.solvers.run import Run, Stopped
 
 _Kind = Kind[Cell, Rounds]
@@ -19,27 +19,10 @@ _Run = Run[Rounds]
 # Sizes, in jobs a cycle.
 _TINY = 8
 _MOST_IN_A_TOUR = 1000
-_MOST_ENUMERATED = 9
 
 _MOST_ARCS = 150_000
 _FEW_ARCS = 600
 _WARM_START_ITERATIONS = 300_000
-
-
-def shared_work(cell: Cell) -> int:
-    """Each job with its shortest setup, spread over the machines; and the longest of them."""
-    least = np.array(cell.times)
-    if cell.has_setups:
-        setups = cell.setups.copy()
-        if cell.machines == 1 < cell.size:
-            # A type with one copy cannot follow itself.
-            lone = np.flatnonzero(np.array(cell.copies) == 1)
-            setups[lone, lone] = setups.max()
-        least += setups.min(axis=0)
-    jobs, machines = np.sort(least[cell.part_set])[::-1], cell.machines
-    # Of the m + 1 longest jobs, two share a machine.
-    pair = jobs[machines - 1 : machines + 1].sum()
-    return int(max(-(-jobs.sum() // machines), jobs[0], pair))
 
 
 def construct(cell: Cell, run: _Run) -> None:
@@ -70,13 +53,8 @@ def auto(kind: _Kind, cell: Cell, run: _Run) -> None:
     run.checkpoint()
     # The MIP counts by type, so it is the better proof for many copies of few types.
     if cell.has_setups and cell.size > 2 * cell.jobs + _TINY and _mip_arcs(cell) <= _FEW_ARCS:
-        by_type = run.within(cell, 0.5)
-        assert run.best is not None
-        by_type.offer(run.best)
         with suppress(Stopped):
-            exact.prove_with_mip(kind, cell, by_type)
-        run.offer(by_type.best or run.best)
-        run.raise_bound(by_type.bound or 0)
+            exact.prove_with_mip(kind, cell, run.stage(0.5))
     is_provable = cp_refusal(cell) is None
     share = 1 if _is_tour(cell) or cell.size <= 25 or not cell.has_setups else 0.2
     effort = Effort(
@@ -99,43 +77,17 @@ def by_multifit(kind: _Kind, cell: Cell, run: _Run) -> None:
     run.offer(packing.multifit(cell, run.checkpoint))
 
 
-def all_rounds(cell: Cell) -> Iterator[Rounds]:
-    """Each copy in turn goes behind any that is placed, or opens a machine."""
-
-    def extend(orders: list[list[int]], placed: int) -> Iterator[Rounds]:
-        if placed == cell.size:
-            yield cell.evaluate(orders + [[]] * (cell.machines - len(orders)))
-            return
-        job = cell.part_set[placed]
-        for w, order in enumerate(orders):
-            for k in range(1, len(order) + 1):
-                yield from extend(
-                    [*orders[:w], [*order[:k], job, *order[k:]], *orders[w + 1 :]], placed + 1
-                )
-        if len(orders) < cell.machines:
-            yield from extend([*orders, [job]], placed + 1)
-
-    return extend([], 0)
-
-
-def enumeration_refusal(cell: Cell) -> str | None:
-    if cell.size > _MOST_ENUMERATED:
-        return f"it takes up to {_MOST_ENUMERATED} jobs a cycle, and there are {cell.size:,}"
-    return None
-
-
 def packing_refusal(cell: Cell) -> str | None:
     return "it cannot honour 'setups'" if cell.has_setups else None
 
 
 def mip_refusal(cell: Cell) -> str | None:
-    return _too_many(_mip_arcs(cell))
+    return too_many(_mip_arcs(cell), _MOST_ARCS, "choices")
 
 
 def cp_refusal(cell: Cell) -> str | None:
-    if reason := exact.overflow(2 * cell.size, cell.horizon):
-        return reason
-    return _too_many(cell.machines * (cell.size**2 if cell.has_setups else cell.jobs))
+    arcs = cell.machines * (cell.size**2 if cell.has_setups else cell.jobs)
+    return overflow(2 * cell.size, cell.horizon) or too_many(arcs, _MOST_ARCS, "choices")
 
 
 def cp_parameters(cell: Cell, workers: int) -> dict[str, object]:
@@ -146,14 +98,6 @@ def cp_parameters(cell: Cell, workers: int) -> dict[str, object]:
 
 def _mip_arcs(cell: Cell) -> int:
     return cell.machines * cell.jobs * (cell.jobs if cell.has_setups else 1)
-
-
-def _too_many(choices: int) -> str | None:
-    return (
-        f"it would have {choices:,} choices, and takes {_MOST_ARCS:,}"
-        if choices > _MOST_ARCS
-        else None
-    )
 
 
 def _is_tour(cell: Cell) -> bool:

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
 
 from shopwright.models.cyclic_flow_shop import report
 from shopwright.models.cyclic_flow_shop.check import check, count_faults
@@ -13,7 +12,7 @@ from shopwright.models.cyclic_flow_shop.solution import CyclicSolution, CyclicSu
 from shopwright.models.solution import Solution, Verdict
 from shopwright.models.times import rounded
 from shopwright.solvers import exact
-from shopwright.solvers.cyclic_flow_shop import strategy
+from shopwright.solvers.cyclic_flow_shop import bounds, strategy
 from shopwright.solvers.cyclic_flow_shop.strategy import for_given_order
 from shopwright.solvers.kind import Kind, Method, lazily
 
@@ -47,7 +46,7 @@ CYCLIC_FLOW_SHOP: Kind[CyclicLine, Cycle] = Kind(
     check_seconds=7e-5,
     generate=generate,
     prepare=CyclicLine,
-    bounds={"largest_load": strategy.largest_load, "two_machines": strategy.two_machines},
+    bounds={"largest_load": bounds.largest_load, "two_machines": bounds.two_machines},
     construct=strategy.construct,
     improve=strategy.improve,
     build_mip=lazily("cyclic_flow_shop.mip", "CyclicFlowShopMip"),
@@ -55,31 +54,25 @@ CYCLIC_FLOW_SHOP: Kind[CyclicLine, Cycle] = Kind(
     remarks=report.remarks,
     drawing=report.drawing,
     methods=[
-        Method("auto", "the search, with a proof for small part sets", strategy.auto, True),
-        Method("cp", "positional model on CP-SAT", exact.solve_cp, True, strategy.cp_refusal),
-        Method(
-            "mip", "positional Pyomo model on HiGHS", exact.solve_mip, True, strategy.model_refusal
-        ),
-        Method(
-            "enumerate",
-            "every order of a tiny part set",
-            partial(exact.solve_by_enumeration, strategy.all_orders),
-            True,
-            strategy.enumeration_refusal,
+        exact.auto("the search, with a proof for small part sets", strategy.auto),
+        exact.cp("positional model on CP-SAT", strategy.cp_refusal),
+        exact.mip("positional Pyomo model on HiGHS", strategy.model_refusal),
+        exact.enumeration(
+            "every order of a tiny part set", strategy.all_orders, strategy.enumeration_refusal
         ),
         Method(
             "branch_and_bound",
             "depth first over the orders",
             strategy.by_branch_and_bound,
-            True,
-            strategy.stations_refusal,
+            exact=True,
+            refusal=strategy.stations_refusal,
         ),
         Method(
             "gilmore_gomory",
             "two machines without a buffer",
             strategy.by_gilmore_gomory,
-            True,
-            strategy.tour_refusal,
+            exact=True,
+            refusal=strategy.tour_refusal,
         ),
         Method("iterated_greedy", "search by insertions", strategy.by_search),
         Method("profile_fitting", "the job that fits best comes next", strategy.by_profile_fitting),

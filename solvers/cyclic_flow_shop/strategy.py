@@ -1,4 +1,4 @@
-"""The bounds and methods of the cyclic flow shop."""
+"""The methods of the cyclic flow shop."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -16,6 +16,7 @@ from shopwright.solvers.portfolio import (
     search_briefly,
     search_method,
 )
+from shopwright.solvers.refusals import overflow, too_many
 from shopwright.solvers.run import Run
 from shopwright.solvers.tours.gilmore_gomory import gilmore_gomory
 
@@ -32,18 +33,6 @@ _MOST_TERMS = 1_000_000
 _MOST_STATIONS = 64
 _MOST_FLOW_NODES = 3000
 _WARM_START_INSERTIONS = 5000
-
-
-def largest_load(line: CyclicLine) -> int:
-    return int(line.times[line.part_set].sum(axis=0).max())
-
-
-def two_machines(line: CyclicLine) -> int:
-    """The best cycle of two neighbours with no buffer between them, were they the whole line."""
-    pairs = (line.times[line.part_set, i : i + 2] for i, places in line.binding if not places)
-    tours = (times[gilmore_gomory(*times.T.tolist())].tolist() for times in pairs)
-    lengths = (sum(max(tour[k - 1][1], job[0]) for k, job in enumerate(tour)) for tour in tours)
-    return max(lengths, default=0)
 
 
 def construct(line: CyclicLine, run: _Run) -> None:
@@ -112,20 +101,15 @@ def all_orders(line: CyclicLine) -> Iterator[Cycle]:
 
 
 def enumeration_refusal(line: CyclicLine) -> str | None:
-    if line.count > _MOST_ENUMERATED:
-        return f"it takes up to {_MOST_ENUMERATED} jobs a cycle, and there are {line.count:,}"
-    return None
+    return too_many(line.count, _MOST_ENUMERATED, "jobs a cycle")
 
 
 def model_refusal(line: CyclicLine) -> str | None:
-    terms = line.count * line.machines * (line.jobs + 5)
-    return (
-        f"it would have {terms:,} terms, and takes {_MOST_TERMS:,}" if terms > _MOST_TERMS else None
-    )
+    return too_many(line.count * line.machines * (line.jobs + 5), _MOST_TERMS, "terms")
 
 
 def cp_refusal(line: CyclicLine) -> str | None:
-    return exact.overflow(1000 + 3 * line.size, line.horizon) or model_refusal(line)
+    return overflow(1000 + 3 * line.size, line.horizon) or model_refusal(line)
 
 
 def tour_refusal(line: CyclicLine) -> str | None:
@@ -148,10 +132,7 @@ def lp_refusal(line: CyclicLine) -> str | None:
 
 
 def flow_refusal(line: CyclicLine) -> str | None:
-    nodes = line.count * _stations(line)
-    if nodes > _MOST_FLOW_NODES:
-        return f"its network would have {nodes:,} nodes, and takes {_MOST_FLOW_NODES:,}"
-    return None
+    return too_many(line.count * _stations(line), _MOST_FLOW_NODES, "nodes in its network")
 
 
 def _stations(line: CyclicLine) -> int:

@@ -1,7 +1,6 @@
 """The flow shop's entry in the registry. Pyomo, OR-Tools and Numba are imported on first use."""
 
 from collections.abc import Callable, Iterator
-from functools import partial
 from itertools import permutations
 
 from shopwright.models.flow_shop import report
@@ -15,6 +14,7 @@ from shopwright.solvers.flow_shop import bounds, neh, strategy
 from shopwright.solvers.flow_shop.strategy import MOST_JOBS_IN_TABLES
 from shopwright.solvers.kind import Kind, Method, lazily
 from shopwright.solvers.portfolio import search_method
+from shopwright.solvers.refusals import too_many
 from shopwright.solvers.run import Run
 
 _MOST_MIP_TERMS = 1_000_000
@@ -22,17 +22,11 @@ _MOST_ENUMERATED_JOBS = 9
 
 
 def positional_refusal(line: LineNames) -> str | None:
-    terms = line.jobs * line.size
-    if terms > _MOST_MIP_TERMS:
-        return f"it would have {terms:,} terms for the jobs' times, and takes {_MOST_MIP_TERMS:,}"
-    return None
+    return too_many(line.jobs * line.size, _MOST_MIP_TERMS, "terms for the jobs' times")
 
 
-def too_many_jobs(most: int, line: LineNames) -> str | None:
-    return f"it takes up to {most} jobs, and there are {line.jobs}" if line.jobs > most else None
-
-
-ENUMERATION_REFUSAL = partial(too_many_jobs, _MOST_ENUMERATED_JOBS)
+def enumeration_refusal(line: LineNames) -> str | None:
+    return too_many(line.jobs, _MOST_ENUMERATED_JOBS, "jobs")
 
 
 def patience(line: LineNames) -> int:
@@ -61,9 +55,7 @@ def _needs(
             )
         if machines is not None and line.machines not in machines:
             return f"it is for two machines, and there are {line.machines}"
-        if most_jobs is not None and line.jobs > most_jobs:
-            return f"it takes up to {most_jobs:,} jobs"
-        return None
+        return None if most_jobs is None else too_many(line.jobs, most_jobs, "jobs")
 
     return refusal
 
@@ -88,38 +80,30 @@ FLOW_SHOP: Kind[Line, Order] = Kind(
     build_cp=lazily("flow_shop.cp", "FlowShopCp"),
     cp_parameters=strategy.cp_parameters,
     methods=[
-        Method("auto", "the best of the algorithms below for the case", strategy.auto, True),
-        Method(
-            "cp", "pairwise or circuit model on CP-SAT", exact.solve_cp, True, strategy.cp_refusal
-        ),
-        Method("mip", "positional Pyomo model on HiGHS", exact.solve_mip, True, positional_refusal),
-        Method(
-            "enumerate",
-            "every sequence of a tiny shop",
-            partial(exact.solve_by_enumeration, _all_orders),
-            True,
-            ENUMERATION_REFUSAL,
-        ),
+        exact.auto("the best of the algorithms below for the case", strategy.auto),
+        exact.cp("pairwise or circuit model on CP-SAT", strategy.cp_refusal),
+        exact.mip("positional Pyomo model on HiGHS", positional_refusal),
+        exact.enumeration("every sequence of a tiny shop", _all_orders, enumeration_refusal),
         Method(
             "branch_and_bound",
             "two-ended, for the makespan",
             search_method(strategy.tree),
-            True,
-            _needs(most_jobs=MOST_JOBS_IN_TABLES),
+            exact=True,
+            refusal=_needs(most_jobs=MOST_JOBS_IN_TABLES),
         ),
         Method(
             "johnson",
             "the makespan on two machines",
             strategy.by_johnson,
-            True,
-            _needs(machines=range(3)),
+            exact=True,
+            refusal=_needs(machines=range(3)),
         ),
         Method(
             "gilmore_gomory",
             "the no-wait makespan on two machines",
             strategy.by_gilmore_gomory,
-            True,
-            _needs(no_wait=True, machines=range(3)),
+            exact=True,
+            refusal=_needs(no_wait=True, machines=range(3)),
         ),
         Method(
             "iterated_greedy",

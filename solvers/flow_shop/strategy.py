@@ -16,6 +16,7 @@ from shopwright.solvers.portfolio import (
     portfolio,
     search_briefly,
 )
+from shopwright.solvers.refusals import overflow, too_many
 from shopwright.solvers.run import Run
 from shopwright.solvers.tours.gilmore_gomory import gilmore_gomory
 
@@ -107,9 +108,9 @@ def tour_search(line: Line, run: Run[Order]) -> Search:
 
 def cp_refusal(line: Line) -> str | None:
     constraints = line.jobs**2 * (1 if line.no_wait else line.machines)
-    if constraints > _MOST_CP_CONSTRAINTS:
-        return f"it would have {constraints:,} constraints, and takes {_MOST_CP_CONSTRAINTS:,}"
-    return exact.overflow(line.size + line.jobs**2 * line.is_tour, line.horizon)
+    variables = line.size + line.jobs**2 * line.is_tour
+    too_large = too_many(constraints, _MOST_CP_CONSTRAINTS, "constraints")
+    return too_large or overflow(variables, line.horizon)
 
 
 def cp_parameters(line: Line, workers: int) -> dict[str, object]:

@@ -1,6 +1,5 @@
 """The fuzzy flow shop's entry in the registry."""
 
-from functools import partial
 from typing import Any
 
 from shopwright.models.fuzzy import report
@@ -11,7 +10,7 @@ from shopwright.models.fuzzy_flow_shop.problem import FuzzyFlowShop
 from shopwright.models.problem import abridged
 from shopwright.solvers import exact
 from shopwright.solvers.baselines.methods import baselines
-from shopwright.solvers.flow_shop.entry import ENUMERATION_REFUSAL, patience, positional_refusal
+from shopwright.solvers.flow_shop.entry import enumeration_refusal, patience, positional_refusal
 from shopwright.solvers.fuzzy_flow_shop import strategy
 from shopwright.solvers.kind import Kind, Method, lazily
 from shopwright.solvers.portfolio import search_method
@@ -41,17 +40,11 @@ FUZZY_FLOW_SHOP: Kind[FuzzyLine, FuzzyOrder] = Kind(
     remarks=_remarks,
     drawing=report.drawing,
     methods=[
-        Method(
-            "auto", "iterated greedy, with CP-SAT or enumeration for a proof", strategy.auto, True
-        ),
-        Method("cp", "the expected makespan on CP-SAT", exact.solve_cp, True, strategy.cp_refusal),
-        Method("mip", "the expected makespan, positional", exact.solve_mip, True, _mip_refusal),
-        Method(
-            "enumerate",
-            "every sequence of a tiny shop",
-            partial(exact.solve_by_enumeration, strategy.all_orders),
-            True,
-            ENUMERATION_REFUSAL,
+        exact.auto("iterated greedy, with CP-SAT or enumeration for a proof", strategy.auto),
+        exact.cp("the expected makespan on CP-SAT", strategy.cp_refusal),
+        exact.mip("the expected makespan, positional", _mip_refusal),
+        exact.enumeration(
+            "every sequence of a tiny shop", strategy.all_orders, enumeration_refusal
         ),
         Method("iterated_greedy", "search by insertions", search_method(strategy.search, patience)),
         *baselines("fuzzy_flow_shop.baseline", patience, machines=False),

@@ -13,6 +13,7 @@ from shopwright.solvers.flow_shop import campbell_dudek_smith, neh
 from shopwright.solvers.flow_shop.entry import FLOW_SHOP
 from shopwright.solvers.kind import Kind
 from shopwright.solvers.portfolio import Effort, Search, portfolio, search_briefly
+from shopwright.solvers.refusals import overflow, too_many
 from shopwright.solvers.run import Run
 
 # Sizes, in jobs.
@@ -89,9 +90,11 @@ def search(line: FuzzyLine, run: Run[FuzzyOrder]) -> Search:
 
 def cp_refusal(line: FuzzyLine) -> str | None:
     constraints = line.jobs * line.size * len(line.scoring.corners)
-    if constraints > _MOST_CP_CONSTRAINTS:
-        return f"it would have {constraints:,} constraints, and takes {_MOST_CP_CONSTRAINTS:,}"
-    return line.scoring.model_refusal() or exact.overflow(4 * line.size, line.horizon)
+    return (
+        too_many(constraints, _MOST_CP_CONSTRAINTS, "constraints")
+        or line.scoring.model_refusal()
+        or overflow(4 * line.size, line.horizon)
+    )
 
 
 def _priorities(line: FuzzyLine) -> list[int]:

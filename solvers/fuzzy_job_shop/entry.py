@@ -1,7 +1,5 @@
 """The fuzzy job shop's entry in the registry."""
 
-from functools import partial
-
 from shopwright.models.fuzzy import report
 from shopwright.models.fuzzy_job_shop.check import check
 from shopwright.models.fuzzy_job_shop.generate import generate
@@ -35,15 +33,11 @@ FUZZY_JOB_SHOP: Kind[FuzzyShop, Turns] = Kind(
     remarks=report.remarks,
     drawing=report.drawing,
     methods=[
-        Method("auto", "annealing, with CP-SAT or enumeration for a proof", strategy.auto, True),
-        Method("cp", "the expected makespan on CP-SAT", exact.solve_cp, True, strategy.cp_refusal),
-        Method("mip", "the expected makespan, disjunctive", exact.solve_mip, True, _mip_refusal),
-        Method(
-            "enumerate",
-            "every schedule of a tiny shop",
-            partial(exact.solve_by_enumeration, strategy.all_schedules),
-            True,
-            enumeration.refusal,
+        exact.auto("annealing, with CP-SAT or enumeration for a proof", strategy.auto),
+        exact.cp("the expected makespan on CP-SAT", strategy.cp_refusal),
+        exact.mip("the expected makespan, disjunctive", _mip_refusal),
+        exact.enumeration(
+            "every schedule of a tiny shop", strategy.all_schedules, enumeration.refusal
         ),
         *baselines(strategy.BASELINE, lambda shop: 20 * shop.size**3, machines=True),
         Method("giffler_thompson", "dispatch rules on the expected times", Kind.begin),

@@ -14,6 +14,7 @@ from shopwright.solvers.job_shop.entry import JOB_SHOP
 from shopwright.solvers.job_shop.giffler_thompson import RULES, Rule, dispatch
 from shopwright.solvers.kind import Kind
 from shopwright.solvers.portfolio import Effort, Search, portfolio, search_briefly
+from shopwright.solvers.refusals import overflow, too_many
 from shopwright.solvers.run import Run, Stopped
 
 BASELINE = "fuzzy_job_shop.baseline"
@@ -80,9 +81,11 @@ def improve(shop: FuzzyShop, run: Run[Turns]) -> None:
 
 
 def cp_refusal(shop: FuzzyShop) -> str | None:
-    if (pairs := shop.pairs()) > _MOST_CP_PAIRS:
-        return f"it would order {pairs:,} pairs of operations, and takes {_MOST_CP_PAIRS:,}"
-    return shop.scoring.model_refusal() or exact.overflow(4 * shop.size, shop.horizon)
+    return (
+        too_many(shop.pairs(), _MOST_CP_PAIRS, "pairs of operations")
+        or shop.scoring.model_refusal()
+        or overflow(4 * shop.size, shop.horizon)
+    )
 
 
 def _solve_expected_times(shop: FuzzyShop, run: Run[Turns], method: str, share: float) -> None:

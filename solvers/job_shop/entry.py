@@ -1,7 +1,6 @@
 """The job shop's entry in the registry. Pyomo, OR-Tools and Numba are imported on first use."""
 
 from collections.abc import Callable
-from functools import partial
 
 from shopwright.models.job_shop import report
 from shopwright.models.job_shop.check import check
@@ -15,6 +14,7 @@ from shopwright.solvers.baselines.methods import baselines
 from shopwright.solvers.job_shop import bounds, construction, deadlines, enumeration, strategy
 from shopwright.solvers.job_shop.giffler_thompson import RULES, Rule, dispatch
 from shopwright.solvers.kind import Kind, Method, lazily
+from shopwright.solvers.refusals import too_many
 from shopwright.solvers.run import Run
 
 _Kind = Kind[Shop, Schedule]
@@ -23,15 +23,12 @@ _MOST_MIP_PAIRS = 200_000
 
 
 def disjunctive_refusal(shop: Numbering) -> str | None:
-    if (pairs := shop.pairs()) > _MOST_MIP_PAIRS:
-        return f"it would order {pairs:,} pairs of operations, and takes {_MOST_MIP_PAIRS:,}"
-    return None
+    return too_many(shop.pairs(), _MOST_MIP_PAIRS, "pairs of operations")
 
 
 def _mip_refusal(shop: Shop) -> str | None:
-    if (count := strategy.openings(shop)) > _MOST_MIP_PAIRS:
-        return f"it would have {count:,} choices between breaks, and takes {_MOST_MIP_PAIRS:,}"
-    return disjunctive_refusal(shop)
+    too_large = too_many(strategy.openings(shop), _MOST_MIP_PAIRS, "choices between breaks")
+    return too_large or disjunctive_refusal(shop)
 
 
 def _enumeration_refusal(shop: Shop) -> str | None:
@@ -72,14 +69,12 @@ JOB_SHOP: _Kind = Kind(
     remarks=report.remarks,
     drawing=report.drawing,
     methods=[
-        Method("auto", "a compiled search and CP-SAT together", strategy.auto, exact=True),
-        Method("cp", "interval model on CP-SAT", exact.solve_cp, True, strategy.cp_refusal),
-        Method("mip", "disjunctive Pyomo model on HiGHS", exact.solve_mip, True, _mip_refusal),
-        Method(
-            "enumerate",
+        exact.auto("a compiled search and CP-SAT together", strategy.auto),
+        exact.cp("interval model on CP-SAT", strategy.cp_refusal),
+        exact.mip("disjunctive Pyomo model on HiGHS", _mip_refusal),
+        exact.enumeration(
             "every schedule of a tiny shop",
-            partial(exact.solve_by_enumeration, lambda s: enumeration.schedules(s, Timer(s))),
-            True,
+            lambda s: enumeration.schedules(s, Timer(s)),
             _enumeration_refusal,
         ),
         Method(

@@ -16,6 +16,7 @@ from shopwright.solvers.portfolio import (
     search_briefly,
     search_method,
 )
+from shopwright.solvers.refusals import overflow, too_many
 from shopwright.solvers.run import Run, Stopped
 
 # Sizes, in operations.
@@ -41,8 +42,7 @@ def auto(kind: _Kind, shop: Shop, run: Run[Schedule]) -> None:
     effort, searching = _effort(shop, run), run
     is_polished = _is_polished(shop) and run.settings.max_iterations is None
     if is_polished:
-        searching = run.relaying(shop, lambda plan: plan, bounds=True, share=1 - _POLISHING_SHARE)
-        searching.best, searching.bound = run.best, run.bound
+        searching = run.stage(1 - _POLISHING_SHARE)
 
     def prove(workers: int, seconds: float) -> None:
         # Beyond a proof, CP-SAT is there to find a first schedule that keeps the deadlines.
@@ -120,18 +120,15 @@ def openings(shop: Shop) -> int:
 
 
 def neighbourhood_refusal(shop: Shop) -> str | None:
-    if openings(shop) > _MOST_OPENINGS:
-        return f"it would hold operations against breaks {openings(shop):,} times"
     terms = shop.size + sum(shop.weights) + len(shop.machine_names)
-    return exact.overflow(terms, shop.horizon)
+    too_large = too_many(openings(shop), _MOST_OPENINGS, "choices between breaks")
+    return too_large or overflow(terms, shop.horizon)
 
 
 def cp_refusal(shop: Shop) -> str | None:
     tables = zip(shop.candidates(), shop.changeovers, strict=True)
     pairs = sum(len(operations) ** 2 for operations, table in tables if table)
-    if pairs > _MOST_CP_CHANGEOVERS:
-        return f"it would have {pairs:,} changeovers, and takes {_MOST_CP_CHANGEOVERS:,}"
-    return neighbourhood_refusal(shop)
+    return too_many(pairs, _MOST_CP_CHANGEOVERS, "changeovers") or neighbourhood_refusal(shop)
 
 
 def cp_parameters(shop: Shop, workers: int) -> dict[str, object]:

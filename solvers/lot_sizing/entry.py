@@ -1,7 +1,5 @@
 """The registry entry of lot sizing. Pyomo and OR-Tools are imported on first use."""
 
-from functools import partial
-
 from shopwright.models.lot_sizing import report
 from shopwright.models.lot_sizing.check import check
 from shopwright.models.lot_sizing.generate import generate
@@ -37,37 +35,23 @@ LOT_SIZING: Kind[Lots, Sizing] = Kind(
     remarks=report.remarks,
     drawing=report.drawing,
     methods=[
-        Method(
-            "auto", "an exact algorithm where there is one, or else a model", strategy.auto, True
-        ),
-        Method("cp", "sublot model on CP-SAT", exact.solve_cp, True, strategy.cp_refusal),
-        Method(
-            "mip",
-            "the same model in Pyomo, on HiGHS",
-            exact.solve_mip,
-            True,
-            strategy.model_refusal,
-        ),
-        Method(
-            "enumerate",
-            "every split of tiny lots",
-            partial(exact.solve_by_enumeration, enumeration.plans),
-            True,
-            enumeration.refusal,
-        ),
+        exact.auto("an exact algorithm where there is one, or else a model", strategy.auto),
+        exact.cp("sublot model on CP-SAT", strategy.cp_refusal),
+        exact.mip("the same model in Pyomo, on HiGHS", strategy.model_refusal),
+        exact.enumeration("every split of tiny lots", enumeration.plans, enumeration.refusal),
         Method(
             "geometric",
             "closed forms for a continuous lot",
             strategy.by_geometric,
-            True,
-            geometric.refusal,
+            exact=True,
+            refusal=geometric.refusal,
         ),
         Method(
             "dynamic_programming",
             "one lot on two machines, with limited vehicles",
             strategy.by_labels,
-            True,
-            strategy.labels_refusal,
+            exact=True,
+            refusal=strategy.labels_refusal,
         ),
         Method(
             "trietsch",

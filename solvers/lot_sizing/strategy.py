@@ -7,6 +7,7 @@ from shopwright.models.lot_sizing.problem import MOST_SUBLOTS
 from shopwright.solvers import exact
 from shopwright.solvers.kind import Kind
 from shopwright.solvers.lot_sizing import geometric, trietsch, vehicles, vickson
+from shopwright.solvers.refusals import overflow
 from shopwright.solvers.run import Run
 
 _Kind = Kind[Lots, Sizing]
@@ -33,7 +34,7 @@ def cp_refusal(lots: Lots) -> str | None:
     if lots.grains > 1:
         return "it cannot honour 'continuous'"
     variables = 2 * lots.machines * sum(lot.limit for lot in lots.lots)
-    return model_refusal(lots) or exact.overflow(variables, lots.horizon)
+    return model_refusal(lots) or overflow(variables, lots.horizon)
 
 
 def one_lot_refusal(lots: Lots) -> str | None:

@@ -1,7 +1,6 @@
 """The registry entry of the flow shop with few operators."""
 
 from collections.abc import Mapping
-from functools import partial
 
 from shopwright.models.flow_shop.line_table import sequence_faults
 from shopwright.models.operator_flow_shop import report
@@ -47,30 +46,14 @@ OPERATOR_FLOW_SHOP: Kind[StaffedLine, Roster] = Kind(
     remarks=report.remarks,
     drawing=report.drawing,
     methods=[
-        Method("auto", "the flow shop's bound, the search and CP-SAT", strategy.auto, True),
+        exact.auto("the flow shop's bound, the search and CP-SAT", strategy.auto),
+        exact.cp("a cumulative resource or routes, on CP-SAT", strategy.cp_refusal),
+        exact.mip("positional Pyomo model with routes", strategy.routes_refusal),
+        exact.enumeration("every roster of a tiny shop", enumeration.rosters, enumeration.refusal),
         Method(
-            "cp",
-            "a cumulative resource or routes, on CP-SAT",
-            exact.solve_cp,
-            True,
-            strategy.cp_refusal,
-        ),
-        Method(
-            "mip",
-            "positional Pyomo model with routes",
-            exact.solve_mip,
-            True,
-            strategy.routes_refusal,
-        ),
-        Method(
-            "enumerate",
-            "every roster of a tiny shop",
-            partial(exact.solve_by_enumeration, enumeration.rosters),
-            True,
-            enumeration.refusal,
-        ),
-        Method(
-            "search", "annealing over the sequence and the operators' decisions", strategy.by_search
+            "local_search",
+            "annealing over the sequence and the operators' decisions",
+            strategy.by_search,
         ),
         Method("annealing", "the paper's annealing over the sequence", strategy.by_annealing),
         Method(

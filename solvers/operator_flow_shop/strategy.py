@@ -19,6 +19,7 @@ from shopwright.solvers.portfolio import (
     search_briefly,
     search_method,
 )
+from shopwright.solvers.refusals import overflow, too_many
 from shopwright.solvers.run import Run, Stopped
 
 _Kind = Kind[StaffedLine, Roster]
@@ -50,9 +51,6 @@ def auto(kind: _Kind, shop: StaffedLine, run: _Run) -> None:
     run.checkpoint()
     is_plain, order = shop.operators == shop.machines, None
     if is_plain or shop.size > _TINY:
-        if not is_plain:
-            # Loading Numba would use up the flow shop's small share of the time.
-            search_briefly(run, _search(shop, run), 1)
         plain = run.within(shop.line, 1 if is_plain else _FLOW_SHOP_SHARE)
         with suppress(Stopped):
             flow_shop.auto(FLOW_SHOP, shop.line, plain)
@@ -87,13 +85,11 @@ def by_graph(kind: _Kind, shop: StaffedLine, run: _Run) -> None:
 
 
 def routes_refusal(shop: StaffedLine) -> str | None:
-    if shop.size > _MOST_ON_ROUTES:
-        return f"its routes take up to {_MOST_ON_ROUTES} operations, and there are {shop.size:,}"
-    return None
+    return too_many(shop.size, _MOST_ON_ROUTES, "operations on routes")
 
 
 def cp_refusal(shop: StaffedLine) -> str | None:
-    if reason := exact.overflow(shop.size, shop.horizon):
+    if reason := overflow(shop.size, shop.horizon):
         return reason
     has_routes = shop.has_travel or shop.has_instants
     return flow_shop.cp_refusal(shop.line) or (routes_refusal(shop) if has_routes else None)

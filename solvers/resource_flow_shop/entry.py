@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 
 from shopwright.models.resource_flow_shop import report
 from shopwright.models.resource_flow_shop.check import check
@@ -12,8 +11,9 @@ from shopwright.models.resource_flow_shop.problem import ResourceFlowShop
 from shopwright.models.solution import Solution, Verdict
 from shopwright.models.times import plain
 from shopwright.solvers import exact
-from shopwright.solvers.flow_shop.entry import positional_refusal, too_many_jobs
+from shopwright.solvers.flow_shop.entry import positional_refusal
 from shopwright.solvers.kind import Kind, Method, lazily
+from shopwright.solvers.refusals import too_many
 from shopwright.solvers.resource_flow_shop import bounds, strategy, two_machines
 
 _MOST_ENUMERATED_JOBS = 7
@@ -64,29 +64,32 @@ RESOURCE_FLOW_SHOP: Kind[ResourceLine, Allocation] = Kind(
     remarks=report.remarks,
     drawing=report.drawing,
     methods=[
-        Method("auto", "search, branch and bound and the MIP together", strategy.auto, True),
-        Method("mip", "positional Pyomo model on HiGHS", exact.solve_mip, True, positional_refusal),
-        Method(
-            "enumerate",
+        exact.auto("search, branch and bound and the MIP together", strategy.auto),
+        exact.mip("positional Pyomo model on HiGHS", positional_refusal),
+        exact.enumeration(
             "the LP of every sequence of a tiny shop",
-            partial(exact.solve_by_enumeration, strategy.all_orders),
-            True,
-            partial(too_many_jobs, _MOST_ENUMERATED_JOBS),
+            strategy.all_orders,
+            lambda line: too_many(line.jobs, _MOST_ENUMERATED_JOBS, "jobs"),
         ),
-        Method("branch_and_bound", "two-ended, with LP bounds", strategy.by_branch_and_bound, True),
+        Method(
+            "branch_and_bound",
+            "two-ended, with LP bounds",
+            strategy.by_branch_and_bound,
+            exact=True,
+        ),
         Method(
             "algorithm_1",
             "two machines, equal second times",
             strategy.by_algorithm_1,
-            True,
-            two_machines.algorithm_1_refusal,
+            exact=True,
+            refusal=two_machines.algorithm_1_refusal,
         ),
         Method(
             "algorithm_2",
             "two machines, equal first times and limits",
             strategy.by_algorithm_2,
-            True,
-            two_machines.algorithm_2_refusal,
+            exact=True,
+            refusal=two_machines.algorithm_2_refusal,
         ),
         Method(
             "johnson_like",
@@ -94,7 +97,7 @@ RESOURCE_FLOW_SHOP: Kind[ResourceLine, Allocation] = Kind(
             strategy.by_johnson_like,
             refusal=two_machines.refusal,
         ),
-        Method("search", "sequence and allocation in turn", strategy.by_search),
+        Method("local_search", "sequence and allocation in turn", strategy.by_search),
         Method("lp", "allocation for a given order", strategy.by_lp, keeps_order=lambda _: True),
         Method("min_cut", "the same by minimum cuts", strategy.by_min_cut, keeps_order=_one_budget),
         Method("greedy", "the same by a greedy pass", strategy.by_greedy, keeps_order=_one_budget),

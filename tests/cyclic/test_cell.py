@@ -33,7 +33,7 @@ def test_the_search_finds_what_cp_sat_proves(seed):
     problem = sw.generate(
         "cyclic_cell", seed=seed, jobs=8, machines=1 + seed % 3, max_setup=30 * (seed < 7)
     )
-    found = sw.solve(problem, "tour_search", workers=1, max_iterations=300_000)
+    found = sw.solve(problem, "local_search", workers=1, max_iterations=300_000)
     assert found.objective == sw.solve(problem, "cp", warm_start=False).objective
 
 

@@ -65,7 +65,7 @@ def test_the_search_reaches_optima_that_the_decoder_cannot():
     for case in cases("operator_flow_shop"):
         problem = sw.parse(case["problem"])
         assert (
-            sw.solve(problem, "search", workers=1, max_iterations=100_000).objective
+            sw.solve(problem, "local_search", workers=1, max_iterations=100_000).objective
             == case["optimum"]
         )
         missed += sw.solve(problem, "annealing").objective > case["optimum"]

@@ -44,7 +44,7 @@ def test_every_method_agrees_with_enumeration(seed, caplog):
     problem = awkward_resource_line(seed)
     optimum = sw.solve(problem, "enumerate").objective
     for method in sw.methods(problem):
-        limit = 10 if method == "search" else None
+        limit = 10 if method == "local_search" else None
         result = sw.solve(problem, method, max_iterations=limit, warm_start=bool(seed % 3))
         assert result.bound <= optimum * (1 + 1e-6), method
         assert result.objective >= optimum * (1 - 1e-6), method

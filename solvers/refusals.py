@@ -1,0 +1,12 @@
+"""Why a method does not take a problem of some size. Each gives the reason, or `None`."""
+
+
+def too_many(count: int, most: int, things: str) -> str | None:
+    return f"it would have {count:,} {things}, and takes {most:,}" if count > most else None
+
+
+def overflow(variables: int, horizon: int) -> str | None:
+    """CP-SAT needs the sum of all domains to fit into 64 bits, with room to spare."""
+    if 4 * variables * horizon >= 2**63:
+        return "the times would overflow CP-SAT's 64-bit integers"
+    return None
