@@ -3,11 +3,11 @@
 from abc import abstractmethod
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from typing import ClassVar, TypeVar
+from typing import ClassVar, Self, TypeVar
 
 from pydantic import field_validator, model_validator
 
-from shopwright.models.errors import shown
+from shopwright.models.errors import InputError, shown
 from shopwright.models.limits import require_size
 from shopwright.models.record import Name, Record
 
@@ -57,6 +57,12 @@ class Problem(Record):
     @abstractmethod
     def describe(self) -> str:
         """The size of the problem in a few words."""
+
+    @classmethod
+    def _of_table(cls, jobs: Sequence[object], fields: Mapping[str, object]) -> Self:
+        if "jobs" in fields:
+            raise InputError("the jobs come from the table; to give them fields, use parse()")
+        return cls.from_dict({**fields, "jobs": jobs})
 
 
 def axes(kind: type[Problem]) -> Mapping[str, tuple[str, ...]]:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 
 from pydantic import StrictBool, field_validator, model_validator
 
-from shopwright.models.errors import InputError, naming
+from shopwright.models.errors import naming
 from shopwright.models.objectives import WEIGHTED, Objective
 from shopwright.models.problem import (
     Named,
@@ -105,14 +105,12 @@ class FlowShop(FlowLine):
         """
         with naming("times"):
             jobs: list[dict[str, object]] = [{"times": row} for row in rows(times)]
-        if "jobs" in fields:
-            raise InputError("the jobs come from the table; to give them fields, use parse()")
         if hasattr(times, "itertuples"):
             if all(isinstance(label, str) for label in times.columns):
                 fields = {"machines": list(times.columns), **fields}
             if all(isinstance(label, str) for label in times.index):
                 jobs = [{**job, "name": name} for job, name in zip(jobs, times.index, strict=True)]
-        return cls.from_dict({**fields, "jobs": jobs})
+        return cls._of_table(jobs, fields)
 
     @model_validator(mode="after")
     def _the_objective_is_defined_and_exact(self) -> Self:

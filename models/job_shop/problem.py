@@ -68,7 +68,7 @@ class JobShop(Workshop):
     jobs: Items[Job]
 
     @classmethod
-    def from_times(cls, times: object, routes: object, *, name: str | None = None) -> Self:
+    def from_times(cls, times: object, routes: object, **fields: object) -> Self:
         """Build a shop from two tables with a row for each job, a column for each step.
 
         `routes` holds machine names, or numbers from 0 or from 1, which become M1, M2, ...
@@ -90,7 +90,7 @@ class JobShop(Workshop):
             }
             for route, row in zip(route_rows, time_rows, strict=True)
         ]
-        return cls.from_dict({"name": name, "jobs": jobs})
+        return cls._of_table(jobs, fields)
 
     @model_validator(mode="after")
     def _changeovers_are_on_known_machines(self) -> Self:

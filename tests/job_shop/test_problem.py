@@ -58,6 +58,13 @@ def test_from_times(table, first):
     assert problem == shop([("M1", 3), ("M2", 2.5)], [("M2", 1), ("M1", 4)])
 
 
+def test_from_times_takes_top_level_fields():
+    problem = sw.JobShop.from_times([[1]], [["A"]], name="one", objective="total_completion")
+    assert (problem.name, problem.objective) == ("one", "total_completion")
+    with pytest.raises(sw.InputError, match="the jobs come from the table"):
+        sw.JobShop.from_times([[1]], [["A"]], jobs=[])
+
+
 @pytest.mark.parametrize(
     ("times", "routes", "message"),
     [([[1, 2]], [[1]], "same shape"), ([1, 2], [1, 2], "a row for each job")],

@@ -7,6 +7,7 @@ import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -15,6 +16,8 @@ import shopwright as sw
 from shopwright.solvers.job_shop.giffler_thompson import RULES, dispatch
 from shopwright.solvers.kind import Method
 from shopwright.solvers.registry import KINDS
+from shopwright.solvers.run import Run
+from shopwright.solvers.settings import Settings
 
 from support import FRAMES, python, shop, step
 
@@ -62,6 +65,19 @@ def test_the_time_limit_ends_a_solve_with_an_honest_answer(method):
     assert result.status == "feasible"
     assert result.bound <= 2005
     assert result.gap == (result.objective - result.bound) / result.objective
+
+
+def test_a_stage_counts_its_share_from_when_its_kernels_are_loaded():
+    clock = SimpleNamespace(elapsed=0)
+    run = Run(KINDS["job_shop"].prepare(MEDIUM), Settings(time_limit=10), clock)
+    stage = run.stage(0.25)
+    clock.elapsed = 4
+    assert stage.done
+    stage.renew()
+    run.renew()
+    assert (stage.done, stage.remaining, run.remaining) == (False, 1.5, 6)
+    stage.raise_bound(77)
+    assert run.bound == 77
 
 
 def test_no_time_at_all_still_gives_a_schedule():
