@@ -1,6 +1,7 @@
 """A long cross-check of every method on awkward problems of every kind. Prints Markdown.
 
-Times are redrawn from a few values far apart, so that zeros, ties and huge ratios meet.
+Times, dates and weights are redrawn from a few values far apart, so that zeros, ties and huge
+ratios meet.
 """
 
 import argparse
@@ -23,7 +24,7 @@ import support
 MAKERS = {
     **dict(zip(KINDS, support.AWKWARD, strict=True)),
     "job_shop": support.awkward_plant,
-    "lot_sizing": lambda seed: support.awkward_lots(seed, continuous=seed % 5 == 0),
+    "lot_sizing": lambda seed: support.awkward_lots(seed, continuous=seed % 3 == 0),
     "fuzzy_job_shop": support.awkward_fuzzy_shop,
     "fuzzy_flow_shop": support.awkward_fuzzy_line,
 }
@@ -32,8 +33,10 @@ SCALES = [
     [0, 0.001, 0.007, 1, 13, 10**6 + 0.5, 10**9, 10**9 - 0.001],
     [0, 1, 2, 10**8, 10**8 + 1],
     [1, 3, 99_999, 100_000],
+    [0.01, 0.1, 7, 100, 1001, 10**4, 10**5 + 1, 3 * 10**6],
 ]
-TIMES = {"time", "times", "alternatives", "lag", "setup", "changeovers", "travel", "setups", "due"}
+REDRAWN = {"time", "times", "alternatives", "lag", "setup", "changeovers", "travel", "setups"}
+REDRAWN |= {"due", "release", "weight"}
 EXACT = ("auto", "cp", "mip", "enumerate")
 
 
@@ -41,22 +44,24 @@ def problem_for(kind: str, seed: int) -> sw.Problem:
     rng = random.Random(seed)
     problem = MAKERS[kind](seed)
     if values := SCALES[seed % len(SCALES)]:
-        times = [path for path, _ in edits.numbers(problem.to_dict()) if TIMES.intersection(path)]
+        paths = [path for path, _ in edits.numbers(problem.to_dict()) if REDRAWN.intersection(path)]
         # One at a time, since a field may rule a value out.
-        for path in rng.sample(times, min(len(times), 12)):
+        for path in rng.sample(paths, min(len(paths), 12)):
             other = edits.changed(problem.to_dict(), (path, rng.choice(values)))
             problem = edits.parsed(problem, other) or problem
     return problem
 
 
-def judged(problem: sw.Problem, seconds: float) -> tuple[int, list[str]]:
+def judged(problem: sw.Problem, seconds: float, workers: int) -> tuple[int, list[str]]:
     """How many methods proved it, and every claim that a checked schedule refutes."""
     results, faults = {}, []
     for method in sw.methods(problem):
         count = None if method in EXACT else 2 if method == "lns" else 100
         options = {"max_iterations": count, "warm_start": method not in ("cp", "mip")}
         try:
-            results[method] = sw.solve(problem, method, time_limit=seconds, workers=1, **options)
+            results[method] = sw.solve(
+                problem, method, time_limit=seconds, workers=workers, **options
+            )
         except sw.ShopwrightError as error:
             faults.append(f"{method}: {error}")
     least = min((r.objective for r in results.values() if r.solution), default=None)
@@ -70,11 +75,11 @@ def judged(problem: sw.Problem, seconds: float) -> tuple[int, list[str]]:
     return sum(r.status in ("optimal", "infeasible") for r in results.values()), faults
 
 
-def one(child, problem: sw.Problem, seconds: float) -> tuple[int, list[str]]:
+def one(child, problem: sw.Problem, seconds: float, workers: int) -> tuple[int, list[str]]:
     import audit
 
     try:
-        return child.call(audit.judged, problem, seconds, seconds=60 * seconds)
+        return child.call(audit.judged, problem, seconds, workers, seconds=60 * seconds)
     except (sw.SolverError, OverdueError) as error:
         return 0, [str(error)]
 
@@ -91,7 +96,8 @@ def main() -> None:
     with Pool() as pool:
         for kind in given.kinds:
             seeds, tally = range(given.first, given.first + given.count), Counter()
-            tasks = ((problem_for(kind, seed), given.time_limit) for seed in seeds)
+            # With several workers, CP-SAT runs other strategies as well.
+            tasks = ((problem_for(kind, s), given.time_limit, 1 if s % 7 else 8) for s in seeds)
             for number, (proofs, found) in pool.each(one, tasks):
                 tally.update(proved=proofs > 1, faults=len(found))
                 faults += found

@@ -21,7 +21,9 @@ from shopwright.solvers.run import Run
 
 TRUSTED_RANGE = 1e6
 """HiGHS's bounds count as proof only while no number in the model is above this many steps."""
-
+# Nor may a coefficient be near its tolerance of 1e-6, where it has called feasible models
+# infeasible. It drops those below the first of these.
+_NEAR_TOLERANCE = 1e-9, 1e-4
 
 _Status = highspy.HighsModelStatus
 _SEARCHED = {
@@ -40,6 +42,11 @@ class Answer(NamedTuple):
     bound: float | None
     optimal: bool
     infeasible: bool
+
+
+def is_trusted(form: LinearForm) -> bool:
+    (dropped, safe), sizes = _NEAR_TOLERANCE, np.abs(form.values)
+    return form.largest <= TRUSTED_RANGE and not ((sizes > dropped) & (sizes < safe)).any()
 
 
 def untrusted(measure: Measure) -> str:
@@ -173,7 +180,7 @@ def optimise(kind: Kind[I, P], instance: I, run: Run[P]) -> None:
     if plan is not None:
         formulation.warm_start(plan)
     form = LinearForm(formulation, instance, run.checkpoint)
-    trusted = form.largest <= TRUSTED_RANGE
+    trusted = is_trusted(form)
     if not trusted:
         run.message = untrusted(instance.measure)
 

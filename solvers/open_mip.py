@@ -8,7 +8,7 @@ from typing import Any
 
 from pyomo import environ as pyo
 
-from shopwright.models.errors import SolverError
+from shopwright.models.errors import SolverError, UnsupportedError
 from shopwright.models.problem import Problem
 from shopwright.models.times import DECIMALS
 from shopwright.solvers import highs, other_solvers
@@ -95,7 +95,7 @@ class _Solve:
     def _with_highs(self, warm: bool) -> None:
         run = self._run
         form = LinearForm(self._mip.formulation, self._mip.instance, run.checkpoint)
-        trusted = form.largest <= highs.TRUSTED_RANGE
+        trusted = highs.is_trusted(form)
         start: Floats | None = form.point()
         if not warm:
             # The order of the start may well survive where its times do not.
@@ -119,13 +119,21 @@ class _Solve:
         self._conclude(answer.bound, answer.infeasible, trusted)
 
     def _with_other(self, solver: Any, warm: bool) -> None:
+        trusted = self._is_trusted_elsewhere()
         answer = other_solvers.run_model(solver, self._model, self._run.remaining, warm)
-        trusted = self._model.horizon.value / self._mip.time.unit <= highs.TRUSTED_RANGE
         if answer.loaded:
             value = pyo.value(self._objective)
             self._finish(lambda variable: variable.value, value, answer.optimal and trusted)
         steps = None if answer.bound is None else answer.bound / self._mip.measure.unit
         self._conclude(steps, answer.infeasible, trusted)
+
+    def _is_trusted_elsewhere(self) -> bool:
+        """Other solvers have much the same tolerances. Some take more than linear constraints."""
+        mip = self._mip
+        try:
+            return highs.is_trusted(LinearForm(mip.formulation, mip.instance, self._run.checkpoint))
+        except UnsupportedError:
+            return bool(self._model.horizon.value / mip.time.unit <= highs.TRUSTED_RANGE)
 
     def _offer(self, value: Callable[[Any], float]) -> None:
         values = [(variable, value(variable)) for variable in self._variables]

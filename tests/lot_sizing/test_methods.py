@@ -208,3 +208,23 @@ def test_the_summary_says_what_to_send_and_what_it_saves():
 
 def test_crosscheck():
     assert sw.crosscheck(sw.parse(CASES["dyntar-4.2.4"]["problem"])).passed
+
+
+def test_cp_sats_presolve_cannot_overflow_on_long_transfers():
+    job = {"times": [13, 1, 0], "units": 5, "sublots": 9, "transfer": {"time": 999999999.999}}
+    problem = sw.LotSizing(jobs=[job], vehicles=2, return_time=4)
+    result = sw.solve(problem, "cp", warm_start=False, workers=1)
+    assert (result.status, result.objective) == ("optimal", 2000000065.998)
+
+
+def test_the_mip_proves_nothing_about_times_that_are_lost_in_its_tolerance():
+    setups = [
+        {"first": 0.001, "first_per_unit": 1, "each": 999999999.999, "each_per_unit": 1},
+        {"first": 1, "first_per_unit": 0.007, "each": 0.007, "each_per_unit": 13},
+    ]
+    job = {"times": [10**9, 0.001], "units": 4, "sublots": 2, "setups": setups}
+    fields = {"sizes": "consistent", "setup_mode": "detached", "vehicles": 1, "return_time": 12}
+    problem = sw.LotSizing(jobs=[job], continuous=True, **fields)
+    result = sw.solve(problem, "mip", warm_start=False, workers=1)
+    assert (result.bound or 0) <= 5000000008.004
+    assert "too many digits" in result.message

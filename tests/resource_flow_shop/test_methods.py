@@ -168,3 +168,18 @@ def test_a_constraint_on_the_resource_is_honoured():
 def test_the_summary_shows_each_budget():
     problem = p2([10, 10], [2, 1], [8, 1], 5).model_dump_json()
     assert "Budget M1  3 of 5 used" in cli("solve", "-", input=problem).stdout
+
+
+def test_savings_near_the_tolerance_of_highs_prove_no_infeasibility():
+    jobs = [
+        {"times": [10**9], "rates": [1], "max_resource": [6]},
+        {"times": [10], "rates": [1], "max_resource": [10], "min_resource": [1.088]},
+    ]
+    problem = sw.ResourceFlowShop(jobs=jobs, budgets=[10.035])
+    for result in (
+        sw.solve(problem, "mip", warm_start=False, workers=1),
+        sw.build_mip(problem, warm_start=False).solve(workers=1),
+    ):
+        assert result.status != "infeasible"
+    result = sw.solve(problem)
+    assert (result.status, result.objective) == ("optimal", 999999999.965)
