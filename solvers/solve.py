@@ -122,7 +122,18 @@ def supervise(
 
 
 def conclude(problem: Problem, method: str, run: Run[P]) -> Outcome:
-    """The outcome of a run. Its objective is the checker's, and so is its solution."""
+    """The outcome of a run. Checking can take seconds, and only a second Ctrl-C gives it up."""
+    try:
+        return _outcome(problem, method, run)
+    except KeyboardInterrupt:
+        if run.interrupted:
+            raise
+        run.interrupted = True
+        return _outcome(problem, method, run)
+
+
+def _outcome(problem: Problem, method: str, run: Run[P]) -> Outcome:
+    """Its objective is the checker's, and so is its solution."""
     units = run.instance.measure.scale.units
     plan, bound, infeasible = run.state()
     verdict = Verdict()

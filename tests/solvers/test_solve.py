@@ -106,6 +106,23 @@ def test_ctrl_c_returns_the_best_so_far(method):
     assert (result.status, result.message) == ("feasible", "interrupted")
 
 
+def test_only_a_second_ctrl_c_gives_up_the_final_check(plant):
+    presses, check = [], KINDS["job_shop"].check
+
+    def interrupted(*given):
+        if presses:
+            raise presses.pop()
+        return check(*given)
+
+    plant(check=interrupted)
+    presses += [KeyboardInterrupt]
+    result = sw.solve(MEDIUM, "lpt")
+    assert (result.status, result.interrupted) == ("feasible", True)
+    presses += [KeyboardInterrupt] * 2
+    with pytest.raises(KeyboardInterrupt):
+        sw.solve(MEDIUM, "lpt")
+
+
 @pytest.mark.parametrize("method", ["auto", "tabu", "cp", "mip"])
 def test_the_same_seed_gives_the_same_result(method):
     problem = sw.generate("job_shop", jobs=9, machines=8, flexibility=0.1, seed=5)
