@@ -2,7 +2,9 @@
 
 
 def too_many(count: int, most: int, things: str) -> str | None:
-    return f"it would have {count:,} {things}, and takes {most:,}" if count > most else None
+    if count > most:
+        return f"it would have {count:,} {things}, and takes at most {most:,}"
+    return None
 
 
 def overflow(variables: int, horizon: int) -> str | None:

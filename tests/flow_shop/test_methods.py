@@ -153,7 +153,7 @@ def test_the_assignment_bound_and_the_tour_kernels_keep_their_books(seed):
         ("gilmore_gomory", {"machines": 2}, "needs 'no_wait'"),
         ("branch_and_bound", {"releases": 1}, "cannot honour 'release'.*iterated_greedy"),
         ("beam", {"objective": "tardy_jobs"}, "'objective' is tardy_jobs"),
-        ("enumerate", {"jobs": 10}, "up to 9 jobs"),
+        ("enumerate", {"jobs": 10}, "10 jobs, and takes at most 9"),
     ],
 )
 def test_a_method_outside_its_case_names_the_field(method, options, reason):
