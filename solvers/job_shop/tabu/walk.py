@@ -29,8 +29,9 @@ from shopwright.solvers.routing import NONE, Routing
 
 # A hash table stands in for an n-by-n matrix. A collision only makes one more move tabu.
 _ARC_SLOTS = 2**14
-_LEAST_TENURE = 4
-_TENURE_SPREAD = 6
+# The least tenure and its spread. A small shop has few moves, and a long tenure bars most of them.
+_SHORT_TENURE, _LONG_TENURE = (2, 5), (4, 6)
+_MOST_FOR_SHORT_TENURE = 300
 
 ITERATION, IMPROVED_AT, OBJECTIVE = range(3)
 
@@ -40,6 +41,7 @@ class Memory(NamedTuple):
 
     arc_until: Ints
     option_until: Ints
+    tenure: tuple[int, int]
     counters: Ints
     rng: Ints
     best_order: Indices
@@ -51,6 +53,7 @@ def empty_memory(routing: Routing, graph: Graph, seed: int) -> Memory:
     return Memory(
         arc_until=np.zeros(_ARC_SLOTS, np.int64),
         option_until=np.zeros_like(routing.option_time),
+        tenure=_SHORT_TENURE if len(graph.order) <= _MOST_FOR_SHORT_TENURE else _LONG_TENURE,
         counters=np.zeros(3, np.int64),
         rng=np.array([seed], np.int64),
         best_order=np.zeros_like(graph.order),
@@ -65,7 +68,7 @@ def begin(graph: Graph, memory: Memory, options: Indices, order: Ints) -> None:
     graph.order[:] = order + 1
     memory.counters[OBJECTIVE] = NEVER
     # Skipping ahead lets all that the last walk made tabu expire.
-    memory.counters[ITERATION] += _LEAST_TENURE + _TENURE_SPREAD
+    memory.counters[ITERATION] += sum(memory.tenure)
 
 
 @kernel
@@ -185,7 +188,8 @@ def _make(
 ) -> None:
     origin, target, option = moves.origin[k], moves.target[k], moves.option[k]
     v = moves.path[origin]
-    until = memory.counters[ITERATION] + _LEAST_TENURE + draw(memory.rng, _TENURE_SPREAD)
+    least, spread = memory.tenure
+    until = memory.counters[ITERATION] + least + draw(memory.rng, spread)
     if option != graph.option[v]:
         memory.option_until[graph.option[v]] = until
         before, after = target, graph.machine_after[target]
