@@ -69,6 +69,7 @@ FLOW_SHOP: Kind[Line, Order] = Kind(
     name="flow_shop",
     problem=FlowShop,
     check=check,
+    check_seconds=3e-5,
     generate=generate,
     prepare=Line,
     bounds={"each_job_alone": bounds.each_job_alone, "one_machine": bounds.one_machine},
