@@ -6,6 +6,9 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 # A strict editable install is a tree of links, which type checkers can follow.
 EDITABLE := --config-settings editable_mode=strict --editable
 SOURCES := $(shell find app models solvers data -name __pycache__ -prune -o -print)
+# The first runs every method, which compiles the kernels for the rest.
+BENCHMARKS := stopping job_shop plant flow_shop shapes resource_flow_shop lot_sizing operator_flow_shop \
+	cyclic kinds latency service reading
 
 .PHONY: demo test lint format install bench clean
 
@@ -29,8 +32,9 @@ format: install
 
 bench: install  ## make bench INSTANCES=folder; see docs/benchmarks.md
 	$(PIP) $(EDITABLE) ".[bench]"
-	for name in job_shop plant flow_shop resource_flow_shop lot_sizing operator_flow_shop cyclic latency service reading; do \
+	for name in $(BENCHMARKS); do \
 		$(BIN)/python benchmarks/$$name.py $(if $(INSTANCES),--instances $(INSTANCES)) || exit; done
+	$(BIN)/python benchmarks/audit.py
 
 install: .venv/linked
 

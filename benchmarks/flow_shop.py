@@ -5,7 +5,7 @@ from statistics import median
 import harness
 
 
-def taillard(given, numbers, **reading) -> dict:
+def _taillard(given, numbers, **reading) -> dict:
     return harness.read(given, [f"fs{number:03}" for number in numbers], **reading)
 
 
@@ -22,13 +22,9 @@ def count_proofs(rows: list) -> None:
     )
 
 
-def proofs(given) -> None:
-    numbers = [*range(1, 21), *range(31, 51), *range(61, 81), *range(91, 101)]
-    count_proofs(harness.run(given, taillard(given, numbers)))
-
-
-def sample(given) -> None:
-    harness.compare(given, taillard(given, range(1, 120, 10)), ["pyjobshop"])
+def taillard(given) -> None:
+    problems = _taillard(given, range(1, 121))
+    harness.by_size(problems, harness.compare(given, problems, harness.PEERS))
 
 
 def large(given) -> None:
@@ -36,8 +32,8 @@ def large(given) -> None:
 
 
 def no_wait(given) -> None:
-    count_proofs(harness.run(given, taillard(given, range(1, 61), no_wait=True)))
+    count_proofs(harness.run(given, _taillard(given, range(1, 61), no_wait=True)))
 
 
 if __name__ == "__main__":
-    harness.main(__doc__, {f.__name__: f for f in (proofs, sample, large, no_wait)})
+    harness.main(__doc__, {f.__name__: f for f in (taillard, large, no_wait)})

@@ -3,6 +3,7 @@
 import argparse
 import os
 from pathlib import Path
+from statistics import mean
 
 import shopwright as sw
 from shopwright.lab import bench
@@ -11,6 +12,7 @@ from shopwright.lab.rows import Row
 from shopwright.solvers.settings import Settings
 
 FOLDER = Path(__file__).resolve().parent
+PEERS = ("pyjobshop", "textbook")
 
 
 def main(description: str, sets: dict, time_limit: float = 10) -> None:
@@ -23,6 +25,7 @@ def main(description: str, sets: dict, time_limit: float = 10) -> None:
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--no-peer", action="store_true")
+    parser.add_argument("--peers-every", type=int, default=1, help="peers on each Nth instance")
     given = parser.parse_args()
     for name in given.sets:
         if name not in sets:
@@ -58,13 +61,31 @@ def run(given, problems: dict, methods=("auto",), seeds=None, fresh=False, **lim
 
 
 def compare(given, problems: dict, peers=()) -> list[Row]:
-    """Print a table in which Shopwright and its peers take turns on each instance."""
-    methods = ["auto", *map(peer, () if given.no_peer else peers)]
-    if rows := run(given, problems, methods, fresh=True):
-        named = [row._replace(method=row.method.rpartition(":")[2]) for row in rows]
+    """Shopwright's rows. Print a table of the instances on which its peers take turns with it."""
+    own, contested = [], []
+    peers = [] if given.no_peer else list(map(peer, peers))
+    for number, (name, problem) in enumerate(problems.items()):
+        is_contested = number % given.peers_every == 0
+        rows = run(given, {name: problem}, ["auto", *peers * is_contested], fresh=True)
+        own.append(rows[0])
+        contested += rows * is_contested
+    if own:
+        named = [row._replace(method=row.method.rpartition(":")[2]) for row in contested]
         print(f"\n{bench.markdown(named)}", flush=True)
-        print(f"Most memory of `auto`: {max(r.megabytes or 0 for r in rows[:: len(methods)])} MB")
-    return rows
+        print(f"Most memory of `auto`: {max(row.megabytes or 0 for row in own)} MB")
+    return own
+
+
+def by_size(problems: dict, rows: list[Row]) -> None:
+    groups = {}
+    for row in rows:
+        problem = problems[row.instance]
+        groups.setdefault(f"{len(problem.jobs)}x{len(problem.machine_names)}", []).append(row)
+    heading("Size", "Instances", "Mean excess", "Worst", "At the best known", "Proved")
+    for size, own in (groups | {"**All**": rows} if rows else {}).items():
+        excess = [row.excess for row in own]
+        reached = sum(share <= 0 for share in excess)
+        line(size, len(own), f"{mean(excess):.2%}", f"{max(excess):.2%}", reached, len(proved(own)))
 
 
 def proved(rows: list[Row]) -> list[float]:

@@ -3,17 +3,19 @@
 import harness
 
 SETS = {
-    "taillard": [f"js{number:02}" for number in range(1, 80, 10)],
+    "taillard": [f"js{number:02}" for number in range(1, 81)],
+    "lawrence": [f"la{number:02}" for number in range(1, 41)],
     "brandimarte": [f"mk{number:02}" for number in range(1, 11)],
-    "classics": ["ft06", "la01", "la16", "la26", "la31", "ft10"],
-    "industrial": ["bel00"],
+    "others": ["ft06", "ft10", "abz7", "orb01", "bel00"],
 }
 
 
 def beside_peers(names: list[str]):
-    return lambda given: harness.compare(
-        given, harness.read(given, names), ["pyjobshop", "textbook"]
-    )
+    def run(given) -> None:
+        problems = harness.read(given, names)
+        harness.by_size(problems, harness.compare(given, problems, harness.PEERS))
+
+    return run
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """The peers, as functions for `shopwright bench`. Their schedules go through our checker."""
 
 import math
-from itertools import pairwise, permutations
+from itertools import combinations, pairwise, permutations
 
 import shopwright as sw
 from shopwright.models.job_shop.calendar import Calendar
@@ -46,7 +46,7 @@ def pyjobshop(problem: sw.Problem, time_limit: float, workers: int, seed: int) -
 
 
 def textbook(problem: sw.Problem, time_limit: float, workers: int, seed: int) -> dict:
-    """The interval model of a plain shop, with CP-SAT's default settings."""
+    """The interval model of a plain job shop or flow shop, with CP-SAT's default settings."""
     from ortools.sat.python import cp_model
 
     model, steps = cp_model.CpModel(), _steps(problem)
@@ -64,6 +64,11 @@ def textbook(problem: sw.Problem, time_limit: float, workers: int, seed: int) ->
             model.add(ends[key[0], earlier] <= starts[key])
     for own in intervals.values():
         model.add_no_overlap(own)
+    for a, b in combinations(problem.job_names, 2) if problem.kind == "flow_shop" else ():
+        is_first = model.new_bool_var("")
+        for name in problem.operation_names:
+            model.add(ends[a, name] <= starts[b, name]).only_enforce_if(is_first)
+            model.add(ends[b, name] <= starts[a, name]).only_enforce_if(~is_first)
     makespan = model.new_int_var(0, horizon, "")
     model.add_max_equality(makespan, ends.values())
     model.minimize(makespan)
