@@ -12,6 +12,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from shopwright.models.flow_shop.instance import Line, Order
+from shopwright.solvers.compiled import Ints
 from shopwright.solvers.flow_shop import beam as beams
 from shopwright.solvers.run import Run
 
@@ -20,6 +21,8 @@ _GUIDES = ((0.022, 0.3), (0.035, 1.0), (0.06, 2.0), (0.04, 15.0), (0.013, 3.0), 
 # A target out of reach leaves no room to guard, so it lies this part of the gap above the best.
 _ALLOWANCE = 0.1
 _GROWTH = 4
+# Parts of the time left: what a pass plans to use, and by when it must be over.
+_PLANNED_END, _LATEST_END = 0.9, 0.95
 _MOST_BYTES = 120_000_000
 # Operations timed in one call to the kernel: about 10 ms.
 _WORK_PER_STEP = 12_000_000
@@ -34,8 +37,8 @@ class IterativeBeam:
         self._times = (line.times / self._unit).astype(np.float32)
         self._widest = max(1, _MOST_BYTES // (6 * line.jobs + 32 * line.machines))
         # A level costs in proportion to its free jobs, so the later ones can afford to be wider.
-        costs = np.arange(line.jobs, 0, -1) + 40
-        self._profile = costs.mean() / costs
+        self._costs = np.arange(line.jobs, 0, -1) + 40
+        self._profile = self._costs.mean() / self._costs
         self._lock = threading.Lock()
         self._values = [math.inf] * len(_GUIDES)
         self._width = self._seats = 0
@@ -62,7 +65,8 @@ class IterativeBeam:
             target = best.objective + _ALLOWANCE * (best.objective - bound)
             # The jitter keeps a pass from repeating an earlier one.
             guide = beams.Guide(target / self._unit, weight * rng.uniform(0.85, 1.15), damping)
-            beam, seconds, over = beams.beam_for(self._times, widths), 0.0, False
+            beam, seconds, over = beams.beam_for(self._times, widths.copy()), 0.0, False
+            until = run.clock.elapsed + _LATEST_END * run.remaining
             while not over and done < limit:
                 nodes, began = min(step, limit - done), time.perf_counter()
                 over = beams.advance(beam, guide, nodes)
@@ -73,7 +77,18 @@ class IterativeBeam:
                     run.offer(found)
                     self._values[chosen] = min(self._values[chosen], found.objective)
                     self._seconds_per_width = seconds / width
+                elif iterations is None:
+                    self._keep_pace(beam, widths, seconds, until)
                 yield done
+
+    def _keep_pace(self, beam: beams.Beam, planned: Ints, seconds: float, until: float) -> None:
+        """Narrow the levels to come if the pass has fallen behind, as on a busy machine."""
+        split = beam.counters[beams.LEVEL] + 1
+        work = beam.widths[:split] @ self._costs[:split]
+        needed = seconds / work * (planned[split:] @ self._costs[split:])
+        left = self._share * (until - self._run.clock.elapsed)
+        affordable = left / needed if needed > max(left, 0) else 1
+        beam.widths[split:] = (affordable * planned[split:]).clip(1)
 
     def _next_pass(self, by_clock: bool) -> tuple[int, int]:
         """A width and a guide."""
@@ -81,7 +96,7 @@ class IterativeBeam:
             workers = self._run.settings.workers
             fits = math.inf
             if by_clock and self._seconds_per_width:
-                fits = 0.9 * self._share * self._run.remaining / self._seconds_per_width
+                fits = _PLANNED_END * self._share * self._run.remaining / self._seconds_per_width
             if not self._seats:
                 self._width = min(max(1, self._width * _GROWTH), self._widest)
                 is_cheap = self._width <= (fits * workers / 40 if by_clock else 64)
