@@ -9,9 +9,17 @@ from shopwright.models.flow_shop.recurrence import Table
 from shopwright.solvers.jackson import jackson_preemptive
 
 
-def each_job_alone(line: Line) -> int:
-    """The objective if no job had to wait for another."""
-    return line.value(line.releases + line.times.sum(axis=1))
+def one_job(line: Line) -> int:
+    """The objective if no job had to wait for another.
+
+    The makespan also has each other job ahead on the first machine, or behind on the last.
+    """
+    lengths = line.times.sum(axis=1)
+    alone = line.value(line.releases + lengths)
+    if line.objective != "makespan":
+        return alone
+    aside = np.minimum(line.times[:, 0], line.times[:, -1])
+    return max(alone, int(line.releases.min() + aside.sum() + (lengths - aside).max()))
 
 
 def one_machine(line: Line) -> int:

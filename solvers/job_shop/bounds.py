@@ -34,7 +34,7 @@ def tasks_by_machine(shop: Shop) -> dict[int, list[Task]]:
     return found
 
 
-def each_job_alone(shop: Shop) -> int:
+def one_job(shop: Shop) -> int:
     """The objective if no job had to wait for another, each operation on its fastest machine."""
     if shop.objective == "total_idle":
         return 0
@@ -64,7 +64,7 @@ def one_machine(shop: Shop) -> int:
             bounds = [sum(sum(own) - max(own) for own in setups)]
         case _:
             bounds = []
-    return max([each_job_alone(shop), *bounds])
+    return max([one_job(shop), *bounds])
 
 
 def lateness(tasks: Sequence[Task], dates: Sequence[int]) -> int:
@@ -127,7 +127,7 @@ def machine_sets(shop: Shop) -> int:
     Each machine that takes part also idles for a head and a tail of its own, at best the
     shortest ones. How many take part is not known, so the most favourable number counts.
     """
-    bound = each_job_alone(shop)
+    bound = one_job(shop)
     if not shop.flexible or shop.objective != "makespan":
         return bound
     members: dict[frozenset[int], list[int]] = defaultdict(list)

@@ -55,7 +55,7 @@ JOB_SHOP: _Kind = Kind(
     generate=generate,
     prepare=Shop,
     bounds={
-        "each_job_alone": bounds.each_job_alone,
+        "one_job": bounds.one_job,
         "one_machine": bounds.one_machine,
         "machine_sets": bounds.machine_sets,
     },

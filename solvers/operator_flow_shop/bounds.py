@@ -13,7 +13,7 @@ _OPENINGS = 10_000
 
 
 def flow_shop(shop: StaffedLine) -> int:
-    return max(bounds.each_job_alone(shop.line), bounds.one_machine(shop.line))
+    return max(bounds.one_job(shop.line), bounds.one_machine(shop.line))
 
 
 def total_work(shop: StaffedLine) -> int:
