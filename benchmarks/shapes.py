@@ -19,7 +19,7 @@ def _times(jobs: int, machines: int, by: str | None, rng: random.Random) -> list
     return [[time(job, machine) for machine in range(machines)] for job in range(jobs)]
 
 
-def _job_shop(jobs: int, machines: int, stages: int, by: str | None = None) -> sw.Problem:
+def _job_shop(jobs: int, machines: int, stages: int, by: str | None = None, skips=0) -> sw.Problem:
     """A job visits all machines of a stage, in any order, before those of the next."""
     rng, width = random.Random(1), machines // stages
     routes = [
@@ -27,6 +27,7 @@ def _job_shop(jobs: int, machines: int, stages: int, by: str | None = None) -> s
             {"machine": f"M{machine + 1}", "time": times[machine]}
             for first in range(0, machines, width)
             for machine in rng.sample(range(first, first + width), width)
+            if not (skips and rng.random() < skips)
         ]
         for times in _times(jobs, machines, by, rng)
     ]
@@ -44,6 +45,7 @@ def job_shops(given) -> None:
     problems = {
         "30x10, two stages": _job_shop(30, 10, 2),
         "30x10, one route": _job_shop(30, 10, 10),
+        "50x20, one route with skips": _job_shop(50, 20, 20, skips=0.25),
         "40x20, ragged": sw.generate("job_shop", jobs=40, machines=20, ragged=True, seed=1),
         "30x15, times by job": _job_shop(30, 15, 1, "job"),
         "30x15, times by machine": _job_shop(30, 15, 1, "machine"),

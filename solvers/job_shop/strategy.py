@@ -6,7 +6,7 @@ from functools import partial
 from shopwright.models.job_shop import timing
 from shopwright.models.job_shop.instance import Schedule, Shop
 from shopwright.solvers import exact
-from shopwright.solvers.job_shop import deadlines
+from shopwright.solvers.job_shop import deadlines, flow_like
 from shopwright.solvers.kind import Kind
 from shopwright.solvers.portfolio import (
     Effort,
@@ -39,6 +39,7 @@ def auto(kind: _Kind, shop: Shop, run: Run[Schedule]) -> None:
     kind.begin(shop, run)
     if shop.size > _SMALL:
         _meet_deadlines(kind, shop, run)
+        flow_like.offer_permutation(shop, run)
     effort, searching = _effort(shop, run), run
     is_polished = _is_polished(shop) and run.settings.max_iterations is None
     if is_polished:
