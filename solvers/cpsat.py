@@ -109,6 +109,8 @@ def _solver(run: Run[P], parameters: Mapping[str, object]) -> cp_model.CpSolver:
     solver.parameters.catch_sigint_signal = False
     # This step of presolve adds up coefficients in 32 bits (google/or-tools#5293).
     solver.parameters.presolve_inclusion_work_limit = 0
+    # Beside strong propagation, which large portfolios turn on, this has cut off the optimum.
+    solver.parameters.use_precedences_in_disjunctive_constraint = False
     solver.parameters.random_seed = run.settings.seed
     if run.settings.max_iterations is not None:
         solver.parameters.max_number_of_conflicts = run.settings.max_iterations

@@ -116,11 +116,7 @@ def cp_refusal(line: Line) -> str | None:
 def cp_parameters(line: Line, workers: int) -> dict[str, object]:
     if line.is_tour:
         return {"linearization_level": 2, "cp_model_probing_level": 0, "symmetry_level": 0}
-    return {
-        "linearization_level": 0,
-        "use_precedences_in_disjunctive_constraint": False,
-        "cp_model_probing_level": 0,
-    }
+    return {"linearization_level": 0, "cp_model_probing_level": 0}
 
 
 def _best_search(line: Line, run: Run[Order]) -> Search:

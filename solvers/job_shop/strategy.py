@@ -147,7 +147,6 @@ def cp_parameters(shop: Shop, workers: int) -> dict[str, object]:
         # A literal for the order of each pair makes proofs several times faster, while there
         # are few pairs. Probing those literals takes longer than it saves.
         "use_strong_propagation_in_disjunctive": shop.size <= _PAIRWISE,
-        "use_precedences_in_disjunctive_constraint": False,
         "cp_model_probing_level": 0,
     }
 

@@ -299,6 +299,22 @@ def test_cp_sats_cuts_cannot_remove_the_optimum_of_large_times(plant):
     assert (result.status, result.objective) == ("optimal", 3 * big + 6)
 
 
+def test_cp_sats_precedence_propagator_cannot_remove_the_optimum():
+    routes = [
+        [step("M1", 1, setup=11, family="a"), {"alternatives": {"M2": 10, "M1": 0}, "family": "b"}],
+        [step("M1", 0, family="a"), step("M2", 1, family="c")],
+        [step("M2", 1, family="a"), step("M1", 0, family="b")],
+    ]
+    problem = sw.JobShop(
+        machines=["M1", "M2"],
+        jobs=[{"operations": route, "transfer_batches": 3} for route in routes],
+        changeovers={"M1": {"a": {"b": 11}}, "M2": {"a": {"c": 2}, "b": {"c": 1}, "c": {"b": 1}}},
+    )
+    for method in ("enumerate", "cp"):
+        result = sw.solve(problem, method, warm_start=False, workers=1)
+        assert (result.status, result.objective) == ("optimal", pytest.approx(22 + 1 / 3))
+
+
 def test_a_restart_of_highs_cannot_remove_the_optimum():
     problem = shop(
         [("M1", 0.3), step("M3", 0.8, setup=0.4), step("M2", 0.6, after=["O1", "O2"])],
