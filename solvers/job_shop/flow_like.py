@@ -55,7 +55,7 @@ def offer_permutation(shop: Shop, run: Run[Schedule]) -> None:
     with suppress(Stopped):
         search_briefly(inner, beam(line, inner), nodes)
     assert inner.best is not None
-    places = np.argsort(inner.best.jobs)
-    order = np.argsort(places[shop.jobs], kind="stable").tolist()
+    places = {job: place for place, job in enumerate(inner.best.jobs)}
+    order = shop.by_priority([places[job] for job in shop.jobs])
     if schedule := timing.timed(shop, order, [machine for (machine,) in shop.times]).schedule():
         run.offer(schedule)
