@@ -1,4 +1,4 @@
-"""Numba kernels: how they are declared, cached on disk, and compiled outside the time limit.
+"""Numba kernels: how they are declared, and compiled outside the time limit.
 
 Kernels allocate nothing, so they are built without Numba's reference counting, which would
 otherwise cost more than the work whenever a tuple of arrays is passed on.
@@ -6,7 +6,6 @@ otherwise cost more than the work whenever a tuple of arrays is passed on.
 
 import hashlib
 import logging
-import os
 import sys
 import threading
 from collections.abc import Callable
@@ -16,11 +15,13 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-import platformdirs
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import CPUDispatcher
 from numpy.typing import NDArray
 
 from shopwright.models.instance import P
+from shopwright.solvers.kernel_cache import KernelCache
 from shopwright.solvers.run import Run
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -35,29 +36,42 @@ signed = cast(Callable[[int], int], np.int64)
 unsigned = cast(Callable[[int], int], np.uint32)
 
 _log = logging.getLogger("shopwright")
-_configuring = threading.Lock()
+
+
+class _Compiled(CPUDispatcher):  # type: ignore[misc]
+    """What `numba.njit` returns, except that `NUMBA_DISABLE_JIT` does not apply to it.
+
+    Interpreted, a kernel would be far too slow to stop in time, and its integers would overflow
+    differently. The user's own functions stay interpreted.
+    """
+
+    def compile(self, sig: Any) -> Any:
+        with global_compiler_lock:
+            # Numba compiles its own `min`, `range` and the like on demand, by the same switch.
+            numba.config.reload_config()
+            users_choice, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, 0
+            try:
+                return super().compile(sig)
+            finally:
+                numba.config.DISABLE_JIT = users_choice
+
+
+def _compiled(function: Callable[..., Any], **options: bool) -> _Compiled:
+    shared = {"nopython": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+    return _Compiled(function, locals={}, targetoptions=shared | options)
 
 
 def inline(function: F) -> F:
     """A helper that only kernels call."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
-    return cast(F, numba.njit(_nrt=False, error_model="numpy", **options)(function))
+    return cast(F, _compiled(function, no_cpython_wrapper=True, forceinline=True))
 
 
 def kernel(function: F) -> F:
     """An entry point from Python. It releases the GIL, and is compiled once per machine."""
-    options = {"nogil": True, "no_cfunc_wrapper": True}
-    compiled = numba.njit(_nrt=False, error_model="numpy", **options)(function)
-    with _configuring:
-        # Numba notices a change in the kernel's own file only; the folder's name covers callees.
-        users_folder = numba.config.CACHE_DIR
-        numba.config.CACHE_DIR = str(_cache_root() / _source_digest(function.__module__))
-        try:
-            # With nowhere to write, each process compiles for itself.
-            with suppress(RuntimeError):
-                compiled.enable_caching()
-        finally:
-            numba.config.CACHE_DIR = users_folder
+    compiled = _compiled(function, nogil=True)
+    # Without its source, a cached kernel could be out of date, so each process compiles its own.
+    with suppress(OSError):
+        compiled._cache = KernelCache(function, _source_digest(function.__module__))
     return cast(F, compiled)
 
 
@@ -96,11 +110,6 @@ class _FirstCompilation(event.Listener):  # type: ignore[misc]
 
     def on_end(self, _: object) -> None:
         pass
-
-
-def _cache_root() -> Path:
-    chosen = os.environ.get("NUMBA_CACHE_DIR")
-    return Path(chosen, "shopwright") if chosen else platformdirs.user_cache_path("shopwright")
 
 
 def _source_digest(module: str) -> str:
