@@ -168,7 +168,8 @@ canvas.onpointerleave = () => {
 part("in").onclick = () => zoom(0.5, (from + to) / 2);
 part("out").onclick = () => zoom(2, (from + to) / 2);
 part("all").onclick = canvas.ondblclick = () => show(0, whole);
-window.onresize = draw;
+// A frame that was hidden can be laid out after this script has run, and with no resize event.
+new ResizeObserver(draw).observe(canvas);
 
 document.title = part("title").textContent = data.title;
 part("subtitle").textContent = data.subtitle;

@@ -86,10 +86,18 @@ async function solve() {
   if (job.state === "failed") throw new Error(job.error);
   if (job.result && job.result.solution) {
     const rows = new Set(job.result.solution.operations.map((operation) => operation.machine)).size;
-    part("chart").style.height = `${Math.min(740, 260 + 44 * rows)}px`;
-    part("chart").srcdoc = await (await ask(`v1/jobs/${job.id}/schedule.html`)).text();
-    part("chart").hidden = part("downloads").hidden = false;
+    showChart(await (await ask(`v1/jobs/${job.id}/schedule.html`)).text(), rows);
+    part("downloads").hidden = false;
   }
+}
+
+// Always in a new frame: Chromium never lays out a page that a hidden sandboxed frame went on to load.
+function showChart(html, rows) {
+  const frame = part("chart").cloneNode();
+  frame.style.height = `${Math.min(740, 260 + 44 * rows)}px`;
+  frame.hidden = false;
+  frame.srcdoc = html;
+  part("chart").replaceWith(frame);
 }
 
 async function download(format) {

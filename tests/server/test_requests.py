@@ -9,7 +9,7 @@ import pytest
 import shopwright as sw
 from shopwright.solvers.registry import KINDS
 
-from support import FRAMES, ROOT, Server, cli
+from support import FRAMES, ROOT, Server, cli, eventually
 
 PROBLEM = sw.read(FRAMES).to_dict()
 
@@ -164,6 +164,20 @@ def test_the_page_solves_an_example_and_an_upload(server, page, tmp_path):
     assert (
         sw.check(sw.read(ROOT / "examples" / "orders.csv"), tmp_path / "plan.xlsx").objective == 8.5
     )
+
+
+def test_every_solve_paints_the_chart(server, page):
+    colours = """canvas => canvas.width && new Set(new Uint32Array(
+        canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data.buffer
+    )).size"""
+    page.goto(server.address)
+    chart = page.frame_locator("#chart")
+    for example in (0, 0, 1):
+        page.select_option("#example", index=example)
+        page.click("#solve")
+        page.wait_for_selector("#solve:enabled")
+        chart.locator("h1:not(:empty):not(.seen)").evaluate("title => title.className = 'seen'")
+        eventually(lambda: chart.locator("canvas").evaluate(colours) > 3, seconds=30)
 
 
 def test_the_page_asks_for_the_token_shows_the_gap_and_stops(page, tmp_path):
