@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from shopwright.lab.trials import Trial
 from shopwright.models.times import brief
+from shopwright.plots.fonts import set_fonts
 from shopwright.plots.gantt import Panel, gantt
 from shopwright.plots.titles import short
 from shopwright.solvers.registry import kind_of
@@ -97,6 +98,7 @@ def convergence(rows: Sequence["Row"]) -> Figure:
         text.set(text=short(name), parse_math=False)
     if len(by_instance) > len(shown):
         figure.suptitle(f"The first {len(shown)} of {len(by_instance)} instances")
+    set_fonts(figure)
     return figure
 
 
@@ -137,6 +139,7 @@ def curve(field: str, values: Sequence[Any], results: Sequence["Result"]) -> Fig
     axes.set_title(results[0].problem.name or "", loc="left", fontweight="bold", parse_math=False)
     axes.legend(frameon=False)
     _plain(axes)
+    set_fonts(figure)
     return figure
 
 

@@ -12,6 +12,7 @@ from shopwright.files.text import dump_json
 from shopwright.lab import charts
 from shopwright.lab.trials import FAULTS
 from shopwright.models.times import brief
+from shopwright.plots.fonts import noting_missing_fonts
 
 if TYPE_CHECKING:
     from shopwright.lab.report import Validation
@@ -73,6 +74,7 @@ def _table(heads: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
 
 def _image(figure: Figure, text: str) -> str:
     data = io.BytesIO()
-    figure.savefig(data, format="png", dpi=110)
+    with noting_missing_fonts(figure):
+        figure.savefig(data, format="png", dpi=110)
     encoded = base64.b64encode(data.getvalue()).decode()
     return f'<img alt="{escape(text)}" src="data:image/png;base64,{encoded}">'

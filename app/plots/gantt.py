@@ -15,6 +15,7 @@ from shopwright.models.drawing import Drawing
 from shopwright.models.problem import Problem
 from shopwright.plots import marks
 from shopwright.plots.colours import Colour, job_colours
+from shopwright.plots.fonts import set_fonts
 from shopwright.plots.text import text_width
 from shopwright.plots.titles import short
 
@@ -57,6 +58,7 @@ def gantt(problem: Problem, panels: Sequence[Panel]) -> Figure:
         _headings(axes, title, "; ".join([problem.describe(), *drawing.key]))
     if columns:
         _legend(figure, colours, columns, (left / across, 0.08 / down))
+    set_fonts(figure)
     return figure
 
 

@@ -13,6 +13,8 @@ SUFFIXES = (".png", ".svg", ".pdf")
 
 
 def save(figure: "Figure", path: str | PathLike[str]) -> None:
+    from shopwright.plots.fonts import noting_missing_fonts
+
     require_suffix(Path(path), SUFFIXES)
-    with replacing(Path(path)) as scratch:
+    with replacing(Path(path)) as scratch, noting_missing_fonts(figure):
         figure.savefig(scratch, dpi=130)

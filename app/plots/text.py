@@ -5,7 +5,10 @@ from functools import cache
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
+from shopwright.plots.fonts import families, undrawable
+
 POINTS = 72
+_BOX_WIDTH = 1.15
 
 
 def text_width(text: str, size: float) -> float:
@@ -16,7 +19,9 @@ def text_width(text: str, size: float) -> float:
 @cache
 def _advance(character: str) -> float:
     """A character's width at size 1, with the space around it."""
-    font = FontProperties(size=10)
+    if undrawable(character):
+        return _BOX_WIDTH
+    font = FontProperties(family=families(character), size=10)
     both, alone = (
         text_to_path.get_text_width_height_descent(text, font, ismath=False)[0]
         for text in (f"|{character}|", "||")
