@@ -3,7 +3,6 @@
 import os
 import secrets
 import shutil
-import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -24,15 +23,17 @@ def require_writable(path: Path) -> None:
             raise InputError(f"{path}: expected a file name, but this is a folder")
         if path.exists() and not os.access(path, os.W_OK):
             raise InputError(f"{path}: cannot write the file: it is read-only")
-        tempfile.TemporaryFile(dir=path.resolve().parent).close()
+        # Not `tempfile`, which on Windows tries name after name in a folder that refuses them.
+        probe = _scratch_for(path)
+        probe.touch(exist_ok=False)
+        probe.unlink()
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A scratch file with the same suffix, which takes the place of `path` once it is whole."""
     require_writable(path)
-    target = path.resolve()
-    scratch = target.with_name(f".{secrets.token_hex(8)}{path.suffix.lower()}")
+    target, scratch = path.resolve(), _scratch_for(path)
     try:
         with _failures_named(path):
             yield scratch
@@ -54,6 +55,10 @@ def columns(rows: Sequence[Sequence[object]]) -> str:
     cells = [["-" if cell is None else str(cell) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
+
+
+def _scratch_for(path: Path) -> Path:
+    return path.resolve().with_name(f".{secrets.token_hex(8)}{path.suffix.lower()}")
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import sys
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
@@ -109,7 +110,16 @@ def heuristic(words: Sequence[str]) -> str | Sequence[str]:
     if len(words) > 1 or Path(words[0]).is_file():
         return words
     with naming("the program"):
-        return shlex.split(words[0]) if " " in words[0] and ".py:" not in words[0] else words[0]
+        return _split(words[0]) if " " in words[0] and ".py:" not in words[0] else words[0]
+
+
+def _split(command: str) -> list[str]:
+    """As the system's shell would. On Windows, backslashes and apostrophes are parts of paths."""
+    lexer = shlex.shlex(command, posix=True)
+    lexer.whitespace_split, lexer.commenters = True, ""
+    if sys.platform == "win32":
+        lexer.escape, lexer.quotes = "", '"'
+    return list(lexer)
 
 
 def targets(out: Path | None, gantt: Path | None, inputs: Sequence[str]) -> None:

@@ -220,6 +220,8 @@ def _described(error: BaseException) -> str:
 
 def _run_program(command: Sequence[str], problem: Problem) -> tuple[Any, str | None, str]:
     """Files take its output, so that no amount of it can block the program or fill the memory."""
+    # Windows itself looks for .exe files only, and would miss solver.bat.
+    command = [shutil.which(command[0]) or command[0], *command[1:]]
     with tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as errors:
         given = json.dumps(problem.to_dict()).encode() + b"\n"
         status = subprocess.run(command, input=given, stdout=out, stderr=errors).returncode

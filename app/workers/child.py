@@ -18,7 +18,7 @@ from contextlib import suppress
 from typing import IO, Any, TypeVar
 
 from shopwright.models.errors import SolverError
-from shopwright.workers import wire
+from shopwright.workers import process_tree, wire
 
 T = TypeVar("T")
 
@@ -95,8 +95,8 @@ class Child:
         with self._lock:
             process, self._process, self.is_new = self._process, None, True
         if process is not None:
-            with suppress(OSError):
-                os.killpg(process.pid, signal.SIGKILL) if os.name == "posix" else process.kill()
+            process_tree.kill(process.pid)
+            process.kill()
             process.wait()
             with suppress(OSError, ValueError):
                 assert process.stdin is not None
@@ -119,8 +119,7 @@ class Child:
                     stdout=subprocess.PIPE,
                     stderr=subprocess.DEVNULL,
                     env=_ONE_THREAD | dict(os.environ),
-                    # Ctrl-C is for the parent, which then decides what becomes of the work.
-                    start_new_session=True,
+                    **process_tree.own_group(),
                 )
                 self._messages = queue.SimpleQueue()
                 pipe = self._process.stdout

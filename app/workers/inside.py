@@ -4,14 +4,12 @@ import logging
 import os
 import pickle
 import queue
-import signal
 import threading
 import traceback
-from contextlib import suppress
 from typing import IO, Any
 
 from shopwright.models.errors import ShopwrightError, SolverError
-from shopwright.workers import wire
+from shopwright.workers import process_tree, wire
 
 # More than any kernel takes to compile, on a busy machine too.
 _COMPILING_SECONDS = 300
@@ -63,9 +61,7 @@ def _listen(pipe: IO[bytes], calls: "queue.SimpleQueue[bytes]") -> None:
         else:
             stop.clear()
             calls.put(message[1])
-    if hasattr(os, "killpg") and os.getpgrp() == os.getpid():
-        with suppress(OSError):
-            os.killpg(0, signal.SIGKILL)
+    process_tree.kill(os.getpid())
     os._exit(0)
 
 
