@@ -123,7 +123,8 @@ def markdown(rows: Sequence[Row]) -> str:
     lines.append(["---"] * len(lines[0]))
     for instance, group in itertools.groupby(rows, key=lambda row: row.instance):
         runs = list(group)
-        lines.append([instance, *[str(runs[0].best_known or "")] * known])
+        best = runs[0].best_known
+        lines.append([instance, *["" if best is None else str(best)] * known])
         for own in ([row for row in runs if row.method == method] for method in methods):
             lines[-1] += cells(own, _value(own))
     lines.append(["**All**", *[""] * known])

@@ -46,7 +46,8 @@ def serve(options: Options) -> None:
         raise UnsupportedError(
             "the service needs FastAPI and Uvicorn: install Shopwright's extra 'server'"
         ) from None
-    processes = whole("--processes", options.processes or max(2, cores() // 2), 1, 1024)
+    asked = max(2, cores() // 2) if options.processes is None else options.processes
+    processes = whole("--processes", asked, 1, 1024)
     queue, workers = whole("--queue", options.queue, 1, 10**6), max(1, cores() // processes)
     for flag, value in (
         ("--max-time-limit", options.max_time_limit),

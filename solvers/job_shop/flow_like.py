@@ -51,7 +51,8 @@ def offer_permutation(shop: Shop, run: Run[Schedule]) -> None:
     inner = run.within(line)
     inner.offer(line.evaluate(range(line.jobs)))
     inner.raise_bound(one_machine(line))
-    nodes = min(_BEAM_NODES, run.settings.max_iterations or _BEAM_NODES)
+    limit = run.settings.max_iterations
+    nodes = _BEAM_NODES if limit is None else min(_BEAM_NODES, limit)
     with suppress(Stopped):
         search_briefly(inner, beam(line, inner), nodes)
     assert inner.best is not None

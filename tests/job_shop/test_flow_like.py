@@ -65,3 +65,14 @@ def test_long_times_with_decimals():
     problem = routed(*([(m, rng.choice(times)) for m in "abcdefgh"] for _ in range(20)))
     assert flow_like.as_line(Shop(problem)).times.max() <= 10**6
     assert sw.check(problem, sw.solve(problem, workers=1, max_iterations=200)).feasible
+
+
+def test_no_iterations_leave_the_jobs_as_listed():
+    line = sw.generate("flow_shop", jobs=8, machines=4)
+    shop = Shop(routed(*(zip(line.machine_names, job.times, strict=True) for job in line.jobs)))
+    values = []
+    for iterations in (0, 1000):
+        run = Run(shop, Settings(max_iterations=iterations), Clock())
+        flow_like.offer_permutation(shop, run)
+        values.append(run.best.objective)
+    assert values[0] == sw.check(line, {"sequence": line.job_names}).objective > values[1]

@@ -7,8 +7,10 @@ import sys
 import pytest
 
 import shopwright as sw
+from shopwright.lab.bench import markdown
 from shopwright.lab.best_known import published
 from shopwright.lab.fields import values_in, with_field
+from shopwright.lab.rows import Row
 
 from support import FRAMES, ROOT, cli, eventually
 
@@ -30,6 +32,11 @@ def start(folder, *arguments):
         stdout=subprocess.DEVNULL,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
+
+
+def test_a_best_known_value_of_0_is_shown():
+    row = Row("a", "#0", "cp", 0, 1, 1, None, "optimal", 0, 0, 0, 0, 0.5, None, "", [])
+    assert "| a | 0 | 0* | 0.00% | 0.5 |" in markdown([row])
 
 
 def test_bench_reports_against_the_best_known(tmp_path):

@@ -142,6 +142,12 @@ def test_any_other_address_needs_a_token(tmp_path, monkeypatch):
     assert (done.returncode, "SHOPWRIGHT_TOKEN" in done.stderr) == (2, True)
 
 
+def test_0_processes_is_not_taken_for_the_default(tmp_path):
+    done = cli("serve", "--processes", 0, "--port", 0, "--store", tmp_path / "jobs.sqlite")
+    assert done.returncode == 2
+    assert "--processes: expected a whole number from 1" in done.stderr
+
+
 def test_the_page_solves_an_example_and_an_upload(server, page, tmp_path):
     page.goto(server.address)
     page.click("#solve")
