@@ -117,12 +117,17 @@ def reschedule(
     workers: int | None = None,
     seed: int = 0,
     max_iterations: int | None = None,
+    initial: Answer | None = None,
+    warm_start: bool = True,
     on_progress: solving.OnProgress | None = None,
 ) -> Result:
     """Plan a job shop again, for example with new jobs or new breaks.
 
     Operations that started before `now` in `previous` keep their machine and their start, and no
     other starts before `now`. The status and the bound are for that question.
+
+    The options are those of `solve`. An `initial` solution has to keep the past in the same way.
+    With `warm_start=False`, the previous orders are not tried as a first solution either.
     """
     if not isinstance(problem, JobShop):
         raise UnsupportedError(
@@ -131,9 +136,12 @@ def reschedule(
     with naming("now"):
         if (moment := as_moment(now)) < 0:
             raise ValueError(f"expected a time of 0 or more, got {moment}")
-    settings = Settings.validated(time_limit, workers, seed, max_iterations)
+    settings = Settings.validated(time_limit, workers, seed, max_iterations, warm_start)
     plan = unwrap(problem, previous).decision
-    return Result._of(rescheduling.reschedule(problem, plan, moment, method, settings, on_progress))
+    start = None if initial is None else unwrap(problem, initial).decision
+    return Result._of(
+        rescheduling.reschedule(problem, plan, moment, method, settings, start, on_progress)
+    )
 
 
 def write(item: Problem | Result, path: str | PathLike[str], *, slack: bool = False) -> None:

@@ -29,6 +29,10 @@ Seed = Annotated[int, typer.Option(metavar="N", help="The seed of random choices
 Iterations = Annotated[
     int | None, typer.Option(metavar="N", help="Stop by count; repeatable with one worker.")
 ]
+WarmStart = Annotated[bool, typer.Option(help="Give mip and cp a first solution.")]
+Initial = Annotated[
+    str | None, typer.Option(metavar="FILE", help="Start from this result or solution.")
+]
 Processes = Annotated[
     int | None, typer.Option(metavar="N", help="Runs at a time.  [default: as the cores allow]")
 ]

@@ -9,6 +9,7 @@ from shopwright.cli.options import (
     Encoding,
     Fields,
     Gantt,
+    Initial,
     Iterations,
     Kind,
     Layout,
@@ -18,6 +19,7 @@ from shopwright.cli.options import (
     Slack,
     Source,
     TimeLimit,
+    WarmStart,
     Workers,
 )
 
@@ -33,10 +35,8 @@ def solve(
     workers: Workers = None,
     seed: Seed = 0,
     max_iterations: Iterations = None,
-    warm_start: Annotated[bool, typer.Option(help="Give mip and cp a first solution.")] = True,
-    initial: Annotated[
-        str | None, typer.Option(metavar="FILE", help="Start from this result or solution.")
-    ] = None,
+    warm_start: WarmStart = True,
+    initial: Initial = None,
     as_json: AsJson = False,
     out: Out = None,
     gantt: Gantt = None,
@@ -80,6 +80,8 @@ def reschedule(
     workers: Workers = None,
     seed: Seed = 0,
     max_iterations: Iterations = None,
+    warm_start: WarmStart = True,
+    initial: Initial = None,
     as_json: AsJson = False,
     out: Out = None,
     gantt: Gantt = None,
@@ -90,6 +92,7 @@ def reschedule(
     from shopwright.cli import arguments, progress, reports
 
     problem = arguments.problem(source, kind, layout, encoding, fields)
+    start = None if initial is None else arguments.initial(problem, initial)
     arguments.targets(out, gantt, inputs=[source])
     with progress.live(time_limit) as on_progress:
         result = api.reschedule(
@@ -101,6 +104,8 @@ def reschedule(
             workers=workers,
             seed=seed,
             max_iterations=max_iterations,
+            initial=start,
+            warm_start=warm_start,
             on_progress=on_progress,
         )
     reports.deliver(result, as_json, out, gantt, slack)

@@ -19,7 +19,7 @@ from shopwright.models.timetable import AnyEntry, Key, Row
 from shopwright.solvers.job_shop.entry import JOB_SHOP
 from shopwright.solvers.outcome import Outcome
 from shopwright.solvers.settings import Settings
-from shopwright.solvers.solve import Candidate, OnProgress, solve
+from shopwright.solvers.solve import Candidate, OnProgress, feasible_initial, solve
 
 _log = logging.getLogger("shopwright")
 
@@ -30,6 +30,7 @@ def reschedule(
     now: Number,
     method: str,
     settings: Settings,
+    initial: Candidate | None,
     on_progress: OnProgress | None,
 ) -> Outcome:
     entries = (
@@ -56,10 +57,14 @@ def reschedule(
     def prepare(_: Any) -> Shop:
         return Shop(problem, past)
 
+    if initial is not None:
+        initial = feasible_initial(problem, initial)
+        if change := _change_of_past(problem, initial, past):
+            raise InputError(f"the initial solution changes the past: {change}")
     kind = replace(JOB_SHOP, prepare=prepare, carry_over=lambda shop: _as_before(shop, entries))
-    outcome = solve(problem, method, settings, on_progress=on_progress, kind=kind)
-    if outcome.solution is not None:
-        _require_past_kept(problem, outcome.solution, past)
+    outcome = solve(problem, method, settings, initial, on_progress, kind)
+    if outcome.solution and (change := _change_of_past(problem, outcome.solution, past)):
+        raise SolverError(f"the new schedule changes the past: {change}")
     return outcome
 
 
@@ -119,11 +124,10 @@ def _as_before(shop: Shop, entries: Sequence[AnyEntry]) -> Schedule | None:
     return timing.finished(shop, timing.timed(shop, shop.by_priority(turns), machines))
 
 
-def _require_past_kept(problem: JobShop, solution: Solution, past: Past) -> None:
+def _change_of_past(problem: JobShop, solution: Solution, past: Past) -> str | None:
     table = ShopTable(problem)
     table.fill(solution)
     for key, slot in table.slots.items():
         if slot != past.slots[key] if key in past.slots else slot.start < past.now:
-            raise SolverError(
-                f"the new schedule changes the past: {key} starts at {plain(slot.start)}"
-            )
+            return f"{key} starts at {plain(slot.start)} on {slot.machine}"
+    return None

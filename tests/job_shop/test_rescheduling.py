@@ -1,3 +1,4 @@
+import inspect
 import json
 
 import pytest
@@ -96,3 +97,40 @@ def test_the_command(tmp_path):
     assert done.returncode == 0
     assert "5.5 (checked)" in done.stdout
     assert "Critical path: J2/O1 | J2/O2" in done.stdout
+
+
+def test_it_takes_every_option_of_solve():
+    solve, reschedule = (inspect.signature(f).parameters for f in (sw.solve, sw.reschedule))
+    assert set(reschedule) - set(solve) == {"previous", "now"}
+    assert all(reschedule[name].default == option.default for name, option in solve.items())
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_result_is_no_worse_than_an_initial_solution(seed):
+    problem = awkward_plant(seed, deadlines=0, jobs=4, decimals=0)
+    previous = sw.solve(problem, "lpt")
+    now = int(max(previous.to_frame()["end"]) * 0.2)
+    best = sw.reschedule(problem, previous, now=now, method="cp", warm_start=False, workers=1)
+    again = sw.reschedule(problem, previous, now=now, method="lpt", initial=best)
+    assert (best.status, again.objective) == ("optimal", best.objective)
+
+
+def test_without_a_warm_start_the_previous_orders_are_not_offered():
+    problem = sw.generate("job_shop", jobs=4, machines=3)
+    options = {"previous": sw.solve(problem, "lpt"), "now": 1, "method": "cp", "time_limit": 0}
+    assert sw.reschedule(problem, **options).status == "feasible"
+    assert sw.reschedule(problem, **options, warm_start=False).status == "unknown"
+
+
+def test_an_initial_solution_has_to_keep_the_past(tmp_path):
+    problem = plant(({}, ("A", 4)), ({}, ("A", 1)))
+    sw.write(problem, tmp_path / "shop.json")
+    for name, order in (("plan", ["J1", "J2"]), ("other", ["J2", "J1"])):
+        timed = sw.check(problem, {"machine_orders": {"A": order}}).solution
+        (tmp_path / f"{name}.json").write_text(json.dumps(timed.to_dict()))
+    command = "reschedule", "shop.json", "plan.json", "--now", 1, "--initial"
+    done = cli(*command, "other.json", cwd=tmp_path)
+    assert done.returncode == 2
+    assert "the initial solution changes the past: J1/O1 starts at 1 on A" in done.stderr
+    done = cli(*command, "plan.json", "--no-warm-start", cwd=tmp_path)
+    assert "cannot be used with warm_start=False" in done.stderr
