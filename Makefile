@@ -1,6 +1,6 @@
-# Every target sets up its own environment in .venv; only Python 3.11+ and make are needed.
-PYTHON ?= $(shell for p in python3 python3.13 python3.12 python3.11 python; do \
-	$$p -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$p && break; done)
+# Every target sets up its own environment in .venv; only Python 3.11 to 3.14 and make are needed.
+PYTHON ?= $(shell for p in python3 python3.13 python3.12 python3.11 python3.14 python; do \
+	$$p -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 15))' 2>/dev/null && echo $$p && break; done)
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 # A strict editable install is a tree of links, which type checkers can follow.
@@ -39,7 +39,7 @@ bench: install  ## make bench INSTANCES=folder; see docs/benchmarks.md
 install: .venv/linked
 
 .venv/installed: pyproject.toml
-	@test -n "$(PYTHON)" || { echo "Python 3.11 or later is needed: make PYTHON=/path/to/python"; exit 1; }
+	@test -n "$(PYTHON)" || { echo "Python 3.11 to 3.14 is needed: make PYTHON=/path/to/python"; exit 1; }
 	@echo "Installing Shopwright and its solvers into .venv (a minute or two, once)"
 	@test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	@$(PIP) $(EDITABLE) ".[dev]"

@@ -40,8 +40,8 @@ def page():
         browser = playwright.chromium.launch(executable_path=chromium)
         opened = browser.new_page(viewport={"width": 1200, "height": 900})
         opened.set_default_timeout(120_000)
-        opened.on("pageerror", faults.append)
-        opened.on("dialog", faults.append)
+        opened.on("pageerror", lambda error: faults.append(error))
+        opened.on("dialog", lambda dialog: faults.append(dialog))
         opened.on("request", lambda r: r.url.startswith(own) or faults.append(r.url))
         opened.on("console", lambda m: "Content Security" in m.text and faults.append(m.text))
         yield opened

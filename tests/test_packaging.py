@@ -4,14 +4,19 @@ import shutil
 import site
 import subprocess
 import sys
+import tomllib
 import venv
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
+from packaging.specifiers import SpecifierSet
 
 import shopwright as sw
 
 from support import ROOT, python
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 
 
 def run(*command, cwd=None):
@@ -69,6 +74,19 @@ def test_a_local_git_url(sources, tmp_path):
     run("git", "add", ".", cwd=sources)
     run("git", *identity, "commit", "--no-gpg-sign", "--message", "Sources", cwd=sources)
     install_and_run(f"git+{sources.as_uri()}", tmp_path)
+
+
+@pytest.mark.parametrize(("name", "version"), [("openpyxl", "3.1.2"), ("networkx", "3.4.2")])
+def test_versions_that_are_known_to_fail_are_excluded(name, version):
+    (requirement,) = (r for r in map(Requirement, PROJECT["dependencies"]) if r.name == name)
+    assert version not in requirement.specifier
+
+
+def test_the_python_versions_are_stated_alike_everywhere():
+    allowed = list(SpecifierSet(PROJECT["requires-python"]).filter(f"3.{n}" for n in range(30)))
+    assert [c.split()[-1] for c in PROJECT["classifiers"] if ":: 3." in c] == allowed
+    for file in ("README.md", "Makefile"):
+        assert f"Python {allowed[0]} to {allowed[-1]}" in (ROOT / file).read_text("utf-8")
 
 
 def test_every_public_name_exists_and_is_documented():
