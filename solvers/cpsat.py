@@ -111,6 +111,8 @@ def _solver(run: Run[P], parameters: Mapping[str, object]) -> cp_model.CpSolver:
     solver.parameters.presolve_inclusion_work_limit = 0
     # Beside strong propagation, which large portfolios turn on, this has cut off the optimum.
     solver.parameters.use_precedences_in_disjunctive_constraint = False
+    # With this, some workers of a large portfolio use strong propagation, which can abort.
+    solver.parameters.use_dual_scheduling_heuristics = False
     solver.parameters.random_seed = run.settings.seed
     if run.settings.max_iterations is not None:
         solver.parameters.max_number_of_conflicts = run.settings.max_iterations

@@ -43,7 +43,6 @@ class Neighbourhoods:
         parameters = cpsat.parameters_for(self._kind, shop, 1) | {
             "max_deterministic_time": _WORK_PER_STEP * (1 if size else 10),
             "max_number_of_conflicts": 2**62,
-            "use_strong_propagation_in_disjunctive": False,
             "cp_model_probing_level": 0,
             "symmetry_level": 0,
             "max_presolve_iterations": 1,

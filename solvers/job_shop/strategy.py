@@ -23,7 +23,6 @@ from shopwright.solvers.run import Run, Stopped
 _TINY = 50
 _SMALL = 120
 _PROVABLE = 250
-_PAIRWISE = 600
 _BOUNDABLE = 1000
 
 _DEADLINES_SHARE = 0.4
@@ -138,17 +137,8 @@ def cp_parameters(shop: Shop, workers: int) -> dict[str, object]:
         return {"linearization_level": 2, "cut_level": 0, "add_lp_constraints_lazily": False}
     if shop.flexible or shop.waits:
         # Only the LP sees that the machines' loads add up, and what waiting is worth.
-        return {
-            "linearization_level": 1,
-            "use_strong_propagation_in_disjunctive": shop.size <= _TINY,
-        }
-    return {
-        "linearization_level": 0,
-        # A literal for the order of each pair makes proofs several times faster, while there
-        # are few pairs. Probing those literals takes longer than it saves.
-        "use_strong_propagation_in_disjunctive": shop.size <= _PAIRWISE,
-        "cp_model_probing_level": 0,
-    }
+        return {"linearization_level": 1}
+    return {"linearization_level": 0, "cp_model_probing_level": 0}
 
 
 def tabu_refusal(shop: Shop) -> str | None:
