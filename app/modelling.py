@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from shopwright.files import model_files
 from shopwright.files.solutions import Answer, unwrap
-from shopwright.models.errors import InputError, UnsupportedError
-from shopwright.models.formulation import Formulation
+from shopwright.models.errors import InputError
 from shopwright.models.problem import Problem
 from shopwright.models.times import as_moment
 from shopwright.result import Result
@@ -17,13 +16,14 @@ from shopwright.solvers.solve import OnProgress
 if TYPE_CHECKING:
     from ortools.sat.python import cp_model
 
-    from shopwright.solvers.open_cp import OpenCp
-    from shopwright.solvers.open_mip import OpenMip
+    from shopwright.solvers.extended.cp import ExtendedCp
+    from shopwright.solvers.extended.mip import ExtendedMip
+    from shopwright.solvers.extended.model import ExtendedModel
 
 
 class _NamedParts:
-    def __init__(self, formulation: Formulation) -> None:
-        self._formulation = formulation
+    def __init__(self, model: "ExtendedModel") -> None:
+        self._formulation, self._part = model.formulation, model.part
 
     @property
     def objective(self) -> Any:
@@ -32,39 +32,34 @@ class _NamedParts:
 
     def start(self, job: str, operation: str) -> Any:
         """When the operation starts."""
-        return self._part("start")(job, operation)
+        return self._part("start", job, operation)
 
     def end(self, job: str, operation: str) -> Any:
         """When the operation ends."""
-        return self._part("end")(job, operation)
+        return self._part("end", job, operation)
 
     def assigned(self, job: str, operation: str, machine: str) -> Any:
         """1 if the operation runs on the machine, else 0; in a cell, how many copies do."""
-        return self._part("assigned")(job, operation, machine)
+        return self._part("assigned", job, operation, machine)
 
     def before(self, job: str, other: str) -> Any:
         """1 if the job comes before the other in a flow line's sequence, and 0 otherwise."""
-        return self._part("before")(job, other)
+        return self._part("before", job, other)
 
     def resource(self, job: str, operation: str) -> Any:
         """How much of its machine's resource the operation gets."""
-        return self._part("resource")(job, operation)
+        return self._part("resource", job, operation)
 
     def sublot_size(self, job: str, number: int, operation: str = "O1") -> Any:
         """The items in a job's sublot, counted from 1, that leaves the operation's machine."""
-        return self._part("sublot_size")(job, number, operation)
-
-    def _part(self, name: str) -> Any:
-        if not hasattr(self._formulation, name):
-            raise UnsupportedError(f"the model of this kind has no part {name!r}")
-        return getattr(self._formulation, name)
+        return self._part("sublot_size", job, number, operation)
 
 
 class MipModel(_NamedParts):
     """Made by `build_mip`. Times are in the problem's own units."""
 
-    def __init__(self, mip: "OpenMip") -> None:
-        super().__init__(mip.formulation)
+    def __init__(self, mip: "ExtendedMip") -> None:
+        super().__init__(mip)
         self._mip = mip
 
     @property
@@ -89,15 +84,15 @@ class MipModel(_NamedParts):
     def export(self, path: str | PathLike[str]) -> None:
         """Write the model as it is now to an .lp or .mps file."""
         self._mip.require_schedules()
-        with self._mip.widened():
+        with self._mip.adapted():
             model_files.write_mip(self.model, Path(path))
 
 
 class CpModel(_NamedParts):
     """Made by `build_cp`. Times are whole ticks: see `ticks`."""
 
-    def __init__(self, cp: "OpenCp") -> None:
-        super().__init__(cp.formulation)
+    def __init__(self, cp: "ExtendedCp") -> None:
+        super().__init__(cp)
         self._cp = cp
 
     @property
@@ -132,27 +127,27 @@ class CpModel(_NamedParts):
     def export(self, path: str | PathLike[str]) -> None:
         """Write the model as it is now to a .pbtxt (text) or .pb (binary) file."""
         self._cp.require_schedules()
-        model_files.write_cp(self.model, Path(path))
+        model_files.write_cp(self._cp.for_export(), Path(path))
 
 
 def build_mip(
     problem: Problem, *, warm_start: bool = True, initial: Answer | None = None
 ) -> MipModel:
     """The problem's Pyomo model, its variables set to `initial` or to a constructed schedule."""
-    from shopwright.solvers.open_mip import OpenMip
+    from shopwright.solvers.extended.mip import ExtendedMip
 
     start = None if initial is None else unwrap(problem, initial).decision
-    return MipModel(OpenMip(problem, warm_start, start))
+    return MipModel(ExtendedMip(problem, warm_start, start))
 
 
 def build_cp(
     problem: Problem, *, warm_start: bool = True, initial: Answer | None = None
 ) -> CpModel:
     """The problem's CP-SAT model, hinted with `initial` or with a constructed schedule."""
-    from shopwright.solvers.open_cp import OpenCp
+    from shopwright.solvers.extended.cp import ExtendedCp
 
     start = None if initial is None else unwrap(problem, initial).decision
-    return CpModel(OpenCp(problem, warm_start, start))
+    return CpModel(ExtendedCp(problem, warm_start, start))
 
 
 def export(problem: Problem, path: str | PathLike[str]) -> None:

@@ -16,6 +16,9 @@ Checkpoint = Callable[[], None]
 ON_REQUEST = "on_request"
 """A Pyomo block for parts that only a user's constraints need, and that are made on request."""
 
+DECISIONS = ("start", "end", "time", "assigned", "placed", "before", "next", "alone", "sent")
+"""The names of CP-SAT variables that belong to the schedule, and not to the objective's terms."""
+
 
 class Window(NamedTuple):
     """What a model may assume, in ticks: the least objective, and when all work has ended."""
@@ -27,7 +30,15 @@ class Window(NamedTuple):
 
 
 class Formulation(Protocol):
-    """A model. Its kind's named parts, such as `start` and `assigned`, are further methods."""
+    """A model. Its kind's named parts, such as `start` and `assigned`, are further methods.
+
+    Proofs about a changed model rely on these attributes, which count as false where missing:
+
+    - `waits`: the objective can gain from waiting.
+    - `is_periodic`: the objective is a cycle time, which the solution states and may exceed need.
+    - `skips_fractions`: the MIP leaves out some starts between two ticks.
+    - `reports_earliest_times`: a solution keeps the model's orders, but not its times.
+    """
 
     @property
     def objective(self) -> Any:

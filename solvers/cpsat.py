@@ -17,7 +17,7 @@ from shopwright.solvers.run import Run, Worker
 _POLL_SECONDS = 0.01
 _NO_SCHEDULE = "CP-SAT proved that no schedule exists"
 # With times of 10^8 beside times of 2, OR-Tools 9.15 has cut off the optimum by one tick.
-_LARGEST_HORIZON_FOR_CUTS = 10**6
+LARGEST_HORIZON_FOR_CUTS = 10**6
 
 
 class Answer(NamedTuple):
@@ -98,7 +98,7 @@ def _whole(bound: float) -> int:
 
 def parameters_for(kind: Kind[I, P], instance: I, workers: int) -> dict[str, object]:
     parameters = {"num_workers": workers, **kind.cp_parameters(instance, workers)}
-    if instance.horizon > _LARGEST_HORIZON_FOR_CUTS:
+    if instance.horizon > LARGEST_HORIZON_FOR_CUTS:
         parameters["cut_level"] = 0
     return parameters
 

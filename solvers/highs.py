@@ -17,6 +17,7 @@ from shopwright.models.instance import Measure, P
 from shopwright.models.times import Exact
 from shopwright.solvers.kind import I, Kind
 from shopwright.solvers.linear_form import Floats, LinearForm
+from shopwright.solvers.pyomo_log import quiet
 from shopwright.solvers.run import Run
 
 TRUSTED_RANGE = 1e6
@@ -112,12 +113,10 @@ def retimed(form: LinearForm, point: Floats, run: Run[P], seconds: float) -> Flo
 
     HiGHS takes 0.999999 for 1, and a big-M turns that into an overlap; this removes it.
     """
-    fixed = form.integer & ~np.isnan(point)
-    lower = np.where(fixed, np.maximum(form.lower, point.round()), form.lower)
-    upper = np.where(fixed, np.minimum(form.upper, point.round()), form.upper)
-    if (lower > upper).any():
+    rest = form.with_decisions(point)
+    if (rest.lower < form.lower).any() or (rest.upper > form.upper).any():
         return None
-    return _answer(_loaded(form, lower, upper, run, seconds), form).point
+    return _answer(_loaded(rest, rest.lower, rest.upper, run, seconds), rest).point
 
 
 def _loaded(form: LinearForm, lower: Floats, upper: Floats, run: Run[P], seconds: float) -> Any:
@@ -176,9 +175,10 @@ def _answer(highs: Any, form: LinearForm) -> Answer:
 def optimise(kind: Kind[I, P], instance: I, run: Run[P]) -> None:
     """Solve the kind's MIP within the run's window, starting from the run's best plan."""
     plan = run.best
-    formulation = kind.build_mip(instance, kind.window(instance, run, plan), run.checkpoint)
-    if plan is not None:
-        formulation.warm_start(plan)
+    with quiet():
+        formulation = kind.build_mip(instance, kind.window(instance, run, plan), run.checkpoint)
+        if plan is not None:
+            formulation.warm_start(plan)
     form = LinearForm(formulation, instance, run.checkpoint)
     trusted = is_trusted(form)
     if not trusted:

@@ -1,7 +1,8 @@
 """A Pyomo model as the arrays that HiGHS takes."""
 
+import copy
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -45,7 +46,8 @@ class LinearForm:
     """Minimise `cost @ x + offset` subject to row and column limits; rows are in CSR layout.
 
     The objective, times and amounts are each counted in their steps, so that HiGHS's absolute
-    tolerances mean the same whether the user counts in microseconds or in years.
+    tolerances mean the same whether the user counts in microseconds or in years. A variable
+    with a whole-number domain keeps the user's unit, in which alone it is whole.
     """
 
     def __init__(
@@ -60,10 +62,13 @@ class LinearForm:
             *((variable, time) for variable in formulation.times()),
             *formulation.amounts(),
         ]
-        self.variables: list[Any] = [variable for variable, _ in scaled if not variable.fixed]
-        self._units = [unit for variable, unit in scaled if not variable.fixed]
+        self.variables: list[Any] = []
+        self._units: list[float] = []
+        self._column: dict[int, int] = {}
+        for variable, unit in scaled:
+            if not variable.fixed:
+                self._column_of(variable, unit if variable.is_continuous() else 1.0)
         self._scaled = len(self.variables)
-        self._column = {id(variable): k for k, variable in enumerate(self.variables)}
 
         starts, columns, values, limits = [0], [], [], []
         for constraint in model.component_data_objects(pyo.Constraint, active=True):
@@ -80,21 +85,66 @@ class LinearForm:
         self.objective_unit = sense * divisor
         self.offset = sense * constant
         self.cost = np.zeros(len(self.variables))
-        self.cost[row] = sense * np.array(coefficients)
+        self.cost[row] = sense * np.array(coefficients, np.float64)
 
         self.starts, self.columns = np.array(starts, np.int32), np.array(columns, np.int32)
         self.values = np.array(values, np.float64)
         self.row_lower, self.row_upper = np.array(limits, np.float64).reshape(-1, 2).T.copy()
         self.units = np.array(self._units, np.float64)
         bounds = [_finite_or_not(*variable.bounds) for variable in self.variables]
-        self.lower, self.upper = (np.array(bounds, np.float64).T / self.units).copy()
-        self.integer = np.array([variable.is_integer() for variable in self.variables])
+        self.lower, self.upper = (np.array(bounds, np.float64).reshape(-1, 2).T / self.units).copy()
+        self.integer = np.array([variable.is_integer() for variable in self.variables], bool)
 
     @property
     def largest(self) -> float:
         """The largest finite number in the constraints and the variables' limits."""
         numbers = np.abs(np.concatenate([self.values, self.row_lower, self.row_upper, self.upper]))
         return float(numbers[np.isfinite(numbers)].max(initial=0))
+
+    @property
+    def rows(self) -> NDArray[np.intp]:
+        """The row of each entry."""
+        return np.repeat(np.arange(len(self.row_lower)), np.diff(self.starts))
+
+    def activities(self, point: Floats) -> Floats:
+        """The value of each row at `point`."""
+        sums = np.bincount(self.rows, self.values * point[self.columns], len(self.row_lower))
+        return sums.astype(np.float64)
+
+    def holds_at(self, point: Floats) -> bool:
+        """Whether `point` is feasible, up to rounding errors far below a solver's tolerance."""
+        error, rows = 1e-9 + 1e-14 * self.largest, self.activities(point)
+        return bool(
+            (point[self.integer] % 1 == 0).all()
+            and ((self.lower - error <= point) & (point <= self.upper + error)).all()
+            and ((self.row_lower - error <= rows) & (rows <= self.row_upper + error)).all()
+        )
+
+    def with_decisions(self, point: Floats) -> Self:
+        """The linear program that is left once the whole-number variables are those of `point`."""
+        form, fixed = copy.copy(self), self.integer & ~np.isnan(point)
+        form.lower = np.where(fixed, point.round(), self.lower)
+        form.upper = np.where(fixed, point.round(), self.upper)
+        form.integer = self.integer & ~fixed
+        return form
+
+    def as_pyomo(self) -> Any:
+        """The same counted in steps, for another solver. `x[k]` is column `k`."""
+        model = pyo.ConcreteModel()
+        model.x = pyo.Var(
+            range(len(self.variables)),
+            domain=lambda _, k: pyo.Integers if self.integer[k] else pyo.Reals,
+            bounds=lambda _, k: (float(self.lower[k]), float(self.upper[k])),
+        )
+        model.rows = pyo.ConstraintList()
+        entries = [v * model.x[k] for v, k in zip(self.values.tolist(), self.columns, strict=True)]
+        limits = zip(self.row_lower.tolist(), self.row_upper.tolist(), strict=True)
+        for row, (lower, upper) in enumerate(limits):
+            body = pyo.quicksum(entries[self.starts[row] : self.starts[row + 1]], 0 * model.x[0])
+            model.rows.add(body == lower if lower == upper else (lower, body, upper))
+        costs = (cost * model.x[k] for k, cost in enumerate(self.cost.tolist()) if cost)
+        model.objective = pyo.Objective(expr=pyo.quicksum(costs) + self.offset)
+        return model
 
     def point(self) -> Floats:
         """The values that the Pyomo variables hold now; NaN where they hold none."""
@@ -126,13 +176,13 @@ class LinearForm:
         ]
         return row, coefficients, terms.constant / divisor, divisor
 
-    def _column_of(self, variable: Any) -> int:
+    def _column_of(self, variable: Any, unit: float = 1.0) -> int:
         column = self._column.setdefault(id(variable), len(self.variables))
         if column == len(self.variables):
             if not (variable.is_continuous() or variable.is_integer()):
                 raise UnsupportedError(f"HiGHS cannot take the domain of {variable.name}")
             self.variables.append(variable)
-            self._units.append(1.0)
+            self._units.append(unit)
         return column
 
 

@@ -1,64 +1,106 @@
 """Any other MIP solver that Pyomo can reach."""
 
+import io
 import math
 import shutil
+import subprocess
 import threading
+import time
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from pyomo import environ as pyo
+from pyomo.common.tee import capture_output
+from pyomo.solvers.plugins.solvers.direct_or_persistent_solver import DirectOrPersistentSolver
+from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 
 from shopwright.models.errors import SolverError, UnsupportedError, shown
+from shopwright.solvers.pyomo_log import quiet
 
 # Pyomo's interfaces share temporary-file state, and some redirect the process's output.
 _one_at_a_time = threading.Lock()
 
 _Condition = pyo.TerminationCondition
 _SEARCHED = {_Condition.optimal, _Condition.maxTimeLimit, _Condition.feasible}
+# Pyomo's direct and persistent interfaces ignore `timelimit`, so the solver's own option is set.
+_TIME_OPTIONS = {"gurobi": "TimeLimit", "cplex": "timelimit", "xpress": "maxtime"}
 
 
 class Answer(NamedTuple):
-    """`loaded` says that the model's variables now hold a solution."""
+    """`load` puts the solution, if there is one, into the model's variables."""
 
-    loaded: bool
-    bound: float | None
-    optimal: bool
-    infeasible: bool
+    load: Callable[[], None] | None = None
+    bound: float | None = None
+    optimal: bool = False
+    infeasible: bool = False
 
 
 def find(solver: object) -> Any:
     """A solver by its name in Pyomo, or the solver object itself."""
     found: Any = solver
-    if isinstance(solver, str):
-        # The factory logs a stack trace for a name that it does not know.
-        known = solver in pyo.SolverFactory or shutil.which(solver)
-        found = pyo.SolverFactory(solver) if known else None
-    if not hasattr(found, "solve") or not found.available(exception_flag=False):
+    # Some solvers print their licence terms when they are first loaded.
+    with _one_at_a_time, quiet(), capture_output(io.StringIO(), capture_fd=True):
+        if isinstance(solver, str):
+            # The factory logs a stack trace for a name that it does not know.
+            known = solver in pyo.SolverFactory or shutil.which(solver)
+            found = pyo.SolverFactory(solver) if known else None
+        is_there = hasattr(found, "solve") and found.available(exception_flag=False)
+    if not is_there:
         raise UnsupportedError(f"Pyomo cannot find the solver {shown(solver)}; use 'highs'")
     return found
 
 
 def run_model(solver: Any, model: Any, seconds: float, warm: bool) -> Answer:
-    options: dict[str, object] = {"load_solutions": False}
-    if math.isfinite(seconds):
-        # Several solvers take whole seconds only.
-        options["timelimit"] = max(1, math.floor(seconds))
-    if warm and getattr(solver, "warm_start_capable", lambda: False)():
-        options["warmstart"] = True
-    with _one_at_a_time:
+    # Several solvers take whole seconds only.
+    limit = max(1, math.floor(seconds)) if math.isfinite(seconds) else math.inf
+    with _one_at_a_time, quiet():
+        began = time.perf_counter()
         try:
-            results = solver.solve(model, **options)
+            if isinstance(solver, PersistentSolver):
+                # It would not notice a change since the last call.
+                solver.set_instance(model)
+            results = solver.solve(model, **_options(solver, limit, warm))
+        except subprocess.TimeoutExpired:
+            return Answer()
         except Exception as error:
             raise SolverError(f"the solver failed: {error}") from error
-    condition = results.solver.termination_condition
-    loaded = condition in _SEARCHED and len(results.solution) > 0
-    if loaded:
+        elapsed = time.perf_counter() - began
+
+    def load() -> None:
         # Loading would log a warning for a solver that was merely out of time.
         results.solver.status = pyo.SolverStatus.ok
-        model.solutions.load_from(results)
+        with quiet():
+            model.solutions.load_from(results)
+
+    condition = results.solver.termination_condition
     # "Optimal" includes the solver's own gap, so only the bound that it states is a proof.
     bound = results.problem.lower_bound if condition in _SEARCHED else None
     if not isinstance(bound, int | float) or not math.isfinite(bound):
         bound = None
+    # CBC also says "infeasible" when its time runs out in preprocessing.
+    had_time = elapsed < 0.9 * min(limit, _own_limit(solver))
     return Answer(
-        loaded, bound, condition == _Condition.optimal, condition == _Condition.infeasible
+        load if condition in _SEARCHED and len(results.solution) > 0 else None,
+        bound,
+        condition == _Condition.optimal,
+        condition == _Condition.infeasible and had_time,
     )
+
+
+def _options(solver: Any, limit: float, warm: bool) -> dict[str, object]:
+    options: dict[str, object] = {"load_solutions": False}
+    if math.isfinite(limit):
+        options["timelimit"] = limit
+        for name, option in _TIME_OPTIONS.items():
+            if isinstance(solver, DirectOrPersistentSolver) and name in solver.name:
+                options["options"] = {option: min(limit, solver.options.get(option) or limit)}
+    if warm and getattr(solver, "warm_start_capable", lambda: False)():
+        options["warmstart"] = True
+    return options
+
+
+def _own_limit(solver: Any) -> float:
+    """The seconds that a user has set among CBC's own options, where `sec` may be written out."""
+    options = dict(getattr(solver, "options", None) or {})
+    limits = (value for name, value in options.items() if str(name).lower().startswith("sec"))
+    return min(map(float, limits), default=math.inf)

@@ -17,6 +17,8 @@ _MOST_CYCLES = 1000
 class CyclicFlowShopCp:
     """Positions hold types, not copies, so identical copies cannot trade places."""
 
+    is_periodic = True
+
     def __init__(self, line: CyclicLine, window: Window, checkpoint: Checkpoint) -> None:
         self._line, self._checkpoint, self._is_anchored = line, checkpoint, not window.open
         self.model = model = cp_model.CpModel()

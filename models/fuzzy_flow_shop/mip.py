@@ -19,6 +19,8 @@ from shopwright.models.solution import Solution
 
 
 class FuzzyFlowShopMip(Positional):
+    reports_earliest_times = True
+
     def __init__(self, line: FuzzyLine, window: Window, checkpoint: Checkpoint) -> None:
         self._line, self._corners = line, list(line.scoring.corners)
         self._lines = {c: [f"{m}@{c + 1}" for m in line.machine_names] for c in self._corners}

@@ -15,6 +15,8 @@ from shopwright.models.solution import Solution
 
 
 class FuzzyJobShopCp:
+    reports_earliest_times = True
+
     def __init__(self, shop: FuzzyShop, window: Window, checkpoint: Checkpoint) -> None:
         self._shop, self._checkpoint, self._horizon = shop, checkpoint, int(window.horizon)
         self._labels = [f"{job},{operation}" for job, operation in shop.names]

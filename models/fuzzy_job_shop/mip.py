@@ -16,6 +16,8 @@ from shopwright.models.solution import Solution
 
 
 class FuzzyJobShopMip(Disjunctive):
+    reports_earliest_times = True
+
     def __init__(self, shop: FuzzyShop, window: Window, checkpoint: Checkpoint) -> None:
         self._shop, self._units = shop, shop.time.scale.units
         super().__init__(shop, self._units(window.horizon), checkpoint, "fuzzy_job_shop")

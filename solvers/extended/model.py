@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from shopwright.models.errors import InputError
+from shopwright.models.errors import InputError, UnsupportedError
 from shopwright.models.formulation import Window
 from shopwright.models.instance import Measure
 from shopwright.models.problem import Problem
@@ -28,6 +28,8 @@ from shopwright.solvers.solve import (
     initial_plan,
     supervise,
 )
+
+UNDERSTATED = "the model's objective is not the schedule's own value"
 
 
 class Found(NamedTuple):
@@ -49,8 +51,10 @@ class _Verbatim:
         return plan.solution
 
 
-class OpenModel:
+class ExtendedModel:
     """Its window holds every order of the operations, so that no constraint can empty it."""
+
+    formulation: Any
 
     def __init__(
         self, problem: Problem, method: str, warm_start: bool, initial: Candidate | None
@@ -70,6 +74,12 @@ class OpenModel:
             with suppress(Stopped):
                 self.kind.construct(self.instance, run)
         self.plan = run.best
+
+    def part(self, name: str, *names: object) -> Any:
+        """One of the formulation's named parts, such as the `start` of a job's operation."""
+        if not hasattr(self.formulation, name):
+            raise UnsupportedError(f"the model of this kind has no part {name!r}")
+        return getattr(self.formulation, name)(*names)
 
     def require_schedules(self) -> None:
         """The models leave out what `conflict` rules on, so a file of one would mislead."""
@@ -91,7 +101,9 @@ class OpenModel:
     ) -> tuple[Outcome, Found | None]:
         # Added constraints can put the optimum on any value that a solution can be written with.
         finest = Fraction(self.measure.scale.ticks_per_unit, 10**DECIMALS)
-        measure = self.measure._replace(tolerance=self.measure.tolerance or finest / 2)
+        measure = self.measure._replace(
+            tolerance=self.measure.tolerance or finest / 2, beyond_steps=None
+        )
         run: Run[Found] = Run(_Verbatim(measure, self.instance.size), settings, Clock())
         if cause := self.kind.conflict(self.instance):
             run.prove_infeasible(cause)
@@ -99,7 +111,42 @@ class OpenModel:
             supervise(run, lambda: work(run), on_progress)
         return conclude(self.problem, self._method, run), run.best
 
+    @property
+    def least(self) -> Exact:
+        """The problem's quick bound, which holds under any constraints that are added."""
+        return self.between_steps(self.window.bound)
+
+    def between_steps(self, bound: Exact) -> Exact:
+        """What a bound among schedules on whole steps says about all schedules."""
+        beyond_steps = self.measure.beyond_steps
+        return bound if beyond_steps is None else min(bound, beyond_steps(bound))
+
+    def compare_with_problem(self, run: Run[Found]) -> None:
+        """A schedule is optimal, whatever was added, if the problem itself has no better one."""
+        best = run.best
+        if best is None or run.done:
+            return
+        least = best.objective - run.instance.measure.tolerance
+
+        def stop_if_better(plan: Any) -> None:
+            if plan.objective < least:
+                unchanged.stop()
+
+        unchanged: Run[Any] = run.relaying(self.instance, stop_if_better, bounds=False)
+        with suppress(Stopped):
+            self.kind.method(self._method, self.instance).solve(self.kind, self.instance, unchanged)
+        _, bound, _ = unchanged.state()
+        if bound is not None and bound >= least:
+            run.raise_bound(best.objective)
+
 
 def own_objective(value: float, optimal: bool) -> str:
     verdict = "optimal within the model's horizon" if optimal else "not proved optimal"
     return f"the model minimises something else than the problem does: {value:.15g}, {verdict}"
+
+
+def overstated(value: float, optimal: bool) -> str:
+    return (
+        f"{own_objective(value, optimal)}; a change can hold the objective's variable above the "
+        "schedule's own value"
+    )
