@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 import shutil
 import subprocess
 import threading
@@ -24,6 +25,8 @@ _Condition = pyo.TerminationCondition
 _SEARCHED = {_Condition.optimal, _Condition.maxTimeLimit, _Condition.feasible}
 # Pyomo's direct and persistent interfaces ignore `timelimit`, so the solver's own option is set.
 _TIME_OPTIONS = {"gurobi": "TimeLimit", "cplex": "timelimit", "xpress": "maxtime"}
+# With one of these a solver skips schedules, and still says optimal or infeasible.
+_CUTOFF = re.compile(r"cutoff|^cuto|^inc(r|$)|objective_bound|objdifference", re.IGNORECASE)
 
 
 class Answer(NamedTuple):
@@ -33,6 +36,8 @@ class Answer(NamedTuple):
     bound: float | None = None
     optimal: bool = False
     infeasible: bool = False
+    doubt: str | None = None
+    """Why the solver's verdict was set aside."""
 
 
 def find(solver: object) -> Any:
@@ -77,14 +82,27 @@ def run_model(solver: Any, model: Any, seconds: float, warm: bool) -> Answer:
     bound = results.problem.lower_bound if condition in _SEARCHED else None
     if not isinstance(bound, int | float) or not math.isfinite(bound):
         bound = None
-    # CBC also says "infeasible" when its time runs out in preprocessing.
-    had_time = elapsed < 0.9 * min(limit, _own_limit(solver))
-    return Answer(
-        load if condition in _SEARCHED and len(results.solution) > 0 else None,
-        bound,
-        condition == _Condition.optimal,
-        condition == _Condition.infeasible and had_time,
-    )
+    loader = load if condition in _SEARCHED and len(results.solution) > 0 else None
+    if doubt := _doubt(solver, condition, elapsed, limit):
+        return Answer(loader, doubt=doubt)
+    optimal, infeasible = condition == _Condition.optimal, condition == _Condition.infeasible
+    return Answer(loader, bound, optimal, infeasible)
+
+
+def _doubt(solver: Any, condition: Any, elapsed: float, limit: float) -> str | None:
+    own = {str(name): value for name, value in dict(getattr(solver, "options", None) or {}).items()}
+    if cutoff := next(filter(_CUTOFF.search, own), None):
+        return f"the solver's option {cutoff!r} can cut off schedules, so it proves nothing"
+    # CBC takes preprocessing that ran out of time for a proof that there is no solution, or none
+    # better than its start. The margin is wide because it can stop well before its limit.
+    is_cbc = "cbc" in type(solver).__name__.lower()
+    limit = min([limit, *(float(v) for name, v in own.items() if name.lower().startswith("sec"))])
+    is_final = condition == _Condition.infeasible or (is_cbc and condition == _Condition.optimal)
+    if is_final and elapsed >= (0.5 if is_cbc else 0.9) * limit:
+        return (
+            f"the solver said {condition} too near its time limit to be believed; allow more time"
+        )
+    return None
 
 
 def _options(solver: Any, limit: float, warm: bool) -> dict[str, object]:
@@ -97,10 +115,3 @@ def _options(solver: Any, limit: float, warm: bool) -> dict[str, object]:
     if warm and getattr(solver, "warm_start_capable", lambda: False)():
         options["warmstart"] = True
     return options
-
-
-def _own_limit(solver: Any) -> float:
-    """The seconds that a user has set among CBC's own options, where `sec` may be written out."""
-    options = dict(getattr(solver, "options", None) or {})
-    limits = (value for name, value in options.items() if str(name).lower().startswith("sec"))
-    return min(map(float, limits), default=math.inf)

@@ -188,7 +188,7 @@ class MipSolve:
             self._run.checkpoint()
             for k, variable in enumerate(variables if start is not None else ()):
                 variable.set_value(float(start[k] * units[k]), skip_validation=True)  # type: ignore[index]
-        answer = other_solvers.run_model(self._other, model, self._run.remaining, start is not None)
+        answer = self._call_other(model, start is not None)
         point, bound = None, answer.bound
         if answer.load is not None:
             with self._mip.editing:
@@ -202,14 +202,20 @@ class MipSolve:
         mip, warm = self._mip, _is_satisfied(self._model, self._mip.time.unit)
         is_narrow = self._horizon.value / mip.time.unit <= highs.TRUSTED_RANGE
         self._trusted = is_narrow and self._has_ordinary_steps()
-        answer = other_solvers.run_model(self._other, self._model, self._run.remaining, warm)
+        answer = self._call_other(self._model, warm)
         if answer.load is not None:
-            answer.load()
+            with mip.editing:
+                answer.load()
             value = pyo.value(self._objective)
             self._finish(lambda variable: variable.value, value, answer.optimal)
         if answer.bound is not None:
             self._raise_bound(answer.bound)
         return answer.infeasible
+
+    def _call_other(self, model: Any, warm: bool) -> other_solvers.Answer:
+        answer = other_solvers.run_model(self._other, model, self._run.remaining, warm)
+        self._run.message = answer.doubt or self._run.message
+        return answer
 
     def _has_ordinary_steps(self) -> bool:
         least, most = _ORDINARY_STEPS
@@ -239,6 +245,8 @@ class MipSolve:
         if not self._bounds_count:
             describe = own_objective if self._is_own else overstated
             self._run.message = describe(objective, optimal and self._trusted)
+        elif optimal and self._trusted and self._other is not None:
+            self._run.message = "the solver's bound does not meet its objective; set its gap to 0"
 
     @property
     def _rounding(self) -> Exact:

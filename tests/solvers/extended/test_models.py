@@ -1,7 +1,5 @@
 """The models as users get them: warm starts, added constraints, other solvers, files."""
 
-import shutil
-
 import highspy
 import pyomo.environ as pyo
 import pytest
@@ -206,12 +204,7 @@ def test_cp_counts_in_ticks():
         cp.ticks(0.1)
 
 
-@pytest.mark.parametrize(
-    ("solver", "program"), [("appsi_highs", None), ("glpk", "glpsol"), ("cbc", "cbc")]
-)
-def test_other_solvers(solver, program):
-    if program and not shutil.which(program):
-        pytest.skip(f"{program} is not installed")
+def test_other_solvers(solver):
     mip = sw.build_mip(SMALL)
     add(mip, mip.start("J3", "O1") >= 9)
     result = mip.solve(solver=solver)
