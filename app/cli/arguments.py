@@ -13,6 +13,7 @@ from shopwright.cli import progress
 from shopwright.files import saving
 from shopwright.files.problems import read
 from shopwright.files.solutions import read_answer, unwrap_data
+from shopwright.files.tables.stated import roles_in
 from shopwright.files.text import load_json, title
 from shopwright.lab.fields import values_in
 from shopwright.models.errors import InputError, UnsupportedError, naming, shown
@@ -24,7 +25,7 @@ from shopwright.plots.saving import SUFFIXES
 from shopwright.solvers.solve import feasible_initial
 
 # These are arguments of `read` and `generate` as well, and each has a flag of its own.
-_OWN_FLAGS = ("kind", "layout", "encoding", "seed", "source")
+_OWN_FLAGS = ("kind", "layout", "encoding", "columns", "seed", "source")
 
 
 def problem(
@@ -32,10 +33,14 @@ def problem(
     kind: str | None,
     layout: str | None,
     encoding: str | None,
+    columns: list[str] | None,
     fields: list[str] | None,
 ) -> Problem:
     progress.show_notes()
-    return read(source, kind, layout=layout, encoding=encoding, **assignments(fields))
+    roles = roles_in(columns or ())
+    return read(
+        source, kind, layout=layout, encoding=encoding, columns=roles, **assignments(fields)
+    )
 
 
 def assignments(texts: list[str] | None) -> dict[str, Any]:

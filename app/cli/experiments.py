@@ -8,6 +8,7 @@ import typer
 from shopwright.cli.options import (
     AsJson,
     Cluster,
+    Columns,
     Encoding,
     Fields,
     Iterations,
@@ -51,6 +52,7 @@ def validate(
         list[str] | None,
         typer.Option("--problem", metavar="PROBLEM", help="Instead of generated ones."),
     ] = None,
+    columns: Columns = None,
     max_gap: Annotated[
         float | None, typer.Option(metavar="SHARE", help="Fail beyond this gap; 0.05 is 5%.")
     ] = None,
@@ -86,13 +88,16 @@ def validate(
     fixed |= {name: varied.pop(name)[0] for name in list(varied) if len(varied[name]) == 1}
     if clash := set(fixed).intersection(validation.validate.__code__.co_varnames):
         raise InputError(f"--set: {min(clash)} cannot be set this way; see --help")
+    if columns and not given:
+        raise InputError("--column needs a table, given with --problem")
+    read = (arguments.problem(source, kind, None, None, columns, None) for source in given)
     with progress.counting("problems") as on_progress:
         report = validation.validate(
             arguments.heuristic(heuristic),
             kind,
             count=count,
             seed=seed,
-            problems=problems,
+            problems=read if columns else problems,
             vary=varied,
             edge_cases=edge_cases == "all" or (edge_cases.split(",") if edge_cases else False),
             max_gap=max_gap,
@@ -134,6 +139,7 @@ def bench(
     kind: Kind = None,
     layout: Layout = None,
     encoding: Encoding = None,
+    columns: Columns = None,
     fields: Fields = None,
     time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For each run.")] = 10,
     workers: Annotated[int, typer.Option(metavar="N", help="Threads for each run.")] = 1,
@@ -165,7 +171,7 @@ def bench(
     with naming("--seeds"):
         chosen = values_in(seeds)
     plan = benching.Plan(
-        arguments.instances(sources, kind, layout, encoding, fields),
+        arguments.instances(sources, kind, layout, encoding, columns, fields),
         list(map(heuristic_of, names)),
         chosen,
         Settings.validated(time_limit, workers, 0, max_iterations),
@@ -194,6 +200,7 @@ def sweep(
     kind: Kind = None,
     layout: Layout = None,
     encoding: Encoding = None,
+    columns: Columns = None,
     fields: Fields = None,
     method: Method = "auto",
     time_limit: TimeLimit = 60,
@@ -215,12 +222,12 @@ def sweep(
 
     ((field, values),) = arguments.variations([over]).items()
     try:
-        problem = arguments.problem(source, kind, layout, encoding, fields)
+        problem = arguments.problem(source, kind, layout, encoding, columns, fields)
     except InputError as error:
         if f"{field}: this field is required" not in str(error):
             raise
         problem = arguments.problem(
-            source, kind, layout, encoding, [*(fields or ()), f"{field}={values[0]}"]
+            source, kind, layout, encoding, columns, [*(fields or ()), f"{field}={values[0]}"]
         )
     arguments.target(out, (".json", ".csv"), [source])
     arguments.target(plot, SUFFIXES, [source])

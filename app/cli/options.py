@@ -16,6 +16,14 @@ Layout = Annotated[
 Encoding = Annotated[
     str | None, typer.Option(metavar="NAME", help="The file's code page, such as cp1250.")
 ]
+Columns = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--column",
+        metavar="HEADING=ROLE",
+        help="What a table's column is, such as Stk=quantity or Colour=ignore.",
+    ),
+]
 Fields = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="FIELD=JSON", help="Fill in or override a top-level field."),

@@ -6,6 +6,7 @@ import typer
 
 from shopwright.cli.options import (
     AsJson,
+    Columns,
     Encoding,
     Fields,
     Gantt,
@@ -29,6 +30,7 @@ def solve(
     kind: Kind = None,
     layout: Layout = None,
     encoding: Encoding = None,
+    columns: Columns = None,
     fields: Fields = None,
     method: Method = "auto",
     time_limit: TimeLimit = 60,
@@ -46,7 +48,7 @@ def solve(
     from shopwright import api
     from shopwright.cli import arguments, progress, reports
 
-    problem = arguments.problem(source, kind, layout, encoding, fields)
+    problem = arguments.problem(source, kind, layout, encoding, columns, fields)
     start = None if initial is None else arguments.initial(problem, initial)
     arguments.targets(out, gantt, inputs=[source])
     if slack:
@@ -74,6 +76,7 @@ def reschedule(
     kind: Kind = None,
     layout: Layout = None,
     encoding: Encoding = None,
+    columns: Columns = None,
     fields: Fields = None,
     method: Method = "auto",
     time_limit: TimeLimit = 60,
@@ -91,7 +94,7 @@ def reschedule(
     from shopwright import api
     from shopwright.cli import arguments, progress, reports
 
-    problem = arguments.problem(source, kind, layout, encoding, fields)
+    problem = arguments.problem(source, kind, layout, encoding, columns, fields)
     start = None if initial is None else arguments.initial(problem, initial)
     arguments.targets(out, gantt, inputs=[source])
     with progress.live(time_limit) as on_progress:
@@ -120,6 +123,7 @@ def fewest_sublots(
     kind: Kind = None,
     layout: Layout = None,
     encoding: Encoding = None,
+    columns: Columns = None,
     fields: Fields = None,
     time_limit: TimeLimit = 60,
     workers: Workers = None,
@@ -132,7 +136,7 @@ def fewest_sublots(
     from shopwright import api
     from shopwright.cli import arguments, reports
 
-    problem = arguments.problem(source, kind, layout, encoding, fields)
+    problem = arguments.problem(source, kind, layout, encoding, columns, fields)
     arguments.targets(out, gantt, inputs=[source])
     result = api.fewest_sublots(
         problem, makespan, time_limit=time_limit, workers=workers, seed=seed
@@ -149,13 +153,14 @@ def check(
     kind: Kind = None,
     layout: Layout = None,
     encoding: Encoding = None,
+    columns: Columns = None,
     fields: Fields = None,
     as_json: AsJson = False,
 ) -> None:
     """Check a solution, and list every violation."""
     from shopwright.cli import arguments, reports
 
-    problem = arguments.problem(source, kind, layout, encoding, fields)
+    problem = arguments.problem(source, kind, layout, encoding, columns, fields)
     verdict = arguments.verdict(problem, solution)
     reports.verdict(problem, verdict, as_json)
     raise typer.Exit(not verdict.feasible)
@@ -166,6 +171,7 @@ def crosscheck(
     kind: Kind = None,
     layout: Layout = None,
     encoding: Encoding = None,
+    columns: Columns = None,
     fields: Fields = None,
     time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For each method.")] = 10,
     workers: Workers = None,
@@ -177,7 +183,7 @@ def crosscheck(
     from shopwright.solvers import crosscheck as crosschecking
     from shopwright.solvers.settings import Settings
 
-    problem = arguments.problem(source, kind, layout, encoding, fields)
+    problem = arguments.problem(source, kind, layout, encoding, columns, fields)
     settings = Settings.validated(time_limit, workers, seed)
     with progress.steps() as on_method:
         report = crosschecking.crosscheck(problem, settings, lambda outcome: outcome, on_method)

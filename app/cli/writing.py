@@ -8,6 +8,7 @@ import typer
 from shopwright.cli.options import (
     PROBLEM_HELP,
     AsJson,
+    Columns,
     Encoding,
     Fields,
     Kind,
@@ -26,13 +27,14 @@ def export(
     kind: Kind = None,
     layout: Layout = None,
     encoding: Encoding = None,
+    columns: Columns = None,
     fields: Fields = None,
 ) -> None:
     """Write the MIP or the CP-SAT model to a file."""
     from shopwright import modelling
     from shopwright.cli import arguments
 
-    modelling.export(arguments.problem(source, kind, layout, encoding, fields), out)
+    modelling.export(arguments.problem(source, kind, layout, encoding, columns, fields), out)
 
 
 def convert(
@@ -40,13 +42,14 @@ def convert(
     kind: Kind = None,
     layout: Layout = None,
     encoding: Encoding = None,
+    columns: Columns = None,
     fields: Fields = None,
     out: Out = None,
 ) -> None:
     """Write a problem as JSON, a table or a workbook."""
     from shopwright.cli import arguments, reports
 
-    reports.emit_problem(arguments.problem(source, kind, layout, encoding, fields), out)
+    reports.emit_problem(arguments.problem(source, kind, layout, encoding, columns, fields), out)
 
 
 def generate(
@@ -61,6 +64,7 @@ def generate(
     blur: Annotated[
         str | None, typer.Option(metavar="PROBLEM", help="For a fuzzy kind: the crisp jobs.")
     ] = None,
+    columns: Columns = None,
     out: Out = None,
 ) -> None:
     """Write a random problem."""
@@ -69,7 +73,9 @@ def generate(
 
     recipe = {"jobs": jobs, "machines": machines, **arguments.assignments(options)}
     if blur is not None:
-        recipe["blur"] = arguments.problem(blur, kind.removeprefix("fuzzy_"), None, None, None)
+        recipe["blur"] = arguments.problem(
+            blur, kind.removeprefix("fuzzy_"), None, None, columns, None
+        )
     reports.emit_problem(api.generate(kind, seed=seed, **recipe), out)
 
 
@@ -78,13 +84,18 @@ def methods(
     kind: Kind = None,
     layout: Layout = None,
     encoding: Encoding = None,
+    columns: Columns = None,
     fields: Fields = None,
     as_json: AsJson = False,
 ) -> None:
     """List the methods: all, or those for a problem."""
     from shopwright.cli import arguments, reports
 
-    problem = None if source is None else arguments.problem(source, kind, layout, encoding, fields)
+    problem = (
+        None
+        if source is None
+        else arguments.problem(source, kind, layout, encoding, columns, fields)
+    )
     reports.methods(problem, kind, as_json)
 
 

@@ -1,10 +1,10 @@
 """Telling which layout a benchmark file has, and which of its instances is meant."""
 
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+import logging
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from shopwright.files import flow_shop_layouts, job_shop_layouts
+from shopwright.files import flow_shop_layouts, job_shop_layouts, sizes
 from shopwright.files.lines import LayoutError, Line, Rows, split_lines
 from shopwright.models.errors import InputError, listed, unknown
 
@@ -25,12 +25,15 @@ LAYOUTS = {
     ),
 }
 
-# Without a line for its size, a matrix could be anything, so these are tried only when asked for.
-_WITHOUT_SIZE = {
-    "job_rows": flow_shop_layouts.read_bare_job_rows,
-    "machine_rows": flow_shop_layouts.read_bare_machine_rows,
-}
-_BARE_HINT = "; if it is a bare matrix of times, use --layout job_rows or --layout machine_rows"
+_MATRICES = ("job_rows", "machine_rows")
+_BARE_HINT = (
+    "there is no line for the size. If it is a bare matrix of times, use --layout job_rows (a row "
+    "for each job of a flow shop) or --layout machine_rows (a row for each machine)"
+)
+
+_log = logging.getLogger("shopwright")
+
+_Readings = dict[str, dict[str, Any]]
 
 
 class _Section(NamedTuple):
@@ -38,7 +41,9 @@ class _Section(NamedTuple):
     lines: list[Line]
 
 
-def read_benchmark(text: str, selector: str | None, layout: str | None) -> dict[str, Any]:
+def read_benchmark(
+    text: str, selector: str | None, layout: str | None, is_cells: bool = False
+) -> dict[str, Any]:
     """The fields of the problem in `text`. Exactly one reading must fit; none is guessed."""
     if layout is not None and layout not in LAYOUTS:
         raise InputError(unknown("layout", layout, LAYOUTS))
@@ -47,19 +52,22 @@ def read_benchmark(text: str, selector: str | None, layout: str | None) -> dict[
         raise InputError("expected a problem, but the file is empty")
     section = _select(_sections(lines), selector)
     closed = section.lines[-1].number <= text.count("\n")
-    readings, faults = {}, {}
-    for name in [layout] if layout else LAYOUTS:
-        try:
-            readings[name] = LAYOUTS[name].read(Rows(section.lines, ends_in_newline=closed))
-        except LayoutError as fault:
-            faults[name] = fault
-    if not readings and layout in _WITHOUT_SIZE:
-        with suppress(LayoutError):
-            readings[layout] = _WITHOUT_SIZE[layout](Rows(section.lines, ends_in_newline=closed))
+    names, rows = [layout] if layout else list(LAYOUTS), section.lines
+    readings, faults = _read(dict.fromkeys(names, rows), closed)
+    if readings and is_cells and sizes.is_rectangle(rows):
+        # In cells, a first row that is as long as the others is no size.
+        if len(rows[0].words) == 2:
+            raise InputError(
+                f"line {rows[0].number} may be the size or a job; add a row of headings"
+            )
+        return {"name": section.name, **_without_size(rows, layout, closed, "")}
+    if not readings and (moved := sizes.moved_to_top(rows)):
+        readings, more = _read(dict.fromkeys(names, moved), closed)
+        faults = {name: max(faults[name], more[name], key=lambda f: f.reached) for name in more}
     if not readings:
         furthest = max(faults, key=lambda name: faults[name].reached)
-        hint = "" if layout or not _is_bare_matrix(section) else _BARE_HINT
-        raise InputError(f"{faults[furthest]} (reading it as {LAYOUTS[furthest].title}){hint}")
+        fault = f"{faults[furthest]} (reading it as {LAYOUTS[furthest].title})"
+        return {"name": section.name, **_without_size(rows, layout, closed, fault)}
     first, *others = readings.values()
     if any(other != first for other in others):
         choices = [f"--layout {name} ({LAYOUTS[name].title})" for name in readings]
@@ -67,8 +75,50 @@ def read_benchmark(text: str, selector: str | None, layout: str | None) -> dict[
     return {"name": section.name, **first}
 
 
-def _is_bare_matrix(section: _Section) -> bool:
-    return len({len(line.words) for line in section.lines if not line.is_caption}) == 1
+def _read(
+    lines: Mapping[str, Sequence[Line]], closed: bool
+) -> tuple[_Readings, dict[str, LayoutError]]:
+    readings, faults = {}, {}
+    for name, own in lines.items():
+        try:
+            readings[name] = LAYOUTS[name].read(Rows(own, ends_in_newline=closed))
+        except LayoutError as fault:
+            faults[name] = fault
+    return readings, faults
+
+
+def _without_size(
+    lines: Sequence[Line], layout: str | None, closed: bool, fault: str
+) -> dict[str, Any]:
+    """Such a file could be anything. It is read if its layout is given, or its routes show it."""
+    sized = sizes.with_size(lines)
+    readings, _ = _read({n: own for n, own in sized.items() if layout in (None, n)}, closed)
+    if layout in readings:
+        return readings[layout]
+    if layout is not None or not readings:
+        raise InputError(fault or f"without a line for its size, this does not fit {layout}")
+    if "taillard" in readings and sizes.has_plain_routes(sized["taillard"]):
+        _log.warning(
+            "There is no line for the size. The file is read as a job shop: a matrix of each "
+            "step's time, and a matrix of each step's machine."
+        )
+        return readings["taillard"]
+    is_routed = [n for n in readings if n not in _MATRICES and sizes.looks_routed(n, readings[n])]
+    if is_routed:
+        choices = listed([f"--layout {name} ({LAYOUTS[name].title})" for name in is_routed])
+        raise InputError(
+            f"there is no line for the size, and the file seems to hold routes. If it is a job "
+            f"shop, use {choices}; if it holds only times, add the numbers of jobs and machines"
+        )
+    if "job_rows" in readings and sizes.may_hold_routes(lines):
+        raise InputError(
+            "there is no line for the size, and half of the rows may be routes. Add a row of "
+            "headings above the times and above any routes, and a column of the jobs' names"
+        )
+    if "job_rows" not in readings:
+        raise InputError(fault)
+    may_be_size = fault and len(sizes.numeric(lines)[0].words) == 2
+    raise InputError(f"{fault}; or else {_BARE_HINT}" if may_be_size else _BARE_HINT)
 
 
 def _sections(lines: Sequence[Line]) -> list[_Section]:
@@ -81,6 +131,9 @@ def _sections(lines: Sequence[Line]) -> list[_Section]:
         elif opening[1:] == ["of", "jobs,"] and _first_row(sections[-1]):
             sections.append(_Section(None, []))
         sections[-1].lines.append(line)
+    # A caption and a size with nothing below them belong to the matrix above.
+    if len(sections) == 2 and not sections[1].name and len(sizes.numeric(sections[1].lines)) == 1:
+        return [_Section(sections[0].name, list(lines))]
     # OR-Library's collection opens with pages of prose, in which a line may start with a number.
     if len(sections) > 1 and sections[1].name and not _first_row(sections[0]):
         del sections[0]

@@ -32,6 +32,7 @@ _UNLIKELY = re.compile(
     r"[aeouy][èìøùæò]|\bè\w|\w[^\w\s\x00-\x7f\u2019\u2013\u2014]\w|[³¹¿]\w|\w[³¹]", re.IGNORECASE
 )
 _FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,30}+[\x80-\xff][@-{\x80-\xff]{0,60}")
+_CHINESE = ("床", "机", "工件", "加工")
 _SAMPLE = 2000
 
 _log = logging.getLogger("shopwright")
@@ -116,10 +117,22 @@ def _readings(words: bytes, data: bytes) -> list[str]:
                 a.islower() and b.isupper() and not b.isascii() for a, b in pairwise(text)
             )
             scores[encoding] = capitals + 2 * len(_UNLIKELY.findall(text)) + min(strays, 2) / 2
-    if scores:
+    if scores and not (_is_chinese(words) and not re.search(b"[A-Za-z][\x80-\xff]{2}[a-z]", words)):
         least = min(scores.values())
         return sorted((e for e in scores if scores[e] <= least + 1), key=scores.__getitem__)
     import charset_normalizer
 
     matches = charset_normalizer.from_bytes(b" ".join([words] * 3), cp_isolation=_OTHER_SCRIPTS)
-    return [m.encoding for m in matches if "\ufffd" not in data.decode(m.encoding, "replace")]
+    found = dict.fromkeys(["gb18030"] * _is_chinese(words) + [m.encoding for m in matches])
+    return [name for name in found if "\ufffd" not in data.decode(name, "replace")]
+
+
+def _is_chinese(words: bytes) -> bool:
+    """The common Chinese characters have the bytes of all Korean syllables, and as many more."""
+    pairs = re.findall(rb"[\x80-\xff].?", words, re.DOTALL)
+    letters = [pair for pair in pairs if pair[0] not in (0xA1, 0xA3)]
+    common = [pair for pair in letters if re.fullmatch(rb"[\xb0-\xd7][\xa1-\xfe]", pair)]
+    if not all(pair[1:] >= b"\xa1" for pair in pairs) or len(common) <= 0.7 * len(letters):
+        return False
+    is_korean = all(pair[0] <= 0xC8 for pair in letters)
+    return not is_korean or any(word in words.decode("gb18030", "replace") for word in _CHINESE)

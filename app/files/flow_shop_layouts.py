@@ -26,14 +26,6 @@ def read_machine_rows(rows: Rows) -> dict[str, Any]:
     return _problem(zip(*_matrix(rows, "machine", machines, jobs), strict=True))
 
 
-def read_bare_job_rows(rows: Rows) -> dict[str, Any]:
-    return _problem(_bare_matrix(rows))
-
-
-def read_bare_machine_rows(rows: Rows) -> dict[str, Any]:
-    return _problem(zip(*_bare_matrix(rows), strict=True))
-
-
 def _size(rows: Rows) -> tuple[int, int, Row]:
     header = rows.take(_SIZE, skip_captions=True)
     jobs = header.whole("the number of jobs", 1)
@@ -49,12 +41,6 @@ def _matrix(rows: Rows, what: str, count: int, length: int) -> list[list[Number]
     ]
     rows.end(f"{what} {count}")
     return matrix
-
-
-def _bare_matrix(rows: Rows) -> list[list[Number]]:
-    first = rows.take("a row of times", skip_captions=True)
-    length = first.left
-    return [row.times(length) for row in (first, *rows.rest())]
 
 
 def _problem(jobs: Iterable[Sequence[Number]]) -> dict[str, Any]:

@@ -4,7 +4,7 @@ Each reader returns the fields of a problem, and raises `LayoutError` where the 
 """
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from shopwright.files.lines import Row, Rows
@@ -13,17 +13,41 @@ from shopwright.models.times import Number
 _log = logging.getLogger("shopwright")
 
 # Machines that no operation uses are kept, so a header must not be able to claim billions.
-_MOST_MACHINES = 100_000
+MOST_MACHINES = 100_000
 _SIZE = "the numbers of jobs and machines"
 
 _Times = dict[int, Number]
+
+
+def on_machines(times: Mapping[str, Any]) -> dict[str, Any]:
+    """The fields of an operation that has these times."""
+    if len(times) != 1:
+        return {"alternatives": times}
+    ((machine, time),) = times.items()
+    return {"machine": machine, "time": time}
+
+
+def connected_jobs(
+    operations: Mapping[int, dict[str, Any]], arcs: Sequence[Sequence[int]]
+) -> list[list[dict[str, Any]]]:
+    """Operations that arcs connect form a job."""
+    import networkx as nx
+
+    graph = nx.empty_graph(operations, create_using=nx.DiGraph)
+    graph.add_edges_from(arcs)
+    jobs = []
+    for members in sorted(map(sorted, nx.weakly_connected_components(graph))):
+        names = {i: f"O{position}" for position, i in enumerate(members, 1)}
+        after = {i: [names[before] for before in sorted(graph.pred[i])] for i in members}
+        jobs.append([{**operations[i], "after": after[i]} for i in members])
+    return jobs
 
 
 class _Machines:
     """Machine numbers, which a file counts from 0 or from 1, but not both."""
 
     def __init__(self, header: Row, usual_first: int) -> None:
-        self.count = header.whole("the number of machines", 1, _MOST_MACHINES)
+        self.count = header.whole("the number of machines", 1, MOST_MACHINES)
         self._usual_first = usual_first
         self._least, self._most = 0, self.count
 
@@ -46,11 +70,7 @@ class _Machines:
 
     def operation(self, times: _Times) -> dict[str, Any]:
         first = 0 if self._most < self.count else self._least or self._usual_first
-        named = {f"M{number - first + 1}": time for number, time in times.items()}
-        if len(named) > 1:
-            return {"alternatives": named}
-        ((machine, time),) = named.items()
-        return {"machine": machine, "time": time}
+        return on_machines({f"M{number - first + 1}": time for number, time in times.items()})
 
     def problem(self, jobs: Sequence[Sequence[dict[str, Any]]]) -> dict[str, Any]:
         return {
@@ -129,10 +149,7 @@ def read_flexible(rows: Rows) -> dict[str, Any]:
 
 
 def read_flexible_dag(rows: Rows) -> dict[str, Any]:
-    """Birgin et al.: precedence arcs, then each operation's alternatives.
-
-    Operations that arcs connect form a job.
-    """
+    """Birgin et al.: precedence arcs, then each operation's alternatives."""
     size = "the numbers of operations, arcs and machines"
     header = rows.take(size, skip_captions=True)
     count = header.whole("the number of operations", 1)
@@ -143,6 +160,9 @@ def read_flexible_dag(rows: Rows) -> dict[str, Any]:
     for number in range(1, arc_count + 1):
         row = rows.take(f"arc {number} of {arc_count}")
         arcs.append([row.whole("an operation number", 0, count - 1) for _ in range(2)])
+        # Some collections add the arc's job, which follows from the arcs.
+        if row.left == 1:
+            row.whole("the arc's job", 0, count)
         row.end("the two operations of an arc")
     times = []
     for number in range(1, count + 1):
@@ -150,14 +170,5 @@ def read_flexible_dag(rows: Rows) -> dict[str, Any]:
         times.append(machines.take_alternatives(row))
         row.end(f"{len(times[-1])} machines and times")
     rows.end(f"operation {count}")
-
-    import networkx as nx
-
-    graph = nx.empty_graph(count, create_using=nx.DiGraph)
-    graph.add_edges_from(arcs)
-    jobs = []
-    for members in sorted(map(sorted, nx.weakly_connected_components(graph))):
-        names = {i: f"O{position}" for position, i in enumerate(members, 1)}
-        after = {i: [names[before] for before in sorted(graph.pred[i])] for i in members}
-        jobs.append([{**machines.operation(times[i]), "after": after[i]} for i in members])
-    return machines.problem(jobs)
+    operations = dict(enumerate(map(machines.operation, times)))
+    return machines.problem(connected_jobs(operations, arcs))

@@ -1,20 +1,22 @@
 """Problems from files, built-in names and dicts."""
 
+import logging
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from shopwright.files import builtin
+from shopwright.files import archives, builtin, notes
 from shopwright.files.benchmark_text import read_benchmark
 from shopwright.files.conversions import as_kind, note_other_reading
 from shopwright.files.encodings import decode
-from shopwright.files.tables import delimited, workbook
-from shopwright.files.tables.columns import is_job_header
-from shopwright.files.tables.numbers import looks_numeric
+from shopwright.files.other_json import from_other_json
+from shopwright.files.tables import delimited, detection, workbook
 from shopwright.files.tables.problems import problem_in
+from shopwright.files.tables.sheet import Sheet
+from shopwright.files.tables.stated import Stated
 from shopwright.files.text import STANDARD_INPUT, load_json, read_file, title
 from shopwright.files.tsplib import is_tsplib, read_tsplib
 from shopwright.models.errors import InputError, listed, naming, shown
@@ -45,6 +47,7 @@ def read(
     *,
     layout: str | None = None,
     encoding: str | None = None,
+    columns: Mapping[str, str] | None = None,
     **fields: object,
 ) -> Problem:
     """The problem in a JSON, CSV, xlsx or benchmark file, or a built-in such as `"taillard/js01"`.
@@ -55,6 +58,7 @@ def read(
         kind: The kind to read it as.
         layout: The layout of a benchmark file, should its content fit more than one.
         encoding: The code page of a text file that is not Unicode, instead of a guess.
+        columns: The roles of a table's columns by their headings, as in `{"Stk": "quantity"}`.
         fields: Top-level fields to fill in or override.
     """
     if not isinstance(source, str | PathLike):
@@ -65,54 +69,132 @@ def read(
         # os.path, unlike Path, answers "no" for a name that is too long to be a file.
         if not os.path.exists(name):  # noqa: PTH110
             if name.startswith(builtin.PREFIX) and "#" not in name:
+                _require_no_columns(Stated(columns))
                 return _parsed(builtin.read_builtin(name), kind, fields)
             if "#" in name:
                 path, _, selector = name.rpartition("#")
         label = "" if path == STANDARD_INPUT else path
         return read_bytes(
-            read_file(path), label, kind, _Reading(layout, encoding, selector, fields)
+            read_file(path), label, kind, Reading(layout, encoding, selector, fields, columns)
         )
 
 
-class _Reading(NamedTuple):
+class Reading(NamedTuple):
     layout: str | None = None
     encoding: str | None = None
     selector: str | None = None
     fields: Mapping[str, object] = {}
+    columns: Mapping[str, str] | None = None
 
 
-def read_bytes(content: bytes, name: str, kind: str | None, how: _Reading = _Reading()) -> Problem:  # noqa: B008
+def read_bytes(content: bytes, name: str, kind: str | None, how: Reading = Reading()) -> Problem:  # noqa: B008
     """The content decides the format. The file's `name` names a problem that has none."""
     if kind is not None:
         kind_named(kind)
-    text = "" if workbook.is_workbook(content) else decode(content, how.encoding)
-    is_json = how.layout is None and bool(_JSON.search(text))
-    is_table = workbook.is_workbook(content) or (
-        how.layout is None and not is_json and _is_table(text, name)
-    )
-    if how.selector is not None and (is_json or is_table):
-        raise InputError("this file holds one problem; leave out the # and what follows")
-    if is_json:
-        return _parsed(load_json(text), kind, how.fields)
-    stem = Path(name).stem.strip() + (f"#{how.selector}" if how.selector else "")
-    label = stem if stem and stem.isprintable() else None
-    if is_table:
-        tabled = problem_in(
-            [delimited.sheet_in(text)] if text else workbook.sheets_in(content), kind
-        )
+    if not archives.is_archive(content):
+        return _read_content(content, name, kind, how)
+    files, selector = archives.files_in(content, how.selector)
+    if len(files) > 1:
+        sheets = [
+            delimited.sheet_in(decode(own, how.encoding))._replace(name=Path(inner).stem)
+            for inner, own in files.items()
+        ]
         try:
-            return _parsed(
-                tabled.data if "format" in tabled.data else {"name": label} | tabled.data,
-                kind,
-                how.fields,
-            )
+            return _read_table(sheets, _label(name), kind, how)
         except InputError as error:
-            raise InputError(tabled.located(str(error))) from None
+            hint = f"If each file is a problem of its own, choose one, as with #{next(iter(files))}"
+            raise InputError(f"{error}\n{hint}") from None
+    ((inner, content),) = files.items()
+    with naming(inner):
+        return _read_content(content, inner, kind, how._replace(selector=selector))
+
+
+def read_back(path: Path, kind: str) -> Problem:
+    """A CSV file that was just written, without the notes that are meant for its reader."""
+    sheet = delimited.sheet_in(decode(path.read_bytes()))._replace(is_as_written=True)
+    return _parsed(problem_in([sheet], kind, None, Stated()).data, kind, {})
+
+
+def _read_content(content: bytes, name: str, kind: str | None, how: Reading) -> Problem:
+    if workbook.is_workbook(content):
+        return _read_sheets(workbook.sheets_in(content), name, kind, how)
+    text = decode(content, how.encoding)
+    if how.layout is None and _JSON.search(text):
+        return _read_json(load_json(text), kind, how)
+    if detection.is_table(text, name, how.layout, Stated(how.columns)):
+        sheet = delimited.sheet_in(text)._replace(is_as_written=delimited.is_as_written(content))
+        return _read_sheets([sheet], name, kind, how)
+    if detection.is_numbers_in_cells(text):
+        return _read_text(
+            detection.as_text(delimited.sheet_in(text)), name, kind, how, is_cells=True
+        )
+    return _read_text(text, name, kind, how, is_cells=False)
+
+
+def _label(name: str, selector: str | None = None) -> str | None:
+    stem = Path(name).stem.strip() + (f"#{selector}" if selector else "")
+    return stem if stem and stem.isprintable() else None
+
+
+def _require_no_selector(how: Reading) -> None:
+    if how.selector is not None:
+        raise InputError("this file holds one problem; leave out the # and what follows")
+
+
+def _require_no_columns(stated: Stated) -> None:
+    if stated:
+        raise InputError("--column is for a table with headings, and this is none")
+
+
+def _read_json(data: Any, kind: str | None, how: Reading) -> Problem:
+    _require_no_columns(Stated(how.columns))
+    if (other := from_other_json(data, how.selector)) is None:
+        _require_no_selector(how)
+    problem = _parsed(other or data, kind, how.fields)
+    if "objective" not in data and "objective" not in how.fields:
+        notes.note_unused_due_dates(problem)
+    if other is not None and kind is None:
+        note_other_reading(problem)
+    return problem
+
+
+def _read_text(text: str, name: str, kind: str | None, how: Reading, is_cells: bool) -> Problem:
+    _require_no_columns(Stated(how.columns))
     is_tour = how.layout is None and how.selector is None and is_tsplib(text)
-    data = read_tsplib(text) if is_tour else read_benchmark(text, how.selector, how.layout)
-    problem = _parsed({**data, "name": data["name"] or label}, kind, how.fields)
+    data = (
+        read_tsplib(text) if is_tour else read_benchmark(text, how.selector, how.layout, is_cells)
+    )
+    problem = _parsed(
+        {**data, "name": data["name"] or _label(name, how.selector)}, kind, how.fields
+    )
     if kind is None:
         note_other_reading(problem)
+    return problem
+
+
+def _read_sheets(sheets: Sequence[Sheet], name: str, kind: str | None, how: Reading) -> Problem:
+    _require_no_selector(how)
+    if len(sheets) == 1 and detection.has_only_numbers(sheets[0]):
+        return _read_text(detection.as_text(sheets[0]), name, kind, how, is_cells=True)
+    return _read_table(sheets, _label(name), kind, how)
+
+
+def _read_table(
+    sheets: Sequence[Sheet], label: str | None, kind: str | None, how: Reading
+) -> Problem:
+    tabled = problem_in(sheets, kind, how.layout, Stated(how.columns))
+    is_literal = "format" in tabled.data
+    try:
+        problem = _parsed(
+            tabled.data if is_literal else {"name": label} | tabled.data, kind, how.fields
+        )
+    except InputError as error:
+        raise InputError(tabled.located(str(error))) from None
+    # A workbook that Shopwright wrote holds no surprise.
+    level = logging.INFO if is_literal else logging.WARNING
+    notes.note_reading(problem, tabled.roles, level)
+    notes.note_unused_due_dates(problem, level)
+    notes.note_dates_as_numbers(problem)
     return problem
 
 
@@ -120,24 +202,3 @@ def _parsed(data: Any, kind: str | None, fields: Mapping[str, object]) -> Proble
     if not isinstance(data, Mapping):
         return parse(data)
     return parse({**(data if kind is None else as_kind(data, kind)), **fields})
-
-
-def _is_table(text: str, name: str) -> bool:
-    """It has a header and rows of the same width. Benchmark text begins with its size instead."""
-    is_named_so = Path(name).suffix.lower() in (".csv", ".tsv")
-    try:
-        lines = delimited.sheet_in(text[:100_000], most_lines=60).lines
-    except InputError:
-        return is_named_so or is_job_header(re.split("[,;\t]", text.partition("\n")[0][:1000]))
-    is_worded = [
-        len(line.cells) > 1 and not all(map(looks_numeric, filter(None, line.cells)))
-        for line in lines
-    ]
-    is_numbered = [any(map(looks_numeric, line.cells)) for line in lines]
-    # Rows of a name and numbers are in no benchmark layout.
-    has_named_rows = sum(map(all, zip(is_worded, is_numbered, strict=True))) > len(lines) / 2
-    return (
-        any(is_job_header(line.cells) for line in lines)
-        or (is_named_so and any(is_worded))
-        or (has_named_rows and not text.lstrip().startswith(("#", "//")))
-    )

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from shopwright.files.problems import read
+from shopwright.files.problems import read_back
 from shopwright.files.tables import delimited, schedules, workbook
 from shopwright.files.tables.problems import sheets_of
 from shopwright.files.text import write_json
@@ -18,7 +18,7 @@ def save_problem(problem: Problem, path: Path) -> None:
     if (suffix := require_suffix(path, SUFFIXES)) == ".json":
         write_json(problem.to_dict(), path)
         return
-    sheets = sheets_of(problem)
+    sheets = sheets_of(problem, is_workbook=suffix == ".xlsx")
     with replacing(path) as scratch:
         if suffix == ".xlsx":
             workbook.write_sheets(sheets, scratch)
@@ -48,7 +48,7 @@ def _require_whole(problem: Problem, written: Path, path: Path) -> None:
     """One table holds the jobs alone. The name, the kind and a plain list of machines may go."""
     own = problem.to_dict()
     try:
-        back = read(written, problem.kind)
+        back = read_back(written, problem.kind)
         kept = back.to_dict()
         lost = [
             field for field, value in own.items() if field != "name" and kept.get(field) != value

@@ -8,9 +8,10 @@ from typing import Any
 
 from shopwright.files.encodings import decode
 from shopwright.files.tables import delimited
-from shopwright.files.tables.columns import is_job_header, known_columns
+from shopwright.files.tables.columns import Columns, is_job_header
 from shopwright.files.tables.numbers import Numbers
 from shopwright.files.tables.sheet import Table, name_in
+from shopwright.files.tables.stated import Stated
 from shopwright.files.text import read_file
 from shopwright.models.errors import naming
 from shopwright.models.problem import Problem
@@ -43,7 +44,7 @@ def values_from(path: Path) -> dict[str, Number]:
         sheet = delimited.sheet_in(decode(read_file(str(path))))
         table, numbers = Table(sheet, is_job_header), Numbers([sheet])
         # "name" is one of the words for a job.
-        columns = known_columns(table, ("job", "best_known"), numbers)
+        columns = Columns(table, ("job", "best_known"), numbers, Stated()).of
         if len(columns) < 2:
             raise table.fault("expected the columns 'name' and 'best_known'", table.header)
         return {

@@ -140,7 +140,7 @@ def _schemas() -> dict[str, Any]:
                 )
             },
         ),
-        "Converted": _object(problem=_named("Problem"), notes=_TEXTS),
+        "Converted": _object(problem=_named("Problem"), reading=_TEXT, notes=_TEXTS),
         "JobState": _object(
             state={"enum": ["queued", "running", "done", "failed", "cancelled"]},
             **dict.fromkeys(("id", "created", "finished", "expires", "error"), _TEXT),

@@ -26,8 +26,15 @@ async function chosenProblem() {
   const [file] = part("file").files;
   if (!file) return examples[part("example").value];
   const query = new URLSearchParams({ name: file.name, kind: part("kind").value });
+  // The options are typed as the reader's messages give them.
+  const options = /--(column|layout)[ =]+(?:"([^"]*)"|'([^']*)'|(\S+))/g;
+  const typed = part("options").value;
+  if (typed.replace(options, "").trim()) {
+    throw new Error('Expected options such as --column "Stk=quantity" or --layout job_rows.');
+  }
+  for (const [, name, ...values] of typed.matchAll(options)) query.append(name, values.join(""));
   const answer = await (await ask(`v1/convert?${query}`, { method: "POST", body: file })).json();
-  say("notes", answer.notes.join("\n"));
+  say("notes", [answer.reading, ...answer.notes].filter(Boolean).join("\n"));
   return answer.problem;
 }
 

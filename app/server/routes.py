@@ -5,9 +5,9 @@ import json
 import sqlite3
 from collections.abc import Awaitable, Callable
 from importlib.metadata import version
-from typing import Any, Literal, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple
 
-from fastapi import FastAPI, HTTPException, Request
+from fastapi import FastAPI, HTTPException, Query, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import Response
 from starlette.exceptions import HTTPException as AnyHTTPException
@@ -115,8 +115,17 @@ def _add_requests(app: FastAPI, service: Service) -> None:
         return _json(await _done(request, service.clerks, work.check, await _body(request)))
 
     @app.post("/v1/convert")
-    async def convert(request: Request, name: str = "", kind: str | None = None) -> Response:
-        """Read the content of a problem file, in any format. `name` is what to call it."""
+    async def convert(
+        request: Request,
+        name: str = "",
+        kind: str | None = None,
+        layout: str | None = None,
+        column: Annotated[list[str] | None, Query()] = None,
+    ) -> Response:
+        """Read the content of a problem file, in any format. `name` is what to call it.
+
+        Each `column` is HEADING=ROLE, such as Stk=quantity.
+        """
         return _json(
             await _done(
                 request,
@@ -125,6 +134,8 @@ def _add_requests(app: FastAPI, service: Service) -> None:
                 await _body(request),
                 name[:200],
                 kind or None,
+                layout or None,
+                column or [],
             )
         )
 

@@ -4,21 +4,23 @@ Nothing here takes a path, a program or a function from a request: a problem is 
 and a method a name in the registry.
 """
 
-import io
 import json
 import logging
 import os
+import sys
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from logging.handlers import BufferingHandler
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from shopwright import api
 from shopwright.files.encodings import decode
-from shopwright.files.problems import parse, read_bytes
+from shopwright.files.problems import Reading, parse, read_bytes
 from shopwright.files.solutions import unwrap_data
+from shopwright.files.tables.stated import roles_in
 from shopwright.files.text import load_json
 from shopwright.models.errors import InputError, UnsupportedError, shown, unknown
 from shopwright.models.problem import Problem
@@ -119,17 +121,20 @@ def check(body: bytes) -> bytes:
     return _encoded(verdict.to_dict())
 
 
-def convert(content: bytes, name: str, kind: str | None) -> bytes:
+def convert(
+    content: bytes, name: str, kind: str | None, layout: str | None, columns: list[str]
+) -> bytes:
     """`name` only names the problem, and says whether the content is meant as a table."""
-    notes = io.StringIO()
-    handler = logging.StreamHandler(notes)
+    handler = BufferingHandler(capacity=sys.maxsize)
     logging.getLogger("shopwright").addHandler(handler)
     try:
         with _blaming(None):
-            problem = read_bytes(content, name, kind)
+            problem = read_bytes(content, name, kind, Reading(layout, columns=roles_in(columns)))
     finally:
         logging.getLogger("shopwright").removeHandler(handler)
-    return _encoded({"problem": problem.to_dict(), "notes": notes.getvalue().splitlines()})
+    notes = [record.getMessage() for record in handler.buffer if not hasattr(record, "is_reading")]
+    reading = (record.getMessage() for record in handler.buffer if hasattr(record, "is_reading"))
+    return _encoded({"problem": problem.to_dict(), "reading": next(reading, None), "notes": notes})
 
 
 def render(body: bytes, stored: bytes, suffix: str) -> bytes:

@@ -1,5 +1,6 @@
 """CSV and TSV."""
 
+import codecs
 import csv
 import io
 import re
@@ -45,6 +46,19 @@ def sheet_in(text: str, most_lines: int | None = None) -> Sheet:
             f"line {number}: a quotation mark is out of place, or a cell is too long ({error})"
         ) from None
     return Sheet(None, lines, delimiter)
+
+
+def is_as_written(content: bytes) -> bool:
+    """Whether a file has the form that `write_rows` gives a problem, down to its line ends."""
+    bare = content.removeprefix(codecs.BOM_UTF8)
+    header = re.split(b"[,\t]", bare[:100_000].partition(b"\r\n")[0])
+    return (
+        header[0] == b"job"
+        and (b"machine" not in header or header[1:4] == [b"operation", b"machine", b"time"])
+        and bare.isascii() == (bare == content)
+        and bare.endswith(b"\r\n")
+        and bare.count(b"\n") == bare.count(b"\r\n")
+    )
 
 
 def _is_padded(text: str, delimiter: str) -> bool:

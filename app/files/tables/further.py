@@ -1,11 +1,16 @@
 """A workbook's further sheets: top-level fields, machines, breaks, changeovers, matrices."""
 
+import logging
 from collections.abc import Iterator, Mapping, Sequence
+from datetime import timedelta
+from functools import partial
 from typing import Any
 
-from shopwright.files.tables.columns import ignore_others, known_columns, require_columns
-from shopwright.files.tables.numbers import Numbers, looks_numeric, truth_in
+from shopwright.files.tables import margins, spare
+from shopwright.files.tables.columns import Columns, meaning
+from shopwright.files.tables.numbers import Numbers, clock_in, looks_numeric, truth_in
 from shopwright.files.tables.sheet import Cell, Line, Sheet, Table, name_in, plain_word
+from shopwright.files.tables.stated import Stated
 from shopwright.models.errors import unknown
 from shopwright.models.problem import Problem, axes
 
@@ -13,6 +18,8 @@ Rows = list[list[Cell]]
 
 _TRUTHS = ("no_wait", "continuous", "idling")
 _UNLIMITED = "unlimited"
+
+_log = logging.getLogger("shopwright")
 
 
 def settings_in(sheet: Sheet, numbers: Numbers) -> dict[str, Any]:
@@ -30,22 +37,27 @@ def settings_in(sheet: Sheet, numbers: Numbers) -> dict[str, Any]:
     return found
 
 
-def _records(sheet: Sheet, fields: Sequence[str], numbers: Numbers) -> tuple[Table, list[int]]:
-    table = Table(sheet, lambda cells: fields[0] in map(plain_word, cells))
-    columns = known_columns(table, fields, numbers)
-    require_columns(table, columns, fields)
-    ignore_others(table, columns, fields)
-    return table, [columns[field] for field in fields]
+def _records(
+    sheet: Sheet, fields: Sequence[str], numbers: Numbers, stated: Stated
+) -> tuple[Table, list[int]]:
+    table = Table(sheet, lambda cells: any(meaning(cell).field == fields[0] for cell in cells))
+    if table.rows and sum(cell is not None for cell in table.rows[0].cells[1:]) > 1:
+        margins.take_units(table)
+    columns = Columns(table, fields, numbers, stated)
+    columns.require(*fields)
+    spare.settle(columns, partial(spare.in_further_sheet, columns))
+    columns.note_left_out()
+    return table, [columns.of[field] for field in fields]
 
 
-def machines_in(sheet: Sheet, numbers: Numbers) -> list[str]:
-    table, (column,) = _records(sheet, ["machine"], numbers)
+def machines_in(sheet: Sheet, numbers: Numbers, stated: Stated) -> list[str]:
+    table, (column,) = _records(sheet, ["machine"], numbers, stated)
     return [table.read(line, column, name_in) for line in table.rows]
 
 
-def breaks_in(sheet: Sheet, numbers: Numbers, machines: Sequence[str]) -> list[Any]:
+def breaks_in(sheet: Sheet, numbers: Numbers, stated: Stated, machines: Sequence[str]) -> list[Any]:
     """The machines with their breaks."""
-    table, (machine, *times) = _records(sheet, ["machine", "from", "to"], numbers)
+    table, (machine, *times) = _records(sheet, ["machine", "from", "to"], numbers, stated)
     breaks: dict[str, Any] = dict.fromkeys(machines)
     for line in table.rows:
         if (name := table.read(line, machine, name_in)) not in breaks:
@@ -53,11 +65,18 @@ def breaks_in(sheet: Sheet, numbers: Numbers, machines: Sequence[str]) -> list[A
         breaks[name] = breaks[name] or []
         if any(table.cell(line, column) is not None for column in times):
             breaks[name].append([table.read(line, column, numbers.time) for column in times])
+    clocks = [clock for k in times for _, cell in table.filled(k) if (clock := clock_in(cell))]
+    if clocks and max(clocks) <= timedelta(days=1):
+        _log.warning(
+            f"The breaks are clock times, as in {table.place(table.rows[0])}. They count from the "
+            "start of the plan, and fall on the first day only. For a daily break, add a row for "
+            "each day: 11:00 on the second day is 35:00."
+        )
     return [{"name": name, "breaks": own} for name, own in breaks.items()]
 
 
-def changeovers_in(sheet: Sheet, numbers: Numbers) -> dict[str, Any]:
-    table, (*names, time) = _records(sheet, ["machine", "from", "to", "time"], numbers)
+def changeovers_in(sheet: Sheet, numbers: Numbers, stated: Stated) -> dict[str, Any]:
+    table, (*names, time) = _records(sheet, ["machine", "from", "to", "time"], numbers, stated)
     found: dict[str, Any] = {}
     for line in table.rows:
         cells = [table.cell(line, column) for column in (*names, time)]
@@ -84,8 +103,10 @@ def labelled_in(
     rows = _by_label(table, [(line, first) for line in table.rows], labels)
     if not is_matrix:
         columns = [first + 1]
-        for column in range(first + 2, table.width):
-            table.ignore(column)
+        rest = Columns(table, (), numbers, Stated())
+        rest.others = [column for column in rest.others if column > first + 1]
+        spare.settle(rest, lambda column: None)
+        rest.note_left_out()
     else:
         heads = [(table.header, column) for column in range(first + 1, table.width)]
         columns = [column for _, column in _by_label(table, heads, labels)]

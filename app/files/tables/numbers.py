@@ -3,12 +3,12 @@
 import logging
 import re
 from collections.abc import Iterable
-from datetime import timedelta
+from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from shopwright.files.tables.sheet import Cell, Sheet, Unreadable
+from shopwright.files.tables.sheet import NOT_CALCULATED, Cell, FormulaZero, Sheet, Unreadable
 from shopwright.models.errors import shown
 from shopwright.models.times import Number, as_moment
 
@@ -25,18 +25,10 @@ _TRUTH = {"true": True, "yes": True, "y": True, "x": True, "1": True}
 _TRUTH |= {"false": False, "no": False, "n": False, "0": False}
 
 SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400}
-_UNITS = {
-    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), "seconds"),
-    **dict.fromkeys(("min", "mins", "minute", "minutes"), "minutes"),
-    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), "hours"),
-    **dict.fromkeys(("day", "days"), "days"),
-}
+_DATE = re.compile(r"[0-9]{1,4}([-./])[0-9]{1,2}\1[0-9]{2,4}([ T].*)?")
+_ABSENT = ("-", "--", "\u2013", "\u2014", "x", "/", "n/a", "na", "nan", "inf", "\u221e", "none")
 
 _log = logging.getLogger("shopwright")
-
-
-def unit_named(word: str) -> str | None:
-    return _UNITS.get(word)
 
 
 def is_fuzzy(cell: Cell) -> bool:
@@ -48,6 +40,29 @@ def looks_numeric(cell: Cell) -> bool:
         patterns = (_PLAIN, _GROUPED, _CLOCK)
         return any(pattern.fullmatch(cell) for pattern in patterns) or is_fuzzy(cell)
     return isinstance(cell, int | float | timedelta | Unreadable) and not isinstance(cell, bool)
+
+
+def is_date(cell: Cell) -> bool:
+    return isinstance(cell, date) or (isinstance(cell, str) and bool(_DATE.fullmatch(cell)))
+
+
+def is_absent(cell: Cell) -> bool:
+    return cell is None or (isinstance(cell, str) and cell.casefold() in _ABSENT)
+
+
+def is_truth(cell: Cell) -> bool:
+    return str(cell).casefold() in _TRUTH
+
+
+def rough(cell: Cell) -> float | None:
+    """A cell's size, for judging what its column or row is. Clock times count in minutes."""
+    if (clock := clock_in(cell)) is not None:
+        return clock.total_seconds() / 60
+    if isinstance(cell, str) and (match := _GROUPED.fullmatch(cell)) and not _PLAIN.fullmatch(cell):
+        cell = f"{match[1].replace(match[2], '')}.{match[4] or 0}"
+    if isinstance(cell, bool) or not (isinstance(cell, int | float) or _PLAIN.fullmatch(str(cell))):
+        return None
+    return value if abs(value := float(str(cell).replace(",", "."))) < 1e18 else None
 
 
 def truth_in(cell: Cell) -> bool:
@@ -67,7 +82,7 @@ class Numbers:
         self._first: dict[bool, Cell] = {}
         for sheet in sheets:
             self._point_is_usual &= sheet.delimiter != ";"
-            clocks = (_clock(cell) for line in sheet.lines for cell in line.cells)
+            clocks = (clock_in(cell) for line in sheet.lines for cell in line.cells)
             self._has_seconds |= any(clock.total_seconds() % 60 for clock in clocks if clock)
 
     def learn(self, cells: Iterable[Cell]) -> None:
@@ -117,7 +132,7 @@ class Numbers:
             return [
                 as_moment(self._parsed(p.strip(), mark=None if ";" in cell else ".")) for p in parts
             ]
-        clock = _clock(cell)
+        clock = clock_in(cell)
         value = self.number(cell) if clock is None else self._in_unit(clock)
         if value and self.unit is None:
             self._first.setdefault(clock is not None, cell)
@@ -127,6 +142,12 @@ class Numbers:
                     f"{self._first[False]}; write all alike, or put the unit in a heading: time (h)"
                 )
         return value
+
+    def duration(self, cell: Cell) -> Any:
+        """The time of an operation."""
+        if isinstance(cell, FormulaZero):
+            raise ValueError(f"{NOT_CALCULATED.reason}, or type 0 if that is meant")
+        return self.time(cell)
 
     def finish(self) -> None:
         if True in self._first:
@@ -165,7 +186,7 @@ class Numbers:
         raise ValueError(f"expected a number, got {shown(text)}")
 
 
-def _clock(cell: Cell) -> timedelta | None:
+def clock_in(cell: Cell) -> timedelta | None:
     if isinstance(cell, str) and ":" in cell and (match := _CLOCK.fullmatch(cell)):
         return timedelta(hours=int(match[1]), minutes=int(match[2]), seconds=int(match[3] or 0))
     return cell if isinstance(cell, timedelta) else None

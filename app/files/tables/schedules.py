@@ -4,16 +4,12 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from shopwright.files.tables.columns import (
-    ignore_others,
-    is_job_header,
-    known_columns,
-    reader_for,
-    require_columns,
-)
+from shopwright.files.tables import spare
+from shopwright.files.tables.columns import Columns, is_job_header, reader_for
 from shopwright.files.tables.numbers import Numbers
 from shopwright.files.tables.problems import as_cells
 from shopwright.files.tables.sheet import Cell, Sheet, Table, plain_word
+from shopwright.files.tables.stated import Stated
 from shopwright.files.tables.workbook import sheet_names
 from shopwright.models.errors import InputError, unknown
 
@@ -72,9 +68,11 @@ def schedule_in(sheets: Sequence[Sheet]) -> dict[str, Any]:
     if len(chosen) != 1 or plain_word(chosen[0].name) == "result":
         raise InputError("expected a sheet 'schedule'; a result without a schedule has none")
     table, numbers = Table(chosen[0], is_job_header), Numbers(chosen)
-    columns = known_columns(table, _FIELDS, numbers)
-    require_columns(table, columns, ("job", "operation", "start"))
-    ignore_others(table, columns, _FIELDS)
+    found = Columns(table, _FIELDS, numbers, Stated())
+    found.require("job", "operation", "start")
+    spare.settle(found, lambda column: _misspelt(found, column))
+    found.note_left_out()
+    columns = found.of
     solution: dict[str, Any] = {"operations": []}
     for line in table.rows:
         row = {
@@ -92,6 +90,13 @@ def schedule_in(sheets: Sequence[Sheet]) -> dict[str, Any]:
     numbers.finish()
     return solution | (
         _sublots(solution["operations"]) if {"sublot", "units"} <= set(columns) else {}
+    )
+
+
+def _misspelt(columns: Columns, column: int) -> str | None:
+    near = columns.typo(column)
+    return (
+        near and f"did you mean {near!r}? If not, put # before the heading to leave the column out"
     )
 
 

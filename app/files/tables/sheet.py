@@ -21,10 +21,19 @@ class Unreadable(NamedTuple):
     reason: str
 
 
+NOT_CALCULATED = Unreadable(
+    "its formula has no value yet; open the workbook, recalculate it and save it again"
+)
+
+
 class Digits(int):
     """A whole number that its sheet shows with leading zeros."""
 
     text: str
+
+
+class FormulaZero(int):
+    """The saved value of a formula that may never have been calculated."""
 
 
 class Line(NamedTuple):
@@ -33,11 +42,15 @@ class Line(NamedTuple):
 
 
 class Sheet(NamedTuple):
-    """Only the rows that hold something. A text file has a `delimiter` and no `name`."""
+    """Only the rows that hold something. A text file has a `delimiter` and no `name`.
+
+    It `is_as_written` if it has exactly the form in which a problem is saved as CSV.
+    """
 
     name: str | None
     lines: list[Line]
     delimiter: str | None = None
+    is_as_written: bool = False
 
 
 def cleaned(text: str) -> str | None:
@@ -63,14 +76,22 @@ def name_in(cell: Cell) -> str:
         raise ValueError(f"expected a name, but the sheet holds the date or time {cell}")
     if cell is None:
         raise ValueError("expected a name, but the cell is empty")
-    return as_name(" ".join(cell.split()) if "\n" in cell or "\t" in cell else cell)
+    return as_name(" ".join(cell.split()) if re.search("[\n\r\t]", cell) else cell)
 
 
 class Table:
-    """The rows below the header. Whatever stands above it is a title."""
+    """The rows below the header. Whatever stands above it is a title.
 
-    def __init__(self, sheet: Sheet, is_header: Callable[[Sequence[Cell]], bool]) -> None:
-        self.sheet = sheet
+    A table `is_literal` if its workbook was written by Shopwright, and needs no second look.
+    `units` are the cells of a row of units, once that is taken out of `rows`.
+    """
+
+    def __init__(
+        self, sheet: Sheet, is_header: Callable[[Sequence[Cell]], int], is_literal: bool = False
+    ) -> None:
+        self.sheet, self.is_literal = sheet, is_literal
+        self.is_as_written = is_literal or sheet.is_as_written
+        self.units: dict[int, Cell] = {}
         self.header = _header(sheet, is_header)
         self.rows = [line for line in sheet.lines if line.number > self.header.number]
         if titles := [line for line in sheet.lines if line.number < self.header.number]:
@@ -86,6 +107,16 @@ class Table:
 
     def filled(self, column: int) -> Iterator[tuple[Line, Cell]]:
         return ((r, cell) for r in self.rows if (cell := self.cell(r, column)) is not None)
+
+    def column(self, column: int | None) -> list[Cell]:
+        return [self.cell(line, column) for line in self.rows]
+
+    def has_cells(self, column: int) -> bool:
+        return next(self.filled(column), None) is not None
+
+    def title(self, column: int) -> str:
+        heading = self.heading(column)
+        return f"column {column + 1}" if heading is None else repr(str(heading)[:60])
 
     def place(self, line: Line | None = None, column: int | None = None) -> str:
         parts = [] if self.sheet.name is None else [f"sheet {self.sheet.name!r}"]
@@ -112,22 +143,20 @@ class Table:
         except ValueError as error:
             raise self.fault(str(error), line, column) from None
 
-    def ignore(self, column: int) -> None:
-        """A column without a heading may be the spill of a number that a comma has split."""
-        if (first := next(self.filled(column), None)) is None:
-            return
-        if self.heading(column) is None:
-            hint = "; is a decimal comma taken for a delimiter?" * (self.sheet.delimiter == ",")
-            raise self.fault(f"{shown(first[1])} has no heading above it{hint}", first[0], column)
-        _log.warning(f"Not read: {self.place(column=column)}")
+    def without_heading(self, column: int) -> InputError:
+        """Such a column may be the spill of a number that a comma has split."""
+        line, cell = next(self.filled(column))
+        hint = "; is a decimal comma taken for a delimiter?" * (self.sheet.delimiter == ",")
+        return self.fault(f"{shown(cell)} has no heading above it{hint}", line, column)
 
 
-def _header(sheet: Sheet, is_header: Callable[[Sequence[Cell]], bool]) -> Line:
-    """The first row with the headings that are looked for; or else the first full one."""
+def _header(sheet: Sheet, is_header: Callable[[Sequence[Cell]], int]) -> Line:
+    """The first row with the most of the headings looked for, or else the first full one."""
     if not sheet.lines:
         raise InputError(f"{f'sheet {sheet.name!r}' if sheet.name else 'the table'} is empty")
     top = sheet.lines[:50]
     counts = [sum(cell is not None for cell in line.cells) for line in top]
     usual = Counter(counts[::-1]).most_common(1)[0][0]
     full = next(k for k, count in enumerate(counts) if count >= max(min(2, usual), usual - 1))
-    return next((line for line in top[: full + 4] if is_header(line.cells)), top[full])
+    best = max(top[: full + 4], key=lambda line: is_header(line.cells))
+    return best if is_header(best.cells) else top[full]

@@ -5,18 +5,29 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from shopwright.files.tables.sheet import Cell, Digits, Line, Sheet, Unreadable, cleaned
+from shopwright.files.tables.sheet import (
+    NOT_CALCULATED,
+    Cell,
+    Digits,
+    FormulaZero,
+    Line,
+    Sheet,
+    Unreadable,
+    cleaned,
+)
 from shopwright.models.errors import InputError
 from shopwright.models.limits import MOST_CELLS, MOST_UNPACKED_BYTES, megabytes
 
 _ZIP, _OLD_OR_LOCKED = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MOST_ROWS, _MOST_COLUMNS, _MOST_PARTS = 2**20, 2**14, 10_000
 _LONGEST_TEXT = 32_767
-_NOT_COMPUTED = Unreadable("its formula has no value yet; open the workbook and save it again")
+# How a workbook writes a carriage return, a tab, and text that only looks like such an escape.
+_ESCAPE = re.compile("_x(000[9AD]|005F)_", re.IGNORECASE)
+_PENDING = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
 
 Rows = Sequence[Sequence[object]]
 
@@ -33,8 +44,8 @@ def sheets_in(data: bytes, wanted: str | None = None) -> list[Sheet]:
         _require_modest(data)
         with warnings.catch_warnings(action="ignore", category=UserWarning):
             sheets = list(_sheets(data, wanted, values=False))
-            if any(_NOT_COMPUTED in line.cells for sheet in sheets for line in sheet.lines):
-                sheets = list(map(_with_values, sheets, _sheets(data, wanted, values=True)))
+            if any(NOT_CALCULATED in line.cells for sheet in sheets for line in sheet.lines):
+                sheets = _calculated(data, sheets, list(_sheets(data, wanted, values=True)))
     except InputError:
         raise
     # A damaged workbook fails anywhere in the zip, XML and openpyxl code, and with any error.
@@ -46,6 +57,8 @@ def sheets_in(data: bytes, wanted: str | None = None) -> list[Sheet]:
 def _require_modest(data: bytes) -> None:
     """`zipfile` unpacks no part beyond the size that it declares."""
     parts = zipfile.ZipFile(io.BytesIO(data)).infolist()
+    if any(part.filename == "mimetype" for part in parts):
+        raise InputError("this is an OpenDocument file; save it as .xlsx or CSV")
     if (size := sum(part.file_size for part in parts)) > MOST_UNPACKED_BYTES:
         most = megabytes(MOST_UNPACKED_BYTES)
         raise InputError(f"the workbook unpacks to {megabytes(size)}, and the most is {most}")
@@ -77,13 +90,13 @@ def _sheets(data: bytes, wanted: str | None, values: bool) -> Iterator[Sheet]:
 def _cell(cell: Any) -> Cell:
     value = cell.value
     if cell.data_type == "f":
-        return _NOT_COMPUTED
+        return NOT_CALCULATED
     if cell.data_type == "e":
         return Unreadable(f"the cell holds the error {value}")
     if value is None and cell.data_type == "str":
         return ""
     if isinstance(value, str):
-        return cleaned(value)
+        return cleaned(_ESCAPE.sub(lambda match: chr(int(match[1], 16)), value))
     if isinstance(value, datetime.time):
         return datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
     if type(value) is int and cell.has_style and re.fullmatch("00+", cell.number_format or ""):
@@ -93,14 +106,35 @@ def _cell(cell: Any) -> Cell:
     return None if value is None else value
 
 
-def _with_values(formulas: Sheet, values: Sheet) -> Sheet:
+def _calculated(data: bytes, formulas: list[Sheet], values: list[Sheet]) -> list[Sheet]:
+    """A program that cannot calculate saves 0 for each formula, and asks for that on opening."""
+    results: list[Cell] = []
+
+    def kept(cell: Cell) -> Cell:
+        results.append(cell)
+        return cell
+
+    sheets = [_with_values(*pair, kept) for pair in zip(formulas, values, strict=True)]
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    book = archive.read("xl/workbook.xml") if "xl/workbook.xml" in archive.namelist() else b""
+    is_pending, is_blank = bool(_PENDING.search(book)), not any(results)
+    if not is_pending and not is_blank:
+        return sheets
+    zero = NOT_CALCULATED if is_pending and is_blank else FormulaZero()
+    return [
+        _with_values(*pair, lambda cell: zero if cell == 0 else cell)
+        for pair in zip(formulas, values, strict=True)
+    ]
+
+
+def _with_values(formulas: Sheet, values: Sheet, result: Callable[[Cell], Cell]) -> Sheet:
     """A formula that gives empty text is an empty cell; one without any value is a fault."""
     saved = {line.number: dict(enumerate(line.cells)) for line in values.lines}
     lines = []
     for number, cells in formulas.lines:
         own = saved.get(number, {})
         merged = [
-            own[k] if cell is _NOT_COMPUTED and own.get(k) is not None else cell
+            result(own[k]) if cell is NOT_CALCULATED and own.get(k) is not None else cell
             for k, cell in enumerate(cells)
         ]
         merged = [None if cell == "" else cell for cell in merged]
@@ -132,8 +166,8 @@ def write_sheets(sheets: Mapping[str, Rows], path: Path) -> None:
             width = max(len(str(row[k])) for row in rows[:200] if k < len(row))
             sheet.column_dimensions[get_column_letter(k + 1)].width = min(40, max(9, width + 2))
         for row in rows:
-            cells = list(row)
-            for k, value in enumerate(row):
+            cells = [_escaped(value) if isinstance(value, str) else value for value in row]
+            for k, value in enumerate(cells):
                 if isinstance(value, str) and (row is rows[0] or value[:1] in "=#"):
                     cells[k] = cell = WriteOnlyCell(sheet, value)
                     cell.data_type = "s"
@@ -141,6 +175,10 @@ def write_sheets(sheets: Mapping[str, Rows], path: Path) -> None:
                         cell.font = bold
             sheet.append(cells)
     book.save(path)
+
+
+def _escaped(text: str) -> str:
+    return re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", text) if "_x" in text else text
 
 
 def sheet_names(wanted: Sequence[str], taken: Sequence[str]) -> list[str]:

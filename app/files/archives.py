@@ -1,0 +1,72 @@
+"""A zip file that holds a problem."""
+
+import io
+import zipfile
+from pathlib import PurePosixPath
+
+from shopwright.models.errors import InputError, listed
+from shopwright.models.limits import MOST_BYTES, megabytes
+
+_ABOUT = ("readme", "license", "licence")
+
+
+def is_archive(content: bytes) -> bool:
+    """A workbook is a zip file too, and so may anything be that is too damaged to tell."""
+    try:
+        names = zipfile.ZipFile(io.BytesIO(content)).namelist() if content[:2] == b"PK" else None
+    except Exception:
+        return False
+    own = ("[Content_Types].xml", "xl/", "mimetype")
+    return names is not None and not any(name.startswith(own) for name in names)
+
+
+def files_in(content: bytes, selector: str | None) -> tuple[dict[str, bytes], str | None]:
+    """Its one file, the one that is selected, or CSV files that are the sheets of one problem.
+
+    With the selector, if that is left to choose an instance within the one file.
+    """
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    parts = [part for part in archive.infolist() if _is_content(part.filename)]
+    names = [part.filename for part in parts]
+    if not parts:
+        raise InputError("expected a problem, but the zip file holds none")
+    if selector is not None:
+        chosen = [
+            part
+            for number, (part, path) in enumerate(
+                zip(parts, map(PurePosixPath, names), strict=True), 1
+            )
+            if selector in (str(number), part.filename, path.name, path.stem)
+        ]
+        if len(parts) > 1 or (chosen and not selector.isdigit()):
+            return _unpacked(archive, _one(chosen, names)), None
+    is_sheets = all(n.lower().endswith((".csv", ".tsv")) for n in names)
+    return _unpacked(
+        archive, parts if is_sheets and len(parts) <= 20 else _one(parts, names)
+    ), selector
+
+
+def _one(parts: list[zipfile.ZipInfo], names: list[str]) -> list[zipfile.ZipInfo]:
+    if len(parts) != 1:
+        raise InputError(
+            f"the zip file holds several files; choose {listed(names)} by adding, for example, "
+            f"#{names[0]} to its name"
+        )
+    return parts
+
+
+def _unpacked(archive: zipfile.ZipFile, parts: list[zipfile.ZipInfo]) -> dict[str, bytes]:
+    # `zipfile` unpacks no part beyond the size that it declares.
+    if sum(part.file_size for part in parts) > MOST_BYTES:
+        raise InputError(f"expected a zip file that unpacks to at most {megabytes(MOST_BYTES)}")
+    try:
+        return {part.filename: archive.read(part) for part in parts}
+    # Damage, a password and an unknown compression each fail in a way of their own.
+    except Exception as error:
+        raise InputError(f"cannot unpack the zip file: {str(error)[:120]!r}") from None
+
+
+def _is_content(name: str) -> bool:
+    path = PurePosixPath(name)
+    is_hidden = path.name.startswith(".") or "__MACOSX" in path.parts
+    return not (name.endswith("/") or is_hidden or path.stem.lower() in _ABOUT)

@@ -1,0 +1,73 @@
+"""Notes on a problem that was read, where it may not be what was meant."""
+
+import datetime
+import logging
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+from shopwright.models.objectives import WITH_DUE_DATES
+from shopwright.models.problem import Problem, abridged, counted
+
+_DATE_FORMATS = {8: ("%Y%m%d", "%d%m%Y", "%m%d%Y"), 6: ("%y%m%d", "%d%m%y"), 12: ("%Y%m%d%H%M",)}
+# How a spreadsheet counts the days of the years 2000 to 2063.
+_DAY_NUMBERS = range(36_526, 60_000)
+
+_log = logging.getLogger("shopwright")
+
+
+def note_reading(problem: Problem, roles: Sequence[str], level: int) -> None:
+    """One line on how a table was read."""
+    machines = problem.machine_names
+    _log.log(
+        level,
+        f"Read as a {problem.kind} of {counted(len(problem.job_names), 'job')} on "
+        f"{counted(len(machines), 'machine')} ({abridged(machines)})"
+        f"{'; ' * bool(roles)}{', '.join(roles)}.",
+        extra={"is_reading": True},
+    )
+
+
+def note_unused_due_dates(problem: Problem, level: int = logging.WARNING) -> None:
+    is_fuzzy = problem.kind.startswith("fuzzy")
+    is_used = problem.objective != "makespan" if is_fuzzy else problem.objective in WITH_DUE_DATES
+    if not is_used and _values(problem, "due"):
+        hint = (
+            "with --set objective=NAME" if is_fuzzy else "such as --set objective=total_tardiness"
+        )
+        _log.log(
+            level,
+            f"The jobs have due dates, but the objective {problem.objective} ignores them, so jobs "
+            f"may be late. To count lateness, choose another, {hint}.",
+        )
+
+
+def note_dates_as_numbers(problem: Problem) -> None:
+    for field in ("release", "due", "deadline"):
+        values = [v for v in _values(problem, field) if v and isinstance(v, int | float)]
+        if values and all(map(_may_be_date, values)) and min(values) > 2 * _work(problem):
+            _log.warning(
+                f"The {field} {values[0]} looks like a date typed as a number. It is read as that "
+                "many units of time after the start; give a date as the time since the start."
+            )
+
+
+def _values(problem: Problem, field: str) -> list[Any]:
+    found = (getattr(job, field, None) for job in getattr(problem, "jobs", ()))
+    return [value for value in found if value is not None]
+
+
+def _work(problem: Problem) -> float:
+    rows = _values(problem, "times")
+    rows += [o.times.values() for own in _values(problem, "operations") for o in own]
+    return sum(time for row in rows for time in row if isinstance(time, int | float))
+
+
+def _may_be_date(value: float) -> bool:
+    digits = str(int(value))
+    digits = digits.zfill(8) if len(digits) == 7 else digits
+    for pattern in _DATE_FORMATS.get(len(digits), ()):
+        with suppress(ValueError):
+            if 1990 <= datetime.datetime.strptime(digits, pattern).year < 2100:
+                return True
+    return int(value) in _DAY_NUMBERS

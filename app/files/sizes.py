@@ -1,0 +1,83 @@
+"""Benchmark text whose size is not on its first line: split in two, at the end, or missing."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from shopwright.files.lines import Line
+
+
+def numeric(lines: Sequence[Line]) -> list[Line]:
+    return [line for line in lines if not line.is_caption]
+
+
+def is_rectangle(lines: Sequence[Line]) -> bool:
+    return len({len(line.words) for line in numeric(lines)}) == 1
+
+
+def moved_to_top(lines: Sequence[Line]) -> list[Line] | None:
+    """With the size on one first line, if it is on two lines or stands apart at the end."""
+    if len(rows := numeric(lines)) < 2:
+        return None
+    first, second, last = rows[0], rows[1], rows[-1]
+    if len(first.words) == len(second.words) == 1:
+        size = Line(first.number, [*first.words, *second.words])
+        return [size, *(line for line in lines if line.number > second.number)]
+    has_caption = any(rows[-2].number < line.number < last.number for line in lines)
+    if is_rectangle(rows[:-1]) and (has_caption or len(last.words) == 2 != len(rows[-2].words)):
+        return [last, *(line for line in lines if line.number <= rows[-2].number)]
+    return None
+
+
+def with_size(lines: Sequence[Line]) -> dict[str, list[Line]]:
+    """For each layout, the lines below the size that they would have in it."""
+    # A first row of another length is a size, and then the fault is elsewhere.
+    if not is_rectangle(lines):
+        return {}
+    rows = numeric(lines)
+    count, width = len(rows), len(rows[0].words)
+    numbers = [int(w) for line in rows for w in line.words[::2] if w.isdecimal() and len(w) < 6]
+    machines = max(numbers, default=0) + (0 in numbers)
+
+    def below(jobs: int, machines: int, own: Sequence[Line] = lines) -> list[Line]:
+        return [Line(rows[0].number, [str(jobs), str(machines)]), *own]
+
+    upper, lower = rows[: count // 2], rows[count // 2 :]
+    is_routes_first = _are_routes(upper) and not _are_routes(lower)
+    return {
+        **({"pairs": below(count, machines, rows)} if width > 2 else {}),
+        "taillard": below(count // 2, width, lower + upper if is_routes_first else lines),
+        "job_rows": below(count, width),
+        "machine_rows": below(width, count),
+    }
+
+
+def _are_routes(rows: Sequence[Line]) -> bool:
+    """Whether each row has each machine once."""
+    width = len(rows[0].words) if rows else 0
+    counts = [set(map(str, range(first, first + width))) for first in (0, 1)]
+    return any(all(set(line.words) == own for line in rows) for own in counts)
+
+
+def has_plain_routes(sized: Sequence[Line]) -> bool:
+    """Whether the routes are too many to be times by chance, and the times are no routes."""
+    _, *rows = numeric(sized)
+    jobs, orders = len(rows) // 2, math.factorial(min(len(rows[0].words), 9))
+    return orders ** min(jobs, 9) >= 36 and jobs > 1 and not _are_routes(rows[:jobs])
+
+
+def looks_routed(layout: str, problem: Mapping[str, Any]) -> bool:
+    """Any even number of whole numbers parses as pairs; in real ones the jobs share machines."""
+    routes = [[operation["machine"] for operation in job["operations"]] for job in problem["jobs"]]
+    most = max(map(len, routes))
+    is_shared = len(routes) > 1 and most > 1 and len(problem["machines"]) <= most + (most > 2)
+    return (layout == "taillard" and len(routes) > 1) or is_shared
+
+
+def may_hold_routes(lines: Sequence[Line]) -> bool:
+    """As routes do that visit a machine twice: one half has only small numbers, the other not."""
+    rows = numeric(lines)
+    small = set(map(str, range(len(rows[0].words) + 1)))
+    halves = rows[: len(rows) // 2], rows[len(rows) // 2 :]
+    is_small = [all(small.issuperset(line.words) for line in half) for half in halves]
+    return len(rows) % 2 == 0 and len(rows) > 2 and is_small[0] != is_small[1]

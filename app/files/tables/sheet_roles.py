@@ -1,0 +1,124 @@
+"""What each sheet of a workbook is for."""
+
+import difflib
+import logging
+from collections.abc import Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+from shopwright.files.tables import matrices, vocabulary
+from shopwright.files.tables.columns import is_comment, is_job_header, meaning
+from shopwright.files.tables.numbers import is_date, looks_numeric
+from shopwright.files.tables.sheet import Sheet, plain_word
+from shopwright.files.tables.stated import IGNORE, Stated, flag
+from shopwright.models.errors import InputError, listed
+from shopwright.models.problem import axes
+from shopwright.solvers.registry import KINDS
+
+AXES = {field: own for kind in KINDS.values() for field, own in axes(kind.problem).items()}
+_FURTHER = ("problem", "machines", "breaks", "changeovers", *AXES)
+
+_log = logging.getLogger("shopwright")
+
+
+class Sheets(NamedTuple):
+    """With `routes`, the sheet `jobs` has just the times. `further` are by what they hold."""
+
+    jobs: Sheet
+    routes: Sheet | None
+    further: dict[str, Sheet]
+
+
+def sorted_out(sheets: Sequence[Sheet], stated: Stated) -> Sheets:
+    named, others = _by_name(sheets, stated)
+    jobs, routes = named.pop("jobs", None), named.pop("routes", None)
+    if routes is None:
+        # A sheet `Machines` may hold routes, and not the list of machines.
+        listing = [s for s in [named.get("machines")] if s and not _lists_machines(s)]
+        candidates = [*filter(None, [jobs]), *others, *listing][:8]
+        pairs = [p for two in combinations(candidates, 2) if (p := matrices.times_and_routes(*two))]
+        if len(pairs) == 1 and jobs in (None, pairs[0][0]):
+            jobs, routes = pairs[0]
+            named = {word: sheet for word, sheet in named.items() if sheet is not routes}
+    jobs = jobs or _jobs_among(others)
+    _require_no_bearing([s for s in others if s is not jobs and s is not routes], jobs)
+    return Sheets(jobs, routes, named)
+
+
+def _lists_machines(sheet: Sheet) -> bool:
+    return any(meaning(c).field == "machine" for line in sheet.lines[:10] for c in line.cells)
+
+
+def _by_name(sheets: Sequence[Sheet], stated: Stated) -> tuple[dict[str, Sheet], list[Sheet]]:
+    named: dict[str, Sheet] = {}
+    others = []
+    for sheet in sheets:
+        role = stated.of_sheet(sheet, ("jobs", "routes", *_FURTHER)) if len(sheets) > 1 else None
+        word = plain_word(sheet.name)
+        word = f"{word}s" if f"{word}s" in _FURTHER else word
+        if len(sheets) == 1:
+            others.append(sheet)
+        elif role == IGNORE or (role is None and is_comment(sheet.name)):
+            _log.warning(f"Not read: sheet {sheet.name!r}")
+        elif role or word in _FURTHER:
+            if (other := named.setdefault(role or word, sheet)) is not sheet:
+                raise InputError(
+                    f"sheets {other.name!r} and {sheet.name!r} are both {role or word!r}"
+                )
+        elif near := difflib.get_close_matches(word, _FURTHER, 1, 0.8):
+            raise InputError(
+                f"sheet {sheet.name!r}: did you mean {near[0]!r}? Then use "
+                f"{flag(sheet.name, near[0])}, and otherwise {flag(sheet.name, IGNORE)}"
+            )
+        else:
+            others.append(sheet)
+    return named, others
+
+
+def _jobs_among(sheets: Sequence[Sheet]) -> Sheet:
+    chosen = (
+        [sheet for sheet in sheets if plain_word(sheet.name) in ("jobs", "operations")]
+        or [s for s in sheets if any(is_job_header(line.cells) for line in s.lines[:50])]
+        or [sheet for sheet in sheets if _numeric_rows(sheet)]
+        or sheets
+    )
+    if len(chosen) == 1:
+        return chosen[0]
+    if "schedule" in (plain_word(sheet.name) for sheet in sheets):
+        raise InputError("expected a problem, but this is a schedule")
+    if not chosen:
+        raise InputError("expected a table of jobs")
+    raise InputError(
+        f"the jobs could be on sheet {listed([repr(sheet.name) for sheet in chosen])}. If these "
+        "belong together, put them in one table with a row for each operation; a matrix of times "
+        f'and one of routes can be named with --column "SHEET=jobs" --column "SHEET=routes". Use '
+        '--column "SHEET=ignore" for each that has no bearing on the schedule'
+    )
+
+
+def _numeric_rows(sheet: Sheet) -> int:
+    return sum(
+        any(looks_numeric(c) or is_date(c) for c in line.cells) for line in sheet.lines[:200]
+    )
+
+
+def _require_no_bearing(sheets: Sequence[Sheet], jobs: Sheet) -> None:
+    """A sheet is passed over if it is prose: few numbers, and none of the jobs or machines."""
+    faults = []
+    names = {c for line in jobs.lines[:2000] for c in line.cells if isinstance(c, str)}
+    for sheet in sheets:
+        word, numbers = plain_word(sheet.name), _numeric_rows(sheet)
+        shared = sum(not names.isdisjoint(line.cells) for line in sheet.lines[:200])
+        is_rule = vocabulary.mentions(word, vocabulary.CONSTRAINTS)
+        is_prose = word in vocabulary.NOTE_SHEETS and min(numbers, shared) < 2
+        if is_prose or not (is_rule or numbers + shared > 1):
+            _log.warning(f"Not read: sheet {sheet.name!r}")
+            continue
+        faults.append(
+            f"sheet {sheet.name!r} may bear on the schedule, and its meaning is not known. Use "
+            f"{flag(sheet.name, 'ROLE')} if it holds the routes, breaks, changeovers or machines; "
+            f"move a job's fields to sheet {jobs.name!r}; or use {flag(sheet.name, IGNORE)} if it "
+            "has no bearing on the schedule"
+        )
+    if faults:
+        raise InputError("\n".join(faults[:10]))

@@ -1,0 +1,369 @@
+"""The layouts in which people keep a shop: each is read rightly, or refused with a way out.
+
+In the tables here, ` / ` ends a row. A dict is a workbook.
+"""
+
+import json
+import random
+import re
+import shlex
+import zipfile
+
+import openpyxl
+import pytest
+
+import shopwright as sw
+
+from support import cli
+
+
+@pytest.fixture
+def read(tmp_path):
+    def from_rows(table, line_end="\n", **options):
+        if isinstance(table, str):
+            path = tmp_path / "shop.csv"
+            path.write_bytes((table.replace(" / ", line_end) + line_end).encode())
+            return sw.read(path, **options)
+        book = openpyxl.Workbook()
+        for name, rows in table.items():
+            sheet = book.create_sheet(name)
+            for row in rows.split(" / "):
+                sheet.append([int(c) if c.isdigit() else c or None for c in row.split(",")])
+        book.save(tmp_path / "shop.xlsx")
+        return sw.read(tmp_path / "shop.xlsx", **options)
+
+    return from_rows
+
+
+def routes(problem):
+    """Such as `saw 3 > mill 2 | lathe 4`, with ` / ` between the jobs."""
+
+    def steps(job):
+        if problem.kind == "flow_shop":
+            return [{m: time} for m, time in zip(problem.machine_names, job.times, strict=True)]
+        return [operation.times for operation in job.operations]
+
+    return " / ".join(
+        " > ".join(" | ".join(f"{m} {time}" for m, time in own.items()) for own in steps(job))
+        for job in problem.jobs
+    )
+
+
+CROSSED = "saw 5 > drill 2 / drill 4 > saw 1"
+FLEXIBLE = "M1 3 | M2 5 > M2 2 / M1 2 > M1 5 | M2 3"
+THREE = "M1 5 > M2 3 > M3 2 / M3 1 > M1 4 > M2 6"
+TIMES, ROUTES = "Job,O1,O2,O3 / A,5,3,2 / B,1,4,6", "Job,O1,O2,O3 / A,1,2,3 / B,3,1,2"
+LINE = "Saw 3 > Drill 2 / Saw 1 > Drill 4"
+
+JOB_SHOPS = [
+    *(
+        (f"{header} / A,20,drill,2 / B,20,saw,1 / A,10,saw,5 / B,10,drill,4", CROSSED)
+        for header in (
+            "Job,Sequence,Machine,Time",
+            "Order no,Op seq,Resource,Duration (min)",
+            "Auftrag,AFO,Arbeitsplatz,Dauer",
+            "Zlecenie,Kolejność,Maszyna,Czas",
+            "工件,顺序,机器,时间",
+        )
+    ),
+    ("Time;Machine;Step;Job / 2;drill;2;A / 5;saw;1;A / 4;drill;1;B / 1;saw;2;B", CROSSED),
+    (
+        "Job,Machine,Time per piece,Qty / A,saw,2,10 / A,drill,0.1, / B,saw,1,5",
+        "saw 20 > drill 1 / saw 5",
+    ),
+    ("Job,Machine,Time,Qty / ,,min/pc,pcs / A,saw,2,10", "saw 20"),
+    *(
+        (f'Job,Machine,Time / A,"L1{mark}L2",5 / B,L1,8', "L1 5 | L2 5 / L1 8")
+        for mark in (";", "; ", ",", "/", "|", " or ", " oder ", "\n")
+    ),
+    ('Job,Machine,Time / A,"Saw, large",5 / B,drill,8', "Saw, large 5 / drill 8"),
+    ("Job,Op,M1,M2 / A,1,3,5 / A,2,,2 / B,1,2,- / B,2,5,3", FLEXIBLE),
+    ("Job,Task,M1,M2 / A,cut,3,5 / ,bore,,2 / B,cut,2, / ,bore,5,3", FLEXIBLE),
+    ("Operation,M1,M2 / J1-O2,x,2 / J1-O1,3,5 / J2-O1,2,0 / J2-O2,5,3", FLEXIBLE),
+    ({"Times": TIMES, "Machines": ROUTES}, THREE),
+    ({"b": ROUTES, "a": TIMES}, THREE),
+    ({"a": "5,3,2 / 1,4,6", "b": "1,2,3 / 3,1,2"}, THREE),
+    ({"a": "Job,M1,M2,M3 / A,5,3,2 / B,4,6,1", "b": "Job,1,2,3 / B,M3,M1,M2 / A,M1,M2,M3"}, THREE),
+    (f"{TIMES} /  / {ROUTES}", THREE),
+    ("Job,O1,O2,O3,,O1,O2,O3 / A,5,3,2,,1,2,3 / B,1,4,6,,3,1,2", THREE),
+    ("Times / 5,3,2 / 1,4,6 / Machines / 1,2,3 / 3,1,2", THREE),
+    ("Job,Machine 1,Time 1,Machine 2,Time 2 / A,saw,5,drill,2 / B,drill,4,saw,1", CROSSED),
+    ("Job,Machine,Time,Machine,Time / A,saw,5,drill,2 / B,drill,4,saw,1", CROSSED),
+    ("Job,Route,saw,drill / A,saw > drill,5,2 / B,drill > saw,1,4", CROSSED),
+    ("Job,Time,Weight / A,4,1 / B,2,3 / Total,6,", "M1 4 / M1 2"),
+]
+FLOW_SHOPS = [
+    ("Job,Saw,Drill / ,min,min / A,3,2 / B,1,4 / Total,4,6", LINE),
+    ("Job,Saw,Drill / ,tuntia,tuntia / A,3,2 / B,1,4 / ,4,6", LINE),
+    ("Auftrag;Saw;Drill;Summe / A;3;2;5 / B;1;4;5 / Gesamt;4;6;10", LINE),
+    ("Job,Part no,Arrival,Saw,Drill,Customer / A,1001,0,3,2,Ann / B,1002,6,1,4,Bob", LINE),
+    ("Job,Saw,Drill / WO1,3,2 / WO2,1,4", LINE),
+    ("Order,Saw,Drill / 4711-1,3,2 / 4711-2,1,4", LINE),
+    ("Job,Qty,Saw,Drill / ,pcs,min/pc,min/pc / A,2,1.5,1 / B,10,0.1,0.4", LINE),
+    ("Job,Anna,Bert / A,3,2 / B,1,4", "Anna 3 > Bert 2 / Anna 1 > Bert 4"),
+    ("Job,Cutting,Curing / A,3,200 / B,1,400", "Cutting 3 > Curing 200 / Cutting 1 > Curing 400"),
+]
+
+
+@pytest.mark.parametrize(
+    ("table", "kind", "expected"),
+    [(table, "job_shop", own) for table, own in JOB_SHOPS]
+    + [(table, "flow_shop", own) for table, own in FLOW_SHOPS],
+)
+def test_ordinary_layouts(read, table, kind, expected):
+    problem = read(table)
+    assert (problem.kind, routes(problem)) == (kind, expected)
+    if isinstance(table, str) and not set(table) & set(';"'):
+        assert routes(read({"Sheet1": table})) == expected
+
+
+@pytest.mark.parametrize(
+    ("table", "flags", "expected"),
+    [
+        *(
+            (
+                f"{job},{heading},Saw,Drill / A,{a},3,2 / B,{b},1,4",
+                f'--column "{heading}=quantity"',
+                f"Saw {3 * a} > Drill {2 * a} / Saw {b} > Drill {4 * b}",
+            )
+            for job, heading, a, b in (
+                ("Order", "Order qty", 40, 25),
+                ("Auftrag", "Stk", 2, 3),
+                ("Job", "Bestellmenge", 2, 3),
+                ("Job", "Idadi", 2, 3),
+                ("Kazi", "Idadi", 40, 25),
+            )
+        ),
+        (
+            "Kazi,Kata,Toboa,Idadi / A,3,2,10 / B,1,4,20",
+            '--column "Idadi=quantity"',
+            "Kata 30 > Toboa 20 / Kata 20 > Toboa 80",
+        ),
+        ("Job,Saw,Drill,Mwisho / A,3,2,8 / B,1,4,6", '--column "Mwisho=ignore"', LINE),
+        ("Job,Saw,Drill,Kokku / A,3,2,5 / B,1,4,5", '--column "Kokku=ignore"', LINE),
+        (
+            "Job,UDF1,UDF2,Saw,Drill / A,4000,1100,3,2 / B,4700,1200,1,4",
+            '--column "UDF1=ignore" --column "UDF2=ignore"',
+            LINE,
+        ),
+        ("Job,Drawing,Anneal / A,3,2", '--column "Drawing=machine time"', "Drawing 3 > Anneal 2"),
+        ("Job,Machine,Time,Quantity / A,saw,2,10", '--column "Time=time per piece"', "saw 20"),
+        ("Job,Machine,Time,Quantity / A,saw,2,10", '--column "Quantity=ignore"', "saw 2"),
+        *(
+            (
+                f"Job,Machine,Time,{heading} / A,drill,2,{b} / A,saw,5,{a} / "
+                f"B,drill,4,{a} / B,saw,1,{b}",
+                f'--column "{heading}=step"',
+                CROSSED,
+            )
+            for heading, a, b in (("Vaihe", 1, 2), ("No", 10, 25), ("Phase", "a", "b"))
+        ),
+        (
+            "Työ,Kone,Aika / A,saw,5 / A,drill,2 / B,drill,4 / B,saw,1",
+            '--column "Työ=job" --column "Kone=machine" --column "Aika=time"',
+            CROSSED,
+        ),
+        (
+            "Job,Operation,Machine,Time / A,look,b1,2 / A,turn,lathe,5 / A,look,b2,3",
+            '--column "Operation=repeated operation"',
+            "b1 2 > lathe 5 > b2 3",
+        ),
+        (
+            "Job,Operation,Machine,Time / A,look,b1,2 / A,turn,lathe,5 / A,look,b2,3",
+            '--column "Operation=unique operation"',
+            "b1 2 | b2 3 > lathe 5",
+        ),
+        (
+            "Job,Machine,Time / A,saw/mill,5 / B,saw,8",
+            '--column "Machine=machine list"',
+            "saw 5 | mill 5 / saw 8",
+        ),
+        (
+            "Job,Machine,Time / A,saw+mill,5 / B,saw,8",
+            '--column "Machine=machine name"',
+            "saw+mill 5 / saw 8",
+        ),
+        (",M1,M2 / O11,3,5 / O12,,2 / O21,2, / O22,5,3", '--column "1=operation"', FLEXIBLE),
+        ("Vaihe,M1,M2 / A1,3,5 / A2,,2 / B1,2, / B2,5,3", '--column "Vaihe=operation"', FLEXIBLE),
+        ("Job,Seq,saw,drill / A,1-2,5,2 / B,2-1,1,4", '--column "Seq=route"', CROSSED),
+        (",A,B / Saw,3,1 / Drill,2,4", "--layout machine_rows", LINE),
+        ("3,2,4 / 1,4,2", "--layout job_rows", "M1 3 > M2 2 > M3 4 / M1 1 > M2 4 > M3 2"),
+        (
+            {"a": "Job,M1,M2,M3 / A,5,3,2 / B,4,6,1", "b": "Job,M1,M2,M3 / A,1,2,3 / B,2,3,1"},
+            "--layout machine_positions",
+            THREE,
+        ),
+        (
+            {"jobs": "Job,Saw,Drill / A,3,2 / B,1,4", "Info": "Job,From / A,3 / B,9"},
+            '--column "Info=ignore"',
+            LINE,
+        ),
+    ],
+)
+def test_a_doubt_is_refused_with_the_option_that_settles_it(read, table, flags, expected):
+    with pytest.raises(sw.InputError) as refusal:
+        read(table)
+    options = {}
+    for flag, value in re.findall(r'--(\w+) ("[^"]*"|\w+)', flags):
+        assert f"--{flag} {value}" in str(refusal.value)
+        if flag == "layout":
+            options["layout"] = value
+        else:
+            options.setdefault("columns", {}).update([shlex.split(value)[0].split("=")])
+    assert routes(read(table, **options)) == expected
+
+
+@pytest.mark.parametrize(
+    ("table", "cause"),
+    [
+        (
+            "Job,Machine,Machine 2,Time / A,saw,laser,2 / B,mill,,5",
+            "'Machine 2': it names machines",
+        ),
+        ("Job,Machine,Time / A,M1-M3,5 / B,M1,8", "'M1-M3' may name several machines"),
+        ("Job,Machine,Time / A,any,5 / B,M1,8", "'any' may name several machines"),
+        ("Job;Machine;Time / A;M1,M2;5,6", "'5,6' may be a time for each machine"),
+        ("Job,Machine,Time,Unit / A,saw,3,h / B,saw,20,min", "'Unit': .* different units"),
+        ("Job,Machine,Time,Status / A,saw,3,done", "'Status': it may bear"),
+        ("Job,Machine,Time,Waits for / A,saw,3, / B,mill,1,A", "'Waits for': it names jobs"),
+        ("Job,Machine,Time per piece / A,saw,3", "needs a quantity"),
+        ("Job,Machine,Pieces per hour,Qty / A,saw,3,10", "worked out from 'Pieces per hour'"),
+        ("Job,Seq,Machine,Time / A,2,saw,3 / A,2,mill,1 / B,1,saw,1", "an order among the jobs"),
+        ("Job,Saw h,Drill min / A,3,2", "use one unit"),
+        ("Job,Saw,Drill / A,3,2 / B,1,4 / Capacity,8,8", "'Capacity' may be no job"),
+        ("Job,Saw,Drill / A,3,2 / B,1,4 / Kokku,4,6 / Keskmine,2,3", "line 4: this row is the sum"),
+        ("Job,Kone 1,Aika 1,Kone 2,Aika 2 / A,1,3,2,5 / B,2,4,1,2", "come in pairs"),
+        ("A,1,3 / A,2,2 / B,2,1", "add a header"),
+        ("0,3,1,2 / 1,4,0,1", "seems to hold routes"),
+        ({"jobs": "Job,Machine,Time / A,saw,2", "machines": "Machine,Count / saw,2"}, "'Count'"),
+        ({"a": "Order,Part,Qty / A,hub,3", "b": "Part,Machine,Time / hub,saw,3"}, "'a' or 'b'"),
+    ],
+)
+def test_what_cannot_be_read_is_named_and_never_sent_to_another_kind(read, table, cause):
+    with pytest.raises(sw.InputError, match=cause) as refusal:
+        read(table)
+    assert not re.search("job_rows|machine_rows|cyclic_cell", str(refusal.value))
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_job_shop_survives_any_order_of_rows_and_columns(read, seed):
+    rng = random.Random(seed)
+    shop = sw.generate("job_shop", seed=seed, jobs=3, machines=3, flexibility=0.4)
+    rows = [
+        {"Kazi": job.name, "Hatua": 10 * step, "Mashine": machine, "Muda": time}
+        for job in shop.jobs
+        for step, operation in enumerate(job.operations, 1)
+        for machine, time in operation.times.items()
+    ]
+    roles = {"Kazi": "job", "Hatua": "step", "Mashine": "machine", "Muda": "time"}
+    headings, mark = rng.sample(list(roles), 4), rng.choice(",;\t|")
+    rng.shuffle(rows)
+    lines = [headings, *([str(row[heading]) for heading in headings] for row in rows)]
+    text = " / ".join(map(mark.join, lines))
+    with pytest.raises(sw.InputError):
+        read(text)
+    found = {job.name: [o.times for o in job.operations] for job in read(text, columns=roles).jobs}
+    assert found == {job.name: [o.times for o in job.operations] for job in shop.jobs}
+
+
+@pytest.mark.parametrize(
+    ("columns", "fault"),
+    [
+        ({"Saww": "ignore"}, "did you mean 'Saw'"),
+        ({"Saw": "quantty"}, "did you mean 'quantity'"),
+        ({"Saw": "family"}, "has no 'family'"),
+        ({"9": "due"}, "no column or sheet"),
+        (["Saw"], "a role for each heading"),
+    ],
+)
+def test_a_slip_in_the_roles_is_named(read, columns, fault):
+    with pytest.raises(sw.InputError, match=fault):
+        read("Job,Saw,Drill / A,3,2", columns=columns)
+
+
+def test_the_command_line_takes_roles_and_says_how_it_read(tmp_path):
+    (tmp_path / "shop.csv").write_text("Order;Stk;Saw;Drill;Note\nA;4;3;2;x\nB;2;1;4;\n")
+    done = cli("solve", "shop.csv", "--column", "Stk=quantity", "--json", cwd=tmp_path)
+    assert json.loads(done.stdout)["objective"] == 22
+    assert done.stderr == (
+        "Read as a flow_shop of 2 jobs on 2 machines (Saw, Drill); 'Order' = job, "
+        "'Stk' = quantity, 'Note' = not read, the times are per piece.\n"
+    )
+
+
+@pytest.mark.parametrize(
+    ("table", "options", "note", "is_given"),
+    [
+        ("Job,Saw,Due / A,3,5", {}, "makespan ignores them", True),
+        ("Job,Saw,Due / A,3,5", {"objective": "tardy_jobs"}, "ignores them", False),
+        ("Job,Saw,Due / A,3,20270316", {}, "20270316 looks like a date", True),
+        ("Job,Saw,Release / A,3,46100", {}, "46100 looks like a date", True),
+        ("Job,Saw,Due / A,40000,46100", {}, "looks like a date", False),
+        ("Job,Saw,Drill,Idadi / A,3,2,2", {}, "'Idadi' is read as a machine", True),
+        ("Kazi,Kata,Toboa / A,3,2", {}, "Kata, Toboa are read as machines", True),
+        *(
+            (
+                {"jobs": "job,machine,time (h) / A,saw,30", "breaks": f"machine,from,to / {rows}"},
+                {},
+                "the first day only",
+                is_given,
+            )
+            for rows, is_given in (("saw,11:00,12:00", True), ("saw,35:00,36:00", False))
+        ),
+    ],
+)
+def test_notes_on_what_may_not_be_meant(read, caplog, table, options, note, is_given):
+    read(table, **options)
+    assert (note in caplog.text) == is_given
+
+
+@pytest.mark.parametrize(
+    "name", ["Routing", "End mill", "Drawing", "Resource", "Arrival", "Sequence", "Start", "Zeit"]
+)
+def test_a_machine_that_format_1_saved_without_a_prefix_stays_a_machine(read, name):
+    problem = read(f"job,{name},saw / A,3,2 / B,1,4", line_end="\r\n")
+    assert routes(problem) == f"{name} 3 > saw 2 / {name} 1 > saw 4"
+
+
+@pytest.mark.parametrize("heading", ["Order qty", "Stk", "Need date"])
+def test_a_column_added_to_a_saved_table_is_no_machine(read, heading):
+    with pytest.raises(sw.InputError, match=heading):
+        read(f"job,{heading},saw / A,40,2 / B,25,4", line_end="\r\n")
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+def test_names_that_look_like_other_things_go_to_files_and_back(tmp_path, suffix):
+    names = ["Oven (h)", "Order qty", "Arrival", "L1;L2", "L1", "L2", "step", "any", "a_x000D_b"]
+    line = sw.FlowShop(machines=names, jobs=[{"name": n, "times": [*range(9)]} for n in names])
+    steps = [{"name": name, "machine": name, "time": 1} for name in names]
+    for problem in (line, sw.JobShop(jobs=[{"operations": steps}])):
+        sw.write(problem, path := tmp_path / f"shop.{suffix}")
+        assert (sw.read(path).jobs, routes(sw.read(path))) == (problem.jobs, routes(problem))
+
+
+def edited_workbook(path, cell, changes):
+    """With what openpyxl itself would not write."""
+    book = openpyxl.Workbook()
+    for row in (["job", "machine", "time"], ["A", "saw", cell], ["B", "band saw", 2]):
+        book.active.append(row)
+    book.save(path)
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, content in parts.items():
+            for old, new in changes.items():
+                content = re.sub(old, new, content)
+            archive.writestr(name, content)
+    return path
+
+
+def test_a_formula_that_is_saved_as_0_was_never_calculated(tmp_path):
+    path, empty = tmp_path / "shop.xlsx", rb"<v ?/>|<v></v>"
+    with pytest.raises(sw.InputError, match="row 2, column 'time': its formula has no value"):
+        sw.read(edited_workbook(path, "=1+2", {empty: b"<v>0</v>"}))
+    assert routes(sw.read(edited_workbook(path, "=1+2", {empty: b"<v>3</v>"}))).startswith("saw 3")
+
+
+def test_a_carriage_return_in_a_cell_is_a_space(tmp_path):
+    path = edited_workbook(tmp_path / "shop.xlsx", 1, {b"band saw": b"band_x000D_\nsaw_x000D_"})
+    assert sw.read(path).machine_names == ("band saw", "saw")
