@@ -24,21 +24,26 @@ if TYPE_CHECKING:
     from shopwright.lab.sweeping import Sweep, sweep
     from shopwright.lab.validation import validate
     from shopwright.modelling import CpModel, MipModel, build_cp, build_mip, export
+    from shopwright.models.core.errors import (
+        InputError,
+        ShopwrightError,
+        SolverError,
+        UnsupportedError,
+    )
+    from shopwright.models.core.problem import Problem
+    from shopwright.models.core.solution import Solution, Verdict
     from shopwright.models.cyclic_cell.problem import CyclicCell
     from shopwright.models.cyclic_flow_shop.problem import CyclicFlowShop
-    from shopwright.models.errors import InputError, ShopwrightError, SolverError, UnsupportedError
     from shopwright.models.flow_shop.problem import FlowShop
     from shopwright.models.fuzzy_flow_shop.problem import FuzzyFlowShop
     from shopwright.models.fuzzy_job_shop.problem import FuzzyJobShop
     from shopwright.models.job_shop.problem import Job, JobShop, Operation
     from shopwright.models.lot_sizing.problem import LotSizing
     from shopwright.models.operator_flow_shop.problem import OperatorFlowShop
-    from shopwright.models.problem import Problem
     from shopwright.models.resource_flow_shop.problem import ResourceFlowShop
-    from shopwright.models.solution import Solution, Verdict
     from shopwright.result import Result
+    from shopwright.solvers.core.outcome import Progress
     from shopwright.solvers.crosscheck import CrossCheck
-    from shopwright.solvers.outcome import Progress
 
 __all__ = [
     "CpModel",
@@ -94,19 +99,19 @@ _HOMES = {
     "modelling": "CpModel MipModel build_cp build_mip export",
     "models.cyclic_cell.problem": "CyclicCell",
     "models.cyclic_flow_shop.problem": "CyclicFlowShop",
-    "models.errors": "InputError ShopwrightError SolverError UnsupportedError",
+    "models.core.errors": "InputError ShopwrightError SolverError UnsupportedError",
     "models.flow_shop.problem": "FlowShop",
     "models.fuzzy_flow_shop.problem": "FuzzyFlowShop",
     "models.fuzzy_job_shop.problem": "FuzzyJobShop",
     "models.job_shop.problem": "Job JobShop Operation",
     "models.lot_sizing.problem": "LotSizing",
     "models.operator_flow_shop.problem": "OperatorFlowShop",
-    "models.problem": "Problem",
+    "models.core.problem": "Problem",
     "models.resource_flow_shop.problem": "ResourceFlowShop",
-    "models.solution": "Solution Verdict",
+    "models.core.solution": "Solution Verdict",
     "result": "Result",
     "solvers.crosscheck": "CrossCheck",
-    "solvers.outcome": "Progress",
+    "solvers.core.outcome": "Progress",
 }
 
 logging.getLogger(__name__).addHandler(logging.NullHandler())

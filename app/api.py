@@ -9,20 +9,20 @@ from typing import Any
 
 from shopwright.files import saving
 from shopwright.files.solutions import Answer, unwrap
-from shopwright.models.errors import UnsupportedError, naming
+from shopwright.models.core.errors import UnsupportedError, naming
+from shopwright.models.core.problem import Problem
+from shopwright.models.core.solution import Verdict
+from shopwright.models.core.times import Number, as_moment, rounded
 from shopwright.models.job_shop.problem import JobShop
 from shopwright.models.lot_sizing.problem import LotSizing
-from shopwright.models.problem import Problem
-from shopwright.models.solution import Verdict
-from shopwright.models.times import Number, as_moment, rounded
 from shopwright.result import Result
 from shopwright.solvers import crosscheck as crosschecking
+from shopwright.solvers import fewest_sublots as fewest
+from shopwright.solvers import rescheduling
 from shopwright.solvers import solve as solving
+from shopwright.solvers.core.settings import DEFAULT_TIME_LIMIT, Settings, valid_seed
 from shopwright.solvers.crosscheck import CrossCheck
-from shopwright.solvers.job_shop import rescheduling
-from shopwright.solvers.lot_sizing import fewest
 from shopwright.solvers.registry import KINDS, kind_named, kind_of
-from shopwright.solvers.settings import DEFAULT_TIME_LIMIT, Settings, valid_seed
 
 
 def solve(

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 from shopwright.files import model_files
 from shopwright.files.solutions import Answer, unwrap
-from shopwright.models.errors import InputError
-from shopwright.models.problem import Problem
-from shopwright.models.times import as_moment
+from shopwright.models.core.errors import InputError
+from shopwright.models.core.problem import Problem
+from shopwright.models.core.times import as_moment
 from shopwright.result import Result
-from shopwright.solvers.settings import DEFAULT_TIME_LIMIT, Settings
+from shopwright.solvers.core.settings import DEFAULT_TIME_LIMIT, Settings
 from shopwright.solvers.solve import OnProgress
 
 if TYPE_CHECKING:

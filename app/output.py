@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from shopwright.models.errors import InputError, listed
+from shopwright.models.core.errors import InputError, listed
 
 
 def require_suffix(path: Path, suffixes: Sequence[str]) -> str:

@@ -5,12 +5,12 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
-from shopwright.models.drawing import Drawing
-from shopwright.models.errors import InputError
-from shopwright.models.solution import Solution
+from shopwright.models.core.drawing import Drawing
+from shopwright.models.core.errors import InputError
+from shopwright.models.core.solution import Solution
 from shopwright.output import write_text
 from shopwright.plots.titles import headline
-from shopwright.solvers.outcome import Outcome
+from shopwright.solvers.core.outcome import Outcome
 from shopwright.solvers.registry import kind_of
 
 if TYPE_CHECKING:

@@ -9,7 +9,7 @@ import shopwright as sw
 from shopwright.lab import bench
 from shopwright.lab.heuristics import heuristic_of
 from shopwright.lab.rows import Row
-from shopwright.solvers.settings import Settings
+from shopwright.solvers.core.settings import Settings
 
 FOLDER = Path(__file__).resolve().parent
 PEERS = ("pyjobshop", "textbook")

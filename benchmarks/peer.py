@@ -4,7 +4,7 @@ import math
 from itertools import combinations, pairwise, permutations
 
 import shopwright as sw
-from shopwright.models.job_shop.calendar import Calendar
+from shopwright.models.shop.calendar import Calendar
 
 
 def pyjobshop(problem: sw.Problem, time_limit: float, workers: int, seed: int) -> dict:

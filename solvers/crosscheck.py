@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from threading import Event
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from shopwright.models.errors import SolverError
-from shopwright.models.problem import FORMAT, Problem
-from shopwright.models.times import Number
-from shopwright.solvers.outcome import Outcome
+from shopwright.models.core.errors import SolverError
+from shopwright.models.core.problem import FORMAT, Problem
+from shopwright.models.core.times import Number
+from shopwright.solvers.core.outcome import Outcome
+from shopwright.solvers.core.settings import Settings
 from shopwright.solvers.registry import kind_of
-from shopwright.solvers.settings import Settings
 from shopwright.solvers.solve import solve
 
 R = TypeVar("R", bound=Outcome)

@@ -2,18 +2,18 @@
 
 from typing import Any
 
-from shopwright.models.errors import InputError, shown, unknown
-from shopwright.models.problem import Problem
-from shopwright.solvers.cyclic_cell.entry import CYCLIC_CELL
-from shopwright.solvers.cyclic_flow_shop.entry import CYCLIC_FLOW_SHOP
-from shopwright.solvers.flow_shop.entry import FLOW_SHOP
-from shopwright.solvers.fuzzy_flow_shop.entry import FUZZY_FLOW_SHOP
-from shopwright.solvers.fuzzy_job_shop.entry import FUZZY_JOB_SHOP
-from shopwright.solvers.job_shop.entry import JOB_SHOP
-from shopwright.solvers.kind import Kind
-from shopwright.solvers.lot_sizing.entry import LOT_SIZING
-from shopwright.solvers.operator_flow_shop.entry import OPERATOR_FLOW_SHOP
-from shopwright.solvers.resource_flow_shop.entry import RESOURCE_FLOW_SHOP
+from shopwright.models.core.errors import InputError, shown, unknown
+from shopwright.models.core.problem import Problem
+from shopwright.solvers.core.kind import Kind
+from shopwright.solvers.cyclic_cell.kind import CYCLIC_CELL
+from shopwright.solvers.cyclic_flow_shop.kind import CYCLIC_FLOW_SHOP
+from shopwright.solvers.flow_shop.kind import FLOW_SHOP
+from shopwright.solvers.fuzzy_flow_shop.kind import FUZZY_FLOW_SHOP
+from shopwright.solvers.fuzzy_job_shop.kind import FUZZY_JOB_SHOP
+from shopwright.solvers.job_shop.kind import JOB_SHOP
+from shopwright.solvers.lot_sizing.kind import LOT_SIZING
+from shopwright.solvers.operator_flow_shop.kind import OPERATOR_FLOW_SHOP
+from shopwright.solvers.resource_flow_shop.kind import RESOURCE_FLOW_SHOP
 
 _ENTRIES: list[Kind[Any, Any]] = [
     JOB_SHOP,

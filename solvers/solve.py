@@ -5,15 +5,15 @@ from dataclasses import replace
 from threading import Event
 from typing import Any
 
-from shopwright.models.errors import InputError, SolverError
-from shopwright.models.instance import Instance, P
-from shopwright.models.problem import Problem
-from shopwright.models.solution import Solution, Verdict
-from shopwright.solvers.kind import Kind
-from shopwright.solvers.outcome import Outcome, Progress, Status
+from shopwright.models.core.errors import InputError, SolverError
+from shopwright.models.core.instance import Instance, P
+from shopwright.models.core.problem import Problem
+from shopwright.models.core.solution import Solution, Verdict
+from shopwright.solvers.core.kind import Kind
+from shopwright.solvers.core.outcome import Outcome, Progress, Status
+from shopwright.solvers.core.run import Clock, Run, Worker
+from shopwright.solvers.core.settings import Settings
 from shopwright.solvers.registry import kind_of
-from shopwright.solvers.run import Clock, Run, Worker
-from shopwright.solvers.settings import Settings
 
 OnProgress = Callable[[Progress], object]
 Candidate = Solution | Mapping[str, object]

@@ -16,10 +16,10 @@ from shopwright.files.solutions import read_answer, unwrap_data
 from shopwright.files.tables.stated import roles_in
 from shopwright.files.text import load_json, title
 from shopwright.lab.fields import values_in
-from shopwright.models.errors import InputError, UnsupportedError, naming, shown
+from shopwright.models.core.errors import InputError, UnsupportedError, naming, shown
+from shopwright.models.core.problem import Problem
+from shopwright.models.core.solution import Solution, Verdict
 from shopwright.models.job_shop.problem import JobShop
-from shopwright.models.problem import Problem
-from shopwright.models.solution import Solution, Verdict
 from shopwright.output import require_suffix, require_writable
 from shopwright.plots.saving import SUFFIXES
 from shopwright.solvers.solve import feasible_initial

@@ -22,7 +22,7 @@ from shopwright.cli.options import (
     TimeLimit,
     Workers,
 )
-from shopwright.models.errors import InputError, naming
+from shopwright.models.core.errors import InputError, naming
 
 _HEURISTIC_HELP = (
     "module:function, file.py:function, a method's name, or after -- a program and its arguments."
@@ -165,7 +165,7 @@ def bench(
     from shopwright.lab.fields import values_in
     from shopwright.lab.heuristics import heuristic_of
     from shopwright.plots.saving import SUFFIXES
-    from shopwright.solvers.settings import Settings
+    from shopwright.solvers.core.settings import Settings
 
     names = [name for text in methods or ["auto"] for name in text.split(",")]
     with naming("--seeds"):

@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 from shopwright.cli import experiments, serving, solving, writing
-from shopwright.models.errors import InputError, ShopwrightError, UnsupportedError
+from shopwright.models.core.errors import InputError, ShopwrightError, UnsupportedError
 
 app = typer.Typer(
     help="Solve, check and draw production schedules.",

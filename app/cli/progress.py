@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from shopwright.models.times import brief
-from shopwright.solvers.outcome import Progress
+from shopwright.models.core.times import brief
+from shopwright.solvers.core.outcome import Progress
 
 if TYPE_CHECKING:
     from rich.status import Status

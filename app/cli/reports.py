@@ -10,13 +10,13 @@ from shopwright.cli import progress
 from shopwright.files import saving
 from shopwright.files.tables.delimited import write_rows
 from shopwright.files.text import dump_json, write_json
-from shopwright.models.problem import Problem, counted
-from shopwright.models.solution import Verdict
-from shopwright.models.times import brief
+from shopwright.models.core.problem import Problem, counted
+from shopwright.models.core.solution import Verdict
+from shopwright.models.core.times import brief
 from shopwright.output import columns, replacing, write_text
 from shopwright.result import Result
+from shopwright.solvers.core.outcome import Outcome
 from shopwright.solvers.crosscheck import CrossCheck
-from shopwright.solvers.outcome import Outcome
 from shopwright.solvers.registry import KINDS, kind_named, kind_of
 
 

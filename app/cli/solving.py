@@ -181,7 +181,7 @@ def crosscheck(
     """Run every method, and fail if they disagree."""
     from shopwright.cli import arguments, progress, reports
     from shopwright.solvers import crosscheck as crosschecking
-    from shopwright.solvers.settings import Settings
+    from shopwright.solvers.core.settings import Settings
 
     problem = arguments.problem(source, kind, layout, encoding, columns, fields)
     settings = Settings.validated(time_limit, workers, seed)

@@ -4,8 +4,8 @@ import io
 import zipfile
 from pathlib import PurePosixPath
 
-from shopwright.models.errors import InputError, listed
-from shopwright.models.limits import MOST_BYTES, megabytes
+from shopwright.models.core.errors import InputError, listed
+from shopwright.models.core.limits import MOST_BYTES, megabytes
 
 _ABOUT = ("readme", "license", "licence")
 

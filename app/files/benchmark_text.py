@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from shopwright.files import flow_shop_layouts, job_shop_layouts, sizes
 from shopwright.files.lines import LayoutError, Line, Rows, split_lines
-from shopwright.models.errors import InputError, listed, unknown
+from shopwright.models.core.errors import InputError, listed, unknown
 
 
 class _Layout(NamedTuple):

@@ -5,7 +5,7 @@ from functools import cache
 from importlib import resources
 from typing import Any
 
-from shopwright.models.errors import InputError
+from shopwright.models.core.errors import InputError
 
 PREFIX = "taillard/"
 

@@ -4,12 +4,13 @@ import logging
 from collections.abc import Mapping
 from typing import Any
 
-from shopwright.models.errors import InputError
-from shopwright.models.flow_shop.problem import FlowLine, FlowShop
+from shopwright.models.core.errors import InputError
+from shopwright.models.core.problem import Problem
+from shopwright.models.flow_shop.problem import FlowShop
 from shopwright.models.fuzzy_flow_shop.problem import FuzzyFlowShop
 from shopwright.models.job_shop.problem import JobShop
-from shopwright.models.job_shop.routes import Workshop
-from shopwright.models.problem import Problem
+from shopwright.models.line.problem import FlowLine
+from shopwright.models.shop.problem import Workshop
 from shopwright.solvers.registry import KINDS, kind_named
 
 _log = logging.getLogger("shopwright")

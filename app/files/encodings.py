@@ -6,7 +6,7 @@ import re
 import unicodedata
 from itertools import islice, pairwise
 
-from shopwright.models.errors import InputError, shown
+from shopwright.models.core.errors import InputError, shown
 
 # UTF-32 first, since its little-endian mark begins with that of UTF-16.
 _MARKS = [

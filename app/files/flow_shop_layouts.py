@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from shopwright.files.lines import Row, Rows
-from shopwright.models.times import Number
+from shopwright.models.core.times import Number
 
 _SIZE = "the numbers of jobs and machines"
 

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from shopwright.files.lines import Row, Rows
-from shopwright.models.times import Number
+from shopwright.models.core.times import Number
 
 _log = logging.getLogger("shopwright")
 

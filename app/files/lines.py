@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from shopwright.models.errors import InputError, shown
-from shopwright.models.times import Number, as_duration
+from shopwright.models.core.errors import InputError, shown
+from shopwright.models.core.times import Number, as_duration
 
 _COMMENT = re.compile(r"#|//")
 _NUMBER = re.compile(r"[-+]?([0-9]++\.?[0-9]*+|\.[0-9]+)([eE][-+]?[0-9]{1,4})?")

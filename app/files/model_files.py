@@ -27,7 +27,7 @@ def write_mip(model: Any, path: Path) -> None:
     options: dict[str, object] = {"labeler": _Labels()}
     if layout == "mps":
         # Minimising is the default, and GLPK and CBC do not know the section that says so.
-        from shopwright.solvers.linear_form import sole_objective
+        from shopwright.solvers.backends.linear_form import sole_objective
 
         options["skip_objective_sense"] = sole_objective(model).is_minimizing()
     with replacing(path) as scratch:

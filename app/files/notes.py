@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
-from shopwright.models.objectives import WITH_DUE_DATES
-from shopwright.models.problem import Problem, abridged, counted
+from shopwright.models.core.objectives import WITH_DUE_DATES
+from shopwright.models.core.problem import Problem, abridged, counted
 
 _DATE_FORMATS = {8: ("%Y%m%d", "%d%m%Y", "%m%d%Y"), 6: ("%y%m%d", "%d%m%y"), 12: ("%Y%m%d%H%M",)}
 # How a spreadsheet counts the days of the years 2000 to 2063.

@@ -7,7 +7,7 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from shopwright.files.job_shop_layouts import MOST_MACHINES, connected_jobs, on_machines
-from shopwright.models.errors import InputError, listed, naming, shown, unknown
+from shopwright.models.core.errors import InputError, listed, naming, shown, unknown
 
 # For each: the job's field, and the operation whose value that is.
 _DATES = {

@@ -19,8 +19,8 @@ from shopwright.files.tables.sheet import Sheet
 from shopwright.files.tables.stated import Stated
 from shopwright.files.text import STANDARD_INPUT, load_json, read_file, title
 from shopwright.files.tsplib import is_tsplib, read_tsplib
-from shopwright.models.errors import InputError, listed, naming, shown
-from shopwright.models.problem import Problem, require_format
+from shopwright.models.core.errors import InputError, listed, naming, shown
+from shopwright.models.core.problem import Problem, require_format
 from shopwright.solvers.registry import KINDS, kind_named
 
 # A brace that opens any line: JSON behind a comment should get JSON's error, not a layout's.

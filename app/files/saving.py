@@ -6,10 +6,10 @@ from shopwright.files.problems import read_back
 from shopwright.files.tables import delimited, schedules, workbook
 from shopwright.files.tables.problems import sheets_of
 from shopwright.files.text import write_json
-from shopwright.models.errors import InputError
-from shopwright.models.problem import Problem
+from shopwright.models.core.errors import InputError
+from shopwright.models.core.problem import Problem
 from shopwright.output import replacing, require_suffix
-from shopwright.solvers.outcome import Outcome
+from shopwright.solvers.core.outcome import Outcome
 
 SUFFIXES = (".json", ".csv", ".tsv", ".xlsx")
 

@@ -9,11 +9,11 @@ from shopwright.files.encodings import decode
 from shopwright.files.tables import delimited, workbook
 from shopwright.files.tables.schedules import schedule_in
 from shopwright.files.text import load_json, read_file, title
-from shopwright.models.errors import InputError, naming, shown, unknown
-from shopwright.models.problem import Problem, require_format
-from shopwright.models.solution import Solution
-from shopwright.models.times import Number, as_moment
-from shopwright.solvers.outcome import Outcome
+from shopwright.models.core.errors import InputError, naming, shown, unknown
+from shopwright.models.core.problem import Problem, require_format
+from shopwright.models.core.solution import Solution
+from shopwright.models.core.times import Number, as_moment
+from shopwright.solvers.core.outcome import Outcome
 from shopwright.solvers.registry import kind_of
 from shopwright.solvers.solve import Candidate
 

@@ -9,8 +9,8 @@ from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
-from shopwright.models.errors import InputError, shown
-from shopwright.models.limits import MOST_BYTES, MOST_NESTING, megabytes
+from shopwright.models.core.errors import InputError, shown
+from shopwright.models.core.limits import MOST_BYTES, MOST_NESTING, megabytes
 from shopwright.output import write_text
 
 STANDARD_INPUT = "-"

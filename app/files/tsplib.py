@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from shopwright.files.lines import LayoutError, Row, split_lines
-from shopwright.models.errors import InputError, listed, shown
-from shopwright.models.times import Number
+from shopwright.models.core.errors import InputError, listed, shown
+from shopwright.models.core.times import Number
 
 _KEYWORD = re.compile(r"^[ \t]*([A-Z_]+)[ \t]*:(.*)$", re.MULTILINE)
 _MARK = re.compile(r"^[ \t]*(EDGE_WEIGHT_TYPE|DIMENSION)[ \t]*:", re.MULTILINE)

@@ -12,10 +12,10 @@ from shopwright.lab.best_known import published
 from shopwright.lab.heuristics import Heuristic, attempt
 from shopwright.lab.rows import Key, Row, RowFile
 from shopwright.lab.trials import checked, excess
-from shopwright.models.errors import naming
-from shopwright.models.problem import Problem, require_distinct
-from shopwright.models.times import Number, brief
-from shopwright.solvers.settings import Settings, valid_seed
+from shopwright.models.core.errors import naming
+from shopwright.models.core.problem import Problem, require_distinct
+from shopwright.models.core.times import Number, brief
+from shopwright.solvers.core.settings import Settings, valid_seed
 from shopwright.workers.child import Child
 from shopwright.workers.pool import Pool
 

@@ -13,9 +13,9 @@ from shopwright.files.tables.numbers import Numbers
 from shopwright.files.tables.sheet import Table, name_in
 from shopwright.files.tables.stated import Stated
 from shopwright.files.text import read_file
-from shopwright.models.errors import naming
-from shopwright.models.problem import Problem
-from shopwright.models.times import Number
+from shopwright.models.core.errors import naming
+from shopwright.models.core.problem import Problem
+from shopwright.models.core.times import Number
 
 # A published instance has no other field that bears on its optimum.
 _PLAIN = {"format", "kind", "name", "objective", "machines", "jobs", "setups", "no_wait"}

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from shopwright.lab.trials import Trial
-from shopwright.models.times import brief
+from shopwright.models.core.times import brief
 from shopwright.plots.fonts import set_fonts
 from shopwright.plots.gantt import Panel, gantt
 from shopwright.plots.titles import short

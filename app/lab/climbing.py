@@ -7,8 +7,8 @@ from collections.abc import Callable, Sequence
 from shopwright.lab import edits
 from shopwright.lab.shrinking import Try
 from shopwright.lab.trials import FAULTS, Trial
-from shopwright.models.problem import Problem
-from shopwright.models.times import Number, decimals
+from shopwright.models.core.problem import Problem
+from shopwright.models.core.times import Number, decimals
 
 # Fixed, so that the outcome does not depend on the number of processes.
 _BATCH = 8

@@ -4,9 +4,9 @@ import copy
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from shopwright.models.errors import InputError
-from shopwright.models.problem import Problem, axes
-from shopwright.models.times import Number
+from shopwright.models.core.errors import InputError
+from shopwright.models.core.problem import Problem, axes
+from shopwright.models.core.times import Number
 
 Data = dict[str, Any]
 Path = tuple[str | int, ...]

@@ -6,8 +6,8 @@ from decimal import Decimal
 from typing import Any
 
 from shopwright.files.text import load_json
-from shopwright.models.errors import InputError, shown, unknown
-from shopwright.models.problem import Problem, axes, axis_lengths
+from shopwright.models.core.errors import InputError, shown, unknown
+from shopwright.models.core.problem import Problem, axes, axis_lengths
 
 _MOST_VALUES = 10_000
 _NUMBER = r"-?[0-9]{1,15}(?:\.[0-9]{1,6})?"

@@ -22,10 +22,10 @@ from typing import Any, NamedTuple
 from shopwright import api
 from shopwright.files.encodings import decode
 from shopwright.files.text import load_json
-from shopwright.models.errors import InputError, UnsupportedError, shown, unknown
-from shopwright.models.problem import Problem
-from shopwright.models.solution import Solution
-from shopwright.solvers.outcome import Outcome
+from shopwright.models.core.errors import InputError, UnsupportedError, shown, unknown
+from shopwright.models.core.problem import Problem
+from shopwright.models.core.solution import Solution
+from shopwright.solvers.core.outcome import Outcome
 from shopwright.solvers.registry import KINDS
 from shopwright.workers.child import Child, CrashError, OverdueError, deadline_for, ending
 

@@ -4,8 +4,8 @@ import random
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import cycle
 
-from shopwright.models.errors import InputError, naming, shown, unknown
-from shopwright.models.problem import Problem
+from shopwright.models.core.errors import InputError, naming, shown, unknown
+from shopwright.models.core.problem import Problem
 from shopwright.solvers.registry import kind_named
 
 EDGE_CASES: Mapping[str, Mapping[str, object]] = {

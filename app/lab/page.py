@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from shopwright.files.text import dump_json
 from shopwright.lab import charts
 from shopwright.lab.trials import FAULTS
-from shopwright.models.times import brief
+from shopwright.models.core.times import brief
 from shopwright.plots.fonts import noting_missing_fonts
 
 if TYPE_CHECKING:

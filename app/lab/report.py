@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 from shopwright.files.text import write_json
 from shopwright.lab.trials import FAULTS, Trial
-from shopwright.models.errors import InputError
-from shopwright.models.problem import FORMAT, Problem, counted
-from shopwright.models.times import brief
+from shopwright.models.core.errors import InputError
+from shopwright.models.core.problem import FORMAT, Problem, counted
+from shopwright.models.core.times import brief
 from shopwright.output import columns, write_text
 
 if TYPE_CHECKING:

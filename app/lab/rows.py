@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from shopwright.files.cells import as_cell, from_cell
-from shopwright.models.errors import InputError
-from shopwright.models.times import Number
+from shopwright.models.core.errors import InputError
+from shopwright.models.core.times import Number
 from shopwright.output import require_suffix, require_writable
 
 

@@ -8,8 +8,8 @@ from itertools import islice
 from shopwright.lab import edits
 from shopwright.lab.edits import REMOVED, Data
 from shopwright.lab.trials import Trial
-from shopwright.models.problem import Problem
-from shopwright.models.times import Number
+from shopwright.models.core.problem import Problem
+from shopwright.models.core.times import Number
 
 Try = Callable[[Sequence[Problem]], list[Trial]]
 

@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, Any
 
 from shopwright import api
 from shopwright.lab.fields import values_in, with_field
-from shopwright.models.errors import InputError, UnsupportedError, naming, shown
-from shopwright.models.problem import FORMAT, Problem
-from shopwright.models.solution import Solution, Verdict
-from shopwright.models.times import brief
+from shopwright.models.core.errors import InputError, UnsupportedError, naming, shown
+from shopwright.models.core.problem import FORMAT, Problem
+from shopwright.models.core.solution import Solution, Verdict
+from shopwright.models.core.times import brief
 from shopwright.output import columns
 from shopwright.result import Result
+from shopwright.solvers.core.settings import DEFAULT_TIME_LIMIT, Settings, cores, whole
 from shopwright.solvers.registry import kind_of
-from shopwright.solvers.settings import DEFAULT_TIME_LIMIT, Settings, cores, whole
 from shopwright.workers.child import Child, CrashError, OverdueError, deadline_for
 from shopwright.workers.pool import Pool, finished, result_of
 

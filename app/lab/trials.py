@@ -6,10 +6,10 @@ from typing import Any, Literal, NamedTuple
 
 from shopwright import api
 from shopwright.lab.heuristics import Attempt, Heuristic, attempt
-from shopwright.models.errors import InputError, SolverError, shown
-from shopwright.models.problem import Problem
-from shopwright.models.solution import Solution, Verdict
-from shopwright.models.times import Number
+from shopwright.models.core.errors import InputError, SolverError, shown
+from shopwright.models.core.problem import Problem
+from shopwright.models.core.solution import Solution, Verdict
+from shopwright.models.core.times import Number
 from shopwright.result import Result
 from shopwright.solvers.registry import kind_of
 from shopwright.workers.child import Child, deadline_for

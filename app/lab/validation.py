@@ -13,9 +13,9 @@ from shopwright.lab.instances import generated
 from shopwright.lab.report import Validation
 from shopwright.lab.shrinking import shrink as shrink_trial
 from shopwright.lab.trials import FAULTS, Rig, Trial, trial
-from shopwright.models.errors import InputError, UnsupportedError, shown
-from shopwright.models.problem import Problem
-from shopwright.solvers.settings import seconds, valid_seed, whole
+from shopwright.models.core.errors import InputError, UnsupportedError, shown
+from shopwright.models.core.problem import Problem
+from shopwright.solvers.core.settings import seconds, valid_seed, whole
 from shopwright.workers.pool import Pool
 
 _MOST_PROBLEMS = 10**6

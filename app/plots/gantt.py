@@ -11,8 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from shopwright.models.drawing import Drawing
-from shopwright.models.problem import Problem
+from shopwright.models.core.drawing import Drawing
+from shopwright.models.core.problem import Problem
 from shopwright.plots import marks
 from shopwright.plots.colours import Colour, job_colours
 from shopwright.plots.fonts import set_fonts

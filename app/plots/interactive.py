@@ -4,8 +4,8 @@ import json
 from importlib import resources
 from typing import Any
 
-from shopwright.models.drawing import Drawing
-from shopwright.models.problem import Problem
+from shopwright.models.core.drawing import Drawing
+from shopwright.models.core.problem import Problem
 from shopwright.plots.colours import job_colours
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 
-from shopwright.models.drawing import Bar, Drawing
+from shopwright.models.core.drawing import Bar, Drawing
 from shopwright.plots.colours import Colour, ink_on
 from shopwright.plots.text import POINTS, text_width
 from shopwright.plots.titles import short

@@ -1,7 +1,7 @@
 """What a chart calls things."""
 
-from shopwright.models.times import brief
-from shopwright.solvers.outcome import Outcome
+from shopwright.models.core.times import brief
+from shopwright.solvers.core.outcome import Outcome
 
 _LONGEST_NAME = 28
 

@@ -11,7 +11,7 @@ from typing import Any
 from shopwright.server import work
 from shopwright.server.desk import Desk, Ticket
 from shopwright.server.store import Job, Store
-from shopwright.solvers.outcome import Progress
+from shopwright.solvers.core.outcome import Progress
 from shopwright.workers.child import deadline_for
 
 # A job that was running each time the server died may be the cause.

@@ -13,8 +13,8 @@ from fastapi.responses import Response
 from starlette.exceptions import HTTPException as AnyHTTPException
 from starlette.requests import ClientDisconnect
 
-from shopwright.models.errors import InputError, ShopwrightError, UnsupportedError
-from shopwright.models.limits import megabytes
+from shopwright.models.core.errors import InputError, ShopwrightError, UnsupportedError
+from shopwright.models.core.limits import megabytes
 from shopwright.server import description, work
 from shopwright.server.desk import Desk, FullError
 from shopwright.server.guard import Guard, refusal

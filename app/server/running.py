@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import platformdirs
 
-from shopwright.models.errors import InputError, UnsupportedError
+from shopwright.models.core.errors import InputError, UnsupportedError
 from shopwright.server import work
 from shopwright.server.desk import Desk
 from shopwright.server.jobs import Jobs
 from shopwright.server.store import Store
-from shopwright.solvers.settings import cores, whole
+from shopwright.solvers.core.settings import cores, whole
 from shopwright.workers.pool import Pool
 
 TOKEN_VARIABLE = "SHOPWRIGHT_TOKEN"

@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from shopwright.models.errors import InputError
+from shopwright.models.core.errors import InputError
 
 SCHEMA_VERSION = 1
 # "Shop", so that no other program's database is taken for a store.

@@ -22,14 +22,14 @@ from shopwright.files.problems import Reading, parse, read_bytes
 from shopwright.files.solutions import unwrap_data
 from shopwright.files.tables.stated import roles_in
 from shopwright.files.text import load_json
-from shopwright.models.errors import InputError, UnsupportedError, shown, unknown
-from shopwright.models.problem import Problem
+from shopwright.models.core.errors import InputError, UnsupportedError, shown, unknown
+from shopwright.models.core.problem import Problem
 from shopwright.result import Result
 from shopwright.solvers import crosscheck as crosschecking
 from shopwright.solvers import solve as solving
-from shopwright.solvers.outcome import Outcome
+from shopwright.solvers.core.outcome import Outcome
+from shopwright.solvers.core.settings import DEFAULT_TIME_LIMIT, Settings
 from shopwright.solvers.registry import kind_of
-from shopwright.solvers.settings import DEFAULT_TIME_LIMIT, Settings
 from shopwright.workers import inside
 
 SOLVE_FIELDS = ("problem", "method", "time_limit", "seed", "max_iterations", "initial")
@@ -78,7 +78,7 @@ def warm_up(solvers: bool) -> None:
             os.nice(_NICENESS)
         for method in ("cp", "mip"):
             api.solve(api.generate("job_shop", jobs=2, machines=2), method, warm_start=False)
-        import shopwright.solvers.compiled  # noqa: F401
+        import shopwright.solvers.search.kernels  # noqa: F401
 
 
 def admit(body: bytes, allowance: Allowance, is_crosscheck: bool) -> Admission:

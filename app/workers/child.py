@@ -17,7 +17,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import IO, Any, TypeVar
 
-from shopwright.models.errors import SolverError
+from shopwright.models.core.errors import SolverError
 from shopwright.workers import process_tree, wire
 
 T = TypeVar("T")

@@ -8,7 +8,7 @@ import threading
 import traceback
 from typing import IO, Any
 
-from shopwright.models.errors import ShopwrightError, SolverError
+from shopwright.models.core.errors import ShopwrightError, SolverError
 from shopwright.workers import process_tree, wire
 
 # More than any kernel takes to compile, on a busy machine too.

@@ -13,8 +13,8 @@ from contextlib import suppress
 from itertools import islice
 from typing import Any, Self, TypeVar
 
-from shopwright.models.errors import InputError, ShopwrightError, SolverError, UnsupportedError
-from shopwright.solvers.settings import cores, whole
+from shopwright.models.core.errors import InputError, ShopwrightError, SolverError, UnsupportedError
+from shopwright.solvers.core.settings import cores, whole
 from shopwright.workers.child import Child
 
 T = TypeVar("T")

@@ -3,12 +3,12 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
-from shopwright.models.cyclic import CopyOperation, numbered_copies
+from shopwright.models.core.part_set import CopyOperation, numbered_copies
+from shopwright.models.core.solution import ScheduledOperation, Solution, Verdict
+from shopwright.models.core.times import Exact, exact, plain, rounded
+from shopwright.models.core.timetable import Entry
 from shopwright.models.cyclic_cell.problem import CyclicCell
 from shopwright.models.cyclic_cell.solution import CellSolution, Submission
-from shopwright.models.solution import ScheduledOperation, Solution, Verdict
-from shopwright.models.times import Exact, exact, plain, rounded
-from shopwright.models.timetable import Entry
 
 _Entries = Sequence[Entry | ScheduledOperation]
 

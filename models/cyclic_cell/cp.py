@@ -6,11 +6,11 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from shopwright.models.circuit import Circuit
-from shopwright.models.cyclic import copy_label, numbered_copies
+from shopwright.models.core.circuit import Circuit
+from shopwright.models.core.formulation import Checkpoint, Window
+from shopwright.models.core.part_set import copy_label, numbered_copies
+from shopwright.models.core.solution import Solution
 from shopwright.models.cyclic_cell.instance import Cell, Rounds
-from shopwright.models.formulation import Checkpoint, Window
-from shopwright.models.solution import Solution
 
 
 class CyclicCellCp:

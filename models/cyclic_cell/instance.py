@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shopwright.models.core.errors import InputError, unknown
+from shopwright.models.core.instance import Measure
+from shopwright.models.core.solution import Solution
+from shopwright.models.core.times import Exact, Scale
 from shopwright.models.cyclic_cell.problem import CyclicCell
 from shopwright.models.cyclic_cell.solution import CellSolution
-from shopwright.models.errors import InputError, unknown
-from shopwright.models.flow_shop.recurrence import Table
-from shopwright.models.instance import Measure
-from shopwright.models.solution import Solution
-from shopwright.models.times import Exact, Scale
+from shopwright.models.line.recurrence import Table
 
 
 class Rounds(NamedTuple):

@@ -12,9 +12,9 @@ from typing import Any
 import networkx as nx
 from pyomo import environ as pyo
 
+from shopwright.models.core.formulation import Checkpoint, MipFormulation, Window
+from shopwright.models.core.solution import Solution
 from shopwright.models.cyclic_cell.instance import Cell, Rounds
-from shopwright.models.formulation import Checkpoint, MipFormulation, Window
-from shopwright.models.solution import Solution
 
 
 class CyclicCellMip(MipFormulation[Rounds]):

@@ -5,10 +5,10 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from shopwright.models.cyclic import part_set
-from shopwright.models.problem import Named, Problem, counted, numbered, require_square
-from shopwright.models.record import Items, Whole
-from shopwright.models.times import Duration, decimals, exact, require_exact
+from shopwright.models.core.part_set import part_set
+from shopwright.models.core.problem import Named, Problem, counted, numbered, require_square
+from shopwright.models.core.record import Items, Whole
+from shopwright.models.core.times import Duration, decimals, exact, require_exact
 
 
 class CellJob(Named):

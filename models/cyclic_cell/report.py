@@ -1,11 +1,11 @@
 """What the summary and the chart say about a cell's rounds."""
 
-from shopwright.models import cyclic
+from shopwright.models.core import part_set
+from shopwright.models.core.drawing import Bar, Drawing, work_bars
+from shopwright.models.core.problem import abridged
+from shopwright.models.core.solution import Solution
 from shopwright.models.cyclic_cell.problem import CyclicCell
 from shopwright.models.cyclic_cell.solution import CellSolution
-from shopwright.models.drawing import Bar, Drawing, work_bars
-from shopwright.models.problem import abridged
-from shopwright.models.solution import Solution
 
 _MOST_LINES = 12
 
@@ -18,8 +18,8 @@ def remarks(problem: CyclicCell, solution: Solution) -> list[tuple[str, str]]:
     orders = list(solution.machine_orders.items())[:_MOST_LINES]
     return [
         *((f"Round on {machine}", abridged(order) or "empty") for machine, order in orders),
-        cyclic.throughput(len(solution.operations), solution.cycle_time),
-        cyclic.bottleneck(
+        part_set.throughput(len(solution.operations), solution.cycle_time),
+        part_set.bottleneck(
             problem.machine_names[busy.index(max(busy))], max(busy), solution.cycle_time
         ),
     ]
@@ -28,7 +28,7 @@ def remarks(problem: CyclicCell, solution: Solution) -> list[tuple[str, str]]:
 def drawing(problem: CyclicCell, solution: Solution) -> Drawing:
     assert isinstance(solution, CellSolution)
     key = ["hatched: setups"] if problem.setups else []
-    return cyclic.repeated(
+    return part_set.repeated(
         Drawing(problem.machine_names, _bars(problem, solution), key=key), solution.cycle_time
     )
 

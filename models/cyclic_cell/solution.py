@@ -6,11 +6,11 @@ from typing import Any, Self
 
 from pydantic import Field, model_validator
 
-from shopwright.models.cyclic import without_lone_copies
-from shopwright.models.record import Items, Name, Record, Whole
-from shopwright.models.solution import Solution
-from shopwright.models.times import Moment, Number
-from shopwright.models.timetable import Entry
+from shopwright.models.core.part_set import without_lone_copies
+from shopwright.models.core.record import Items, Name, Record, Whole
+from shopwright.models.core.solution import Solution
+from shopwright.models.core.times import Moment, Number
+from shopwright.models.core.timetable import Entry
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from shopwright.models.cyclic import copy_label, numbered_copies
+from shopwright.models.core.part_set import copy_label, numbered_copies
+from shopwright.models.core.solution import Solution, Verdict
+from shopwright.models.core.times import Exact, Number, exact, plain, rounded
+from shopwright.models.core.timetable import Key, Row
 from shopwright.models.cyclic_flow_shop.problem import CyclicFlowShop
 from shopwright.models.cyclic_flow_shop.solution import (
     BlockingEntry,
@@ -17,10 +20,7 @@ from shopwright.models.cyclic_flow_shop.solution import (
     CyclicSolution,
     CyclicSubmission,
 )
-from shopwright.models.flow_shop.line_table import LineTable
-from shopwright.models.solution import Solution, Verdict
-from shopwright.models.times import Exact, Number, exact, plain, rounded
-from shopwright.models.timetable import Key, Row
+from shopwright.models.line.check import LineTable
 
 
 class _Rule(NamedTuple):

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
+from shopwright.models.core.errors import InputError
+from shopwright.models.core.formulation import Checkpoint, Window
+from shopwright.models.core.solution import Solution
 from shopwright.models.cyclic_flow_shop.instance import Cycle, CyclicLine
-from shopwright.models.errors import InputError
-from shopwright.models.formulation import Checkpoint, Window
-from shopwright.models.solution import Solution
 
 _MOST_CYCLES = 1000
 

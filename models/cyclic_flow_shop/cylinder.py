@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from shopwright.models.flow_shop.recurrence import Table
+from shopwright.models.line.recurrence import Table
 
 _NO_PATH = -(2**61)
 

@@ -5,8 +5,8 @@ from typing import Annotated
 
 from pydantic import Field, StrictInt
 
+from shopwright.models.core.recipe import Count, Share, ShopRecipe
 from shopwright.models.cyclic_flow_shop.problem import CyclicFlowShop
-from shopwright.models.recipe import Count, Share, ShopRecipe
 
 
 class Recipe(ShopRecipe):

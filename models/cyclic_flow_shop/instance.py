@@ -5,15 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopwright.models.cyclic import numbered_copies
+from shopwright.models.core.part_set import numbered_copies
+from shopwright.models.core.solution import Solution
+from shopwright.models.core.times import Exact, Number
 from shopwright.models.cyclic_flow_shop import cylinder
 from shopwright.models.cyclic_flow_shop.problem import CyclicFlowShop
 from shopwright.models.cyclic_flow_shop.solution import BlockingOperation, CyclicSolution
-from shopwright.models.flow_shop.instance import Line, LineNames
+from shopwright.models.flow_shop.instance import Line
 from shopwright.models.flow_shop.problem import FlowShop
-from shopwright.models.flow_shop.recurrence import Table
-from shopwright.models.solution import Solution
-from shopwright.models.times import Exact, Number
+from shopwright.models.line.names import LineNames
+from shopwright.models.line.recurrence import Table
 
 
 class Cycle(NamedTuple):

@@ -8,10 +8,10 @@ from typing import Any
 
 from pyomo import environ as pyo
 
+from shopwright.models.core.formulation import Checkpoint, Window
+from shopwright.models.core.solution import Solution
 from shopwright.models.cyclic_flow_shop.instance import Cycle, CyclicLine
-from shopwright.models.flow_shop.positional import Positional
-from shopwright.models.formulation import Checkpoint, Window
-from shopwright.models.solution import Solution
+from shopwright.models.line.positional import Positional
 
 # A coefficient beyond this would only upset the solver.
 _MOST_CYCLES = 1000

@@ -4,11 +4,11 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from shopwright.models.cyclic import copy_label, numbered_copies, part_set
-from shopwright.models.flow_shop.problem import FlowLine, LineJob
-from shopwright.models.problem import counted, require_distinct
-from shopwright.models.record import Items, Whole
-from shopwright.models.times import as_moment, decimals, exact, require_exact
+from shopwright.models.core.part_set import copy_label, numbered_copies, part_set
+from shopwright.models.core.problem import counted, require_distinct
+from shopwright.models.core.record import Items, Whole
+from shopwright.models.core.times import as_moment, decimals, exact, require_exact
+from shopwright.models.line.problem import FlowLine, LineJob
 
 _Places = Annotated[int, BeforeValidator(as_moment), Field(ge=0)]
 

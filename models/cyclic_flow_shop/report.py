@@ -2,13 +2,13 @@
 
 from typing import cast
 
-from shopwright.models import cyclic
+from shopwright.models.core import part_set
+from shopwright.models.core.drawing import Drawing, work_bars
+from shopwright.models.core.solution import Solution
+from shopwright.models.core.times import brief
 from shopwright.models.cyclic_flow_shop.problem import CyclicFlowShop
 from shopwright.models.cyclic_flow_shop.solution import BlockingOperation, CyclicSolution
-from shopwright.models.drawing import Drawing, work_bars
-from shopwright.models.flow_shop.report import sequence_remark
-from shopwright.models.solution import Solution
-from shopwright.models.times import brief
+from shopwright.models.line.solution import sequence_remark
 
 
 def remarks(problem: CyclicFlowShop, solution: Solution) -> list[tuple[str, str]]:
@@ -20,8 +20,8 @@ def remarks(problem: CyclicFlowShop, solution: Solution) -> list[tuple[str, str]
     machine = max(busy, key=busy.__getitem__)
     return [
         sequence_remark(solution),
-        cyclic.throughput(len(solution.sequence), solution.cycle_time),
-        cyclic.bottleneck(machine, busy[machine], solution.cycle_time),
+        part_set.throughput(len(solution.sequence), solution.cycle_time),
+        part_set.bottleneck(machine, busy[machine], solution.cycle_time),
         ("Blocked", f"{brief(blocked)} a cycle, over all machines"),
     ]
 
@@ -35,7 +35,7 @@ def drawing(problem: CyclicFlowShop, solution: Solution) -> Drawing:
         if operation.leave > operation.end
     ]
     one = Drawing(problem.machine_names, bars, key=["thin bars: blocked"])
-    return cyclic.repeated(one, solution.cycle_time)
+    return part_set.repeated(one, solution.cycle_time)
 
 
 def _operations(solution: Solution) -> tuple[BlockingOperation, ...]:

@@ -5,11 +5,11 @@ from typing import Any
 
 from pydantic import Field
 
-from shopwright.models.cyclic import CopyOperation, without_lone_copies
-from shopwright.models.flow_shop.solution import SequencedSolution, Submission
-from shopwright.models.record import Items, Whole
-from shopwright.models.times import Moment, Number
-from shopwright.models.timetable import Entry
+from shopwright.models.core.part_set import CopyOperation, without_lone_copies
+from shopwright.models.core.record import Items, Whole
+from shopwright.models.core.times import Moment, Number
+from shopwright.models.core.timetable import Entry
+from shopwright.models.line.solution import SequencedSolution, Submission
 
 
 @dataclass(frozen=True, slots=True)

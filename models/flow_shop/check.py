@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 
-from shopwright.models.flow_shop.line_table import LineTable
+from shopwright.models.core.objectives import Finish, objective_value
+from shopwright.models.core.solution import Solution, Verdict
+from shopwright.models.core.times import exact, plain
 from shopwright.models.flow_shop.problem import FlowShop
-from shopwright.models.flow_shop.solution import SequencedSolution, Submission
-from shopwright.models.objectives import Finish, objective_value
-from shopwright.models.solution import Solution, Verdict
-from shopwright.models.times import exact, plain
+from shopwright.models.line.check import LineTable
+from shopwright.models.line.solution import SequencedSolution, Submission
 
 
 def check(problem: FlowShop, solution: Solution | Mapping[str, object]) -> Verdict:

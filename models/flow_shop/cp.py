@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
-from shopwright.models.circuit import Circuit
-from shopwright.models.errors import InputError
+from shopwright.models.core.circuit import Circuit
+from shopwright.models.core.errors import InputError
+from shopwright.models.core.formulation import Checkpoint, Window
+from shopwright.models.core.solution import Solution
 from shopwright.models.flow_shop.instance import NO_DUE, Line, Order
-from shopwright.models.formulation import Checkpoint, Window
-from shopwright.models.solution import Solution
 
 
 class FlowShopCp:

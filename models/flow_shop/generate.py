@@ -2,9 +2,9 @@
 
 import random
 
+from shopwright.models.core.objectives import WITH_DUE_DATES, Objective
+from shopwright.models.core.recipe import Count, Share, ShopRecipe
 from shopwright.models.flow_shop.problem import FlowShop
-from shopwright.models.objectives import WITH_DUE_DATES, Objective
-from shopwright.models.recipe import Count, Share, ShopRecipe
 
 
 class Recipe(ShopRecipe):

@@ -1,21 +1,20 @@
 """The flow shop in indices and whole ticks, for the models and the algorithms."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from shopwright.models.errors import InputError, unknown
-from shopwright.models.flow_shop import recurrence
-from shopwright.models.flow_shop.problem import FlowLine, FlowShop
-from shopwright.models.flow_shop.recurrence import Table
-from shopwright.models.flow_shop.solution import SequencedSolution
-from shopwright.models.instance import Measure
-from shopwright.models.objectives import WEIGHTED, WITH_DUE_DATES
-from shopwright.models.solution import ScheduledOperation, Solution
-from shopwright.models.times import Exact, Number, Scale
+from shopwright.models.core.instance import Measure
+from shopwright.models.core.objectives import WEIGHTED, WITH_DUE_DATES
+from shopwright.models.core.solution import Solution
+from shopwright.models.core.times import Exact, Number, Scale
+from shopwright.models.flow_shop.problem import FlowShop
+from shopwright.models.line import recurrence
+from shopwright.models.line.names import LineNames
+from shopwright.models.line.recurrence import Table
 
 NO_DUE = 2**60
 """Stands for a missing due date: no job ends that late."""
@@ -24,49 +23,6 @@ NO_DUE = 2**60
 class Order(NamedTuple):
     jobs: Sequence[int]
     objective: int
-
-
-class LineNames:
-    """Between the user's names and indices, for any flow line."""
-
-    def __init__(self, problem: FlowLine) -> None:
-        self.job_names = problem.job_names
-        self.machine_names = problem.machine_names
-        self.operation_names = problem.operation_names
-        self.jobs, self.machines = len(self.job_names), len(self.machine_names)
-        self.size = self.jobs * self.machines
-        self._job_index = {name: j for j, name in enumerate(self.job_names)}
-
-    def job_named(self, job: str) -> int:
-        if job not in self._job_index:
-            raise InputError(unknown("job", job, self.job_names))
-        return self._job_index[job]
-
-    def step_named(self, operation: str) -> int:
-        """An operation goes by its own name, or by its machine's."""
-        for names in (self.operation_names, self.machine_names):
-            if operation in names:
-                return names.index(operation)
-        raise InputError(unknown("operation", operation, self.operation_names + self.machine_names))
-
-    def order_of(self, solution: Solution) -> list[int]:
-        assert isinstance(solution, SequencedSolution)
-        return [self._job_index[name] for name in solution.sequence]
-
-    def sequenced(
-        self,
-        order: Sequence[int],
-        *columns: Iterable[Iterable[Number]],
-        record: Callable[..., ScheduledOperation] = ScheduledOperation,
-    ) -> SequencedSolution:
-        """The solution for tables of starts, ends and so on, each with a row for each position."""
-        steps = self.operation_names, self.machine_names
-        operations = (
-            record(self.job_names[j], *fields)
-            for j, *rows in zip(order, *columns, strict=True)
-            for fields in zip(*steps, *rows, strict=True)
-        )
-        return SequencedSolution(tuple(operations), tuple(self.job_names[j] for j in order))
 
 
 class Line(LineNames):

@@ -5,11 +5,11 @@ from typing import Any
 
 from pyomo import environ as pyo
 
+from shopwright.models.core.formulation import Checkpoint, Window
+from shopwright.models.core.objectives import WEIGHTED
+from shopwright.models.core.solution import Solution
 from shopwright.models.flow_shop.instance import NO_DUE, Line, Order
-from shopwright.models.flow_shop.positional import Positional
-from shopwright.models.formulation import Checkpoint, Window
-from shopwright.models.objectives import WEIGHTED
-from shopwright.models.solution import Solution
+from shopwright.models.line.positional import Positional
 
 
 class FlowShopMip(Positional):

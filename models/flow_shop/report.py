@@ -1,16 +1,11 @@
 """What the summary and the chart say about a flow shop's solution."""
 
-from shopwright.models.drawing import Drawing, work_bars
+from shopwright.models.core.drawing import Drawing, work_bars
+from shopwright.models.core.objectives import WITH_DUE_DATES
+from shopwright.models.core.problem import abridged
+from shopwright.models.core.solution import Solution
 from shopwright.models.flow_shop.problem import FlowShop
-from shopwright.models.flow_shop.solution import SequencedSolution
-from shopwright.models.objectives import WITH_DUE_DATES
-from shopwright.models.problem import abridged
-from shopwright.models.solution import Solution
-
-
-def sequence_remark(solution: Solution) -> tuple[str, str]:
-    assert isinstance(solution, SequencedSolution)
-    return "Sequence", abridged(solution.sequence)
+from shopwright.models.line.solution import sequence_remark
 
 
 def remarks(problem: FlowShop, solution: Solution) -> list[tuple[str, str]]:

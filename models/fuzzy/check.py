@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from itertools import pairwise
 
+from shopwright.models.core.times import Exact, Number, exact, plain, rounded
+from shopwright.models.core.timetable import Key, Timetable
 from shopwright.models.fuzzy.problem import Corners, Dated, Fuzzy, FuzzyProblem, corners
 from shopwright.models.fuzzy.solution import Entries, FuzzyOperation
-from shopwright.models.times import Exact, Number, exact, plain, rounded
-from shopwright.models.timetable import Key, Timetable
 
 Trapezoid = tuple[Exact, ...]
 

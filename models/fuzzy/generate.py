@@ -4,11 +4,11 @@ import random
 from collections.abc import Mapping
 from typing import Any
 
-from shopwright.models.errors import InputError, naming, shown
+from shopwright.models.core.errors import InputError, naming, shown
+from shopwright.models.core.problem import Problem
+from shopwright.models.core.recipe import Share, ShopRecipe
+from shopwright.models.core.times import Number, decimals, exact, plain
 from shopwright.models.fuzzy.problem import FuzzyObjective, Ranking
-from shopwright.models.problem import Problem
-from shopwright.models.recipe import Share, ShopRecipe
-from shopwright.models.times import Number, decimals, exact, plain
 
 _OWN_OPTIONS = ("blur", "objective", "ranking", "spread", "triangles", "dues", "decimals")
 

@@ -6,9 +6,9 @@ from typing import Annotated, Any, Literal, Protocol
 
 from pydantic import PlainSerializer, PlainValidator, WithJsonSchema
 
-from shopwright.models.errors import shown
-from shopwright.models.problem import Named
-from shopwright.models.times import (
+from shopwright.models.core.errors import shown
+from shopwright.models.core.problem import Named
+from shopwright.models.core.times import (
     Amount,
     Number,
     as_amount,

@@ -3,10 +3,10 @@
 from statistics import fmean
 from typing import Any
 
-from shopwright.models.drawing import Bar, Drawing, Shape
+from shopwright.models.core.drawing import Bar, Drawing, Shape
+from shopwright.models.core.solution import Solution
 from shopwright.models.fuzzy.problem import corners
 from shopwright.models.fuzzy.solution import FuzzySolution
-from shopwright.models.solution import Solution
 
 # Beyond this many jobs with due dates, they share one row.
 _MOST_JOB_ROWS = 30

@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
+from shopwright.models.core.instance import Measure
+from shopwright.models.core.times import Exact, Scale
 from shopwright.models.fuzzy import criteria
 from shopwright.models.fuzzy.problem import Corners, Fuzzy, FuzzyProblem, corners
-from shopwright.models.instance import Measure
-from shopwright.models.times import Exact, Scale
 
 Ticks = tuple[int, ...]
 """Four corners."""

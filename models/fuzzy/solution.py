@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from shopwright.models.core.record import Name, Record
+from shopwright.models.core.solution import Solution
 from shopwright.models.fuzzy.problem import Corners, FuzzyMoment
-from shopwright.models.record import Name, Record
-from shopwright.models.solution import Solution
 
 
 @dataclass(frozen=True, slots=True)

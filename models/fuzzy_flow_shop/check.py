@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Mapping
 from itertools import pairwise
 
-from shopwright.models.flow_shop.line_table import sequence_faults
+from shopwright.models.core.solution import Solution, Verdict
+from shopwright.models.core.timetable import Key
 from shopwright.models.fuzzy.check import FuzzyTable, lateness, trapezoid
 from shopwright.models.fuzzy.solution import Entries
 from shopwright.models.fuzzy_flow_shop.problem import FuzzyFlowShop
 from shopwright.models.fuzzy_flow_shop.solution import FuzzySequence, Submission
-from shopwright.models.solution import Solution, Verdict
-from shopwright.models.timetable import Key
+from shopwright.models.line.check import sequence_faults
 
 
 def check(problem: FuzzyFlowShop, solution: Solution | Mapping[str, object]) -> Verdict:

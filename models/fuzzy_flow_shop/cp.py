@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
-from shopwright.models.errors import InputError
-from shopwright.models.formulation import Checkpoint, Window
+from shopwright.models.core.errors import InputError
+from shopwright.models.core.formulation import Checkpoint, Window
+from shopwright.models.core.solution import Solution
 from shopwright.models.fuzzy_flow_shop.instance import FuzzyLine, FuzzyOrder
 from shopwright.models.fuzzy_job_shop.cp import FuzzyJobShopCp
 from shopwright.models.fuzzy_job_shop.instance import FuzzyShop, Turns
 from shopwright.models.fuzzy_job_shop.problem import FuzzyJobShop
-from shopwright.models.solution import Solution
 
 
 class FuzzyFlowShopCp(FuzzyJobShopCp):

@@ -3,10 +3,10 @@
 import random
 from typing import Any
 
+from shopwright.models.core.recipe import Count
 from shopwright.models.flow_shop.problem import FlowShop
 from shopwright.models.fuzzy.generate import FuzzyRecipe
 from shopwright.models.fuzzy_flow_shop.problem import FuzzyFlowShop
-from shopwright.models.recipe import Count
 
 
 class Recipe(FuzzyRecipe):

@@ -6,16 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopwright.models.flow_shop import recurrence
-from shopwright.models.flow_shop.instance import Line, LineNames
+from shopwright.models.core.solution import Solution
+from shopwright.models.core.times import Exact
+from shopwright.models.flow_shop.instance import Line
 from shopwright.models.flow_shop.problem import FlowJob, FlowShop
-from shopwright.models.flow_shop.recurrence import Table
 from shopwright.models.fuzzy.scoring import Scoring
 from shopwright.models.fuzzy.solution import FuzzyOperation
 from shopwright.models.fuzzy_flow_shop.problem import FuzzyFlowShop
 from shopwright.models.fuzzy_flow_shop.solution import FuzzySequence
-from shopwright.models.solution import Solution
-from shopwright.models.times import Exact
+from shopwright.models.line import recurrence
+from shopwright.models.line.names import LineNames
+from shopwright.models.line.recurrence import Table
 
 
 class FuzzyOrder(NamedTuple):

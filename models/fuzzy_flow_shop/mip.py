@@ -11,11 +11,11 @@ from typing import Any
 
 from pyomo import environ as pyo
 
-from shopwright.models.errors import UnsupportedError
-from shopwright.models.flow_shop.positional import Positional
-from shopwright.models.formulation import Checkpoint, Window
+from shopwright.models.core.errors import UnsupportedError
+from shopwright.models.core.formulation import Checkpoint, Window
+from shopwright.models.core.solution import Solution
 from shopwright.models.fuzzy_flow_shop.instance import FuzzyLine, FuzzyOrder
-from shopwright.models.solution import Solution
+from shopwright.models.line.positional import Positional
 
 
 class FuzzyFlowShopMip(Positional):

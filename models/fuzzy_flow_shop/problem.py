@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from shopwright.models.flow_shop.problem import FlowLine
+from shopwright.models.core.record import Items
 from shopwright.models.fuzzy.problem import (
     Dated,
     FuzzyObjective,
@@ -12,7 +12,7 @@ from shopwright.models.fuzzy.problem import (
     Ranking,
     require_defined_and_exact,
 )
-from shopwright.models.record import Items
+from shopwright.models.line.problem import FlowLine
 
 
 class FuzzyLineJob(Dated):

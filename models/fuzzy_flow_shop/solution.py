@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
-from shopwright.models.flow_shop import solution
+from shopwright.models.core.record import Items
 from shopwright.models.fuzzy.problem import FuzzyMoment
 from shopwright.models.fuzzy.solution import FuzzyEntry, FuzzySolution
-from shopwright.models.record import Items
+from shopwright.models.line import solution
 
 
 @dataclass(frozen=True)

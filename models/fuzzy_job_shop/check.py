@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Mapping
 from itertools import pairwise
 
+from shopwright.models.core.solution import Solution, Verdict
+from shopwright.models.core.timetable import Key
 from shopwright.models.fuzzy.check import FuzzyTable, lateness, trapezoid
 from shopwright.models.fuzzy.solution import Entries
 from shopwright.models.fuzzy_job_shop.problem import FuzzyJobShop
 from shopwright.models.fuzzy_job_shop.solution import OrderedSolution, Submission
-from shopwright.models.job_shop.orders import Queues, in_turn, named_queues
-from shopwright.models.solution import Solution, Verdict
-from shopwright.models.timetable import Key
+from shopwright.models.shop.orders import Queues, in_turn, named_queues
 
 
 def check(problem: FuzzyJobShop, solution: Solution | Mapping[str, object]) -> Verdict:

@@ -8,10 +8,10 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from shopwright.models.formulation import Checkpoint, Window
+from shopwright.models.core.formulation import Checkpoint, Window
+from shopwright.models.core.solution import Solution
 from shopwright.models.fuzzy.scoring import latest
 from shopwright.models.fuzzy_job_shop.instance import FuzzyShop, Turns
-from shopwright.models.solution import Solution
 
 
 class FuzzyJobShopCp:

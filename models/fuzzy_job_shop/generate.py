@@ -6,8 +6,8 @@ from typing import Any
 
 from shopwright.models.fuzzy.generate import FuzzyRecipe
 from shopwright.models.fuzzy_job_shop.problem import FuzzyJobShop
-from shopwright.models.job_shop.generate import RouteRecipe
 from shopwright.models.job_shop.problem import JobShop
+from shopwright.models.shop.recipe import RouteRecipe
 
 
 class Recipe(FuzzyRecipe, RouteRecipe):

@@ -5,15 +5,15 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
+from shopwright.models.core.solution import Solution
+from shopwright.models.core.times import Exact
 from shopwright.models.fuzzy.scoring import Scoring, Ticks, later, latest
 from shopwright.models.fuzzy.solution import FuzzyOperation
 from shopwright.models.fuzzy_job_shop.problem import FuzzyJobShop
 from shopwright.models.fuzzy_job_shop.solution import OrderedSolution
 from shopwright.models.job_shop.instance import Shop
-from shopwright.models.job_shop.numbering import Numbering
 from shopwright.models.job_shop.problem import Job, JobShop, Machine, Operation
-from shopwright.models.solution import Solution
-from shopwright.models.times import Exact
+from shopwright.models.shop.numbering import Numbering
 
 
 class Turns(NamedTuple):

@@ -8,11 +8,11 @@ from typing import Any
 
 from pyomo import environ as pyo
 
-from shopwright.models.formulation import Checkpoint, Window
+from shopwright.models.core.formulation import Checkpoint, Window
+from shopwright.models.core.solution import Solution
 from shopwright.models.fuzzy.scoring import latest
 from shopwright.models.fuzzy_job_shop.instance import FuzzyShop, Turns
-from shopwright.models.job_shop.disjunctive import Disjunctive
-from shopwright.models.solution import Solution
+from shopwright.models.shop.disjunctive import Disjunctive
 
 
 class FuzzyJobShopMip(Disjunctive):

@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
+from shopwright.models.core.record import Items
 from shopwright.models.fuzzy.problem import (
     Dated,
     FuzzyObjective,
@@ -11,8 +12,7 @@ from shopwright.models.fuzzy.problem import (
     Ranking,
     require_defined_and_exact,
 )
-from shopwright.models.job_shop.routes import Route, Station, Step, Workshop
-from shopwright.models.record import Items
+from shopwright.models.shop.problem import Route, Station, Step, Workshop
 
 
 class FuzzyStep(Step[FuzzyTime]):

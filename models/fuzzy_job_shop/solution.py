@@ -6,10 +6,10 @@ from typing import Any, Self
 
 from pydantic import model_validator
 
+from shopwright.models.core.record import Items, Name, Record
 from shopwright.models.fuzzy.problem import FuzzyMoment
 from shopwright.models.fuzzy.solution import FuzzyEntry, FuzzySolution
-from shopwright.models.job_shop.orders import Reference
-from shopwright.models.record import Items, Name, Record
+from shopwright.models.shop.orders import Reference
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,19 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
 
-from shopwright.models.job_shop.orders import Queues, in_turn, named_queues
+from shopwright.models.core.objectives import Finish, objective_value
+from shopwright.models.core.solution import Solution, Verdict
+from shopwright.models.core.times import (
+    DECIMALS,
+    Exact,
+    Number,
+    Scale,
+    brief,
+    exact,
+    plain,
+    rounded,
+)
+from shopwright.models.core.timetable import Key, Slot, Timetable
 from shopwright.models.job_shop.problem import (
     JobShop,
     batch_parts,
@@ -18,10 +30,7 @@ from shopwright.models.job_shop.problem import (
 from shopwright.models.job_shop.rules import Rules
 from shopwright.models.job_shop.solution import JobShopSolution, Submission
 from shopwright.models.job_shop.turns import queues_of
-from shopwright.models.objectives import Finish, objective_value
-from shopwright.models.solution import Solution, Verdict
-from shopwright.models.times import DECIMALS, Exact, Number, Scale, brief, exact, plain, rounded
-from shopwright.models.timetable import Key, Slot, Timetable
+from shopwright.models.shop.orders import Queues, in_turn, named_queues
 
 # One long operation can overlap every other; past this many, each still gets a line of its own.
 _OVERLAPS_LISTED = 20

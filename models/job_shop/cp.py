@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
-from shopwright.models.formulation import Checkpoint, Window
+from shopwright.models.core.formulation import Checkpoint, Window
+from shopwright.models.core.solution import Solution
 from shopwright.models.job_shop import sequencing
-from shopwright.models.job_shop.calendar import NEVER
 from shopwright.models.job_shop.cp_objectives import CpObjective
-from shopwright.models.job_shop.instance import Schedule, Shop
-from shopwright.models.solution import Solution
+from shopwright.models.job_shop.instance import Shop
+from shopwright.models.shop.calendar import NEVER
+from shopwright.models.shop.timing import Schedule
 
 
 class Kept(NamedTuple):

@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
-from shopwright.models.job_shop import timing
-from shopwright.models.job_shop.calendar import NEVER
-from shopwright.models.job_shop.instance import Schedule, Shop
+from shopwright.models.job_shop.instance import Shop
+from shopwright.models.shop import timing
+from shopwright.models.shop.calendar import NEVER
+from shopwright.models.shop.timing import Schedule
 
 
 class _Times(NamedTuple):

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property, partial
 
-from shopwright.models.errors import SolverError
-from shopwright.models.instance import Measure
-from shopwright.models.job_shop import timing
-from shopwright.models.job_shop.calendar import NEVER
+from shopwright.models.core.errors import SolverError
+from shopwright.models.core.instance import Measure
+from shopwright.models.core.solution import ScheduledOperation, Solution
+from shopwright.models.core.times import Exact, Scale
 from shopwright.models.job_shop.plant import Past, Plant
 from shopwright.models.job_shop.problem import JobShop, flow_time_parts
-from shopwright.models.job_shop.timing import Schedule
-from shopwright.models.solution import ScheduledOperation, Solution
-from shopwright.models.times import Exact, Scale
+from shopwright.models.shop import timing
+from shopwright.models.shop.calendar import NEVER
+from shopwright.models.shop.timing import Schedule
 
 __all__ = ["Schedule", "Shop"]
 

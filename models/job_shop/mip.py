@@ -9,13 +9,14 @@ from typing import Any
 
 from pyomo import environ as pyo
 
-from shopwright.models.formulation import Checkpoint, Window
+from shopwright.models.core.formulation import Checkpoint, Window
+from shopwright.models.core.solution import ScheduledOperation, Solution
 from shopwright.models.job_shop import sequencing
-from shopwright.models.job_shop.calendar import NEVER, Opening
-from shopwright.models.job_shop.disjunctive import Disjunctive
-from shopwright.models.job_shop.instance import Schedule, Shop
+from shopwright.models.job_shop.instance import Shop
 from shopwright.models.job_shop.mip_objectives import MipObjective
-from shopwright.models.solution import ScheduledOperation, Solution
+from shopwright.models.shop.calendar import NEVER, Opening
+from shopwright.models.shop.disjunctive import Disjunctive
+from shopwright.models.shop.timing import Schedule
 
 
 class JobShopMip(Disjunctive):

@@ -5,11 +5,12 @@ from typing import Any
 
 from pyomo import environ as pyo
 
-from shopwright.models.job_shop import timing
-from shopwright.models.job_shop.calendar import NEVER
-from shopwright.models.job_shop.instance import Schedule, Shop
-from shopwright.models.objectives import FLOW_TIMES, WITH_DUE_DATES
-from shopwright.models.times import Exact
+from shopwright.models.core.objectives import FLOW_TIMES, WITH_DUE_DATES
+from shopwright.models.core.times import Exact
+from shopwright.models.job_shop.instance import Shop
+from shopwright.models.shop import timing
+from shopwright.models.shop.calendar import NEVER
+from shopwright.models.shop.timing import Schedule
 
 
 class MipObjective:

@@ -6,8 +6,9 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-from shopwright.models.job_shop.calendar import NEVER, Calendar
-from shopwright.models.job_shop.numbering import Numbering
+from shopwright.models.core.objectives import WEIGHTED, WITH_DUE_DATES, WITH_WAITING
+from shopwright.models.core.times import Exact, Number, Scale
+from shopwright.models.core.timetable import Key, Slot
 from shopwright.models.job_shop.problem import (
     JobShop,
     batch_parts,
@@ -15,9 +16,8 @@ from shopwright.models.job_shop.problem import (
     durations,
     flow_time_parts,
 )
-from shopwright.models.objectives import WEIGHTED, WITH_DUE_DATES, WITH_WAITING
-from shopwright.models.times import Exact, Number, Scale
-from shopwright.models.timetable import Key, Slot
+from shopwright.models.shop.calendar import NEVER, Calendar
+from shopwright.models.shop.numbering import Numbering
 
 
 class Past(NamedTuple):

@@ -6,12 +6,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, StrictBool, model_validator
 
-from shopwright.models.errors import InputError, unknown
-from shopwright.models.job_shop.routes import Route, Station, Step, Workshop
-from shopwright.models.objectives import WEIGHTED, WITH_DUE_DATES, ShopObjective
-from shopwright.models.problem import rows
-from shopwright.models.record import Items, Name, Table, Whole
-from shopwright.models.times import (
+from shopwright.models.core.errors import InputError, unknown
+from shopwright.models.core.objectives import WEIGHTED, WITH_DUE_DATES, ShopObjective
+from shopwright.models.core.problem import rows
+from shopwright.models.core.record import Items, Name, Table, Whole
+from shopwright.models.core.times import (
     Amount,
     DueDate,
     Duration,
@@ -21,6 +20,7 @@ from shopwright.models.times import (
     exact,
     require_exact,
 )
+from shopwright.models.shop.problem import Route, Station, Step, Workshop
 
 
 class Operation(Step[Duration]):

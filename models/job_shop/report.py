@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from shopwright.models.drawing import Bar, Drawing, work_bars
+from shopwright.models.core.drawing import Bar, Drawing, work_bars
+from shopwright.models.core.problem import abridged
+from shopwright.models.core.solution import ScheduledOperation, Solution
+from shopwright.models.core.times import brief
+from shopwright.models.core.timetable import Key, Slot
 from shopwright.models.job_shop.problem import JobShop
 from shopwright.models.job_shop.rules import Rules
 from shopwright.models.job_shop.turns import queues_of
-from shopwright.models.problem import abridged
-from shopwright.models.solution import ScheduledOperation, Solution
-from shopwright.models.times import brief
-from shopwright.models.timetable import Key, Slot
 
 
 def remarks(problem: JobShop, solution: Solution) -> list[tuple[str, str]]:

@@ -4,9 +4,9 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Mapping
 from fractions import Fraction
 
+from shopwright.models.core.times import Exact, exact
+from shopwright.models.core.timetable import Key, Slot
 from shopwright.models.job_shop.problem import Job, JobShop, Operation
-from shopwright.models.times import Exact, exact
-from shopwright.models.timetable import Key, Slot
 
 Break = tuple[Exact, Exact]
 

@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Mapping
 from itertools import pairwise
 
-from shopwright.models.job_shop.orders import in_turn
+from shopwright.models.core.objectives import FLOW_TIMES
+from shopwright.models.core.times import Exact, exact
+from shopwright.models.core.timetable import Key, Slot
 from shopwright.models.job_shop.rules import Rules
 from shopwright.models.job_shop.turns import queues_of
-from shopwright.models.objectives import FLOW_TIMES
-from shopwright.models.times import Exact, exact
-from shopwright.models.timetable import Key, Slot
+from shopwright.models.shop.orders import in_turn
 
 
 class Network:

@@ -8,13 +8,13 @@ from typing import Any, Self
 
 from pydantic import model_validator
 
-from shopwright.models.job_shop.orders import Reference
+from shopwright.models.core.record import Items, Name, Record
+from shopwright.models.core.solution import ScheduledOperation, Solution
+from shopwright.models.core.times import Exact, Moment, Number, plain
+from shopwright.models.core.timetable import Entry, Key, Slot
 from shopwright.models.job_shop.rules import Rules
 from shopwright.models.job_shop.slack import Network
-from shopwright.models.record import Items, Name, Record
-from shopwright.models.solution import ScheduledOperation, Solution
-from shopwright.models.times import Exact, Moment, Number, plain
-from shopwright.models.timetable import Entry, Key, Slot
+from shopwright.models.shop.orders import Reference
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from itertools import groupby, pairwise
 
+from shopwright.models.core.timetable import Key, Slot
 from shopwright.models.job_shop.rules import Rules
-from shopwright.models.timetable import Key, Slot
 
 # Trying the orders of a tie takes 2^n steps.
 _LARGEST_TIE_TRIED = 10

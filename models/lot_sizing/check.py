@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 
-from shopwright.models.flow_shop.line_table import sequence_faults
+from shopwright.models.core.solution import Solution, Verdict
+from shopwright.models.core.times import Exact, Number, exact, plain, within
+from shopwright.models.line.check import sequence_faults
 from shopwright.models.lot_sizing.problem import LotJob, LotSizing
 from shopwright.models.lot_sizing.simulation import Simulation
 from shopwright.models.lot_sizing.solution import LotSolution, Submission
-from shopwright.models.solution import Solution, Verdict
-from shopwright.models.times import Exact, Number, exact, plain, within
 
 # Of the lot, for continuous sizes.
 _SIZE_TOLERANCE = Fraction(1, 10**6)

@@ -5,11 +5,11 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from shopwright.models.formulation import Checkpoint, Window
+from shopwright.models.core.formulation import Checkpoint, Window
+from shopwright.models.core.solution import Solution
 from shopwright.models.lot_sizing.decoding import LotModel
 from shopwright.models.lot_sizing.instance import Lots, Sizing
 from shopwright.models.lot_sizing.rules import Index, Sort, When
-from shopwright.models.solution import Solution
 
 
 class LotSizingCp(LotModel):

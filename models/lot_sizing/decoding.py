@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator
 from itertools import accumulate
 from typing import Any
 
+from shopwright.models.core.solution import Solution
+from shopwright.models.core.times import Number
 from shopwright.models.lot_sizing.instance import Passage, Sizing, Splits
 from shopwright.models.lot_sizing.rules import Index, LotRules, Sort
 from shopwright.models.lot_sizing.solution import LotSolution, SublotStep
-from shopwright.models.solution import Solution
-from shopwright.models.times import Number
 
 
 class LotModel(LotRules):

@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field, StrictInt
 
+from shopwright.models.core.recipe import Count, Share, ShopRecipe
 from shopwright.models.lot_sizing.problem import LotSizing
-from shopwright.models.recipe import Count, Share, ShopRecipe
 
 
 class Recipe(ShopRecipe):

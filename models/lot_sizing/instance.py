@@ -11,13 +11,13 @@ from fractions import Fraction
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from shopwright.models.flow_shop.instance import LineNames
-from shopwright.models.instance import Measure
+from shopwright.models.core.instance import Measure
+from shopwright.models.core.solution import Solution
+from shopwright.models.core.times import Exact, Number, Scale, exact, plain
+from shopwright.models.line.names import LineNames
 from shopwright.models.lot_sizing.problem import MOST_SUBLOTS, LotJob, LotSizing
 from shopwright.models.lot_sizing.simulation import SLIVER
 from shopwright.models.lot_sizing.solution import LotSolution
-from shopwright.models.solution import Solution
-from shopwright.models.times import Exact, Number, Scale, exact, plain
 
 # Divisible by 1 to 16, so that most simple fractions of an item are exact.
 _GRAINS = 720_720 * 10**8

@@ -5,12 +5,12 @@ from typing import Any
 
 from pyomo import environ as pyo
 
-from shopwright.models.formulation import Checkpoint, Window
+from shopwright.models.core.formulation import Checkpoint, Window
+from shopwright.models.core.solution import Solution
+from shopwright.models.core.times import Number
 from shopwright.models.lot_sizing.decoding import LotModel
 from shopwright.models.lot_sizing.instance import Lots, Sizing
 from shopwright.models.lot_sizing.rules import Index, Sort, When
-from shopwright.models.solution import Solution
-from shopwright.models.times import Number
 
 
 class LotSizingMip(LotModel):

@@ -4,9 +4,9 @@ from typing import Literal, Self
 
 from pydantic import StrictBool, model_validator
 
-from shopwright.models.flow_shop.problem import FlowLine, LineJob
-from shopwright.models.record import Items, Record, Whole
-from shopwright.models.times import Duration, Number, decimals, exact, require_exact
+from shopwright.models.core.record import Items, Record, Whole
+from shopwright.models.core.times import Duration, Number, decimals, exact, require_exact
+from shopwright.models.line.problem import FlowLine, LineJob
 
 MOST_SUBLOTS = 20_000
 """Of one job between two machines: each is a line of the solution."""

@@ -2,14 +2,14 @@
 
 from collections import defaultdict
 
-from shopwright.models.drawing import Bar, Drawing, Link
-from shopwright.models.flow_shop.report import sequence_remark
+from shopwright.models.core.drawing import Bar, Drawing, Link
+from shopwright.models.core.problem import abridged
+from shopwright.models.core.solution import Solution
+from shopwright.models.core.times import Number, brief, plain
+from shopwright.models.line.solution import sequence_remark
 from shopwright.models.lot_sizing.problem import LotSizing
 from shopwright.models.lot_sizing.simulation import Simulation
 from shopwright.models.lot_sizing.solution import LotSolution
-from shopwright.models.problem import abridged
-from shopwright.models.solution import Solution
-from shopwright.models.times import Number, brief, plain
 
 _MOST_LINES = 12
 

@@ -8,10 +8,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any, Literal
 
-from shopwright.models.errors import InputError
-from shopwright.models.formulation import Checkpoint
+from shopwright.models.core.errors import InputError
+from shopwright.models.core.formulation import Checkpoint
+from shopwright.models.core.times import Number
 from shopwright.models.lot_sizing.instance import Lots
-from shopwright.models.times import Number
 
 Index = tuple[str | int, ...]
 Sort = Literal["time", "items", "flag"]

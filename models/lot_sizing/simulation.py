@@ -9,9 +9,9 @@ from collections.abc import Sequence
 from fractions import Fraction
 from itertools import accumulate
 
+from shopwright.models.core.times import Exact, exact, plain, rounded, within
 from shopwright.models.lot_sizing.problem import LotJob, LotSizing
 from shopwright.models.lot_sizing.solution import StepEntry, SublotStep
-from shopwright.models.times import Exact, exact, plain, rounded, within
 
 SLIVER = Fraction(1, 10**9)
 """Of a continuous lot: so little of the next sublot is not waited for, since floats are inexact."""

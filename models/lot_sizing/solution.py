@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from shopwright.models.flow_shop.solution import SequencedSolution
-from shopwright.models.record import Items, Name, Record, Whole
-from shopwright.models.solution import ScheduledOperation, as_dicts
-from shopwright.models.times import Moment, Number
+from shopwright.models.core.record import Items, Name, Record, Whole
+from shopwright.models.core.solution import ScheduledOperation, as_dicts
+from shopwright.models.core.times import Moment, Number
+from shopwright.models.line.solution import SequencedSolution
 
 
 @dataclass(frozen=True, slots=True)

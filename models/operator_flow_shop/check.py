@@ -10,18 +10,18 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import cast
 
-from shopwright.models.flow_shop.line_table import LineTable, sequence_faults
-from shopwright.models.flow_shop.solution import SequencedSolution
-from shopwright.models.job_shop.orders import Reference
+from shopwright.models.core.solution import Solution, Verdict
+from shopwright.models.core.times import Exact, exact, plain
+from shopwright.models.core.timetable import Key, Slot
+from shopwright.models.line.check import LineTable, sequence_faults
+from shopwright.models.line.solution import SequencedSolution
 from shopwright.models.operator_flow_shop.problem import OperatorFlowShop
 from shopwright.models.operator_flow_shop.solution import (
     OperatorSubmission,
     StaffedEntry,
     StaffedOperation,
 )
-from shopwright.models.solution import Solution, Verdict
-from shopwright.models.times import Exact, exact, plain
-from shopwright.models.timetable import Key, Slot
+from shopwright.models.shop.orders import Reference
 
 
 def check(problem: OperatorFlowShop, solution: Solution | Mapping[str, object]) -> Verdict:

@@ -6,10 +6,10 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
+from shopwright.models.core.formulation import Checkpoint, Window
+from shopwright.models.core.solution import Solution
 from shopwright.models.flow_shop.cp import FlowShopCp
-from shopwright.models.formulation import Checkpoint, Window
 from shopwright.models.operator_flow_shop.instance import Roster, StaffedLine, along_routes
-from shopwright.models.solution import Solution
 
 _Operation = tuple[int, int]
 """A job and a machine."""

@@ -5,8 +5,8 @@ from typing import Annotated
 
 from pydantic import Field, StrictInt
 
+from shopwright.models.core.recipe import Count, ShopRecipe
 from shopwright.models.operator_flow_shop.problem import OperatorFlowShop
-from shopwright.models.recipe import Count, ShopRecipe
 
 
 class Recipe(ShopRecipe):

@@ -6,14 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopwright.models.errors import SolverError
-from shopwright.models.flow_shop.instance import Line, LineNames
+from shopwright.models.core.errors import SolverError
+from shopwright.models.core.solution import Solution
+from shopwright.models.core.times import Exact, Number
+from shopwright.models.flow_shop.instance import Line
 from shopwright.models.flow_shop.problem import FlowShop
-from shopwright.models.flow_shop.solution import SequencedSolution
+from shopwright.models.line.names import LineNames
+from shopwright.models.line.solution import SequencedSolution
 from shopwright.models.operator_flow_shop.problem import OperatorFlowShop
 from shopwright.models.operator_flow_shop.solution import StaffedOperation
-from shopwright.models.solution import Solution
-from shopwright.models.times import Exact, Number
 
 Step = tuple[int, int]
 """A machine, and the operator who does the next job on it."""

@@ -6,10 +6,10 @@ from typing import Any
 
 from pyomo import environ as pyo
 
+from shopwright.models.core.formulation import Checkpoint, Window
+from shopwright.models.core.solution import Solution
 from shopwright.models.flow_shop.mip import FlowShopMip
-from shopwright.models.formulation import Checkpoint, Window
 from shopwright.models.operator_flow_shop.instance import Roster, StaffedLine, along_routes
-from shopwright.models.solution import Solution
 
 _Task = tuple[int, int]
 """A position and a machine, both from 0."""

@@ -4,10 +4,10 @@ from typing import ClassVar, Literal, Self
 
 from pydantic import model_validator
 
-from shopwright.models.flow_shop.problem import FlowLine, LineJob
-from shopwright.models.problem import counted, require_square
-from shopwright.models.record import Items, Whole
-from shopwright.models.times import Duration, decimals, exact, require_exact
+from shopwright.models.core.problem import counted, require_square
+from shopwright.models.core.record import Items, Whole
+from shopwright.models.core.times import Duration, decimals, exact, require_exact
+from shopwright.models.line.problem import FlowLine, LineJob
 
 
 class OperatorFlowShop(FlowLine):

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from shopwright.models.drawing import Bar, Drawing, work_bars
-from shopwright.models.flow_shop.report import sequence_remark
+from shopwright.models.core.drawing import Bar, Drawing, work_bars
+from shopwright.models.core.solution import Solution
+from shopwright.models.core.times import brief
+from shopwright.models.line.solution import sequence_remark
 from shopwright.models.operator_flow_shop.problem import OperatorFlowShop
 from shopwright.models.operator_flow_shop.solution import StaffedOperation
-from shopwright.models.solution import Solution
-from shopwright.models.times import brief
 
 
 def remarks(problem: OperatorFlowShop, solution: Solution) -> list[tuple[str, str]]:

@@ -5,11 +5,11 @@ from typing import Self
 
 from pydantic import model_validator
 
-from shopwright.models.flow_shop.solution import Submission
-from shopwright.models.job_shop.orders import Reference
-from shopwright.models.record import Items, Whole
-from shopwright.models.solution import ScheduledOperation
-from shopwright.models.timetable import Entry
+from shopwright.models.core.record import Items, Whole
+from shopwright.models.core.solution import ScheduledOperation
+from shopwright.models.core.timetable import Entry
+from shopwright.models.line.solution import Submission
+from shopwright.models.shop.orders import Reference
 
 
 @dataclass(frozen=True, slots=True)

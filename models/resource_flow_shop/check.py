@@ -6,13 +6,13 @@ Amounts are continuous, and a float cannot hold a third, so it allows a small to
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
-from shopwright.models.flow_shop.line_table import LineTable
-from shopwright.models.flow_shop.solution import SequencedSolution
+from shopwright.models.core.solution import Solution, Verdict
+from shopwright.models.core.times import Exact, Number, exact, plain
+from shopwright.models.core.timetable import Key
+from shopwright.models.line.check import LineTable
+from shopwright.models.line.solution import SequencedSolution
 from shopwright.models.resource_flow_shop.problem import ResourceFlowShop
 from shopwright.models.resource_flow_shop.solution import ResourcedOperation, ResourceSubmission
-from shopwright.models.solution import Solution, Verdict
-from shopwright.models.times import Exact, Number, exact, plain
-from shopwright.models.timetable import Key
 
 # Of the longest time, or of the limit in question.
 _TOLERANCE = Fraction(1, 10**6)

@@ -6,10 +6,10 @@ from typing import Self
 
 from pydantic import model_validator
 
-from shopwright.models.recipe import Count, Share, ShopRecipe
-from shopwright.models.record import Items
+from shopwright.models.core.recipe import Count, Share, ShopRecipe
+from shopwright.models.core.record import Items
+from shopwright.models.core.times import Amount, Exact, exact, plain
 from shopwright.models.resource_flow_shop.problem import ResourceFlowShop
-from shopwright.models.times import Amount, Exact, exact, plain
 
 _GRAIN = Fraction(1, 1000)
 

@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from shopwright.models.flow_shop.instance import LineNames
-from shopwright.models.flow_shop.recurrence import Table, end_times
-from shopwright.models.instance import Measure
+from shopwright.models.core.instance import Measure
+from shopwright.models.core.solution import Solution
+from shopwright.models.core.times import Exact, Number, Scale, exact, plain
+from shopwright.models.line.names import LineNames
+from shopwright.models.line.recurrence import Table, end_times
 from shopwright.models.resource_flow_shop.problem import ResourceFlowShop
 from shopwright.models.resource_flow_shop.solution import ResourcedOperation
-from shopwright.models.solution import Solution
-from shopwright.models.times import Exact, Number, Scale, exact, plain
 
 # Optima are proved to this part of the largest machine load.
 _PRECISION = Fraction(1, 10**7)

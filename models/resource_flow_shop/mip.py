@@ -5,12 +5,12 @@ from typing import Any
 
 from pyomo import environ as pyo
 
-from shopwright.models.flow_shop.positional import Positional
-from shopwright.models.formulation import Checkpoint, Window
+from shopwright.models.core.formulation import Checkpoint, Window
+from shopwright.models.core.solution import Solution
+from shopwright.models.core.times import plain
+from shopwright.models.line.positional import Positional
 from shopwright.models.resource_flow_shop.instance import Allocation, ResourceLine
 from shopwright.models.resource_flow_shop.solution import ResourcedOperation
-from shopwright.models.solution import Solution
-from shopwright.models.times import plain
 
 
 class ResourceFlowShopMip(Positional):

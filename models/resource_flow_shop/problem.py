@@ -4,9 +4,9 @@ from typing import ClassVar, Literal, Self
 
 from pydantic import model_validator
 
-from shopwright.models.flow_shop.problem import FlowLine, LineJob
-from shopwright.models.record import Items
-from shopwright.models.times import Amount, Number, exact, require_exact
+from shopwright.models.core.record import Items
+from shopwright.models.core.times import Amount, Number, exact, require_exact
+from shopwright.models.line.problem import FlowLine, LineJob
 
 
 class ResourceJob(LineJob):

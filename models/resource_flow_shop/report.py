@@ -2,12 +2,12 @@
 
 from typing import cast
 
-from shopwright.models.drawing import Drawing, work_bars
-from shopwright.models.flow_shop.report import sequence_remark
+from shopwright.models.core.drawing import Drawing, work_bars
+from shopwright.models.core.solution import Solution
+from shopwright.models.core.times import brief
+from shopwright.models.line.solution import sequence_remark
 from shopwright.models.resource_flow_shop.problem import ResourceFlowShop
 from shopwright.models.resource_flow_shop.solution import ResourcedOperation
-from shopwright.models.solution import Solution
-from shopwright.models.times import brief
 
 
 def remarks(problem: ResourceFlowShop, solution: Solution) -> list[tuple[str, str]]:

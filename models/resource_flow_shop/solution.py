@@ -6,11 +6,11 @@ from typing import Self
 
 from pydantic import model_validator
 
-from shopwright.models.flow_shop.solution import Submission
-from shopwright.models.record import Items, Name
-from shopwright.models.solution import ScheduledOperation
-from shopwright.models.times import Moment, Number
-from shopwright.models.timetable import Entry
+from shopwright.models.core.record import Items, Name
+from shopwright.models.core.solution import ScheduledOperation
+from shopwright.models.core.times import Moment, Number
+from shopwright.models.core.timetable import Entry
+from shopwright.models.line.solution import Submission
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from shopwright.models.cyclic_cell.instance import Cell, Rounds
-from shopwright.solvers.annealing import allowed_rise, temperature
-from shopwright.solvers.compiled import Ints, draw, inline, kernel
-from shopwright.solvers.run import Run
+from shopwright.solvers.core.run import Run
+from shopwright.solvers.search.annealing import allowed_rise, temperature
+from shopwright.solvers.search.kernels import Ints, draw, inline, kernel
 
 _PENALTY = 3
 _MOVES_PER_STEP = 100_000

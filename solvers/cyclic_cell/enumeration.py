@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from shopwright.models.cyclic_cell.instance import Cell, Rounds
-from shopwright.solvers.refusals import too_many
+from shopwright.solvers.core.refusals import too_many
 
 _MOST_ENUMERATED = 9
 

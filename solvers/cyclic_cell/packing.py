@@ -4,8 +4,8 @@ import heapq
 
 import numpy as np
 
+from shopwright.models.core.formulation import Checkpoint
 from shopwright.models.cyclic_cell.instance import Cell, Rounds
-from shopwright.models.formulation import Checkpoint
 
 
 def _longest_first(cell: Cell) -> list[int]:

@@ -6,12 +6,18 @@ from functools import partial
 import numpy as np
 
 from shopwright.models.cyclic_cell.instance import Cell, Rounds
-from shopwright.solvers import exact
+from shopwright.solvers.core.kind import Kind
+from shopwright.solvers.core.portfolio import (
+    Effort,
+    Search,
+    portfolio,
+    search_briefly,
+    search_method,
+)
+from shopwright.solvers.core.refusals import overflow, too_many
+from shopwright.solvers.core.run import Run, Stopped
 from shopwright.solvers.cyclic_cell import packing
-from shopwright.solvers.kind import Kind
-from shopwright.solvers.portfolio import Effort, Search, portfolio, search_briefly, search_method
-from shopwright.solvers.refusals import overflow, too_many
-from shopwright.solvers.run import Run, Stopped
+from shopwright.solvers.search import exact
 
 _Kind = Kind[Cell, Rounds]
 _Run = Run[Rounds]
@@ -106,7 +112,7 @@ def _is_tour(cell: Cell) -> bool:
 
 def _search(cell: Cell, run: _Run) -> Search:
     if _is_tour(cell):
-        from shopwright.solvers.tours.search import TourSearch
+        from shopwright.solvers.search.tours.search import TourSearch
 
         costs = np.ascontiguousarray(cell.costs()[cell.part_set][:, cell.part_set])
         return TourSearch(

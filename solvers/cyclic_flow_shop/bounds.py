@@ -1,7 +1,7 @@
 """Lower bounds for the cyclic flow shop, in ticks."""
 
 from shopwright.models.cyclic_flow_shop.instance import CyclicLine
-from shopwright.solvers.tours.gilmore_gomory import gilmore_gomory
+from shopwright.solvers.search.tours.gilmore_gomory import gilmore_gomory
 
 
 def largest_load(line: CyclicLine) -> int:

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from shopwright.models.cyclic_flow_shop.instance import Cycle, CyclicLine
-from shopwright.solvers.compiled import Ints, kernel
+from shopwright.solvers.core.run import Run
 from shopwright.solvers.cyclic_flow_shop.stations import forward, identity
-from shopwright.solvers.run import Run
+from shopwright.solvers.search.kernels import Ints, kernel
 
 _DEPTH, _CUTOFF, _FOUND = range(3)
 # Stations timed in one call to the kernel: about 10 ms.

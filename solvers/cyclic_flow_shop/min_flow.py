@@ -12,7 +12,7 @@ import networkx as nx
 import numpy as np
 
 from shopwright.models.cyclic_flow_shop.instance import Cycle, CyclicLine
-from shopwright.models.flow_shop.recurrence import Table
+from shopwright.models.line.recurrence import Table
 
 
 def by_min_flow(line: CyclicLine, order: Sequence[int]) -> Cycle:

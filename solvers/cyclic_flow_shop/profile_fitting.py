@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from shopwright.models.core.formulation import Checkpoint
 from shopwright.models.cyclic_flow_shop.instance import CyclicLine
-from shopwright.models.formulation import Checkpoint
 
 _MOST_PLACES = 8
 

@@ -10,16 +10,16 @@ from typing import NamedTuple
 import numpy as np
 
 from shopwright.models.cyclic_flow_shop.instance import Cycle, CyclicLine
-from shopwright.solvers.compiled import Ints, draw, inline, kernel
+from shopwright.solvers.core.run import Run
 from shopwright.solvers.cyclic_flow_shop.stations import backward, forward, identity, most_places
-from shopwright.solvers.flow_shop.iterated_greedy import (
+from shopwright.solvers.search.kernels import Ints, draw, inline, kernel
+from shopwright.solvers.search.line.iterated_greedy import (
     IteratedGreedy,
     State,
     Walker,
     next_job,
     put,
 )
-from shopwright.solvers.run import Run
 
 _WORST = 2**62
 

@@ -8,7 +8,7 @@ largest on the diagonal after the last.
 import numpy as np
 
 from shopwright.models.cyclic_flow_shop.instance import CyclicLine
-from shopwright.solvers.compiled import Ints, inline
+from shopwright.solvers.search.kernels import Ints, inline
 
 NO_PATH = -(2**60)
 

@@ -5,10 +5,8 @@ from functools import partial
 from itertools import permutations
 
 from shopwright.models.cyclic_flow_shop.instance import Cycle, CyclicLine
-from shopwright.solvers import exact
-from shopwright.solvers.cyclic_flow_shop.profile_fitting import profile_fitting
-from shopwright.solvers.kind import Kind
-from shopwright.solvers.portfolio import (
+from shopwright.solvers.core.kind import Kind
+from shopwright.solvers.core.portfolio import (
     Effort,
     Mixture,
     Search,
@@ -16,9 +14,11 @@ from shopwright.solvers.portfolio import (
     search_briefly,
     search_method,
 )
-from shopwright.solvers.refusals import overflow, too_many
-from shopwright.solvers.run import Run
-from shopwright.solvers.tours.gilmore_gomory import gilmore_gomory
+from shopwright.solvers.core.refusals import overflow, too_many
+from shopwright.solvers.core.run import Run
+from shopwright.solvers.cyclic_flow_shop.profile_fitting import profile_fitting
+from shopwright.solvers.search import exact
+from shopwright.solvers.search.tours.gilmore_gomory import gilmore_gomory
 
 _Kind = Kind[CyclicLine, Cycle]
 _Run = Run[Cycle]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from shopwright.models.cyclic_flow_shop.instance import Cycle, CyclicLine
-from shopwright.solvers.lp import Rows
+from shopwright.solvers.backends.lp import Rows
 
 
 def by_lp(line: CyclicLine, order: Sequence[int]) -> Cycle:

@@ -11,10 +11,13 @@ from typing import Any
 
 from ortools.sat.python import cp_model, cp_model_helper
 
-from shopwright.models.errors import InputError, SolverError
-from shopwright.models.problem import Problem
-from shopwright.models.times import DIGITS
-from shopwright.solvers import cpsat
+from shopwright.models.core.errors import InputError, SolverError
+from shopwright.models.core.problem import Problem
+from shopwright.models.core.times import DIGITS
+from shopwright.solvers.backends import cpsat
+from shopwright.solvers.core.outcome import Outcome
+from shopwright.solvers.core.run import Run, Stopped
+from shopwright.solvers.core.settings import Settings
 from shopwright.solvers.extended.cp_changes import CpChanges
 from shopwright.solvers.extended.model import (
     UNDERSTATED,
@@ -23,9 +26,6 @@ from shopwright.solvers.extended.model import (
     overstated,
     own_objective,
 )
-from shopwright.solvers.outcome import Outcome
-from shopwright.solvers.run import Run, Stopped
-from shopwright.solvers.settings import Settings
 from shopwright.solvers.solve import Candidate, OnProgress
 
 _LAST_TICK = 10**DIGITS

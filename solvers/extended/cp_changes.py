@@ -8,7 +8,7 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from shopwright.models.formulation import DECISIONS, CpFormulation
+from shopwright.models.core.formulation import DECISIONS, CpFormulation
 
 # The fields of any kind of constraint that name a variable or its negation.
 _VARIABLES = re.compile(

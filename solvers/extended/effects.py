@@ -15,8 +15,8 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from shopwright.models.formulation import Checkpoint, MipFormulation
-from shopwright.models.instance import Instance
+from shopwright.models.core.formulation import Checkpoint, MipFormulation
+from shopwright.models.core.instance import Instance
 from shopwright.solvers.extended.estimates import estimates
 from shopwright.solvers.extended.mip_changes import BuiltModel, Changes, Inequality, Terms
 

@@ -7,7 +7,7 @@ that, unless a user's constraint holds it up, and then the model overstates the 
 from collections import defaultdict
 from typing import Any
 
-from shopwright.models.formulation import Checkpoint, MipFormulation
+from shopwright.models.core.formulation import Checkpoint, MipFormulation
 from shopwright.solvers.extended.mip_changes import BuiltModel, inequalities, unfixed
 
 

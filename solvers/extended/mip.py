@@ -6,16 +6,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from typing import Any
 
-from shopwright.models.formulation import ON_REQUEST
-from shopwright.models.problem import Problem
-from shopwright.solvers import other_solvers
+from shopwright.models.core.formulation import ON_REQUEST
+from shopwright.models.core.problem import Problem
+from shopwright.solvers.backends import other_solvers
+from shopwright.solvers.backends.pyomo_log import quiet
+from shopwright.solvers.core.outcome import Outcome
+from shopwright.solvers.core.settings import Settings
 from shopwright.solvers.extended.effects import Effects
 from shopwright.solvers.extended.mip_changes import BuiltModel
 from shopwright.solvers.extended.mip_solve import MipSolve
 from shopwright.solvers.extended.model import ExtendedModel
-from shopwright.solvers.outcome import Outcome
-from shopwright.solvers.pyomo_log import quiet
-from shopwright.solvers.settings import Settings
 from shopwright.solvers.solve import Candidate, OnProgress
 
 

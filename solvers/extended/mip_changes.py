@@ -11,8 +11,8 @@ from pyomo import environ as pyo
 from pyomo.core.expr.visitor import identify_mutable_parameters, identify_variables
 from pyomo.repn import generate_standard_repn
 
-from shopwright.models.errors import InputError
-from shopwright.solvers.linear_form import foreign_parts
+from shopwright.models.core.errors import InputError
+from shopwright.solvers.backends.linear_form import foreign_parts
 
 # A limit that differs between these two horizons depends on the horizon.
 _FAR = 2.0**60, 2.0**61

@@ -10,13 +10,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from pyomo import environ as pyo
 
-from shopwright.models.errors import SolverError, UnsupportedError
-from shopwright.models.times import DECIMALS, Exact
-from shopwright.solvers import highs, other_solvers
+from shopwright.models.core.errors import SolverError, UnsupportedError
+from shopwright.models.core.times import DECIMALS, Exact
+from shopwright.solvers.backends import highs, other_solvers
+from shopwright.solvers.backends.linear_form import (
+    Floats,
+    LinearForm,
+    foreign_parts,
+    sole_objective,
+)
+from shopwright.solvers.core.run import Run
 from shopwright.solvers.extended.effects import Effects
 from shopwright.solvers.extended.model import UNDERSTATED, Found, overstated, own_objective
-from shopwright.solvers.linear_form import Floats, LinearForm, foreign_parts, sole_objective
-from shopwright.solvers.run import Run
 
 if TYPE_CHECKING:
     from shopwright.solvers.extended.mip import ExtendedMip

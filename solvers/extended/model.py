@@ -10,16 +10,16 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from shopwright.models.errors import InputError, UnsupportedError
-from shopwright.models.formulation import Window
-from shopwright.models.instance import Measure
-from shopwright.models.problem import Problem
-from shopwright.models.solution import Solution
-from shopwright.models.times import DECIMALS, Exact, exact
-from shopwright.solvers.outcome import Outcome
+from shopwright.models.core.errors import InputError, UnsupportedError
+from shopwright.models.core.formulation import Window
+from shopwright.models.core.instance import Measure
+from shopwright.models.core.problem import Problem
+from shopwright.models.core.solution import Solution
+from shopwright.models.core.times import DECIMALS, Exact, exact
+from shopwright.solvers.core.outcome import Outcome
+from shopwright.solvers.core.run import Clock, Run, Stopped
+from shopwright.solvers.core.settings import Settings
 from shopwright.solvers.registry import kind_of
-from shopwright.solvers.run import Clock, Run, Stopped
-from shopwright.solvers.settings import Settings
 from shopwright.solvers.solve import (
     Candidate,
     OnProgress,

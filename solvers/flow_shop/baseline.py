@@ -5,11 +5,11 @@ from functools import partial
 import numpy as np
 
 from shopwright.models.flow_shop.instance import Line, Order
-from shopwright.solvers.baselines.driver import Subject, ask, tell
-from shopwright.solvers.baselines.state import Space, State
-from shopwright.solvers.baselines.subjects import line_subject
-from shopwright.solvers.compiled import Ints, kernel
-from shopwright.solvers.flow_shop.insertion import Jobs, append, heat_for, jobs_of, no_cost
+from shopwright.solvers.search.baselines.driver import Subject, ask, tell
+from shopwright.solvers.search.baselines.state import Space, State
+from shopwright.solvers.search.baselines.subjects import line_subject
+from shopwright.solvers.search.kernels import Ints, kernel
+from shopwright.solvers.search.line.insertion import Jobs, append, heat_for, jobs_of, no_cost
 
 
 def subject(line: Line) -> Subject[Order]:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from shopwright.solvers.compiled import Ints, inline, kernel, unsigned
+from shopwright.solvers.search.kernels import Ints, inline, kernel, unsigned
 
 Floats = NDArray[np.float32]
 

@@ -5,8 +5,8 @@ from fractions import Fraction
 import numpy as np
 
 from shopwright.models.flow_shop.instance import Line
-from shopwright.models.flow_shop.recurrence import Table
-from shopwright.solvers.jackson import jackson_preemptive
+from shopwright.models.line.recurrence import Table
+from shopwright.solvers.search.jackson import jackson_preemptive
 
 
 def one_job(line: Line) -> int:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopwright.solvers.compiled import Ints, inline, kernel, unsigned
+from shopwright.solvers.search.kernels import Ints, inline, kernel, unsigned
 
 FRONT, BACK = 0, 1
 DEPTH, CUTOFF, FOUND, NODES = range(4)

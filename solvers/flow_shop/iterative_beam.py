@@ -12,9 +12,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from shopwright.models.flow_shop.instance import Line, Order
-from shopwright.solvers.compiled import Ints
+from shopwright.solvers.core.run import Run
 from shopwright.solvers.flow_shop import beam as beams
-from shopwright.solvers.run import Run
+from shopwright.solvers.search.kernels import Ints
 
 # Pairs of weight and damping, from the safest guess on.
 _GUIDES = ((0.022, 0.3), (0.035, 1.0), (0.06, 2.0), (0.04, 15.0), (0.013, 3.0), (0.1, 0.3))

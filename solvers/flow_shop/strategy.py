@@ -5,20 +5,14 @@ from functools import partial
 import numpy as np
 
 from shopwright.models.flow_shop.instance import Line, Order
-from shopwright.solvers import exact
-from shopwright.solvers.flow_shop import campbell_dudek_smith, neh
-from shopwright.solvers.flow_shop.johnson import johnson
-from shopwright.solvers.kind import Kind
-from shopwright.solvers.portfolio import (
-    Effort,
-    Mixture,
-    Search,
-    portfolio,
-    search_briefly,
-)
-from shopwright.solvers.refusals import overflow, too_many
-from shopwright.solvers.run import Run
-from shopwright.solvers.tours.gilmore_gomory import gilmore_gomory
+from shopwright.solvers.core.kind import Kind
+from shopwright.solvers.core.portfolio import Effort, Mixture, Search, portfolio, search_briefly
+from shopwright.solvers.core.refusals import overflow, too_many
+from shopwright.solvers.core.run import Run
+from shopwright.solvers.search import exact
+from shopwright.solvers.search.line import campbell_dudek_smith, neh
+from shopwright.solvers.search.line.johnson import johnson
+from shopwright.solvers.search.tours.gilmore_gomory import gilmore_gomory
 
 # Sizes, in jobs.
 _TINY = 8
@@ -97,7 +91,7 @@ def tree(line: Line, run: Run[Order]) -> Search:
 
 
 def tour_search(line: Line, run: Run[Order]) -> Search:
-    from shopwright.solvers.tours.search import TourSearch
+    from shopwright.solvers.search.tours.search import TourSearch
 
     def to_plan(tour: list[int]) -> Order:
         home = tour.index(line.jobs)

@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from shopwright.models.flow_shop.instance import Line, Order
-from shopwright.models.flow_shop.recurrence import end_times
-from shopwright.solvers.compiled import Ints
+from shopwright.models.line.recurrence import end_times
+from shopwright.solvers.core.run import Run
 from shopwright.solvers.flow_shop import branch_and_bound as bb
-from shopwright.solvers.run import Run
+from shopwright.solvers.search.kernels import Ints
 
 # Operations timed in one call to the kernel: a few milliseconds.
 _WORK_PER_STEP = 4_000_000

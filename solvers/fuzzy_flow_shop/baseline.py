@@ -5,11 +5,11 @@ from functools import partial
 import numpy as np
 
 from shopwright.models.fuzzy_flow_shop.instance import FuzzyLine, FuzzyOrder
-from shopwright.solvers.baselines.driver import Subject, ask, tell
-from shopwright.solvers.baselines.state import Space, State
-from shopwright.solvers.baselines.subjects import line_subject
-from shopwright.solvers.compiled import Floats, kernel
-from shopwright.solvers.fuzzy import (
+from shopwright.solvers.fuzzy_flow_shop.insertion import append
+from shopwright.solvers.search.baselines.driver import Subject, ask, tell
+from shopwright.solvers.search.baselines.state import Space, State
+from shopwright.solvers.search.baselines.subjects import line_subject
+from shopwright.solvers.search.fuzzy_objective import (
     MAX_DISSATISFACTION,
     Goal,
     goal_of,
@@ -19,7 +19,7 @@ from shopwright.solvers.fuzzy import (
     with_job,
     write,
 )
-from shopwright.solvers.fuzzy_flow_shop.insertion import append
+from shopwright.solvers.search.kernels import Floats, kernel
 
 
 def subject(line: FuzzyLine) -> Subject[FuzzyOrder]:

@@ -10,9 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shopwright.models.fuzzy_flow_shop.instance import FuzzyLine
-from shopwright.solvers.compiled import Floats, Ints, inline, kernel, unsigned
-from shopwright.solvers.flow_shop.iterated_greedy import State, Walker, next_job, put
-from shopwright.solvers.fuzzy import (
+from shopwright.solvers.search.fuzzy_objective import (
     MAX_DISSATISFACTION,
     Goal,
     Shape,
@@ -26,6 +24,8 @@ from shopwright.solvers.fuzzy import (
     with_job,
     write,
 )
+from shopwright.solvers.search.kernels import Floats, Ints, inline, kernel, unsigned
+from shopwright.solvers.search.line.iterated_greedy import State, Walker, next_job, put
 
 _ZERO = (0.0, 0.0, 0.0, 0.0)
 

@@ -5,16 +5,16 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import accumulate
 
+from shopwright.models.core.times import Exact
 from shopwright.models.fuzzy.scoring import Ticks, later, latest
 from shopwright.models.fuzzy_flow_shop.instance import FuzzyLine, FuzzyOrder
-from shopwright.models.times import Exact
-from shopwright.solvers import exact
-from shopwright.solvers.flow_shop import campbell_dudek_smith, neh
-from shopwright.solvers.flow_shop.entry import FLOW_SHOP
-from shopwright.solvers.kind import Kind
-from shopwright.solvers.portfolio import Effort, Search, portfolio, search_briefly
-from shopwright.solvers.refusals import overflow, too_many
-from shopwright.solvers.run import Run
+from shopwright.solvers.core.kind import Kind
+from shopwright.solvers.core.portfolio import Effort, Search, portfolio, search_briefly
+from shopwright.solvers.core.refusals import overflow, too_many
+from shopwright.solvers.core.run import Run
+from shopwright.solvers.flow_shop.kind import FLOW_SHOP
+from shopwright.solvers.search import exact
+from shopwright.solvers.search.line import campbell_dudek_smith, neh
 
 # Sizes, in jobs.
 _TINY = 6
@@ -80,8 +80,8 @@ def improve(line: FuzzyLine, run: Run[FuzzyOrder]) -> None:
 
 
 def search(line: FuzzyLine, run: Run[FuzzyOrder]) -> Search:
-    from shopwright.solvers.flow_shop.iterated_greedy import IteratedGreedy
     from shopwright.solvers.fuzzy_flow_shop.insertion import walker_for
+    from shopwright.solvers.search.line.iterated_greedy import IteratedGreedy
 
     return IteratedGreedy(
         run, partial(walker_for, line), lambda plan: plan.jobs, line.evaluate, _priorities(line)

@@ -7,11 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from shopwright.models.fuzzy_job_shop.instance import FuzzyShop, Turns
-from shopwright.solvers.baselines.driver import Subject, ask, tell
-from shopwright.solvers.baselines.state import Space, State
-from shopwright.solvers.baselines.subjects import shop_subject
-from shopwright.solvers.compiled import Floats, Indices, draw, inline, kernel
-from shopwright.solvers.fuzzy import (
+from shopwright.solvers.search.baselines.driver import Subject, ask, tell
+from shopwright.solvers.search.baselines.state import Space, State
+from shopwright.solvers.search.baselines.subjects import shop_subject
+from shopwright.solvers.search.fuzzy_objective import (
     MAX_DISSATISFACTION,
     Goal,
     goal_of,
@@ -24,7 +23,8 @@ from shopwright.solvers.fuzzy import (
     with_job,
     write,
 )
-from shopwright.solvers.routing import NONE, indices
+from shopwright.solvers.search.kernels import Floats, Indices, draw, inline, kernel
+from shopwright.solvers.search.shop.routing import NONE, indices
 
 _HEAT = {"makespan": 0.7, "max_dissatisfaction": 0.4, "total_dissatisfaction": 1.8}
 

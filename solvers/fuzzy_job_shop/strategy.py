@@ -4,18 +4,18 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 
+from shopwright.models.core.times import Exact
 from shopwright.models.fuzzy.scoring import latest
 from shopwright.models.fuzzy_job_shop.instance import FuzzyShop, FuzzyTimer, Turns
-from shopwright.models.times import Exact
-from shopwright.solvers import exact
-from shopwright.solvers.baselines import methods
-from shopwright.solvers.job_shop import enumeration
-from shopwright.solvers.job_shop.entry import JOB_SHOP
-from shopwright.solvers.job_shop.giffler_thompson import RULES, Rule, dispatch
-from shopwright.solvers.kind import Kind
-from shopwright.solvers.portfolio import Effort, Search, portfolio, search_briefly
-from shopwright.solvers.refusals import overflow, too_many
-from shopwright.solvers.run import Run, Stopped
+from shopwright.solvers.core.kind import Kind
+from shopwright.solvers.core.portfolio import Effort, Search, portfolio, search_briefly
+from shopwright.solvers.core.refusals import overflow, too_many
+from shopwright.solvers.core.run import Run, Stopped
+from shopwright.solvers.job_shop.kind import JOB_SHOP
+from shopwright.solvers.search import exact
+from shopwright.solvers.search.baselines import methods
+from shopwright.solvers.search.shop import enumeration
+from shopwright.solvers.search.shop.giffler_thompson import RULES, Rule, dispatch
 
 BASELINE = "fuzzy_job_shop.baseline"
 

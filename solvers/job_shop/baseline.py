@@ -3,14 +3,11 @@
 from collections.abc import Callable
 from functools import partial
 
-from shopwright.models.job_shop import timing
-from shopwright.models.job_shop.instance import Schedule, Shop
-from shopwright.solvers.baselines.driver import Subject, ask, tell
-from shopwright.solvers.baselines.state import Space, State
-from shopwright.solvers.baselines.subjects import shop_subject
-from shopwright.solvers.compiled import draw, inline, kernel
-from shopwright.solvers.job_shop.plant.floor import Floor, floor_of
-from shopwright.solvers.job_shop.plant.passes import (
+from shopwright.models.job_shop.instance import Shop
+from shopwright.models.shop import timing
+from shopwright.models.shop.timing import Schedule
+from shopwright.solvers.job_shop.arrays import Floor, floor_of
+from shopwright.solvers.job_shop.local_search.passes import (
     Links,
     Times,
     empty_links,
@@ -22,6 +19,10 @@ from shopwright.solvers.job_shop.plant.passes import (
     spread_pull,
     value,
 )
+from shopwright.solvers.search.baselines.driver import Subject, ask, tell
+from shopwright.solvers.search.baselines.state import Space, State
+from shopwright.solvers.search.baselines.subjects import shop_subject
+from shopwright.solvers.search.kernels import draw, inline, kernel
 
 
 def subject(shop: Shop) -> Subject[Schedule]:

@@ -7,11 +7,11 @@ from fractions import Fraction
 from itertools import accumulate
 from typing import NamedTuple
 
-from shopwright.models.job_shop import timing
-from shopwright.models.job_shop.calendar import NEVER
+from shopwright.models.core.objectives import FLOW_TIMES
 from shopwright.models.job_shop.instance import Shop
-from shopwright.models.objectives import FLOW_TIMES
-from shopwright.solvers.jackson import jackson_preemptive
+from shopwright.models.shop import timing
+from shopwright.models.shop.calendar import NEVER
+from shopwright.solvers.search.jackson import jackson_preemptive
 
 _MACHINE_SETS_TRIED = 200
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from shopwright.models.job_shop import timing
-from shopwright.models.job_shop.instance import Schedule, Shop
-from shopwright.models.job_shop.timing import Timer
-from shopwright.models.objectives import FLOW_TIMES
-from shopwright.solvers.job_shop.giffler_thompson import RULES, dispatch
-from shopwright.solvers.run import Run
+from shopwright.models.core.objectives import FLOW_TIMES
+from shopwright.models.job_shop.instance import Shop
+from shopwright.models.shop import timing
+from shopwright.models.shop.timing import Schedule, Timer
+from shopwright.solvers.core.run import Run
+from shopwright.solvers.search.shop.giffler_thompson import RULES, dispatch
 
 # The others would repeat these, or work against the makespan.
 _FOR_THE_TEXTBOOK_CASE = ("mwkr", "lrm", "fcfs", "spt", "lpt")

@@ -3,14 +3,15 @@
 import math
 from collections.abc import Callable, Sequence
 
-from shopwright.models.job_shop.calendar import NEVER
-from shopwright.models.job_shop.instance import Schedule, Shop
-from shopwright.models.problem import abridged
-from shopwright.models.times import brief
-from shopwright.solvers import exact
+from shopwright.models.core.problem import abridged
+from shopwright.models.core.times import brief
+from shopwright.models.job_shop.instance import Shop
+from shopwright.models.shop.calendar import NEVER
+from shopwright.models.shop.timing import Schedule
+from shopwright.solvers.core.kind import Kind
+from shopwright.solvers.core.run import Run, Stopped
 from shopwright.solvers.job_shop import bounds
-from shopwright.solvers.kind import Kind
-from shopwright.solvers.run import Run, Stopped
+from shopwright.solvers.search import exact
 
 # Of the time that is left, for each question whether some deadlines can be met.
 _SHARE_OF_ONE_TEST = 0.25

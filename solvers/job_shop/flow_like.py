@@ -10,12 +10,13 @@ import numpy as np
 
 from shopwright.models.flow_shop.instance import Line
 from shopwright.models.flow_shop.problem import FlowShop
-from shopwright.models.job_shop import timing
-from shopwright.models.job_shop.instance import Schedule, Shop
+from shopwright.models.job_shop.instance import Shop
+from shopwright.models.shop import timing
+from shopwright.models.shop.timing import Schedule
+from shopwright.solvers.core.portfolio import search_briefly
+from shopwright.solvers.core.run import Run, Stopped
 from shopwright.solvers.flow_shop.bounds import one_machine
 from shopwright.solvers.flow_shop.strategy import MOST_JOBS_IN_TABLES, beam
-from shopwright.solvers.portfolio import search_briefly
-from shopwright.solvers.run import Run, Stopped
 
 _BEAM_NODES = 1_000_000
 _MOST_CELLS = 50_000

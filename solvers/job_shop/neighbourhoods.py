@@ -7,12 +7,13 @@ but not their times, so each step also finds the best waiting for the whole sche
 import random
 from contextlib import suppress
 
-from shopwright.models.errors import SolverError
+from shopwright.models.core.errors import SolverError
 from shopwright.models.job_shop.cp import JobShopCp, Kept
-from shopwright.models.job_shop.instance import Schedule, Shop
-from shopwright.solvers import cpsat
-from shopwright.solvers.kind import Kind
-from shopwright.solvers.run import Run
+from shopwright.models.job_shop.instance import Shop
+from shopwright.models.shop.timing import Schedule
+from shopwright.solvers.backends import cpsat
+from shopwright.solvers.core.kind import Kind
+from shopwright.solvers.core.run import Run
 
 _FIRST_SIZE = 20
 _LEAST_SIZE = 4

@@ -3,12 +3,11 @@
 from contextlib import suppress
 from functools import partial
 
-from shopwright.models.job_shop import timing
-from shopwright.models.job_shop.instance import Schedule, Shop
-from shopwright.solvers import exact
-from shopwright.solvers.job_shop import deadlines, flow_like
-from shopwright.solvers.kind import Kind
-from shopwright.solvers.portfolio import (
+from shopwright.models.job_shop.instance import Shop
+from shopwright.models.shop import timing
+from shopwright.models.shop.timing import Schedule
+from shopwright.solvers.core.kind import Kind
+from shopwright.solvers.core.portfolio import (
     Effort,
     Search,
     portfolio,
@@ -16,8 +15,10 @@ from shopwright.solvers.portfolio import (
     search_briefly,
     search_method,
 )
-from shopwright.solvers.refusals import overflow, too_many
-from shopwright.solvers.run import Run, Stopped
+from shopwright.solvers.core.refusals import overflow, too_many
+from shopwright.solvers.core.run import Run, Stopped
+from shopwright.solvers.job_shop import deadlines, flow_like
+from shopwright.solvers.search import exact
 
 # Sizes, in operations.
 _TINY = 50
@@ -192,7 +193,7 @@ def _tabu_search(shop: Shop, run: Run[Schedule]) -> Search:
 
 
 def _plant_search(shop: Shop, run: Run[Schedule]) -> Search:
-    from shopwright.solvers.job_shop.plant.search import PlantSearch
+    from shopwright.solvers.job_shop.local_search.search import PlantSearch
 
     return PlantSearch(shop, run)
 

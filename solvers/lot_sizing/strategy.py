@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 from shopwright.models.lot_sizing.instance import Lot, Lots, Sizing, Splits
 from shopwright.models.lot_sizing.problem import MOST_SUBLOTS
-from shopwright.solvers import exact
-from shopwright.solvers.kind import Kind
+from shopwright.solvers.core.kind import Kind
+from shopwright.solvers.core.refusals import overflow
+from shopwright.solvers.core.run import Run
 from shopwright.solvers.lot_sizing import geometric, trietsch, vehicles, vickson
-from shopwright.solvers.refusals import overflow
-from shopwright.solvers.run import Run
+from shopwright.solvers.search import exact
 
 _Kind = Kind[Lots, Sizing]
 _Run = Run[Sizing]

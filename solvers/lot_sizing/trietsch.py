@@ -11,7 +11,7 @@ delay all the others. The outcome is then only a heuristic.
 
 from typing import NamedTuple
 
-from shopwright.models.formulation import Checkpoint
+from shopwright.models.core.formulation import Checkpoint
 from shopwright.models.lot_sizing.instance import Lot, Stage
 from shopwright.models.lot_sizing.problem import MOST_SUBLOTS
 

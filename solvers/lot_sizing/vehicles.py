@@ -7,8 +7,8 @@ those are kept that no other beats on every clock.
 
 import numpy as np
 
-from shopwright.models.flow_shop.recurrence import Table
-from shopwright.models.formulation import Checkpoint
+from shopwright.models.core.formulation import Checkpoint
+from shopwright.models.line.recurrence import Table
 from shopwright.models.lot_sizing.instance import Lots
 
 # The columns of a label. The last ones say when each vehicle can leave, in the order of turns.

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from shopwright.models.lot_sizing.instance import Lot, Lots, Sizes, Splits
-from shopwright.solvers.flow_shop.johnson import johnson
+from shopwright.solvers.search.line.johnson import johnson
 
 
 def work_is_fixed(lots: Lots) -> bool:

@@ -11,8 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shopwright.models.operator_flow_shop.instance import Roster, StaffedLine
-from shopwright.solvers.annealing import allowed_rise, temperature
-from shopwright.solvers.compiled import Ints, draw, inline, kernel
+from shopwright.solvers.core.run import Run
 from shopwright.solvers.operator_flow_shop.dispatching import (
     NEVER,
     Crew,
@@ -23,7 +22,8 @@ from shopwright.solvers.operator_flow_shop.dispatching import (
     find_tails,
     floor_for,
 )
-from shopwright.solvers.run import Run
+from shopwright.solvers.search.annealing import allowed_rise, temperature
+from shopwright.solvers.search.kernels import Ints, draw, inline, kernel
 
 _CURRENT, _BEST = range(2)
 # Machines looked at in one call to the kernel: about 10 ms.

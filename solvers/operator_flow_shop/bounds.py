@@ -5,7 +5,7 @@ from itertools import permutations
 
 import numpy as np
 
-from shopwright.models.flow_shop.recurrence import Table
+from shopwright.models.line.recurrence import Table
 from shopwright.models.operator_flow_shop.instance import StaffedLine
 from shopwright.solvers.flow_shop import bounds
 

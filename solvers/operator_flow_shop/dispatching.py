@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shopwright.models.operator_flow_shop.instance import StaffedLine
-from shopwright.solvers.compiled import Ints, inline, unsigned
+from shopwright.solvers.search.kernels import Ints, inline, unsigned
 
 NEVER = 2**60
 # A tick of waiting counts as much as this many of urgency.

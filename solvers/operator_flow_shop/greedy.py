@@ -5,7 +5,7 @@ It never lets an operator wait for a more urgent operation, so it cannot reach e
 
 from collections.abc import Sequence
 
-from shopwright.models.formulation import Checkpoint
+from shopwright.models.core.formulation import Checkpoint
 from shopwright.models.operator_flow_shop.instance import Roster, StaffedLine
 
 

@@ -6,12 +6,8 @@ from functools import partial
 
 from shopwright.models.flow_shop.instance import Order
 from shopwright.models.operator_flow_shop.instance import Roster, StaffedLine
-from shopwright.solvers import exact
-from shopwright.solvers.flow_shop import strategy as flow_shop
-from shopwright.solvers.flow_shop.entry import FLOW_SHOP
-from shopwright.solvers.kind import Kind
-from shopwright.solvers.operator_flow_shop import greedy
-from shopwright.solvers.portfolio import (
+from shopwright.solvers.core.kind import Kind
+from shopwright.solvers.core.portfolio import (
     Effort,
     Search,
     portfolio,
@@ -19,8 +15,12 @@ from shopwright.solvers.portfolio import (
     search_briefly,
     search_method,
 )
-from shopwright.solvers.refusals import overflow, too_many
-from shopwright.solvers.run import Run, Stopped
+from shopwright.solvers.core.refusals import overflow, too_many
+from shopwright.solvers.core.run import Run, Stopped
+from shopwright.solvers.flow_shop import strategy as flow_shop
+from shopwright.solvers.flow_shop.kind import FLOW_SHOP
+from shopwright.solvers.operator_flow_shop import greedy
+from shopwright.solvers.search import exact
 
 _Kind = Kind[StaffedLine, Roster]
 _Run = Run[Roster]

@@ -7,9 +7,9 @@ and it starts and ends no sooner after the machine before than its quickest job 
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from shopwright.models.flow_shop.recurrence import Table
+from shopwright.models.line.recurrence import Table
 from shopwright.models.resource_flow_shop.instance import Allocation, ResourceLine
-from shopwright.solvers.lp import Rows
+from shopwright.solvers.backends.lp import Rows
 
 
 class Optimum(NamedTuple):

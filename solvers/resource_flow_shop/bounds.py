@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from shopwright.models.flow_shop.recurrence import Table, end_times
+from shopwright.models.core.times import Exact
+from shopwright.models.line.recurrence import Table, end_times
 from shopwright.models.resource_flow_shop.instance import Data, ResourceLine
-from shopwright.models.times import Exact
-from shopwright.solvers.flow_shop.johnson import johnson
+from shopwright.solvers.search.line.johnson import johnson
 
 
 def scenarios(line: ResourceLine, data: Data) -> Iterator[tuple[Table, Any]]:

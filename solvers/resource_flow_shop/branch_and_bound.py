@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopwright.models.flow_shop.recurrence import Table, end_times
+from shopwright.models.line.recurrence import Table, end_times
 from shopwright.models.resource_flow_shop.instance import Allocation, ResourceLine
-from shopwright.solvers.flow_shop.johnson import johnson
+from shopwright.solvers.core.run import Run
 from shopwright.solvers.resource_flow_shop import bounds, two_machines
-from shopwright.solvers.run import Run
+from shopwright.solvers.search.line.johnson import johnson
 
 
 class _Node(NamedTuple):

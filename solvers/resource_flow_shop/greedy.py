@@ -12,8 +12,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from shopwright.models.flow_shop.recurrence import Table, end_times, in_turn, tail_times
-from shopwright.models.formulation import Checkpoint
+from shopwright.models.core.formulation import Checkpoint
+from shopwright.models.line.recurrence import Table, end_times, in_turn, tail_times
 from shopwright.models.resource_flow_shop.instance import Allocation, ResourceLine
 
 _INSTANT = Fraction(1, 10**40)

@@ -14,7 +14,7 @@ from itertools import product
 import networkx as nx
 import numpy as np
 
-from shopwright.models.flow_shop.recurrence import end_times
+from shopwright.models.line.recurrence import end_times
 from shopwright.models.resource_flow_shop.instance import Allocation, ResourceLine
 
 _Event = tuple[int, int, bool]

@@ -9,12 +9,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from shopwright.models.flow_shop.recurrence import Table
+from shopwright.models.line.recurrence import Table
 from shopwright.models.resource_flow_shop.instance import Allocation, ResourceLine
-from shopwright.solvers.flow_shop.insertion import MAKESPAN, Jobs, walker_for
-from shopwright.solvers.flow_shop.iterated_greedy import Walker
+from shopwright.solvers.core.run import Run
 from shopwright.solvers.resource_flow_shop.allocation_lp import relaxation
-from shopwright.solvers.run import Run
+from shopwright.solvers.search.line.insertion import MAKESPAN, Jobs, walker_for
+from shopwright.solvers.search.line.iterated_greedy import Walker
 
 # The kernels count in whole numbers: this many to a step, which is 1% of the longest time.
 _TICKS = 1000

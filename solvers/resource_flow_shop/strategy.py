@@ -6,14 +6,14 @@ from functools import partial
 from itertools import islice, permutations
 
 from shopwright.models.resource_flow_shop.instance import Allocation, ResourceLine
-from shopwright.solvers import exact
-from shopwright.solvers.flow_shop import campbell_dudek_smith
-from shopwright.solvers.flow_shop.entry import positional_refusal
-from shopwright.solvers.kind import Kind
-from shopwright.solvers.portfolio import Search, search_briefly, search_method
+from shopwright.solvers.core.kind import Kind
+from shopwright.solvers.core.portfolio import Search, search_briefly, search_method
+from shopwright.solvers.core.run import Run
+from shopwright.solvers.flow_shop.kind import positional_refusal
 from shopwright.solvers.resource_flow_shop import greedy, two_machines
 from shopwright.solvers.resource_flow_shop.branch_and_bound import BranchAndBound
-from shopwright.solvers.run import Run
+from shopwright.solvers.search import exact
+from shopwright.solvers.search.line import campbell_dudek_smith
 
 _Kind = Kind[ResourceLine, Allocation]
 _Run = Run[Allocation]

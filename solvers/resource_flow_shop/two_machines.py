@@ -6,7 +6,7 @@ Time saved early helps every later job, so a sequence's resource is best spent f
 from collections.abc import Sequence
 from fractions import Fraction
 
-from shopwright.models.formulation import Checkpoint
+from shopwright.models.core.formulation import Checkpoint
 from shopwright.models.resource_flow_shop.instance import Allocation, ResourceLine
 
 

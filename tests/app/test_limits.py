@@ -12,7 +12,7 @@ import pytest
 import shopwright as sw
 from shopwright.files.problems import read_bytes
 from shopwright.lab import edits
-from shopwright.models import limits
+from shopwright.models.core import limits
 
 from support import AWKWARD, ROOT
 

@@ -7,12 +7,12 @@ import pytest
 
 import shopwright as sw
 from shopwright.models.flow_shop.instance import Line
+from shopwright.solvers.core.run import Run
+from shopwright.solvers.core.settings import Settings
 from shopwright.solvers.flow_shop import beam, iterative_beam
-from shopwright.solvers.flow_shop.entry import FLOW_SHOP
-from shopwright.solvers.run import Run
-from shopwright.solvers.settings import Settings
-from shopwright.solvers.tours import or_opt
-from shopwright.solvers.tours.assignment import assign, empty_assignment
+from shopwright.solvers.flow_shop.kind import FLOW_SHOP
+from shopwright.solvers.search.tours import or_opt
+from shopwright.solvers.search.tours.assignment import assign, empty_assignment
 
 from support import assert_all_methods_agree, awkward_line, cases
 

@@ -4,9 +4,9 @@ import pytest
 
 import shopwright as sw
 from shopwright.models.job_shop.instance import Shop
+from shopwright.solvers.core.run import Clock, Run
+from shopwright.solvers.core.settings import Settings
 from shopwright.solvers.job_shop import flow_like
-from shopwright.solvers.run import Clock, Run
-from shopwright.solvers.settings import Settings
 
 from support import awkward_plant
 

@@ -6,10 +6,11 @@ import pytest
 
 import shopwright as sw
 from shopwright.models.job_shop.instance import Shop
-from shopwright.models.job_shop.timing import Timer
-from shopwright.solvers.jackson import jackson_preemptive
-from shopwright.solvers.job_shop import bounds, enumeration
-from shopwright.solvers.job_shop.giffler_thompson import RULES, dispatch
+from shopwright.models.shop.timing import Timer
+from shopwright.solvers.job_shop import bounds
+from shopwright.solvers.search.jackson import jackson_preemptive
+from shopwright.solvers.search.shop import enumeration
+from shopwright.solvers.search.shop.giffler_thompson import RULES, dispatch
 
 from support import awkward_shop, cases, shop
 

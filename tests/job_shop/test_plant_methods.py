@@ -7,9 +7,9 @@ import random
 import pytest
 
 import shopwright as sw
-from shopwright.models.job_shop.calendar import Calendar
 from shopwright.models.job_shop.instance import Shop
-from shopwright.solvers.job_shop.enumeration import most_schedules
+from shopwright.models.shop.calendar import Calendar
+from shopwright.solvers.search.shop.enumeration import most_schedules
 
 from support import OBJECTIVES, REGULAR, WAITING, add, awkward_plant, cases, placed, plant, step
 

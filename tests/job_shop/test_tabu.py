@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 
 import shopwright as sw
-from shopwright.models.job_shop import timing
 from shopwright.models.job_shop.instance import Shop
+from shopwright.models.shop import timing
 from shopwright.solvers.job_shop.tabu.arcs import lengths_of
 from shopwright.solvers.job_shop.tabu.graph import empty_graph
 from shopwright.solvers.job_shop.tabu.neighbourhood import empty_moves
 from shopwright.solvers.job_shop.tabu.walk import OBJECTIVE, begin, empty_memory, walk
-from shopwright.solvers.routing import routing_of
+from shopwright.solvers.search.shop.routing import routing_of
 
 from support import awkward_plant, awkward_shop
 

@@ -2,9 +2,9 @@ import pytest
 
 import shopwright as sw
 from shopwright.models.operator_flow_shop.instance import StaffedLine
+from shopwright.solvers.core.run import Clock, Run
+from shopwright.solvers.core.settings import Settings
 from shopwright.solvers.operator_flow_shop.annealing import Annealing
-from shopwright.solvers.run import Clock, Run
-from shopwright.solvers.settings import Settings
 
 from support import add, assert_all_methods_agree, awkward_staffed_line, cases, cli
 

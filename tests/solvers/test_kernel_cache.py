@@ -11,7 +11,7 @@ import pytest
 from support import python
 
 KERNELS = """
-from shopwright.solvers.compiled import kernel
+from shopwright.solvers.search.kernels import kernel
 
 @kernel
 def double(x):
@@ -109,7 +109,7 @@ def test_disabling_the_jit_applies_to_the_users_functions_only(tmp_path, cache):
     script = tmp_path / "script.py"
     script.write_text(
         "import numba, numpy as np\n"
-        "from shopwright.solvers.compiled import draw, kernel\n"
+        "from shopwright.solvers.search.kernels import draw, kernel\n"
         "@kernel\n"
         "def least(state):\n"
         "    return min(draw(state, 1000), draw(state, 1000))\n"

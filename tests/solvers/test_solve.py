@@ -13,11 +13,11 @@ import numpy as np
 import pytest
 
 import shopwright as sw
-from shopwright.solvers.job_shop.giffler_thompson import RULES, dispatch
-from shopwright.solvers.kind import Method
+from shopwright.solvers.core.kind import Method
+from shopwright.solvers.core.run import Run
+from shopwright.solvers.core.settings import Settings
 from shopwright.solvers.registry import KINDS
-from shopwright.solvers.run import Run
-from shopwright.solvers.settings import Settings
+from shopwright.solvers.search.shop.giffler_thompson import RULES, dispatch
 
 from support import FRAMES, python, shop, step
 

@@ -12,7 +12,7 @@ from shopwright.files.tables.fields import FIELD_OF, FIELDS, holds
 from shopwright.files.tables.numbers import Numbers, truth_in
 from shopwright.files.tables.sheet import Cell, Table, name_in, plain_word
 from shopwright.files.tables.stated import IGNORE, REFINED, Stated, column_flag
-from shopwright.models.errors import InputError, listed, shown
+from shopwright.models.core.errors import InputError, listed, shown
 
 _PER_PIECE = re.compile(rf"(^|_)(per|pro|je|par|por|na|za)_({'|'.join(vocabulary.PIECES)})(?=_|$)")
 _RANK = {word: rank for rank, word in enumerate(FIELD_OF)}

@@ -11,8 +11,8 @@ from pathlib import Path
 
 from shopwright.files.cells import as_cell, from_cell
 from shopwright.files.tables.sheet import Line, Sheet, cleaned
-from shopwright.models.errors import InputError
-from shopwright.models.limits import MOST_CELLS
+from shopwright.models.core.errors import InputError
+from shopwright.models.core.limits import MOST_CELLS
 
 # Of two that split the rows equally well, the first: "1,5;2,5" has commas too.
 _DELIMITERS = "\t;|,"

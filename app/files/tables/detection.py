@@ -9,7 +9,7 @@ from shopwright.files.tables.numbers import Numbers, looks_numeric
 from shopwright.files.tables.shapes import LAYOUTS
 from shopwright.files.tables.sheet import Cell, Sheet
 from shopwright.files.tables.stated import Stated
-from shopwright.models.errors import InputError, naming
+from shopwright.models.core.errors import InputError, naming
 
 
 def _sample(text: str) -> Sheet:

@@ -11,8 +11,8 @@ from shopwright.files.tables.columns import Columns, meaning
 from shopwright.files.tables.numbers import Numbers, clock_in, looks_numeric, truth_in
 from shopwright.files.tables.sheet import Cell, Line, Sheet, Table, name_in, plain_word
 from shopwright.files.tables.stated import Stated
-from shopwright.models.errors import unknown
-from shopwright.models.problem import Problem, axes
+from shopwright.models.core.errors import unknown
+from shopwright.models.core.problem import Problem, axes
 
 Rows = list[list[Cell]]
 

@@ -18,10 +18,10 @@ from shopwright.files.tables.numbers import is_absent, is_fuzzy, looks_numeric, 
 from shopwright.files.tables.operations import Row, after_text, in_operations, names_after
 from shopwright.files.tables.sheet import Cell, Line, name_in
 from shopwright.files.tables.stated import IGNORE
-from shopwright.models.errors import shown
-from shopwright.models.job_shop.routes import natural_order
-from shopwright.models.limits import require_operations
-from shopwright.models.times import exact, plain
+from shopwright.models.core.errors import shown
+from shopwright.models.core.limits import require_operations
+from shopwright.models.core.times import exact, plain
+from shopwright.models.shop.problem import natural_order
 
 Times = Callable[[Line], dict[str, Any]]
 

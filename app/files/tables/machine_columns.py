@@ -20,7 +20,7 @@ from shopwright.files.tables.numbers import is_date, looks_numeric, rough
 from shopwright.files.tables.sheet import Digits, Table, name_in, plain_word
 from shopwright.files.tables.stated import IGNORE, MACHINE_TIME
 from shopwright.files.tables.vocabulary import mentions, numbered
-from shopwright.models.problem import abridged
+from shopwright.models.core.problem import abridged
 
 _SAMPLE = 300
 _MACHINE = (MACHINE_TIME, "it holds a machine's times")

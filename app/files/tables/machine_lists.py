@@ -10,7 +10,7 @@ from shopwright.files.tables import vocabulary
 from shopwright.files.tables.columns import Columns
 from shopwright.files.tables.sheet import Cell, name_in, plain_word
 from shopwright.files.text import load_json
-from shopwright.models.errors import shown
+from shopwright.models.core.errors import shown
 
 # The clearest first: only one of them splits a cell.
 _SEPARATORS = ("[;|]", r"\s(?:or|oder|ou|lub|nebo|или)\s|[或、\uff0c\uff1b]|,", "/")

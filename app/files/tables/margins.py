@@ -10,7 +10,7 @@ from shopwright.files.tables.numbers import looks_numeric, rough
 from shopwright.files.tables.sheet import Cell, Line, Table, plain_word
 from shopwright.files.tables.stated import column_flag
 from shopwright.files.tables.vocabulary import mentions
-from shopwright.models.errors import shown
+from shopwright.models.core.errors import shown
 
 _log = logging.getLogger("shopwright")
 

@@ -9,8 +9,8 @@ from fractions import Fraction
 from typing import Any
 
 from shopwright.files.tables.sheet import NOT_CALCULATED, Cell, FormulaZero, Sheet, Unreadable
-from shopwright.models.errors import shown
-from shopwright.models.times import Number, as_moment
+from shopwright.models.core.errors import shown
+from shopwright.models.core.times import Number, as_moment
 
 _PLAIN = re.compile(r"[-+]?([0-9]++[.,]?[0-9]*+|[.,][0-9]+)([eE][-+]?[0-9]{1,3})?")
 _GROUPED = re.compile(

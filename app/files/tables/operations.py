@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from shopwright.files.tables.columns import Columns
 from shopwright.files.tables.sheet import Line
 from shopwright.files.text import load_json
-from shopwright.models.errors import shown
+from shopwright.models.core.errors import shown
 
 _NONE = ("-", "\u2013", "[]", "none")
 

@@ -13,9 +13,9 @@ from shopwright.files.tables.sheet import Cell, Sheet
 from shopwright.files.tables.sheet_roles import AXES, sorted_out
 from shopwright.files.tables.stated import Stated
 from shopwright.files.tables.wide import wide_rows
-from shopwright.models.errors import InputError
-from shopwright.models.flow_shop.problem import FlowLine
-from shopwright.models.problem import Problem
+from shopwright.models.core.errors import InputError
+from shopwright.models.core.problem import Problem
+from shopwright.models.line.problem import FlowLine
 
 
 class Tabled(NamedTuple):

@@ -6,7 +6,7 @@ from typing import Any
 from shopwright.files.tables.columns import Columns
 from shopwright.files.tables.sheet import Line
 from shopwright.files.tables.stated import IGNORE
-from shopwright.models.times import Number, as_amount, exact, plain
+from shopwright.models.core.times import Number, as_amount, exact, plain
 
 
 def times_quantity(time: Any, quantity: Number) -> Any:

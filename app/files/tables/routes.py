@@ -10,8 +10,8 @@ from shopwright.files.tables.machine_columns import speaks_of_no_machine
 from shopwright.files.tables.numbers import is_absent
 from shopwright.files.tables.sheet import Line, Table, name_in, plain_word
 from shopwright.files.tables.wide import WideTable
-from shopwright.models.errors import shown, unknown
-from shopwright.models.job_shop.routes import natural_order
+from shopwright.models.core.errors import shown, unknown
+from shopwright.models.shop.problem import natural_order
 
 LAYOUTS = {
     "taillard": "the times are by step, and the routes give each step's machine",

@@ -11,7 +11,7 @@ from shopwright.files.tables.problems import as_cells
 from shopwright.files.tables.sheet import Cell, Sheet, Table, plain_word
 from shopwright.files.tables.stated import Stated
 from shopwright.files.tables.workbook import sheet_names
-from shopwright.models.errors import InputError, unknown
+from shopwright.models.core.errors import InputError, unknown
 
 Rows = list[list[Cell]]
 

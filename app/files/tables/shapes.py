@@ -13,8 +13,8 @@ from shopwright.files.tables.sheet import Cell, Line, Sheet, Table, plain_word
 from shopwright.files.tables.stated import MACHINE_TIME, REFINED, Stated
 from shopwright.files.tables.vocabulary import mentions
 from shopwright.files.tables.wide import WideTable
-from shopwright.models.errors import InputError, unknown
-from shopwright.models.problem import axes
+from shopwright.models.core.errors import InputError, unknown
+from shopwright.models.core.problem import axes
 from shopwright.solvers.registry import kind_named
 
 LAYOUTS = ("job_rows", "machine_rows", *routes.LAYOUTS)

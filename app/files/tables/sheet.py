@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from shopwright.models.errors import InputError, shown
-from shopwright.models.record import as_name
+from shopwright.models.core.errors import InputError, shown
+from shopwright.models.core.record import as_name
 
 Cell = Any
 """`None`, text, a number, a truth value, a `timedelta`, a date, or `Unreadable`."""

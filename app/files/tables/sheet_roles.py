@@ -11,8 +11,8 @@ from shopwright.files.tables.columns import is_comment, is_job_header, meaning
 from shopwright.files.tables.numbers import is_date, looks_numeric
 from shopwright.files.tables.sheet import Sheet, plain_word
 from shopwright.files.tables.stated import IGNORE, Stated, flag
-from shopwright.models.errors import InputError, listed
-from shopwright.models.problem import axes
+from shopwright.models.core.errors import InputError, listed
+from shopwright.models.core.problem import axes
 from shopwright.solvers.registry import KINDS
 
 AXES = {field: own for kind in KINDS.values() for field, own in axes(kind.problem).items()}

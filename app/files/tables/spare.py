@@ -13,8 +13,8 @@ from shopwright.files.tables.numbers import is_date, is_truth, looks_numeric, ro
 from shopwright.files.tables.sheet import Cell, plain_word
 from shopwright.files.tables.stated import IGNORE
 from shopwright.files.tables.vocabulary import mentions
-from shopwright.models.errors import InputError, listed, shown
-from shopwright.models.job_shop.routes import natural_order
+from shopwright.models.core.errors import InputError, listed, shown
+from shopwright.models.shop.problem import natural_order
 
 Doubt = str | None
 _MOST_SHOWN = 10

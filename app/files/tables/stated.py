@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from shopwright.files.tables.fields import FIELD_OF, FIELDS, fields_of
 from shopwright.files.tables.sheet import Cell, Sheet, Table, plain_word
-from shopwright.models.errors import InputError, listed, shown, unknown
+from shopwright.models.core.errors import InputError, listed, shown, unknown
 
 IGNORE, MACHINE_TIME = "ignore", "machine_time"
 # Each of these is a field, and also settles a doubt about its values.

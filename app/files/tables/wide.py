@@ -14,8 +14,8 @@ from shopwright.files.tables.fields import JOB_FIELDS, fields_of
 from shopwright.files.tables.machine_columns import MachineColumns, speaks_of_no_machine
 from shopwright.files.tables.numbers import is_absent, looks_numeric
 from shopwright.files.tables.sheet import Cell, Line
-from shopwright.models.errors import shown, unknown
-from shopwright.models.limits import require_operations
+from shopwright.models.core.errors import shown, unknown
+from shopwright.models.core.limits import require_operations
 
 _TRANSFER, _SETUPS = "transfer_", "setups_"
 

@@ -19,8 +19,8 @@ from shopwright.files.tables.sheet import (
     Unreadable,
     cleaned,
 )
-from shopwright.models.errors import InputError
-from shopwright.models.limits import MOST_CELLS, MOST_UNPACKED_BYTES, megabytes
+from shopwright.models.core.errors import InputError
+from shopwright.models.core.limits import MOST_CELLS, MOST_UNPACKED_BYTES, megabytes
 
 _ZIP, _OLD_OR_LOCKED = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MOST_ROWS, _MOST_COLUMNS, _MOST_PARTS = 2**20, 2**14, 10_000

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopwright.models.job_shop.calendar import NEVER
 from shopwright.models.job_shop.instance import Shop
-from shopwright.solvers.compiled import Indices, Ints, inline
-from shopwright.solvers.job_shop.plant.floor import floor_of
-from shopwright.solvers.routing import NONE, Routing, indices, largest
+from shopwright.models.shop.calendar import NEVER
+from shopwright.solvers.job_shop.arrays import floor_of
+from shopwright.solvers.search.kernels import Indices, Ints, inline
+from shopwright.solvers.search.shop.routing import NONE, Routing, indices, largest
 
 
 class Lengths(NamedTuple):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from shopwright.solvers.compiled import Indices, Ints
+from shopwright.solvers.search.kernels import Indices, Ints
 
 _MOST_MEMBERS = 30
 _LEAST_MEMBERS = 3

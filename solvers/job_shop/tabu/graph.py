@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopwright.solvers.compiled import Indices, Ints, inline, signed, unsigned
 from shopwright.solvers.job_shop.tabu.arcs import Lengths, gap, job_head, job_tail
-from shopwright.solvers.routing import NONE, Arcs, Routing, largest
+from shopwright.solvers.search.kernels import Indices, Ints, inline, signed, unsigned
+from shopwright.solvers.search.shop.routing import NONE, Arcs, Routing, largest
 
 
 class Graph(NamedTuple):

@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopwright.solvers.compiled import Indices, Ints, draw, inline, unsigned
 from shopwright.solvers.job_shop.tabu.arcs import (
     Lengths,
     gap,
@@ -20,7 +19,8 @@ from shopwright.solvers.job_shop.tabu.arcs import (
     job_tail,
 )
 from shopwright.solvers.job_shop.tabu.graph import Graph, may_follow, may_precede
-from shopwright.solvers.routing import NONE, Routing
+from shopwright.solvers.search.kernels import Indices, Ints, draw, inline, unsigned
+from shopwright.solvers.search.shop.routing import NONE, Routing
 
 NEVER = 2**62
 # How far an operation moves inside a block, where that can save a changeover.

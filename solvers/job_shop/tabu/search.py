@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from shopwright.models.job_shop.instance import Schedule, Shop
-from shopwright.solvers.compiled import Indices, Ints
+from shopwright.models.job_shop.instance import Shop
+from shopwright.models.shop.timing import Schedule
+from shopwright.solvers.core.run import Run
 from shopwright.solvers.job_shop.tabu.arcs import lengths_of
 from shopwright.solvers.job_shop.tabu.elite import Elite, Pool, Start, relinked, shaken
 from shopwright.solvers.job_shop.tabu.graph import empty_graph
@@ -18,8 +19,8 @@ from shopwright.solvers.job_shop.tabu.walk import (
     empty_memory,
     walk,
 )
-from shopwright.solvers.routing import options_of, routing_of
-from shopwright.solvers.run import Run
+from shopwright.solvers.search.kernels import Indices, Ints
+from shopwright.solvers.search.shop.routing import options_of, routing_of
 
 # Nodes retimed in one call to the kernel: about 20 ms, after which a worker can be stopped.
 _WORK_PER_STEP = 2_000_000

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopwright.solvers.compiled import Indices, Ints, draw, inline, kernel, signed, unsigned
 from shopwright.solvers.job_shop.tabu.arcs import Lengths, has_started
 from shopwright.solvers.job_shop.tabu.graph import (
     Graph,
@@ -25,7 +24,8 @@ from shopwright.solvers.job_shop.tabu.neighbourhood import (
     critical_path,
     machine_moves,
 )
-from shopwright.solvers.routing import NONE, Routing
+from shopwright.solvers.search.kernels import Indices, Ints, draw, inline, kernel, signed, unsigned
+from shopwright.solvers.search.shop.routing import NONE, Routing
 
 # A hash table stands in for an n-by-n matrix. A collision only makes one more move tabu.
 _ARC_SLOTS = 2**14

@@ -17,7 +17,7 @@ from ortools.sat.python import cp_model
 from pyomo.contrib.appsi.solvers import Highs
 
 import shopwright as sw
-from shopwright.models.formulation import Window
+from shopwright.models.core.formulation import Window
 from shopwright.solvers.registry import kind_of
 
 from support import AWKWARD, add, awkward_plant, awkward_resource_line

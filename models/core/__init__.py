@@ -1,0 +1,1 @@
+"""What the problems of every kind share: records, exact times, objectives, errors."""

@@ -1,0 +1,95 @@
+"""What a kind wants on its Gantt chart, in no chart library's terms."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from shopwright.models.core.problem import Problem
+from shopwright.models.core.solution import Solution
+
+# Beyond this many bars, a second line in each is clutter.
+_CROWDED = 150
+
+
+class Bar(NamedTuple):
+    """`style` is `work`, `setup` (hatched), `passive` (thin, as for waiting) or `break`."""
+
+    row: int
+    start: float
+    end: float
+    job: str
+    detail: str = ""
+    style: Literal["work", "setup", "passive", "break"] = "work"
+    saved: float = 0
+    """The share of the bar that is drawn pale."""
+    framed: bool = False
+    upper: bool = False
+    """Whether it takes only the upper half of its row."""
+
+
+class Shape(NamedTuple):
+    """A trapezoid that stands on its row. Without a job it is grey."""
+
+    row: int
+    corners: Sequence[float]
+    job: str
+    lower: bool = False
+    """Whether it takes only the lower half of its row."""
+    outlined: bool = False
+
+
+class Link(NamedTuple):
+    """A line from a time on one row to a time on another."""
+
+    job: str
+    from_row: int
+    start: float
+    to_row: int
+    end: float
+
+
+@dataclass(frozen=True)
+class Drawing:
+    rows: Sequence[str]
+    bars: Sequence[Bar]
+    links: Sequence[Link] = ()
+    shapes: Sequence[Shape] = ()
+    dues: Mapping[str, float] = field(default_factory=dict)
+    deadlines: Mapping[str, float] = field(default_factory=dict)
+    rules: Sequence[float] = ()
+    """Times for dashed lines; by default the end of the last bar."""
+    key: Sequence[str] = ()
+    """What the marks mean, for the subtitle."""
+    detail_first: bool = False
+    """Whether a bar with room for one line shows its detail instead of its job."""
+
+    @property
+    def last_end(self) -> float:
+        return max(bar.end for bar in self.bars if bar.style == "work")
+
+    @property
+    def span(self) -> float:
+        """How far the time axis runs. It takes in due dates unless they would squeeze the work."""
+        end = max(
+            [self.last_end, *self.rules, *(s.corners[3] for s in self.shapes if not s.outlined)]
+        )
+        dates = (
+            *self.dues.values(),
+            *self.deadlines.values(),
+            *(s.corners[3] for s in self.shapes),
+        )
+        return max([end, *(date for date in dates if date <= 1.3 * end)]) or 1
+
+
+def work_bars(problem: Problem, solution: Solution, *, named: bool = False) -> list[Bar]:
+    """A bar for each operation, on its machine's row."""
+    rows = {machine: row for row, machine in enumerate(problem.machine_names)}
+    named = named and len(solution.operations) <= _CROWDED
+    return [
+        Bar(rows[o.machine], o.start, o.end, o.job, o.operation if named else "")
+        for o in solution.operations
+    ]
+
+
+def by_machine(problem: Problem, solution: Solution) -> Drawing:
+    return Drawing(problem.machine_names, work_bars(problem, solution, named=True))

@@ -1,0 +1,1 @@
+"""What job shops share: jobs with routes of their own."""

@@ -1,0 +1,1 @@
+"""HiGHS, CP-SAT and other Pyomo solvers."""

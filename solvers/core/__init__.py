@@ -1,0 +1,1 @@
+"""How a solve is organised: kinds and their methods, the run, and the portfolio."""

@@ -1,0 +1,1 @@
+"""The compiled search for job shops with any features and any objective."""

@@ -1,0 +1,134 @@
+"""Planning again from a moment on: what has started stays, and nothing else starts before it."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from shopwright.models.core.errors import InputError, SolverError
+from shopwright.models.core.problem import abridged
+from shopwright.models.core.solution import Solution
+from shopwright.models.core.times import DECIMALS, Exact, Number, brief, decimals, plain
+from shopwright.models.core.timetable import AnyEntry, Key, Row
+from shopwright.models.job_shop.check import ShopTable
+from shopwright.models.job_shop.instance import Shop
+from shopwright.models.job_shop.plant import Past
+from shopwright.models.job_shop.problem import JobShop, require_exact_results
+from shopwright.models.job_shop.solution import Submission
+from shopwright.models.shop import timing
+from shopwright.models.shop.timing import Schedule
+from shopwright.solvers.core.outcome import Outcome
+from shopwright.solvers.core.settings import Settings
+from shopwright.solvers.job_shop.kind import JOB_SHOP
+from shopwright.solvers.solve import Candidate, OnProgress, feasible_initial, solve
+
+_log = logging.getLogger("shopwright")
+
+
+def reschedule(
+    problem: JobShop,
+    previous: Candidate,
+    now: Number,
+    method: str,
+    settings: Settings,
+    initial: Candidate | None,
+    on_progress: OnProgress | None,
+) -> Outcome:
+    entries = (
+        previous.operations
+        if isinstance(previous, Solution)
+        else Submission.from_dict(previous).operations
+    )
+    if entries is None:
+        raise InputError("expected the previous plan's 'operations', since its times are needed")
+    table = ShopTable(problem)
+    moment = table.moment(now)
+    started = _started(table, entries, moment)
+    _require_exact(problem, [now, *(entry.start for entry in started)])
+    # The ends are worked out afresh, since a time may have been corrected or a break added.
+    table.place(started)
+    if table.violations:
+        raise InputError(f"the previous plan does not fit the problem: {table.violations[0]}")
+    if faults := (*table.judged(), *_out_of_turn(table)):
+        message = f"what has started before {now} cannot stay: {'; '.join(faults[:3])}"
+        return Outcome(problem, "infeasible", None, None, method, 0.0, message, None)
+    turns = table.listing or sorted(table.slots, key=table.slots.__getitem__)
+    past = Past(moment, {key: table.slots[key] for key in turns})
+
+    def prepare(_: Any) -> Shop:
+        return Shop(problem, past)
+
+    if initial is not None:
+        initial = feasible_initial(problem, initial)
+        if change := _change_of_past(problem, initial, past):
+            raise InputError(f"the initial solution changes the past: {change}")
+    kind = replace(JOB_SHOP, prepare=prepare, carry_over=lambda shop: _as_before(shop, entries))
+    outcome = solve(problem, method, settings, initial, on_progress, kind)
+    if outcome.solution and (change := _change_of_past(problem, outcome.solution, past)):
+        raise SolverError(f"the new schedule changes the past: {change}")
+    return outcome
+
+
+def _started(table: ShopTable, entries: Sequence[AnyEntry], now: Exact) -> list[Row]:
+    """Those that the problem still has. Finished work may have been taken out of it."""
+    keys = [Key(entry.job, entry.operation) for entry in entries]
+    if len(set(keys)) < len(keys):
+        table.require_each_once(keys)
+        raise InputError(
+            f"in the previous plan, {next(v for v in table.violations if 'times' in v)}"
+        )
+    started, gone = [], []
+    for key, entry in zip(keys, entries, strict=True):
+        has_started = table.moment(entry.start) < now
+        if key in table.times:
+            started += [Row(*key, entry.machine, entry.start, None)] * has_started
+        elif has_started and (entry.end is None or table.moment(entry.end) > now):
+            raise InputError(
+                f"{key} is still running at {brief(plain(now))}, but is not in the problem"
+            )
+        else:
+            gone.append(str(key))
+    if gone:
+        _log.warning(f"No longer in the problem, and so left out: {abridged(gone, 10)}")
+    return started
+
+
+def _require_exact(problem: JobShop, times: Sequence[Number]) -> None:
+    # A time with more places is a third or the like, which the problem's own scale holds.
+    places = max((own for own in map(decimals, times) if own <= DECIMALS), default=0)
+    try:
+        require_exact_results(problem, int(max(times)) + 1, places)
+    except ValueError as error:
+        raise InputError(f"now: {error}") from None
+
+
+def _out_of_turn(table: ShopTable) -> list[str]:
+    return [
+        f"{later} has started, but {earlier}, which it follows, has not"
+        for earlier, later in table.rules.arcs
+        if later in table.slots and earlier not in table.slots
+    ]
+
+
+def _as_before(shop: Shop, entries: Sequence[AnyEntry]) -> Schedule | None:
+    """The previous machines and orders, with new work at the end. It stays unless it is beaten."""
+    machines = [min(times, key=times.__getitem__) for times in shop.times]
+    turns: list[tuple[int, float]] = [(2, head) for head in shop.heads]
+    for entry in entries:
+        if (i := shop.index.get((entry.job, entry.operation))) is not None:
+            turns[i] = 1, entry.start
+            machines[i] = next(
+                (m for m in shop.times[i] if shop.machine_names[m] == entry.machine), machines[i]
+            )
+    for turn, i in enumerate(shop.started):
+        turns[i] = 0, turn
+    return timing.finished(shop, timing.timed(shop, shop.by_priority(turns), machines))
+
+
+def _change_of_past(problem: JobShop, solution: Solution, past: Past) -> str | None:
+    table = ShopTable(problem)
+    table.fill(solution)
+    for key, slot in table.slots.items():
+        if slot != past.slots[key] if key in past.slots else slot.start < past.now:
+            return f"{key} starts at {plain(slot.start)} on {slot.machine}"
+    return None

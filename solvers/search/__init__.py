@@ -1,0 +1,1 @@
+"""The algorithms and kernel helpers that several kinds use."""

@@ -1,0 +1,91 @@
+"""The genetic algorithm: generations of children from tournaments of two; the best one lives on.
+
+Crossover keeps one parent's places for a set of jobs, and fills the rest in the other's order. On
+a line the set is a stretch of the sequence (order crossover); in a shop it is random, which keeps
+every precedence (POX). Mutation is one shift.
+"""
+
+from shopwright.solvers.search.baselines.neighbourhood import random_machine, random_shift
+from shopwright.solvers.search.baselines.state import (
+    BEST_COST,
+    CURSOR,
+    POPULATION,
+    STEP,
+    Point,
+    Population,
+    Space,
+    State,
+    assign,
+)
+from shopwright.solvers.search.kernels import draw, inline
+
+_MUTATIONS_IN_TEN = 5
+
+
+@inline
+def member(population: Population, k: int) -> Point:
+    return Point(population.orders[k], population.options[k])
+
+
+@inline
+def store(state: State, k: int, cost: float) -> None:
+    assign(state.trial, member(state.population, k))
+    state.population.costs[k] = cost
+
+
+@inline
+def choose_jobs(space: Space, state: State, parent: Point) -> None:
+    mask, count = state.population.mask, len(parent.order)
+    first, last = draw(state.rng, count), draw(state.rng, count)
+    for k in range(count):
+        if space.is_line:
+            mask[space.job[parent.order[k]]] = not min(first, last) <= k <= max(first, last)
+        else:
+            mask[k] = draw(state.rng, 2)
+
+
+@inline
+def cross_orders(space: Space, state: State, parent: Point, other: Point) -> None:
+    mask, taken = state.population.mask, 0
+    for position in range(len(parent.order)):
+        v = parent.order[position]
+        if not mask[space.job[v]]:
+            while mask[space.job[other.order[taken]]]:
+                taken += 1
+            v, taken = other.order[taken], taken + 1
+        state.trial.order[position] = v
+
+
+@inline
+def breed(space: Space, state: State) -> None:
+    """Each operation's machine goes with its job."""
+    population, trial, counters = state.population, state.trial, state.counters
+    old, new = POPULATION * (counters[STEP] % 2), POPULATION * (1 - counters[STEP] % 2)
+    if counters[CURSOR] == 0:
+        assign(state.best, trial)
+        store(state, new, state.figures[BEST_COST])
+        counters[CURSOR] = 1
+    parent, other = _tournament(state, old), _tournament(state, old)
+    choose_jobs(space, state, parent)
+    cross_orders(space, state, parent, other)
+    for v in parent.order:
+        trial.option[v] = parent.option[v] if population.mask[space.job[v]] else other.option[v]
+    if draw(state.rng, 10) < _MUTATIONS_IN_TEN:
+        random_shift(space, state, trial)
+        random_machine(space, state, trial, 1 + draw(state.rng, len(trial.order)))
+
+
+@inline
+def admit(state: State, cost: float) -> None:
+    counters = state.counters
+    store(state, POPULATION * (1 - counters[STEP] % 2) + counters[CURSOR], cost)
+    counters[CURSOR] = (counters[CURSOR] + 1) % POPULATION
+    counters[STEP] += counters[CURSOR] == 0
+
+
+@inline
+def _tournament(state: State, first: int) -> Point:
+    a, b = first + draw(state.rng, POPULATION), first + draw(state.rng, POPULATION)
+    return member(
+        state.population, a if state.population.costs[a] <= state.population.costs[b] else b
+    )

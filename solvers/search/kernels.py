@@ -1,0 +1,141 @@
+"""Numba kernels: how they are declared, and compiled outside the time limit.
+
+Kernels allocate nothing, so they are built without Numba's reference counting, which would
+otherwise cost more than the work whenever a tuple of arrays is passed on.
+"""
+
+import hashlib
+import logging
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import CPUDispatcher
+from numpy.typing import NDArray
+
+from shopwright.models.core.instance import P
+from shopwright.solvers.core.run import Run
+from shopwright.solvers.search.kernel_cache import KernelCache
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Indices = NDArray[np.uint32]
+"""Unsigned, so that Numba leaves out its test for negative indices."""
+
+# Casts inside kernels, where every whole number is an `int` as far as type checkers go.
+signed = cast(Callable[[int], int], np.int64)
+unsigned = cast(Callable[[int], int], np.uint32)
+
+_log = logging.getLogger("shopwright")
+
+
+class _Compiled(CPUDispatcher):  # type: ignore[misc]
+    """What `numba.njit` returns, except that `NUMBA_DISABLE_JIT` does not apply to it.
+
+    Interpreted, a kernel would be far too slow to stop in time, and its integers would overflow
+    differently. The user's own functions stay interpreted.
+    """
+
+    def compile(self, sig: Any) -> Any:
+        with global_compiler_lock:
+            # Numba compiles its own `min`, `range` and the like on demand, by the same switch.
+            numba.config.reload_config()
+            users_choice, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, 0
+            try:
+                return super().compile(sig)
+            finally:
+                numba.config.DISABLE_JIT = users_choice
+
+
+def _compiled(function: Callable[..., Any], **options: bool) -> _Compiled:
+    shared = {"nopython": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+    return _Compiled(function, locals={}, targetoptions=shared | options)
+
+
+def inline(function: F) -> F:
+    """A helper that only kernels call."""
+    return cast(F, _compiled(function, no_cpython_wrapper=True, forceinline=True))
+
+
+def kernel(function: F) -> F:
+    """An entry point from Python. It releases the GIL, and is compiled once per machine."""
+    compiled = _compiled(function, nogil=True)
+    # Without its source, a cached kernel could be out of date, so each process compiles its own.
+    with suppress(OSError):
+        compiled._cache = KernelCache(function, _source_digest(function.__module__))
+    return cast(F, compiled)
+
+
+def load(run: Run[P], first_call: Callable[[], object], last_chance: Callable[[], None]) -> None:
+    """Make the first call to some kernels. If they must be compiled, the clock stops for it.
+
+    `last_chance` is tried before that wait, and may end the run and so avoid it.
+    """
+
+    def before_compiling() -> None:
+        run.checkpoint()
+        compiling.enter_context(run.clock.paused())
+        last_chance()
+        run.checkpoint()
+        _log.warning(
+            "Compiling the search kernels (once; outside the time limit)...",
+            extra={"compiling": True},
+        )
+
+    listener = _FirstCompilation(before_compiling)
+    with ExitStack() as compiling, event.install_listener("numba:compile", listener):
+        first_call()
+
+
+class _FirstCompilation(event.Listener):  # type: ignore[misc]
+    """Calls back when the thread that made it first finds a kernel missing from the cache."""
+
+    def __init__(self, callback: Callable[[], None]) -> None:
+        self._callback = callback
+        self._thread: int | None = threading.get_ident()
+
+    def on_start(self, _: object) -> None:
+        if threading.get_ident() == self._thread:
+            self._thread = None
+            self._callback()
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+def _source_digest(module: str) -> str:
+    """A hash of `module` and of every module that it takes compiled functions from."""
+    found, pending = {__name__}, [module]
+    while pending:
+        if (name := pending.pop()) not in found:
+            found.add(name)
+            values = vars(sys.modules[name]).values()
+            pending += [v.__module__ for v in values if numba.extending.is_jitted(v)]
+    sources = (Path(str(sys.modules[name].__file__)).read_bytes() for name in sorted(found))
+    return hashlib.sha256(b"".join(sources)).hexdigest()[:16]
+
+
+@inline
+def copy(source: NDArray[Any], target: NDArray[Any]) -> None:
+    """Slice assignment would need Numba's allocator."""
+    for k in range(len(source)):
+        target[k] = source[k]
+
+
+@inline
+def draw(state: Ints, below: int) -> int:
+    """A number in `range(below)`, from a 64-bit linear congruential generator (Knuth's MMIX).
+
+    Numba's own generator is shared with the user's compiled code, so it is left alone.
+    """
+    state[0] = state[0] * 6364136223846793005 + 1442695040888963407
+    return int((((state[0] >> 33) & 0x7FFFFFFF) * below) >> 31)

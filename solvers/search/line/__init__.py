@@ -1,0 +1,1 @@
+"""Algorithms on the sequence of a flow line."""

@@ -1,0 +1,169 @@
+"""Iterated greedy over a sequence of jobs (Ruiz and Stützle 2007).
+
+Take a few jobs out, put each back at its best place, move single jobs until none gains, and
+accept the outcome by Metropolis's rule. Putting all jobs into an empty sequence is NEH. A kind
+supplies a kernel that finds the best place between `next_job` and `put`.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Generic, NamedTuple
+
+import numpy as np
+
+from shopwright.models.core.instance import P
+from shopwright.models.core.times import Exact
+from shopwright.models.flow_shop.instance import Order
+from shopwright.solvers.core.run import Run
+from shopwright.solvers.search.annealing import allowed_rise
+from shopwright.solvers.search.kernels import Ints, copy, draw, inline
+
+_WORST = 2**62
+_REMOVED = 4
+# Operations timed in one call to the kernel: about 10 ms.
+_WORK_PER_STEP = 5_000_000
+
+_LENGTH, _COST, _TRIED, _CURSOR, _ACCEPTED, _BEST = range(6)
+
+
+class State(NamedTuple):
+    """`sequence[:length]` is placed and the rest waits its turn. `visits` orders the moves."""
+
+    sequence: Ints
+    accepted: Ints
+    best: Ints
+    visits: Ints
+    counters: Ints
+    rng: Ints
+
+
+@inline
+def next_job(state: State, heat: float) -> tuple[int, bool]:
+    """Make `sequence[length]` the job to insert next. Returns `length`, and if it is only moving.
+
+    Each insertion is a step of its own, so that a large shop can be left at any time.
+    """
+    counters, count = state.counters, len(state.sequence)
+    moving = counters[_LENGTH] == count
+    if moving and counters[_TRIED] >= count:
+        _accept_and_destroy(state, heat)
+        moving = False
+    elif moving:
+        counters[_CURSOR] = (counters[_CURSOR] + 1) % count
+        position = 0
+        while state.sequence[position] != state.visits[counters[_CURSOR]]:
+            position += 1
+        _take_out(state, position)
+    return counters[_LENGTH], moving
+
+
+@inline
+def put(state: State, place: int, cost: int, moving: bool) -> None:
+    sequence, counters, length = state.sequence, state.counters, state.counters[_LENGTH]
+    job = sequence[length]
+    for k in range(length, place, -1):
+        sequence[k] = sequence[k - 1]
+    sequence[place] = job
+    counters[_TRIED] = counters[_TRIED] + 1 if moving and cost >= counters[_COST] else 0
+    counters[_LENGTH], counters[_COST] = length + 1, cost
+    if length + 1 == len(sequence) and cost < counters[_BEST]:
+        counters[_BEST] = cost
+        copy(sequence, state.best)
+
+
+@inline
+def _take_out(state: State, position: int) -> None:
+    sequence, last = state.sequence, state.counters[_LENGTH] - 1
+    job = sequence[position]
+    for k in range(position, last):
+        sequence[k] = sequence[k + 1]
+    sequence[last] = job
+    state.counters[_LENGTH] = last
+
+
+@inline
+def _accept_and_destroy(state: State, heat: float) -> None:
+    counters, visits = state.counters, state.visits
+    if counters[_COST] - counters[_ACCEPTED] <= allowed_rise(state.rng, heat):
+        counters[_ACCEPTED] = counters[_COST]
+        copy(state.sequence, state.accepted)
+    else:
+        copy(state.accepted, state.sequence)
+    for _ in range(min(_REMOVED, len(visits))):
+        _take_out(state, draw(state.rng, counters[_LENGTH]))
+    for k in range(len(visits)):
+        other = draw(state.rng, k + 1)
+        visits[k], visits[other] = visits[other], visits[k]
+
+
+class Walker:
+    """One thread's iterated greedy."""
+
+    def __init__(
+        self, advance: Callable[[State, int], None], count: int, work: int, seed: int
+    ) -> None:
+        """`advance` is a kernel that makes so many insertions, each of which costs `work`."""
+        self._advance, self.count = advance, count
+        sequence, accepted, best, visits = (np.arange(count, dtype=np.int64) for _ in range(4))
+        counters, rng = np.zeros(6, np.int64), np.array([seed], np.int64)
+        self._state = State(sequence, accepted, best, visits, counters, rng)
+        self.step = max(1, _WORK_PER_STEP // work)
+
+    @property
+    def best(self) -> Order:
+        """Its objective is huge until all jobs are placed."""
+        return Order(self._state.best.tolist(), int(self._state.counters[_BEST]))
+
+    def begin(self, order: Sequence[int], placed: int) -> None:
+        """Start afresh with the first `placed` jobs of `order`; at least the last is inserted."""
+        self._state.sequence[:] = order
+        self._state.counters[:] = min(placed, len(order) - 1), _WORST, 0, 0, _WORST, _WORST
+
+    def advance(self, insertions: int) -> None:
+        self._advance(self._state, insertions)
+
+
+class IteratedGreedy(Generic[P]):
+    """An iteration is one insertion."""
+
+    def __init__(
+        self,
+        run: Run[P],
+        make_walker: Callable[[int], Walker],
+        to_order: Callable[[P], Sequence[int]],
+        to_plan: Callable[[Sequence[int]], P],
+        first: Sequence[int] | None = None,
+    ) -> None:
+        """The jobs are inserted in the order `first`; without it, the run's best is the start."""
+        self._run, self._make_walker, self._first = run, make_walker, first
+        self._to_order, self._to_plan = to_order, to_plan
+
+    def load(self) -> None:
+        self._make_walker(0).advance(0)
+
+    def worker(self, number: int, iterations: int | None) -> Iterator[int]:
+        run, walker = self._run, self._make_walker(self._run.seed_for(number))
+        seen = run.best if self._first is None else None
+        if seen is None:
+            walker.begin(self._first or (), placed=0)
+        else:
+            walker.begin(self._to_order(seen), placed=walker.count)
+        done, limit, offered = 0, _WORST if iterations is None else iterations, _WORST
+        value: Exact | None = None
+        while done < limit:
+            step = min(walker.step, limit - done)
+            walker.advance(step)
+            done += step
+            if (own := walker.best).objective < offered:
+                offered = own.objective
+                run.offer(plan := self._to_plan(own.jobs))
+                seen, value = plan if run.best is plan else seen, plan.objective
+            best = run.best
+            # Another method's sequence is taken up once; after that the walk is its own.
+            if (
+                best is not None
+                and best is not seen
+                and value is not None
+                and best.objective < value
+            ):
+                walker.begin(self._to_order(seen := best), placed=walker.count)
+            yield done

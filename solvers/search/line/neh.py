@@ -1,0 +1,38 @@
+"""NEH: insert the jobs one by one, each at its best place (Nawaz, Enscore and Ham 1983).
+
+For F|prmu|Cmax it takes O(n²m), with Taillard's acceleration; otherwise O(n³m).
+"""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from shopwright.models.core.objectives import WITH_DUE_DATES
+from shopwright.models.flow_shop.instance import Line, Order
+from shopwright.solvers.core.run import Run
+
+if TYPE_CHECKING:
+    from shopwright.solvers.core.portfolio import Search
+
+
+def priorities(line: Line) -> list[int]:
+    """The longest job first for the makespan; otherwise the job that should end first."""
+    work = line.times.sum(axis=1)
+    if line.objective in WITH_DUE_DATES:
+        keys = line.dues
+    elif line.objective == "total_completion":
+        keys = -line.weights / (line.releases + work + 1)
+    else:
+        keys = -work
+    order: list[int] = np.argsort(keys, kind="stable").tolist()
+    return order
+
+
+def search(line: Line, run: Run[Order]) -> "Search":
+    """Its first `line.jobs` iterations are NEH, and it goes on as iterated greedy."""
+    from shopwright.solvers.search.line.insertion import walker_for_line
+    from shopwright.solvers.search.line.iterated_greedy import IteratedGreedy
+
+    walker = partial(walker_for_line, line)
+    return IteratedGreedy(run, walker, lambda plan: plan.jobs, line.evaluate, priorities(line))

@@ -1,0 +1,1 @@
+"""Algorithms on the operations of a crisp or fuzzy job shop."""
