@@ -20,7 +20,9 @@ from shopwright.solvers import crosscheck as crosschecking
 from shopwright.solvers import fewest_sublots as fewest
 from shopwright.solvers import rescheduling
 from shopwright.solvers import solve as solving
+from shopwright.solvers.core.kind import AnyKind
 from shopwright.solvers.core.settings import DEFAULT_TIME_LIMIT, Settings, valid_seed
+from shopwright.solvers.core.supervision import OnProgress
 from shopwright.solvers.crosscheck import CrossCheck
 from shopwright.solvers.registry import KINDS, kind_named, kind_of
 
@@ -35,7 +37,7 @@ def solve(
     max_iterations: int | None = None,
     initial: Answer | None = None,
     warm_start: bool = True,
-    on_progress: solving.OnProgress | None = None,
+    on_progress: OnProgress | None = None,
 ) -> Result:
     """Solve `problem`, and return the best checked schedule with a bound.
 
@@ -49,9 +51,10 @@ def solve(
         warm_start: If false, `mip` and `cp` start without a solution.
         on_progress: Called on this thread with a `Progress` when the value or bound improves.
     """
+    kind = kind_of(problem)
     settings = Settings.validated(time_limit, workers, seed, max_iterations, warm_start)
     start = None if initial is None else unwrap(problem, initial).decision
-    return Result._of(solving.solve(problem, method, settings, start, on_progress))
+    return Result._of(solving.solve(problem, method, settings, start, on_progress, kind))
 
 
 def check(problem: Problem, solution: Answer) -> Verdict:
@@ -60,20 +63,21 @@ def check(problem: Problem, solution: Answer) -> Verdict:
     A bare decision, such as `{"machine_orders": ...}`, is timed first. A stated `objective` that
     is not the schedule's own counts as a violation.
     """
+    kind = kind_of(problem)
     decision, claimed = unwrap(problem, solution)
-    verdict = kind_of(problem).check(problem, decision)
+    verdict = kind.check(problem, decision)
     actual = verdict.objective
-    if claimed is not None and actual is not None and not _same(problem, claimed, actual):
+    if claimed is not None and actual is not None and not _same(kind, problem, claimed, actual):
         fault = f"the objective is stated as {claimed}, but the {problem.objective} is {actual}"
         return replace(verdict, violations=(fault,))
     return verdict
 
 
-def _same(problem: Problem, claimed: Number, actual: Number) -> bool:
+def _same(kind: AnyKind, problem: Problem, claimed: Number, actual: Number) -> bool:
     """To six decimals; where decisions are continuous, to the precision of a proof."""
     if rounded(claimed) == rounded(actual):
         return True
-    return bool(abs(claimed - actual) <= kind_of(problem).prepare(problem).measure.precision)
+    return bool(abs(claimed - actual) <= kind.prepare(problem).measure.precision)
 
 
 def crosscheck(
@@ -119,7 +123,7 @@ def reschedule(
     max_iterations: int | None = None,
     initial: Answer | None = None,
     warm_start: bool = True,
-    on_progress: solving.OnProgress | None = None,
+    on_progress: OnProgress | None = None,
 ) -> Result:
     """Plan a job shop again, for example with new jobs or new breaks.
 

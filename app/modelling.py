@@ -11,7 +11,8 @@ from shopwright.models.core.problem import Problem
 from shopwright.models.core.times import as_moment
 from shopwright.result import Result
 from shopwright.solvers.core.settings import DEFAULT_TIME_LIMIT, Settings
-from shopwright.solvers.solve import OnProgress
+from shopwright.solvers.core.supervision import OnProgress
+from shopwright.solvers.registry import kind_of
 
 if TYPE_CHECKING:
     from ortools.sat.python import cp_model
@@ -79,7 +80,9 @@ class MipModel(_NamedParts):
     ) -> Result:
         """Solve the model as it is now. `solver` is a name in Pyomo, or a Pyomo solver object."""
         settings = Settings.validated(time_limit, workers, seed, max_iterations)
-        return Result._of(self._mip.solve(solver, settings, on_progress))
+        from shopwright.solvers.extended.mip_solve import solve
+
+        return Result._of(solve(self._mip, solver, settings, on_progress))
 
     def export(self, path: str | PathLike[str]) -> None:
         """Write the model as it is now to an .lp or .mps file."""
@@ -136,8 +139,9 @@ def build_mip(
     """The problem's Pyomo model, its variables set to `initial` or to a constructed schedule."""
     from shopwright.solvers.extended.mip import ExtendedMip
 
+    kind = kind_of(problem)
     start = None if initial is None else unwrap(problem, initial).decision
-    return MipModel(ExtendedMip(problem, warm_start, start))
+    return MipModel(ExtendedMip(kind, problem, warm_start, start))
 
 
 def build_cp(
@@ -146,8 +150,9 @@ def build_cp(
     """The problem's CP-SAT model, hinted with `initial` or with a constructed schedule."""
     from shopwright.solvers.extended.cp import ExtendedCp
 
+    kind = kind_of(problem)
     start = None if initial is None else unwrap(problem, initial).decision
-    return CpModel(ExtendedCp(problem, warm_start, start))
+    return CpModel(ExtendedCp(kind, problem, warm_start, start))
 
 
 def export(problem: Problem, path: str | PathLike[str]) -> None:

@@ -57,7 +57,8 @@ def crosscheck(
     kind = kind_of(problem)
     instance = kind.prepare(problem)
     bounds = {
-        name: instance.measure.scale.units(bound(instance)) for name, bound in kind.bounds.items()
+        name: instance.measure.scale.units(bound)
+        for name, bound in kind.lower_bounds(instance).items()
     }
     results: dict[str, R] = {}
     skipped, failures = {}, []
@@ -69,7 +70,8 @@ def crosscheck(
         on_method(method.name)
         own_settings = replace(settings, warm_start=method.name not in _RUN_COLD)
         try:
-            results[method.name] = wrap(solve(problem, method.name, own_settings, stop=stop))
+            outcome = solve(problem, method.name, own_settings, kind=kind, stop=stop)
+            results[method.name] = wrap(outcome)
         except SolverError as error:
             failures.append(f"{method.name} failed: {error}")
     tolerance = instance.measure.precision

@@ -9,7 +9,7 @@ from shopwright.models.lot_sizing.solution import LotSolution
 from shopwright.solvers.core.outcome import Outcome
 from shopwright.solvers.core.run import Clock
 from shopwright.solvers.core.settings import Settings
-from shopwright.solvers.registry import kind_of
+from shopwright.solvers.lot_sizing.kind import LOT_SIZING
 from shopwright.solvers.solve import solve
 
 
@@ -44,7 +44,7 @@ def fewest_sublots(problem: LotSizing, makespan: Number | None, settings: Settin
 class _Trials:
     def __init__(self, problem: LotSizing, settings: Settings) -> None:
         self._problem, self._settings, self._clock = problem, settings, Clock()
-        self._tolerance = kind_of(problem).prepare(problem).measure.precision
+        self._tolerance = LOT_SIZING.prepare(problem).measure.precision
         self._last: Outcome | None = None
         self.target: Number = 0
         self.reached: Outcome | None = None
@@ -59,7 +59,8 @@ class _Trials:
     def solve(self, problem: LotSizing) -> Outcome:
         """A trial gets half of the time left, so that a hard one leaves some for the rest."""
         left = max(0.0, self._settings.time_limit - self._clock.elapsed)
-        self._last = solve(problem, "auto", replace(self._settings, time_limit=left / 2))
+        settings = replace(self._settings, time_limit=left / 2)
+        self._last = solve(problem, "auto", settings, kind=LOT_SIZING)
         return self._last
 
     def reaches(self, limit: int) -> bool:

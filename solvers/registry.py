@@ -1,10 +1,8 @@
 """The kinds of problem. Whatever serves all kinds finds them here, and nowhere else."""
 
-from typing import Any
-
 from shopwright.models.core.errors import InputError, shown, unknown
 from shopwright.models.core.problem import Problem
-from shopwright.solvers.core.kind import Kind
+from shopwright.solvers.core.kind import AnyKind
 from shopwright.solvers.cyclic_cell.kind import CYCLIC_CELL
 from shopwright.solvers.cyclic_flow_shop.kind import CYCLIC_FLOW_SHOP
 from shopwright.solvers.flow_shop.kind import FLOW_SHOP
@@ -15,7 +13,7 @@ from shopwright.solvers.lot_sizing.kind import LOT_SIZING
 from shopwright.solvers.operator_flow_shop.kind import OPERATOR_FLOW_SHOP
 from shopwright.solvers.resource_flow_shop.kind import RESOURCE_FLOW_SHOP
 
-_ENTRIES: list[Kind[Any, Any]] = [
+_ENTRIES: list[AnyKind] = [
     JOB_SHOP,
     FLOW_SHOP,
     RESOURCE_FLOW_SHOP,
@@ -29,13 +27,13 @@ _ENTRIES: list[Kind[Any, Any]] = [
 KINDS = {kind.name: kind for kind in _ENTRIES}
 
 
-def kind_named(name: object) -> Kind[Any, Any]:
+def kind_named(name: object) -> AnyKind:
     if not isinstance(name, str) or name not in KINDS:
         raise InputError(unknown("kind", name, KINDS))
     return KINDS[name]
 
 
-def kind_of(problem: object) -> Kind[Any, Any]:
+def kind_of(problem: object) -> AnyKind:
     if not isinstance(problem, Problem):
         raise InputError(f"expected a problem, as made by read() or parse(), got {shown(problem)}")
     return KINDS[problem.kind]

@@ -1,26 +1,28 @@
 """Planning again from a moment on: what has started stays, and nothing else starts before it."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 from shopwright.models.core.errors import InputError, SolverError
 from shopwright.models.core.problem import abridged
 from shopwright.models.core.solution import Solution
 from shopwright.models.core.times import DECIMALS, Exact, Number, brief, decimals, plain
-from shopwright.models.core.timetable import AnyEntry, Key, Row
-from shopwright.models.job_shop.check import ShopTable
-from shopwright.models.job_shop.instance import Shop
-from shopwright.models.job_shop.plant import Past
+from shopwright.models.core.timetable import AnyEntry, Key, Row, Slot
+from shopwright.models.job_shop.check import JobShopTimetable
+from shopwright.models.job_shop.instance import translate
 from shopwright.models.job_shop.problem import JobShop, require_exact_results
 from shopwright.models.job_shop.solution import Submission
 from shopwright.models.shop import timing
+from shopwright.models.shop.instance import JobShopInstance
+from shopwright.models.shop.primitives import Pin
 from shopwright.models.shop.timing import Schedule
+from shopwright.solvers.core.checking import Candidate, feasible_initial
 from shopwright.solvers.core.outcome import Outcome
 from shopwright.solvers.core.settings import Settings
+from shopwright.solvers.core.supervision import OnProgress
 from shopwright.solvers.job_shop.kind import JOB_SHOP
-from shopwright.solvers.solve import Candidate, OnProgress, feasible_initial, solve
+from shopwright.solvers.solve import solve
 
 _log = logging.getLogger("shopwright")
 
@@ -41,7 +43,7 @@ def reschedule(
     )
     if entries is None:
         raise InputError("expected the previous plan's 'operations', since its times are needed")
-    table = ShopTable(problem)
+    table = JobShopTimetable(problem)
     moment = table.moment(now)
     started = _started(table, entries, moment)
     _require_exact(problem, [now, *(entry.start for entry in started)])
@@ -53,23 +55,35 @@ def reschedule(
         message = f"what has started before {now} cannot stay: {'; '.join(faults[:3])}"
         return Outcome(problem, "infeasible", None, None, method, 0.0, message, None)
     turns = table.listing or sorted(table.slots, key=table.slots.__getitem__)
-    past = Past(moment, {key: table.slots[key] for key in turns})
-
-    def prepare(_: Any) -> Shop:
-        return Shop(problem, past)
-
+    past = {key: table.slots[key] for key in turns}
     if initial is not None:
-        initial = feasible_initial(problem, initial)
-        if change := _change_of_past(problem, initial, past):
+        initial = feasible_initial(JOB_SHOP, problem, initial)
+        if change := _change_of_past(problem, initial, past, moment):
             raise InputError(f"the initial solution changes the past: {change}")
-    kind = replace(JOB_SHOP, prepare=prepare, carry_over=lambda shop: _as_before(shop, entries))
+    kind = replace(
+        JOB_SHOP,
+        prepare=lambda _: _with_past(problem, past, moment),
+        carry_over=lambda shop: _as_before(shop, entries),
+    )
     outcome = solve(problem, method, settings, initial, on_progress, kind)
-    if outcome.solution and (change := _change_of_past(problem, outcome.solution, past)):
+    if outcome.solution and (change := _change_of_past(problem, outcome.solution, past, moment)):
         raise SolverError(f"the new schedule changes the past: {change}")
     return outcome
 
 
-def _started(table: ShopTable, entries: Sequence[AnyEntry], now: Exact) -> list[Row]:
+def _with_past(problem: JobShop, past: Mapping[Key, Slot], now: Exact) -> JobShopInstance:
+    """What has started is pinned, in turn, and no window opens before `now`."""
+    shop = translate(problem, [now, *(slot.start for slot in past.values())])
+    per_unit = shop.scale.ticks_per_unit
+    pins = [
+        Pin(shop.index[key], shop.machine_named(slot.machine), int(slot.start * per_unit))
+        for key, slot in past.items()
+    ]
+    operations = [o._replace(release=max(o.release, int(now * per_unit))) for o in shop.operations]
+    return replace(shop, operations=operations, pins=pins)
+
+
+def _started(table: JobShopTimetable, entries: Sequence[AnyEntry], now: Exact) -> list[Row]:
     """Those that the problem still has. Finished work may have been taken out of it."""
     keys = [Key(entry.job, entry.operation) for entry in entries]
     if len(set(keys)) < len(keys):
@@ -102,7 +116,7 @@ def _require_exact(problem: JobShop, times: Sequence[Number]) -> None:
         raise InputError(f"now: {error}") from None
 
 
-def _out_of_turn(table: ShopTable) -> list[str]:
+def _out_of_turn(table: JobShopTimetable) -> list[str]:
     return [
         f"{later} has started, but {earlier}, which it follows, has not"
         for earlier, later in table.rules.arcs
@@ -110,7 +124,7 @@ def _out_of_turn(table: ShopTable) -> list[str]:
     ]
 
 
-def _as_before(shop: Shop, entries: Sequence[AnyEntry]) -> Schedule | None:
+def _as_before(shop: JobShopInstance, entries: Sequence[AnyEntry]) -> Schedule | None:
     """The previous machines and orders, with new work at the end. It stays unless it is beaten."""
     machines = [min(times, key=times.__getitem__) for times in shop.times]
     turns: list[tuple[int, float]] = [(2, head) for head in shop.heads]
@@ -120,15 +134,17 @@ def _as_before(shop: Shop, entries: Sequence[AnyEntry]) -> Schedule | None:
             machines[i] = next(
                 (m for m in shop.times[i] if shop.machine_names[m] == entry.machine), machines[i]
             )
-    for turn, i in enumerate(shop.started):
+    for turn, i in enumerate(shop.pinned):
         turns[i] = 0, turn
-    return timing.finished(shop, timing.timed(shop, shop.by_priority(turns), machines))
+    return timing.evaluate(shop, shop.by_priority(turns), machines)
 
 
-def _change_of_past(problem: JobShop, solution: Solution, past: Past) -> str | None:
-    table = ShopTable(problem)
+def _change_of_past(
+    problem: JobShop, solution: Solution, past: Mapping[Key, Slot], now: Exact
+) -> str | None:
+    table = JobShopTimetable(problem)
     table.fill(solution)
     for key, slot in table.slots.items():
-        if slot != past.slots[key] if key in past.slots else slot.start < past.now:
+        if slot != past[key] if key in past else slot.start < now:
             return f"{key} starts at {plain(slot.start)} on {slot.machine}"
     return None

@@ -359,3 +359,8 @@ class Server:
     def when(self, job, field):
         """The job's state, once it has that field."""
         return eventually(lambda: (view := self.client.get(job).json())[field] is not None and view)
+
+
+def audited(count):
+    """The seeds of a property test. `make audit` takes many times as many."""
+    return range(count * int(os.environ.get("SHOPWRIGHT_AUDIT", "1")))

@@ -22,7 +22,8 @@ from shopwright.models.core.solution import Solution, Verdict
 from shopwright.models.job_shop.problem import JobShop
 from shopwright.output import require_suffix, require_writable
 from shopwright.plots.saving import SUFFIXES
-from shopwright.solvers.solve import feasible_initial
+from shopwright.solvers.core.checking import feasible_initial
+from shopwright.solvers.registry import kind_of
 
 # These are arguments of `read` and `generate` as well, and each has a flag of its own.
 _OWN_FLAGS = ("kind", "layout", "encoding", "columns", "seed", "source")
@@ -73,7 +74,8 @@ def verdict(problem: Problem, source: str) -> Verdict:
 
 def initial(problem: Problem, source: str) -> Solution:
     with naming(title(source)):
-        return feasible_initial(problem, unwrap_data(problem, _answer(source)).decision)
+        kind = kind_of(problem)
+        return feasible_initial(kind, problem, unwrap_data(problem, _answer(source)).decision)
 
 
 def _answer(source: str) -> Any:

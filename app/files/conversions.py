@@ -10,7 +10,7 @@ from shopwright.models.flow_shop.problem import FlowShop
 from shopwright.models.fuzzy_flow_shop.problem import FuzzyFlowShop
 from shopwright.models.job_shop.problem import JobShop
 from shopwright.models.line.problem import FlowLine
-from shopwright.models.shop.problem import Workshop
+from shopwright.models.shop.problem import RoutedProblem
 from shopwright.solvers.registry import KINDS, kind_named
 
 _log = logging.getLogger("shopwright")
@@ -20,9 +20,11 @@ def as_kind(data: Mapping[str, Any], kind: str) -> Mapping[str, Any]:
     """Kinds with jobs of the same shape need only the new label."""
     target = kind_named(kind).problem
     source = KINDS.get(data["kind"]) if isinstance(data.get("kind"), str) else None
-    if source and issubclass(source.problem, Workshop) and issubclass(target, FlowLine):
+    if source and issubclass(source.problem, RoutedProblem) and issubclass(target, FlowLine):
         data = _as_line(source.problem.from_dict(data))
-    elif source and source.problem in (FlowShop, FuzzyFlowShop) and issubclass(target, Workshop):
+    elif (
+        source and source.problem in (FlowShop, FuzzyFlowShop) and issubclass(target, RoutedProblem)
+    ):
         data = _as_workshop(source.problem.from_dict(data))
     if data.get("kind") != kind:
         # Defaults that were written out say nothing, and the other kind may not have them.
@@ -40,7 +42,7 @@ def note_other_reading(problem: Problem) -> None:
         )
 
 
-def _obstacle(shop: Workshop) -> str | None:
+def _obstacle(shop: RoutedProblem) -> str | None:
     first = shop.jobs[0]
     route = [operation.machine for operation in first.operations]
     if len(set(route)) < len(route):
@@ -53,7 +55,7 @@ def _obstacle(shop: Workshop) -> str | None:
     return None
 
 
-def _as_line(shop: Workshop) -> dict[str, Any]:
+def _as_line(shop: RoutedProblem) -> dict[str, Any]:
     """Fields that a line lacks stay in, so that it refuses them by name."""
     if obstacle := _obstacle(shop):
         raise InputError(f"this is no flow shop: {obstacle}")

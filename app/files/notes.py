@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
-from shopwright.models.core.objectives import WITH_DUE_DATES
+from shopwright.models.core.objective.terms import TERMS
 from shopwright.models.core.problem import Problem, abridged, counted
 
 _DATE_FORMATS = {8: ("%Y%m%d", "%d%m%Y", "%m%d%Y"), 6: ("%y%m%d", "%d%m%y"), 12: ("%Y%m%d%H%M",)}
@@ -30,7 +30,8 @@ def note_reading(problem: Problem, roles: Sequence[str], level: int) -> None:
 
 def note_unused_due_dates(problem: Problem, level: int = logging.WARNING) -> None:
     is_fuzzy = problem.kind.startswith("fuzzy")
-    is_used = problem.objective != "makespan" if is_fuzzy else problem.objective in WITH_DUE_DATES
+    term = TERMS.get(problem.objective)
+    is_used = is_fuzzy if term is None else term.needs_due
     if not is_used and _values(problem, "due"):
         hint = (
             "with --set objective=NAME" if is_fuzzy else "such as --set objective=total_tardiness"

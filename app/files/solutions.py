@@ -13,9 +13,8 @@ from shopwright.models.core.errors import InputError, naming, shown, unknown
 from shopwright.models.core.problem import Problem, require_format
 from shopwright.models.core.solution import Solution
 from shopwright.models.core.times import Number, as_moment
+from shopwright.solvers.core.checking import Candidate
 from shopwright.solvers.core.outcome import Outcome
-from shopwright.solvers.registry import kind_of
-from shopwright.solvers.solve import Candidate
 
 Answer = Outcome | Solution | Mapping[str, object] | str | PathLike[str]
 
@@ -48,7 +47,7 @@ def read_answer(source: str) -> object:
 
 def unwrap_data(problem: Problem, answer: object) -> Unwrapped:
     """For what comes from a file, a request or a heuristic, where text must not name a file."""
-    kind = kind_of(problem).name
+    kind = problem.kind
     if isinstance(answer, Solution):
         return Unwrapped(answer)
     if isinstance(answer, Outcome):

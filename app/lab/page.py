@@ -4,18 +4,14 @@ import base64
 import io
 from collections.abc import Iterable, Sequence
 from html import escape
-from typing import TYPE_CHECKING
 
 from matplotlib.figure import Figure
 
 from shopwright.files.text import dump_json
 from shopwright.lab import charts
-from shopwright.lab.trials import FAULTS
+from shopwright.lab.trials import FAULTS, Trial
 from shopwright.models.core.times import brief
 from shopwright.plots.fonts import noting_missing_fonts
-
-if TYPE_CHECKING:
-    from shopwright.lab.report import Validation
 
 _MOST_ROWS = 1000
 _STYLE = """
@@ -28,20 +24,30 @@ pre { background: #f5f5f5; padding: .8rem; overflow: auto }
 """
 
 
-def page(report: "Validation") -> str:
-    title = escape(f"Validation of {report.heuristic}")
-    parts = [f"<h1>{title}</h1>", _table((), report._summary()[1:])]
-    if report.mean_gap is not None or report.mean_bound_gap is not None:
+def page(
+    heuristic: str,
+    summary: Iterable[Iterable[object]],
+    trials: Sequence[Trial],
+    smallest: Trial | None,
+) -> str:
+    title = escape(f"Validation of {heuristic}")
+    parts = [f"<h1>{title}</h1>", _table((), summary)]
+    if any(trial.gap is not None or trial.bound_gap is not None for trial in trials):
         parts += [
             "<h2>Gaps</h2>",
-            _image(charts.gaps(report.trials), "The gaps, sorted and by size"),
+            _image(charts.gaps(trials), "The gaps, sorted and by size"),
         ]
-    if report.smallest is not None:
+    if smallest is not None:
         parts.append("<h2>Counterexample</h2>")
-        if report.smallest.best_solution is not None:
-            parts.append(_image(report.plot(), "The heuristic's schedule above the best one"))
-        parts.append(f"<pre>{escape(dump_json(report.smallest.problem.to_dict()))}</pre>")
-    worst = sorted(report.trials, key=lambda t: (t.finding not in FAULTS, -(t.least_gap or 0)))
+        if smallest.best_solution is not None:
+            parts.append(
+                _image(
+                    charts.two_schedules(heuristic, smallest),
+                    "The heuristic's schedule above the best one",
+                )
+            )
+        parts.append(f"<pre>{escape(dump_json(smallest.problem.to_dict()))}</pre>")
+    worst = sorted(trials, key=lambda t: (t.finding not in FAULTS, -(t.least_gap or 0)))
     rows = (
         (t.problem.name, t.finding, brief(t.objective), brief(t.best), brief(t.bound),
          _share(t.gap), _share(t.bound_gap), f"{t.runtime:.3g}", t.message)

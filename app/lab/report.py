@@ -122,7 +122,7 @@ class Validation:
         """A page with the gaps plotted, which needs no other file; saved too if `path` is given."""
         from shopwright.lab.page import page
 
-        text = page(self)
+        text = page(self.heuristic, self._summary()[1:], self.trials, self.smallest)
         if path is not None:
             write_text(text, Path(path), ".html")
         return text

@@ -27,6 +27,7 @@ from shopwright.models.core.problem import Problem
 from shopwright.result import Result
 from shopwright.solvers import crosscheck as crosschecking
 from shopwright.solvers import solve as solving
+from shopwright.solvers.core.checking import Candidate, feasible_initial
 from shopwright.solvers.core.outcome import Outcome
 from shopwright.solvers.core.settings import DEFAULT_TIME_LIMIT, Settings
 from shopwright.solvers.registry import kind_of
@@ -69,7 +70,7 @@ class _Request(NamedTuple):
     problem: Problem
     method: str
     settings: Settings
-    initial: solving.Candidate | None
+    initial: Candidate | None
 
 
 def warm_up(solvers: bool) -> None:
@@ -90,7 +91,7 @@ def admit(body: bytes, allowance: Allowance, is_crosscheck: bool) -> Admission:
         kind.method(request.method, instance)
     if request.initial is not None:
         with _blaming("initial"):
-            solving.feasible_initial(request.problem, request.initial)
+            feasible_initial(kind, request.problem, request.initial)
     methods = len(kind.applicable(instance)) if is_crosscheck else 1
     return Admission(request.settings.time_limit * methods, instance.size * methods)
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple, Protocol, TypeVar
 
+from shopwright.models.core.features import Features
 from shopwright.models.core.solution import Solution
 from shopwright.models.core.times import Exact, Scale
 
@@ -57,6 +58,9 @@ class Reportable(Protocol[P_contra]):
 
 class Instance(Reportable[P], Protocol[P]):
     """A problem with indices for names and ticks for times."""
+
+    @property
+    def features(self) -> Features: ...
 
     @property
     def time(self) -> Measure:

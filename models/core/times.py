@@ -18,6 +18,8 @@ Exact = int | Fraction
 DECIMALS = 6
 # A float keeps every decimal number of this many digits, so results never round.
 DIGITS = 15
+NEVER = 2**60
+"""Stands for a missing due date, deadline or greatest lag: no time is that large."""
 
 
 def exact(value: Number) -> Exact:

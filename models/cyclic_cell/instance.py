@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shopwright.models.core.errors import InputError, unknown
+from shopwright.models.core.features import features_of
 from shopwright.models.core.instance import Measure
 from shopwright.models.core.solution import Solution
 from shopwright.models.core.times import Exact, Scale
@@ -41,6 +42,7 @@ class Cell:
         self.time = self.measure = Measure(self.scale, math.gcd(*ticks.values()) or 1)
         self.times = [ticks[job.time] for job in problem.jobs]
         self.has_setups = any(map(any, problem.setups or ()))
+        self.features = features_of(problem, ["demand"], setups=self.has_setups)
         self.setups: Table = np.broadcast_to(np.int64(0), (self.jobs, self.jobs))
         self.horizon = sum(self.times[j] for j in self.part_set)
         if problem.setups and self.has_setups:

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shopwright.models.core.features import features_of
 from shopwright.models.core.part_set import numbered_copies
 from shopwright.models.core.solution import Solution
 from shopwright.models.core.times import Exact, Number
 from shopwright.models.cyclic_flow_shop import cylinder
 from shopwright.models.cyclic_flow_shop.problem import CyclicFlowShop
 from shopwright.models.cyclic_flow_shop.solution import BlockingOperation, CyclicSolution
-from shopwright.models.flow_shop.instance import Line
-from shopwright.models.flow_shop.problem import FlowShop
+from shopwright.models.line.instance import FlowShopInstance, in_ticks
 from shopwright.models.line.names import LineNames
 from shopwright.models.line.recurrence import Table
 
@@ -29,15 +29,11 @@ class CyclicLine(LineNames):
     """Jobs are types: `times` has a row for each, and `part_set` lists each once for each copy."""
 
     def __init__(self, problem: CyclicFlowShop) -> None:
-        super().__init__(problem)
-        line = Line(FlowShop._of(problem))
-        self.times, self.scale, self.time, self.measure = (
-            line.times,
-            line.scale,
-            line.time,
-            line.measure,
-        )
-        self.in_units = line.in_units
+        super().__init__(problem.job_names, problem.machine_names)
+        line = FlowShopInstance(self, *in_ticks(problem))
+        self.times, self.scale, self.in_units = line.times, line.scale, line.in_units
+        self.time = self.measure = line.time
+        self.features = features_of(problem, ["demand"])
         self.copies = problem.copies
         self.part_set = [j for j, copies in enumerate(self.copies) for _ in range(copies)]
         self.count = len(self.part_set)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from shopwright.models.core.objectives import Finish, objective_value
+from shopwright.models.core.objective.check import FinishedJob, objective_value
 from shopwright.models.core.solution import Solution, Verdict
 from shopwright.models.core.times import exact, plain
 from shopwright.models.flow_shop.problem import FlowShop
@@ -19,7 +19,7 @@ def check(problem: FlowShop, solution: Solution | Mapping[str, object]) -> Verdi
     if table.violations:
         return Verdict(tuple(table.violations))
     finishes = [
-        Finish(
+        FinishedJob(
             end=table.slots[table.routes[job.name][-1]].end,
             due=None if job.due is None else exact(job.due),
             weight=1 if job.weight is None else exact(job.weight),

@@ -2,7 +2,7 @@
 
 import random
 
-from shopwright.models.core.objectives import WITH_DUE_DATES, Objective
+from shopwright.models.core.objective.terms import TERMS, RegularTermName
 from shopwright.models.core.recipe import Count, Share, ShopRecipe
 from shopwright.models.flow_shop.problem import FlowShop
 
@@ -11,7 +11,7 @@ class Recipe(ShopRecipe):
     """The size and features of a random shop. The defaults give Taillard's distribution."""
 
     machines: Count = 3
-    objective: Objective = "makespan"
+    objective: RegularTermName = "makespan"
     no_wait: bool = False
     releases: Share = 0
     dues: Share | None = None
@@ -20,7 +20,7 @@ class Recipe(ShopRecipe):
 
 def generate(options: object, rng: random.Random) -> FlowShop:
     recipe = Recipe.from_dict(options)
-    dues = float(recipe.objective in WITH_DUE_DATES) if recipe.dues is None else recipe.dues
+    dues = float(TERMS[recipe.objective].needs_due) if recipe.dues is None else recipe.dues
     # About the makespan of a good schedule.
     span = (recipe.jobs + recipe.machines - 1) * (recipe.min_time + recipe.max_time) / 2
     jobs = []
@@ -28,7 +28,7 @@ def generate(options: object, rng: random.Random) -> FlowShop:
         job: dict[str, object] = {"times": [recipe.time(rng) for _ in range(recipe.machines)]}
         if rng.random() < recipe.releases:
             job["release"] = recipe.between(0, span / 2, rng)
-        if rng.random() < dues or (number == 0 and recipe.objective == "max_lateness"):
+        if rng.random() < dues or (number == 0 and TERMS[recipe.objective].needs_a_due_job):
             job["due"] = recipe.between(0.3 * span, 1.1 * span, rng)
         if recipe.max_weight > 1:
             job["weight"] = recipe.between(1, recipe.max_weight, rng)

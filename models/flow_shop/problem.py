@@ -5,7 +5,7 @@ from typing import Any, Literal, Self
 from pydantic import StrictBool, model_validator
 
 from shopwright.models.core.errors import naming
-from shopwright.models.core.objectives import WEIGHTED, Objective
+from shopwright.models.core.objective.terms import TERMS, RegularTermName
 from shopwright.models.core.problem import rows
 from shopwright.models.core.record import Items
 from shopwright.models.core.times import Amount, DueDate, Duration, decimals, exact, require_exact
@@ -24,15 +24,9 @@ class FlowShop(FlowLine):
     """All jobs pass the machines in one order, and all machines see the jobs in one order."""
 
     kind: Literal["flow_shop"] = "flow_shop"
-    objective: Objective = "makespan"
+    objective: RegularTermName = "makespan"
     no_wait: StrictBool = False
     jobs: Items[FlowJob]
-
-    @classmethod
-    def _of(cls, line: FlowLine) -> Self:
-        """The plain flow shop within a line of another kind."""
-        jobs = tuple(FlowJob.model_construct(name=job.name, times=job.times) for job in line.jobs)
-        return cls.model_construct(machines=line.machines, jobs=jobs)
 
     @classmethod
     def from_times(cls, times: Any, **fields: object) -> Self:
@@ -52,14 +46,14 @@ class FlowShop(FlowLine):
     @model_validator(mode="after")
     def _the_objective_is_defined_and_exact(self) -> Self:
         dues = [abs(job.due) for job in self.jobs if job.due is not None]
-        if self.objective == "max_lateness" and not dues:
-            raise ValueError("max_lateness needs at least one job with 'due'")
+        if TERMS[self.objective].needs_a_due_job and not dues:
+            raise ValueError(f"{self.objective} needs at least one job with 'due'")
         releases = [job.release or 0 for job in self.jobs]
         times = [time for job in self.jobs for time in job.times]
         places = max(map(decimals, {*times, *releases, *dues}))
         span = sum(map(exact, times)) + exact(max(releases)) + exact(max(dues, default=0))
         require_exact(span, places, "the times")
-        if self.objective in WEIGHTED:
+        if TERMS[self.objective].is_weighted:
             weights = [1 if job.weight is None else job.weight for job in self.jobs]
             places += max(map(decimals, weights))
             require_exact(max(1, span) * sum(map(exact, weights)), places, "the weighted times")

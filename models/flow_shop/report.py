@@ -1,7 +1,7 @@
 """What the summary and the chart say about a flow shop's solution."""
 
 from shopwright.models.core.drawing import Drawing, work_bars
-from shopwright.models.core.objectives import WITH_DUE_DATES
+from shopwright.models.core.objective.terms import TERMS
 from shopwright.models.core.problem import abridged
 from shopwright.models.core.solution import Solution
 from shopwright.models.flow_shop.problem import FlowShop
@@ -27,6 +27,6 @@ def drawing(problem: FlowShop, solution: Solution) -> Drawing:
 
 
 def _dues(problem: FlowShop) -> dict[str, float]:
-    if problem.objective not in WITH_DUE_DATES:
+    if not TERMS[problem.objective].needs_due:
         return {}
     return {job.name: job.due for job in problem.jobs if job.due is not None}

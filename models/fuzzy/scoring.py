@@ -5,14 +5,25 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
+from shopwright.models.core.features import features, features_of
 from shopwright.models.core.instance import Measure
 from shopwright.models.core.times import Exact, Scale
 from shopwright.models.fuzzy import criteria
-from shopwright.models.fuzzy.problem import Corners, Fuzzy, FuzzyProblem, corners
+from shopwright.models.fuzzy.problem import Corners, Dated, Fuzzy, FuzzyProblem, corners
 
 Ticks = tuple[int, ...]
 """Four corners."""
 
+LINEAR = features()
+EVERY_CRITERION = features(
+    "objective=max_dissatisfaction",
+    "objective=total_dissatisfaction",
+    "ranking=centroid",
+    "ranking=centroid_plus_spread",
+)
+"""What the searches support, and the models do not."""
+
+_TRANSLATED = "machine", "time", "alternatives", "after", *Dated.model_fields
 # Less than any two floats differ by, so that the variance only ever breaks a tie.
 _TIE_BREAK = Fraction(1, 2**240)
 # Of the longest span of time times the penalties: a thousand times a float's error.
@@ -46,6 +57,9 @@ class Scoring:
         self.is_linear = self.objective == "makespan" and (
             self.ranking == "expected" or len(self.corners) == 1
         )
+        # With crisp times, every ranking of the makespan is the expected one.
+        ignored = ["ranking"] * self.is_linear
+        self.features = features_of(problem, [*ignored, *_TRANSLATED])
         step = math.gcd(*(c for shape in self._ticks.values() for c in shape)) or 1
         self.time = Measure(self.scale, step)
         self.measure = Measure(
@@ -92,11 +106,6 @@ class Scoring:
             for j, (due, _, late) in self.dated.items()
         ]
         return Fraction(max(each) if self.objective == "max_dissatisfaction" else math.fsum(each))
-
-    def model_refusal(self) -> str | None:
-        if self.objective != "makespan":
-            return f"the 'objective' {self.objective} is not linear"
-        return None if self.is_linear else f"the 'ranking' {self.ranking} is not linear"
 
 
 def latest(times: Iterable[Ticks]) -> Ticks:

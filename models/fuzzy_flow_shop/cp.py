@@ -1,33 +1,30 @@
-"""The fuzzy job shop's CP-SAT model, with one literal for two jobs on all machines."""
+"""The CP-SAT model of the fuzzy flow shop, with one literal for two jobs on all machines."""
 
 from collections.abc import Sequence
+from itertools import product
 from typing import Any
+
+import numpy as np
 
 from shopwright.models.core.errors import InputError
 from shopwright.models.core.formulation import Checkpoint, Window
 from shopwright.models.core.solution import Solution
+from shopwright.models.fuzzy.cp import CornersCp
 from shopwright.models.fuzzy_flow_shop.instance import FuzzyLine, FuzzyOrder
-from shopwright.models.fuzzy_job_shop.cp import FuzzyJobShopCp
-from shopwright.models.fuzzy_job_shop.instance import FuzzyShop, Turns
-from shopwright.models.fuzzy_job_shop.problem import FuzzyJobShop
+from shopwright.models.shop.graph import OperationGraph
 
 
-class FuzzyFlowShopCp(FuzzyJobShopCp):
+class FuzzyFlowShopCp(CornersCp):
     def __init__(self, line: FuzzyLine, window: Window, checkpoint: Checkpoint) -> None:
-        self._line, machines = line, line.machine_names
-        jobs = [
-            {
-                "name": job.name,
-                "operations": [
-                    {"machine": m, "time": t} for m, t in zip(machines, job.times, strict=True)
-                ],
-            }
-            for job in line.problem.jobs
-        ]
-        shop = FuzzyShop(FuzzyJobShop.from_dict({"machines": machines, "jobs": jobs}))
-        super().__init__(shop, window, checkpoint)
-        self.model.name = "fuzzy_flow_shop"
-        self._machines = [i % line.machines for i in range(line.size)]
+        self._line, self._machines = line, [i % line.machines for i in range(line.size)]
+        graph = OperationGraph(
+            line.job_names,
+            line.machine_names,
+            product(range(line.jobs), line.operation_names),
+            [(i - 1, i) for i, machine in enumerate(self._machines) if machine],
+        )
+        graph.times = [{m: time} for job in line.times.tolist() for m, time in enumerate(job)]
+        super().__init__(graph, line.scoring.corners, window, checkpoint, "fuzzy_flow_shop")
 
     def before(self, job: str, other: str) -> Any:
         i, k = (self._line.job_named(name) * self._line.machines for name in (job, other))
@@ -38,7 +35,8 @@ class FuzzyFlowShopCp(FuzzyJobShopCp):
     def warm_start(self, plan: FuzzyOrder) -> None:
         count = self._line.machines
         order = [j * count + step for j in plan.jobs for step in range(count)]
-        super().warm_start(Turns(order, self._machines, plan.objective))
+        ends = self._line.ends(plan.jobs)[np.argsort(plan.jobs)].reshape(-1, 4)
+        self._hint(order, self._machines, list(map(tuple, ends.tolist())))
 
     def solution(self, values: Sequence[int]) -> Solution:
         """Jobs of no time at all can tie, and then the literals tell their order."""

@@ -8,13 +8,12 @@ import numpy as np
 
 from shopwright.models.core.solution import Solution
 from shopwright.models.core.times import Exact
-from shopwright.models.flow_shop.instance import Line
-from shopwright.models.flow_shop.problem import FlowJob, FlowShop
 from shopwright.models.fuzzy.scoring import Scoring
 from shopwright.models.fuzzy.solution import FuzzyOperation
 from shopwright.models.fuzzy_flow_shop.problem import FuzzyFlowShop
 from shopwright.models.fuzzy_flow_shop.solution import FuzzySequence
 from shopwright.models.line import recurrence
+from shopwright.models.line.instance import FlowShopInstance
 from shopwright.models.line.names import LineNames
 from shopwright.models.line.recurrence import Table
 
@@ -28,10 +27,9 @@ class FuzzyLine(LineNames):
     """`times` is indexed by job, machine and corner."""
 
     def __init__(self, problem: FuzzyFlowShop) -> None:
-        super().__init__(problem)
-        self.problem = problem
+        super().__init__(problem.job_names, problem.machine_names)
         self.scoring = scoring = Scoring(problem, [t for job in problem.jobs for t in job.times])
-        self.time, self.measure = scoring.time, scoring.measure
+        self.time, self.measure, self.features = scoring.time, scoring.measure, scoring.features
         self.times = np.array(
             [list(map(scoring.ticks, job.times)) for job in problem.jobs], np.int64
         )
@@ -41,14 +39,14 @@ class FuzzyLine(LineNames):
         return None
 
     @cached_property
-    def corner_lines(self) -> list[Line]:
+    def corner_lines(self) -> list[FlowShopInstance]:
         """Each corner is a crisp flow shop of its own, in ticks."""
-        return [_crisp(self.times[..., corner]) for corner in range(4)]
+        return [FlowShopInstance.of_ticks(self.times[..., corner].copy()) for corner in range(4)]
 
     @cached_property
-    def expected_line(self) -> Line:
+    def expected_line(self) -> FlowShopInstance:
         """With the expected times, in quarter ticks."""
-        return _crisp(self.times.sum(axis=2))
+        return FlowShopInstance.of_ticks(self.times.sum(axis=2))
 
     def ends(self, order: Sequence[int]) -> Table:
         times = self.times[list(order)]
@@ -76,8 +74,3 @@ class FuzzyLine(LineNames):
     def plan(self, solution: Solution) -> FuzzyOrder:
         assert isinstance(solution, FuzzySequence)
         return self.evaluate(list(map(self.job_named, solution.sequence)))
-
-
-def _crisp(times: Table) -> Line:
-    jobs = (FlowJob.model_construct(name=str(j), times=row) for j, row in enumerate(times.tolist()))
-    return Line(FlowShop.model_construct(jobs=tuple(jobs)))

@@ -3,17 +3,19 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
+from itertools import starmap
 from typing import NamedTuple
 
+from shopwright.models.core.objective.weighted import Objective
 from shopwright.models.core.solution import Solution
-from shopwright.models.core.times import Exact
+from shopwright.models.core.times import Exact, Scale
 from shopwright.models.fuzzy.scoring import Scoring, Ticks, later, latest
 from shopwright.models.fuzzy.solution import FuzzyOperation
 from shopwright.models.fuzzy_job_shop.problem import FuzzyJobShop
 from shopwright.models.fuzzy_job_shop.solution import OrderedSolution
-from shopwright.models.job_shop.instance import Shop
-from shopwright.models.job_shop.problem import Job, JobShop, Machine, Operation
-from shopwright.models.shop.numbering import Numbering
+from shopwright.models.shop.graph import OperationGraph, numbered_operations
+from shopwright.models.shop.instance import JobShopInstance
+from shopwright.models.shop.primitives import Arc, Machine, Mode, Operation
 
 
 class Turns(NamedTuple):
@@ -24,16 +26,18 @@ class Turns(NamedTuple):
     objective: Exact
 
 
-class FuzzyShop(Numbering):
+class FuzzyShop(OperationGraph):
     times: list[dict[int, Ticks]]
 
     def __init__(self, problem: FuzzyJobShop) -> None:
-        super().__init__(problem)
-        choices = [op.times for job in problem.jobs for op in job.in_precedence_order()]
+        steps, self._precedences = numbered_operations(problem)
+        names = [(j, step.name) for j, step in steps]
+        super().__init__(problem.job_names, problem.machine_names, names, self._precedences)
+        choices = [step.times for _, step in steps]
         self.scoring = scoring = Scoring(
             problem, [time for own in choices for time in own.values()]
         )
-        self.time, self.measure = scoring.time, scoring.measure
+        self.time, self.measure, self.features = scoring.time, scoring.measure, scoring.features
         self.times = [
             dict(sorted((self._machine_index[m], scoring.ticks(time)) for m, time in own.items()))
             for own in choices
@@ -44,38 +48,38 @@ class FuzzyShop(Numbering):
         return None
 
     @cached_property
-    def corner_shops(self) -> list[Shop]:
+    def corner_shops(self) -> list[JobShopInstance]:
         """Each corner is a crisp shop of its own, in ticks."""
         shops = {c: self._crisp(lambda time, c=c: time[c]) for c in self.scoring.corners}  # type: ignore[misc]
         return [shops[max(c for c in shops if c <= corner)] for corner in range(4)]
 
     @cached_property
-    def expected_shop(self) -> Shop:
+    def expected_shop(self) -> JobShopInstance:
         """With the expected times, in quarter ticks."""
         return self._crisp(sum)
 
-    def timed(self, order: Iterable[int], machines: Sequence[int]) -> "FuzzyTimer":
-        timer = FuzzyTimer(self)
+    def timed(self, order: Iterable[int], machines: Sequence[int]) -> "FuzzyPartialSchedule":
+        built = FuzzyPartialSchedule(self)
         for i in order:
-            timer.append(i, machines[i])
-        return timer
+            built.append(i, machines[i])
+        return built
 
     def evaluate(self, order: Iterable[int], machines: Sequence[int]) -> Turns:
         return self.timed(order, machines).schedule()
 
     def solution(self, plan: Turns) -> Solution:
-        timer, units = self.timed(plan.order, plan.machines), self.scoring.units
+        built, units = self.timed(plan.order, plan.machines), self.scoring.units
         operations, orders = [], defaultdict(list)
         for i in plan.order:
             machine = self.machine_names[plan.machines[i]]
             operations.append(
                 FuzzyOperation(
-                    *self.names[i], machine, units(timer.starts[i]), units(timer.ends[i])
+                    *self.names[i], machine, units(built.starts[i]), units(built.ends[i])
                 )
             )
             orders[machine].append(self.names[i])
         queues = {machine: tuple(own) for machine, own in orders.items()}
-        return OrderedSolution(tuple(operations), units(latest(timer.ends)), queues)
+        return OrderedSolution(tuple(operations), units(latest(built.ends)), queues)
 
     def plan(self, solution: Solution) -> Turns:
         """A queue's first operation whose job lets it start is appended, until none is left."""
@@ -94,31 +98,21 @@ class FuzzyShop(Numbering):
                 order += [k] * (not waiting[k])
         return self.evaluate(order, machines)
 
-    def _crisp(self, time_of: Callable[[Ticks], int]) -> Shop:
+    def _crisp(self, time_of: Callable[[Ticks], int]) -> JobShopInstance:
         """Its operations have the same numbers."""
-        operations: list[list[Operation]] = [[] for _ in self.job_names]
-        for i, (_, name) in enumerate(self.names):
-            times = {self.machine_names[m]: time_of(time) for m, time in self.times[i].items()}
-            after = tuple(self.names[k][1] for k in self.predecessors[i])
-            operations[self.jobs[i]].append(
-                Operation.model_construct(name=name, alternatives=times, after=after)
-            )
-        jobs = tuple(
-            _Listed.model_construct(name=n, operations=tuple(own))
-            for n, own in zip(self.job_names, operations, strict=True)
+        operations = [
+            Operation(j, name, [Mode(m, time_of(time)) for m, time in times.items()])
+            for j, (_, name), times in zip(self.jobs, self.names, self.times, strict=True)
+        ]
+        machines, arcs = (
+            list(map(Machine, self.machine_names)),
+            list(starmap(Arc, self._precedences)),
         )
-        machines = tuple(Machine.model_construct(name=name) for name in self.machine_names)
-        return Shop(JobShop.model_construct(machines=machines, jobs=jobs))
+        objective = Objective.makespan(Scale(), len(self.job_names))
+        return JobShopInstance(Scale(), self.job_names, machines, operations, arcs, objective)
 
 
-class _Listed(Job):
-    """A job whose operations are listed in order already."""
-
-    def in_precedence_order(self) -> Sequence[Operation]:
-        return self.operations
-
-
-class FuzzyTimer:
+class FuzzyPartialSchedule:
     """Appends operations to machines, each as early as it can start."""
 
     def __init__(self, shop: FuzzyShop) -> None:

@@ -44,11 +44,11 @@ class FuzzyJobShopMip(Disjunctive):
 
     def warm_start(self, plan: Turns) -> None:
         shop, model = self._shop, self.model
-        timer = shop.timed(plan.order, plan.machines)
+        built = shop.timed(plan.order, plan.machines)
         self._set_decisions(plan.machines, plan.order)
         for corner in model.corners:
-            model.last[corner].value = self._units(latest(timer.ends)[corner - 1])
-            for name, start, end in zip(shop.names, timer.starts, timer.ends, strict=True):
+            model.last[corner].value = self._units(latest(built.ends)[corner - 1])
+            for name, start, end in zip(shop.names, built.starts, built.ends, strict=True):
                 model.start[*name, corner].value = self._units(start[corner - 1])
                 model.end[*name, corner].value = self._units(end[corner - 1])
         model.makespan.value = shop.measure.scale.units(plan.objective)

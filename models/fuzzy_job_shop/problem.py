@@ -12,7 +12,7 @@ from shopwright.models.fuzzy.problem import (
     Ranking,
     require_defined_and_exact,
 )
-from shopwright.models.shop.problem import Route, Station, Step, Workshop
+from shopwright.models.shop.problem import Route, RoutedProblem, Station, Step
 
 
 class FuzzyStep(Step[FuzzyTime]):
@@ -23,7 +23,7 @@ class FuzzyRoute(Dated, Route[FuzzyStep]):
     """A set of operations, in a chain unless their `after` says otherwise."""
 
 
-class FuzzyJobShop(Workshop):
+class FuzzyJobShop(RoutedProblem):
     """A job shop in which a time or a due date is a trapezoid, a triangle or a number."""
 
     kind: Literal["fuzzy_job_shop"] = "fuzzy_job_shop"

@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
 
-from shopwright.models.core.objectives import Finish, objective_value
+from shopwright.models.core.objective.check import FinishedJob, objective_value
 from shopwright.models.core.solution import Solution, Verdict
 from shopwright.models.core.times import (
     DECIMALS,
@@ -27,9 +27,9 @@ from shopwright.models.job_shop.problem import (
     durations,
     flow_time_parts,
 )
-from shopwright.models.job_shop.rules import Rules
+from shopwright.models.job_shop.queues import queues_of
+from shopwright.models.job_shop.rules import CheckerRules
 from shopwright.models.job_shop.solution import JobShopSolution, Submission
-from shopwright.models.job_shop.turns import queues_of
 from shopwright.models.shop.orders import Queues, in_turn, named_queues
 
 # One long operation can overlap every other; past this many, each still gets a line of its own.
@@ -38,7 +38,7 @@ _OVERLAPS_LISTED = 20
 
 def check(problem: JobShop, solution: Solution | Mapping[str, object]) -> Verdict:
     """Judge a timetable, or time bare machine orders and judge the outcome."""
-    table = ShopTable(problem)
+    table = JobShopTimetable(problem)
     table.fill(solution)
     if violations := table.judged():
         return Verdict(violations)
@@ -46,9 +46,9 @@ def check(problem: JobShop, solution: Solution | Mapping[str, object]) -> Verdic
     return Verdict((), plain(table.value()), schedule)
 
 
-class ShopTable(Timetable):
+class JobShopTimetable(Timetable):
     def __init__(self, problem: JobShop) -> None:
-        self.rules = Rules(problem)
+        self.rules = CheckerRules(problem)
         super().__init__(self.rules.times)
         self.listing: Sequence[Key] | None = None
         """The order in which to list the operations, where it says more than their times do."""
@@ -83,7 +83,7 @@ class ShopTable(Timetable):
             by_machine[slot.machine].append(slot)
             work += self.times[key][slot.machine]
         finishes = [
-            Finish(
+            FinishedJob(
                 end=max(slot.end for slot in by_job[job.name]),
                 due=None if job.due is None else exact(job.due),
                 weight=1 if job.weight is None else exact(job.weight),

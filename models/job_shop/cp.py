@@ -8,15 +8,17 @@ from typing import Any, NamedTuple
 from ortools.sat.python import cp_model
 
 from shopwright.models.core.formulation import Checkpoint, Window
+from shopwright.models.core.objective.cp import CpObjective, CpTimes
+from shopwright.models.core.objective.terms import COMPLETION, IDLE
 from shopwright.models.core.solution import Solution
+from shopwright.models.core.times import NEVER
 from shopwright.models.job_shop import sequencing
-from shopwright.models.job_shop.cp_objectives import CpObjective
-from shopwright.models.job_shop.instance import Shop
-from shopwright.models.shop.calendar import NEVER
+from shopwright.models.shop import timing
+from shopwright.models.shop.instance import JobShopInstance
 from shopwright.models.shop.timing import Schedule
 
 
-class Kept(NamedTuple):
+class KeptOrders(NamedTuple):
     """For a neighbourhood: the operations that stay first and last on each machine, in order."""
 
     first: list[list[int]]
@@ -25,13 +27,17 @@ class Kept(NamedTuple):
 
 class JobShopCp:
     def __init__(
-        self, shop: Shop, window: Window, checkpoint: Checkpoint, kept: Kept | None = None
+        self,
+        shop: JobShopInstance,
+        window: Window,
+        checkpoint: Checkpoint,
+        kept: KeptOrders | None = None,
     ) -> None:
         self._shop = shop
         self._checkpoint = checkpoint
         self._labels = [f"{job},{operation}" for job, operation in shop.names]
         self._horizon = int(
-            window.horizon if window.open else min(window.horizon, shop.without_waiting)
+            window.horizon if window.open else min(window.horizon, shop.tight_horizon)
         )
         self._times = list(shop.times)
         for machine, chains in enumerate(zip(*kept or (), strict=True)):
@@ -45,6 +51,7 @@ class JobShopCp:
         self._paused: dict[tuple[int, int, int], cp_model.IntVar] = {}
         self._before: dict[tuple[int, int], cp_model.IntVar] = {}
         self._next: dict[tuple[int, int | None, int | None], cp_model.IntVar] = {}
+        self._in_use: list[Sequence[cp_model.IntVar]] = []
 
         self.model = cp_model.CpModel()
         self.model.name = "job_shop"
@@ -58,12 +65,12 @@ class JobShopCp:
                 group = self._keep(machine, group, kept.first[machine], kept.last[machine])
             self._no_overlap(machine, group)
             self._changeover(machine, group)
-        self._goal = CpObjective(
-            self.model, shop, (int(window.bound), self._horizon), self._starts, self._ends, self._on
+        self._objective = CpObjective(
+            self.model, shop.objective, int(window.bound), self._horizon, len(shop.machines)
         )
-        self.objective = self._goal.variable
+        self.objective = self._objective.variable
+        self._define_objective()
         self._machine_load()
-        self.model.minimize(self.objective)
 
     def start(self, job: str, operation: str) -> Any:
         return self._starts[self._shop.operation_named(job, operation)]
@@ -109,7 +116,13 @@ class JobShopCp:
         }
         for arc, literal in self._next.items():
             hint(literal, arc in follows)
-        self._goal.warm_start(plan, ends)
+        times = timing.job_times(shop, plan.machines, plan.starts, ends)
+        self._objective.warm_start(plan.objective, times)
+        spans = timing.machine_spans(plan.machines, plan.starts, ends) if self._in_use else {}
+        for machine, variables in enumerate(self._in_use):
+            values = *spans.get(machine, (0, 0)), int(times.idle[machine])
+            for variable, value in zip(variables, values, strict=True):
+                hint(variable, value)
 
     def solution(self, values: Sequence[int]) -> Solution:
         machines = [next(iter(times)) for times in self._times]
@@ -205,19 +218,20 @@ class JobShopCp:
         return {span: [choice] for span, choice in zip(spans, choices, strict=True)}
 
     def _precedence(self) -> None:
-        """An operation starts after its predecessors' lags, less what transfer batches overlap."""
+        """An arc's later operation starts within the arc's lags of the earlier one's end."""
         shop = self._shop
-        for k, predecessors in enumerate(shop.predecessors):
+        for arc in shop.arcs:
             self._checkpoint()
-            for i in predecessors:
-                name = f"precedence[{self._labels[i]},{shop.names[k][1]}]"
-                delays = shop.delays(i, k) if shop.batches[i] > 1 else {}
-                least = min(delays.values(), default=shop.lags[i])
-                self._follows(i, k, least, [], name)
-                for (a, b), delay in delays.items():
-                    on, then_on = self._on(i, a), self._on(k, b)
-                    if delay > least and on is not None and then_on is not None:
-                        self._follows(i, k, delay, on + then_on, name)
+            (i, k, *_), lags = arc, shop.lags(arc)
+            name = f"precedence[{self._labels[i]},{shop.names[k][1]}]"
+            least = min(lags.values(), default=arc.lag)
+            self._follows(i, k, least, [], name)
+            for (a, b), lag in lags.items():
+                on, then_on = self._on(i, a), self._on(k, b)
+                if lag > least and on is not None and then_on is not None:
+                    self._follows(i, k, lag, on + then_on, name)
+            if arc.max_lag < NEVER:
+                self.model.add(self._starts[k] <= self._ends[i] + arc.max_lag).with_name(name)
 
     def _follows(self, i: int, k: int, gap: int, given: list[Any], name: str) -> None:
         self.model.add(self._ends[i] + gap <= self._starts[k]).with_name(name).only_enforce_if(
@@ -292,10 +306,41 @@ class JobShopCp:
             self.model.add_implication(self._next[machine, None, None], ~self._assigned[i, machine])
         self.model.add_circuit(arcs).with_name(name)
 
+    def _define_objective(self) -> None:
+        shop, objective = self._shop, self._shop.objective
+        counts_idle = IDLE in objective.quantities
+        times = CpTimes(
+            shop.job_names,
+            [[self._starts[i] for i in firsts] for firsts in shop.firsts],
+            [[self._ends[i] for i in lasts] for lasts in shop.lasts],
+            [self._idle(*machine) for machine in enumerate(shop.candidates()) if counts_idle],
+        )
+        name = "idle_sum" if objective.quantities == {IDLE} else "weighted_sum"
+        if objective.is_one_maximum:
+            (quantity,) = objective.quantities
+            name = "last_end" if quantity is COMPLETION else quantity.name
+        self._objective.define(times, name)
+
+    def _idle(self, machine: int, operations: Sequence[int]) -> cp_model.IntVar:
+        """A machine is in use from its first start to its last end; for no time if it is unused."""
+        shop, model, work = self._shop, self.model, []
+        first, last, idle = variables = [
+            model.new_int_var(0, self._horizon, f"{name}[{shop.machine_names[machine]}]")
+            for name in ("first_start", "last_end", "idle")
+        ]
+        self._in_use.append(variables)
+        for i in operations:
+            if (there := self._on(i, machine)) is not None:
+                model.add(first <= self._starts[i]).with_name(first.name).only_enforce_if(there)
+                model.add(self._ends[i] <= last).with_name(last.name).only_enforce_if(there)
+                work.append(shop.times[i][machine] * (there[0] if there else 1))
+        model.add(idle == last - first - sum(work)).with_name(idle.name)
+        return idle
+
     def _machine_load(self) -> None:
         """A machine's work fits into the makespan. Redundant, but it gives the LP a bound."""
         shop = self._shop
-        for machine, operations in shop.shared_loads() if shop.objective == "makespan" else ():
+        for machine, operations in shop.shared_loads() if shop.objective.is_makespan else ():
             work = sum(
                 (shop.times[i][machine] + shop.setups[i]) * self._assigned.get((i, machine), 1)
                 for i in operations

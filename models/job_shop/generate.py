@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import Field, StrictInt
 
-from shopwright.models.core.objectives import WITH_DUE_DATES, ShopObjective
+from shopwright.models.core.objective.terms import TERMS, TermName
 from shopwright.models.core.recipe import Count, Share
 from shopwright.models.job_shop.problem import JobShop
 from shopwright.models.shop.recipe import RouteRecipe
@@ -14,7 +14,7 @@ from shopwright.models.shop.recipe import RouteRecipe
 class Recipe(RouteRecipe):
     """Each share is that of the jobs, or of the operations, which get the field."""
 
-    objective: ShopObjective = "makespan"
+    objective: TermName = "makespan"
     lags: Share = 0
     setups: Share = 0
     resumable: Share = 0
@@ -60,12 +60,12 @@ def _operation_fields(recipe: Recipe, rng: random.Random) -> dict[str, object]:
 
 
 def _job_fields(recipe: Recipe, rng: random.Random, is_first: bool) -> dict[str, object]:
-    dues = float(recipe.objective in WITH_DUE_DATES) if recipe.dues is None else recipe.dues
+    dues = float(TERMS[recipe.objective].needs_due) if recipe.dues is None else recipe.dues
     fields: dict[str, Any] = {}
     if rng.random() < recipe.releases:
         fields["release"] = recipe.between(0, recipe.span / 2, rng)
     release, span = fields.get("release", 0), recipe.span
-    if rng.random() < dues or (is_first and recipe.objective == "max_lateness"):
+    if rng.random() < dues or (is_first and TERMS[recipe.objective].needs_a_due_job):
         fields["due"] = recipe.between(release + 0.2 * span, release + 0.7 * span, rng)
     if rng.random() < recipe.deadlines:
         fields["deadline"] = recipe.between(release + 0.6 * span, release + 1.6 * span, rng)

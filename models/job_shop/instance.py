@@ -1,165 +1,109 @@
-"""The job shop as the models and the algorithms see it."""
+"""The translation of a job shop's fields into primitives."""
 
 import math
-from collections.abc import Sequence
-from fractions import Fraction
-from functools import cached_property, partial
+from collections.abc import Iterable, Mapping
+from itertools import product
 
-from shopwright.models.core.errors import SolverError
-from shopwright.models.core.instance import Measure
-from shopwright.models.core.solution import ScheduledOperation, Solution
-from shopwright.models.core.times import Exact, Scale
-from shopwright.models.job_shop.plant import Past, Plant
-from shopwright.models.job_shop.problem import JobShop, flow_time_parts
-from shopwright.models.shop import timing
-from shopwright.models.shop.calendar import NEVER
-from shopwright.models.shop.timing import Schedule
+from shopwright.models.core.features import features_of
+from shopwright.models.core.objective.weighted import Objective
+from shopwright.models.core.times import NEVER, Exact, Number, Scale
+from shopwright.models.job_shop import problem as fields
+from shopwright.models.job_shop.problem import JobShop
+from shopwright.models.shop.graph import numbered_operations
+from shopwright.models.shop.instance import JobShopInstance
+from shopwright.models.shop.primitives import Arc, Machine, Mode, Operation
 
-__all__ = ["Schedule", "Shop"]
+# Any other field stays a feature under its own name, which no method supports.
+_TRANSLATED = (
+    *("objective", "changeovers", "breaks"),
+    *("release", "deadline", "due", "weight", "transfer_batches"),
+    *("machine", "time", "alternatives", "after", "lag", "setup", "family", "resumable"),
+)
 
-# Where times are rounded down or up. Not a half, around which a solver's noise could fall apart.
-_ROUNDING = 0.4871
-_ROUNDINGS_TRIED = 8
+
+def translate(problem: JobShop, other_times: Iterable[Exact] = ()) -> JobShopInstance:
+    """The ticks are fine enough for `other_times` too."""
+    return _Translation(problem, other_times).instance()
 
 
-class Shop(Plant):
-    """Going by its own job alone, operation `i` cannot start before `heads[i]` nor end before
-    `first_ends[i]`, and its job ends at least `tails[i]` after it."""
+class _Translation:
+    def __init__(self, problem: JobShop, other_times: Iterable[Exact]) -> None:
+        self._problem = problem
+        numbers = {0, *fields.dates(problem), *fields.durations(problem)}
+        per_unit = Scale.of(numbers).ticks_per_unit * fields.batch_parts(problem)
+        per_unit = math.lcm(per_unit, *(time.denominator for time in other_times))
+        self._scale = Scale(per_unit * fields.flow_time_parts(problem))
+        self._ticks: dict[Number | None, int] = {n: self._scale.ticks(n) for n in numbers}
+        self._machine_number = {name: m for m, name in enumerate(problem.machine_names)}
+        # Family 0 is no family.
+        self._family_number: dict[str | None, int] = {None: 0}
+        self._steps, self._precedences = numbered_operations(problem)
+        self._operations = [self._operation(j, step) for j, step in self._steps]
 
-    def __init__(self, problem: JobShop, past: Past | None = None) -> None:
-        super().__init__(problem, past)
-        self.is_plain = not self.fields
-        self.time, self.measure = self._measures()
-        self.heads, self.first_ends = self._heads()
-        self.tails = self._tails()
-        changeover = max(max(table.values(), default=0) for table in self.changeovers)
-        self.longest_preparation = changeover + max(self.setups)
-        self._serial = sum(max(times.values()) + changeover for times in self.times)
-        self._serial += sum(self.lags) + sum(self.setups)
-        dues = self.dues if self.objective == "earliness_tardiness" else []
-        last_breaks = (calendar.ends[-1] for calendar in self.calendars if calendar)
-        dates = [*self.releases, *last_breaks, *(due for due in dues if due != NEVER)]
-        self.horizon = max(dates) + self._serial
-
-    def latest_end(self, objective: Exact) -> Exact | None:
-        return objective if self.objective == "makespan" else None
-
-    @cached_property
-    def without_waiting(self) -> int:
-        """A horizon that leaves out the breaks which no early schedule gets to."""
-        if self.waits:
-            return self.horizon
-        horizon, longest = (
-            max(self.releases) + self._serial,
-            max(max(t.values()) for t in self.times),
+    def instance(self) -> JobShopInstance:
+        problem = self._problem
+        return JobShopInstance(
+            scale=self._scale,
+            job_names=problem.job_names,
+            machines=self._machines(),
+            operations=self._operations,
+            arcs=[self._arc(*precedence) for precedence in self._precedences],
+            objective=Objective.of_jobs(problem.objective, self._scale, problem.jobs),
+            other_features=features_of(problem, _TRANSLATED),
         )
-        breaks = (pair for c in self.calendars for pair in zip(c.begins, c.ends, strict=True))
-        for begin, end in sorted(breaks):
-            horizon += (end - begin + longest) * (begin < horizon)
-        return min(horizon, self.horizon)
 
-    def shared_loads(self) -> list[tuple[int, list[int]]]:
-        """The machines whose load depends on a choice, each with its candidates."""
+    def _operation(self, j: int, step: fields.Operation) -> Operation:
+        """Each operation has its job's window."""
+        job, ticks = self._problem.jobs[j], self._ticks
+        return Operation(
+            j,
+            step.name,
+            [Mode(self._machine_number[name], ticks[time]) for name, time in step.times.items()],
+            release=ticks[job.release or 0],
+            deadline=ticks.get(job.deadline, NEVER),
+            setup=ticks[step.setup or 0],
+            family=self._family_number.setdefault(step.family, len(self._family_number)),
+            resumable=bool(step.resumable),
+        )
+
+    def _arc(self, earlier: int, later: int) -> Arc:
+        """On two machines, a lot's operations overlap by all but one transfer batch."""
+        j, step = self._steps[earlier]
+        lag, batches = self._ticks[step.lag or 0], self._problem.jobs[j].transfer_batches or 1
+        if batches == 1:
+            return Arc(earlier, later, lag)
+        pairs = product(self._operations[earlier].modes, self._operations[later].modes)
+        overlapping = {
+            (a.machine, b.machine): lag - min(a.duration, b.duration) // batches * (batches - 1)
+            for a, b in pairs
+            if a.machine != b.machine
+        }
+        return Arc(earlier, later, lag, lag_by_machines=overlapping or None)
+
+    def _machines(self) -> list[Machine]:
+        problem, ticks = self._problem, self._ticks
+        breaks = {machine.name: machine.breaks or () for machine in problem.machines or ()}
+        families: list[set[int]] = [set() for _ in self._machine_number]
+        for operation in self._operations if problem.changeovers else ():
+            for mode in operation.modes:
+                families[mode.machine].add(operation.family)
         return [
-            (machine, operations)
-            for machine, operations in enumerate(self.candidates())
-            if any(len(self.times[i]) > 1 for i in operations)
+            Machine(
+                name,
+                [(ticks[begin], ticks[end]) for begin, end in breaks.get(name, ())] or None,
+                self._changeovers((problem.changeovers or {}).get(name, {}), families[m]) or None,
+            )
+            for name, m in self._machine_number.items()
         ]
 
-    def least_idle(self, candidates: Sequence[int]) -> int:
-        """How long a machine must idle before its first setup and after its last operation."""
-        if all(len(self.times[i]) > 1 for i in candidates):
-            return 0  # It may stay unused.
-        before = min(self.heads[i] - self.setups[i] for i in candidates)
-        return before + min(self.tails[i] for i in candidates)
-
-    def ends(self, schedule: Schedule) -> list[int]:
-        placed = enumerate(zip(schedule.machines, schedule.starts, strict=True))
-        return [self.earliest(i, machine, start)[1] for i, (machine, start) in placed]
-
-    def order(self, schedule: Schedule) -> list[int]:
-        """The operations by time, each after its predecessors in its job and on its machine."""
-        spans = list(zip(schedule.starts, self.ends(schedule), strict=True))
-        return sorted(schedule.turns or range(self.size), key=spans.__getitem__)
-
-    def solution(self, plan: Schedule) -> Solution:
-        names, ends, units = self.machine_names, self.ends(plan), self.scale.units
-        return Solution(
-            tuple(
-                ScheduledOperation(
-                    *self.names[i], names[plan.machines[i]], units(plan.starts[i]), units(ends[i])
-                )
-                for i in plan.turns or range(self.size)
-            )
-        )
-
-    def plan(self, solution: Solution) -> Schedule:
-        steps = self.scale.ticks_per_unit / self.time.step
-        machines, starts = [0] * self.size, [0.0] * self.size
-        # Midpoints, unlike starts, keep their order when a MIP solver's times are slightly off.
-        turns: list[tuple[int, int]] = [(0, 0)] * self.size
-        for listed, placed in enumerate(solution.operations):
-            i = self.index[placed.job, placed.operation]
-            machines[i], starts[i] = self._machine_index[placed.machine], placed.start * steps
-            midpoint = int(starts[i] + _ROUNDING) + int(placed.end * steps + _ROUNDING)
-            turns[i] = midpoint, listed
-        order = self.by_priority(turns)
-        timers = [timing.timed(self, order, machines, own) for own in self._on_steps(starts)]
-        found = [schedule for timer in timers if (schedule := timer.schedule())]
-        if not found:
-            raise SolverError("the solver's machine orders miss a deadline")
-        return min(found, key=lambda schedule: schedule.objective)
-
-    def _on_steps(self, starts: Sequence[float]) -> list[list[int]]:
-        """Rounding all times at one threshold breaks no rule, and some threshold loses nothing."""
-        if not self.waits:
-            return [[]]
-        parts = sorted({round(start % 1, 5) % 1 for start in starts} - {0})[:_ROUNDINGS_TRIED]
-        shifts = [_ROUNDING, *(1 - part + 2e-5 for part in parts), *[2e-5] * bool(parts)]
-        return [[int(start + shift) * int(self.time.step) for start in starts] for shift in shifts]
-
-    def _measures(self) -> tuple[Measure, Measure]:
-        step, parts = self.step, flow_time_parts(self.problem)
-        if self.objective == "earliness_tardiness" and any(self.resumable):
-            step = 1  # An end just after a break may be best, however short the remainder.
-        time = Measure(self.scale, step // math.gcd(step, parts))
-        if len(self.job_names) > 6 and parts > 1:
-            coarse = int(time.step) * parts
-            return time, time._replace(
-                beyond_steps=partial(_least_share, len(self.job_names), coarse, int(time.step))
-            )
-        per_unit, weight = self.weight_scale.ticks_per_unit, math.gcd(*self.weights) or 1
-        if self.objective == "tardy_jobs":
-            return time, Measure(Scale(per_unit), weight)
-        return time, Measure(Scale(per_unit * self.scale.ticks_per_unit), weight * time.step)
-
-    def _heads(self) -> tuple[list[int], list[int]]:
-        heads, ends = [0] * self.size, [0] * self.size
-        for i, times in enumerate(self.times):
-            ready = max(self.releases[i], self.setups[i])
-            for k in self.predecessors[i]:
-                after = ends[k] + self.lags[k]
-                if self.batches[i] > 1:
-                    pairs = self.delays(k, i).items()
-                    after = min(self.earliest(k, on, heads[k])[1] + d for (on, _), d in pairs)
-                ready = max(ready, after)
-            heads[i] = ready
-            ends[i] = min(self.earliest(i, machine, ready)[1] for machine in times)
-        return heads, ends
-
-    def _tails(self) -> list[int]:
-        tails = [0] * self.size
-        for i in reversed(range(self.size)):
-            for k in self.successors[i]:
-                after = self.lags[i] + self.shortest[k]
-                if self.batches[i] > 1:
-                    pairs = self.delays(i, k).items()
-                    after = min(delay + self.times[k][on] for (_, on), delay in pairs)
-                tails[i] = max(tails[i], after + tails[k])
-        return tails
-
-
-def _least_share(jobs: int, whole: int, step: int, bound: Exact) -> Exact:
-    """The longest flow time is a multiple of `whole` shared among up to `jobs` jobs, and rounded
-    up to `step` it is at least `bound`."""
-    return min(Fraction(((bound - step) * k // whole + 1) * whole, k) for k in range(1, jobs + 1))
+    def _changeovers(
+        self, table: Mapping[str, Mapping[str, Number]], families: set[int]
+    ) -> dict[tuple[int, int], int]:
+        """Only those that take time, between families that the machine can see."""
+        number = self._family_number
+        return {
+            (number[first], number[second]): self._ticks[time]
+            for first, row in table.items()
+            for second, time in row.items()
+            if time and number.get(first) in families and number.get(second) in families
+        }

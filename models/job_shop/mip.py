@@ -1,4 +1,4 @@
-"""The disjunctive MIP of the job shop (Manne 1960), with all of a plant's fields.
+"""The disjunctive MIP of the job shop (Manne 1960), on any primitives.
 
 Parts are indexed by the user's names, and times are in the user's units.
 """
@@ -11,23 +11,25 @@ from pyomo import environ as pyo
 
 from shopwright.models.core.formulation import Checkpoint, Window
 from shopwright.models.core.solution import ScheduledOperation, Solution
+from shopwright.models.core.times import NEVER
 from shopwright.models.job_shop import sequencing
-from shopwright.models.job_shop.instance import Shop
-from shopwright.models.job_shop.mip_objectives import MipObjective
-from shopwright.models.shop.calendar import NEVER, Opening
+from shopwright.models.job_shop.mip_objective import JobShopObjective
+from shopwright.models.shop.calendar import Opening
 from shopwright.models.shop.disjunctive import Disjunctive
+from shopwright.models.shop.instance import JobShopInstance
 from shopwright.models.shop.timing import Schedule
 
 
 class JobShopMip(Disjunctive):
-    def __init__(self, shop: Shop, window: Window, checkpoint: Checkpoint) -> None:
-        horizon = int(window.horizon if window.open else min(window.horizon, shop.without_waiting))
+    def __init__(self, shop: JobShopInstance, window: Window, checkpoint: Checkpoint) -> None:
+        horizon = int(window.horizon if window.open else min(window.horizon, shop.tight_horizon))
         super().__init__(shop, shop.scale.units(horizon), checkpoint, "job_shop")
         self._shop, self._units = shop, shop.scale.units
         self._ranked = set(sequencing.instants(shop))
+        self._overlapping_jobs = {shop.jobs[a.earlier] for a in shop.arcs if a.lag_by_machines}
         self._openings: dict[tuple[int, int, int], Opening] = {}
         self._next: dict[tuple[int, int, int], Any] = {}
-        self.waits = shop.waits
+        self.waits = not shop.objective.is_regular
         self.skips_fractions = any(shop.resumable) and any(shop.calendars)
 
         # A user's constraints can move the horizon, so that every deadline and break may count.
@@ -40,8 +42,10 @@ class JobShopMip(Disjunctive):
             self._no_overlap(machine, operations, with_changeovers=not detours)
             if detours:
                 self._changeover(machine, operations)
-        self._goal = MipObjective(self.model, shop, window.bound, self._assigned)
-        self.objective = self._goal.variable
+        self._objective = JobShopObjective(
+            self.model, shop, window.bound, checkpoint, self._assigned
+        )
+        self.objective = self._objective.variable
         self._machine_load()
 
     def start(self, job: str, operation: str) -> Any:
@@ -54,7 +58,7 @@ class JobShopMip(Disjunctive):
         return [*self.model.start.values(), *self.model.end.values()]
 
     def amounts(self) -> Iterable[tuple[Any, float]]:
-        return [(variable, self._shop.time.unit) for variable in self._goal.times]
+        return [(variable, self._shop.time.unit) for variable in self._objective.times]
 
     def warm_start(self, plan: Schedule) -> None:
         shop, model = self._shop, self.model
@@ -76,7 +80,7 @@ class JobShopMip(Disjunctive):
         }
         for arc, follows in self._next.items():
             follows.value = int(arc in arcs)
-        self._goal.warm_start(plan, ends)
+        self._objective.warm_start(plan.objective)
 
     def solution(self, value: Callable[[Any], float]) -> Solution:
         shop, model = self._shop, self.model
@@ -162,19 +166,21 @@ class JobShopMip(Disjunctive):
             )
 
     def _precedence(self) -> None:
-        """An operation starts after its predecessors' lags, less what transfer batches overlap."""
-        shop, group = self._shop, self.model.precedence
-        for k, predecessors in enumerate(shop.predecessors):
-            for i in predecessors:
-                index = *shop.names[i], shop.names[k][1]
-                delays = shop.delays(i, k) if shop.batches[i] > 1 else {}
-                least = min(delays.values(), default=shop.lags[i])
-                self._follows(group, index, (i, k, least), 0)
-                for (a, b), delay in delays.items():
-                    if delay > least:
-                        machines = shop.machine_names[a], shop.machine_names[b]
-                        unless = self._elsewhere(i, a) + self._elsewhere(k, b)
-                        self._follows(group, index + machines, (i, k, delay), unless)
+        """An arc's later operation starts within the arc's lags of the earlier one's end."""
+        shop, model = self._shop, self.model
+        for arc in shop.arcs:
+            (i, k, *_), lags = arc, shop.lags(arc)
+            index = *shop.names[i], shop.names[k][1]
+            least = min(lags.values(), default=arc.lag)
+            self._follows(model.precedence, index, (i, k, least), 0)
+            for (a, b), lag in lags.items():
+                if lag > least:
+                    machines = shop.machine_names[a], shop.machine_names[b]
+                    unless = self._elsewhere(i, a) + self._elsewhere(k, b)
+                    self._follows(model.precedence, index + machines, (i, k, lag), unless)
+            if arc.max_lag < NEVER:
+                waiting = model.start[shop.names[k]] - model.end[shop.names[i]]
+                model.precedence[*index, "max"] = waiting <= self._units(arc.max_lag)
 
     def _no_overlap(self, machine: int, operations: Sequence[int], with_changeovers: bool) -> None:
         """Of two operations on one machine, one ends before the other's setup starts."""
@@ -183,7 +189,7 @@ class JobShopMip(Disjunctive):
             self._checkpoint()
             gap = shop.gap(machine, i if with_changeovers else None, k)
             competes = (min(i, k), max(i, k)) in self._pairs
-            if competes or (i < k and (gap or shop.batches[i] > 1)):
+            if competes or (i < k and (gap or shop.jobs[i] in self._overlapping_jobs)):
                 index = *shop.names[i], *shop.names[k], shop.machine_names[machine]
                 unless = self._unless_before(i, k, machine)
                 self._follows(self.model.no_overlap, index, (i, k, gap), unless)
@@ -213,7 +219,7 @@ class JobShopMip(Disjunctive):
         """A machine's work fits into the makespan. Redundant, but the big-M rows miss it."""
         shop, model = self._shop, self.model
         model.machine_load = pyo.Constraint(pyo.Any)
-        for machine, operations in shop.shared_loads() if shop.objective == "makespan" else ():
+        for machine, operations in shop.shared_loads() if shop.objective.is_makespan else ():
             work = sum(
                 self._units(shop.times[i][machine] + shop.setups[i]) * self._assigned(i, machine)
                 for i in operations

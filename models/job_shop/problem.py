@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, StrictBool, model_validator
 
 from shopwright.models.core.errors import InputError, unknown
-from shopwright.models.core.objectives import WEIGHTED, WITH_DUE_DATES, ShopObjective
+from shopwright.models.core.objective.terms import IDLE, TERMS, TermName, delay_shares, total
 from shopwright.models.core.problem import rows
 from shopwright.models.core.record import Items, Name, Table, Whole
 from shopwright.models.core.times import (
@@ -20,7 +20,7 @@ from shopwright.models.core.times import (
     exact,
     require_exact,
 )
-from shopwright.models.shop.problem import Route, Station, Step, Workshop
+from shopwright.models.shop.problem import Route, RoutedProblem, Station, Step
 
 
 class Operation(Step[Duration]):
@@ -58,11 +58,11 @@ class Machine(Station):
     breaks: Items[Annotated[Items[Duration], AfterValidator(_as_break)]] | None = None
 
 
-class JobShop(Workshop):
+class JobShop(RoutedProblem):
     """Jobs with their own routes through machines that do one operation at a time."""
 
     kind: Literal["job_shop"] = "job_shop"
-    objective: ShopObjective = "makespan"
+    objective: TermName = "makespan"
     machines: Items[Machine] | None = None
     changeovers: Table[Table[Table[Duration]]] | None = None
     jobs: Items[Job]
@@ -104,8 +104,8 @@ class JobShop(Workshop):
 
     @model_validator(mode="after")
     def _the_objective_is_defined_and_exact(self) -> Self:
-        if self.objective == "max_lateness" and all(job.due is None for job in self.jobs):
-            raise ValueError("max_lateness needs at least one job with 'due'")
+        if TERMS[self.objective].needs_a_due_job and all(job.due is None for job in self.jobs):
+            raise ValueError(f"{self.objective} needs at least one job with 'due'")
         require_exact_results(self)
         return self
 
@@ -113,7 +113,7 @@ class JobShop(Workshop):
 def dates(problem: JobShop) -> Iterator[Number]:
     """The points in time that bear on the schedule or its value."""
     for job in problem.jobs:
-        due = job.due if problem.objective in WITH_DUE_DATES else None
+        due = job.due if TERMS[problem.objective].needs_due else None
         yield from filter(None, (job.release, job.deadline, due))
     for machine in problem.machines or ():
         for times in machine.breaks or ():
@@ -140,8 +140,7 @@ def batch_parts(problem: JobShop) -> int:
 
 def flow_time_parts(problem: JobShop) -> int:
     """The same for `max_flow_time`, where k jobs may share a delay evenly between them."""
-    count = len(problem.jobs) if problem.objective == "max_flow_time" else 1
-    return math.lcm(*range(1, count + 1)) if count <= 6 else 60 * math.ceil(count / 30)
+    return delay_shares(TERMS[problem.objective].aggregates, len(problem.jobs))
 
 
 def require_exact_results(problem: JobShop, latest: Exact = 0, places: int = 0) -> None:
@@ -160,11 +159,11 @@ def require_exact_results(problem: JobShop, latest: Exact = 0, places: int = 0) 
     )
     parts = batch_parts(problem) * flow_time_parts(problem)
     require_exact(span, places, "the makespan", parts)
-    if problem.objective in WEIGHTED:
+    if (term := TERMS[problem.objective]).is_weighted:
         weights = [1 if job.weight is None else job.weight for job in problem.jobs]
-        total = max(1, span) * sum(map(exact, weights))
-        require_exact(total, places + max(map(decimals, weights)), "the weighted times", parts)
-    elif problem.objective == "total_idle":
+        largest = max(1, span) * sum(map(exact, weights))
+        require_exact(largest, places + max(map(decimals, weights)), "the weighted times", parts)
+    elif total(IDLE) in term.aggregates:
         require_exact(span * len(problem.machine_names), places, "the idle time", parts)
 
 

@@ -9,8 +9,8 @@ from shopwright.models.core.solution import ScheduledOperation, Solution
 from shopwright.models.core.times import brief
 from shopwright.models.core.timetable import Key, Slot
 from shopwright.models.job_shop.problem import JobShop
-from shopwright.models.job_shop.rules import Rules
-from shopwright.models.job_shop.turns import queues_of
+from shopwright.models.job_shop.queues import queues_of
+from shopwright.models.job_shop.rules import CheckerRules
 
 
 def remarks(problem: JobShop, solution: Solution) -> list[tuple[str, str]]:
@@ -24,7 +24,7 @@ def remarks(problem: JobShop, solution: Solution) -> list[tuple[str, str]]:
 
 
 def drawing(problem: JobShop, solution: Solution) -> Drawing:
-    rules, late = Rules(problem), set(_late(problem, solution))
+    rules, late = CheckerRules(problem), set(_late(problem, solution))
     rows = {machine: row for row, machine in enumerate(problem.machine_names)}
     bars = [
         bar._replace(framed=operation in late)
@@ -65,7 +65,7 @@ def _late(problem: JobShop, solution: Solution) -> list[ScheduledOperation]:
     return [last[job] for job, due in _dues(problem).items() if last[job].end > due]
 
 
-def _setups(rules: Rules, solution: Solution, rows: dict[str, int]) -> Iterator[Bar]:
+def _setups(rules: CheckerRules, solution: Solution, rows: dict[str, int]) -> Iterator[Bar]:
     """Each is drawn just before its operation."""
     slots = {Key(o.job, o.operation): Slot(o.start, o.end, o.machine) for o in solution.operations}  # type: ignore[arg-type]
     for machine, queue in queues_of(rules, slots).items():

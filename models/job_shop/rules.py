@@ -11,7 +11,7 @@ from shopwright.models.job_shop.problem import Job, JobShop, Operation
 Break = tuple[Exact, Exact]
 
 
-class Rules:
+class CheckerRules:
     def __init__(self, problem: JobShop) -> None:
         self.problem = problem
         self.jobs: dict[str, Job] = {job.name: job for job in problem.jobs}

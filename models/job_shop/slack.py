@@ -4,18 +4,18 @@ from collections import defaultdict
 from collections.abc import Mapping
 from itertools import pairwise
 
-from shopwright.models.core.objectives import FLOW_TIMES
-from shopwright.models.core.times import Exact, exact
+from shopwright.models.core.objective.terms import IDLE, TERMS, JobTimes, latest_job_ends, total
+from shopwright.models.core.times import NEVER, Exact, exact
 from shopwright.models.core.timetable import Key, Slot
-from shopwright.models.job_shop.rules import Rules
-from shopwright.models.job_shop.turns import queues_of
+from shopwright.models.job_shop.queues import queues_of
+from shopwright.models.job_shop.rules import CheckerRules
 from shopwright.models.shop.orders import in_turn
 
 
-class Network:
+class DisjunctiveGraph:
     """The schedule's graph. An arc's length runs from one operation's end to the other's start."""
 
-    def __init__(self, rules: Rules, slots: Mapping[Key, Slot]) -> None:
+    def __init__(self, rules: CheckerRules, slots: Mapping[Key, Slot]) -> None:
         self._rules, self._slots = rules, slots
         self._queues = queues = queues_of(rules, slots)
         self._order = in_turn(queues, rules.arcs, [])
@@ -47,7 +47,7 @@ class Network:
         """As late as can be without a later makespan, a worse objective or a missed deadline."""
         slots, job_ends = self._slots, self._latest_job_ends()
         ends = {key: job_ends[key.job] for key in slots}
-        if self._rules.problem.objective == "total_idle":
+        if total(IDLE) in TERMS[self._rules.problem.objective].aggregates:
             ends |= {queue[-1]: slots[queue[-1]].end for queue in self._queues.values()}
         starts = {}
         for key in reversed(self._order):
@@ -57,23 +57,16 @@ class Network:
         return starts
 
     def _latest_job_ends(self) -> dict[str, Exact]:
-        problem = self._rules.problem
-        ends: dict[str, Exact] = defaultdict(int)
+        problem, by_job = self._rules.problem, defaultdict(list)
         for key, slot in self._slots.items():
-            ends[key.job] = max(ends[key.job], slot.end)
-        dues = {job.name: exact(job.due) for job in problem.jobs if job.due is not None}
-        worst = max((ends[name] - due for name, due in dues.items()), default=0)
-        makespan, latest = max(ends.values()), {}
-        for job in problem.jobs:
-            end, due = ends[job.name], dues.get(job.name)
-            limits = [makespan] if job.deadline is None else [makespan, exact(job.deadline)]
-            if problem.objective in ("total_completion", *FLOW_TIMES):
-                limits.append(end)
-            elif due is None or problem.objective in ("makespan", "total_idle"):
-                pass
-            elif problem.objective == "max_lateness":
-                limits.append(due + worst)
-            elif end <= due or problem.objective != "tardy_jobs":
-                limits.append(max(end, due))
-            latest[job.name] = min(limits)
-        return latest
+            by_job[key.job].append(slot)
+        times = JobTimes(
+            starts=[min(by_job[name]).start for name in problem.job_names],
+            ends=[max(slot.end for slot in by_job[name]) for name in problem.job_names],
+            dues=[NEVER if job.due is None else exact(job.due) for job in problem.jobs],
+        )
+        aggregates = *TERMS[problem.objective].aggregates, *TERMS["makespan"].aggregates
+        return {
+            job.name: latest if job.deadline is None else min(latest, exact(job.deadline))
+            for job, latest in zip(problem.jobs, latest_job_ends(aggregates, times), strict=True)
+        }

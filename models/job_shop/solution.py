@@ -12,8 +12,8 @@ from shopwright.models.core.record import Items, Name, Record
 from shopwright.models.core.solution import ScheduledOperation, Solution
 from shopwright.models.core.times import Exact, Moment, Number, plain
 from shopwright.models.core.timetable import Entry, Key, Slot
-from shopwright.models.job_shop.rules import Rules
-from shopwright.models.job_shop.slack import Network
+from shopwright.models.job_shop.rules import CheckerRules
+from shopwright.models.job_shop.slack import DisjunctiveGraph
 from shopwright.models.shop.orders import Reference
 
 
@@ -21,14 +21,14 @@ from shopwright.models.shop.orders import Reference
 class JobShopSolution(Solution):
     """A checked schedule. Its critical path and slack are worked out when first asked for."""
 
-    _rules: Rules = field(compare=False, repr=False)
+    _rules: CheckerRules = field(compare=False, repr=False)
     _slots: Mapping[Key, Slot] = field(compare=False, repr=False)
 
     @cached_property
     def critical_path(self) -> tuple[ScheduledOperation, ...]:
         """A chain that runs to the last end, in which each operation waits for the one before."""
         by_key = {Key(o.job, o.operation): o for o in self.operations}
-        return tuple(by_key[key] for key in self._network.critical_path())
+        return tuple(by_key[key] for key in self._graph.critical_path())
 
     @property
     def critical_blocks(self) -> tuple[tuple[ScheduledOperation, ...], ...]:
@@ -56,12 +56,12 @@ class JobShopSolution(Solution):
         return {**data, "critical_path": path, "critical_blocks": blocks}
 
     @cached_property
-    def _network(self) -> Network:
-        return Network(self._rules, self._slots)
+    def _graph(self) -> DisjunctiveGraph:
+        return DisjunctiveGraph(self._rules, self._slots)
 
     @cached_property
     def _latest(self) -> dict[Key, Exact]:
-        return self._network.latest_starts()
+        return self._graph.latest_starts()
 
 
 class _Entry(Entry):

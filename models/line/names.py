@@ -5,17 +5,16 @@ from collections.abc import Callable, Iterable, Sequence
 from shopwright.models.core.errors import InputError, unknown
 from shopwright.models.core.solution import ScheduledOperation, Solution
 from shopwright.models.core.times import Number
-from shopwright.models.line.problem import FlowLine
+from shopwright.models.line.problem import operation_names
 from shopwright.models.line.solution import SequencedSolution
 
 
 class LineNames:
     """Between the user's names and indices, for any flow line."""
 
-    def __init__(self, problem: FlowLine) -> None:
-        self.job_names = problem.job_names
-        self.machine_names = problem.machine_names
-        self.operation_names = problem.operation_names
+    def __init__(self, job_names: Sequence[str], machine_names: Sequence[str]) -> None:
+        self.job_names, self.machine_names = tuple(job_names), tuple(machine_names)
+        self.operation_names = operation_names(len(machine_names))
         self.jobs, self.machines = len(self.job_names), len(self.machine_names)
         self.size = self.jobs * self.machines
         self._job_index = {name: j for j, name in enumerate(self.job_names)}

@@ -10,6 +10,10 @@ from shopwright.models.core.record import Items, Name
 from shopwright.models.core.times import Duration
 
 
+def operation_names(machines: int) -> tuple[str, ...]:
+    return tuple(f"O{i + 1}" for i in range(machines))
+
+
 class LineJob(Named):
     times: Items[Duration]
 
@@ -34,7 +38,7 @@ class FlowLine(Problem):
 
     @property
     def operation_names(self) -> tuple[str, ...]:
-        return tuple(f"O{i + 1}" for i in range(len(self.machine_names)))
+        return operation_names(len(self.machine_names))
 
     def describe(self) -> str:
         return f"{counted(len(self.jobs), 'job')}, {counted(len(self.machine_names), 'machine')}"

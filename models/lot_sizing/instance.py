@@ -11,11 +11,12 @@ from fractions import Fraction
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
+from shopwright.models.core.features import features_of
 from shopwright.models.core.instance import Measure
 from shopwright.models.core.solution import Solution
 from shopwright.models.core.times import Exact, Number, Scale, exact, plain
 from shopwright.models.line.names import LineNames
-from shopwright.models.lot_sizing.problem import MOST_SUBLOTS, LotJob, LotSizing
+from shopwright.models.lot_sizing.problem import MOST_SUBLOTS, LotJob, LotSizing, Setup
 from shopwright.models.lot_sizing.simulation import SLIVER
 from shopwright.models.lot_sizing.solution import LotSolution
 
@@ -82,7 +83,7 @@ class Passage(NamedTuple):
 
 class Lots(LineNames):
     def __init__(self, problem: LotSizing) -> None:
-        super().__init__(problem)
+        super().__init__(problem.job_names, problem.machine_names)
         self.problem, self.pairs = problem, self.machines - 1
         self.attached = problem.setup_mode == "attached"
         self.is_equal = problem.sizes == "equal"
@@ -96,6 +97,13 @@ class Lots(LineNames):
         self.back = self._ticks[problem.return_time or 0] * self.grains
         slots = sum(lot.limit for lot in self.lots)
         self.vehicles = problem.vehicles if problem.vehicles and problem.vehicles < slots else 0
+        self.features = features_of(
+            problem,
+            translated=["sublots", "transfer", "time", "return_time", *Setup.model_fields],
+            setups=any(job.has_setups for job in problem.jobs),
+            vehicles=self.vehicles,
+            capacity=any(lot.capacity < lot.units for lot in self.lots),
+        )
         self.size = 2 * self.machines * sum(min(lot.limit, 1000) for lot in self.lots)
         self.horizon = sum(map(self._longest, self.lots))
 

@@ -8,7 +8,7 @@ from ortools.sat.python import cp_model
 
 from shopwright.models.core.formulation import Checkpoint, Window
 from shopwright.models.core.solution import Solution
-from shopwright.models.flow_shop.cp import FlowShopCp
+from shopwright.models.line.pairwise import PairwiseCp
 from shopwright.models.operator_flow_shop.instance import Roster, StaffedLine, along_routes
 
 _Operation = tuple[int, int]
@@ -17,11 +17,11 @@ _Operation = tuple[int, int]
 _HOME = -1, -1
 
 
-class OperatorFlowShopCp(FlowShopCp):
+class OperatorFlowShopCp(PairwiseCp):
     def __init__(self, shop: StaffedLine, window: Window, checkpoint: Checkpoint) -> None:
-        super().__init__(shop.line, window, checkpoint)
+        super().__init__(shop.line, window, checkpoint, "operator_flow_shop")
         self._shop = shop
-        self.model.name = "operator_flow_shop"
+        self._sequence_jobs()
         self._operations = list(product(range(shop.jobs), range(shop.machines)))
         self._follows: dict[tuple[_Operation, _Operation], cp_model.IntVar] = {}
         self._ranks: dict[_Operation, cp_model.IntVar] = {}
@@ -31,7 +31,7 @@ class OperatorFlowShopCp(FlowShopCp):
             self._routes()
             self._no_cycle()
 
-    def warm_start(self, plan: Roster) -> None:  # type: ignore[override]
+    def warm_start(self, plan: Roster) -> None:
         hint, rounds = self.model.add_hint, dict[int, list[_Operation]]()
         hint(self.objective, plan.objective)
         self._hint_order(plan.jobs)

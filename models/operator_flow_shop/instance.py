@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from shopwright.models.core.errors import SolverError
+from shopwright.models.core.features import features_of
 from shopwright.models.core.solution import Solution
 from shopwright.models.core.times import Exact, Number
-from shopwright.models.flow_shop.instance import Line
-from shopwright.models.flow_shop.problem import FlowShop
+from shopwright.models.line.instance import FlowShopInstance, in_ticks
 from shopwright.models.line.names import LineNames
 from shopwright.models.line.solution import SequencedSolution
 from shopwright.models.operator_flow_shop.problem import OperatorFlowShop
@@ -40,13 +40,14 @@ class StaffedLine(LineNames):
     """`line` is the same shop with an operator for each machine."""
 
     def __init__(self, problem: OperatorFlowShop) -> None:
-        super().__init__(problem)
+        super().__init__(problem.job_names, problem.machine_names)
         travel = problem.travel or [[0] * self.machines] * self.machines
-        self.line = Line(FlowShop._of(problem), [time for row in travel for time in row])
+        self.line = FlowShopInstance(self, *in_ticks(problem, [t for row in travel for t in row]))
         self.scale, self.time, self.measure = self.line.scale, self.line.time, self.line.measure
         self.times: list[list[int]] = self.line.times.tolist()
         self.travel = [list(map(self.scale.ticks, row)) for row in travel]
         self.has_travel = any(map(any, self.travel))
+        self.features = features_of(problem, travel=self.has_travel)
         self.has_instants = not np.all(self.line.times)
         # More could not be busy at once, and need never walk.
         self.operators = min(problem.operators, self.machines)

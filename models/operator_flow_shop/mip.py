@@ -8,20 +8,23 @@ from pyomo import environ as pyo
 
 from shopwright.models.core.formulation import Checkpoint, Window
 from shopwright.models.core.solution import Solution
-from shopwright.models.flow_shop.mip import FlowShopMip
+from shopwright.models.line.positional import Positional
 from shopwright.models.operator_flow_shop.instance import Roster, StaffedLine, along_routes
 
 _Task = tuple[int, int]
 """A position and a machine, both from 0."""
 
 
-class OperatorFlowShopMip(FlowShopMip):
+class OperatorFlowShopMip(Positional):
     """`follows[a, b]`: the operator of `a` does `b` next. `first[b]`: one starts there."""
 
     def __init__(self, shop: StaffedLine, window: Window, checkpoint: Checkpoint) -> None:
-        super().__init__(shop.line, window, checkpoint)
+        super().__init__(shop, shop.scale.units(window.horizon), checkpoint, "operator_flow_shop")
         self._shop, model = shop, self.model
-        model.name = "operator_flow_shop"
+        self.objective = self._minimise("makespan", shop.scale.units(window.bound))
+        self._duration(shop.line.in_units(shop.line.times.T))
+        self._route(no_wait=False)
+        self._last_end()
         self._tasks = list(product(range(shop.jobs), range(shop.machines)))
         self._arcs = [(a, b) for a, b in permutations(self._tasks, 2) if b[0] > a[0] or b[1] > a[1]]
         model.arcs = pyo.Set(
@@ -34,7 +37,7 @@ class OperatorFlowShopMip(FlowShopMip):
         if shop.has_instants:
             self._no_cycle()
 
-    def warm_start(self, plan: Roster) -> None:  # type: ignore[override]
+    def warm_start(self, plan: Roster) -> None:
         shop, model = self._shop, self.model
         starts, ends = ([[0.0] * shop.machines for _ in plan.jobs] for _ in range(2))
         for variable in [*model.follows.values(), *model.first.values()]:

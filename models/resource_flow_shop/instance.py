@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from shopwright.models.core.features import features_of
 from shopwright.models.core.instance import Measure
 from shopwright.models.core.solution import Solution
 from shopwright.models.core.times import Exact, Number, Scale, exact, plain
@@ -63,9 +64,9 @@ class ResourceLine(LineNames):
     """Times are in the user's units: `exact` holds fractions, and `floats` the same as floats."""
 
     def __init__(self, problem: ResourceFlowShop) -> None:
-        super().__init__(problem)
+        super().__init__(problem.job_names, problem.machine_names)
         jobs = problem.jobs
-        self.problem = problem
+        self.problem, self.features = problem, features_of(problem, ["min_resource"])
         self.minimums = _exact_table(job.minimums for job in jobs)
         rates = _exact_table(job.rates for job in jobs)
         self.spare = _exact_table([problem.budgets])[0] - self.minimums.sum(axis=0)

@@ -4,8 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-NEVER = 2**60
-"""Stands for a missing due date or deadline: nothing ends that late."""
+from shopwright.models.core.times import NEVER
 
 
 class Opening(NamedTuple):
@@ -17,6 +16,8 @@ class Opening(NamedTuple):
 
 
 class Calendar:
+    """A machine's breaks in order, with those that touch joined. It is false if there are none."""
+
     def __init__(self, breaks: Iterable[tuple[int, int]]) -> None:
         self.begins: list[int] = []
         self.ends: list[int] = []

@@ -11,7 +11,7 @@ from pydantic import PlainValidator
 from shopwright.models.core.errors import shown
 from shopwright.models.core.record import as_name
 from shopwright.models.core.timetable import Key
-from shopwright.models.shop.problem import Workshop
+from shopwright.models.shop.problem import RoutedProblem
 
 Queues = Mapping[str, Sequence[Key]]
 
@@ -30,7 +30,7 @@ Reference = Annotated[str | tuple[str, str], PlainValidator(_reference)]
 
 
 def named_queues(
-    problem: Workshop, orders: Mapping[str, Sequence[Reference]], violations: list[str]
+    problem: RoutedProblem, orders: Mapping[str, Sequence[Reference]], violations: list[str]
 ) -> Queues:
     """The operations that the orders name. A bare job name is the job's next visit."""
     meanings: dict[str, list[Key]] = defaultdict(list)

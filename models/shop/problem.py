@@ -94,7 +94,7 @@ class Station(Record):
         return {"anyOf": [{"type": "string"}, handler(schema)]}
 
 
-class Workshop(Problem):
+class RoutedProblem(Problem):
     """Jobs with their own routes through machines that do one operation at a time."""
 
     if TYPE_CHECKING:

@@ -3,8 +3,26 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from shopwright.models.job_shop.plant import Plant
-from shopwright.models.shop.calendar import NEVER
+from shopwright.models.core.features import require_support
+from shopwright.models.core.objective.terms import (
+    ANY_OBJECTIVE,
+    FLOW_TIME,
+    IDLE,
+    REGULAR_OBJECTIVES,
+    JobTimes,
+    latest_job_ends,
+)
+from shopwright.models.core.times import NEVER
+from shopwright.models.shop.primitives import Arc, Primitives
+
+APPENDING_SUPPORTS = ANY_OBJECTIVE | {
+    *("release", "deadline", "pins", "lag", "transfer_batches"),
+    *("setup", "family", "changeovers", "breaks", "resumable"),
+}
+"""With these, no operation has to wait for one that comes after it."""
+EARLIEST_IS_BEST = (APPENDING_SUPPORTS - ANY_OBJECTIVE) | REGULAR_OBJECTIVES
+"""With these, some order is optimal when each operation starts as early as it can."""
+RETIMING_SUPPORTS = APPENDING_SUPPORTS | {"max_lag"}
 
 
 class Schedule(NamedTuple):
@@ -17,64 +35,61 @@ class Schedule(NamedTuple):
     """The operations in an order that fits, where those of time 0 may tie."""
 
 
-def job_ends(plant: Plant, ends: Sequence[int]) -> list[int]:
-    return [max(ends[i] for i in lasts) for lasts in plant.lasts]
+def job_ends(shop: Primitives, ends: Sequence[int]) -> list[int]:
+    return [max(ends[i] for i in lasts) for lasts in shop.lasts]
 
 
-def value_of_jobs(plant: Plant, job_starts: Sequence[int], ends: Sequence[int]) -> int:
-    """For all objectives but the idle time."""
-    jobs = list(zip(plant.weights, job_starts, ends, plant.dues, strict=True))
-    match plant.objective:
-        case "max_lateness":
-            return max(end - due for _, _, end, due in jobs)
-        case "total_tardiness":
-            return sum(weight * max(0, end - due) for weight, _, end, due in jobs)
-        case "tardy_jobs":
-            return sum(weight for weight, _, end, due in jobs if end > due)
-        case "total_completion":
-            return sum(weight * end for weight, _, end, _ in jobs)
-        case "earliness_tardiness":
-            return sum(weight * abs(end - due) for weight, _, end, due in jobs if due != NEVER)
-        case "total_flow_time":
-            return sum(weight * (end - start) for weight, start, end, _ in jobs)
-        case "max_flow_time":
-            return max(end - start for _, start, end, _ in jobs)
-    return max(ends)
-
-
-def value(plant: Plant, machines: Sequence[int], starts: Sequence[int], ends: Sequence[int]) -> int:
-    if plant.objective != "total_idle":
-        job_starts = [min(starts[i] for i in firsts) for firsts in plant.firsts]
-        return value_of_jobs(plant, job_starts, job_ends(plant, ends))
-    first, last = dict[int, int](), dict[int, int]()
+def machine_spans(
+    machines: Sequence[int], starts: Sequence[int], ends: Sequence[int]
+) -> dict[int, tuple[int, int]]:
+    """The first start and the last end of each machine that is used."""
+    spans: dict[int, tuple[int, int]] = {}
     for machine, start, end in zip(machines, starts, ends, strict=True):
-        first[machine] = min(start, first.get(machine, start))
-        last[machine] = max(end, last.get(machine, end))
-    work = sum(times[machine] for times, machine in zip(plant.times, machines, strict=True))
-    return sum(last.values()) - sum(first.values()) - work
+        first, last = spans.get(machine, (start, end))
+        spans[machine] = min(first, start), max(last, end)
+    return spans
 
 
-class Timer:
+def job_times(
+    shop: Primitives, machines: Sequence[int], starts: Sequence[int], ends: Sequence[int]
+) -> JobTimes:
+    """With the starts and the idle times only if the objective asks for them."""
+    times = shop.objective.ending_at(job_ends(shop, ends))
+    if FLOW_TIME in shop.objective.quantities:
+        times = times._replace(starts=[min(starts[i] for i in firsts) for firsts in shop.firsts])
+    if IDLE in shop.objective.quantities:
+        idle = [0] * len(shop.machines)
+        for machine, (first, last) in machine_spans(machines, starts, ends).items():
+            idle[machine] = last - first
+        for own, machine in zip(shop.times, machines, strict=True):
+            idle[machine] -= own[machine]
+        times = times._replace(idle=idle)
+    return times
+
+
+class PartialSchedule:
     """Appends operations to machines, each as early as it can start."""
 
-    def __init__(self, plant: Plant) -> None:
-        self._plant = plant
-        self.machines, self.starts, self.ends = ([0] * plant.size for _ in range(3))
-        self.last: list[int | None] = [None] * len(plant.machine_names)
+    def __init__(self, shop: Primitives) -> None:
+        require_support("timing a schedule", shop.features, RETIMING_SUPPORTS)
+        self._shop = shop
+        self.machines, self.starts, self.ends = ([0] * shop.size for _ in range(3))
+        self.last: list[int | None] = [None] * len(shop.machines)
         self.turns: list[int] = []
 
     def ready(self, i: int, machine: int) -> int:
-        """As far as its job goes."""
-        plant, ready = self._plant, self._plant.releases[i]
-        for k in plant.predecessors[i]:
-            ready = max(ready, self.ends[k] + plant.delay(k, self.machines[k], i, machine))
+        """When the operation's window and its predecessors let it start."""
+        ready = self._shop.releases[i]
+        for arc in self._shop.arcs_into[i]:
+            lag = arc.lag_on(self.machines[arc.earlier], machine)
+            ready = max(ready, self.ends[arc.earlier] + lag)
         return ready
 
     def append(self, i: int, machine: int, not_before: int = 0) -> None:
-        plant, last = self._plant, self.last[machine]
-        free = plant.gap(machine, last, i) + (0 if last is None else self.ends[last])
+        shop, last = self._shop, self.last[machine]
+        free = shop.gap(machine, last, i) + (0 if last is None else self.ends[last])
         ready = max(self.ready(i, machine), free, not_before)
-        self.starts[i], self.ends[i] = plant.earliest(i, machine, ready)
+        self.starts[i], self.ends[i] = shop.earliest(i, machine, ready)
         self.machines[i], self.last[machine] = machine, i
         self.turns.append(i)
 
@@ -82,55 +97,82 @@ class Timer:
         """Take back the last operation, which followed `previous` on its machine."""
         self.last[self.machines[self.turns.pop()]] = previous
 
+    def exceeded_lags(self) -> list[Arc]:
+        arcs = self._shop.arcs_with_max_lag
+        return [a for a in arcs if self.starts[a.later] - self.ends[a.earlier] > a.max_lag]
+
+    def job_times(self) -> JobTimes:
+        return job_times(self._shop, self.machines, self.starts, self.ends)
+
     def schedule(self) -> Schedule | None:
-        """`None` if a deadline is missed."""
-        if any(map(int.__gt__, self.ends, self._plant.deadlines)):
+        """`None` if a deadline is missed, or a greatest lag exceeded."""
+        if any(map(int.__gt__, self.ends, self._shop.deadlines)) or self.exceeded_lags():
             return None
-        objective = value(self._plant, self.machines, self.starts, self.ends)
-        return Schedule(list(self.machines), list(self.starts), objective, list(self.turns))
+        value = self._shop.objective.value(self.job_times())
+        return Schedule(list(self.machines), list(self.starts), value, list(self.turns))
 
 
 def timed(
-    plant: Plant, order: Iterable[int], machines: Sequence[int], not_before: Sequence[int] = ()
-) -> Timer:
-    timer = Timer(plant)
-    for i in order:
-        timer.append(i, machines[i], not_before[i] if not_before else 0)
-    return timer
+    shop: Primitives, order: Iterable[int], machines: Sequence[int], not_before: Sequence[int] = ()
+) -> PartialSchedule:
+    """The earliest times for these machines and this order.
+
+    An operation whose successor starts too long after it is put off, and the pass repeated. If that
+    does not settle, the order has a cycle of positive length, and `schedule()` is `None`.
+    """
+    order, earliest = list(order), list(not_before) or [0] * shop.size
+    breaks = sum(len(calendar.ends) for calendar in shop.calendars)
+    for _ in range(1 + len(shop.arcs_with_max_lag) * (1 + 2 * breaks)):
+        partial = PartialSchedule(shop)
+        for i in order:
+            partial.append(i, machines[i], earliest[i])
+        if not (exceeded := partial.exceeded_lags()):
+            break
+        for arc in exceeded:
+            too_soon = partial.starts[arc.later] - arc.max_lag - 1
+            start = _latest_start(shop, arc.earlier, machines[arc.earlier], too_soon) + 1
+            earliest[arc.earlier] = max(earliest[arc.earlier], start)
+    return partial
 
 
-def postponed(plant: Plant, timer: Timer) -> Timer:
-    """Each operation as late as it can be without harm, for an objective that gains from waiting.
+def with_waiting(shop: Primitives, early: PartialSchedule) -> Schedule | None:
+    """The schedule, with waiting where that pays; `None` if it is not feasible."""
+    schedule = early.schedule()
+    if schedule is None or shop.objective.is_regular:
+        return schedule
+    later = timed(shop, early.turns, early.machines, _latest_starts(shop, early)).schedule()
+    return later if later is not None and later.objective < schedule.objective else schedule
+
+
+def evaluate(shop: Primitives, order: Iterable[int], machines: Sequence[int]) -> Schedule | None:
+    return with_waiting(shop, timed(shop, order, machines))
+
+
+def _latest_starts(shop: Primitives, early: PartialSchedule) -> list[int]:
+    """Each operation as late as it can be without harm to the objective.
 
     Ends that count stay where they are, so this is a good timing and not always the best.
     """
-    finish = job_ends(plant, timer.ends)
-    if plant.objective == "earliness_tardiness":
-        finish = [
-            end if due == NEVER else max(end, due)
-            for end, due in zip(finish, plant.dues, strict=True)
-        ]
-    elif plant.objective == "total_idle":
-        finish = [NEVER] * len(finish)
-    machines, starts = timer.machines, [0] * plant.size
+    times, counts_idle = early.job_times(), IDLE in shop.objective.quantities
+    finish = [
+        int(end if latest == NEVER and not counts_idle else latest)
+        for end, latest in zip(
+            times.ends, latest_job_ends(shop.objective.aggregates, times), strict=True
+        )
+    ]
+    machines, starts = early.machines, [0] * shop.size
     following: dict[int, int] = {}
-    for i in reversed(timer.turns):
-        machine, end = machines[i], min(plant.deadlines[i], finish[plant.jobs[i]])
+    for i in reversed(early.turns):
+        machine, end = machines[i], min(shop.deadlines[i], finish[shop.jobs[i]])
         if (k := following.get(machine)) is not None:
-            end = min(end, starts[k] - plant.gap(machine, i, k))
-        elif plant.objective == "total_idle":
-            end = timer.ends[i]
-        for k in plant.successors[i]:
-            end = min(end, starts[k] - plant.delay(i, machine, k, machines[k]))
-        time, following[machine] = plant.times[i][machine], i
-        starts[i] = plant.calendars[machine].latest(end, time, plant.resumable[i])
-    return timed(plant, timer.turns, machines, starts)
+            end = min(end, starts[k] - shop.gap(machine, i, k))
+        elif counts_idle:
+            end = early.ends[i]
+        for arc in shop.arcs_from[i]:
+            end = min(end, starts[arc.later] - arc.lag_on(machine, machines[arc.later]))
+        starts[i], following[machine] = _latest_start(shop, i, machine, end), i
+    return starts
 
 
-def finished(plant: Plant, timer: Timer) -> Schedule | None:
-    """The schedule, with waiting where that pays; `None` if a deadline is missed."""
-    schedule = timer.schedule()
-    if schedule is None or not plant.waits:
-        return schedule
-    later = postponed(plant, timer).schedule()
-    return later if later is not None and later.objective < schedule.objective else schedule
+def _latest_start(shop: Primitives, i: int, machine: int, end: int) -> int:
+    return shop.calendars[machine].latest(end, shop.times[i][machine], shop.resumable[i])

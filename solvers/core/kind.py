@@ -8,15 +8,19 @@ from typing import Any, Generic, NoReturn, TypeVar
 
 from shopwright.models.core.drawing import Drawing, by_machine
 from shopwright.models.core.errors import InputError, UnsupportedError, listed, unknown
+from shopwright.models.core.features import Features, unsupported
 from shopwright.models.core.formulation import Checkpoint, CpFormulation, MipFormulation, Window
 from shopwright.models.core.instance import Instance, P
 from shopwright.models.core.problem import Problem
 from shopwright.models.core.solution import Solution, Verdict
 from shopwright.models.core.times import Exact
+from shopwright.solvers.core.portfolio import Search, search_briefly
 from shopwright.solvers.core.run import Run
 
 I = TypeVar("I", bound=Instance[Any])  # noqa: E741
-Refusal = Callable[[I], str | None]
+Solve = Callable[["Kind[I, P]", I, Run[P]], None]
+Limits = Callable[[I], str | None]
+"""Says why an instance is too large for a method, or not of the shape that the method needs."""
 
 
 def lazily(module: str, name: str) -> Callable[[Any, Window, Checkpoint], Any]:
@@ -24,7 +28,7 @@ def lazily(module: str, name: str) -> Callable[[Any, Window, Checkpoint], Any]:
     return lambda *given: getattr(import_module(f"shopwright.models.{module}"), name)(*given)
 
 
-def _no_reason(_: object) -> None:
+def _nothing(_: object) -> None:
     return None
 
 
@@ -34,16 +38,29 @@ def _no_cp_model(*_: object) -> NoReturn:
 
 @dataclass(frozen=True)
 class Method(Generic[I, P]):
-    """`solve` reports to the run. `refusal` says why the method does not apply, if it does not."""
+    """A way to solve, as the user chooses it by name. `solve` reports to the run."""
 
     name: str
     summary: str
-    solve: Callable[["Kind[I, P]", I, Run[P]], None]
+    solve: Solve[I, P]
+    supports: Features
+    limits: Limits[I] = _nothing
     _: KW_ONLY
     exact: bool = False
-    refusal: Refusal[I] = _no_reason
     keeps_order: Callable[[I], bool] | None = None
     """Set if it takes the job order as given; says whether it makes the best of that order."""
+
+    def refusal(self, instance: I) -> str | None:
+        """Why the method does not apply, if it does not."""
+        return unsupported(instance.features, self.supports) or self.limits(instance)
+
+
+@dataclass(frozen=True)
+class Bound(Generic[I]):
+    """A quick lower bound on the objective, in ticks."""
+
+    compute: Callable[[I], Exact]
+    supports: Features
 
 
 @dataclass(frozen=True)
@@ -55,21 +72,26 @@ class Kind(Generic[I, P]):
     check: Callable[[Any, Solution | Mapping[str, object]], Verdict]
     generate: Callable[[object, random.Random], Problem]
     prepare: Callable[[Any], I]
-    bounds: Mapping[str, Callable[[I], Exact]]
-    construct: Callable[[I, Run[P]], None]
+    bounds: Mapping[str, Bound[I]]
+    supports: Features
+    """What `construction`, `search`, `quick_conflict` and `explain` support. On other instances
+    they are skipped."""
+    construction: Callable[[I, Run[P]], None]
     """Offers quick plans. It compiles nothing, and offers one even if time is up."""
     methods: Sequence[Method[I, P]]
     build_mip: Callable[[I, Window, Checkpoint], MipFormulation[P]]
-    improve: Callable[[I, Run[P]], None] = lambda *_: None
-    """Spends a small part of the time limit on a better warm start."""
+    search: Callable[[I, Run[P]], Search] | None = None
+    """The best search for an instance: that of `auto`, and of a model's warm start."""
+    warm_start_iterations: Callable[[I], int] = lambda _: 0
+    """0 for a tiny instance, which a model solves in less time than the kernels take to load."""
     build_cp: Callable[[I, Window, Checkpoint], CpFormulation[P]] = _no_cp_model
     cp_parameters: Callable[[I, int], Mapping[str, object]] = lambda *_: {}
     """CP-SAT's parameters for this many workers."""
-    conflict: Callable[[I], str | None] = _no_reason
+    quick_conflict: Callable[[I], str | None] = _nothing
     """A plain cause for which no schedule exists, if there is one."""
-    explain: Callable[["Kind[I, P]", I, Run[P]], None] | None = None
+    explain: Solve[I, P] | None = None
     """After a solver's proof that no schedule exists, narrows the cause down in `run.message`."""
-    carry_over: Callable[[I], P | None] = _no_reason
+    carry_over: Callable[[I], P | None] = _nothing
     """A plan to offer before all others, so that it stays unless it is beaten."""
     check_seconds: float = 2e-5
     """About how long it takes to write out and check each operation of a solution."""
@@ -85,16 +107,38 @@ class Kind(Generic[I, P]):
         for method in self.methods:
             if method.name == name:
                 if reason := method.refusal(instance):
-                    others = listed(self.applicable(instance))
-                    raise UnsupportedError(f"{name} does not apply: {reason}; use {others}")
+                    raise self._refused(name, reason, instance)
                 return method
         if name == "cp":
-            others = listed(self.applicable(instance))
-            raise UnsupportedError(f"cp does not apply: the decisions are continuous; use {others}")
+            raise self._refused(name, "the decisions are continuous", instance)
         raise InputError(unknown("method", name, [method.name for method in self.methods]))
 
+    def solve(self, method: str, instance: I, run: Run[P]) -> None:
+        self.method(method, instance).solve(self, instance, run)
+
+    def lower_bounds(self, instance: I) -> dict[str, Exact]:
+        """Those that apply, by name."""
+        bounds = {n: b for n, b in self.bounds.items() if instance.features <= b.supports}
+        if not bounds:
+            reason = unsupported(instance.features, next(iter(self.bounds.values())).supports)
+            raise UnsupportedError(f"no lower bound applies: {reason}")
+        return {name: bound.compute(instance) for name, bound in bounds.items()}
+
     def lower_bound(self, instance: I) -> Exact:
-        return max(bound(instance) for bound in self.bounds.values())
+        return max(self.lower_bounds(instance).values())
+
+    def conflict(self, instance: I) -> str | None:
+        return self.quick_conflict(instance) if instance.features <= self.supports else None
+
+    def construct(self, instance: I, run: Run[P]) -> None:
+        if instance.features <= self.supports:
+            self.construction(instance, run)
+
+    def improve(self, instance: I, run: Run[P]) -> None:
+        """Spend a small part of the time limit on a better warm start."""
+        iterations = self.warm_start_iterations(instance)
+        if iterations and self.search is not None and instance.features <= self.supports:
+            search_briefly(run, self.search(instance, run), iterations)
 
     def begin(self, instance: I, run: Run[P]) -> None:
         """The quick bound and the constructive plan that most methods start from."""
@@ -106,3 +150,12 @@ class Kind(Generic[I, P]):
         bound = self.lower_bound(instance) if run.bound is None else run.bound
         latest = None if plan is None else instance.latest_end(plan.objective)
         return Window(bound, instance.horizon if latest is None else min(latest, instance.horizon))
+
+    def _refused(self, name: str, reason: str, instance: I) -> UnsupportedError:
+        others = listed(self.applicable(instance))
+        return UnsupportedError(
+            f"{name} does not apply: {reason}" + f"; use {others}" * bool(others)
+        )
+
+
+AnyKind = Kind[Any, Any]

@@ -11,7 +11,6 @@ from functools import partial
 from typing import Generic, NamedTuple, Protocol
 
 from shopwright.models.core.instance import P
-from shopwright.solvers.core.kind import I, Kind
 from shopwright.solvers.core.run import Run
 
 # A first try at the proof, which spares the easiest problems the loading of any kernel.
@@ -68,23 +67,6 @@ class Mixture:
             cost = time.perf_counter() - began if iterations is None else 1
             spent[k] += cost / self._searches[k][1]
             yield sum(counts)
-
-
-def search_method(
-    make_search: Callable[[I, Run[P]], Search], patience: Callable[[I], float] = lambda _: math.inf
-) -> Callable[[Kind[I, P], I, Run[P]], None]:
-    """A method that constructs a plan and then only searches.
-
-    Its `patience` should grow so fast with the size that only a small problem ever runs out of it,
-    by when there is nothing left to try.
-    """
-
-    def solve(kind: Kind[I, P], instance: I, run: Run[P]) -> None:
-        kind.begin(instance, run)
-        run.checkpoint()
-        search_alone(run, make_search(instance, run), patience(instance))
-
-    return solve
 
 
 def search_alone(run: Run[P], search: Search, patience: float) -> None:
@@ -166,11 +148,11 @@ def _alternate(
 
 
 def _load(run: Run[P], search: Search, last_chance: Callable[[], None]) -> None:
-    from shopwright.solvers.search import kernels
+    from shopwright.solvers.core import compiling
 
     run.renew()
     run.checkpoint()
-    kernels.load(run, search.load, last_chance)
+    compiling.load(run, search.load, last_chance)
     run.renew()
     run.checkpoint()
 

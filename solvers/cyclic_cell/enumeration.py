@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from shopwright.models.cyclic_cell.instance import Cell, Rounds
-from shopwright.solvers.core.refusals import too_many
+from shopwright.solvers.core.size_limits import too_many
 
 _MOST_ENUMERATED = 9
 
@@ -27,5 +27,5 @@ def all_rounds(cell: Cell) -> Iterator[Rounds]:
     return extend([], 0)
 
 
-def refusal(cell: Cell) -> str | None:
+def enumeration_limits(cell: Cell) -> str | None:
     return too_many(cell.size, _MOST_ENUMERATED, "jobs a cycle")

@@ -1,13 +1,25 @@
 """The registry entry of the cyclic cell."""
 
+from shopwright.models.core.features import features
 from shopwright.models.cyclic_cell import report
 from shopwright.models.cyclic_cell.check import check
 from shopwright.models.cyclic_cell.generate import generate
 from shopwright.models.cyclic_cell.instance import Cell, Rounds
 from shopwright.models.cyclic_cell.problem import CyclicCell
-from shopwright.solvers.core.kind import Kind, Method, lazily
-from shopwright.solvers.cyclic_cell import bounds, enumeration, strategy
-from shopwright.solvers.search import exact
+from shopwright.solvers.backends.methods import (
+    cp,
+    mip,
+)
+from shopwright.solvers.core.kind import Bound, Kind, Method, lazily
+from shopwright.solvers.cyclic_cell import bounds, strategy
+from shopwright.solvers.cyclic_cell.enumeration import all_rounds, enumeration_limits
+from shopwright.solvers.search.methods import (
+    auto,
+    constructing,
+    enumeration,
+)
+
+_ALL = features("setups")
 
 CYCLIC_CELL: Kind[Cell, Rounds] = Kind(
     name="cyclic_cell",
@@ -15,35 +27,33 @@ CYCLIC_CELL: Kind[Cell, Rounds] = Kind(
     check=check,
     generate=generate,
     prepare=Cell,
-    bounds={"shared_work": bounds.shared_work},
-    construct=strategy.construct,
-    improve=strategy.improve,
+    bounds={"shared_work": Bound(bounds.shared_work, _ALL)},
+    supports=_ALL,
+    construction=strategy.construct,
+    search=strategy.search,
+    warm_start_iterations=strategy.warm_start_iterations,
     build_mip=lazily("cyclic_cell.mip", "CyclicCellMip"),
     build_cp=lazily("cyclic_cell.cp", "CyclicCellCp"),
     cp_parameters=strategy.cp_parameters,
     remarks=report.remarks,
     drawing=report.drawing,
     methods=[
-        exact.auto("the search and a model together", strategy.auto),
-        exact.cp("a circuit for each machine, on CP-SAT", strategy.cp_refusal),
-        exact.mip("Euler circuits of the types, on HiGHS", strategy.mip_refusal),
-        exact.enumeration(
-            "all rounds of a tiny part set", enumeration.all_rounds, enumeration.refusal
-        ),
+        auto("the search and a model together", strategy.auto, _ALL),
+        cp("a circuit for each machine, on CP-SAT", _ALL, strategy.cp_limits),
+        mip("Euler circuits of the types, on HiGHS", _ALL, strategy.mip_limits),
+        enumeration("all rounds of a tiny part set", all_rounds, _ALL, enumeration_limits),
         Method(
-            "local_search", "tour search on one round, or annealing on several", strategy.by_search
+            "local_search",
+            "tour search on one round, or annealing on several",
+            strategy.by_search,
+            _ALL,
         ),
-        Method(
-            "lpt",
-            "longest job first, without setups",
-            strategy.by_lpt,
-            refusal=strategy.packing_refusal,
-        ),
+        Method("lpt", "longest job first, without setups", constructing(strategy.lpt), features()),
         Method(
             "multifit",
             "first fit with bisection, without setups",
-            strategy.by_multifit,
-            refusal=strategy.packing_refusal,
+            constructing(strategy.multifit),
+            features(),
         ),
     ],
 )

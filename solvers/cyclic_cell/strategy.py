@@ -1,23 +1,22 @@
 """The methods of the cyclic cell."""
 
 from contextlib import suppress
-from functools import partial
 
 import numpy as np
 
 from shopwright.models.cyclic_cell.instance import Cell, Rounds
-from shopwright.solvers.core.kind import Kind
-from shopwright.solvers.core.portfolio import (
-    Effort,
-    Search,
-    portfolio,
-    search_briefly,
-    search_method,
+from shopwright.solvers.backends.methods import (
+    prove_with_mip,
 )
-from shopwright.solvers.core.refusals import overflow, too_many
+from shopwright.solvers.core.kind import Kind
+from shopwright.solvers.core.portfolio import Effort, Search
 from shopwright.solvers.core.run import Run, Stopped
+from shopwright.solvers.core.size_limits import overflow, too_many
 from shopwright.solvers.cyclic_cell import packing
-from shopwright.solvers.search import exact
+from shopwright.solvers.search.methods import (
+    search_beside_proof,
+    searching,
+)
 
 _Kind = Kind[Cell, Rounds]
 _Run = Run[Rounds]
@@ -32,9 +31,9 @@ _WARM_START_ITERATIONS = 300_000
 
 
 def construct(cell: Cell, run: _Run) -> None:
-    run.offer(packing.lpt(cell))
+    lpt(cell, run)
     if not cell.has_setups:
-        run.offer(packing.multifit(cell, run.checkpoint))
+        multifit(cell, run)
         return
     # A nearest-neighbour tour through the types, cut into pieces of equal work.
     tour, left = [0], set(range(1, cell.jobs))
@@ -48,10 +47,8 @@ def construct(cell: Cell, run: _Run) -> None:
     run.offer(cell.evaluate(piece.tolist() for piece in np.split(order, cuts)))
 
 
-def improve(cell: Cell, run: _Run) -> None:
-    if cell.size > _TINY:
-        iterations = _WARM_START_ITERATIONS // (20 if _is_tour(cell) else 1)
-        search_briefly(run, _search(cell, run), iterations)
+def warm_start_iterations(cell: Cell) -> int:
+    return _WARM_START_ITERATIONS // (20 if _is_tour(cell) else 1) if cell.size > _TINY else 0
 
 
 def auto(kind: _Kind, cell: Cell, run: _Run) -> None:
@@ -60,38 +57,26 @@ def auto(kind: _Kind, cell: Cell, run: _Run) -> None:
     # The MIP counts by type, so it is the better proof for many copies of few types.
     if cell.has_setups and cell.size > 2 * cell.jobs + _TINY and _mip_arcs(cell) <= _FEW_ARCS:
         with suppress(Stopped):
-            exact.prove_with_mip(kind, cell, run.stage(0.5))
-    is_provable = cp_refusal(cell) is None
+            prove_with_mip(kind, cell, run.stage(0.5))
     share = 1 if _is_tour(cell) or cell.size <= 25 or not cell.has_setups else 0.2
-    effort = Effort(
-        probe=cell.size <= _TINY and is_provable,
-        patience=20_000 if _is_tour(cell) else 3_000_000,
-        proof_share=share * is_provable,
-    )
-    portfolio(
-        run, partial(_search, cell, run), partial(exact.beat_with_cp, kind, cell, run), effort
-    )
+    patience = 20_000 if _is_tour(cell) else 3_000_000
+    effort = Effort(probe=cell.size <= _TINY, patience=patience, proof_share=share)
+    search_beside_proof(kind, cell, run, effort)
 
 
-def by_lpt(kind: _Kind, cell: Cell, run: _Run) -> None:
-    run.raise_bound(kind.lower_bound(cell))
+def lpt(cell: Cell, run: _Run) -> None:
     run.offer(packing.lpt(cell))
 
 
-def by_multifit(kind: _Kind, cell: Cell, run: _Run) -> None:
-    run.raise_bound(kind.lower_bound(cell))
+def multifit(cell: Cell, run: _Run) -> None:
     run.offer(packing.multifit(cell, run.checkpoint))
 
 
-def packing_refusal(cell: Cell) -> str | None:
-    return "it cannot honour 'setups'" if cell.has_setups else None
-
-
-def mip_refusal(cell: Cell) -> str | None:
+def mip_limits(cell: Cell) -> str | None:
     return too_many(_mip_arcs(cell), _MOST_ARCS, "choices")
 
 
-def cp_refusal(cell: Cell) -> str | None:
+def cp_limits(cell: Cell) -> str | None:
     arcs = cell.machines * (cell.size**2 if cell.has_setups else cell.jobs)
     return overflow(2 * cell.size, cell.horizon) or too_many(arcs, _MOST_ARCS, "choices")
 
@@ -110,7 +95,7 @@ def _is_tour(cell: Cell) -> bool:
     return cell.has_setups and cell.machines == 1 < cell.size <= _MOST_IN_A_TOUR
 
 
-def _search(cell: Cell, run: _Run) -> Search:
+def search(cell: Cell, run: _Run) -> Search:
     if _is_tour(cell):
         from shopwright.solvers.search.tours.search import TourSearch
 
@@ -123,4 +108,4 @@ def _search(cell: Cell, run: _Run) -> Search:
     return Annealing(cell, run)
 
 
-by_search = search_method(_search, patience=lambda cell: 200 * cell.size**4)
+by_search = searching(search, patience=lambda cell: 200 * cell.size**4)

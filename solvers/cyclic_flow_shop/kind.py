@@ -1,8 +1,9 @@
 """The registry entry of the cyclic flow shop."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
+from shopwright.models.core.features import features
 from shopwright.models.core.solution import Solution, Verdict
 from shopwright.models.core.times import rounded
 from shopwright.models.cyclic_flow_shop import report
@@ -11,10 +12,18 @@ from shopwright.models.cyclic_flow_shop.generate import generate
 from shopwright.models.cyclic_flow_shop.instance import Cycle, CyclicLine
 from shopwright.models.cyclic_flow_shop.problem import CyclicFlowShop
 from shopwright.models.cyclic_flow_shop.solution import CyclicSolution, CyclicSubmission
-from shopwright.solvers.core.kind import Kind, Method, lazily
+from shopwright.solvers.backends.methods import (
+    cp,
+    mip,
+)
+from shopwright.solvers.core.kind import Bound, Kind, Limits, Method, lazily
+from shopwright.solvers.core.run import Run
 from shopwright.solvers.cyclic_flow_shop import bounds, strategy
-from shopwright.solvers.cyclic_flow_shop.strategy import for_given_order
-from shopwright.solvers.search import exact
+from shopwright.solvers.search.methods import (
+    auto,
+    constructing,
+    enumeration,
+)
 
 
 def _check(problem: CyclicFlowShop, solution: Solution | Mapping[str, object]) -> Verdict:
@@ -35,9 +44,19 @@ def _check(problem: CyclicFlowShop, solution: Solution | Mapping[str, object]) -
     return check(problem, replace(timed, cycle_time=given.cycle_time))
 
 
-def _always(_: object) -> bool:
-    return True
+def _for_given_order(
+    name: str,
+    summary: str,
+    timing: Callable[[CyclicLine, Sequence[int]], Cycle],
+    limits: Limits[CyclicLine] = lambda _: None,
+) -> Method[CyclicLine, Cycle]:
+    def offer(line: CyclicLine, run: Run[Cycle]) -> None:
+        run.offer(timing(line, line.part_set if run.initial is None else run.initial.jobs))
 
+    return Method(name, summary, constructing(offer), _ALL, limits, keeps_order=lambda _: True)
+
+
+_ALL = features("buffers")
 
 CYCLIC_FLOW_SHOP: Kind[CyclicLine, Cycle] = Kind(
     name="cyclic_flow_shop",
@@ -46,55 +65,54 @@ CYCLIC_FLOW_SHOP: Kind[CyclicLine, Cycle] = Kind(
     check_seconds=7e-5,
     generate=generate,
     prepare=CyclicLine,
-    bounds={"largest_load": bounds.largest_load, "two_machines": bounds.two_machines},
-    construct=strategy.construct,
-    improve=strategy.improve,
+    bounds={
+        "largest_load": Bound(bounds.largest_load, _ALL),
+        "two_machines": Bound(bounds.two_machines, _ALL),
+    },
+    supports=_ALL,
+    construction=strategy.construct,
+    search=strategy.search,
+    warm_start_iterations=strategy.warm_start_iterations,
     build_mip=lazily("cyclic_flow_shop.mip", "CyclicFlowShopMip"),
     build_cp=lazily("cyclic_flow_shop.cp", "CyclicFlowShopCp"),
     remarks=report.remarks,
     drawing=report.drawing,
     methods=[
-        exact.auto("the search, with a proof for small part sets", strategy.auto),
-        exact.cp("positional model on CP-SAT", strategy.cp_refusal),
-        exact.mip("positional Pyomo model on HiGHS", strategy.model_refusal),
-        exact.enumeration(
-            "every order of a tiny part set", strategy.all_orders, strategy.enumeration_refusal
+        auto("the search, with a proof for small part sets", strategy.auto, _ALL),
+        cp("positional model on CP-SAT", _ALL, strategy.cp_limits),
+        mip("positional Pyomo model on HiGHS", _ALL, strategy.model_limits),
+        enumeration(
+            "every order of a tiny part set", strategy.all_orders, _ALL, strategy.enumeration_limits
         ),
         Method(
             "branch_and_bound",
             "depth first over the orders",
             strategy.by_branch_and_bound,
+            _ALL,
+            strategy.stations_limits,
             exact=True,
-            refusal=strategy.stations_refusal,
         ),
         Method(
             "gilmore_gomory",
             "two machines without a buffer",
             strategy.by_gilmore_gomory,
+            _ALL,
+            strategy.tour_limits,
             exact=True,
-            refusal=strategy.tour_refusal,
         ),
-        Method("iterated_greedy", "search by insertions", strategy.by_search),
-        Method("profile_fitting", "the job that fits best comes next", strategy.by_profile_fitting),
+        Method("iterated_greedy", "search by insertions", strategy.by_search, _ALL),
         Method(
-            "cylinder",
-            "cycle time of a given order, by longest paths",
-            for_given_order(CyclicLine.evaluate),
-            keeps_order=_always,
+            "profile_fitting",
+            "the job that fits best comes next",
+            constructing(strategy.fit_profiles),
+            _ALL,
         ),
-        Method(
-            "lp",
-            "the same by an LP",
-            for_given_order(strategy.by_lp),
-            refusal=strategy.lp_refusal,
-            keeps_order=_always,
+        _for_given_order(
+            "cylinder", "cycle time of a given order, by longest paths", CyclicLine.evaluate
         ),
-        Method(
-            "min_flow",
-            "the same by a minimum flow",
-            for_given_order(strategy.by_min_flow),
-            refusal=strategy.flow_refusal,
-            keeps_order=_always,
+        _for_given_order("lp", "the same by an LP", strategy.by_lp, strategy.lp_limits),
+        _for_given_order(
+            "min_flow", "the same by a minimum flow", strategy.by_min_flow, strategy.flow_limits
         ),
     ],
 )

@@ -63,7 +63,7 @@ def _best_place(paths: _Paths, sequence: Ints, length: int, rng: Ints) -> tuple[
     return place, best
 
 
-def search(line: CyclicLine, run: Run[Cycle]) -> IteratedGreedy[Cycle]:
+def iterated_greedy(line: CyclicLine, run: Run[Cycle]) -> IteratedGreedy[Cycle]:
     """The kernel's jobs are copies. It sees long buffers cut short, so its values are too high."""
     by_type, blocks = line.with_stations(most_places(line))
     times, stations, types = by_type[line.part_set], len(blocks), np.array(line.part_set)

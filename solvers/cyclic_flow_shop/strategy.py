@@ -1,23 +1,18 @@
 """The methods of the cyclic flow shop."""
 
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from collections.abc import Iterator, Sequence
 from itertools import permutations
 
 from shopwright.models.cyclic_flow_shop.instance import Cycle, CyclicLine
 from shopwright.solvers.core.kind import Kind
-from shopwright.solvers.core.portfolio import (
-    Effort,
-    Mixture,
-    Search,
-    portfolio,
-    search_briefly,
-    search_method,
-)
-from shopwright.solvers.core.refusals import overflow, too_many
+from shopwright.solvers.core.portfolio import Effort, Mixture, Search
 from shopwright.solvers.core.run import Run
+from shopwright.solvers.core.size_limits import overflow, too_many
 from shopwright.solvers.cyclic_flow_shop.profile_fitting import profile_fitting
-from shopwright.solvers.search import exact
+from shopwright.solvers.search.methods import (
+    search_beside_proof,
+    searching,
+)
 from shopwright.solvers.search.tours.gilmore_gomory import gilmore_gomory
 
 _Kind = Kind[CyclicLine, Cycle]
@@ -39,48 +34,27 @@ def construct(line: CyclicLine, run: _Run) -> None:
     """The types spread evenly over the cycle, and then profile fitting."""
     spread = (((k + 0.5) / n, j) for j, n in enumerate(line.copies) for k in range(n))
     run.offer(line.evaluate(j for _, j in sorted(spread)))
-    _fit_profiles(line, run)
+    fit_profiles(line, run)
 
 
-def improve(line: CyclicLine, run: _Run) -> None:
-    if line.count > _TINY:
-        search_briefly(run, _search(line, run), _WARM_START_INSERTIONS)
+def warm_start_iterations(line: CyclicLine) -> int:
+    return _WARM_START_INSERTIONS if line.count > _TINY else 0
 
 
 def auto(kind: _Kind, line: CyclicLine, run: _Run) -> None:
-    if tour_refusal(line) is None:
+    if tour_limits(line) is None:
         by_gilmore_gomory(kind, line, run)
         return
     kind.begin(line, run)
-    can_branch = line.count <= _BRANCHABLE and stations_refusal(line) is None
-
-    def search() -> Search:
-        greedy = _search(line, run)
-        return Mixture([(greedy, 0.05), (_tree(line, run), 0.95)]) if can_branch else greedy
-
-    by_cp = not can_branch and line.count <= _PROVABLE and cp_refusal(line) is None
+    can_branch = line.count <= _BRANCHABLE and stations_limits(line) is None
+    by_cp = not can_branch and line.count <= _PROVABLE
     effort = Effort(probe=line.count <= _TINY, patience=50_000, proof_share=0.3 * by_cp)
-    portfolio(run, search, partial(exact.beat_with_cp, kind, line, run), effort)
+    search_beside_proof(kind, line, run, effort, _search_and_branch if can_branch else search)
 
 
 def by_gilmore_gomory(_: _Kind, line: CyclicLine, run: _Run) -> None:
     tour = gilmore_gomory(*line.times[line.part_set].T.tolist())
     run.offer_optimum(line.evaluate(line.part_set[copy] for copy in tour))
-
-
-def by_profile_fitting(kind: _Kind, line: CyclicLine, run: _Run) -> None:
-    run.raise_bound(kind.lower_bound(line))
-    _fit_profiles(line, run)
-
-
-def for_given_order(
-    timing: Callable[[CyclicLine, Sequence[int]], Cycle],
-) -> Callable[[_Kind, CyclicLine, _Run], None]:
-    def solve(kind: _Kind, line: CyclicLine, run: _Run) -> None:
-        run.offer(timing(line, line.part_set if run.initial is None else run.initial.jobs))
-        run.raise_bound(kind.lower_bound(line))
-
-    return solve
 
 
 def by_lp(line: CyclicLine, order: Sequence[int]) -> Cycle:
@@ -100,19 +74,19 @@ def all_orders(line: CyclicLine) -> Iterator[Cycle]:
     return (line.evaluate([first, *order]) for order in dict.fromkeys(permutations(others)))
 
 
-def enumeration_refusal(line: CyclicLine) -> str | None:
+def enumeration_limits(line: CyclicLine) -> str | None:
     return too_many(line.count, _MOST_ENUMERATED, "jobs a cycle")
 
 
-def model_refusal(line: CyclicLine) -> str | None:
+def model_limits(line: CyclicLine) -> str | None:
     return too_many(line.count * line.machines * (line.jobs + 5), _MOST_TERMS, "terms")
 
 
-def cp_refusal(line: CyclicLine) -> str | None:
-    return overflow(1000 + 3 * line.size, line.horizon) or model_refusal(line)
+def cp_limits(line: CyclicLine) -> str | None:
+    return overflow(1000 + 3 * line.size, line.horizon) or model_limits(line)
 
 
-def tour_refusal(line: CyclicLine) -> str | None:
+def tour_limits(line: CyclicLine) -> str | None:
     return (
         None
         if line.buffers == [(0, 0)] and line.machines == 2
@@ -120,18 +94,18 @@ def tour_refusal(line: CyclicLine) -> str | None:
     )
 
 
-def stations_refusal(line: CyclicLine) -> str | None:
+def stations_limits(line: CyclicLine) -> str | None:
     if _stations(line) > _MOST_STATIONS or line.count > 1000:
         return f"it takes up to {_MOST_STATIONS} machines and buffer places, and 1,000 jobs a cycle"
     return None
 
 
-def lp_refusal(line: CyclicLine) -> str | None:
+def lp_limits(line: CyclicLine) -> str | None:
     is_too_fine = line.horizon > 10**9 * line.time.step
     return "the times span too many digits for a floating-point LP" if is_too_fine else None
 
 
-def flow_refusal(line: CyclicLine) -> str | None:
+def flow_limits(line: CyclicLine) -> str | None:
     return too_many(line.count * _stations(line), _MOST_FLOW_NODES, "nodes in its network")
 
 
@@ -139,7 +113,7 @@ def _stations(line: CyclicLine) -> int:
     return line.machines + sum(places for _, places in line.binding)
 
 
-def _fit_profiles(line: CyclicLine, run: _Run) -> None:
+def fit_profiles(line: CyclicLine, run: _Run) -> None:
     """From the shortest jobs, as many as are quick to try."""
     firsts = line.times.sum(axis=1).argsort(kind="stable")[: max(1, 1000 // line.count)]
     for first in firsts.tolist():
@@ -147,10 +121,14 @@ def _fit_profiles(line: CyclicLine, run: _Run) -> None:
         run.offer(line.evaluate(profile_fitting(line, first, checkpoint)))
 
 
-def _search(line: CyclicLine, run: _Run) -> Search:
-    from shopwright.solvers.cyclic_flow_shop.search import search
+def search(line: CyclicLine, run: _Run) -> Search:
+    from shopwright.solvers.cyclic_flow_shop.search import iterated_greedy
 
-    return search(line, run)
+    return iterated_greedy(line, run)
+
+
+def _search_and_branch(line: CyclicLine, run: _Run) -> Search:
+    return Mixture([(search(line, run), 0.05), (_tree(line, run), 0.95)])
 
 
 def _tree(line: CyclicLine, run: _Run) -> Search:
@@ -159,5 +137,5 @@ def _tree(line: CyclicLine, run: _Run) -> Search:
     return BranchAndBound(line, run)
 
 
-by_search = search_method(_search, patience=lambda line: 20 * line.count**4)
-by_branch_and_bound = search_method(_tree)
+by_search = searching(search, patience=lambda line: 20 * line.count**4)
+by_branch_and_bound = searching(_tree)

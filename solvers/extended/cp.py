@@ -15,9 +15,12 @@ from shopwright.models.core.errors import InputError, SolverError
 from shopwright.models.core.problem import Problem
 from shopwright.models.core.times import DIGITS
 from shopwright.solvers.backends import cpsat
+from shopwright.solvers.core.checking import Candidate
+from shopwright.solvers.core.kind import AnyKind
 from shopwright.solvers.core.outcome import Outcome
 from shopwright.solvers.core.run import Run, Stopped
 from shopwright.solvers.core.settings import Settings
+from shopwright.solvers.core.supervision import OnProgress
 from shopwright.solvers.extended.cp_changes import CpChanges
 from shopwright.solvers.extended.model import (
     UNDERSTATED,
@@ -26,7 +29,6 @@ from shopwright.solvers.extended.model import (
     overstated,
     own_objective,
 )
-from shopwright.solvers.solve import Candidate, OnProgress
 
 _LAST_TICK = 10**DIGITS
 # Where 64 bits do not reach that far, this many times all the work, or a change's largest number,
@@ -35,8 +37,10 @@ _BEYOND_DOUBT = 10**6
 
 
 class ExtendedCp(ExtendedModel):
-    def __init__(self, problem: Problem, warm_start: bool, initial: Candidate | None) -> None:
-        super().__init__(problem, "cp", warm_start, initial)
+    def __init__(
+        self, kind: AnyKind, problem: Problem, warm_start: bool, initial: Candidate | None
+    ) -> None:
+        super().__init__(kind, problem, "cp", warm_start, initial)
         # A tick to spare, so that no time is built fixed and a user's fixing of it goes unseen.
         self.window = self.window._replace(horizon=self.window.horizon + 1)
         self.formulation = self.kind.build_cp(self.instance, self.window, lambda: None)

@@ -8,20 +8,19 @@ from typing import Any
 
 from shopwright.models.core.formulation import ON_REQUEST
 from shopwright.models.core.problem import Problem
-from shopwright.solvers.backends import other_solvers
 from shopwright.solvers.backends.pyomo_log import quiet
-from shopwright.solvers.core.outcome import Outcome
-from shopwright.solvers.core.settings import Settings
+from shopwright.solvers.core.checking import Candidate
+from shopwright.solvers.core.kind import AnyKind
 from shopwright.solvers.extended.effects import Effects
 from shopwright.solvers.extended.mip_changes import BuiltModel
-from shopwright.solvers.extended.mip_solve import MipSolve
 from shopwright.solvers.extended.model import ExtendedModel
-from shopwright.solvers.solve import Candidate, OnProgress
 
 
 class ExtendedMip(ExtendedModel):
-    def __init__(self, problem: Problem, warm_start: bool, initial: Candidate | None) -> None:
-        super().__init__(problem, "mip", warm_start, initial)
+    def __init__(
+        self, kind: AnyKind, problem: Problem, warm_start: bool, initial: Candidate | None
+    ) -> None:
+        super().__init__(kind, problem, "mip", warm_start, initial)
         with quiet():
             self.formulation = self.kind.build_mip(self.instance, self.window, lambda: None)
             if self.plan is not None:
@@ -35,18 +34,6 @@ class ExtendedMip(ExtendedModel):
         block = self.model.component(ON_REQUEST)
         with nullcontext() if block is None else self.built.growing(block):
             return super().part(name, *names)
-
-    def solve(self, solver: object, settings: Settings, on_progress: OnProgress | None) -> Outcome:
-        """Leaves the best solution in the model's variables, and all else as it was."""
-        other = None if solver == "highs" else other_solvers.find(solver)
-        with self.adapted() as effects:
-            outcome, found = self.supervised(
-                lambda run: MipSolve(self, effects, run, other).work(), settings, on_progress
-            )
-        for variable, value in found.values if found else ():
-            if not variable.fixed:
-                variable.set_value(value, skip_validation=True)
-        return outcome
 
     @contextmanager
     def adapted(self) -> Iterator[Effects]:

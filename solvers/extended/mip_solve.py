@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from pyomo import environ as pyo
@@ -19,12 +19,13 @@ from shopwright.solvers.backends.linear_form import (
     foreign_parts,
     sole_objective,
 )
+from shopwright.solvers.core.outcome import Outcome
 from shopwright.solvers.core.run import Run
+from shopwright.solvers.core.settings import Settings
+from shopwright.solvers.core.supervision import OnProgress
 from shopwright.solvers.extended.effects import Effects
+from shopwright.solvers.extended.mip import ExtendedMip
 from shopwright.solvers.extended.model import UNDERSTATED, Found, overstated, own_objective
-
-if TYPE_CHECKING:
-    from shopwright.solvers.extended.mip import ExtendedMip
 
 # Off any grid, a proof is only as sharp as the solver: this many steps.
 _FINE_GAP = 1e-6
@@ -37,8 +38,23 @@ _WIDENING = 10
 _ORDINARY_STEPS = 0.1, 10
 
 
+def solve(
+    mip: ExtendedMip, solver: object, settings: Settings, on_progress: OnProgress | None
+) -> Outcome:
+    """Leaves the best solution in the model's variables, and all else as it was."""
+    other = None if solver == "highs" else other_solvers.find(solver)
+    with mip.adapted() as effects:
+        outcome, found = mip.supervised(
+            lambda run: MipSolve(mip, effects, run, other).work(), settings, on_progress
+        )
+    for variable, value in found.values if found else ():
+        if not variable.fixed:
+            variable.set_value(value, skip_validation=True)
+    return outcome
+
+
 class MipSolve:
-    def __init__(self, mip: "ExtendedMip", effects: Effects, run: Run[Found], other: Any) -> None:
+    def __init__(self, mip: ExtendedMip, effects: Effects, run: Run[Found], other: Any) -> None:
         """`other` is the solver, unless that is HiGHS."""
         self._mip, self._effects, self._run, self._other = mip, effects, run, other
         self._model, self._horizon = mip.model, mip.built.horizon

@@ -16,18 +16,12 @@ from shopwright.models.core.instance import Measure
 from shopwright.models.core.problem import Problem
 from shopwright.models.core.solution import Solution
 from shopwright.models.core.times import DECIMALS, Exact, exact
+from shopwright.solvers.core.checking import Candidate, checked, conclude, initial_plan
+from shopwright.solvers.core.kind import AnyKind
 from shopwright.solvers.core.outcome import Outcome
 from shopwright.solvers.core.run import Clock, Run, Stopped
 from shopwright.solvers.core.settings import Settings
-from shopwright.solvers.registry import kind_of
-from shopwright.solvers.solve import (
-    Candidate,
-    OnProgress,
-    checked,
-    conclude,
-    initial_plan,
-    supervise,
-)
+from shopwright.solvers.core.supervision import OnProgress, supervise
 
 UNDERSTATED = "the model's objective is not the schedule's own value"
 
@@ -57,10 +51,15 @@ class ExtendedModel:
     formulation: Any
 
     def __init__(
-        self, problem: Problem, method: str, warm_start: bool, initial: Candidate | None
+        self,
+        kind: AnyKind,
+        problem: Problem,
+        method: str,
+        warm_start: bool,
+        initial: Candidate | None,
     ) -> None:
         self.problem, self._method = problem, method
-        self.kind = kind_of(problem)
+        self.kind = kind
         self.instance = self.kind.prepare(problem)
         self.time: Measure = self.instance.time
         self.measure: Measure = self.instance.measure
@@ -69,7 +68,7 @@ class ExtendedModel:
         settings = Settings.validated(float("inf"), 1, 0, None, warm_start)
         run: Run[Any] = Run(self.instance, settings, Clock())
         if initial is not None:
-            run.offer(initial_plan(problem, self.instance, initial, settings))
+            run.offer(initial_plan(self.kind, problem, self.instance, initial, settings))
         elif warm_start and not self.kind.conflict(self.instance):
             with suppress(Stopped):
                 self.kind.construct(self.instance, run)
@@ -87,7 +86,7 @@ class ExtendedModel:
             raise InputError(f"no schedule exists, so there is no model to write: {cause}")
 
     def found(self, solution: Solution, values: object) -> Found:
-        verdict = checked(self.problem, solution)
+        verdict = checked(self.kind, self.problem, solution)
         assert verdict.objective is not None
         assert verdict.solution is not None
         ticks = exact(verdict.objective) * self.measure.scale.ticks_per_unit
@@ -109,7 +108,7 @@ class ExtendedModel:
             run.prove_infeasible(cause)
         else:
             supervise(run, lambda: work(run), on_progress)
-        return conclude(self.problem, self._method, run), run.best
+        return conclude(self.kind, self.problem, self._method, run), run.best
 
     @property
     def least(self) -> Exact:
@@ -134,7 +133,7 @@ class ExtendedModel:
 
         unchanged: Run[Any] = run.relaying(self.instance, stop_if_better, bounds=False)
         with suppress(Stopped):
-            self.kind.method(self._method, self.instance).solve(self.kind, self.instance, unchanged)
+            self.kind.solve(self._method, self.instance, unchanged)
         _, bound, _ = unchanged.state()
         if bound is not None and bound >= least:
             run.raise_bound(best.objective)

@@ -1,61 +1,51 @@
 """Lower bounds for the flow shop, in ticks. They relax no-wait, and so hold with it too."""
 
-from fractions import Fraction
-
 import numpy as np
 
-from shopwright.models.flow_shop.instance import Line
+from shopwright.models.core.objective.terms import REGULAR_OBJECTIVES, Aggregate
+from shopwright.models.core.times import NEVER
+from shopwright.models.line.instance import FlowShopInstance
 from shopwright.models.line.recurrence import Table
-from shopwright.solvers.search.jackson import jackson_preemptive
+from shopwright.solvers.search.one_machine import BY_POSITION, Task, by_position, one_machine_bound
+
+SUPPORTS = REGULAR_OBJECTIVES | {"release", "no_wait"}
 
 
-def one_job(line: Line) -> int:
+def one_job(line: FlowShopInstance) -> int:
     """The objective if no job had to wait for another.
 
     The makespan also has each other job ahead on the first machine, or behind on the last.
     """
     lengths = line.times.sum(axis=1)
-    alone = line.value(line.releases + lengths)
-    if line.objective != "makespan":
+    alone = line.objective.value(line.objective.ending_at((line.releases + lengths).tolist()))
+    if not line.objective.is_makespan:
         return alone
-    aside = np.minimum(line.times[:, 0], line.times[:, -1])
-    return max(alone, int(line.releases.min() + aside.sum() + (lengths - aside).max()))
+    least = np.minimum(line.times[:, 0], line.times[:, -1])
+    return max(alone, int(line.releases.min() + least.sum() + (lengths - least).max()))
 
 
-def one_machine(line: Line) -> int:
+def one_machine(line: FlowShopInstance) -> int:
     """The best bound from one machine that has to serve the jobs in turn, the others being free."""
     passed = line.times.cumsum(axis=1)
     heads, tails = line.releases[:, None] + passed - line.times, passed[:, -1:] - passed
-    machines = list(zip(heads.T, line.times.T, tails.T, strict=True))
-    match line.objective:
-        case "makespan":
-            return max(_preemptive(*machine) for machine in machines)
-        case "max_lateness":
-            # Lateness is a makespan in which the tail runs on to a date after all due dates.
-            last = int(line.dues.max())
-            return max(_preemptive(r, p, q + last - line.dues) for r, p, q in machines) - last
-        case "total_completion":
-            return max(_smith(line.weights, *machine) for machine in machines)
-    return _by_position(line, machines)
+    machines = [
+        list(map(Task, range(line.jobs), *columns))
+        for columns in zip(heads.T.tolist(), line.times.T.tolist(), tails.T.tolist(), strict=True)
+    ]
+    alone = line.objective.ending_at((line.releases + passed[:, -1]).tolist())
+    return line.objective.combined(
+        lambda aggregate: max(
+            one_machine_bound(line.objective, aggregate, alone, machines),
+            _by_position(line, aggregate, heads, tails),
+        )
+    )
 
 
-def _preemptive(heads: Table, times: Table, tails: Table) -> int:
-    return jackson_preemptive(zip(heads.tolist(), times.tolist(), tails.tolist(), strict=True))
-
-
-def _smith(weights: Table, heads: Table, times: Table, tails: Table) -> int:
-    """Smith's ratio rule, with every job released as early as the first."""
-    jobs = sorted(np.flatnonzero(weights), key=lambda j: Fraction(int(times[j]), int(weights[j])))
-    return int(weights[jobs] @ (heads.min() + times[jobs].cumsum() + tails[jobs]))
-
-
-def _by_position(line: Line, machines: list[tuple[Table, Table, Table]]) -> int:
-    """The k-th job ends no earlier than the k shortest take, and is due at best k-th."""
-    ends = np.max([r.min() + np.sort(p).cumsum() + q.min() for r, p, q in machines], axis=0)
-    dues = np.sort(line.dues)
-    if line.objective == "total_tardiness":
-        return int(line.weights.min() * (ends - dues).clip(0).sum())
-    on_time = 0
-    for due in dues:
-        on_time += bool(ends[on_time] <= due)
-    return int(np.sort(line.weights)[: line.jobs - on_time].sum())
+def _by_position(line: FlowShopInstance, aggregate: Aggregate, heads: Table, tails: Table) -> int:
+    """All machines see one order, so for the k-th end the best of them counts."""
+    if aggregate not in BY_POSITION:
+        return -NEVER
+    ends = (heads.min(axis=0) + np.sort(line.times, axis=0).cumsum(axis=0) + tails.min(axis=0)).max(
+        1
+    )
+    return by_position(aggregate, ends.tolist(), line.objective.dues, line.objective.weights)

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from shopwright.models.flow_shop.instance import Line, Order
+from shopwright.models.line.instance import FlowShopInstance, Permutation
 from shopwright.solvers.core.run import Run
 from shopwright.solvers.flow_shop import beam as beams
 from shopwright.solvers.search.kernels import Ints
@@ -31,7 +31,7 @@ _WORK_PER_STEP = 12_000_000
 class IterativeBeam:
     """An iteration is one node. `share` is the part of each worker's time that it gets."""
 
-    def __init__(self, line: Line, run: Run[Order], share: float = 1) -> None:
+    def __init__(self, line: FlowShopInstance, run: Run[Permutation], share: float = 1) -> None:
         self._line, self._run, self._share = line, run, share
         self._unit = float(line.times.mean()) or 1.0
         self._times = (line.times / self._unit).astype(np.float32)

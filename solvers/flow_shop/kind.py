@@ -1,137 +1,147 @@
 """The flow shop's entry in the registry. Pyomo, OR-Tools and Numba are imported on first use."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import permutations
+from typing import Any
 
+from shopwright.models.core.features import features
+from shopwright.models.core.objective.terms import REGULAR_OBJECTIVES
 from shopwright.models.flow_shop import report
 from shopwright.models.flow_shop.check import check
 from shopwright.models.flow_shop.generate import generate
-from shopwright.models.flow_shop.instance import Line, Order
+from shopwright.models.flow_shop.instance import translate
 from shopwright.models.flow_shop.problem import FlowShop
-from shopwright.models.line.names import LineNames
-from shopwright.solvers.core.kind import Kind, Method, lazily
-from shopwright.solvers.core.portfolio import search_method
-from shopwright.solvers.core.refusals import too_many
-from shopwright.solvers.core.run import Run
+from shopwright.models.line.instance import FlowShopInstance, Permutation
+from shopwright.solvers.backends.methods import cp, mip
+from shopwright.solvers.core.kind import Bound, Kind, Method, lazily
+from shopwright.solvers.core.portfolio import search_briefly
+from shopwright.solvers.core.run import Run, Stopped
+from shopwright.solvers.core.size_limits import too_many
 from shopwright.solvers.flow_shop import bounds, strategy
-from shopwright.solvers.flow_shop.strategy import MOST_JOBS_IN_TABLES
-from shopwright.solvers.search import exact
 from shopwright.solvers.search.baselines.methods import baselines
 from shopwright.solvers.search.line import neh
+from shopwright.solvers.search.line.size_limits import (
+    enumeration_limits,
+    pairwise_limits,
+    patience,
+    positional_limits,
+    two_machines,
+)
+from shopwright.solvers.search.methods import auto, constructing, enumeration, searching
+from shopwright.solvers.search.term_weights import KERNEL_OBJECTIVES
 
-_MOST_MIP_TERMS = 1_000_000
-_MOST_ENUMERATED_JOBS = 9
+_PLAIN = features()
+_TOUR = features("no_wait")
+_RECURRENCE = REGULAR_OBJECTIVES | {"release", "no_wait"}
+_MODELS = REGULAR_OBJECTIVES | {"release", "no_wait"}
+_INSERTION = (KERNEL_OBJECTIVES & REGULAR_OBJECTIVES) | {"release", "no_wait"}
 
 
-def positional_refusal(line: LineNames) -> str | None:
-    return too_many(line.jobs * line.size, _MOST_MIP_TERMS, "terms for the jobs' times")
+def beam_order(line: FlowShopInstance, run: Run[Any], nodes: int) -> Sequence[int]:
+    """For other kinds: a good order of a plain flow shop, in at most a tenth of the run's time."""
+    inner = run.within(line)
+    inner.offer(line.evaluate(range(line.jobs)))
+    inner.raise_bound(bounds.one_machine(line))
+    with suppress(Stopped):
+        search_briefly(inner, strategy.beam(line, inner), nodes)
+    assert inner.best is not None
+    return inner.best.jobs
 
 
-def enumeration_refusal(line: LineNames) -> str | None:
-    return too_many(line.jobs, _MOST_ENUMERATED_JOBS, "jobs")
-
-
-def patience(line: LineNames) -> int:
-    return 20 * line.jobs**4
-
-
-def _all_orders(line: Line) -> Iterator[Order]:
+def _all_orders(line: FlowShopInstance) -> Iterator[Permutation]:
     return map(line.evaluate, permutations(range(line.jobs)))
 
 
-def _needs(
-    *, no_wait: bool = False, machines: range | None = None, most_jobs: int | None = None
-) -> Callable[[Line], str | None]:
-    """The refusal of a method for the makespan without releases."""
-
-    def refusal(line: Line) -> str | None:
-        if line.objective != "makespan":
-            return f"it minimises the makespan, and 'objective' is {line.objective}"
-        if line.releases.any():
-            return "it cannot honour 'release'"
-        if line.no_wait != no_wait:
-            return (
-                "it needs 'no_wait' and two machines or more"
-                if no_wait
-                else "it cannot honour 'no_wait'"
-            )
-        if machines is not None and line.machines not in machines:
-            return f"it is for two machines, and there are {line.machines}"
-        return None if most_jobs is None else too_many(line.jobs, most_jobs, "jobs")
-
-    return refusal
+def _table_limits(line: FlowShopInstance) -> str | None:
+    return too_many(line.jobs, strategy.MOST_JOBS_IN_TABLES, "jobs")
 
 
-def _by_campbell_dudek_smith(kind: Kind[Line, Order], line: Line, run: Run[Order]) -> None:
-    run.raise_bound(kind.lower_bound(line))
-    strategy.offer_campbell_dudek_smith(line, run)
+def _needs_no_wait(line: FlowShopInstance) -> str | None:
+    return None if line.no_wait else "it needs 'no_wait' and two machines or more"
 
 
-FLOW_SHOP: Kind[Line, Order] = Kind(
+FLOW_SHOP: Kind[FlowShopInstance, Permutation] = Kind(
     name="flow_shop",
     problem=FlowShop,
     check=check,
     check_seconds=3e-5,
     generate=generate,
-    prepare=Line,
-    bounds={"one_job": bounds.one_job, "one_machine": bounds.one_machine},
-    construct=strategy.construct,
-    improve=strategy.improve,
+    prepare=translate,
+    bounds={
+        "one_job": Bound(bounds.one_job, bounds.SUPPORTS),
+        "one_machine": Bound(bounds.one_machine, bounds.SUPPORTS),
+    },
+    supports=_RECURRENCE & _INSERTION,
+    construction=strategy.construct,
+    search=strategy.search,
+    warm_start_iterations=strategy.warm_start_iterations,
     build_mip=lazily("flow_shop.mip", "FlowShopMip"),
-    remarks=report.remarks,
-    drawing=report.drawing,
     build_cp=lazily("flow_shop.cp", "FlowShopCp"),
     cp_parameters=strategy.cp_parameters,
+    remarks=report.remarks,
+    drawing=report.drawing,
     methods=[
-        exact.auto("the best of the algorithms below for the case", strategy.auto),
-        exact.cp("pairwise or circuit model on CP-SAT", strategy.cp_refusal),
-        exact.mip("positional Pyomo model on HiGHS", positional_refusal),
-        exact.enumeration("every sequence of a tiny shop", _all_orders, enumeration_refusal),
+        auto("the best of the algorithms below for the case", strategy.auto, _INSERTION),
+        cp("pairwise or circuit model on CP-SAT", _MODELS, pairwise_limits),
+        mip("positional Pyomo model on HiGHS", _MODELS, positional_limits),
+        enumeration("every sequence of a tiny shop", _all_orders, _RECURRENCE, enumeration_limits),
         Method(
             "branch_and_bound",
             "two-ended, for the makespan",
-            search_method(strategy.tree),
+            searching(strategy.tree),
+            _PLAIN,
+            _table_limits,
             exact=True,
-            refusal=_needs(most_jobs=MOST_JOBS_IN_TABLES),
         ),
         Method(
             "johnson",
             "the makespan on two machines",
             strategy.by_johnson,
+            _PLAIN,
+            two_machines,
             exact=True,
-            refusal=_needs(machines=range(3)),
         ),
         Method(
             "gilmore_gomory",
             "the no-wait makespan on two machines",
             strategy.by_gilmore_gomory,
+            _TOUR,
+            lambda line: _needs_no_wait(line) or two_machines(line),
             exact=True,
-            refusal=_needs(no_wait=True, machines=range(3)),
         ),
         Method(
             "iterated_greedy",
             "search by insertions, for any objective",
-            search_method(neh.search, patience),
+            searching(neh.search, patience),
+            _INSERTION,
         ),
         Method(
             "beam",
             "iterative beam search, for the makespan",
-            search_method(strategy.beam, patience),
-            refusal=_needs(most_jobs=MOST_JOBS_IN_TABLES),
+            searching(strategy.beam, patience),
+            _PLAIN,
+            _table_limits,
         ),
         Method(
             "tour_search",
             "local search for the no-wait makespan",
-            search_method(strategy.tour_search, patience),
-            refusal=_needs(no_wait=True, most_jobs=MOST_JOBS_IN_TABLES),
+            searching(strategy.tour_search, patience),
+            _TOUR,
+            lambda line: _needs_no_wait(line) or _table_limits(line),
         ),
-        Method("neh", "insertion of one job after another", strategy.by_neh),
+        Method(
+            "neh",
+            "insertion of one job after another",
+            constructing(strategy.offer_neh),
+            _INSERTION,
+        ),
         Method(
             "campbell_dudek_smith",
             "Johnson's rule on merged machines",
-            _by_campbell_dudek_smith,
-            refusal=_needs(),
+            constructing(strategy.offer_campbell_dudek_smith),
+            _PLAIN,
         ),
-        *baselines("flow_shop.baseline", patience, machines=False),
+        *baselines("flow_shop.baseline", _INSERTION, patience, machines=False),
     ],
 )

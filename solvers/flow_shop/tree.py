@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopwright.models.flow_shop.instance import Line, Order
+from shopwright.models.line.instance import FlowShopInstance, Permutation
 from shopwright.models.line.recurrence import end_times
 from shopwright.solvers.core.run import Run
 from shopwright.solvers.flow_shop import branch_and_bound as bb
@@ -34,7 +34,7 @@ class _Subtree(NamedTuple):
 class Tree:
     """An iteration is one node."""
 
-    def __init__(self, line: Line, run: Run[Order]) -> None:
+    def __init__(self, line: FlowShopInstance, run: Run[Permutation]) -> None:
         self._line, self._run = line, run
         self._lock = threading.Lock()
         self._open: list[_Subtree] = []

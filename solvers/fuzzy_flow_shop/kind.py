@@ -4,20 +4,28 @@ from typing import Any
 
 from shopwright.models.core.problem import abridged
 from shopwright.models.fuzzy import report
+from shopwright.models.fuzzy.scoring import EVERY_CRITERION, LINEAR
 from shopwright.models.fuzzy_flow_shop.check import check
 from shopwright.models.fuzzy_flow_shop.generate import generate
 from shopwright.models.fuzzy_flow_shop.instance import FuzzyLine, FuzzyOrder
 from shopwright.models.fuzzy_flow_shop.problem import FuzzyFlowShop
-from shopwright.solvers.core.kind import Kind, Method, lazily
-from shopwright.solvers.core.portfolio import search_method
-from shopwright.solvers.flow_shop.kind import enumeration_refusal, patience, positional_refusal
+from shopwright.solvers.backends.methods import (
+    cp,
+    mip,
+)
+from shopwright.solvers.core.kind import Bound, Kind, Method, lazily
 from shopwright.solvers.fuzzy_flow_shop import strategy
-from shopwright.solvers.search import exact
 from shopwright.solvers.search.baselines.methods import baselines
-
-
-def _mip_refusal(line: FuzzyLine) -> str | None:
-    return line.scoring.model_refusal() or positional_refusal(line)
+from shopwright.solvers.search.line.size_limits import (
+    enumeration_limits,
+    patience,
+    positional_limits,
+)
+from shopwright.solvers.search.methods import (
+    auto,
+    enumeration,
+    searching,
+)
 
 
 def _remarks(problem: FuzzyFlowShop, solution: Any) -> list[tuple[str, str]]:
@@ -31,22 +39,36 @@ FUZZY_FLOW_SHOP: Kind[FuzzyLine, FuzzyOrder] = Kind(
     check_seconds=8e-5,
     generate=generate,
     prepare=FuzzyLine,
-    bounds={"corner_by_corner": strategy.corner_by_corner},
-    construct=strategy.construct,
-    improve=strategy.improve,
+    bounds={"corner_by_corner": Bound(strategy.corner_by_corner, EVERY_CRITERION)},
+    supports=EVERY_CRITERION,
+    construction=strategy.construct,
+    search=strategy.search,
+    warm_start_iterations=strategy.warm_start_iterations,
     build_mip=lazily("fuzzy_flow_shop.mip", "FuzzyFlowShopMip"),
     build_cp=lazily("fuzzy_flow_shop.cp", "FuzzyFlowShopCp"),
     cp_parameters=lambda *_: {"linearization_level": 0, "cp_model_probing_level": 0},
     remarks=_remarks,
     drawing=report.drawing,
     methods=[
-        exact.auto("iterated greedy, with CP-SAT or enumeration for a proof", strategy.auto),
-        exact.cp("the expected makespan on CP-SAT", strategy.cp_refusal),
-        exact.mip("the expected makespan, positional", _mip_refusal),
-        exact.enumeration(
-            "every sequence of a tiny shop", strategy.all_orders, enumeration_refusal
+        auto(
+            "iterated greedy, with CP-SAT or enumeration for a proof",
+            strategy.auto,
+            EVERY_CRITERION,
         ),
-        Method("iterated_greedy", "search by insertions", search_method(strategy.search, patience)),
-        *baselines("fuzzy_flow_shop.baseline", patience, machines=False),
+        cp("the expected makespan on CP-SAT", LINEAR, strategy.cp_limits),
+        mip("the expected makespan, positional", LINEAR, positional_limits),
+        enumeration(
+            "every sequence of a tiny shop",
+            strategy.all_orders,
+            EVERY_CRITERION,
+            enumeration_limits,
+        ),
+        Method(
+            "iterated_greedy",
+            "search by insertions",
+            searching(strategy.search, patience),
+            EVERY_CRITERION,
+        ),
+        *baselines("fuzzy_flow_shop.baseline", EVERY_CRITERION, patience, machines=False),
     ],
 )

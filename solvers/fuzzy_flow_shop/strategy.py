@@ -9,12 +9,15 @@ from shopwright.models.core.times import Exact
 from shopwright.models.fuzzy.scoring import Ticks, later, latest
 from shopwright.models.fuzzy_flow_shop.instance import FuzzyLine, FuzzyOrder
 from shopwright.solvers.core.kind import Kind
-from shopwright.solvers.core.portfolio import Effort, Search, portfolio, search_briefly
-from shopwright.solvers.core.refusals import overflow, too_many
+from shopwright.solvers.core.portfolio import Effort, Search
 from shopwright.solvers.core.run import Run
+from shopwright.solvers.core.size_limits import overflow, too_many
 from shopwright.solvers.flow_shop.kind import FLOW_SHOP
-from shopwright.solvers.search import exact
 from shopwright.solvers.search.line import campbell_dudek_smith, neh
+from shopwright.solvers.search.methods import (
+    search_beside_proof,
+    search_or_enumerate,
+)
 
 # Sizes, in jobs.
 _TINY = 6
@@ -62,21 +65,17 @@ def auto(kind: _Kind, line: FuzzyLine, run: Run[FuzzyOrder]) -> None:
     kind.begin(line, run)
     if len(line.scoring.corners) == 1 and line.scoring.is_linear:
         crisp = run.relaying(line.expected_line, lambda plan: line.evaluate(plan.jobs), bounds=True)
-        FLOW_SHOP.method("auto", line.expected_line).solve(FLOW_SHOP, line.expected_line, crisp)
-    elif cp_refusal(line) or line.jobs <= _TINY:
+        FLOW_SHOP.solve("auto", line.expected_line, crisp)
+    elif "cp" not in kind.applicable(line) or line.jobs <= _TINY:
         count = math.factorial(min(line.jobs, 20)) * (1 + line.machines // 4)
-        exact.search_or_enumerate(run, partial(search, line, run), partial(all_orders, line), count)
+        search_or_enumerate(search, all_orders, count, line, run)
     else:
         effort = Effort(probe=False, patience=20_000, proof_share=int(line.jobs <= _PROVABLE))
-        portfolio(
-            run, partial(search, line, run), partial(exact.beat_with_cp, kind, line, run), effort
-        )
+        search_beside_proof(kind, line, run, effort)
 
 
-def improve(line: FuzzyLine, run: Run[FuzzyOrder]) -> None:
-    """A model solves a tiny shop in less time than the kernels take to load."""
-    if line.jobs > _TINY:
-        search_briefly(run, search(line, run), _WARM_START_ITERATIONS)
+def warm_start_iterations(line: FuzzyLine) -> int:
+    return _WARM_START_ITERATIONS if line.jobs > _TINY else 0
 
 
 def search(line: FuzzyLine, run: Run[FuzzyOrder]) -> Search:
@@ -88,12 +87,10 @@ def search(line: FuzzyLine, run: Run[FuzzyOrder]) -> Search:
     )
 
 
-def cp_refusal(line: FuzzyLine) -> str | None:
+def cp_limits(line: FuzzyLine) -> str | None:
     constraints = line.jobs * line.size * len(line.scoring.corners)
-    return (
-        too_many(constraints, _MOST_CP_CONSTRAINTS, "constraints")
-        or line.scoring.model_refusal()
-        or overflow(4 * line.size, line.horizon)
+    return too_many(constraints, _MOST_CP_CONSTRAINTS, "constraints") or overflow(
+        4 * line.size, line.horizon
     )
 
 

@@ -2,18 +2,20 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import partial
 
 from shopwright.models.core.times import Exact
 from shopwright.models.fuzzy.scoring import latest
-from shopwright.models.fuzzy_job_shop.instance import FuzzyShop, FuzzyTimer, Turns
+from shopwright.models.fuzzy_job_shop.instance import FuzzyPartialSchedule, FuzzyShop, Turns
 from shopwright.solvers.core.kind import Kind
-from shopwright.solvers.core.portfolio import Effort, Search, portfolio, search_briefly
-from shopwright.solvers.core.refusals import overflow, too_many
+from shopwright.solvers.core.portfolio import Effort, Search
 from shopwright.solvers.core.run import Run, Stopped
+from shopwright.solvers.core.size_limits import overflow, too_many
 from shopwright.solvers.job_shop.kind import JOB_SHOP
-from shopwright.solvers.search import exact
 from shopwright.solvers.search.baselines import methods
+from shopwright.solvers.search.methods import (
+    search_beside_proof,
+    search_or_enumerate,
+)
 from shopwright.solvers.search.shop import enumeration
 from shopwright.solvers.search.shop.giffler_thompson import RULES, Rule, dispatch
 
@@ -44,14 +46,14 @@ def construct(shop: FuzzyShop, run: Run[Turns]) -> None:
     dues = {j: sum(due) for j, (due, *_) in shop.scoring.dated.items()}
     by_due = Rule("", lambda crisp, i, *_: dues.get(crisp.jobs[i], crisp.horizon) - crisp.tails[i])
     for rule in [by_due] * bool(dues) + [RULES[name] for name in ("mwkr", "fcfs", "spt")]:
-        timer = dispatch(shop.expected_shop, rule)
-        run.offer(shop.evaluate(timer.turns, timer.machines))
+        built = dispatch(shop.expected_shop, rule)
+        run.offer(shop.evaluate(built.turns, built.machines))
         if run.done:
             return
 
 
 def all_schedules(shop: FuzzyShop) -> Iterator[Turns | None]:
-    return enumeration.schedules(shop, FuzzyTimer(shop))
+    return enumeration.schedules(shop, FuzzyPartialSchedule(shop))
 
 
 def auto(kind: _Kind, shop: FuzzyShop, run: Run[Turns]) -> None:
@@ -62,29 +64,21 @@ def auto(kind: _Kind, shop: FuzzyShop, run: Run[Turns]) -> None:
     if shop.scoring.objective == "makespan" and shop.size > _SMALL:
         # The crisp tabu search is far quicker, and its best is a good start for any ranking.
         _solve_expected_times(shop, run, "tabu", _CRISP_SHARE)
-    search = partial(_search, shop, run)
-    if cp_refusal(shop):
-        exact.search_or_enumerate(
-            run, search, partial(all_schedules, shop), enumeration.most_schedules(shop)
-        )
-        return
-    effort = Effort(
-        probe=shop.size <= _TINY, patience=200_000, proof_share=int(shop.size <= _PROVABLE)
-    )
-    portfolio(run, search, partial(exact.beat_with_cp, kind, shop, run), effort)
+    if "cp" in kind.applicable(shop):
+        share = int(shop.size <= _PROVABLE)
+        effort = Effort(probe=shop.size <= _TINY, patience=200_000, proof_share=share)
+        search_beside_proof(kind, shop, run, effort)
+    else:
+        search_or_enumerate(search, all_schedules, enumeration.most_schedules(shop), shop, run)
 
 
-def improve(shop: FuzzyShop, run: Run[Turns]) -> None:
-    """A model solves a tiny shop in less time than the kernels take to load."""
-    if shop.size > _TINY:
-        search_briefly(run, _search(shop, run), _WARM_START_ITERATIONS)
+def warm_start_iterations(shop: FuzzyShop) -> int:
+    return _WARM_START_ITERATIONS if shop.size > _TINY else 0
 
 
-def cp_refusal(shop: FuzzyShop) -> str | None:
-    return (
-        too_many(shop.pairs(), _MOST_CP_PAIRS, "pairs of operations")
-        or shop.scoring.model_refusal()
-        or overflow(4 * shop.size, shop.horizon)
+def cp_limits(shop: FuzzyShop) -> str | None:
+    return too_many(shop.pairs(), _MOST_CP_PAIRS, "pairs of operations") or overflow(
+        4 * shop.size, shop.horizon
     )
 
 
@@ -99,8 +93,8 @@ def _solve_expected_times(shop: FuzzyShop, run: Run[Turns], method: str, share: 
         share=share,
     )
     with suppress(Stopped):
-        JOB_SHOP.method(method, crisp).solve(JOB_SHOP, crisp, inner)
+        JOB_SHOP.solve(method, crisp, inner)
 
 
-def _search(shop: FuzzyShop, run: Run[Turns]) -> Search:
+def search(shop: FuzzyShop, run: Run[Turns]) -> Search:
     return methods.search(BASELINE, "annealing", shop, run, warm=True)

@@ -3,20 +3,20 @@
 from collections.abc import Callable
 from functools import partial
 
-from shopwright.models.job_shop.instance import Shop
 from shopwright.models.shop import timing
+from shopwright.models.shop.instance import JobShopInstance
 from shopwright.models.shop.timing import Schedule
-from shopwright.solvers.job_shop.arrays import Floor, floor_of
+from shopwright.solvers.job_shop.arrays import KernelArrays, arrays_of
 from shopwright.solvers.job_shop.local_search.passes import (
-    Links,
-    Times,
-    empty_links,
+    MachineOrders,
+    PassTimes,
+    empty_machine_orders,
     empty_times,
     forward,
     link,
     overrun,
-    seed_pull,
-    spread_pull,
+    seed_delay_costs,
+    spread_delay_costs,
     value,
 )
 from shopwright.solvers.search.baselines.driver import Subject, ask, tell
@@ -25,49 +25,55 @@ from shopwright.solvers.search.baselines.subjects import shop_subject
 from shopwright.solvers.search.kernels import draw, inline, kernel
 
 
-def subject(shop: Shop) -> Subject[Schedule]:
-    floor, time = floor_of(shop), max(1, sum(shop.shortest) / shop.size)
-    weight = sum(shop.weights) / len(shop.weights) or 1
+def subject(shop: JobShopInstance) -> Subject[Schedule]:
+    arrays, time = arrays_of(shop), max(1, sum(shop.shortest) / shop.size)
+    weight = sum(shop.objective.weights) / len(shop.objective.weights) or 1
     # Moves within critical blocks cannot undo one another, so annealing does best when hot.
-    heat = weight if shop.objective == "tardy_jobs" else 2 * time * weight
+    heat = weight if shop.objective.is_count else 2 * time * weight
     # A schedule that misses a deadline ranks behind all that do not.
-    beyond = (
-        2.0 * (shop.horizon - min(0, *shop.dues)) * (sum(shop.weights) + len(shop.machine_names))
-    )
+    beyond = 2.0 * (1 + shop.objective.worst(shop.horizon, len(shop.machines)) + shop.horizon)
 
     def for_one_worker(space: Space) -> Callable[[State, int], None]:
-        return partial(_advance, floor, empty_times(floor), empty_links(floor), beyond, space)
+        return partial(
+            _advance, arrays, empty_times(arrays), empty_machine_orders(arrays), beyond, space
+        )
 
     return shop_subject(
         shop,
         for_one_worker,
-        evaluate=lambda order, machines: timing.finished(shop, timing.timed(shop, order, machines)),
+        evaluate=lambda order, machines: timing.evaluate(shop, order, machines),
         decisions_of=lambda plan: (shop.order(plan), plan.machines),
         heat=heat,
-        anywhere=shop.waits,
+        anywhere=not shop.objective.is_regular,
     )
 
 
 @kernel
 def _advance(
-    floor: Floor, times: Times, links: Links, beyond: float, space: Space, state: State, count: int
+    arrays: KernelArrays,
+    times: PassTimes,
+    orders: MachineOrders,
+    beyond: float,
+    space: Space,
+    state: State,
+    count: int,
 ) -> None:
     order, option = state.trial
     for _ in range(count):
         if not ask(space, state):
             return
-        forward(floor, order, option, times, 0)
-        objective, late = value(floor, order, option, times), overrun(floor, times)
+        forward(arrays, order, option, times, 0)
+        objective, late = value(arrays, order, option, times), overrun(arrays, times)
         if tell(space, state, beyond + late if late else float(objective)):
-            link(floor, order, option, links)
-            seed_pull(floor, times, links, objective, 1.0, draw(state.rng, len(order)))
-            spread_pull(floor, order, option, times, links)
-            _mark(links, state)
+            link(arrays, order, option, orders)
+            seed_delay_costs(arrays, times, orders, 1.0, draw(state.rng, len(order)))
+            spread_delay_costs(arrays, order, option, times, orders)
+            _mark(orders, state)
 
 
 @inline
-def _mark(links: Links, state: State) -> None:
+def _mark(orders: MachineOrders, state: State) -> None:
     for v in state.trial.order:
-        u = links.before[v]
-        state.critical[v] = links.pull[v] > 0
-        state.waits_for[v] = u if links.pull[u] > links.job_pull[u] else 0
+        u = orders.before[v]
+        state.critical[v] = orders.delay_cost[v] > 0
+        state.waits_for[v] = u if orders.delay_cost[u] > orders.job_delay_cost[u] else 0

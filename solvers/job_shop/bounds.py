@@ -2,133 +2,95 @@
 
 import heapq
 from collections import Counter, defaultdict
-from collections.abc import Sequence
-from fractions import Fraction
-from itertools import accumulate
-from typing import NamedTuple
+from collections.abc import Collection
 
-from shopwright.models.core.objectives import FLOW_TIMES
-from shopwright.models.job_shop.instance import Shop
+from shopwright.models.core.objective.terms import (
+    ANY_OBJECTIVE,
+    COMPLETION,
+    FLOW_TIME,
+    IDLE,
+    Aggregate,
+    JobTimes,
+    largest,
+)
 from shopwright.models.shop import timing
-from shopwright.models.shop.calendar import NEVER
-from shopwright.solvers.search.jackson import jackson_preemptive
+from shopwright.models.shop.instance import JobShopInstance
+from shopwright.solvers.search.one_machine import Task, one_machine_bound
+
+SUPPORTS = ANY_OBJECTIVE | {
+    *("release", "deadline", "pins", "lag", "max_lag", "transfer_batches"),
+    *("setup", "family", "changeovers", "breaks", "resumable"),
+}
+"""Each is either in the heads and tails, or can only make a schedule worse."""
 
 _MACHINE_SETS_TRIED = 200
 
 
-class Task(NamedTuple):
-    """An operation with its setup, on the only machine that can do it."""
-
-    head: int
-    time: int
-    tail: int
-    operation: int
-
-
-def tasks_by_machine(shop: Shop) -> dict[int, list[Task]]:
-    found: dict[int, list[Task]] = defaultdict(list)
+def tasks_by_machine(shop: JobShopInstance) -> dict[int, dict[int, Task]]:
+    """The operations that have no alternative, each with its setup."""
+    found: dict[int, dict[int, Task]] = defaultdict(dict)
     for i, (times, setup) in enumerate(zip(shop.times, shop.setups, strict=True)):
         if len(times) == 1:
             ((machine, time),) = times.items()
-            found[machine].append(Task(shop.heads[i] - setup, time + setup, shop.tails[i], i))
+            found[machine][i] = Task(
+                shop.jobs[i], shop.heads[i] - setup, time + setup, shop.tails[i]
+            )
     return found
 
 
-def one_job(shop: Shop) -> int:
+def one_job(shop: JobShopInstance) -> int:
     """The objective if no job had to wait for another, each operation on its fastest machine."""
-    if shop.objective == "total_idle":
-        return 0
-    if shop.objective in FLOW_TIMES:
-        ends = [max(shop.shortest[i] + shop.tails[i] for i in own) for own in shop.firsts]
-    else:
-        ends = timing.job_ends(shop, shop.first_ends)
-    if shop.objective == "earliness_tardiness":
-        ends = list(map(max, ends, shop.dues))
-    return timing.value_of_jobs(shop, [0] * len(ends), ends)
+    return shop.objective.combined(lambda aggregate: _alone(shop, aggregate))
 
 
-def one_machine(shop: Shop) -> int:
+def one_machine(shop: JobShopInstance) -> int:
     """The best bound from one machine, over the operations that have no alternative."""
     machines = tasks_by_machine(shop)
-    match shop.objective:
-        case "makespan":
-            bounds = [_makespan(shop, *machine) for machine in machines.items()]
-        case "max_lateness":
-            bounds = [lateness(own, [shop.dues[j] for j in shop.jobs]) for own in machines.values()]
-        case "total_completion":
-            bounds = [_smith(shop, _one_for_each_job(shop, own)) for own in machines.values()]
-        case "total_tardiness" | "earliness_tardiness" | "tardy_jobs":
-            bounds = [_by_position(shop, _one_for_each_job(shop, own)) for own in machines.values()]
-        case "total_idle":
-            setups = ([shop.setups[task.operation] for task in own] for own in machines.values())
-            bounds = [sum(sum(own) - max(own) for own in setups)]
-        case _:
-            bounds = []
-    return max([one_job(shop), *bounds])
+
+    def bound(aggregate: Aggregate) -> int:
+        if aggregate.quantity is IDLE:
+            setups = ([shop.setups[i] for i in own] for own in machines.values())
+            return sum(sum(own) - max(own) for own in setups)
+        if not aggregate.quantity.is_regular:
+            return _alone(shop, aggregate)
+        tasks = [list(own.values()) for own in machines.values()]
+        found = one_machine_bound(shop.objective, aggregate, _earliest(shop), tasks)
+        if aggregate == largest(COMPLETION):
+            return max([found, *(_with_breaks(shop, *machine) for machine in machines.items())])
+        return found
+
+    return shop.objective.combined(bound)
 
 
-def lateness(tasks: Sequence[Task], dates: Sequence[int]) -> int:
-    """With a date for each operation's job: a makespan in which the tails run on to the last."""
-    dated = [task for task in tasks if dates[task.operation] < NEVER]
-    last = max((dates[task.operation] for task in dated), default=NEVER)
-    return jackson_preemptive((r, p, q + last - dates[i]) for r, p, q, i in dated) - last
+def _earliest(shop: JobShopInstance) -> JobTimes:
+    return shop.objective.ending_at(timing.job_ends(shop, shop.first_ends))
 
 
-def _makespan(shop: Shop, machine: int, tasks: Sequence[Task]) -> int:
-    """Jackson's preemptive schedule; and all the processing, resumed after each break."""
-    first = min(shop.heads[task.operation] for task in tasks)
-    work = sum(shop.shortest[task.operation] for task in tasks)
+def _alone(shop: JobShopInstance, aggregate: Aggregate) -> int:
+    if aggregate.quantity is FLOW_TIME:
+        lengths = [max(shop.shortest[i] + shop.tails[i] for i in own) for own in shop.firsts]
+        return shop.objective.value_of(aggregate, shop.objective.ending_at(lengths))
+    # Waiting might bring any other quantity that is not regular down to 0.
+    is_regular = aggregate.quantity.is_regular
+    return shop.objective.value_of(aggregate, _earliest(shop)) if is_regular else 0
+
+
+def _with_breaks(shop: JobShopInstance, machine: int, operations: Collection[int]) -> int:
+    """The makespan if the machine's processing were all one operation that resumes after breaks."""
+    first = min(shop.heads[i] for i in operations)
+    work = sum(shop.shortest[i] for i in operations)
     _, end = shop.calendars[machine].earliest(first, work, resumable=True)
-    return max(jackson_preemptive(task[:3] for task in tasks), end + min(t.tail for t in tasks))
+    return end + min(shop.tails[i] for i in operations)
 
 
-def _one_for_each_job(shop: Shop, tasks: Sequence[Task]) -> dict[int, Task]:
-    """A job's visits as one task, which ends with the last of them."""
-    merged: dict[int, Task] = {}
-    for task in tasks:
-        head, time, tail, _ = merged.get(j := shop.jobs[task.operation], task._replace(time=0))
-        merged[j] = task._replace(
-            head=min(head, task.head), time=time + task.time, tail=min(tail, task.tail)
-        )
-    return merged
-
-
-def _smith(shop: Shop, tasks: dict[int, Task]) -> int:
-    """Smith's ratio rule, with every job released as early as the first."""
-    weights, ends = shop.weights, timing.job_ends(shop, shop.first_ends)
-    now = min(task.head for task in tasks.values())
-    counted = (j for j in tasks if weights[j])
-    for j in sorted(counted, key=lambda j: Fraction(tasks[j].time, weights[j])):
-        now += tasks[j].time
-        ends[j] = now + tasks[j].tail
-    return timing.value_of_jobs(shop, ends, ends)
-
-
-def _by_position(shop: Shop, tasks: dict[int, Task]) -> int:
-    """The k-th job leaves no earlier than the k shortest take, and is due at best k-th."""
-    due = {j: task for j, task in tasks.items() if shop.dues[j] < NEVER and shop.weights[j]}
-    if not due:
-        return 0
-    first = min(task.head for task in due.values())
-    ends = [first + work for work in accumulate(sorted(task.time for task in due.values()))]
-    dues = sorted(shop.dues[j] - task.tail for j, task in due.items())
-    weights = sorted(shop.weights[j] for j in due)
-    if shop.objective != "tardy_jobs":
-        return weights[0] * sum(max(0, end - date) for end, date in zip(ends, dues, strict=True))
-    on_time = 0
-    for date in dues:
-        on_time += ends[on_time] <= date
-    return sum(weights[: len(due) - on_time])
-
-
-def machine_sets(shop: Shop) -> int:
+def machine_sets(shop: JobShopInstance) -> int:
     """For the makespan: the work that only a set of machines can do, spread evenly over them.
 
     Each machine that takes part also idles for a head and a tail of its own, at best the
     shortest ones. How many take part is not known, so the most favourable number counts.
     """
     bound = one_job(shop)
-    if not shop.flexible or shop.objective != "makespan":
+    if not shop.flexible or not shop.objective.is_makespan:
         return bound
     members: dict[frozenset[int], list[int]] = defaultdict(list)
     for i, times in enumerate(shop.times):

@@ -1,17 +1,21 @@
 """Which jobs' deadlines cannot all be met."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
+from functools import partial
 
+from shopwright.models.core.objective.weighted import Objective
 from shopwright.models.core.problem import abridged
-from shopwright.models.core.times import brief
-from shopwright.models.job_shop.instance import Shop
-from shopwright.models.shop.calendar import NEVER
+from shopwright.models.core.times import NEVER, brief
+from shopwright.models.shop.instance import JobShopInstance
+from shopwright.models.shop.primitives import Operation
 from shopwright.models.shop.timing import Schedule
+from shopwright.solvers.backends.methods import any_with_cp
 from shopwright.solvers.core.kind import Kind
 from shopwright.solvers.core.run import Run, Stopped
-from shopwright.solvers.job_shop import bounds
-from shopwright.solvers.search import exact
+from shopwright.solvers.job_shop.bounds import tasks_by_machine
+from shopwright.solvers.search.one_machine import Task, lateness
 
 # Of the time that is left, for each question whether some deadlines can be met.
 _SHARE_OF_ONE_TEST = 0.25
@@ -19,36 +23,29 @@ _SHARE_OF_ONE_TEST = 0.25
 _MOST_TASKS_TESTED = 200_000
 
 
-def conflict(shop: Shop) -> str | None:
+def conflict(shop: JobShopInstance) -> str | None:
     """A job that is too long for its deadline, or a machine with too much to do by then."""
-    if "deadline" not in shop.fields:
+    if "deadline" not in shop.features:
         return None
-    for j, lasts in enumerate(shop.lasts):
-        end, deadline = max(shop.first_ends[i] for i in lasts), shop.problem.jobs[j].deadline
-        if deadline is not None and end > shop.scale.ticks(deadline):
-            return (
-                f"{shop.job_names[j]} cannot end before {brief(shop.scale.units(end))} even alone, "
-                f"and its deadline is {deadline}"
-            )
-    dates = _deadlines(shop)
-    for machine, tasks in bounds.tasks_by_machine(shop).items():
-
-        def is_overloaded(jobs: Sequence[int], tasks: Sequence[bounds.Task] = tasks) -> bool:
-            chosen = set(jobs)
-            return (
-                bounds.lateness([t for t in tasks if shop.jobs[t.operation] in chosen], dates) > 0
-            )
-
-        jobs = sorted(
-            {shop.jobs[task.operation] for task in tasks}, key=lambda j: dates[shop.lasts[j][0]]
-        )
+    overdue = [i for i, end in enumerate(shop.first_ends) if end > shop.deadlines[i]]
+    if overdue:
+        i = min(overdue, key=lambda i: (shop.jobs[i], -shop.first_ends[i]))
+        end, deadline = shop.scale.units(shop.first_ends[i]), shop.scale.units(shop.deadlines[i])
+        job = shop.job_names[shop.jobs[i]]
+        return f"{job} cannot end before {brief(end)} even alone, and its deadline is {deadline}"
+    dates = _job_deadlines(shop)
+    for machine, tasks in tasks_by_machine(shop).items():
+        is_overloaded = partial(_is_overloaded, tasks, dates)
+        jobs = sorted({task.job for task in tasks.values()}, key=dates.__getitem__)
         if is_overloaded(jobs):
             names = _naming(shop, _fewest(jobs, is_overloaded, _MOST_TASKS_TESTED // len(tasks)))
             return f"{names}: there is too much work on {shop.machine_names[machine]}"
     return None
 
 
-def explain(kind: Kind[Shop, Schedule], shop: Shop, run: Run[Schedule]) -> None:
+def explain(
+    kind: Kind[JobShopInstance, Schedule], shop: JobShopInstance, run: Run[Schedule]
+) -> None:
     """After a proof that no schedule exists: drop deadlines for as long as that stays so."""
 
     def is_impossible(jobs: Sequence[int]) -> bool:
@@ -58,35 +55,35 @@ def explain(kind: Kind[Shop, Schedule], shop: Shop, run: Run[Schedule]) -> None:
             if not (is_proved := conflict(relaxed) is not None):
                 kind.construct(relaxed, trial)
             if not is_proved and trial.best is None:
-                exact.any_with_cp(kind, relaxed, trial)
+                any_with_cp(kind, relaxed, trial)
         except Stopped:
             run.checkpoint()
         if is_proved or trial.infeasible:
             run.message = _naming(shop, jobs)
         return is_proved or trial.infeasible
 
-    dates = _deadlines(shop)
-    jobs = [j for j, lasts in enumerate(shop.lasts) if dates[lasts[0]] < NEVER]
+    dates = _job_deadlines(shop)
+    jobs = sorted({o.job for o in shop.operations if o.deadline < NEVER}, key=dates.__getitem__)
     if not jobs:
         return
     run.message = _naming(shop, jobs)
-    _fewest(sorted(jobs, key=lambda j: dates[shop.lasts[j][0]]), is_impossible)
+    _fewest(jobs, is_impossible)
 
 
-def as_due_dates(shop: Shop, objective: str) -> Shop:
-    """The same shop, in which a deadline may be missed at a cost."""
-    jobs = tuple(
-        job.model_copy(update={"due": job.deadline, "deadline": None, "weight": None})
-        for job in shop.problem.jobs
-    )
-    return Shop(shop.problem.model_copy(update={"jobs": jobs, "objective": objective}), shop.past)
+def as_due_dates(shop: JobShopInstance, term: str) -> JobShopInstance:
+    """The same shop, in which a job's deadline may be missed at the cost of that objective term."""
+    objective = Objective({term: 1}, shop.scale, _job_deadlines(shop))
+    return replace(shop, operations=_operations_with_deadlines(shop, ()), objective=objective)
 
 
-def _deadlines(shop: Shop) -> list[int]:
-    """For each operation, its job's."""
-    jobs = shop.problem.jobs
-    own = [NEVER if job.deadline is None else shop.scale.ticks(job.deadline) for job in jobs]
-    return [own[j] for j in shop.jobs]
+def _job_deadlines(shop: JobShopInstance) -> list[int]:
+    """By when all of a job's operations have to have ended."""
+    return [max(shop.operations[i].deadline for i in lasts) for lasts in shop.lasts]
+
+
+def _is_overloaded(tasks: dict[int, Task], dates: Sequence[int], jobs: Sequence[int]) -> bool:
+    chosen = set(jobs)
+    return lateness((task, dates[task.job]) for task in tasks.values() if task.job in chosen) > 0
 
 
 def _fewest(
@@ -106,22 +103,18 @@ def _fewest(
     return kept
 
 
-def _with_deadlines_of(shop: Shop, jobs: set[int]) -> Shop:
+def _with_deadlines_of(shop: JobShopInstance, jobs: set[int]) -> JobShopInstance:
     """Jobs without a deadline can wait until the end, so they are left out; but not where they
-    have started, or might bridge a changeover."""
-    problem, begun = shop.problem, {shop.jobs[i] for i in shop.started}
-    kept = tuple(
-        job if j in jobs else job.model_copy(update={"deadline": None})
-        for j, job in enumerate(problem.jobs)
-        if j in jobs or j in begun or any(shop.changeovers)
-    )
-    fields = {"jobs": kept, "objective": "makespan"}
-    if not any(shop.changeovers):
-        fields["changeovers"] = None  # type: ignore[assignment]
-    return Shop(problem.model_copy(update=fields), shop.past)
+    are pinned, or might bridge a changeover."""
+    kept = set(shop.jobs) if any(shop.changeovers) else jobs | {shop.jobs[i] for i in shop.pinned}
+    return replace(shop, operations=_operations_with_deadlines(shop, jobs)).of_jobs(sorted(kept))
 
 
-def _naming(shop: Shop, jobs: Sequence[int]) -> str:
+def _operations_with_deadlines(shop: JobShopInstance, jobs: Collection[int]) -> list[Operation]:
+    return [o if o.job in jobs else o._replace(deadline=NEVER) for o in shop.operations]
+
+
+def _naming(shop: JobShopInstance, jobs: Sequence[int]) -> str:
     *others, last = (shop.job_names[j] for j in sorted(jobs))
     if not others:
         return f"the deadline of {last} cannot be met"

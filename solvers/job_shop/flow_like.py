@@ -3,20 +3,16 @@
 Moving one operation at a time, the searches are slow to carry a whole job past the others.
 """
 
-from contextlib import suppress
 from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
-from shopwright.models.flow_shop.instance import Line
-from shopwright.models.flow_shop.problem import FlowShop
-from shopwright.models.job_shop.instance import Shop
+from shopwright.models.line.instance import FlowShopInstance
 from shopwright.models.shop import timing
+from shopwright.models.shop.instance import JobShopInstance
 from shopwright.models.shop.timing import Schedule
-from shopwright.solvers.core.portfolio import search_briefly
-from shopwright.solvers.core.run import Run, Stopped
-from shopwright.solvers.flow_shop.bounds import one_machine
-from shopwright.solvers.flow_shop.strategy import MOST_JOBS_IN_TABLES, beam
+from shopwright.solvers.core.run import Run
+from shopwright.solvers.flow_shop.kind import FLOW_SHOP, beam_order
 
 _BEAM_NODES = 1_000_000
 _MOST_CELLS = 50_000
@@ -24,12 +20,12 @@ _MOST_CELLS = 50_000
 _LONGEST_TIME = 10**6
 
 
-def as_line(shop: Shop) -> Line | None:
+def as_line(shop: JobShopInstance) -> FlowShopInstance | None:
     """Only times and setups carry over, and a machine that a job skips takes it no time."""
     jobs, cells = len(shop.job_names), len(shop.job_names) * len(shop.machine_names)
-    if shop.objective != "makespan" or shop.flexible or shop.started:
+    if not shop.objective.is_makespan or shop.flexible or shop.pinned:
         return None
-    if jobs > MOST_JOBS_IN_TABLES or cells > min(_MOST_CELLS, 2 * shop.size):
+    if cells > min(_MOST_CELLS, 2 * shop.size):
         return None
     machines = [machine for (machine,) in shop.times]
     routes: TopologicalSorter[int] = TopologicalSorter()
@@ -42,22 +38,17 @@ def as_line(shop: Shop) -> Line | None:
     times = np.zeros((jobs, len(shop.machine_names)), np.int64)
     np.add.at(times, (shop.jobs, machines), np.add(shop.shortest, shop.setups))
     unit = 1 + times.max() // _LONGEST_TIME
-    return Line(FlowShop.from_times((times[:, route] // unit).tolist()))
+    line = FlowShopInstance.of_ticks(np.ascontiguousarray(times[:, route] // unit))
+    return line if "beam" in FLOW_SHOP.applicable(line) else None
 
 
-def offer_permutation(shop: Shop, run: Run[Schedule]) -> None:
+def offer_permutation(shop: JobShopInstance, run: Run[Schedule]) -> None:
     """The line's bounds do not carry over, since in the shop one job may overtake another."""
     if run.done or (line := as_line(shop)) is None:
         return
-    inner = run.within(line)
-    inner.offer(line.evaluate(range(line.jobs)))
-    inner.raise_bound(one_machine(line))
-    limit = run.settings.max_iterations
-    nodes = _BEAM_NODES if limit is None else min(_BEAM_NODES, limit)
-    with suppress(Stopped):
-        search_briefly(inner, beam(line, inner), nodes)
-    assert inner.best is not None
-    places = {job: place for place, job in enumerate(inner.best.jobs)}
+    iterations = run.settings.max_iterations
+    nodes = _BEAM_NODES if iterations is None else min(_BEAM_NODES, iterations)
+    places = {job: place for place, job in enumerate(beam_order(line, run, nodes))}
     order = shop.by_priority([places[job] for job in shop.jobs])
     if schedule := timing.timed(shop, order, [machine for (machine,) in shop.times]).schedule():
         run.offer(schedule)

@@ -8,8 +8,8 @@ import random
 from contextlib import suppress
 
 from shopwright.models.core.errors import SolverError
-from shopwright.models.job_shop.cp import JobShopCp, Kept
-from shopwright.models.job_shop.instance import Shop
+from shopwright.models.job_shop.cp import JobShopCp, KeptOrders
+from shopwright.models.shop.instance import JobShopInstance
 from shopwright.models.shop.timing import Schedule
 from shopwright.solvers.backends import cpsat
 from shopwright.solvers.core.kind import Kind
@@ -25,12 +25,16 @@ class Neighbourhoods:
     """The window grows while CP-SAT settles it, and shrinks while it does not."""
 
     def __init__(
-        self, kind: Kind[Shop, Schedule], shop: Shop, run: Run[Schedule], number: int
+        self,
+        kind: Kind[JobShopInstance, Schedule],
+        shop: JobShopInstance,
+        run: Run[Schedule],
+        number: int,
     ) -> None:
         self._kind, self._shop, self._run = kind, shop, run
         self._rng = random.Random(run.seed_for(number))
         self._size: float = _FIRST_SIZE
-        self._is_timed = not shop.waits
+        self._is_timed = shop.objective.is_regular
 
     def step(self) -> None:
         shop, run, plan = self._shop, self._run, self._run.best
@@ -60,11 +64,13 @@ class Neighbourhoods:
             _LEAST_SIZE, min(shop.size, self._size * (1.1 if answer.optimal else 0.85))
         )
 
-    def _kept(self, plan: Schedule, size: int) -> Kept:
-        order, started = self._shop.order(plan), len(self._shop.started)
-        begin = self._rng.randint(started - size // 2, len(order) - size // 2)
-        begin = min(max(begin, started), len(order) - size)
-        kept = Kept([[] for _ in self._shop.machine_names], [[] for _ in self._shop.machine_names])
+    def _kept(self, plan: Schedule, size: int) -> KeptOrders:
+        order, pinned = self._shop.order(plan), len(self._shop.pinned)
+        begin = self._rng.randint(pinned - size // 2, len(order) - size // 2)
+        begin = min(max(begin, pinned), len(order) - size)
+        kept = KeptOrders(
+            [[] for _ in self._shop.machine_names], [[] for _ in self._shop.machine_names]
+        )
         for chains, part in zip(kept, (order[:begin], order[begin + size :]), strict=True):
             for i in part:
                 chains[plan.machines[i]].append(i)

@@ -3,22 +3,24 @@
 from contextlib import suppress
 from functools import partial
 
-from shopwright.models.job_shop.instance import Shop
+from shopwright.models.core.objective.terms import IDLE
 from shopwright.models.shop import timing
+from shopwright.models.shop.instance import JobShopInstance
 from shopwright.models.shop.timing import Schedule
+from shopwright.solvers.backends.methods import (
+    any_with_cp,
+    beat_with_cp,
+)
 from shopwright.solvers.core.kind import Kind
 from shopwright.solvers.core.portfolio import (
     Effort,
     Search,
     portfolio,
     search_alone,
-    search_briefly,
-    search_method,
 )
-from shopwright.solvers.core.refusals import overflow, too_many
 from shopwright.solvers.core.run import Run, Stopped
-from shopwright.solvers.job_shop import deadlines, flow_like
-from shopwright.solvers.search import exact
+from shopwright.solvers.core.size_limits import overflow, too_many
+from shopwright.solvers.job_shop import deadlines, flow_like, tabu
 
 # Sizes, in operations.
 _TINY = 50
@@ -32,10 +34,10 @@ _MOST_CP_CHANGEOVERS = 500_000
 _MOST_OPENINGS = 2_000_000
 _WARM_START_ITERATIONS = 100_000
 
-_Kind = Kind[Shop, Schedule]
+_Kind = Kind[JobShopInstance, Schedule]
 
 
-def auto(kind: _Kind, shop: Shop, run: Run[Schedule]) -> None:
+def auto(kind: _Kind, shop: JobShopInstance, run: Run[Schedule]) -> None:
     kind.begin(shop, run)
     if shop.size > _SMALL:
         _meet_deadlines(kind, shop, run)
@@ -48,25 +50,25 @@ def auto(kind: _Kind, shop: Shop, run: Run[Schedule]) -> None:
     def prove(workers: int, seconds: float) -> None:
         # Beyond a proof, CP-SAT is there to find a first schedule that keeps the deadlines.
         if searching.best is None or not _is_beyond_proof(shop):
-            exact.beat_with_cp(kind, shop, searching, workers, seconds)
+            beat_with_cp(kind, shop, searching, workers, seconds)
         if searching.infeasible and searching is not run:
             run.prove_infeasible(searching.message or "")
 
     with suppress(Stopped):
-        portfolio(searching, partial(_best_search, shop, searching), prove, effort)
+        portfolio(searching, partial(search, shop, searching), prove, effort)
     if is_polished:
         run.checkpoint()
         _polish(kind, shop, run)
 
 
-def local_search(kind: _Kind, shop: Shop, run: Run[Schedule]) -> None:
+def local_search(kind: _Kind, shop: JobShopInstance, run: Run[Schedule]) -> None:
     kind.begin(shop, run)
     _meet_deadlines(kind, shop, run)
     run.checkpoint()
-    search_alone(run, _plant_search(shop, run), patience=200 * shop.size**3)
+    search_alone(run, _annealing(shop, run), patience=200 * shop.size**3)
 
 
-def _meet_deadlines(kind: _Kind, shop: Shop, run: Run[Schedule]) -> None:
+def _meet_deadlines(kind: _Kind, shop: JobShopInstance, run: Run[Schedule]) -> None:
     """If no rule keeps them, minimise by how much they are missed, until they are not."""
     if run.best is not None:
         return
@@ -79,24 +81,24 @@ def _meet_deadlines(kind: _Kind, shop: Shop, run: Run[Schedule]) -> None:
         if plan.objective > 0:
             return None
         inner.stop()
-        return timing.finished(shop, timing.timed(shop, relaxed.order(plan), plan.machines))
+        return timing.evaluate(shop, relaxed.order(plan), plan.machines)
 
     inner = run.relaying(relaxed, convert, bounds=False, share=_DEADLINES_SHARE)
     with suppress(Stopped):
         kind.begin(relaxed, inner)
-        search_alone(inner, _best_search(relaxed, inner), patience=20 * shop.size**3)
+        search_alone(inner, search(relaxed, inner), patience=20 * shop.size**3)
 
 
-def by_neighbourhoods(kind: _Kind, shop: Shop, run: Run[Schedule]) -> None:
+def by_neighbourhoods(kind: _Kind, shop: JobShopInstance, run: Run[Schedule]) -> None:
     kind.begin(shop, run)
     _polish(kind, shop, run)
 
 
-def _polish(kind: _Kind, shop: Shop, run: Run[Schedule]) -> None:
+def _polish(kind: _Kind, shop: JobShopInstance, run: Run[Schedule]) -> None:
     from shopwright.solvers.job_shop.neighbourhoods import Neighbourhoods
 
-    if run.best is None and not cp_refusal(shop):
-        exact.any_with_cp(kind, shop, run)
+    if run.best is None and not cp_limits(shop):
+        any_with_cp(kind, shop, run)
     if run.best is None:
         return
 
@@ -109,73 +111,65 @@ def _polish(kind: _Kind, shop: Shop, run: Run[Schedule]) -> None:
     run.in_parallel([partial(work, number) for number in range(run.settings.workers)])
 
 
-def improve(shop: Shop, run: Run[Schedule]) -> None:
-    """A model solves a tiny shop in less time than the kernels take to load."""
-    if shop.size > _TINY:
-        search_briefly(run, _best_search(shop, run), _WARM_START_ITERATIONS)
+def warm_start_iterations(shop: JobShopInstance) -> int:
+    return _WARM_START_ITERATIONS if shop.size > _TINY else 0
 
 
-def openings(shop: Shop) -> int:
+def openings(shop: JobShopInstance) -> int:
     """About how many spells between breaks there are to choose from, over all operations."""
     return sum(len(shop.calendars[machine].ends) for times in shop.times for machine in times)
 
 
-def neighbourhood_refusal(shop: Shop) -> str | None:
-    terms = shop.size + sum(shop.weights) + len(shop.machine_names)
+def neighbourhood_limits(shop: JobShopInstance) -> str | None:
+    terms = shop.size + sum(shop.objective.weights) + len(shop.machine_names)
     too_large = too_many(openings(shop), _MOST_OPENINGS, "choices between breaks")
     return too_large or overflow(terms, shop.horizon)
 
 
-def cp_refusal(shop: Shop) -> str | None:
+def cp_limits(shop: JobShopInstance) -> str | None:
     tables = zip(shop.candidates(), shop.changeovers, strict=True)
     pairs = sum(len(operations) ** 2 for operations, table in tables if table)
-    return too_many(pairs, _MOST_CP_CHANGEOVERS, "changeovers") or neighbourhood_refusal(shop)
+    return too_many(pairs, _MOST_CP_CHANGEOVERS, "changeovers") or neighbourhood_limits(shop)
 
 
-def cp_parameters(shop: Shop, workers: int) -> dict[str, object]:
-    if shop.objective == "total_idle":
+def cp_parameters(shop: JobShopInstance, workers: int) -> dict[str, object]:
+    if IDLE in shop.objective.quantities:
         # Without the orders in its LP, CP-SAT tries one start time after another.
         return {"linearization_level": 2, "cut_level": 0, "add_lp_constraints_lazily": False}
-    if shop.flexible or shop.waits:
+    if shop.flexible or not shop.objective.is_regular:
         # Only the LP sees that the machines' loads add up, and what waiting is worth.
         return {"linearization_level": 1}
     return {"linearization_level": 0, "cp_model_probing_level": 0}
 
 
-def tabu_refusal(shop: Shop) -> str | None:
-    if shop.objective not in ("makespan", "max_lateness"):
-        return f"it shortens one longest path, and 'objective' is {shop.objective}"
-    beyond = [field for field in shop.fields if field in ("deadline", "transfer_batches", "breaks")]
-    return f"it cannot honour {beyond[0]!r}" if beyond else None
-
-
-def _suits_tabu(shop: Shop) -> bool:
+def _suits_tabu(shop: JobShopInstance) -> bool:
     """Long queues with changeovers are a matter of loads more than of one longest path."""
     is_crowded = shop.size > min(_BOUNDABLE, 5 * len(shop.machine_names) ** 2)
-    return not tabu_refusal(shop) and not (any(shop.changeovers) and is_crowded)
+    return shop.features <= tabu.SUPPORTS and not (any(shop.changeovers) and is_crowded)
 
 
-def _is_hard_to_bound(shop: Shop) -> bool:
-    return shop.objective not in ("makespan", "max_lateness") or any(shop.changeovers)
+def _is_hard_to_bound(shop: JobShopInstance) -> bool:
+    """The bounds and CP-SAT do well only on the length of a longest path."""
+    return shop.objective.has_sums or not shop.objective.is_regular or any(shop.changeovers)
 
 
-def _is_beyond_proof(shop: Shop) -> bool:
+def _is_beyond_proof(shop: JobShopInstance) -> bool:
     largest = _SMALL if _is_hard_to_bound(shop) else _BOUNDABLE
-    return shop.size - len(shop.started) > largest or bool(cp_refusal(shop))
+    return shop.size - len(shop.pinned) > largest or bool(cp_limits(shop))
 
 
-def _is_polished(shop: Shop) -> bool:
+def _is_polished(shop: JobShopInstance) -> bool:
     """The search's waiting is only a guess, and it sees a break only once it has run into it."""
-    gains = shop.waits or (any(shop.calendars) and _is_hard_to_bound(shop))
+    gains = not shop.objective.is_regular or (any(shop.calendars) and _is_hard_to_bound(shop))
     is_in_reach = _is_beyond_proof(shop) and shop.size <= _BOUNDABLE
-    return gains and is_in_reach and not neighbourhood_refusal(shop)
+    return gains and is_in_reach and not neighbourhood_limits(shop)
 
 
-def _effort(shop: Shop, run: Run[Schedule]) -> Effort:
-    size = shop.size - len(shop.started)
+def _effort(shop: JobShopInstance, run: Run[Schedule]) -> Effort:
+    size = shop.size - len(shop.pinned)
     patience = 100_000 if _suits_tabu(shop) else 1_000_000
     if _is_beyond_proof(shop):
-        is_needed = run.best is None and not cp_refusal(shop)
+        is_needed = run.best is None and not cp_limits(shop)
         return Effort(
             probe=False, patience=patience * (1 if is_needed else 10), proof_share=0.5 * is_needed
         )
@@ -186,20 +180,17 @@ def _effort(shop: Shop, run: Run[Schedule]) -> Effort:
     return Effort(probe=size <= _SMALL, patience=patience, proof_share=1)
 
 
-def _tabu_search(shop: Shop, run: Run[Schedule]) -> Search:
+def tabu_search(shop: JobShopInstance, run: Run[Schedule]) -> Search:
     from shopwright.solvers.job_shop.tabu.search import TabuSearch
 
     return TabuSearch(shop, run)
 
 
-def _plant_search(shop: Shop, run: Run[Schedule]) -> Search:
-    from shopwright.solvers.job_shop.local_search.search import PlantSearch
+def _annealing(shop: JobShopInstance, run: Run[Schedule]) -> Search:
+    from shopwright.solvers.job_shop.local_search.search import LocalSearch
 
-    return PlantSearch(shop, run)
-
-
-def _best_search(shop: Shop, run: Run[Schedule]) -> Search:
-    return (_tabu_search if _suits_tabu(shop) else _plant_search)(shop, run)
+    return LocalSearch(shop, run)
 
 
-tabu = search_method(_tabu_search, patience=lambda shop: 20 * shop.size**3)
+def search(shop: JobShopInstance, run: Run[Schedule]) -> Search:
+    return (tabu_search if _suits_tabu(shop) else _annealing)(shop, run)

@@ -9,7 +9,7 @@ from shopwright.models.lot_sizing.instance import Lot, Lots, Sizing, Splits
 _MOST_PLANS = 1_000_000
 
 
-def refusal(lots: Lots) -> str | None:
+def enumeration_limits(lots: Lots) -> str | None:
     if lots.grains > 1 and not lots.is_equal:
         return "'continuous' sizes cannot be counted"
     plans = math.factorial(min(lots.jobs, 20))

@@ -7,14 +7,12 @@ from shopwright.models.lot_sizing.instance import Lot, Lots, Splits
 _MOST_SUBLOTS = 1000
 
 
-def refusal(lots: Lots) -> str | None:
-    lot, job = lots.lots[0], lots.problem.jobs[0]
-    if lots.grains == 1 or lots.is_equal:
-        return "it needs 'continuous' sizes that are not equal"
+def limits(lots: Lots) -> str | None:
+    lot = lots.lots[0]
+    if lots.grains == 1:
+        return "it needs 'continuous' sizes"
     if lots.jobs > 1 or lots.machines > 3 or lot.limit > _MOST_SUBLOTS:
         return f"it is for one job, up to three machines and {_MOST_SUBLOTS} sublots"
-    if job.has_setups or lots.vehicles or lot.travel_per_unit or lot.capacity < lot.units:
-        return "it cannot honour 'setups', 'vehicles', or a transfer's 'per_unit' or 'capacity'"
     if (
         lots.machines == 3
         and lots.is_consistent

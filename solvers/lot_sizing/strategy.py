@@ -4,11 +4,15 @@ from collections.abc import Iterator
 
 from shopwright.models.lot_sizing.instance import Lot, Lots, Sizing, Splits
 from shopwright.models.lot_sizing.problem import MOST_SUBLOTS
+from shopwright.solvers.backends.methods import (
+    prove_with_cp,
+    prove_with_mip,
+)
 from shopwright.solvers.core.kind import Kind
-from shopwright.solvers.core.refusals import overflow
 from shopwright.solvers.core.run import Run
+from shopwright.solvers.core.size_limits import overflow
 from shopwright.solvers.lot_sizing import geometric, trietsch, vehicles, vickson
-from shopwright.solvers.search import exact
+from shopwright.solvers.search.line.size_limits import two_machines
 
 _Kind = Kind[Lots, Sizing]
 _Run = Run[Sizing]
@@ -18,7 +22,7 @@ _MOST_LABELLED_ITEMS = 2000
 _TRIAL_MAKESPANS = 200
 
 
-def model_refusal(lots: Lots) -> str | None:
+def model_limits(lots: Lots) -> str | None:
     crossing = 0 if lots.is_consistent else 3 * (lots.machines - 2)
     rows = sum(lot.limit * (8 * lots.machines + crossing * lot.limit) for lot in lots.lots)
     if lots.jobs > 1:
@@ -30,46 +34,36 @@ def model_refusal(lots: Lots) -> str | None:
     return None
 
 
-def cp_refusal(lots: Lots) -> str | None:
-    if lots.grains > 1:
-        return "it cannot honour 'continuous'"
+def cp_limits(lots: Lots) -> str | None:
     variables = 2 * lots.machines * sum(lot.limit for lot in lots.lots)
-    return model_refusal(lots) or overflow(variables, lots.horizon)
+    return model_limits(lots) or overflow(variables, lots.horizon)
 
 
-def one_lot_refusal(lots: Lots) -> str | None:
-    if lots.jobs > 1:
-        return "it is for one job"
-    return "it cannot honour equal 'sizes'" if lots.is_equal else None
+def one_lot_limits(lots: Lots) -> str | None:
+    return "it is for one job" if lots.jobs > 1 else None
 
 
-def two_machines_refusal(lots: Lots) -> str | None:
-    return f"it is for two machines, and there are {lots.machines}" if lots.pairs > 1 else None
-
-
-def trietsch_refusal(lots: Lots) -> str | None:
+def trietsch_limits(lots: Lots) -> str | None:
     if lots.pairs > 1 and lots.is_consistent:
-        return one_lot_refusal(lots) or "with three or more machines it needs variable 'sizes'"
-    return one_lot_refusal(lots) or ("it cannot honour 'vehicles'" if lots.vehicles else None)
+        return one_lot_limits(lots) or "with three or more machines it needs variable 'sizes'"
+    return one_lot_limits(lots)
 
 
-def three_machines_refusal(lots: Lots) -> str | None:
+def three_machines_limits(lots: Lots) -> str | None:
     if lots.machines != 3:
         return f"it is for three machines, and there are {lots.machines}"
-    if lots.vehicles or lots.problem.jobs[0].has_setups:
-        return "it cannot honour 'vehicles' or 'setups'"
-    return one_lot_refusal(lots)
+    return one_lot_limits(lots)
 
 
-def largest_sublot_refusal(lots: Lots) -> str | None:
+def largest_sublot_limits(lots: Lots) -> str | None:
     needs = None if lots.problem.vehicles else "it is for limited 'vehicles'"
-    return one_lot_refusal(lots) or two_machines_refusal(lots) or needs
+    return one_lot_limits(lots) or two_machines(lots) or needs
 
 
-def labels_refusal(lots: Lots) -> str | None:
+def labels_limits(lots: Lots) -> str | None:
     if lots.lots[0].units > _MOST_LABELLED_ITEMS:
         return f"it takes up to {_MOST_LABELLED_ITEMS:,} items, and no 'continuous' sizes"
-    return one_lot_refusal(lots) or two_machines_refusal(lots)
+    return one_lot_limits(lots) or two_machines(lots)
 
 
 def by_trietsch(kind: _Kind, lots: Lots, run: _Run) -> None:
@@ -154,11 +148,12 @@ def construct(lots: Lots, run: _Run) -> None:
 
 
 def auto(kind: _Kind, lots: Lots, run: _Run) -> None:
-    if geometric.refusal(lots) is None:
+    applicable = kind.applicable(lots)
+    if "geometric" in applicable:
         by_geometric(kind, lots, run)
     elif lots.pairs == 1 and not (lots.vehicles and lots.jobs == 1):
         by_vickson_johnson(kind, lots, run)
-    elif trietsch_refusal(lots) is None:
+    elif "trietsch" in applicable:
         by_trietsch(kind, lots, run)
     if run.best is not None:
         run.checkpoint()
@@ -166,15 +161,15 @@ def auto(kind: _Kind, lots: Lots, run: _Run) -> None:
     if lots.is_equal and lots.jobs == 1 and run.best is not None:
         run.offer_optimum(run.best)
     run.checkpoint()
-    if labels_refusal(lots) is None:
+    if "dynamic_programming" in applicable:
         by_labels(kind, lots, run)
         return
-    if largest_sublot_refusal(lots) is None:
+    if "largest_sublot" in applicable:
         by_largest_sublot(kind, lots, run)
-    if cp_refusal(lots) is None:
-        exact.prove_with_cp(kind, lots, run)
-    elif (reason := model_refusal(lots)) is None:
-        exact.prove_with_mip(kind, lots, run)
+    if "cp" in applicable:
+        prove_with_cp(kind, lots, run)
+    elif (reason := model_limits(lots)) is None:
+        prove_with_mip(kind, lots, run)
     else:
         run.message = f"no model can prove it: {reason}"
 

@@ -7,13 +7,13 @@ import numpy as np
 
 from shopwright.models.line.recurrence import Table
 from shopwright.models.operator_flow_shop.instance import StaffedLine
-from shopwright.solvers.flow_shop import bounds
+from shopwright.solvers.flow_shop.kind import FLOW_SHOP
 
 _OPENINGS = 10_000
 
 
 def flow_shop(shop: StaffedLine) -> int:
-    return max(bounds.one_job(shop.line), bounds.one_machine(shop.line))
+    return int(FLOW_SHOP.lower_bound(shop.line))
 
 
 def total_work(shop: StaffedLine) -> int:

@@ -12,7 +12,7 @@ _MOST_OPERATIONS = 10
 _MOST_JOBS = 5
 
 
-def refusal(shop: StaffedLine) -> str | None:
+def enumeration_limits(shop: StaffedLine) -> str | None:
     if shop.size > _MOST_OPERATIONS or shop.jobs > _MOST_JOBS:
         return f"it takes up to {_MOST_JOBS} jobs and {_MOST_OPERATIONS} operations"
     return None

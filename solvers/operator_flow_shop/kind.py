@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from shopwright.models.core.features import features
 from shopwright.models.core.solution import Solution, Verdict
 from shopwright.models.line.check import sequence_faults
 from shopwright.models.operator_flow_shop import report
@@ -10,10 +11,19 @@ from shopwright.models.operator_flow_shop.generate import generate
 from shopwright.models.operator_flow_shop.instance import Roster, StaffedLine
 from shopwright.models.operator_flow_shop.problem import OperatorFlowShop
 from shopwright.models.operator_flow_shop.solution import OperatorSubmission
-from shopwright.solvers.core.kind import Kind, Method, lazily
-from shopwright.solvers.flow_shop import strategy as flow_shop
-from shopwright.solvers.operator_flow_shop import bounds, enumeration, greedy, strategy
-from shopwright.solvers.search import exact
+from shopwright.solvers.backends.methods import (
+    cp,
+    mip,
+)
+from shopwright.solvers.core.kind import Bound, Kind, Method, lazily
+from shopwright.solvers.flow_shop.kind import FLOW_SHOP
+from shopwright.solvers.operator_flow_shop import bounds, greedy, strategy
+from shopwright.solvers.operator_flow_shop.enumeration import enumeration_limits, rosters
+from shopwright.solvers.search.methods import (
+    auto,
+    constructing,
+    enumeration,
+)
 
 
 def _check(problem: OperatorFlowShop, solution: Solution | Mapping[str, object]) -> Verdict:
@@ -30,6 +40,8 @@ def _check(problem: OperatorFlowShop, solution: Solution | Mapping[str, object])
     return check(problem, shop.solution(roster))
 
 
+_ALL = features("travel")
+
 OPERATOR_FLOW_SHOP: Kind[StaffedLine, Roster] = Kind(
     name="operator_flow_shop",
     problem=OperatorFlowShop,
@@ -37,35 +49,48 @@ OPERATOR_FLOW_SHOP: Kind[StaffedLine, Roster] = Kind(
     check_seconds=7e-5,
     generate=generate,
     prepare=StaffedLine,
-    bounds={"flow_shop": bounds.flow_shop, "total_work": bounds.total_work},
-    construct=strategy.construct,
-    improve=strategy.improve,
+    bounds={
+        "flow_shop": Bound(bounds.flow_shop, _ALL),
+        "total_work": Bound(bounds.total_work, _ALL),
+    },
+    supports=_ALL,
+    construction=strategy.construct,
+    search=strategy.search,
+    warm_start_iterations=strategy.warm_start_iterations,
     build_mip=lazily("operator_flow_shop.mip", "OperatorFlowShopMip"),
     build_cp=lazily("operator_flow_shop.cp", "OperatorFlowShopCp"),
-    cp_parameters=lambda shop, workers: flow_shop.cp_parameters(shop.line, workers),
+    cp_parameters=lambda shop, workers: FLOW_SHOP.cp_parameters(shop.line, workers),
     remarks=report.remarks,
     drawing=report.drawing,
     methods=[
-        exact.auto("the flow shop's bound, the search and CP-SAT", strategy.auto),
-        exact.cp("a cumulative resource or routes, on CP-SAT", strategy.cp_refusal),
-        exact.mip("positional Pyomo model with routes", strategy.routes_refusal),
-        exact.enumeration("every roster of a tiny shop", enumeration.rosters, enumeration.refusal),
+        auto("the flow shop's bound, the search and CP-SAT", strategy.auto, _ALL),
+        cp("a cumulative resource or routes, on CP-SAT", _ALL, strategy.cp_limits),
+        mip("positional Pyomo model with routes", _ALL, strategy.routes_limits),
+        enumeration("every roster of a tiny shop", rosters, _ALL, enumeration_limits),
         Method(
             "local_search",
             "annealing over the sequence and the operators' decisions",
             strategy.by_search,
+            _ALL,
         ),
-        Method("annealing", "the paper's annealing over the sequence", strategy.by_annealing),
+        Method(
+            "annealing",
+            "the paper's annealing over the sequence",
+            constructing(strategy.anneal),
+            _ALL,
+        ),
         Method(
             "greedy",
             "the paper's decoder, for a given order",
-            strategy.by_greedy,
+            constructing(strategy.decode),
+            _ALL,
             keeps_order=lambda _: False,
         ),
         Method(
             "graph",
             "longest paths, for given orders",
-            strategy.by_graph,
+            constructing(strategy.longest_paths),
+            _ALL,
             keeps_order=lambda _: False,
         ),
     ],

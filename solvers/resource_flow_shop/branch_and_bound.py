@@ -34,7 +34,7 @@ class BranchAndBound:
         self._times = np.array(tables), np.array(tables)[:, :, ::-1]
         self._discounts = np.array(discounts)
         self._tolerance = float(line.measure.tolerance)
-        self._is_p2 = two_machines.refusal(line) is None
+        self._is_p2 = two_machines.limits(line) is None
 
     def nodes(self) -> Iterator[int]:
         """Search depth first, yielding the count after each node, and keep the run's bound up."""

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 
+from shopwright.models.core.features import features
 from shopwright.models.core.solution import Solution, Verdict
 from shopwright.models.core.times import plain
 from shopwright.models.resource_flow_shop import report
@@ -10,11 +11,17 @@ from shopwright.models.resource_flow_shop.check import check
 from shopwright.models.resource_flow_shop.generate import generate
 from shopwright.models.resource_flow_shop.instance import Allocation, ResourceLine
 from shopwright.models.resource_flow_shop.problem import ResourceFlowShop
-from shopwright.solvers.core.kind import Kind, Method, lazily
-from shopwright.solvers.core.refusals import too_many
-from shopwright.solvers.flow_shop.kind import positional_refusal
+from shopwright.solvers.backends.methods import (
+    mip,
+)
+from shopwright.solvers.core.kind import Bound, Kind, Method, lazily
+from shopwright.solvers.core.size_limits import too_many
 from shopwright.solvers.resource_flow_shop import bounds, strategy, two_machines
-from shopwright.solvers.search import exact
+from shopwright.solvers.search.line.size_limits import positional_limits
+from shopwright.solvers.search.methods import (
+    auto,
+    enumeration,
+)
 
 _MOST_ENUMERATED_JOBS = 7
 
@@ -49,6 +56,8 @@ def _one_budget(line: ResourceLine) -> bool:
     return len(line.budgeted) <= 1
 
 
+_ALL = features()
+
 RESOURCE_FLOW_SHOP: Kind[ResourceLine, Allocation] = Kind(
     name="resource_flow_shop",
     problem=ResourceFlowShop,
@@ -56,50 +65,70 @@ RESOURCE_FLOW_SHOP: Kind[ResourceLine, Allocation] = Kind(
     check_seconds=2e-4,
     generate=generate,
     prepare=ResourceLine,
-    conflict=_conflict,
-    bounds={"one_machine": bounds.one_machine, "two_machines": bounds.two_machines},
-    construct=strategy.construct,
-    improve=strategy.improve,
+    quick_conflict=_conflict,
+    bounds={
+        "one_machine": Bound(bounds.one_machine, _ALL),
+        "two_machines": Bound(bounds.two_machines, _ALL),
+    },
+    supports=_ALL,
+    construction=strategy.construct,
+    search=strategy.search,
+    warm_start_iterations=strategy.warm_start_iterations,
     build_mip=lazily("resource_flow_shop.mip", "ResourceFlowShopMip"),
     remarks=report.remarks,
     drawing=report.drawing,
     methods=[
-        exact.auto("search, branch and bound and the MIP together", strategy.auto),
-        exact.mip("positional Pyomo model on HiGHS", positional_refusal),
-        exact.enumeration(
+        auto("search, branch and bound and the MIP together", strategy.auto, _ALL),
+        mip("positional Pyomo model on HiGHS", _ALL, positional_limits),
+        enumeration(
             "the LP of every sequence of a tiny shop",
             strategy.all_orders,
+            _ALL,
             lambda line: too_many(line.jobs, _MOST_ENUMERATED_JOBS, "jobs"),
         ),
         Method(
             "branch_and_bound",
             "two-ended, with LP bounds",
             strategy.by_branch_and_bound,
+            _ALL,
             exact=True,
         ),
         Method(
             "algorithm_1",
             "two machines, equal second times",
             strategy.by_algorithm_1,
+            _ALL,
+            two_machines.algorithm_1_limits,
             exact=True,
-            refusal=two_machines.algorithm_1_refusal,
         ),
         Method(
             "algorithm_2",
             "two machines, equal first times and limits",
             strategy.by_algorithm_2,
+            _ALL,
+            two_machines.algorithm_2_limits,
             exact=True,
-            refusal=two_machines.algorithm_2_refusal,
         ),
         Method(
             "johnson_like",
             "Janiak's heuristic for two machines",
             strategy.by_johnson_like,
-            refusal=two_machines.refusal,
+            _ALL,
+            two_machines.limits,
         ),
-        Method("local_search", "sequence and allocation in turn", strategy.by_search),
-        Method("lp", "allocation for a given order", strategy.by_lp, keeps_order=lambda _: True),
-        Method("min_cut", "the same by minimum cuts", strategy.by_min_cut, keeps_order=_one_budget),
-        Method("greedy", "the same by a greedy pass", strategy.by_greedy, keeps_order=_one_budget),
+        Method("local_search", "sequence and allocation in turn", strategy.by_search, _ALL),
+        Method(
+            "lp", "allocation for a given order", strategy.by_lp, _ALL, keeps_order=lambda _: True
+        ),
+        Method(
+            "min_cut",
+            "the same by minimum cuts",
+            strategy.by_min_cut,
+            _ALL,
+            keeps_order=_one_budget,
+        ),
+        Method(
+            "greedy", "the same by a greedy pass", strategy.by_greedy, _ALL, keeps_order=_one_budget
+        ),
     ],
 )

@@ -9,11 +9,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from shopwright.models.line.instance import FlowShopInstance
 from shopwright.models.line.recurrence import Table
 from shopwright.models.resource_flow_shop.instance import Allocation, ResourceLine
 from shopwright.solvers.core.run import Run
 from shopwright.solvers.resource_flow_shop.allocation_lp import relaxation
-from shopwright.solvers.search.line.insertion import MAKESPAN, Jobs, walker_for
+from shopwright.solvers.search.line.insertion import arrays_of, walker_for
 from shopwright.solvers.search.line.iterated_greedy import Walker
 
 # The kernels count in whole numbers: this many to a step, which is 1% of the longest time.
@@ -57,11 +58,6 @@ class AlternatingSearch:
     def _walker(self, seed: int) -> tuple[Walker, Table]:
         """And the table of times that it reads."""
         line = self._line
-        ticks, unused = (
-            np.zeros((line.jobs, line.machines), np.int64),
-            np.zeros(line.jobs, np.int64),
-        )
+        plain = FlowShopInstance.of_ticks(np.zeros((line.jobs, line.machines), np.int64))
         heat = 0.04 * float(line.floats.times.mean()) * _TICKS / line.time.unit
-        return walker_for(
-            Jobs(ticks, unused, unused, unused, MAKESPAN, False, True), heat, seed
-        ), ticks
+        return walker_for(arrays_of(plain), heat, seed), plain.times

@@ -6,14 +6,19 @@ from functools import partial
 from itertools import islice, permutations
 
 from shopwright.models.resource_flow_shop.instance import Allocation, ResourceLine
+from shopwright.solvers.backends.methods import (
+    prove_with_mip,
+)
 from shopwright.solvers.core.kind import Kind
-from shopwright.solvers.core.portfolio import Search, search_briefly, search_method
+from shopwright.solvers.core.portfolio import Search
 from shopwright.solvers.core.run import Run
-from shopwright.solvers.flow_shop.kind import positional_refusal
 from shopwright.solvers.resource_flow_shop import greedy, two_machines
 from shopwright.solvers.resource_flow_shop.branch_and_bound import BranchAndBound
-from shopwright.solvers.search import exact
 from shopwright.solvers.search.line import campbell_dudek_smith
+from shopwright.solvers.search.line.size_limits import positional_limits
+from shopwright.solvers.search.methods import (
+    searching,
+)
 
 _Kind = Kind[ResourceLine, Allocation]
 _Run = Run[Allocation]
@@ -25,7 +30,7 @@ _WARM_START_ROUNDS = 150
 def construct(line: ResourceLine, run: _Run) -> None:
     extra = line.exact.thriftiest()
     run.offer(line.evaluate(range(line.jobs), extra))
-    if two_machines.refusal(line) is None:
+    if two_machines.limits(line) is None:
         run.offer(two_machines.johnson_like(line, run.checkpoint))
         return
     for order in campbell_dudek_smith.orders(line.durations(extra).astype(float)):
@@ -33,31 +38,29 @@ def construct(line: ResourceLine, run: _Run) -> None:
         run.offer(line.evaluate(order, line.exact.thriftiest(order)))
 
 
-def improve(line: ResourceLine, run: _Run) -> None:
-    """A model solves a tiny shop in less time than the kernels take to load."""
-    if line.jobs > _TINY and two_machines.refusal(line) is not None:
-        search_briefly(run, _search(line, run), _WARM_START_ROUNDS)
+def warm_start_iterations(line: ResourceLine) -> int:
+    return _WARM_START_ROUNDS if line.jobs > _TINY and two_machines.limits(line) else 0
 
 
 def auto(kind: _Kind, line: ResourceLine, run: _Run) -> None:
-    if line.jobs <= _TINY or two_machines.refusal(line) is None:
+    if line.jobs <= _TINY or two_machines.limits(line) is None:
         by_branch_and_bound(kind, line, run)
         return
     kind.begin(line, run)
     run.checkpoint()
-    improve(line, run)
+    kind.improve(line, run)
     run.checkpoint()
     if run.settings.max_iterations is not None:
         _branch(line, run)
         return
     tasks = [partial(_branch_and_search, line, run)]
-    if run.settings.workers > 1 and positional_refusal(line) is None:
-        tasks.append(partial(exact.prove_with_mip, kind, line, run))
+    if run.settings.workers > 1 and positional_limits(line) is None:
+        tasks.append(partial(prove_with_mip, kind, line, run))
     run.in_parallel(tasks)
 
 
 def _branch_and_search(line: ResourceLine, run: _Run) -> None:
-    rounds = _search(line, run).worker(1, None)
+    rounds = search(line, run).worker(1, None)
     for count in BranchAndBound(line, run).nodes():
         if count % 2:
             next(rounds)
@@ -67,7 +70,7 @@ def _branch_and_search(line: ResourceLine, run: _Run) -> None:
 def by_branch_and_bound(kind: _Kind, line: ResourceLine, run: _Run) -> None:
     kind.begin(line, run)
     run.checkpoint()
-    improve(line, run)
+    kind.improve(line, run)
     _branch(line, run)
 
 
@@ -122,7 +125,7 @@ def _given_order(line: ResourceLine, run: _Run) -> Sequence[int]:
 
 
 def _allocate(kind: _Kind, line: ResourceLine, run: _Run, plans: Iterable[Allocation]) -> None:
-    run.message = exact.UNFINISHED
+    run.message = "stopped before it had made the best of the given order"
     for plan in plans:
         run.offer(plan)
         run.checkpoint()
@@ -130,10 +133,10 @@ def _allocate(kind: _Kind, line: ResourceLine, run: _Run, plans: Iterable[Alloca
     run.raise_bound(kind.lower_bound(line))
 
 
-def _search(line: ResourceLine, run: _Run) -> Search:
+def search(line: ResourceLine, run: _Run) -> Search:
     from shopwright.solvers.resource_flow_shop.search import AlternatingSearch
 
     return AlternatingSearch(line, run)
 
 
-by_search = search_method(_search, lambda line: min(line.jobs**3, math.factorial(line.jobs)))
+by_search = searching(search, lambda line: min(line.jobs**3, math.factorial(line.jobs)))

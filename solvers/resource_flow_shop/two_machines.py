@@ -10,7 +10,7 @@ from shopwright.models.core.formulation import Checkpoint
 from shopwright.models.resource_flow_shop.instance import Allocation, ResourceLine
 
 
-def refusal(line: ResourceLine) -> str | None:
+def limits(line: ResourceLine) -> str | None:
     data = line.exact
     if line.machines != 2:
         return f"it is for two machines, and there are {line.machines}"
@@ -23,18 +23,18 @@ def refusal(line: ResourceLine) -> str | None:
     return None
 
 
-def algorithm_1_refusal(line: ResourceLine) -> str | None:
-    if refusal(line) is None and len(set(line.exact.times[:, 1])) > 1:
+def algorithm_1_limits(line: ResourceLine) -> str | None:
+    if limits(line) is None and len(set(line.exact.times[:, 1])) > 1:
         return f"it needs equal 'times' on {line.machine_names[1]}"
-    return refusal(line)
+    return limits(line)
 
 
-def algorithm_2_refusal(line: ResourceLine) -> str | None:
-    if refusal(line) is None and len(set(line.exact.times[:, 0])) > 1:
+def algorithm_2_limits(line: ResourceLine) -> str | None:
+    if limits(line) is None and len(set(line.exact.times[:, 0])) > 1:
         return f"it needs equal 'times' on {line.machine_names[0]}"
-    if refusal(line) is None and len(set(line.exact.room[:, 0])) > 1:
+    if limits(line) is None and len(set(line.exact.room[:, 0])) > 1:
         return f"it needs equal limits ('max_resource') on {line.machine_names[0]}"
-    return refusal(line)
+    return limits(line)
 
 
 def from_the_front(line: ResourceLine, order: Sequence[int]) -> Allocation:

@@ -1,27 +1,22 @@
-"""Numba kernels: how they are declared, and compiled outside the time limit.
+"""Numba kernels: how they are declared and cached, and what they all need.
 
 Kernels allocate nothing, so they are built without Numba's reference counting, which would
 otherwise cost more than the work whenever a tuple of arrays is passed on.
 """
 
 import hashlib
-import logging
 import sys
-import threading
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 from numpy.typing import NDArray
 
-from shopwright.models.core.instance import P
-from shopwright.solvers.core.run import Run
 from shopwright.solvers.search.kernel_cache import KernelCache
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -34,8 +29,6 @@ Indices = NDArray[np.uint32]
 # Casts inside kernels, where every whole number is an `int` as far as type checkers go.
 signed = cast(Callable[[int], int], np.int64)
 unsigned = cast(Callable[[int], int], np.uint32)
-
-_log = logging.getLogger("shopwright")
 
 
 class _Compiled(CPUDispatcher):  # type: ignore[misc]
@@ -73,43 +66,6 @@ def kernel(function: F) -> F:
     with suppress(OSError):
         compiled._cache = KernelCache(function, _source_digest(function.__module__))
     return cast(F, compiled)
-
-
-def load(run: Run[P], first_call: Callable[[], object], last_chance: Callable[[], None]) -> None:
-    """Make the first call to some kernels. If they must be compiled, the clock stops for it.
-
-    `last_chance` is tried before that wait, and may end the run and so avoid it.
-    """
-
-    def before_compiling() -> None:
-        run.checkpoint()
-        compiling.enter_context(run.clock.paused())
-        last_chance()
-        run.checkpoint()
-        _log.warning(
-            "Compiling the search kernels (once; outside the time limit)...",
-            extra={"compiling": True},
-        )
-
-    listener = _FirstCompilation(before_compiling)
-    with ExitStack() as compiling, event.install_listener("numba:compile", listener):
-        first_call()
-
-
-class _FirstCompilation(event.Listener):  # type: ignore[misc]
-    """Calls back when the thread that made it first finds a kernel missing from the cache."""
-
-    def __init__(self, callback: Callable[[], None]) -> None:
-        self._callback = callback
-        self._thread: int | None = threading.get_ident()
-
-    def on_start(self, _: object) -> None:
-        if threading.get_ident() == self._thread:
-            self._thread = None
-            self._callback()
-
-    def on_end(self, _: object) -> None:
-        pass
 
 
 def _source_digest(module: str) -> str:

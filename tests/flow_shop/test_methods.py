@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import shopwright as sw
-from shopwright.models.flow_shop.instance import Line
+from shopwright.models.flow_shop.instance import translate
 from shopwright.solvers.core.run import Run
 from shopwright.solvers.core.settings import Settings
 from shopwright.solvers.flow_shop import beam, iterative_beam
@@ -109,7 +109,7 @@ def test_a_beam_that_falls_behind_narrows_to_finish_in_time(monkeypatch):
     monkeypatch.setattr(beam, "advance", slowing_down)
     monkeypatch.setattr(iterative_beam, "time", SimpleNamespace(perf_counter=lambda: clock.elapsed))
     monkeypatch.setattr(iterative_beam.IterativeBeam, "_next_pass", lambda *_, **__: (3000, 0))
-    line = Line(sw.read("taillard/fs081"))
+    line = translate(sw.read("taillard/fs081"))
     run = Run(line, Settings(time_limit=10, workers=1, seed=0), clock)
     FLOW_SHOP.begin(line, run)
     start, steps = run.best, iterative_beam.IterativeBeam(line, run).worker(0, None)
@@ -183,7 +183,7 @@ def test_the_assignment_bound_and_the_tour_kernels_keep_their_books(seed):
         ("johnson", {"machines": 2, "no_wait": True}, "cannot honour 'no_wait'.*gilmore_gomory"),
         ("gilmore_gomory", {"machines": 2}, "needs 'no_wait'"),
         ("branch_and_bound", {"releases": 1}, "cannot honour 'release'.*iterated_greedy"),
-        ("beam", {"objective": "tardy_jobs"}, "'objective' is tardy_jobs"),
+        ("beam", {"objective": "tardy_jobs"}, "cannot honour 'objective' tardy_jobs"),
         ("enumerate", {"jobs": 10}, "10 jobs, and takes at most 9"),
     ],
 )

@@ -3,7 +3,7 @@ import random
 import pytest
 
 import shopwright as sw
-from shopwright.models.job_shop.instance import Shop
+from shopwright.models.job_shop.instance import translate
 from shopwright.solvers.core.run import Clock, Run
 from shopwright.solvers.core.settings import Settings
 from shopwright.solvers.job_shop import flow_like
@@ -25,7 +25,9 @@ def test_a_flow_shop_written_as_a_job_shop_comes_close_to_its_best_permutation()
 
 
 def test_the_line_follows_the_routes_and_fills_in_skipped_machines():
-    line = flow_like.as_line(Shop(routed([("b", 1), ("c", 2)], [("a", 3), ("b", 4), ("c", 5)])))
+    line = flow_like.as_line(
+        translate(routed([("b", 1), ("c", 2)], [("a", 3), ("b", 4), ("c", 5)]))
+    )
     assert line.times.tolist() == [[0, 1, 2], [3, 4, 5]]
 
 
@@ -40,14 +42,14 @@ def test_the_line_follows_the_routes_and_fills_in_skipped_machines():
     ids=["opposite routes", "a return", "mostly skipped", "another objective"],
 )
 def test_other_shops_are_no_line(problem):
-    assert flow_like.as_line(Shop(problem)) is None
+    assert flow_like.as_line(translate(problem)) is None
 
 
 def test_the_permutation_keeps_every_rule_and_claims_no_bound():
     offered = 0
     for seed in range(400):
         problem = awkward_plant(seed)
-        shop = Shop(problem)
+        shop = translate(problem)
         run = Run(shop, Settings(time_limit=60, workers=1, seed=0, max_iterations=50), Clock())
         flow_like.offer_permutation(shop, run)
         assert run.bound is None
@@ -63,13 +65,15 @@ def test_long_times_with_decimals():
     rng = random.Random(0)
     times = [0.000001, 3, 999_999.5]
     problem = routed(*([(m, rng.choice(times)) for m in "abcdefgh"] for _ in range(20)))
-    assert flow_like.as_line(Shop(problem)).times.max() <= 10**6
+    assert flow_like.as_line(translate(problem)).times.max() <= 10**6
     assert sw.check(problem, sw.solve(problem, workers=1, max_iterations=200)).feasible
 
 
 def test_no_iterations_leave_the_jobs_as_listed():
     line = sw.generate("flow_shop", jobs=8, machines=4)
-    shop = Shop(routed(*(zip(line.machine_names, job.times, strict=True) for job in line.jobs)))
+    shop = translate(
+        routed(*(zip(line.machine_names, job.times, strict=True) for job in line.jobs))
+    )
     values = []
     for iterations in (0, 1000):
         run = Run(shop, Settings(max_iterations=iterations), Clock())

@@ -5,10 +5,10 @@ import random
 import pytest
 
 import shopwright as sw
-from shopwright.models.job_shop.instance import Shop
-from shopwright.models.shop.timing import Timer
+from shopwright.models.job_shop.instance import translate
+from shopwright.models.shop.timing import PartialSchedule
 from shopwright.solvers.job_shop import bounds
-from shopwright.solvers.search.jackson import jackson_preemptive
+from shopwright.solvers.search.one_machine import jackson_preemptive
 from shopwright.solvers.search.shop import enumeration
 from shopwright.solvers.search.shop.giffler_thompson import RULES, dispatch
 
@@ -95,8 +95,11 @@ def test_enumeration_meets_each_choice_of_machines_and_orders_once(seed):
         for orders in itertools.product(*map(itertools.permutations, queues.values())):
             decision = {"machine_orders": dict(zip(queues, orders, strict=True))}
             feasible += sw.check(problem, decision).feasible
-    instance = Shop(problem)
-    assert sum(s is not None for s in enumeration.schedules(instance, Timer(instance))) == feasible
+    instance = translate(problem)
+    assert (
+        sum(s is not None for s in enumeration.schedules(instance, PartialSchedule(instance)))
+        == feasible
+    )
 
 
 def test_a_method_that_does_not_apply_names_those_that_do():
@@ -127,15 +130,15 @@ def test_jacksons_rule_meets_the_bound_of_the_worst_subset(seed):
 
 def test_work_that_two_machines_share_bounds_the_makespan():
     either = {"alternatives": {"A": 3, "B": 3}}
-    assert bounds.machine_sets(Shop(shop([either], [either], [either], [("C", 1)]))) == math.ceil(
-        4.5
-    )
+    assert bounds.machine_sets(
+        translate(shop([either], [either], [either], [("C", 1)]))
+    ) == math.ceil(4.5)
 
 
 @pytest.mark.parametrize("rule", [name for name, rule in RULES.items() if rule.waits])
 @pytest.mark.parametrize("seed", range(5))
 def test_dispatching_gives_an_active_schedule(rule, seed):
-    instance = Shop(sw.generate("job_shop", jobs=8, machines=5, branching=0.3, seed=seed))
+    instance = translate(sw.generate("job_shop", jobs=8, machines=5, branching=0.3, seed=seed))
     schedule = dispatch(instance, RULES[rule]).schedule()
     ends = instance.ends(schedule)
     for machine, operations in enumerate(instance.candidates()):

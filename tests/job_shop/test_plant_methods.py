@@ -7,7 +7,7 @@ import random
 import pytest
 
 import shopwright as sw
-from shopwright.models.job_shop.instance import Shop
+from shopwright.models.job_shop.instance import translate
 from shopwright.models.shop.calendar import Calendar
 from shopwright.solvers.search.shop.enumeration import most_schedules
 
@@ -33,7 +33,7 @@ def test_exact_methods_agree_and_no_heuristic_beats_them(seed):
     best = sw.solve(problem, "cp", warm_start=False)
     assert best.status in ("optimal", "infeasible")
     for method in sw.methods(problem):
-        if method == "enumerate" and most_schedules(Shop(problem)) > 30_000:
+        if method == "enumerate" and most_schedules(translate(problem)) > 30_000:
             continue
         limit = None if method in EXACT else 2 if method == "lns" else 300
         result = sw.solve(

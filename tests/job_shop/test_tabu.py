@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import shopwright as sw
-from shopwright.models.job_shop.instance import Shop
+from shopwright.models.job_shop.instance import translate
 from shopwright.models.shop import timing
 from shopwright.solvers.job_shop.tabu.arcs import lengths_of
 from shopwright.solvers.job_shop.tabu.graph import empty_graph
@@ -21,7 +21,7 @@ def with_lengths(seed, **size):
 @pytest.mark.parametrize("make", [awkward_shop, with_lengths])
 @pytest.mark.parametrize("seed", range(60))
 def test_incremental_times_equal_those_worked_out_afresh(seed, make):
-    shop = Shop(make(seed, jobs=10, machines=7))
+    shop = translate(make(seed, jobs=10, machines=7))
     routing, lengths = routing_of(shop.predecessors, shop.successors, shop.times), lengths_of(shop)
     graph = empty_graph(routing)
     moves, memory = empty_moves(routing), empty_memory(routing, graph, seed)

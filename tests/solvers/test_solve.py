@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 import shopwright as sw
-from shopwright.solvers.core.kind import Method
+from shopwright.solvers.core.kind import Bound, Method
 from shopwright.solvers.core.run import Run
 from shopwright.solvers.core.settings import Settings
 from shopwright.solvers.registry import KINDS
@@ -34,7 +34,7 @@ def plant(monkeypatch):
     def with_fault(solve=None, **changes):
         kind = KINDS["job_shop"]
         kept = [method for method in kind.methods if method.name in ("cp", "enumerate", "lpt")]
-        methods = [*kept, Method("faulty", "", solve)] if solve else kept
+        methods = [*kept, Method("faulty", "", solve, kind.supports)] if solve else kept
         monkeypatch.setitem(KINDS, "job_shop", replace(kind, methods=methods, **changes))
 
     return with_fault
@@ -274,7 +274,7 @@ def test_crosscheck_catches_a_false_infeasibility(plant):
 
 
 def test_crosscheck_catches_a_bound_that_is_too_high(plant):
-    plant(bounds={"bold": lambda shop: 31})
+    plant(bounds={"bold": Bound(lambda shop: 31, frozenset())})
     report = sw.crosscheck(sw.read(FRAMES))
     assert not report.passed
     found = "\n".join(report.disagreements)

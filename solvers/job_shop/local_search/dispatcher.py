@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopwright.solvers.job_shop.arrays import Floor, earliest, job_ready
-from shopwright.solvers.job_shop.local_search.passes import Times
+from shopwright.solvers.job_shop.arrays import KernelArrays, earliest, job_ready
+from shopwright.solvers.job_shop.local_search.passes import PassTimes
 from shopwright.solvers.search.kernels import Floats, Indices, Ints, inline, kernel
 from shopwright.solvers.search.shop.routing import NONE
 
 
-class Weights(NamedTuple):
+class DispatchWeights(NamedTuple):
     """Of a candidate's changeover, of its time, and of its time beyond the operation's shortest."""
 
     changeover: float
@@ -22,12 +22,12 @@ class Weights(NamedTuple):
     detour: float
 
 
-class Desk(NamedTuple):
-    """`bias[v]` is the part of the score that is known beforehand, and `patience[v]` how much its
-    slack before `due[v]` adds. Operations wait in `queue` from when they are ready."""
+class DispatchState(NamedTuple):
+    """`bias[v]` is the part of the score that is known beforehand, and `slack_weight[v]` how much
+    its slack before `due[v]` adds. Operations wait in `queue` from when they are ready."""
 
     bias: Floats
-    patience: Floats
+    slack_weight: Floats
     due: Floats
     shortest: Ints
     predecessors: Ints
@@ -36,11 +36,13 @@ class Desk(NamedTuple):
     ready: Ints
 
 
-def empty_desk(floor: Floor, shortest: list[int], predecessors: list[list[int]]) -> Desk:
-    nodes = len(floor.lag)
-    return Desk(
+def empty_dispatch_state(
+    arrays: KernelArrays, shortest: list[int], predecessors: list[list[int]]
+) -> DispatchState:
+    nodes = len(arrays.release)
+    return DispatchState(
         bias=np.zeros(nodes),
-        patience=np.zeros(nodes),
+        slack_weight=np.zeros(nodes),
         due=np.zeros(nodes),
         shortest=np.array([0, *shortest], np.int64),
         predecessors=np.array([0, *map(len, predecessors)], np.int64),
@@ -52,76 +54,92 @@ def empty_desk(floor: Floor, shortest: list[int], predecessors: list[list[int]])
 
 @kernel
 def dispatch(
-    floor: Floor, desk: Desk, weights: Weights, order: Indices, option: Indices, times: Times
+    arrays: KernelArrays,
+    state: DispatchState,
+    weights: DispatchWeights,
+    order: Indices,
+    option: Indices,
+    times: PassTimes,
 ) -> None:
-    """Fill `order` and `option`, of which the started operations' part is given."""
-    routing, at, count = floor.routing, times.machines, 0
+    """Fill `order` and `option`, of which the pinned operations' part is given."""
+    routing, at, count = arrays.routing, times.machines, 0
     for machine in range(len(at.free)):
         at.row[machine] = at.free[machine] = 0
-        at.next_break[machine] = floor.breaks.at[machine]
-    for v in range(1, len(desk.waiting)):
-        desk.waiting[v] = desk.predecessors[v]
-        if not desk.waiting[v]:
-            desk.queue[count], desk.ready[v] = v, floor.release[v]
+        at.next_break[machine] = arrays.breaks.at[machine]
+    for v in range(1, len(state.waiting)):
+        state.waiting[v] = state.predecessors[v]
+        if not state.waiting[v]:
+            state.queue[count], state.ready[v] = v, arrays.release[v]
             count += 1
     for position in range(len(order)):
         k = 0
-        if position < floor.started:
-            while desk.queue[k] != order[position]:
+        if position < arrays.pinned:
+            while state.queue[k] != order[position]:
                 k += 1
         else:
-            k, own = _choose(floor, desk, weights, times, count)
-            option[desk.queue[k]] = own
-        order[position] = v = desk.queue[k]
+            k, own = _choose(arrays, state, weights, times, count)
+            option[state.queue[k]] = own
+        order[position] = v = state.queue[k]
         count -= 1
-        desk.queue[k] = desk.queue[count]
-        _append(floor, option, times, v)
-        count = _wake(floor, desk, option, times, routing.after.first[v], count)
+        state.queue[k] = state.queue[count]
+        _append(arrays, option, times, v)
+        count = _wake(arrays, state, option, times, routing.after.first[v], count)
         for w in routing.after.more[routing.after.at[v] : routing.after.at[v + 1]]:
-            count = _wake(floor, desk, option, times, w, count)
+            count = _wake(arrays, state, option, times, w, count)
 
 
 @inline
 def _choose(
-    floor: Floor, desk: Desk, weights: Weights, times: Times, count: int
+    arrays: KernelArrays,
+    state: DispatchState,
+    weights: DispatchWeights,
+    times: PassTimes,
+    count: int,
 ) -> tuple[int, int]:
-    routing, at = floor.routing, times.machines
+    routing, at = arrays.routing, times.machines
     chosen, chosen_option, best = 0, 0, np.inf
     for k in range(count):
-        v = desk.queue[k]
-        if desk.ready[v] + desk.bias[v] >= best:
+        v = state.queue[k]
+        if state.ready[v] + state.bias[v] >= best:
             continue
         for own in range(routing.option_at[v], routing.option_at[v + 1]):
             machine, time = routing.option_machine[own], routing.option_time[own]
-            changeover = floor.changeover[at.row[machine] + floor.column[own]]
-            start = max(desk.ready[v], at.free[machine] + floor.setup[v] + changeover)
-            if floor.breaks.exist:
-                start = earliest(floor, v, at.next_break[machine], start, time)[0]
-            score = start + desk.bias[v] + weights.changeover * changeover + weights.time * time
-            score += weights.detour * (time - desk.shortest[v])
-            score += desk.patience[v] * max(0.0, desk.due[v] - start - time)
+            changeover = arrays.changeover[at.row[machine] + arrays.column[own]]
+            start = max(state.ready[v], at.free[machine] + arrays.setup[v] + changeover)
+            if arrays.breaks.exist:
+                start = earliest(arrays, v, at.next_break[machine], start, time)[0]
+            score = start + state.bias[v] + weights.changeover * changeover + weights.time * time
+            score += weights.detour * (time - state.shortest[v])
+            score += state.slack_weight[v] * max(0.0, state.due[v] - start - time)
             if score < best:
                 chosen, chosen_option, best = k, own, score
     return chosen, chosen_option
 
 
 @inline
-def _append(floor: Floor, option: Indices, times: Times, v: int) -> None:
+def _append(arrays: KernelArrays, option: Indices, times: PassTimes, v: int) -> None:
     at, own = times.machines, option[v]
-    machine = floor.routing.option_machine[own]
-    gap = floor.setup[v] + floor.changeover[at.row[machine] + floor.column[own]]
-    ready = max(job_ready(floor, option, times.end, v)[0], at.free[machine] + gap)
+    machine = arrays.routing.option_machine[own]
+    gap = arrays.setup[v] + arrays.changeover[at.row[machine] + arrays.column[own]]
+    ready = max(job_ready(arrays, option, times.end, v)[0], at.free[machine] + gap)
     _, end, at.next_break[machine] = earliest(
-        floor, v, at.next_break[machine], ready, floor.routing.option_time[own]
+        arrays, v, at.next_break[machine], ready, arrays.routing.option_time[own]
     )
     times.end[v] = at.free[machine] = end
-    at.row[machine] = floor.row[own]
+    at.row[machine] = arrays.row[own]
 
 
 @inline
-def _wake(floor: Floor, desk: Desk, option: Indices, times: Times, v: int, count: int) -> int:
-    desk.waiting[v] -= 1
-    if v == NONE or desk.waiting[v]:
+def _wake(
+    arrays: KernelArrays,
+    state: DispatchState,
+    option: Indices,
+    times: PassTimes,
+    v: int,
+    count: int,
+) -> int:
+    state.waiting[v] -= 1
+    if v == NONE or state.waiting[v]:
         return count
-    desk.queue[count], desk.ready[v] = v, job_ready(floor, option, times.end, v)[0]
+    state.queue[count], state.ready[v] = v, job_ready(arrays, option, times.end, v)[0]
     return count + 1

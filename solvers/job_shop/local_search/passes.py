@@ -4,28 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopwright.models.shop.calendar import NEVER
-from shopwright.solvers.job_shop.arrays import (
-    EARLINESS_TARDINESS,
-    MAKESPAN,
-    MAX_FLOW_TIME,
-    MAX_LATENESS,
-    TARDY_JOBS,
-    TOTAL_COMPLETION,
-    TOTAL_FLOW_TIME,
-    TOTAL_IDLE,
-    TOTAL_TARDINESS,
-    Floor,
-    delay,
-    earliest,
-    job_ready,
-    latest,
-)
-from shopwright.solvers.search.kernels import Floats, Indices, Ints, inline, unsigned
+from shopwright.models.core.times import NEVER
+from shopwright.solvers.job_shop.arrays import KernelArrays, earliest, job_ready, lag, latest
+from shopwright.solvers.search.kernels import Floats, Indices, Ints, copy, inline, signed, unsigned
 from shopwright.solvers.search.shop.routing import NONE
 
 
-class Machines(NamedTuple):
+class MachineStates(NamedTuple):
     """Where a pass stands on each machine: the nearest node, its row and end, the next break."""
 
     node: Indices
@@ -34,8 +19,12 @@ class Machines(NamedTuple):
     next_break: Ints
 
 
-class Times(NamedTuple):
-    """`latest[v]` is the last start, and `needed[v]` the last end as far as its job goes."""
+class PassTimes(NamedTuple):
+    """`latest[v]` is the last start, and `needed[v]` the last end as far as its job goes.
+
+    By job, `finish` is the end and `limit` the last end that costs nothing more. `worst` holds the
+    makespan and the largest lateness.
+    """
 
     start: Ints
     end: Ints
@@ -43,225 +32,249 @@ class Times(NamedTuple):
     needed: Ints
     finish: Ints
     limit: Ints
-    machines: Machines
+    worst: Ints
+    machines: MachineStates
 
 
-class Links(NamedTuple):
-    """`pull[v]` is what the cost gains for each tick that `v` starts sooner, and `job_pull[v]` the
-    part of it that comes through its job and not through its machine."""
+class MachineOrders(NamedTuple):
+    """`delay_cost[v]` is what the cost falls by for each tick that `v` starts sooner, and
+    `job_delay_cost[v]` the part of it that comes through its job and not through its machine."""
 
     rank: Indices
     before: Indices
     after: Indices
     first: Indices
-    pull: Floats
-    job_pull: Floats
+    delay_cost: Floats
+    job_delay_cost: Floats
 
 
-def empty_times(floor: Floor) -> Times:
-    nodes, jobs, count = len(floor.lag), len(floor.jobs.due), len(floor.breaks.at) - 1
-    machines = Machines(*np.zeros((2, count), np.uint32), *np.zeros((2, count), np.int64))
+def empty_times(arrays: KernelArrays) -> PassTimes:
+    nodes, jobs, count = len(arrays.release), len(arrays.jobs.due), len(arrays.breaks.at) - 1
+    machines = MachineStates(*np.zeros((2, count), np.uint32), *np.zeros((2, count), np.int64))
     by_node, by_job = np.zeros((4, nodes), np.int64), np.zeros((2, jobs), np.int64)
-    return Times(*by_node, *by_job, machines)  # type: ignore[call-arg]
+    return PassTimes(*by_node, *by_job, np.zeros(2, np.int64), machines)  # type: ignore[call-arg]
 
 
-def empty_links(floor: Floor) -> Links:
-    rank, before, after = np.zeros((3, len(floor.lag)), np.uint32)
-    first = np.zeros(len(floor.breaks.at) - 1, np.uint32)
-    return Links(rank, before, after, first, *np.zeros((2, len(floor.lag))))
+def empty_machine_orders(arrays: KernelArrays) -> MachineOrders:
+    rank, before, after = np.zeros((3, len(arrays.release)), np.uint32)
+    first = np.zeros(len(arrays.breaks.at) - 1, np.uint32)
+    return MachineOrders(rank, before, after, first, *np.zeros((2, len(arrays.release))))
 
 
 @inline
-def forward(floor: Floor, order: Indices, option: Indices, times: Times, first: int) -> None:
+def forward(
+    arrays: KernelArrays, order: Indices, option: Indices, times: PassTimes, first: int
+) -> None:
     """Start each operation from position `first` on as early as it can."""
-    routing, at = floor.routing, times.machines
-    _stand_at(floor, order, option, times, first)
+    routing, at = arrays.routing, times.machines
+    _stand_at(arrays, order, option, times, first)
     for v in order[first:]:
         own = option[v]
         machine, time = routing.option_machine[own], routing.option_time[own]
-        gap = floor.setup[v] + floor.changeover[at.row[machine] + floor.column[own]]
-        start = max(job_ready(floor, option, times.end, v)[0], at.free[machine] + gap)
+        gap = arrays.setup[v] + arrays.changeover[at.row[machine] + arrays.column[own]]
+        start = max(job_ready(arrays, option, times.end, v)[0], at.free[machine] + gap)
         end = start + time
-        if floor.breaks.exist:
+        if arrays.breaks.exist:
             start, end, at.next_break[machine] = earliest(
-                floor, v, at.next_break[machine], start, time
+                arrays, v, at.next_break[machine], start, time
             )
         times.start[v], times.end[v] = start, end
-        at.free[machine], at.row[machine] = end, floor.row[own]
+        at.free[machine], at.row[machine] = end, arrays.row[own]
     for j in range(len(times.finish)):
         times.finish[j] = 0
-    for v in floor.jobs.lasts:
-        times.finish[floor.jobs.of[v]] = max(times.finish[floor.jobs.of[v]], times.end[v])
+    for v in arrays.jobs.lasts:
+        times.finish[arrays.jobs.of[v]] = max(times.finish[arrays.jobs.of[v]], times.end[v])
 
 
 @inline
-def _stand_at(floor: Floor, order: Indices, option: Indices, times: Times, first: int) -> None:
+def _stand_at(
+    arrays: KernelArrays, order: Indices, option: Indices, times: PassTimes, first: int
+) -> None:
     at = times.machines
     for machine in range(len(at.free)):
         at.node[machine] = at.row[machine] = at.free[machine] = 0
-        at.next_break[machine] = floor.breaks.at[machine]
+        at.next_break[machine] = arrays.breaks.at[machine]
     missing = len(at.free)
     while first > 0 and missing:
         first -= 1
         v = order[unsigned(first)]
-        machine = floor.routing.option_machine[option[v]]
+        machine = arrays.routing.option_machine[option[v]]
         if at.node[machine] == NONE:
-            at.node[machine], at.row[machine] = v, floor.row[option[v]]
+            at.node[machine], at.row[machine] = v, arrays.row[option[v]]
             at.free[machine] = times.end[v]
             missing -= 1
 
 
 @inline
-def overrun(floor: Floor, times: Times) -> int:
+def overrun(arrays: KernelArrays, times: PassTimes) -> int:
     """By how much the deadlines are missed."""
     total = 0
-    for j in range(len(times.finish)):
-        total += max(0, times.finish[j] - floor.jobs.deadline[j])
+    for v in arrays.urgent:
+        total += max(0, times.end[v] - arrays.deadline[v])
     return total
 
 
 @inline
-def value(floor: Floor, order: Indices, option: Indices, times: Times) -> int:
+def value(arrays: KernelArrays, order: Indices, option: Indices, times: PassTimes) -> int:
     """The objective. One that gains from waiting is taken after a backward pass."""
-    jobs, objective = floor.jobs, floor.objective
-    if objective >= EARLINESS_TARDINESS:
-        backward(floor, order, option, times, 0)
-        return _value_when_late(floor, order, option, times)
-    total = -NEVER if objective == MAX_LATENESS else 0
-    for j in range(len(times.finish)):
-        end = times.finish[j]
-        if objective <= MAX_LATENESS:
-            total = max(total, end if objective == MAKESPAN else end - jobs.due[j])
-        elif objective == TOTAL_TARDINESS:
-            total += jobs.weight[j] * max(0, end - jobs.due[j])
-        else:
-            total += jobs.weight[j] * (end > jobs.due[j] if objective == TARDY_JOBS else end)
-    return total
-
-
-@inline
-def _value_when_late(floor: Floor, order: Indices, option: Indices, times: Times) -> int:
-    jobs, routing, total = floor.jobs, floor.routing, 0
-    if floor.objective == TOTAL_IDLE:
-        for v in order:
-            total -= routing.option_time[option[v]]
-        for machine in range(len(times.machines.free)):
-            total += times.machines.free[machine] - times.latest[times.machines.node[machine]]
+    total = _value_of_ends(arrays, times.finish, times.worst)
+    if arrays.is_regular:
         return total
-    # The limits have served, and take each job's first start or last end.
-    if floor.objective == EARLINESS_TARDINESS:
-        for j in range(len(times.limit)):
-            times.limit[j] = times.finish[j]
+    backward(arrays, order, option, times)
+    jobs, terms, routing = arrays.jobs, arrays.terms, arrays.routing
+    # The limits have served, and take each job's last end and then its first start.
+    if terms.total_earliness:
+        copy(times.finish, times.limit)
         for v in jobs.lasts:
             end = times.latest[v] + routing.option_time[option[v]]
             times.limit[jobs.of[v]] = max(times.limit[jobs.of[v]], end)
+        total = _value_of_ends(arrays, times.limit, times.worst)
+    if terms.total_flow_time or terms.max_flow_time:
+        for v in routing.sources:
+            times.limit[jobs.of[v]] = min(times.limit[jobs.of[v]], times.latest[v])
+        longest = 0
         for j in range(len(times.limit)):
-            total += jobs.weight[j] * abs(times.limit[j] - jobs.due[j]) * (jobs.due[j] < NEVER)
-        return total
-    for v in routing.sources:
-        times.limit[jobs.of[v]] = min(times.limit[jobs.of[v]], times.latest[v])
-    for j in range(len(times.limit)):
-        flow = times.finish[j] - times.limit[j]
-        total = (
-            max(total, flow) if floor.objective == MAX_FLOW_TIME else total + jobs.weight[j] * flow
-        )
+            flow_time = times.finish[j] - times.limit[j]
+            total += terms.total_flow_time * jobs.weight[j] * flow_time
+            longest = max(longest, flow_time)
+        total += terms.max_flow_time * longest
+    if terms.total_idle:
+        total += terms.total_idle * _idle(arrays, order, option, times)
     return total
 
 
 @inline
-def _limit(floor: Floor, j: int, end: int, cost: int) -> int:
-    """The last end of a job that adds nothing to `cost`."""
-    objective, due = floor.objective, floor.jobs.due[j]
-    if objective <= MAX_LATENESS:
-        limit = cost if objective == MAKESPAN else due + cost
-    elif objective == TOTAL_IDLE or (objective == TARDY_JOBS and end > due):
-        limit = NEVER
-    elif objective in (TOTAL_COMPLETION, TOTAL_FLOW_TIME, MAX_FLOW_TIME):
-        limit = end
-    else:
-        limit = end if objective == EARLINESS_TARDINESS and due == NEVER else due
-    return int(max(end, min(limit, floor.jobs.deadline[j])))
+def _value_of_ends(arrays: KernelArrays, ends: Ints, worst: Ints) -> int:
+    """The part of the objective that the jobs' ends decide. Fills in `worst`."""
+    jobs, terms = arrays.jobs, arrays.terms
+    total, makespan, lateness = 0, 0, -NEVER
+    for j in range(len(ends)):
+        late = ends[j] - jobs.due[j]
+        own = terms.total_completion * ends[j] + terms.total_tardiness * max(0, late)
+        own += terms.total_tardy * (late > 0)
+        own += terms.total_earliness * (max(0, -late) * (jobs.due[j] < NEVER))
+        total += jobs.weight[j] * own
+        makespan, lateness = max(makespan, ends[j]), max(lateness, late)
+    worst[0], worst[1] = makespan, lateness
+    return int(total + terms.max_completion * makespan + terms.max_lateness * lateness)
 
 
 @inline
-def backward(floor: Floor, order: Indices, option: Indices, times: Times, cost: int) -> None:
-    """Each operation's last start at which neither the cost nor the overrun grows."""
-    routing, at, arcs = floor.routing, times.machines, floor.routing.after
+def _idle(arrays: KernelArrays, order: Indices, option: Indices, times: PassTimes) -> int:
+    """After a backward pass, which leaves each machine at its first operation."""
+    idle = 0
+    for machine in range(len(times.machines.free)):
+        idle += times.machines.free[machine] - times.latest[times.machines.node[machine]]
+    for v in order:
+        idle -= arrays.routing.option_time[option[v]]
+    return idle
+
+
+@inline
+def _limit(arrays: KernelArrays, times: PassTimes, j: int) -> int:
+    """The last end of a job that adds nothing to the objective."""
+    terms, end, due, limit = arrays.terms, times.finish[j], arrays.jobs.due[j], NEVER
+    if terms.total_completion or terms.total_flow_time or terms.max_flow_time:
+        return int(end)
+    if terms.max_completion:
+        limit = times.worst[0]
+    if terms.max_lateness:
+        limit = min(limit, due + times.worst[1])
+    if terms.total_tardiness or terms.total_earliness or (terms.total_tardy and end <= due):
+        limit = min(limit, end if terms.total_earliness and due == NEVER else due)
+    return int(max(end, limit))
+
+
+@inline
+def backward(arrays: KernelArrays, order: Indices, option: Indices, times: PassTimes) -> None:
+    """After `value`: each operation's last start at which neither it nor the overrun grows."""
+    routing, at, arcs, lags = arrays.routing, times.machines, arrays.routing.after, arrays.lags_from
     for j in range(len(times.limit)):
-        times.limit[j] = _limit(floor, j, times.finish[j], cost)
+        times.limit[j] = _limit(arrays, times, j)
     for machine in range(len(at.node)):
-        at.node[machine], at.next_break[machine] = NONE, floor.breaks.at[machine + 1] - 2
+        at.node[machine], at.next_break[machine] = NONE, arrays.breaks.at[machine + 1] - 2
     for position in range(len(order) - 1, -1, -1):
         v = order[unsigned(position)]
         own, w = option[v], arcs.first[v]
         machine, time = routing.option_machine[own], routing.option_time[own]
-        end = times.latest[w] - delay(floor, option, v, w) if w else times.limit[floor.jobs.of[v]]
+        end = times.limit[arrays.jobs.of[v]]
+        if w != NONE:
+            end = times.latest[w] - lag(routing, lags, v, option, v, w)
         if arcs.branching:
-            for w in arcs.more[arcs.at[v] : arcs.at[v + 1]]:
-                end = min(end, times.latest[w] - delay(floor, option, v, w))
+            for k in range(arcs.at[v], arcs.at[v + 1]):
+                w, place = arcs.more[k], lags.more_at + signed(k)
+                end = min(end, times.latest[w] - lag(routing, lags, place, option, v, w))
+        if len(arrays.urgent):
+            end = min(end, max(arrays.deadline[v], times.end[v]))
         times.needed[v], w = end, at.node[machine]
         if w != NONE:
-            gap = floor.setup[w] + floor.changeover[floor.row[own] + floor.column[option[w]]]
+            gap = arrays.setup[w] + arrays.changeover[arrays.row[own] + arrays.column[option[w]]]
             end = min(end, times.latest[w] - gap)
-        elif floor.objective == TOTAL_IDLE:
+        elif arrays.terms.total_idle:
             end = times.end[v]
         start = end - time
-        if floor.breaks.exist:
+        if arrays.breaks.exist:
             start, at.next_break[machine] = latest(
-                floor, v, machine, at.next_break[machine], end, time
+                arrays, v, machine, at.next_break[machine], end, time
             )
-        times.latest[v] = start if position >= floor.started else times.start[v]
+        times.latest[v] = start if position >= arrays.pinned else times.start[v]
         at.node[machine] = v
 
 
 @inline
-def link(floor: Floor, order: Indices, option: Indices, links: Links) -> None:
+def link(arrays: KernelArrays, order: Indices, option: Indices, orders: MachineOrders) -> None:
     """The ranks and the machine orders."""
-    first = links.first
+    first = orders.first
     for machine in range(len(first)):
         first[machine] = NONE
     for position in range(len(order) - 1, -1, -1):
         v = order[unsigned(position)]
-        machine = floor.routing.option_machine[option[v]]
+        machine = arrays.routing.option_machine[option[v]]
         w, first[machine] = first[machine], v
-        links.rank[v], links.after[v], links.before[v], links.before[w] = position, w, NONE, v
+        orders.rank[v], orders.after[v], orders.before[v], orders.before[w] = position, w, NONE, v
 
 
 @inline
-def spread_pull(floor: Floor, order: Indices, option: Indices, times: Times, links: Links) -> None:
-    """Each operation hands its pull on to the one that it waits for."""
+def spread_delay_costs(
+    arrays: KernelArrays, order: Indices, option: Indices, times: PassTimes, orders: MachineOrders
+) -> None:
+    """Each operation hands its delay cost on to the one that it waits for."""
     for position in range(len(order) - 1, -1, -1):
         v = order[unsigned(position)]
-        links.pull[v] = pull = links.pull[v] + links.job_pull[v]
-        if pull > 0:
-            (ready, cause), u = job_ready(floor, option, times.end, v), links.before[v]
-            gap = floor.setup[v] + floor.changeover[floor.row[option[u]] + floor.column[option[v]]]
+        orders.delay_cost[v] = delay_cost = orders.delay_cost[v] + orders.job_delay_cost[v]
+        if delay_cost > 0:
+            (ready, cause), u = job_ready(arrays, option, times.end, v), orders.before[v]
+            gap = (
+                arrays.setup[v]
+                + arrays.changeover[arrays.row[option[u]] + arrays.column[option[v]]]
+            )
             if u != NONE and times.end[u] + gap > ready:
-                links.pull[u] = pull
-            elif ready > floor.release[v]:
-                links.job_pull[cause] += pull
+                orders.delay_cost[u] = delay_cost
+            elif ready > arrays.release[v]:
+                orders.job_delay_cost[cause] += delay_cost
 
 
 @inline
-def seed_pull(
-    floor: Floor, times: Times, links: Links, cost: int, penalty: float, only: int
+def seed_delay_costs(
+    arrays: KernelArrays, times: PassTimes, orders: MachineOrders, penalty: float, only: int
 ) -> None:
-    """Each job that counts pulls on its last operation. Of those that tie for a maximum, the first
-    from job `only` on does."""
-    jobs, objective = floor.jobs, floor.objective
-    for v in range(len(links.job_pull)):
-        links.pull[v] = links.job_pull[v] = 0
+    """Give the delay costs of missed deadlines, and of the jobs' last operations. Of the jobs that
+    tie for a maximum, only the first from job `only` on counts."""
+    jobs, terms = arrays.jobs, arrays.terms
+    for v in range(len(orders.job_delay_cost)):
+        orders.delay_cost[v] = orders.job_delay_cost[v] = 0
+    for v in arrays.urgent:
+        orders.job_delay_cost[v] = penalty * (times.end[v] > arrays.deadline[v])
     is_found = False
     for k in range(len(jobs.lasts)):
         v = jobs.lasts[unsigned((k + only) % len(jobs.lasts))]
         j, end = jobs.of[v], times.end[v]
         if end < times.finish[j]:
             continue
-        pull = penalty * (end > jobs.deadline[j])
-        if objective <= MAX_LATENESS:
-            is_worst = (end if objective == MAKESPAN else end - jobs.due[j]) == cost
-            pull += is_worst and not is_found
-            is_found |= is_worst
-        elif objective == TOTAL_COMPLETION or end > jobs.due[j]:
-            pull += jobs.weight[j]
-        links.job_pull[v] = pull
+        late = end - jobs.due[j]
+        if_late = (terms.total_tardiness + terms.total_tardy) * (late > 0)
+        if_worst = terms.max_completion * (end == times.worst[0])
+        if_worst += terms.max_lateness * (late == times.worst[1])
+        orders.job_delay_cost[v] += jobs.weight[j] * (terms.total_completion + if_late)
+        orders.job_delay_cost[v] += 0 if is_found else if_worst
+        is_found |= if_worst > 0

@@ -1,1 +1,14 @@
-"""Tabu search with path relinking for J||Cmax and FJ|prec|Cmax."""
+"""Tabu search with path relinking, for an objective that is the length of one longest path."""
+
+from shopwright.models.core.features import features
+
+SUPPORTS = features(
+    "objective=max_lateness",
+    "release",
+    "pins",
+    "lag",
+    "setup",
+    "family",
+    "changeovers",
+    "resumable",
+)

@@ -7,11 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopwright.models.job_shop.instance import Shop
-from shopwright.models.shop.calendar import NEVER
-from shopwright.solvers.job_shop.arrays import floor_of
-from shopwright.solvers.search.kernels import Indices, Ints, inline
-from shopwright.solvers.search.shop.routing import NONE, Routing, indices, largest
+from shopwright.models.shop.instance import JobShopInstance
+from shopwright.solvers.job_shop.arrays import Lags, arrays_of
+from shopwright.solvers.search.kernels import Indices, Ints, inline, signed
+from shopwright.solvers.search.shop.routing import NONE, Arcs, Routing, indices, largest
 
 
 class Lengths(NamedTuple):
@@ -21,7 +20,8 @@ class Lengths(NamedTuple):
     """
 
     release: Ints
-    lag: Ints
+    lags_into: Lags
+    lags_from: Lags
     setup: Ints
     row: Indices
     column: Indices
@@ -29,26 +29,27 @@ class Lengths(NamedTuple):
     final: Ints
     offset: int
     sources: Indices
-    has_started: Indices
+    is_pinned: Indices
     has_changeovers: bool
 
 
-def lengths_of(shop: Shop) -> Lengths | None:
+def lengths_of(shop: JobShopInstance) -> Lengths | None:
     if shop.is_plain:
         return None
-    floor, started = floor_of(shop), set(shop.started)
-    dues = [due for due in shop.dues if due < NEVER]
+    arrays, pinned = arrays_of(shop), set(shop.pinned)
+    dues = shop.objective.dated.values()
     # So far out that a job without a due date is never critical.
     offset = max(dues) + shop.horizon if dues else 0
-    final = [max(0, offset - shop.dues[j]) for j in shop.jobs]
+    final = [max(0, offset - shop.objective.dues[j]) for j in shop.jobs]
     return Lengths(
-        *(floor.release, floor.lag, floor.setup, floor.row, floor.column, floor.changeover),
+        *(arrays.release, arrays.lags_into, arrays.lags_from, arrays.setup),
+        *(arrays.row, arrays.column, arrays.changeover),
         final=np.array([0, *final], np.int64),
         offset=offset,
         sources=indices(
-            [i + 1 for i, own in enumerate(shop.predecessors) if started.issuperset(own)]
+            [i + 1 for i, own in enumerate(shop.predecessors) if pinned.issuperset(own)]
         ),
-        has_started=indices([0, *(i in started for i in range(shop.size))]),
+        is_pinned=indices([0, *(i in pinned for i in range(shop.size))]),
         has_changeovers=any(shop.changeovers),
     )
 
@@ -58,12 +59,7 @@ def job_head(routing: Routing, lengths: Lengths | None, end: Ints, v: int) -> in
     """When `v` can start as far as its job goes."""
     if lengths is None:
         return largest(routing.before, end, v)
-    arcs = routing.before
-    head = max(lengths.release[v], end[arcs.first[v]] + lengths.lag[arcs.first[v]])
-    if arcs.branching:
-        for k in range(arcs.at[v], arcs.at[v + 1]):
-            head = max(head, end[arcs.more[k]] + lengths.lag[arcs.more[k]])
-    return int(head)
+    return int(max(lengths.release[v], _longest(routing.before, lengths.lags_into, end, v)))
 
 
 @inline
@@ -71,7 +67,17 @@ def job_tail(routing: Routing, lengths: Lengths | None, tail: Ints, v: int) -> i
     """The longest path from the end of `v` that begins in its job."""
     if lengths is None:
         return largest(routing.after, tail, v)
-    return int(max(lengths.final[v], lengths.lag[v] + largest(routing.after, tail, v)))
+    return int(max(lengths.final[v], _longest(routing.after, lengths.lags_from, tail, v)))
+
+
+@inline
+def _longest(arcs: Arcs, lags: Lags, values: Ints, v: int) -> int:
+    """The largest value of a job neighbour of `v`, plus the lag between the two."""
+    found: int = values[arcs.first[v]] + lags.least[v]
+    if arcs.branching:
+        for k in range(arcs.at[v], arcs.at[v + 1]):
+            found = max(found, values[arcs.more[k]] + lags.least[lags.more_at + signed(k)])
+    return found
 
 
 @inline
@@ -92,7 +98,7 @@ def gap_between(lengths: Lengths | None, u: int, first: int, v: int, second: int
 
 
 @inline
-def has_started(lengths: Lengths | None, v: int) -> bool:
+def is_pinned(lengths: Lengths | None, v: int) -> bool:
     if lengths is None:
         return False
-    return bool(lengths.has_started[v])
+    return bool(lengths.is_pinned[v])

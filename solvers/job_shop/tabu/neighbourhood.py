@@ -14,7 +14,7 @@ from shopwright.solvers.job_shop.tabu.arcs import (
     Lengths,
     gap,
     gap_between,
-    has_started,
+    is_pinned,
     job_head,
     job_tail,
 )
@@ -258,7 +258,7 @@ def _best_place(
     head, tail = job_head(routing, lengths, graph.end, v), job_tail(routing, lengths, graph.tail, v)
     before, after = unsigned(NONE), graph.machine_first[routing.option_machine[option]]
     # Little is gained by going ahead of an operation that ends before `v` is ready.
-    while after != NONE and (graph.end[after] <= head or has_started(lengths, after)):
+    while after != NONE and (graph.end[after] <= head or is_pinned(lengths, after)):
         before, after = after, graph.machine_after[after]
     best_before, best = before, NEVER
     while may_follow(routing, graph, v, before):

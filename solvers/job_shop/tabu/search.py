@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from shopwright.models.job_shop.instance import Shop
+from shopwright.models.shop.instance import JobShopInstance
 from shopwright.models.shop.timing import Schedule
 from shopwright.solvers.core.run import Run
 from shopwright.solvers.job_shop.tabu.arcs import lengths_of
@@ -32,7 +32,7 @@ _CALL = 50
 class TabuSearch:
     """What the workers share. `worker` gives each its own walks."""
 
-    def __init__(self, shop: Shop, run: Run[Schedule]) -> None:
+    def __init__(self, shop: JobShopInstance, run: Run[Schedule]) -> None:
         self._shop, self._run = shop, run
         self._routing = routing_of(shop.predecessors, shop.successors, shop.times)
         self._lengths = lengths_of(shop)
@@ -56,7 +56,7 @@ class TabuSearch:
         while done < limit:
             start = self._next_start(rng, first=not done)
             keys = np.array(start.keys)
-            keys[self._shop.started] = np.arange(-len(self._shop.started), 0)
+            keys[self._shop.pinned] = np.arange(-len(self._shop.pinned), 0)
             begin(graph, memory, start.options, np.argsort(keys, kind="stable"))
             ended = False
             while not ended and done < limit:
@@ -76,7 +76,7 @@ class TabuSearch:
     def _next_start(self, rng: np.random.Generator, *, first: bool) -> Start:
         best, own = self._best(), self._own_best
         if first or own is None or best.objective < own.objective:
-            # It comes from elsewhere, such as CP-SAT, and no walk has started from it yet.
+            # It comes from elsewhere, such as CP-SAT, and no walk has pinned from it yet.
             self._own_best = best
             elite = self._adopted(best)
             return Start(elite.options, elite.midpoints)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopwright.solvers.job_shop.tabu.arcs import Lengths, has_started
+from shopwright.solvers.job_shop.tabu.arcs import Lengths, is_pinned
 from shopwright.solvers.job_shop.tabu.graph import (
     Graph,
     link,
@@ -127,7 +127,7 @@ def _is_safe(routing: Routing, lengths: Lengths | None, graph: Graph, moves: Mov
     v = moves.path[origin]
     if moves.option[k] != graph.option[v]:
         return True
-    if has_started(lengths, moves.path[min(origin, target)]):
+    if is_pinned(lengths, moves.path[min(origin, target)]):
         return False
     if origin < target:
         return may_follow(routing, graph, v, moves.path[target])

@@ -5,6 +5,7 @@ from functools import partial
 from importlib import import_module
 from typing import Any
 
+from shopwright.models.core.features import Features
 from shopwright.solvers.core.kind import Kind, Method
 from shopwright.solvers.core.portfolio import Search, search_alone
 from shopwright.solvers.core.run import Run
@@ -19,7 +20,7 @@ _SUMMARIES = {
 
 
 def baselines(
-    module: str, patience: Callable[[Any], float], *, machines: bool
+    module: str, supports: Features, patience: Callable[[Any], float], *, machines: bool
 ) -> list[Method[Any, Any]]:
     """`module`, under `shopwright.solvers`, has the kind's `subject`. The two-string algorithm is
     for kinds with a choice of `machines`."""
@@ -34,7 +35,7 @@ def baselines(
                 run.message = "the baseline found no schedule within its limits"
 
     names = list(_SUMMARIES)[: None if machines else -1]
-    return [Method(name, _SUMMARIES[name], partial(solve, name)) for name in names]
+    return [Method(name, _SUMMARIES[name], partial(solve, name), supports) for name in names]
 
 
 def search(module: str, name: str, instance: Any, run: Run[Any], warm: bool = False) -> Search:

@@ -28,7 +28,7 @@ def move_on(space: Space, state: State) -> None:
     assign(state.chosen, state.current)
     state.figures[CURRENT_COST] = state.figures[CHOSEN_COST]
     state.counters[IS_CHOSEN] = state.counters[CURSOR] = 0
-    state.counters[MOVES] = len(state.current.order) - space.started
+    state.counters[MOVES] = len(state.current.order) - space.pinned
     if not space.anywhere:
         state.counters[MOVES] = 0
         _list_block_moves(space, state)
@@ -40,7 +40,7 @@ def _list_block_moves(space: Space, state: State) -> None:
     for position in range(len(order)):
         v = far[order[position]] = order[position]
         state.rank[v], u = position, state.waits_for[v]
-        if position < space.started or state.rank[u] < space.started:
+        if position < space.pinned or state.rank[u] < space.pinned:
             u = state.waits_for[v] = NONE
         if u != NONE:
             far[v] = far[u]
@@ -107,13 +107,13 @@ def _random_places(space: Space, state: State, point: Point) -> tuple[int, int]:
     order, machines, count = (
         point.order,
         space.routing.option_machine,
-        len(point.order) - space.started,
+        len(point.order) - space.pinned,
     )
-    origin = target = space.started + draw(state.rng, count)
+    origin = target = space.pinned + draw(state.rng, count)
     if space.is_line:
         return origin, (origin + 1 + draw(state.rng, count - 1)) % count
     by = 2 * draw(state.rng, 2) - 1
-    for position in range(origin + by, len(order) if by == 1 else space.started - 1, by):
+    for position in range(origin + by, len(order) if by == 1 else space.pinned - 1, by):
         if machines[point.option[order[position]]] == machines[point.option[order[origin]]]:
             target = position
             if draw(state.rng, 2):

@@ -19,13 +19,13 @@ CURRENT_COST, CHOSEN_COST, BEST_COST, HEAT = range(4)
 
 class Space(NamedTuple):
     """A flow line is one machine with a node for each job. Unless moves go `anywhere`, they keep
-    to critical blocks. The first `started` nodes of an order never move."""
+    to critical blocks. The first `pinned` nodes of an order never move."""
 
     routing: Routing
     job: Indices
     is_line: bool
     anywhere: bool
-    started: int
+    pinned: int
 
 
 class Point(NamedTuple):

@@ -4,7 +4,7 @@ import random
 from collections.abc import Callable, Sequence
 
 from shopwright.models.core.instance import P
-from shopwright.models.job_shop.instance import Shop
+from shopwright.models.shop.instance import JobShopInstance
 from shopwright.solvers.search.baselines.driver import Start, Subject
 from shopwright.solvers.search.baselines.state import Point, Space, State
 from shopwright.solvers.search.shop.giffler_thompson import Rule, dispatch
@@ -22,7 +22,7 @@ def line_subject(
     heat: float,
 ) -> Subject[P]:
     routing = routing_of([[]] * jobs, [[]] * jobs, [{0: 0}] * jobs)
-    space = Space(routing, indices([0, *range(jobs)]), is_line=True, anywhere=True, started=0)
+    space = Space(routing, indices([0, *range(jobs)]), is_line=True, anywhere=True, pinned=0)
     return Subject(
         space,
         kernel=lambda: kernel(space),
@@ -35,7 +35,7 @@ def line_subject(
 
 
 def shop_subject(
-    shop: Shop,
+    shop: JobShopInstance,
     kernel: Kernel,
     evaluate: Callable[[Sequence[int], Sequence[int]], P | None],
     decisions_of: Callable[[P], tuple[Sequence[int], Sequence[int]]],
@@ -44,16 +44,16 @@ def shop_subject(
 ) -> Subject[P]:
     """Decisions are an order and the machines. Random starts are active schedules of `shop`."""
     routing = routing_of(shop.predecessors, shop.successors, shop.times)
-    space = Space(routing, indices([0, *shop.jobs]), False, anywhere, len(shop.started))
+    space = Space(routing, indices([0, *shop.jobs]), False, anywhere, len(shop.pinned))
 
     def start(order: Sequence[int], machines: Sequence[int]) -> Start:
         return order, options_of(routing, shop.times, machines).tolist()
 
     def random_start(rng: random.Random, any_machine: bool) -> Start:
-        timer = dispatch(shop, Rule("at random", lambda *_: rng.random()))
+        built = dispatch(shop, Rule("at random", lambda *_: rng.random()))
         if any_machine:
-            return start(timer.turns, [rng.choice(list(times)) for times in shop.times])
-        return start(timer.turns, timer.machines)
+            return start(built.turns, [rng.choice(list(times)) for times in shop.times])
+        return start(built.turns, built.machines)
 
     def plan_of(point: Point) -> P | None:
         return evaluate(

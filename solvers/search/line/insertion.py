@@ -1,87 +1,93 @@
 """The best place for one more job in a partial sequence: the step of NEH and iterated greedy."""
 
 from functools import partial
-from typing import NamedTuple, get_args
+from typing import NamedTuple
 
 import numpy as np
 
-from shopwright.models.core.objectives import Objective
-from shopwright.models.flow_shop.instance import Line
+from shopwright.models.line.instance import FlowShopInstance
 from shopwright.solvers.search.kernels import Ints, draw, inline, kernel, unsigned
 from shopwright.solvers.search.line.iterated_greedy import State, Walker, next_job, put
+from shopwright.solvers.search.term_weights import TermWeights
 
-MAKESPAN, MAX_LATENESS, TOTAL_TARDINESS, TARDY_JOBS, TOTAL_COMPLETION = range(5)
 _WORST = 2**62
 
 
-class Jobs(NamedTuple):
+class LineArrays(NamedTuple):
     """A flow shop for the kernels. `plain` is the makespan, with waiting and without releases."""
 
     times: Ints
     releases: Ints
     dues: Ints
     weights: Ints
-    objective: int
+    terms: TermWeights
+    least_lateness: int
     no_wait: bool
     plain: bool
 
 
 class Scratch(NamedTuple):
-    """`heads[k]`: when each machine is free after k jobs. `tails[k]`: its work from job k on."""
+    """`heads[k]`: when each machine is free after k line. `tails[k]`: its work from job k on.
+    `sums[k]` and `lateness[k]`: the first k jobs' part of the objective's sums, and their largest
+    lateness."""
 
     heads: Ints
     tails: Ints
-    costs: Ints
+    sums: Ints
+    lateness: Ints
     free: Ints
 
 
-def _scratch_for(jobs: Jobs) -> Scratch:
-    count, machines = jobs.times.shape
+def _scratch_for(line: LineArrays) -> Scratch:
+    count, machines = line.times.shape
     heads, tails = (np.zeros((count + 1, machines), np.int64) for _ in range(2))
-    return Scratch(heads, tails, np.zeros(count + 1, np.int64), np.zeros(machines, np.int64))
+    sums, lateness = np.zeros((2, count + 1), np.int64)
+    return Scratch(heads, tails, sums, lateness, np.zeros(machines, np.int64))
 
 
-def walker_for(jobs: Jobs, heat: float, seed: int) -> Walker:
-    count = len(jobs.times)
-    work = jobs.times.size * (3 if jobs.plain else count)
-    return Walker(partial(_advance, jobs, _scratch_for(jobs), heat), count, work, seed)
+def walker_for(line: LineArrays, heat: float, seed: int) -> Walker:
+    count = len(line.times)
+    work = line.times.size * (3 if line.plain else count)
+    return Walker(partial(_advance, line, _scratch_for(line), heat), count, work, seed)
 
 
-def jobs_of(line: Line) -> Jobs:
-    objective = get_args(Objective).index(line.objective)
-    return Jobs(
-        line.times, line.releases, line.dues, line.weights, objective, line.no_wait, line.is_plain
+def arrays_of(line: FlowShopInstance) -> LineArrays:
+    terms, least = TermWeights.of(line.objective), -max(line.objective.dated.values(), default=0)
+    return LineArrays(
+        line.times,
+        line.releases,
+        line.dues,
+        line.weights,
+        terms,
+        least,
+        line.no_wait,
+        line.is_plain,
     )
 
 
-def heat_for(line: Line) -> float:
+def heat_for(line: FlowShopInstance) -> float:
     time, weight = float(line.times.mean()), float(line.weights.mean())
-    return {
-        "makespan": 0.04 * time,
-        "max_lateness": 0.04 * time,
-        "tardy_jobs": 0.25 * weight,
-    }.get(line.objective, 0.02 * time * weight * line.jobs)
+    if not line.objective.has_sums:
+        return 0.04 * time
+    return 0.25 * weight if line.objective.is_count else 0.02 * time * weight * line.jobs
 
 
-def walker_for_line(line: Line, seed: int) -> Walker:
-    return walker_for(jobs_of(line), heat_for(line), seed)
-
-
-@inline
-def no_cost(jobs: Jobs) -> int:
-    return -_WORST if jobs.objective == MAX_LATENESS else 0
+def walker_for_line(line: FlowShopInstance, seed: int) -> Walker:
+    return walker_for(arrays_of(line), heat_for(line), seed)
 
 
 @kernel
-def _advance(jobs: Jobs, scratch: Scratch, heat: float, state: State, insertions: int) -> None:
+def _advance(
+    line: LineArrays, scratch: Scratch, heat: float, state: State, insertions: int
+) -> None:
     sequence, rng = state.sequence, state.rng
     for _ in range(insertions):
         length, moving = next_job(state, heat)
         job = sequence[length]
-        if jobs.plain:
-            place, cost = _best_place_by_tails(jobs.times, scratch, sequence, length, job, rng)
+        if line.plain:
+            place, cost = _best_place_by_tails(line.times, scratch, sequence, length, job, rng)
         else:
-            place, cost = _best_place_by_trial(jobs, scratch, sequence, length, job, rng)
+            place, cost = _best_place_by_trial(line, scratch, sequence, length, job, rng)
         put(state, place, cost, moving)
 
 
@@ -118,51 +124,55 @@ def _best_place_by_tails(
 
 
 @inline
-def append(jobs: Jobs, free: Ints, job: int, cost: int) -> int:
-    """Run `job` behind those that `free` stands for, and return the cost with it."""
-    times, end = jobs.times[job], jobs.releases[job]
-    if jobs.no_wait:
+def append(line: LineArrays, free: Ints, job: int, total: int, lateness: int) -> tuple[int, int]:
+    """Run `job` behind those that `free` stands for. Returns `total` and `lateness` with it."""
+    times, end, terms = line.times[job], line.releases[job], line.terms
+    if line.no_wait:
         on_the_way = 0
         for i in range(len(free)):
             end = max(end, free[i] - on_the_way)
             on_the_way += times[i]
     for i in range(len(free)):
         end = free[i] = max(end, free[i]) + times[i]
-    late = end - jobs.dues[job]
-    if jobs.objective == MAKESPAN:
-        return int(end)
-    if jobs.objective == MAX_LATENESS:
-        return int(max(cost, late))
-    if jobs.objective == TOTAL_COMPLETION:
-        return int(cost + jobs.weights[job] * end)
-    if late <= 0:
-        return cost
-    return int(cost + jobs.weights[job] * (late if jobs.objective == TOTAL_TARDINESS else 1))
+    late, own = end - line.dues[job], terms.total_completion * end
+    if late > 0:
+        own += terms.total_tardiness * late + terms.total_tardy
+    return total + line.weights[job] * own, max(lateness, late)
+
+
+@inline
+def cost_of(line: LineArrays, free: Ints, total: int, lateness: int) -> int:
+    """The objective of the jobs that have been appended."""
+    end = free[unsigned(len(free) - 1)]
+    return int(total + line.terms.max_completion * end + line.terms.max_lateness * lateness)
 
 
 @inline
 def _best_place_by_trial(
-    jobs: Jobs, scratch: Scratch, sequence: Ints, length: int, job: int, rng: Ints
+    line: LineArrays, scratch: Scratch, sequence: Ints, length: int, job: int, rng: Ints
 ) -> tuple[int, int]:
     """The place and the cost for any objective: O(n²m), less what a rising cost cuts short."""
-    heads, costs, free = scratch.heads, scratch.costs, scratch.free
-    costs[0] = no_cost(jobs)
+    heads, sums, latenesses, free = scratch.heads, scratch.sums, scratch.lateness, scratch.free
+    latenesses[0] = line.least_lateness
     for k in range(length):
         for i in range(len(free)):
             heads[k + 1, i] = heads[k, i]
-        costs[k + 1] = append(jobs, heads[k + 1], sequence[k], costs[k])
+        sums[k + 1], latenesses[k + 1] = append(
+            line, heads[k + 1], sequence[k], sums[k], latenesses[k]
+        )
     place, best, ties = 0, _WORST, 0
     for k in range(length, -1, -1):
         for i in range(len(free)):
             free[i] = heads[k, i]
-        cost = append(jobs, free, job, costs[k])
+        total, lateness = append(line, free, job, sums[k], latenesses[k])
+        cost = cost_of(line, free, total, lateness)
         for behind in range(k, length):
             # One more job ahead makes no job end earlier, so the rest costs at least as before.
-            rest = costs[length] - costs[behind] if jobs.objective >= TOTAL_TARDINESS else 0
-            if cost + rest > best:
+            if cost + sums[length] - sums[behind] > best:
                 cost = _WORST
                 break
-            cost = append(jobs, free, sequence[behind], cost)
+            total, lateness = append(line, free, sequence[behind], total, lateness)
+            cost = cost_of(line, free, total, lateness)
         if cost <= best:
             ties = ties + 1 if cost == best else 1
             if ties == 1 or draw(rng, ties) == 0:

@@ -12,7 +12,7 @@ import numpy as np
 
 from shopwright.models.core.instance import P
 from shopwright.models.core.times import Exact
-from shopwright.models.flow_shop.instance import Order
+from shopwright.models.line.instance import Permutation
 from shopwright.solvers.core.run import Run
 from shopwright.solvers.search.annealing import allowed_rise
 from shopwright.solvers.search.kernels import Ints, copy, draw, inline
@@ -109,9 +109,9 @@ class Walker:
         self.step = max(1, _WORK_PER_STEP // work)
 
     @property
-    def best(self) -> Order:
+    def best(self) -> Permutation:
         """Its objective is huge until all jobs are placed."""
-        return Order(self._state.best.tolist(), int(self._state.counters[_BEST]))
+        return Permutation(self._state.best.tolist(), int(self._state.counters[_BEST]))
 
     def begin(self, order: Sequence[int], placed: int) -> None:
         """Start afresh with the first `placed` jobs of `order`; at least the last is inserted."""

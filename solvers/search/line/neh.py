@@ -8,20 +8,19 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from shopwright.models.core.objectives import WITH_DUE_DATES
-from shopwright.models.flow_shop.instance import Line, Order
+from shopwright.models.line.instance import FlowShopInstance, Permutation
 from shopwright.solvers.core.run import Run
 
 if TYPE_CHECKING:
     from shopwright.solvers.core.portfolio import Search
 
 
-def priorities(line: Line) -> list[int]:
+def priorities(line: FlowShopInstance) -> list[int]:
     """The longest job first for the makespan; otherwise the job that should end first."""
     work = line.times.sum(axis=1)
-    if line.objective in WITH_DUE_DATES:
+    if line.objective.needs_due:
         keys = line.dues
-    elif line.objective == "total_completion":
+    elif line.objective.has_sums:
         keys = -line.weights / (line.releases + work + 1)
     else:
         keys = -work
@@ -29,7 +28,7 @@ def priorities(line: Line) -> list[int]:
     return order
 
 
-def search(line: Line, run: Run[Order]) -> "Search":
+def search(line: FlowShopInstance, run: Run[Permutation]) -> "Search":
     """Its first `line.jobs` iterations are NEH, and it goes on as iterated greedy."""
     from shopwright.solvers.search.line.insertion import walker_for_line
     from shopwright.solvers.search.line.iterated_greedy import IteratedGreedy

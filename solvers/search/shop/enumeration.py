@@ -8,16 +8,15 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Protocol, TypeVar
 
-from shopwright.models.shop.numbering import Numbering
+from shopwright.models.shop.graph import OperationGraph
 
-MOST_SCHEDULES = 2_000_000
-_MOST_OPERATIONS = 200
+MOST_OPERATIONS = 200
 
 _Step = tuple[int, int]
 S_co = TypeVar("S_co", covariant=True)
 
 
-class Timer(Protocol[S_co]):
+class PartialSchedule(Protocol[S_co]):
     """Appends operations to machines, and takes them back."""
 
     last: list[int | None]
@@ -29,18 +28,9 @@ class Timer(Protocol[S_co]):
     def schedule(self) -> S_co | None: ...
 
 
-def refusal(shop: Numbering) -> str | None:
-    if most_schedules(shop) > MOST_SCHEDULES:
-        return (
-            f"it takes shops of up to {MOST_SCHEDULES:,} schedules and {_MOST_OPERATIONS} "
-            "operations, and this one may have more"
-        )
-    return None
-
-
-def most_schedules(shop: Numbering) -> float:
+def most_schedules(shop: OperationGraph) -> float:
     """Two counts that are both too high: by inserting operations, and by interleaving jobs."""
-    if shop.size > _MOST_OPERATIONS:
+    if shop.size > MOST_OPERATIONS:
         return math.inf
     insertions, seen = 1, [0] * len(shop.machine_names)
     for times in shop.times:
@@ -55,7 +45,7 @@ def most_schedules(shop: Numbering) -> float:
     return min(insertions, interleavings)
 
 
-def schedules(shop: Numbering, timer: Timer[S_co]) -> Iterator[S_co | None]:
+def schedules(shop: OperationGraph, built: PartialSchedule[S_co]) -> Iterator[S_co | None]:
     """Every semi-active schedule once, and `None` at each dead end so that time can be kept."""
     waiting = [len(before) for before in shop.predecessors]
 
@@ -64,10 +54,10 @@ def schedules(shop: Numbering, timer: Timer[S_co]) -> Iterator[S_co | None]:
         taking it earlier would only repeat a schedule (a sleep set)."""
         steps = [(i, m) for i in ready for m in shop.times[i] if (i, m) not in skipped]
         if not steps:
-            yield None if ready else timer.schedule()
+            yield None if ready else built.schedule()
         for k, (i, machine) in enumerate(steps):
-            previous = timer.last[machine]
-            timer.append(i, machine)
+            previous = built.last[machine]
+            built.append(i, machine)
             for later in shop.successors[i]:
                 waiting[later] -= 1
             yield from extend(
@@ -76,6 +66,6 @@ def schedules(shop: Numbering, timer: Timer[S_co]) -> Iterator[S_co | None]:
             )
             for later in shop.successors[i]:
                 waiting[later] += 1
-            timer.pop(previous)
+            built.pop(previous)
 
     return extend([i for i in range(shop.size) if not waiting[i]], [])

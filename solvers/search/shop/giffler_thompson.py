@@ -9,26 +9,26 @@ from collections.abc import Callable, Sequence
 from heapq import heappop, heappush
 from typing import NamedTuple
 
-from shopwright.models.job_shop.instance import Shop
-from shopwright.models.shop.timing import Timer
+from shopwright.models.shop.instance import JobShopInstance
+from shopwright.models.shop.timing import PartialSchedule
 
 
 class Rule(NamedTuple):
     """`priority(shop, operation, its time, when it became ready)`: the least goes first."""
 
     summary: str
-    priority: Callable[[Shop, int, int, int], float]
+    priority: Callable[[JobShopInstance, int, int, int], float]
     waits: bool = True
     """If not, only operations that are there when the first could start are in conflict."""
 
 
-def _latest_end(shop: Shop, i: int, *_: int) -> float:
+def _latest_end(shop: JobShopInstance, i: int, *_: int) -> float:
     """Of the operation, if its job is to keep its due date and its deadline."""
-    return min(shop.dues[shop.jobs[i]], shop.deadlines[i]) - shop.tails[i]
+    return min(shop.objective.dues[shop.jobs[i]], shop.deadlines[i]) - shop.tails[i]
 
 
-def _work_for_weight(shop: Shop, i: int, time: int, _: int) -> float:
-    return (shop.tails[i] + time) / (shop.weights[shop.jobs[i]] or 1e-9)
+def _work_for_weight(shop: JobShopInstance, i: int, time: int, _: int) -> float:
+    return (shop.tails[i] + time) / (shop.objective.weights[shop.jobs[i]] or 1e-9)
 
 
 RULES = {
@@ -83,9 +83,9 @@ class _Queue:
         return None
 
 
-def dispatch(shop: Shop, rule: Rule) -> Timer:
+def dispatch(shop: JobShopInstance, rule: Rule) -> PartialSchedule:
     """An operation with alternatives joins the machine where the queue lets it end soonest."""
-    timer, scheduled = Timer(shop), [False] * shop.size
+    built, scheduled = PartialSchedule(shop), [False] * shop.size
     queues = [_Queue(scheduled) for _ in shop.machine_names]
     waiting = [len(before) for before in shop.predecessors]
     events: list[tuple[tuple[int, int], int]] = []
@@ -97,7 +97,7 @@ def dispatch(shop: Shop, rule: Rule) -> Timer:
     def enqueue(i: int) -> None:
         times = shop.times[i]
         machine, *others = times
-        ready = timer.ready(i, machine)
+        ready = built.ready(i, machine)
         if others:
             # The time counts twice: a slow machine delays this job, and uses up shared capacity.
             machine = min(
@@ -109,13 +109,13 @@ def dispatch(shop: Shop, rule: Rule) -> Timer:
     def place(i: int, machine: int) -> list[int]:
         """Returns the operations that become ready."""
         scheduled[i] = True
-        timer.append(i, machine)
-        queues[machine].free = timer.ends[i]
+        built.append(i, machine)
+        queues[machine].free = built.ends[i]
         for later in shop.successors[i]:
             waiting[later] -= 1
         return [later for later in shop.successors[i] if not waiting[later]]
 
-    for i in shop.started:
+    for i in shop.pinned:
         place(i, *shop.times[i])
     for i in range(shop.size):
         if not waiting[i] and not scheduled[i]:
@@ -138,4 +138,4 @@ def dispatch(shop: Shop, rule: Rule) -> Timer:
         announce(machine)
         for later in ready:
             enqueue(later)
-    return timer
+    return built

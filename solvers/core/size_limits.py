@@ -1,4 +1,4 @@
-"""Why a method does not take a problem of some size. Each gives the reason, or `None`."""
+"""Why a problem is too large for a method. Each gives the reason, or `None`."""
 
 
 def too_many(count: int, most: int, things: str) -> str | None:

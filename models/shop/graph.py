@@ -1,38 +1,54 @@
 """The operations of a crisp or fuzzy job shop by number, with their precedences."""
 
 import heapq
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
 from typing import Any
 
 from shopwright.models.core.errors import InputError, unknown
-from shopwright.models.shop.problem import Workshop
+from shopwright.models.shop.problem import RoutedProblem
 
 
-class Numbering:
-    """Operations are numbered job by job, each after its predecessors.
+def numbered_operations(
+    problem: RoutedProblem,
+) -> tuple[list[tuple[int, Any]], list[tuple[int, int]]]:
+    """Each operation with its job's number: job by job, and each after its predecessors. Then the
+    precedences, as pairs of places in that list."""
+    operations, precedences = list[tuple[int, Any]](), []
+    for j, job in enumerate(problem.jobs):
+        steps = job.in_precedence_order()
+        number = {step.name: i for i, step in enumerate(steps, len(operations))}
+        operations += ((j, step) for step in steps)
+        for later, after in job.predecessors().items():
+            precedences += [(number[earlier], number[later]) for earlier in after]
+    return operations, precedences
 
-    `times[i]` maps each machine that can do operation `i` to its time there.
-    """
+
+class OperationGraph:
+    """`operations` are a job's number and a name. A precedence leads to a higher number in the
+    same job. `times[i]` maps each machine that can do operation `i` to its time there."""
 
     times: list[dict[int, Any]]
 
-    def __init__(self, problem: Workshop) -> None:
-        self.job_names = problem.job_names
-        self.machine_names = problem.machine_names
-        self._machine_index = {name: index for index, name in enumerate(self.machine_names)}
-        self.names = [(j.name, op.name) for j in problem.jobs for op in j.in_precedence_order()]
+    def __init__(
+        self,
+        job_names: Sequence[str],
+        machine_names: Sequence[str],
+        operations: Iterable[tuple[int, str]],
+        precedences: Iterable[tuple[int, int]],
+    ) -> None:
+        self.job_names, self.machine_names = job_names, machine_names
+        self._machine_index = {name: index for index, name in enumerate(machine_names)}
+        operations = list(operations)
+        self.jobs = [j for j, _ in operations]
+        self.names = [(job_names[j], name) for j, name in operations]
         self.size = len(self.names)
-        self.jobs = [j for j, job in enumerate(problem.jobs) for _ in job.operations]
         self.index = {name: i for i, name in enumerate(self.names)}
         self.predecessors: list[list[int]] = [[] for _ in self.names]
         self.successors: list[list[int]] = [[] for _ in self.names]
-        for job in problem.jobs:
-            for name, after in job.predecessors().items():
-                later = self.index[job.name, name]
-                for earlier in (self.index[job.name, before] for before in after):
-                    self.predecessors[later].append(earlier)
-                    self.successors[earlier].append(later)
+        for earlier, later in precedences:
+            self.predecessors[later].append(earlier)
+            self.successors[earlier].append(later)
         self.firsts: list[list[int]] = [[] for _ in self.job_names]
         self.lasts: list[list[int]] = [[] for _ in self.job_names]
         for i, j in enumerate(self.jobs):

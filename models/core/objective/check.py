@@ -1,36 +1,19 @@
-"""The objectives that depend on when each job starts and ends, as the checkers work them out."""
+"""The objectives as the checkers work them out: a second opinion on `terms.py`."""
 
 from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from shopwright.models.core.times import Exact
 
-Objective = Literal["makespan", "max_lateness", "total_tardiness", "tardy_jobs", "total_completion"]
-"""These never gain from waiting."""
-ShopObjective = Literal[
-    Objective, "earliness_tardiness", "total_flow_time", "max_flow_time", "total_idle"
-]
 
-WITH_DUE_DATES = ("max_lateness", "total_tardiness", "tardy_jobs", "earliness_tardiness")
-WEIGHTED = (
-    "total_tardiness",
-    "tardy_jobs",
-    "total_completion",
-    "earliness_tardiness",
-    "total_flow_time",
-)
-FLOW_TIMES = ("total_flow_time", "max_flow_time")
-WITH_WAITING = ("earliness_tardiness", *FLOW_TIMES, "total_idle")
-
-
-class Finish(NamedTuple):
+class FinishedJob(NamedTuple):
     end: Exact
     due: Exact | None
     weight: Exact
     start: Exact = 0
 
 
-def objective_value(objective: ShopObjective, jobs: Sequence[Finish], idle: Exact = 0) -> Exact:
+def objective_value(objective: str, jobs: Sequence[FinishedJob], idle: Exact = 0) -> Exact:
     """A job without a due date is left out of the objectives that need one."""
     lateness = [(job.end - job.due, job.weight) for job in jobs if job.due is not None]
     match objective:
@@ -52,3 +35,4 @@ def objective_value(objective: ShopObjective, jobs: Sequence[Finish], idle: Exac
             return max(job.end - job.start for job in jobs)
         case "total_idle":
             return idle
+    raise AssertionError(f"the checker does not know the objective {objective}")

@@ -10,7 +10,7 @@ from functools import cache
 from itertools import groupby, pairwise
 
 from shopwright.models.core.timetable import Key, Slot
-from shopwright.models.job_shop.rules import Rules
+from shopwright.models.job_shop.rules import CheckerRules
 
 # Trying the orders of a tie takes 2^n steps.
 _LARGEST_TIE_TRIED = 10
@@ -18,7 +18,7 @@ _LARGEST_TIE_TRIED = 10
 _Chain = tuple["_Chain | None", Key]
 
 
-def queues_of(rules: Rules, slots: Mapping[Key, Slot]) -> dict[str, list[Key]]:
+def queues_of(rules: CheckerRules, slots: Mapping[Key, Slot]) -> dict[str, list[Key]]:
     queues: dict[str, list[Key]] = defaultdict(list)
     for key in sorted(slots, key=slots.__getitem__):
         queues[slots[key].machine].append(key)
@@ -29,7 +29,7 @@ def queues_of(rules: Rules, slots: Mapping[Key, Slot]) -> dict[str, list[Key]]:
 
 
 class _Ties:
-    def __init__(self, rules: Rules, slots: Mapping[Key, Slot], machine: str) -> None:
+    def __init__(self, rules: CheckerRules, slots: Mapping[Key, Slot], machine: str) -> None:
         self._rules, self._slots, self._machine = rules, slots, machine
         self._predecessors = cache(lambda job: rules.jobs[job].predecessors())
 

@@ -1,0 +1,87 @@
+"""The checker's part in a solve: it judges the initial solution and the answer."""
+
+from collections.abc import Mapping
+
+from shopwright.models.core.errors import InputError, SolverError
+from shopwright.models.core.instance import Instance, P
+from shopwright.models.core.problem import Problem
+from shopwright.models.core.solution import Solution, Verdict
+from shopwright.solvers.core.kind import AnyKind
+from shopwright.solvers.core.outcome import Outcome, Status
+from shopwright.solvers.core.run import Run
+from shopwright.solvers.core.settings import Settings
+
+Candidate = Solution | Mapping[str, object]
+
+
+def initial_plan(
+    kind: AnyKind, problem: Problem, instance: Instance[P], initial: Candidate, settings: Settings
+) -> P:
+    if not settings.warm_start:
+        raise InputError("an initial solution cannot be used with warm_start=False")
+    return instance.plan(feasible_initial(kind, problem, initial))
+
+
+def feasible_initial(kind: AnyKind, problem: Problem, initial: Candidate) -> Solution:
+    verdict = kind.check(problem, initial)
+    if verdict.solution is None:
+        raise InputError(f"the initial solution is not feasible: {_faults(verdict)}")
+    return verdict.solution
+
+
+def checked(kind: AnyKind, problem: Problem, solution: Solution) -> Verdict:
+    """The verdict on a solver's own solution, which has to be feasible."""
+    verdict = kind.check(problem, solution)
+    if not verdict.feasible:
+        raise SolverError(f"the solver's schedule failed the check: {_faults(verdict)}")
+    return verdict
+
+
+def conclude(kind: AnyKind, problem: Problem, method: str, run: Run[P]) -> Outcome:
+    """The outcome of a run. Checking can take seconds, and only a second Ctrl-C gives it up."""
+    try:
+        return _outcome(kind, problem, method, run)
+    except KeyboardInterrupt:
+        if run.interrupted:
+            raise
+        run.interrupted = True
+        return _outcome(kind, problem, method, run)
+
+
+def _outcome(kind: AnyKind, problem: Problem, method: str, run: Run[P]) -> Outcome:
+    """Its objective is the checker's, and so is its solution."""
+    units = run.instance.measure.scale.units
+    plan, bound, infeasible = run.state()
+    verdict = Verdict()
+    status: Status = "infeasible" if infeasible else "unknown"
+    if plan is not None:
+        verdict = checked(kind, problem, run.instance.solution(plan))
+        assert verdict.objective is not None
+        if abs(verdict.objective - units(plan.objective)) > run.instance.measure.precision:
+            raise SolverError(
+                f"{method} reported {units(plan.objective)}, "
+                f"but the checker found {verdict.objective}"
+            )
+        status = "optimal" if plan.objective == bound else "feasible"
+    open_bound = None if bound is None or infeasible else units(bound)
+    message = run.message
+    if run.interrupted and status in ("feasible", "unknown"):
+        message = "interrupted"
+    elif status == "unknown" and message is None:
+        message = "no solution was found within the limits"
+    return Outcome(
+        problem=problem,
+        status=status,
+        objective=verdict.objective,
+        bound=verdict.objective if status == "optimal" else open_bound,
+        method=method,
+        runtime=round(run.clock.elapsed, 3),
+        message=None if status == "optimal" else message,
+        solution=verdict.solution,
+        interrupted=run.interrupted,
+    )
+
+
+def _faults(verdict: Verdict, most: int = 3) -> str:
+    more = len(verdict.violations) - most
+    return "; ".join(verdict.violations[:most]) + (f"; and {more} more" if more > 0 else "")

@@ -1,0 +1,33 @@
+"""The sizes of flow line that the shared models and algorithms take."""
+
+from shopwright.models.line.instance import FlowShopInstance
+from shopwright.models.line.names import LineNames
+from shopwright.solvers.core.size_limits import overflow, too_many
+
+_MOST_MIP_TERMS = 1_000_000
+_MOST_CP_CONSTRAINTS = 600_000
+_MOST_ENUMERATED_JOBS = 9
+
+
+def positional_limits(line: LineNames) -> str | None:
+    return too_many(line.jobs * line.size, _MOST_MIP_TERMS, "terms for the jobs' times")
+
+
+def pairwise_limits(line: FlowShopInstance) -> str | None:
+    constraints = line.jobs**2 * (1 if line.no_wait else line.machines)
+    variables = line.size + line.jobs**2 * line.is_tour
+    too_large = too_many(constraints, _MOST_CP_CONSTRAINTS, "constraints")
+    return too_large or overflow(variables, line.horizon)
+
+
+def enumeration_limits(line: LineNames) -> str | None:
+    return too_many(line.jobs, _MOST_ENUMERATED_JOBS, "jobs")
+
+
+def two_machines(line: LineNames) -> str | None:
+    return f"it is for two machines, and there are {line.machines}" if line.machines > 2 else None
+
+
+def patience(line: LineNames) -> int:
+    """The iterations without a better sequence after which a search gives up."""
+    return 20 * line.jobs**4

@@ -1,0 +1,171 @@
+"""Greatest lags, windows of operations and weighted terms, against trying every start time."""
+
+import itertools
+import random
+from contextlib import suppress
+
+import pytest
+
+from shopwright.models.core.objective.weighted import Objective
+from shopwright.models.core.times import NEVER, Scale
+from shopwright.models.shop import timing
+from shopwright.models.shop.instance import JobShopInstance
+from shopwright.models.shop.primitives import Arc, Machine, Mode, Operation
+from shopwright.solvers.core.run import Clock, Run, Stopped
+from shopwright.solvers.core.settings import Settings
+from shopwright.solvers.job_shop.kind import JOB_SHOP
+
+from support import OBJECTIVES, audited
+
+LAST_START = 32
+MIXABLE = [name for name in OBJECTIVES if name != "max_flow_time"]
+
+
+class Case:
+    """Two jobs of two operations each, and the rules written out once more."""
+
+    def __init__(self, seed):
+        rng = random.Random(seed)
+        self.breaks = [[(at := rng.randint(1, 6), at + rng.randint(1, 2))] for _ in "ab"]
+        self.breaks = [own * (rng.random() < 0.4) for own in self.breaks]
+        self.operations = [
+            Operation(
+                job=i // 2,
+                name=f"O{i % 2}",
+                modes=[
+                    Mode(m, rng.randint(1, 3)) for m in rng.choice([[0], [1], [0], [1], [0, 1]])
+                ],
+                release=rng.choice([0, 0, rng.randint(0, 5)]),
+                deadline=rng.choice([NEVER] * 5 + [rng.randint(4, 10)]),
+                setup=rng.choice([0, 0, 0, 1]),
+                resumable=rng.random() < 0.4,
+            )
+            for i in range(4)
+        ]
+        most = rng.choice([[NEVER], [0, 0, 1, NEVER]])
+        self.arcs = [
+            Arc(i, i + 1, lag := rng.choice([0, 0, 2]), min(NEVER, lag + rng.choice(most)))
+            for i in (0, 2)
+        ]
+        self.terms = {name: rng.randint(1, 3) for name in rng.sample(MIXABLE, rng.randint(1, 3))}
+        self.dues, self.weights = ([rng.randint(1, top) for _ in "ab"] for top in (10, 3))
+
+    def instance(self):
+        machines = [Machine(f"M{m}", own or None) for m, own in enumerate(self.breaks)]
+        objective = Objective(self.terms, Scale(1), self.dues, self.weights)
+        return JobShopInstance(Scale(1), "AB", machines, self.operations, self.arcs, objective)
+
+    def runs(self, i):
+        """Each (machine, start, end, time) that the operation's window and the breaks allow."""
+        o = self.operations[i]
+        for (m, time), start in itertools.product(o.modes, range(LAST_START)):
+            off = {t for begin, end in self.breaks[m] for t in range(begin, end)}
+            worked = [t for t in range(start, start + time + len(off)) if t not in off][:time]
+            end = worked[-1] + 1
+            fits = worked[0] == start and (o.resumable or end == start + time)
+            if fits and start >= max(o.release, o.setup) and end <= o.deadline:
+                yield m, start, end, time
+
+    def values(self):
+        """The objective of every feasible schedule, by its machines and starts."""
+        jobs = [
+            [
+                (a, b)
+                for a, b in itertools.product(self.runs(arc.earlier), self.runs(arc.later))
+                if arc.lag <= b[1] - a[2] <= arc.max_lag
+            ]
+            for arc in self.arcs
+        ]
+        for first, second in itertools.product(*jobs):
+            if self.is_free_of_overlaps(first + second):
+                yield self.value(first + second)
+
+    def is_free_of_overlaps(self, runs):
+        held = [(m, s - o.setup, e) for (m, s, e, _), o in zip(runs, self.operations, strict=True)]
+        return all(
+            a[0] != b[0] or a[2] <= b[1] or b[2] <= a[1] for a, b in itertools.combinations(held, 2)
+        )
+
+    def value(self, runs):
+        starts, ends = [runs[0][1], runs[2][1]], [runs[1][2], runs[3][2]]
+        late = [end - due for end, due in zip(ends, self.dues, strict=True)]
+        used = [own for m in (0, 1) if (own := [run for run in runs if run[0] == m])]
+
+        def weighted(amounts):
+            return sum(w * amount for w, amount in zip(self.weights, amounts, strict=True))
+
+        terms = {
+            "makespan": lambda: max(ends),
+            "max_lateness": lambda: max(late),
+            "total_tardiness": lambda: weighted(max(0, x) for x in late),
+            "tardy_jobs": lambda: weighted(x > 0 for x in late),
+            "total_completion": lambda: weighted(ends),
+            "earliness_tardiness": lambda: weighted(map(abs, late)),
+            "total_flow_time": lambda: weighted(ends) - weighted(starts),
+            "total_idle": lambda: sum(
+                max(r[2] for r in own) - min(r[1] for r in own) - sum(r[3] for r in own)
+                for own in used
+            ),
+        }
+        return sum(weight * terms[name]() for name, weight in self.terms.items())
+
+    def checked_value(self, plan):
+        runs = tuple(
+            next(run for run in self.runs(i) if run[:2] == placed)
+            for i, placed in enumerate(zip(plan.machines, plan.starts, strict=True))
+        )
+        assert self.is_free_of_overlaps(runs)
+        assert all(a.lag <= runs[a.later][1] - runs[a.earlier][2] <= a.max_lag for a in self.arcs)
+        return self.value(runs)
+
+
+def solved(shop, method):
+    run = Run(shop, Settings.validated(60, 1, 0, 2000, method not in ("cp", "mip")), Clock())
+    with suppress(Stopped):
+        JOB_SHOP.solve(method, shop, run)
+    return run
+
+
+@pytest.mark.parametrize("seed", audited(25))
+def test_every_method_that_applies_agrees_with_trying_every_start(seed):
+    case = Case(seed)
+    shop = case.instance()
+    optimum = min(case.values(), default=None)
+    methods = {"cp", "mip", "enumerate", "local_search", "giffler_thompson"}
+    assert {"cp", "mip"} <= set(JOB_SHOP.applicable(shop))
+    for method in methods.intersection(JOB_SHOP.applicable(shop)):
+        run = solved(shop, method)
+        if run.best is not None:
+            assert case.checked_value(run.best) == run.best.objective >= optimum
+        if JOB_SHOP.method(method, shop).exact:
+            assert run.proved
+            assert (run.best and run.best.objective) == optimum
+    assert optimum is None or JOB_SHOP.lower_bound(shop) <= optimum
+
+
+def two_jobs_without_waiting(*routes):
+    operations = [
+        Operation(j, f"O{k}", [Mode(*mode)])
+        for j, route in enumerate(routes)
+        for k, mode in enumerate(route)
+    ]
+    arcs = [Arc(0, 1, max_lag=0), Arc(2, 3, max_lag=0)]
+    machines = [Machine("saw"), Machine("oven")]
+    return JobShopInstance(
+        Scale(1), "AB", machines, operations, arcs, Objective.makespan(Scale(1), 2)
+    )
+
+
+def test_retiming_puts_an_operation_off_for_its_greatest_lag():
+    shop = two_jobs_without_waiting([(0, 1), (1, 5)], [(0, 2), (1, 1)])
+    assert timing.evaluate(shop, [0, 1, 2, 3], [0, 1, 0, 1]).starts == [0, 1, 4, 6]
+
+
+def test_retiming_finds_that_an_order_cannot_keep_the_greatest_lags():
+    shop = two_jobs_without_waiting([(0, 1), (1, 5)], [(0, 2), (1, 1)])
+    assert timing.evaluate(shop, [0, 2, 3, 1], [0, 1, 0, 1]) is None
+
+
+def test_the_methods_that_can_only_append_refuse_a_greatest_lag():
+    shop = two_jobs_without_waiting([(0, 1), (1, 5)], [(0, 2), (1, 1)])
+    assert JOB_SHOP.applicable(shop) == ["cp", "mip", "lns"]
