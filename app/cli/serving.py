@@ -5,9 +5,7 @@ from typing import Annotated
 
 import typer
 
-from shopwright.cli.options import (
-    Cluster,
-)
+from shopwright.cli.options import Cluster
 
 
 def serve(

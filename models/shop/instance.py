@@ -8,10 +8,7 @@ from functools import cached_property, partial
 from shopwright.models.core.errors import SolverError
 from shopwright.models.core.features import features
 from shopwright.models.core.instance import Measure
-from shopwright.models.core.objective.terms import (
-    EARLINESS,
-    delay_shares,
-)
+from shopwright.models.core.objective.terms import EARLINESS, delay_shares
 from shopwright.models.core.solution import ScheduledOperation, Solution
 from shopwright.models.core.times import Exact
 from shopwright.models.shop import timing

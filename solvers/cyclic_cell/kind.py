@@ -6,18 +6,11 @@ from shopwright.models.cyclic_cell.check import check
 from shopwright.models.cyclic_cell.generate import generate
 from shopwright.models.cyclic_cell.instance import Cell, Rounds
 from shopwright.models.cyclic_cell.problem import CyclicCell
-from shopwright.solvers.backends.methods import (
-    cp,
-    mip,
-)
+from shopwright.solvers.backends.methods import cp, mip
 from shopwright.solvers.core.kind import Bound, Kind, Method, lazily
 from shopwright.solvers.cyclic_cell import bounds, strategy
 from shopwright.solvers.cyclic_cell.enumeration import all_rounds, enumeration_limits
-from shopwright.solvers.search.methods import (
-    auto,
-    constructing,
-    enumeration,
-)
+from shopwright.solvers.search.methods import auto, constructing, enumeration
 
 _ALL = features("setups")
 

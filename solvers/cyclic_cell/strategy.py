@@ -5,18 +5,13 @@ from contextlib import suppress
 import numpy as np
 
 from shopwright.models.cyclic_cell.instance import Cell, Rounds
-from shopwright.solvers.backends.methods import (
-    prove_with_mip,
-)
+from shopwright.solvers.backends.methods import prove_with_mip
 from shopwright.solvers.core.kind import Kind
 from shopwright.solvers.core.portfolio import Effort, Search
 from shopwright.solvers.core.run import Run, Stopped
 from shopwright.solvers.core.size_limits import overflow, too_many
 from shopwright.solvers.cyclic_cell import packing
-from shopwright.solvers.search.methods import (
-    search_beside_proof,
-    searching,
-)
+from shopwright.solvers.search.methods import search_beside_proof, searching
 
 _Kind = Kind[Cell, Rounds]
 _Run = Run[Rounds]

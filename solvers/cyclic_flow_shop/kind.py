@@ -12,18 +12,11 @@ from shopwright.models.cyclic_flow_shop.generate import generate
 from shopwright.models.cyclic_flow_shop.instance import Cycle, CyclicLine
 from shopwright.models.cyclic_flow_shop.problem import CyclicFlowShop
 from shopwright.models.cyclic_flow_shop.solution import CyclicSolution, CyclicSubmission
-from shopwright.solvers.backends.methods import (
-    cp,
-    mip,
-)
+from shopwright.solvers.backends.methods import cp, mip
 from shopwright.solvers.core.kind import Bound, Kind, Limits, Method, lazily
 from shopwright.solvers.core.run import Run
 from shopwright.solvers.cyclic_flow_shop import bounds, strategy
-from shopwright.solvers.search.methods import (
-    auto,
-    constructing,
-    enumeration,
-)
+from shopwright.solvers.search.methods import auto, constructing, enumeration
 
 
 def _check(problem: CyclicFlowShop, solution: Solution | Mapping[str, object]) -> Verdict:

@@ -9,10 +9,7 @@ from shopwright.solvers.core.portfolio import Effort, Mixture, Search
 from shopwright.solvers.core.run import Run
 from shopwright.solvers.core.size_limits import overflow, too_many
 from shopwright.solvers.cyclic_flow_shop.profile_fitting import profile_fitting
-from shopwright.solvers.search.methods import (
-    search_beside_proof,
-    searching,
-)
+from shopwright.solvers.search.methods import search_beside_proof, searching
 from shopwright.solvers.search.tours.gilmore_gomory import gilmore_gomory
 
 _Kind = Kind[CyclicLine, Cycle]

@@ -8,9 +8,7 @@ from shopwright.solvers.core.portfolio import Effort, Mixture, Search, search_br
 from shopwright.solvers.core.run import Run
 from shopwright.solvers.search.line import campbell_dudek_smith, neh
 from shopwright.solvers.search.line.johnson import johnson
-from shopwright.solvers.search.methods import (
-    search_beside_proof,
-)
+from shopwright.solvers.search.methods import search_beside_proof
 from shopwright.solvers.search.tours.gilmore_gomory import gilmore_gomory
 
 # Sizes, in jobs.

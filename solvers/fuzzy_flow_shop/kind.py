@@ -9,10 +9,7 @@ from shopwright.models.fuzzy_flow_shop.check import check
 from shopwright.models.fuzzy_flow_shop.generate import generate
 from shopwright.models.fuzzy_flow_shop.instance import FuzzyLine, FuzzyOrder
 from shopwright.models.fuzzy_flow_shop.problem import FuzzyFlowShop
-from shopwright.solvers.backends.methods import (
-    cp,
-    mip,
-)
+from shopwright.solvers.backends.methods import cp, mip
 from shopwright.solvers.core.kind import Bound, Kind, Method, lazily
 from shopwright.solvers.fuzzy_flow_shop import strategy
 from shopwright.solvers.search.baselines.methods import baselines
@@ -21,11 +18,7 @@ from shopwright.solvers.search.line.size_limits import (
     patience,
     positional_limits,
 )
-from shopwright.solvers.search.methods import (
-    auto,
-    enumeration,
-    searching,
-)
+from shopwright.solvers.search.methods import auto, enumeration, searching
 
 
 def _remarks(problem: FuzzyFlowShop, solution: Any) -> list[tuple[str, str]]:

@@ -14,10 +14,7 @@ from shopwright.solvers.core.run import Run
 from shopwright.solvers.core.size_limits import overflow, too_many
 from shopwright.solvers.flow_shop.kind import FLOW_SHOP
 from shopwright.solvers.search.line import campbell_dudek_smith, neh
-from shopwright.solvers.search.methods import (
-    search_beside_proof,
-    search_or_enumerate,
-)
+from shopwright.solvers.search.methods import search_beside_proof, search_or_enumerate
 
 # Sizes, in jobs.
 _TINY = 6

@@ -6,17 +6,11 @@ from shopwright.models.fuzzy_job_shop.check import check
 from shopwright.models.fuzzy_job_shop.generate import generate
 from shopwright.models.fuzzy_job_shop.instance import FuzzyShop, Turns
 from shopwright.models.fuzzy_job_shop.problem import FuzzyJobShop
-from shopwright.solvers.backends.methods import (
-    cp,
-    mip,
-)
+from shopwright.solvers.backends.methods import cp, mip
 from shopwright.solvers.core.kind import Bound, Kind, Method, lazily
 from shopwright.solvers.fuzzy_job_shop import strategy
 from shopwright.solvers.search.baselines.methods import baselines
-from shopwright.solvers.search.methods import (
-    auto,
-    enumeration,
-)
+from shopwright.solvers.search.methods import auto, enumeration
 from shopwright.solvers.search.shop.size_limits import (
     disjunctive_limits,
     enumeration_limits,

@@ -12,10 +12,7 @@ from shopwright.solvers.core.run import Run, Stopped
 from shopwright.solvers.core.size_limits import overflow, too_many
 from shopwright.solvers.job_shop.kind import JOB_SHOP
 from shopwright.solvers.search.baselines import methods
-from shopwright.solvers.search.methods import (
-    search_beside_proof,
-    search_or_enumerate,
-)
+from shopwright.solvers.search.methods import search_beside_proof, search_or_enumerate
 from shopwright.solvers.search.shop import enumeration
 from shopwright.solvers.search.shop.giffler_thompson import RULES, Rule, dispatch
 

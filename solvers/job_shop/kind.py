@@ -13,10 +13,7 @@ from shopwright.models.shop.timing import (
     PartialSchedule,
     Schedule,
 )
-from shopwright.solvers.backends.methods import (
-    cp,
-    mip,
-)
+from shopwright.solvers.backends.methods import cp, mip
 from shopwright.solvers.core.kind import Bound, Kind, Method, lazily
 from shopwright.solvers.core.run import Run
 from shopwright.solvers.core.size_limits import too_many
@@ -29,12 +26,7 @@ from shopwright.solvers.job_shop import (
     tabu,
 )
 from shopwright.solvers.search.baselines.methods import baselines
-from shopwright.solvers.search.methods import (
-    auto,
-    constructing,
-    enumeration,
-    searching,
-)
+from shopwright.solvers.search.methods import auto, constructing, enumeration, searching
 from shopwright.solvers.search.shop.enumeration import schedules
 from shopwright.solvers.search.shop.giffler_thompson import RULES, Rule, dispatch
 from shopwright.solvers.search.shop.size_limits import (

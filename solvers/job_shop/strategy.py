@@ -7,17 +7,9 @@ from shopwright.models.core.objective.terms import IDLE
 from shopwright.models.shop import timing
 from shopwright.models.shop.instance import JobShopInstance
 from shopwright.models.shop.timing import Schedule
-from shopwright.solvers.backends.methods import (
-    any_with_cp,
-    beat_with_cp,
-)
+from shopwright.solvers.backends.methods import any_with_cp, beat_with_cp
 from shopwright.solvers.core.kind import Kind
-from shopwright.solvers.core.portfolio import (
-    Effort,
-    Search,
-    portfolio,
-    search_alone,
-)
+from shopwright.solvers.core.portfolio import Effort, Search, portfolio, search_alone
 from shopwright.solvers.core.run import Run, Stopped
 from shopwright.solvers.core.size_limits import overflow, too_many
 from shopwright.solvers.job_shop import deadlines, flow_like, tabu

@@ -6,18 +6,12 @@ from shopwright.models.lot_sizing.check import check
 from shopwright.models.lot_sizing.generate import generate
 from shopwright.models.lot_sizing.instance import Lots, Sizing
 from shopwright.models.lot_sizing.problem import LotSizing
-from shopwright.solvers.backends.methods import (
-    cp,
-    mip,
-)
+from shopwright.solvers.backends.methods import cp, mip
 from shopwright.solvers.core.kind import Bound, Kind, Method, lazily
 from shopwright.solvers.lot_sizing import bounds, geometric, strategy
 from shopwright.solvers.lot_sizing.enumeration import enumeration_limits, plans
 from shopwright.solvers.search.line.size_limits import two_machines
-from shopwright.solvers.search.methods import (
-    auto,
-    enumeration,
-)
+from shopwright.solvers.search.methods import auto, enumeration
 
 _GEOMETRIC = features("continuous", "sizes=consistent", "idling", "setup_mode=detached")
 _LIMITED_TRANSFERS = _GEOMETRIC | {"per_unit", "capacity"}

@@ -4,10 +4,7 @@ from collections.abc import Iterator
 
 from shopwright.models.lot_sizing.instance import Lot, Lots, Sizing, Splits
 from shopwright.models.lot_sizing.problem import MOST_SUBLOTS
-from shopwright.solvers.backends.methods import (
-    prove_with_cp,
-    prove_with_mip,
-)
+from shopwright.solvers.backends.methods import prove_with_cp, prove_with_mip
 from shopwright.solvers.core.kind import Kind
 from shopwright.solvers.core.run import Run
 from shopwright.solvers.core.size_limits import overflow

@@ -11,19 +11,12 @@ from shopwright.models.operator_flow_shop.generate import generate
 from shopwright.models.operator_flow_shop.instance import Roster, StaffedLine
 from shopwright.models.operator_flow_shop.problem import OperatorFlowShop
 from shopwright.models.operator_flow_shop.solution import OperatorSubmission
-from shopwright.solvers.backends.methods import (
-    cp,
-    mip,
-)
+from shopwright.solvers.backends.methods import cp, mip
 from shopwright.solvers.core.kind import Bound, Kind, Method, lazily
 from shopwright.solvers.flow_shop.kind import FLOW_SHOP
 from shopwright.solvers.operator_flow_shop import bounds, greedy, strategy
 from shopwright.solvers.operator_flow_shop.enumeration import enumeration_limits, rosters
-from shopwright.solvers.search.methods import (
-    auto,
-    constructing,
-    enumeration,
-)
+from shopwright.solvers.search.methods import auto, constructing, enumeration
 
 
 def _check(problem: OperatorFlowShop, solution: Solution | Mapping[str, object]) -> Verdict:

@@ -7,20 +7,13 @@ from functools import partial
 from shopwright.models.line.instance import Permutation
 from shopwright.models.operator_flow_shop.instance import Roster, StaffedLine
 from shopwright.solvers.core.kind import Kind
-from shopwright.solvers.core.portfolio import (
-    Effort,
-    Search,
-    search_alone,
-)
+from shopwright.solvers.core.portfolio import Effort, Search, search_alone
 from shopwright.solvers.core.run import Run, Stopped
 from shopwright.solvers.core.size_limits import overflow, too_many
 from shopwright.solvers.flow_shop.kind import FLOW_SHOP
 from shopwright.solvers.operator_flow_shop import greedy
 from shopwright.solvers.search.line.size_limits import pairwise_limits
-from shopwright.solvers.search.methods import (
-    search_beside_proof,
-    searching,
-)
+from shopwright.solvers.search.methods import search_beside_proof, searching
 
 _Kind = Kind[StaffedLine, Roster]
 _Run = Run[Roster]

@@ -11,17 +11,12 @@ from shopwright.models.resource_flow_shop.check import check
 from shopwright.models.resource_flow_shop.generate import generate
 from shopwright.models.resource_flow_shop.instance import Allocation, ResourceLine
 from shopwright.models.resource_flow_shop.problem import ResourceFlowShop
-from shopwright.solvers.backends.methods import (
-    mip,
-)
+from shopwright.solvers.backends.methods import mip
 from shopwright.solvers.core.kind import Bound, Kind, Method, lazily
 from shopwright.solvers.core.size_limits import too_many
 from shopwright.solvers.resource_flow_shop import bounds, strategy, two_machines
 from shopwright.solvers.search.line.size_limits import positional_limits
-from shopwright.solvers.search.methods import (
-    auto,
-    enumeration,
-)
+from shopwright.solvers.search.methods import auto, enumeration
 
 _MOST_ENUMERATED_JOBS = 7
 

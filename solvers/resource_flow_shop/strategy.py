@@ -6,9 +6,7 @@ from functools import partial
 from itertools import islice, permutations
 
 from shopwright.models.resource_flow_shop.instance import Allocation, ResourceLine
-from shopwright.solvers.backends.methods import (
-    prove_with_mip,
-)
+from shopwright.solvers.backends.methods import prove_with_mip
 from shopwright.solvers.core.kind import Kind
 from shopwright.solvers.core.portfolio import Search
 from shopwright.solvers.core.run import Run
@@ -16,9 +14,7 @@ from shopwright.solvers.resource_flow_shop import greedy, two_machines
 from shopwright.solvers.resource_flow_shop.branch_and_bound import BranchAndBound
 from shopwright.solvers.search.line import campbell_dudek_smith
 from shopwright.solvers.search.line.size_limits import positional_limits
-from shopwright.solvers.search.methods import (
-    searching,
-)
+from shopwright.solvers.search.methods import searching
 
 _Kind = Kind[ResourceLine, Allocation]
 _Run = Run[Allocation]

@@ -11,12 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shopwright.models.core.times import NEVER
-from shopwright.solvers.job_shop.arrays import (
-    KernelArrays,
-    earliest,
-    first_break_after,
-    job_ready,
-)
+from shopwright.solvers.job_shop.arrays import KernelArrays, earliest, first_break_after, job_ready
 from shopwright.solvers.job_shop.local_search.passes import (
     MachineOrders,
     PassTimes,

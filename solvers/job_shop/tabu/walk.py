@@ -10,13 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shopwright.solvers.job_shop.tabu.arcs import Lengths, is_pinned
-from shopwright.solvers.job_shop.tabu.graph import (
-    Graph,
-    link,
-    may_follow,
-    may_precede,
-    move,
-)
+from shopwright.solvers.job_shop.tabu.graph import Graph, link, may_follow, may_precede, move
 from shopwright.solvers.job_shop.tabu.neighbourhood import (
     NEVER,
     Moves,
