@@ -11,6 +11,7 @@ from shopwright.models.core.errors import SolverError, UnsupportedError
 from shopwright.models.core.formulation import CpFormulation
 from shopwright.models.core.instance import Instance, P
 from shopwright.models.core.times import Exact
+from shopwright.solvers.backends.order_literals import with_order_literals
 from shopwright.solvers.core.kind import I, Kind
 from shopwright.solvers.core.run import Run, Worker
 
@@ -58,8 +59,11 @@ def run_model(
     if fault := model.validate():
         raise UnsupportedError(f"CP-SAT cannot take this model: {fault.splitlines()[0][:200]}")
     run.checkpoint()
+    parameters, variables = dict(parameters), len(model.proto.variables)
+    if parameters.pop("order_literals", False):
+        model = with_order_literals(model, run.checkpoint)
     solver = _solver(run, parameters)
-    solutions = _Solutions(on_solution)
+    solutions = _Solutions(lambda values: on_solution(values[:variables]))
     bounds: list[float] = []
     solver.best_bound_callback = bounds.append
     statuses: list[Any] = []
@@ -82,7 +86,7 @@ def run_model(
     if status == cp_model.MODEL_INVALID:
         raise SolverError(f"CP-SAT rejected the model: {solver.solution_info()}")
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        values = list(solver.response_proto.solution)
+        values = list(solver.response_proto.solution)[:variables]
         bound = _whole(solver.best_objective_bound)
         return Answer(solver, values, bound, status == cp_model.OPTIMAL, False)
     # Without a solution, the response's bound may be a default of 0 that nothing has proved.
@@ -109,18 +113,13 @@ def _solver(run: Run[P], parameters: Mapping[str, object]) -> cp_model.CpSolver:
     solver.parameters.catch_sigint_signal = False
     # This step of presolve adds up coefficients in 32 bits (google/or-tools#5293).
     solver.parameters.presolve_inclusion_work_limit = 0
-    # Beside strong propagation, which large portfolios turn on, this has cut off the optimum.
-    solver.parameters.use_precedences_in_disjunctive_constraint = False
     # With this, some workers of a large portfolio use strong propagation, which can abort.
     solver.parameters.use_dual_scheduling_heuristics = False
     solver.parameters.random_seed = run.settings.seed
     if run.settings.max_iterations is not None:
         solver.parameters.max_number_of_conflicts = run.settings.max_iterations
     for name, value in parameters.items():
-        if isinstance(value, list):
-            getattr(solver.parameters, name).extend(value)
-        else:
-            setattr(solver.parameters, name, value)
+        setattr(solver.parameters, name, value)
     return solver
 
 

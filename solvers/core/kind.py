@@ -86,7 +86,7 @@ class Kind(Generic[I, P]):
     """0 for a tiny instance, which a model solves in less time than the kernels take to load."""
     build_cp: Callable[[I, Window, Checkpoint], CpFormulation[P]] = _no_cp_model
     cp_parameters: Callable[[I, int], Mapping[str, object]] = lambda *_: {}
-    """CP-SAT's parameters for this many workers."""
+    """CP-SAT's parameters for this many workers, and whether to add `order_literals`."""
     quick_conflict: Callable[[I], str | None] = _nothing
     """A plain cause for which no schedule exists, if there is one."""
     explain: Solve[I, P] | None = None

@@ -78,8 +78,9 @@ def cp_limits(cell: Cell) -> str | None:
 
 def cp_parameters(cell: Cell, workers: int) -> dict[str, object]:
     if _is_tour(cell):
-        return {"linearization_level": 2, "cp_model_probing_level": 0, "symmetry_level": 0}
-    return {"linearization_level": 2 if cell.has_setups else 1}
+        # The LP's subtour cuts bound a tour closely. Probing its arcs takes longer than it saves.
+        return {"linearization_level": 2, "cp_model_probing_level": 0}
+    return {}
 
 
 def _mip_arcs(cell: Cell) -> int:

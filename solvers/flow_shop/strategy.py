@@ -93,9 +93,9 @@ def tour_search(line: FlowShopInstance, run: Run[Permutation]) -> Search:
 
 
 def cp_parameters(line: FlowShopInstance, workers: int) -> dict[str, object]:
-    if line.is_tour:
-        return {"linearization_level": 2, "cp_model_probing_level": 0, "symmetry_level": 0}
-    return {"linearization_level": 0, "cp_model_probing_level": 0}
+    # The LP's subtour cuts bound a tour closely; elsewhere the LP takes longer than it saves.
+    # So does probing a literal for each pair of jobs.
+    return {"linearization_level": 2 if line.is_tour else 0, "cp_model_probing_level": 0}
 
 
 def search(line: FlowShopInstance, run: Run[Permutation]) -> Search:

@@ -39,7 +39,6 @@ FUZZY_FLOW_SHOP: Kind[FuzzyLine, FuzzyOrder] = Kind(
     warm_start_iterations=strategy.warm_start_iterations,
     build_mip=lazily("fuzzy_flow_shop.mip", "FuzzyFlowShopMip"),
     build_cp=lazily("fuzzy_flow_shop.cp", "FuzzyFlowShopCp"),
-    cp_parameters=lambda *_: {"linearization_level": 0, "cp_model_probing_level": 0},
     remarks=_remarks,
     drawing=report.drawing,
     methods=[

@@ -31,7 +31,8 @@ FUZZY_JOB_SHOP: Kind[FuzzyShop, Turns] = Kind(
     warm_start_iterations=strategy.warm_start_iterations,
     build_mip=lazily("fuzzy_job_shop.mip", "FuzzyJobShopMip"),
     build_cp=lazily("fuzzy_job_shop.cp", "FuzzyJobShopCp"),
-    cp_parameters=lambda *_: {"linearization_level": 0, "cp_model_probing_level": 0},
+    # Probing takes longer than it saves.
+    cp_parameters=lambda *_: {"cp_model_probing_level": 0},
     remarks=report.remarks,
     drawing=report.drawing,
     methods=[

@@ -48,9 +48,8 @@ class Neighbourhoods:
         parameters = cpsat.parameters_for(self._kind, shop, 1) | {
             "max_deterministic_time": _WORK_PER_STEP * (1 if size else 10),
             "max_number_of_conflicts": 2**62,
-            "cp_model_probing_level": 0,
-            "symmetry_level": 0,
-            "max_presolve_iterations": 1,
+            # Most orders are kept, and the step is too short for a proof to gain.
+            "order_literals": False,
         }
         answer = cpsat.run_model(formulation.model, run, parameters)
         if answer.values is not None:

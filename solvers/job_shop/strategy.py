@@ -18,6 +18,7 @@ from shopwright.solvers.job_shop import deadlines, flow_like, tabu
 _TINY = 50
 _SMALL = 120
 _PROVABLE = 250
+_PAIRWISE = 600
 _BOUNDABLE = 1000
 
 _DEADLINES_SHARE = 0.4
@@ -126,12 +127,18 @@ def cp_limits(shop: JobShopInstance) -> str | None:
 
 def cp_parameters(shop: JobShopInstance, workers: int) -> dict[str, object]:
     if IDLE in shop.objective.quantities:
-        # Without the orders in its LP, CP-SAT tries one start time after another.
-        return {"linearization_level": 2, "cut_level": 0, "add_lp_constraints_lazily": False}
+        return {
+            # Without the orders in its LP, CP-SAT tries one start time after another.
+            "linearization_level": 2,
+            # Each of these two takes longer than it saves.
+            "cut_level": 0,
+            "use_precedences_in_disjunctive_constraint": False,
+        }
+    # Order literals make proofs several times faster, while there are few pairs.
     if shop.flexible or not shop.objective.is_regular:
-        # Only the LP sees that the machines' loads add up, and what waiting is worth.
-        return {"linearization_level": 1}
-    return {"linearization_level": 0, "cp_model_probing_level": 0}
+        return {"order_literals": shop.size <= _TINY}
+    # Probing those literals takes longer than it saves.
+    return {"order_literals": shop.size <= _PAIRWISE, "cp_model_probing_level": 0}
 
 
 def _suits_tabu(shop: JobShopInstance) -> bool:

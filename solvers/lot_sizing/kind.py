@@ -48,7 +48,6 @@ LOT_SIZING: Kind[Lots, Sizing] = Kind(
     construction=strategy.construct,
     build_mip=lazily("lot_sizing.mip", "LotSizingMip"),
     build_cp=lazily("lot_sizing.cp", "LotSizingCp"),
-    cp_parameters=lambda *_: {"linearization_level": 1},
     remarks=report.remarks,
     drawing=report.drawing,
     methods=[

@@ -1,0 +1,127 @@
+"""What each of CP-SAT's tuning settings gains. Prints Markdown.
+
+The models that a solve hands to CP-SAT are solved again on one worker: with all their settings,
+and with one at a time back at its default. Times are CPU seconds, so other load matters little.
+"""
+
+import argparse
+import threading
+import time
+from contextlib import suppress
+from functools import partial
+from statistics import mean
+from typing import NamedTuple
+from unittest import mock
+
+import harness
+from ortools.sat.python import cp_model
+
+import shopwright as sw
+from shopwright.solvers import cpsat
+
+# Limits, and the settings that avoid a fault, whatever they cost.
+NOT_TUNING = {
+    *("num_workers", "random_seed", "max_number_of_conflicts", "max_deterministic_time"),
+    *("catch_sigint_signal", "presolve_inclusion_work_limit", "use_dual_scheduling_heuristics"),
+}
+NEIGHBOURHOODS = 4
+
+
+def generated(kind: str, jobs: int, machines: int, **options):
+    return partial(sw.generate, kind, jobs=jobs, machines=machines, **options)
+
+
+FAMILIES = {
+    "job_shop": generated("job_shop", 15, 10),
+    "tardiness": generated("job_shop", 7, 6, objective="total_tardiness"),
+    "flexible": generated("job_shop", 10, 5, flexibility=0.3),
+    "waiting": generated("job_shop", 7, 5, objective="earliness_tardiness"),
+    "idle": generated("job_shop", 5, 4, objective="total_idle"),
+    "lns": generated("job_shop", 40, 10, objective="earliness_tardiness"),
+    "flow_shop": generated("flow_shop", 16, 4),
+    "no_wait": generated("flow_shop", 50, 10, no_wait=True),
+    "operators": generated("operator_flow_shop", 5, 4),
+    "cell_tour": generated("cyclic_cell", 50, 1),
+    "fuzzy_job_shop": generated("fuzzy_job_shop", 8, 6),
+    "fuzzy_flow_shop": generated("fuzzy_flow_shop", 9, 4),
+}
+
+
+class Call(NamedTuple):
+    model: cp_model.CpModel
+    without_order_literals: cp_model.CpModel
+    settings: list[str]
+    """Lines in CP-SAT's text format."""
+
+    def tuning(self) -> list[str]:
+        own = [line for line in self.settings if line.partition(":")[0] not in NOT_TUNING]
+        return own + ["order_literals"] * (self.model is not self.without_order_literals)
+
+
+class CapturedError(Exception):
+    """Ends a solve once its model is known."""
+
+
+def calls(problem: sw.Problem, is_lns: bool) -> list[Call]:
+    found, plain = [], []
+    solve, with_order_literals = cp_model.CpSolver.solve, cpsat.with_order_literals
+
+    def add_literals(model, checkpoint):
+        plain.append(model)
+        return with_order_literals(model, checkpoint)
+
+    def capture(solver, model, callback):
+        settings = str(solver.parameters).splitlines()
+        found.append(Call(model, plain.pop() if plain else model, settings))
+        if not is_lns:
+            raise CapturedError
+        return solve(solver, model, callback)
+
+    options = {"max_iterations": NEIGHBOURHOODS} if is_lns else {}
+    with (
+        mock.patch.object(cp_model.CpSolver, "solve", capture),
+        mock.patch.object(cpsat, "with_order_literals", add_literals),
+        suppress(CapturedError),
+    ):
+        sw.solve(problem, "lns" if is_lns else "cp", workers=1, time_limit=600, **options)
+    return found
+
+
+def measured(call: Call, without: str | None, limit: float) -> tuple[float, bool, float]:
+    """The CPU seconds, whether they gave a proof, and the gap that is left."""
+    solver = cp_model.CpSolver()
+    solver.parameters.merge_text_format(" ".join(s for s in call.settings if s != without))
+    model = call.without_order_literals if without == "order_literals" else call.model
+    thread, began = threading.Thread(target=solver.solve, args=(model,)), time.process_time()
+    thread.start()
+    while thread.is_alive():
+        thread.join(0.05)
+        if time.process_time() - began > limit:
+            solver.stop_search()
+    seconds, response = time.process_time() - began, solver.response_proto
+    gap = 1.0
+    if response.solution:
+        gap = 1 - max(0, response.best_objective_bound) / (response.objective_value or 1)
+    is_proved = response.status == cp_model.OPTIMAL
+    return seconds, is_proved, 0 if is_proved else gap
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("families", nargs="*", default=list(FAMILIES), help=", ".join(FAMILIES))
+    parser.add_argument("--count", type=int, default=4, help="problems of each family")
+    parser.add_argument("--time-limit", type=float, default=2, help="CPU seconds for each model")
+    given = parser.parse_args()
+    harness.heading("Family", "Without", "CPU s", "Proved", "Mean gap")
+    for family in given.families:
+        problems = [FAMILIES[family](seed=seed) for seed in range(given.count)]
+        found = [call for problem in problems for call in calls(problem, family == "lns")]
+        for without in None, *found[0].tuning():
+            runs = [measured(call, without, given.time_limit) for call in found]
+            seconds, proofs, gaps = zip(*runs, strict=True)
+            figures = f"{sum(seconds):.2f}", f"{sum(proofs)} of {len(runs)}", f"{mean(gaps):.1%}"
+            harness.line(f"`{family}`", f"`{without}`" if without else "", *figures)
+
+
+if __name__ == "__main__":
+    main()
