@@ -35,6 +35,8 @@ bench: install  ## make bench INSTANCES=folder; see docs/benchmarks.md
 	for name in $(BENCHMARKS); do \
 		$(BIN)/python benchmarks/$$name.py $(if $(INSTANCES),--instances $(INSTANCES)) || exit; done
 	$(BIN)/python benchmarks/audit.py
+	$(BIN)/python benchmarks/settings_gains.py
+	$(BIN)/python benchmarks/settings_audit.py
 
 install: .venv/linked
 

@@ -23,7 +23,6 @@ from ortools.sat.python import cp_model
 import shopwright as sw
 from shopwright.solvers.registry import KINDS
 
-
 TIME_LIMIT = 0.2
 HUNG_SECONDS = 300
 REFERENCE_CONFLICTS = 2000
@@ -219,7 +218,7 @@ def work(seeds: range, parameters: str, pipe) -> None:
 
 
 def reports(seeds: range, parameters: str) -> Iterator[Report]:
-    """One for each seed. A child works on until it dies or hangs, and the next goes on from there."""
+    """One for each seed. When a child dies or hangs, a new one goes on from the next seed."""
     context = multiprocessing.get_context("spawn")
     while seeds:
         pipe, far_end = context.Pipe(duplex=False)

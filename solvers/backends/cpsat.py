@@ -113,7 +113,8 @@ def _solver(run: Run[P], parameters: Mapping[str, object]) -> cp_model.CpSolver:
     solver.parameters.catch_sigint_signal = False
     # This step of presolve adds up coefficients in 32 bits (google/or-tools#5293).
     solver.parameters.presolve_inclusion_work_limit = 0
-    # With this, some workers of a large portfolio use strong propagation, which can abort.
+    # With this, some workers of a large portfolio use strong propagation, which has aborted the
+    # process and cut off the optimum.
     solver.parameters.use_dual_scheduling_heuristics = False
     solver.parameters.random_seed = run.settings.seed
     if run.settings.max_iterations is not None:

@@ -128,7 +128,7 @@ def _loaded(form: LinearForm, lower: Floats, upper: Floats, run: Run[P], seconds
     # The default of 1e-4 is no proof.
     highs.setOptionValue("mip_rel_gap", 0.0)
     # HiGHS 1.16 has restarted from a point of its feasibility jump and cut off the optimum. Either
-    # setting avoids that, and the jump also takes half the time of a small solve.
+    # setting avoids that case; which of the two is at fault is not known, so both are off.
     highs.setOptionValue("mip_allow_restart", False)
     highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)
     status = highs.passModel(

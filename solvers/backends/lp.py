@@ -33,7 +33,10 @@ class Rows:
         lp.a_matrix_.value_ = self._values
         highs = highspy.Highs()  # type: ignore[no-untyped-call]
         highs.silent()
-        highs.setOptionValue("presolve", "off" if shares else "on")
+        if shares:
+            # On an allocation, presolve takes longer than it saves.
+            highs.setOptionValue("presolve", "off")
+        # The caller may be one of several workers.
         highs.setOptionValue("threads", 1)
         highs.passModel(lp)
         highs.run()

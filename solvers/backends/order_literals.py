@@ -5,6 +5,7 @@ CP-SAT then branches on orders instead of start times, and learns clauses about 
 """
 
 from itertools import combinations
+from typing import Any
 
 from ortools.sat.python import cp_model
 
@@ -20,7 +21,7 @@ def with_order_literals(model: cp_model.CpModel, checkpoint: Checkpoint) -> cp_m
     for group in _sequenced(model):
         checkpoint()
         intervals = map(copy.get_interval_var_from_proto_index, group)
-        spans = [(interval.start_expr(), interval.end_expr()) for interval in intervals]
+        spans: list[tuple[Any, Any]] = [(i.start_expr(), i.end_expr()) for i in intervals]
         for (start, end), (other_start, other_end) in combinations(spans, 2):
             before = copy.new_bool_var("")
             copy.add(end <= other_start).only_enforce_if(before)

@@ -284,19 +284,20 @@ def test_crosscheck_catches_a_bound_that_is_too_high(plant):
 
 def test_cp_sats_cuts_cannot_remove_the_optimum_of_large_times(plant):
     big = 10**8
+
+    def either(**times):
+        return {"alternatives": times}
+
     problem = shop(
-        [
-            {"alternatives": {"M3": big + 1, "M1": 3, "M2": 2 * big}},
-            ("M2", 2 * big),
-            ("M1", big + 1),
-        ],
-        [("M2", 2), {"alternatives": {"M3": big, "M1": 2 * big}}, ("M1", big - 1)],
-        [("M1", big + 1), {"alternatives": {"M2": 3, "M1": 2}}, ("M3", 2 * big)],
+        [("M3", big + 1), ("M1", big), either(M2=big - 1, M3=2 * big)],
+        [("M3", big + 1), either(M1=big, M3=big - 1), either(M1=big + 1, M3=3)],
+        [either(M3=2 * big, M2=big), ("M1", 2), ("M3", big + 1)],
     )
-    # One of the workers of a large CP-SAT portfolio runs at this level.
-    plant(cp_parameters=lambda shop, workers: {"linearization_level": 2})
-    result = sw.solve(problem, "cp", warm_start=False, workers=1)
-    assert (result.status, result.objective) == ("optimal", 3 * big + 6)
+    # These are the settings of `max_lp`, one of the workers of a large CP-SAT portfolio.
+    plant(cp_parameters=lambda *_: {"linearization_level": 2, "add_lp_constraints_lazily": False})
+    for method in ("enumerate", "cp"):
+        result = sw.solve(problem, method, warm_start=False, workers=1)
+        assert (result.status, result.objective) == ("optimal", 3 * big + 6)
 
 
 def test_cp_sats_precedence_propagator_cannot_remove_the_optimum():

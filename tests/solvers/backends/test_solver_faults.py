@@ -1,0 +1,62 @@
+"""Shops on which a solver, with other settings, has ended the process or given a wrong proof."""
+
+import json
+
+import pytest
+from ortools.sat.python import cp_model
+
+import shopwright as sw
+from shopwright.solvers.backends import cpsat
+
+from support import plant, python, step
+
+
+def solved_in_a_child(problem, tmp_path, *runs):
+    """The status and the value for each method and number of workers. An abort fails the test."""
+    sw.write(problem, tmp_path / "shop.json")
+    script = (
+        "import json, sys, shopwright as sw\n"
+        "problem, runs = sw.read(sys.argv[1]), json.loads(sys.argv[2])\n"
+        "results = [sw.solve(problem, method, workers=workers) for method, workers in runs]\n"
+        "print(json.dumps([[result.status, result.objective] for result in results]))"
+    )
+    child = python("-c", script, tmp_path / "shop.json", json.dumps(runs))
+    assert child.returncode == 0, child.stderr
+    return json.loads(child.stdout)
+
+
+def test_a_proof_that_no_flow_time_is_shorter_does_not_abort(tmp_path):
+    problem = plant(
+        [{}, step("saw", 4), step("saw", 6, setup=3, after=[])],
+        [{"release": 7}, step("saw", 7)],
+        machines=[{"name": "drill", "breaks": [[8, 12]]}, "saw"],
+        objective="max_flow_time",
+    )
+    runs = ("auto", 1), ("auto", 16)
+    assert solved_in_a_child(problem, tmp_path, *runs) == [["optimal", 10]] * len(runs)
+
+
+def test_the_probing_worker_of_a_large_portfolio_keeps_the_optimum(monkeypatch):
+    """It runs alone here, because beside others it is seldom the first to finish."""
+    solve = cp_model.CpSolver.solve
+
+    def probe(solver, *arguments):
+        solver.parameters.merge_text_format('subsolvers: "probing" filter_subsolvers: "probing"')
+        return solve(solver, *arguments)
+
+    monkeypatch.setattr(cp_model.CpSolver, "solve", probe)
+    # Larger shops have none, and here they would hide the fault.
+    monkeypatch.setattr(cpsat, "with_order_literals", lambda model, _: model)
+    routes = [
+        [step("M1", 1, setup=10, family="a"), {"alternatives": {"M2": 10, "M1": 0}, "family": "b"}],
+        [step("M1", 0, family="a"), step("M2", 3, family="c")],
+        [step("M2", 1, family="a"), step("M1", 0, family="b")],
+    ]
+    problem = sw.JobShop(
+        machines=["M1", "M2"],
+        jobs=[{"operations": route, "transfer_batches": 3} for route in routes],
+        changeovers={"M1": {"a": {"b": 11}}, "M2": {"a": {"c": 2}, "b": {"c": 1}, "c": {"b": 1}}},
+    )
+    for method, seed in [("enumerate", 0), *(("cp", seed) for seed in range(6))]:
+        result = sw.solve(problem, method, warm_start=False, workers=2, seed=seed)
+        assert (result.status, result.objective) == ("optimal", pytest.approx(21 + 1 / 3))
