@@ -46,7 +46,8 @@ def note_unused_due_dates(problem: Problem, level: int = logging.WARNING) -> Non
 def note_dates_as_numbers(problem: Problem) -> None:
     for field in ("release", "due", "deadline"):
         values = [v for v in _values(problem, field) if v and isinstance(v, int | float)]
-        if values and all(map(_may_be_date, values)) and min(values) > 2 * _work(problem):
+        values = [value for value in values if value >= _DAY_NUMBERS[0] and _may_be_date(value)]
+        if values and min(values) > 2 * _work(problem):
             _log.warning(
                 f"The {field} {values[0]} looks like a date typed as a number. It is read as that "
                 "many units of time after the start; give a date as the time since the start."

@@ -11,7 +11,7 @@ from shopwright.files.tables import vocabulary
 from shopwright.files.tables.fields import FIELD_OF, FIELDS, holds
 from shopwright.files.tables.numbers import Numbers, truth_in
 from shopwright.files.tables.sheet import Cell, Table, name_in, plain_word
-from shopwright.files.tables.stated import IGNORE, REFINED, Stated, column_flag
+from shopwright.files.tables.stated import IGNORE, REFINED, Stated, column_flag, flag
 from shopwright.models.core.errors import InputError, listed, shown
 
 _PER_PIECE = re.compile(rf"(^|_)(per|pro|je|par|por|na|za)_({'|'.join(vocabulary.PIECES)})(?=_|$)")
@@ -171,9 +171,10 @@ class Columns:
             self.table.header,
         )
 
-    def require(self, *needed: str) -> None:
+    def require(self, *needed: str, can_be_stated: bool = True) -> None:
         if missing := [field for field in needed if field not in self.of]:
-            raise self.missing(missing[0])
+            hint = f". Name it with {flag('HEADING', missing[0])}"
+            raise self.missing(missing[0], hint * can_be_stated)
 
     def typo(self, column: int, likeness: float = 0.75) -> str | None:
         """Leaving out a column that was meant as a field would solve another problem."""

@@ -66,7 +66,7 @@ def as_text(sheet: Sheet) -> str:
     numbers.learn(cell for line in sheet.lines for cell in line.cells)
 
     def word(cell: Cell) -> str:
-        return str(numbers.duration(cell)) if looks_numeric(cell) else " ".join(str(cell).split())
+        return str(numbers.time(cell)) if looks_numeric(cell) else " ".join(str(cell).split())
 
     texts = {}
     for number, cells in sheet.lines:

@@ -47,7 +47,8 @@ FIELDS = {
         "row",
         "long",
         "machine_name machine_id machine_no machine_number machines eligible_machines work_center "
-        "work_centre workcenter workcentre workstation work_station resource resource_name "
+        "work_centre workcenter workcentre workstation work_station work_ctr poste_de_charge "
+        "resource resource_name "
         "resource_id resources equipment maschine maschinen arbeitsplatz ressource máquina "
         "macchina recurso risorsa maszyna stanowisko stroj pracoviště maskin makine станок "
         "оборудование 机器 设备 机床 機械 設備 기계 설비",
@@ -65,7 +66,7 @@ FIELDS = {
         "row",
         "long",
         "unit_time piece_time cycle_time stückzeit temps_unitaire tiempo_unitario tempo_unitario "
-        "czas_jednostkowy kusový_čas штучное_время 单件工时 单件时间",
+        "time_each czas_jednostkowy kusový_čas штучное_время 单件工时 单件时间",
     ),
     "quantity": Field(
         "number",

@@ -127,8 +127,8 @@ class LongTable:
 
         def time(line: Line) -> Any:
             if pieces is None:
-                return table.read(line, of["time"], self._numbers.duration)
-            each = table.read(line, of["time_per_piece"], self._numbers.duration)
+                return table.read(line, of["time"], self._numbers.time)
+            each = table.read(line, of["time_per_piece"], self._numbers.time)
             total = quantities.times_quantity(each, pieces[line.number])
             if table.cell(line, of.get("time")) is None:
                 return total
@@ -182,7 +182,7 @@ class LongTable:
 
         def times(line: Line) -> dict[str, Any]:
             own = {
-                machine: table.read(line, k, self._numbers.duration)
+                machine: table.read(line, k, self._numbers.time)
                 for machine, k in machines.items()
                 if not is_absent(table.cell(line, k))
             }

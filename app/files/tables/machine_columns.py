@@ -49,7 +49,7 @@ def as_saved(table: Table) -> list[str]:
 
     Format 1 writes `time:` only before the names that its own first reader would mistake.
     """
-    headings = {str(heading): meaning(heading) for heading in table.header.cells[1:]}
+    headings = {heading: meaning(heading) for heading in table.header.cells[1:] if heading}
     names = table.column(0)
     if len(set(names)) < len(names) or {"machine", "time"} <= {h.field for h in headings.values()}:
         return []

@@ -38,7 +38,7 @@ def _parts(text: str) -> tuple[list[str], int]:
 
 def _is_series(parts: list[str]) -> bool:
     """As `M1`, `M2` and `lathe A`, `lathe B` are."""
-    return len({re.sub(r"[0-9]+$|\b\w$", "", part) for part in parts}) == 1
+    return len({re.sub(r"[0-9]+$|(?<![A-Za-z])[A-Za-z]$", "", part) for part in parts}) == 1
 
 
 def as_cell(machine: str) -> str:
@@ -80,6 +80,8 @@ def machines_by_cell(columns: Columns, known: Collection[str]) -> dict[Cell, lis
         if len(parts) == 1:
             return parts if is_shared[0] and parts != [name] else alone(name)
         is_series = _is_series(parts) and (rank < 2 or not parts[0].isdigit())
+        if role is None and not is_series and columns.meaning(column).word == "resources":
+            raise ValueError(f"{shown(name)} may all be needed at once. Use {ways}")
         if role == "machine_list" or all(part in whole for part in parts):
             return parts
         # Format 1 saves such a name bare, so in a saved file one sign of a list is too few.
@@ -97,9 +99,9 @@ def machines_by_cell(columns: Columns, known: Collection[str]) -> dict[Cell, lis
 
     def alone(name: str) -> list[str]:
         """It has no separator of a list, but may still speak of other machines."""
-        together, apart = _split(name, _TOGETHER), _split(name, r"[-\s]")
+        together, apart = _split(name, _TOGETHER), _split(name, r"[-\\\s]")
         is_several = (
-            (len(together) > 1 and any(map(listings.get, together)))
+            (len(together) > 1 and (_is_series(together) or any(map(listings.get, together))))
             or (len(apart) > 1 and sum(part in whole for part in apart) > 1 - _is_series(apart))
             or (plain_word(name) in _ANY and len(whole) > 1)
         )
@@ -111,4 +113,10 @@ def machines_by_cell(columns: Columns, known: Collection[str]) -> dict[Cell, lis
             )
         return [name]
 
-    return {cell: table.read(first[cell], column, machines) for cell in uses}
+    found = {cell: table.read(first[cell], column, machines) for cell in uses}
+    if role is None and (lists := [names[cell] for cell, own in found.items() if len(own) > 1]):
+        _log.warning(
+            f"{shown(lists[0])} is read as machines of which any will do. If it is one machine, "
+            f"use {columns.flag(column, 'machine_name')}."
+        )
+    return found

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from shopwright.files.tables import vocabulary
 from shopwright.files.tables.columns import meaning
-from shopwright.files.tables.numbers import looks_numeric, rough
+from shopwright.files.tables.numbers import is_absent, looks_numeric, rough
 from shopwright.files.tables.sheet import Cell, Line, Table, plain_word
 from shopwright.files.tables.stated import column_flag
 from shopwright.files.tables.vocabulary import mentions
@@ -18,8 +18,12 @@ _log = logging.getLogger("shopwright")
 def take_units(table: Table) -> None:
     """Such a row has no number, and a unit of time or one word under several headings."""
     cells = dict(enumerate(table.rows[0].cells)) if len(table.rows) > 1 else {}
-    units = {k: c for k, c in cells.items() if c is not None and plain_word(c)}
+    units = {k: c for k, c in cells.items() if c is not None and plain_word(str(c))}
     if any(map(looks_numeric, units.values())):
+        return
+    if cells and not units:
+        # A ruler, or dashes for "no unit".
+        del table.rows[0]
         return
     is_one_word = 0 not in units and len(units) > len(set(units.values())) == 1
     if is_one_word or any(meaning(f"time {unit}").unit for unit in units.values()):
@@ -35,14 +39,15 @@ def drop_sums(table: Table, job: int | None, times: Sequence[int], machine: int 
     since, last = 0, table.rows[-3:]
     for line in table.rows:
         name, own = table.cell(line, job), table.cell(line, machine)
-        if own is not None and not (name is None and line is last[-1] and _says_sum(own)):
+        is_label = plain_word(own) in vocabulary.SUMS or (_says_sum(name) and is_absent(own))
+        if own is not None and (table.is_as_written or not is_label):
             kept.append(line)
             continue
-        may_say = name is None or _says_sum(name)
+        may_say = name is None or _says_sum(name) or own is not None
         says_sum = may_say and any(isinstance(c, str) and _says_sum(c) for c in line.cells)
         blocks = [table.rows[1:]] if says_sum and not kept else []
         if says_sum or (line in last and len(kept) > 1):
-            blocks += [kept, kept[since:]]
+            blocks += [kept[since:], kept]
         is_named_so = says_sum or (name is None and job is not None)
         if any(_adds_up(table, line, block, times) for block in blocks) and (
             is_named_so or _is_no_chance(table, line, kept, job, times)
@@ -50,7 +55,7 @@ def drop_sums(table: Table, job: int | None, times: Sequence[int], machine: int 
             _log.warning(f"Left out as a row of sums: {table.place(line)}")
             since = len(kept)
             continue
-        word = plain_word(name)
+        word = plain_word(name := name or own)
         is_figure = word in vocabulary.SUMS or word in vocabulary.STATISTICS
         if is_figure and not (table.is_as_written and (line is not last[-1] or word != "total")):
             raise table.fault(

@@ -79,11 +79,13 @@ def _is_small(sheet: Sheet) -> bool:
     return len(values) <= most and all(v is not None and v % 1 == 0 for v in values)
 
 
-def _has_permutations(sheet: Sheet) -> bool:
-    def is_route(cells: Sequence[Cell]) -> bool:
-        values = sorted(-1 if (value := rough(cell)) is None else value for cell in cells)
-        return len(values) > 1 and values[0] < 2 and spare.counts(values)
+def is_route(cells: Sequence[Cell]) -> bool:
+    """Whether these are the machines' numbers, each once."""
+    values = sorted(-1 if (value := rough(cell)) is None else value for cell in cells)
+    return len(values) > 1 and values[0] < 2 and spare.counts(values)
 
+
+def _has_permutations(sheet: Sheet) -> bool:
     body = _body(sheet)
     return bool(body) and any(all(is_route(row[k:]) for row in body) for k in (0, 1))
 

@@ -8,7 +8,15 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from shopwright.files.tables.sheet import NOT_CALCULATED, Cell, FormulaZero, Sheet, Unreadable
+from shopwright.files.tables.sheet import (
+    NOT_CALCULATED,
+    Cell,
+    FormulaZero,
+    Sheet,
+    Unreadable,
+    plain_word,
+)
+from shopwright.files.tables.vocabulary import UNITS
 from shopwright.models.core.errors import shown
 from shopwright.models.core.times import Number, as_moment
 
@@ -20,6 +28,8 @@ _GROUPED = re.compile(
 _EITHER = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _DECIMAL = re.compile(r"[-+]?[0-9]*+([.,])[0-9]+")
 _CLOCK = re.compile(r"([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9]))?")
+_WITH_UNIT = re.compile(r"([0-9][0-9.,]{0,20}) ([^\W\d]{1,9})\.?")
+_WIDE_DIGITS = {code + 0xFEE0: code for code in b"0123456789.,"}
 _FUZZY = re.compile(r"[\[(](.*)[\])]")
 _TRUTH = {"true": True, "yes": True, "y": True, "x": True, "1": True}
 _TRUTH |= {"false": False, "no": False, "n": False, "0": False}
@@ -35,10 +45,19 @@ def is_fuzzy(cell: Cell) -> bool:
     return isinstance(cell, str) and bool(re.fullmatch(r"[\[(][-+0-9.,; e]+[\])]", cell))
 
 
+def _with_unit(cell: Cell) -> tuple[str, str] | None:
+    """`3 min` is 3 and minutes."""
+    match = _WITH_UNIT.fullmatch(cell) if isinstance(cell, str) else None
+    unit = match and UNITS.get(plain_word(match[2]))
+    return (match[1], unit) if match and unit else None
+
+
 def looks_numeric(cell: Cell) -> bool:
     if isinstance(cell, str):
         patterns = (_PLAIN, _GROUPED, _CLOCK)
-        return any(pattern.fullmatch(cell) for pattern in patterns) or is_fuzzy(cell)
+        cell = cell if cell.isascii() else cell.translate(_WIDE_DIGITS)
+        is_number = any(pattern.fullmatch(cell) for pattern in patterns)
+        return is_number or is_fuzzy(cell) or _with_unit(cell) is not None
     return isinstance(cell, int | float | timedelta | Unreadable) and not isinstance(cell, bool)
 
 
@@ -108,6 +127,8 @@ class Numbers:
             )
         if isinstance(cell, Unreadable):
             raise ValueError(cell.reason)
+        if isinstance(cell, FormulaZero):
+            raise ValueError(f"{NOT_CALCULATED.reason}, or type 0 if that is meant")
         if cell is None:
             raise ValueError("expected a number, but the cell is empty")
         if isinstance(cell, bool) or not isinstance(cell, int | float):
@@ -132,6 +153,13 @@ class Numbers:
             return [
                 as_moment(self._parsed(p.strip(), mark=None if ";" in cell else ".")) for p in parts
             ]
+        if own := _with_unit(cell):
+            if own[1] != self.unit:
+                raise ValueError(
+                    f"expected a number, got {shown(cell)}; use one unit for all times, and put it "
+                    "in a heading: time (min)"
+                )
+            cell = own[0]
         clock = clock_in(cell)
         value = self.number(cell) if clock is None else self._in_unit(clock)
         if value and self.unit is None:
@@ -142,12 +170,6 @@ class Numbers:
                     f"{self._first[False]}; write all alike, or put the unit in a heading: time (h)"
                 )
         return value
-
-    def duration(self, cell: Cell) -> Any:
-        """The time of an operation."""
-        if isinstance(cell, FormulaZero):
-            raise ValueError(f"{NOT_CALCULATED.reason}, or type 0 if that is meant")
-        return self.time(cell)
 
     def finish(self) -> None:
         if True in self._first:
@@ -163,7 +185,7 @@ class Numbers:
         )
 
     def _parsed(self, text: str, mark: str | None = None) -> Decimal:
-        text = text.replace("\u2212", "-")
+        text = text.replace("\u2212", "-").translate(_WIDE_DIGITS)
         if either := _EITHER.fullmatch(text):
             known = (
                 {mark}
@@ -183,7 +205,8 @@ class Numbers:
             return Decimal(text.replace(",", "."))
         if (match := _GROUPED.fullmatch(text)) and match[2] != match[3]:
             return Decimal(f"{match[1].replace(match[2], '')}.{match[4] or 0}")
-        raise ValueError(f"expected a number, got {shown(text)}")
+        hint = "; give a date as the time since the start" * is_date(text)
+        raise ValueError(f"expected a number, got {shown(text)}{hint}")
 
 
 def clock_in(cell: Cell) -> timedelta | None:

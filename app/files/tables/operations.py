@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Container, Hashable, Sequence
 from itertools import groupby
+from string import digits
 from typing import Any, NamedTuple
 
 from shopwright.files.tables.columns import Columns
@@ -13,6 +14,7 @@ from shopwright.files.text import load_json
 from shopwright.models.core.errors import shown
 
 _NONE = ("-", "\u2013", "[]", "none")
+_ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "last")
 
 
 class Row(NamedTuple):
@@ -63,9 +65,20 @@ def _numbers(names: Sequence[str | None]) -> list[float] | None:
     return [float(match[2]) for match in matches]
 
 
+def _inner_numbers(names: Sequence[str | None]) -> list[float] | None:
+    """Those of names such as `J1-O2`, `20 drill` and `second`, which may also mean nothing."""
+    texts = [(name or "").casefold() for name in names]
+    if set(texts) <= set(_ORDINALS):
+        return [_ORDINALS.index(text) for text in texts]
+    if len({text.rstrip(digits) for text in texts}) == 1:
+        return _numbers([text[len(text.rstrip(digits)) :] for text in texts])
+    return _numbers([re.sub(r"(?:st|nd|rd|th)$|[ .:_-]+[^\W\d].*", "", text) for text in texts])
+
+
 def _by_step(job: str, rows: Sequence[Row], columns: Columns) -> list[list[Row]]:
     table, column = columns.table, columns.of["step"]
-    if (steps := _numbers([row.step for row in rows])) is None:
+    names = [row.step for row in rows]
+    if (steps := _numbers(names) or _inner_numbers(names)) is None:
         # A step that is a word, such as `cut`, is just the operation's name.
         is_worded = "operation" not in columns.of and not any(
             str(r.step)[0].isdigit() for r in rows
@@ -110,6 +123,17 @@ def _by_name(job: str, rows: Sequence[Row], columns: Columns) -> list[list[Row]]
             return runs
     if steps is not None and not table.is_literal and "after" not in columns.of:
         groups = [g for _, g in sorted(zip(steps, groups, strict=True), key=lambda pair: pair[0])]
+    elif not (table.is_as_written or role or "after" in columns.of):
+        inner = _inner_numbers([group[0].name for group in groups]) or []
+        if inner != sorted(inner):
+            column = columns.of.get("operation", columns.of.get("step", 0))
+            raise table.fault(
+                f"the operations of {job} seem to be numbered, but are not listed in that order. "
+                f"Use {columns.flag(column, 'step')} to go by the numbers, or "
+                f"{columns.flag(column, 'operation')} to take them as listed",
+                rows[0].line,
+                column,
+            )
     return groups
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from shopwright.files.tables import spare, vocabulary
 from shopwright.files.tables.columns import Columns, is_label, meaning
 from shopwright.files.tables.machine_columns import speaks_of_no_machine
-from shopwright.files.tables.numbers import is_absent
+from shopwright.files.tables.numbers import is_absent, looks_numeric
 from shopwright.files.tables.sheet import Line, Table, name_in, plain_word
 from shopwright.files.tables.wide import WideTable
 from shopwright.models.core.errors import shown, unknown
@@ -34,7 +34,7 @@ def by_matrix(wide: WideTable, columns: Columns, layout: str | None) -> tuple[Jo
     table = columns.table
     steps = [k for k in columns.others if not is_label(columns.meaning(k).word)]
     for k in steps if len(steps) > 1 else ():
-        if speaks_of_no_machine(str(table.heading(k))):
+        if speaks_of_no_machine(str(table.heading(k))) and any(map(looks_numeric, table.column(k))):
             raise columns.fault(k, "expected only routes here; a job's fields go beside its times")
     lines = _lines(wide, columns)
     cells = [

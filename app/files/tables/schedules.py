@@ -69,7 +69,7 @@ def schedule_in(sheets: Sequence[Sheet]) -> dict[str, Any]:
         raise InputError("expected a sheet 'schedule'; a result without a schedule has none")
     table, numbers = Table(chosen[0], is_job_header), Numbers(chosen)
     found = Columns(table, _FIELDS, numbers, Stated())
-    found.require("job", "operation", "start")
+    found.require("job", "operation", "start", can_be_stated=False)
     spare.settle(found, lambda column: _misspelt(found, column))
     found.note_left_out()
     columns = found.of

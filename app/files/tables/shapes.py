@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
-from shopwright.files.tables import margins, routes, spare, vocabulary
+from shopwright.files.tables import margins, matrices, routes, spare, vocabulary
 from shopwright.files.tables.columns import Columns, is_job_header, is_label, meaning
 from shopwright.files.tables.fields import JOB_FIELDS, fields_of
 from shopwright.files.tables.long import LongTable, jobs_and_operations
@@ -59,6 +59,7 @@ def jobs_in(sheet: Sheet, route_sheet: Sheet | None, given: Given) -> Jobs:
         return _long(table, given, by_machines=not has_time and "machine" not in found)
     columns = _wide_columns(table, given, is_cell)
     if not is_cell:
+        _require_no_routes(columns, given)
         _require_a_row_for_each_job(columns, given)
     wide = WideTable(columns, given.machines, not is_cell, with_routes="route" in columns.of)
     if "route" in columns.of:
@@ -240,6 +241,25 @@ def _wide_columns(table: Table, given: Given, is_cell: bool = False) -> Columns:
     return columns
 
 
+def _require_no_routes(columns: Columns, given: Given) -> None:
+    """Routes whose times are missing, or that do not go with the times by the jobs' names."""
+    table, half = columns.table, len(columns.table.rows) // 2
+    if (
+        table.is_as_written
+        or given.layout
+        or len(columns.others) < 3
+        or half < 2 - len(table.rows) % 2
+    ):
+        return
+    for lines in (table.rows[:-half], table.rows[half:]):
+        if all(matrices.is_route([table.cell(r, k) for k in columns.others]) for r in lines):
+            raise table.fault(
+                "the rows from here on look like routes. Give the times and the routes each a "
+                "row of headings and a column of the same job names",
+                lines[0],
+            )
+
+
 def _require_a_row_for_each_job(columns: Columns, given: Given) -> None:
     """The rows may be operations or machines, under headings that are not known."""
     table, column = columns.table, columns.of.get("job")
@@ -253,10 +273,11 @@ def _require_a_row_for_each_job(columns: Columns, given: Given) -> None:
     field = columns.meaning(column).field
     is_named = field in ("job", *vocabulary.LIKE_JOB) and field not in ("task", "id", "name")
     # `4711-1` and `4711-2` are the lines of an order, and `A1` and `A2` may be any two jobs.
-    labels = jobs_and_operations(names, surely=is_named and field != "job")
+    labels = jobs_and_operations(names, surely=is_named and field not in ("job", "part"))
     labels *= not (is_named and all(job + step in names for job, step in labels[:1]))
     steps = spare.grouped([job for job, _ in labels], [_number(step) for _, step in labels])
-    is_counted = all(map(spare.counts, steps)) and 1 < len(steps) < len(names) == len(labels)
+    is_shared = not is_named and len({step for _, step in labels}) < len(labels)
+    is_counted = len(steps) > 1 and (is_shared or all(map(spare.counts, steps)))
     if is_counted or jobs_and_operations(names, surely=field != "task"):
         raise columns.fault(
             column,

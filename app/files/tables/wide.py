@@ -114,7 +114,7 @@ class WideTable:
                 "the time is empty. Write 0 if the job takes its turn there in no time; if it "
                 "skips the machine, use a long table with the columns job, machine and time"
             )
-        return self._numbers.duration(cell)
+        return self._numbers.time(cell)
 
 
 def wide_rows(jobs: list[dict[str, Any]], machines: Sequence[str]) -> list[list[Cell]]:

@@ -90,6 +90,15 @@ JOB_SHOPS = [
     ("Job,Machine 1,Time 1,Machine 2,Time 2 / A,saw,5,drill,2 / B,drill,4,saw,1", CROSSED),
     ("Job,Machine,Time,Machine,Time / A,saw,5,drill,2 / B,drill,4,saw,1", CROSSED),
     ("Job,Route,saw,drill / A,saw > drill,5,2 / B,drill > saw,1,4", CROSSED),
+    ("Job,Machine,Time / A,saw,2 / ,Subtotal,2 / B,saw,1 / Total,Total,3", "saw 2 / saw 1"),
+    ("Job,Machine,Time / A,saw,2 / A Total,,2 / B,saw,1 / Total,-,3", "saw 2 / saw 1"),
+    ("Job,Step,Machine,Time / A,second,mill,2 / A,first,saw,5", "saw 5 > mill 2"),
+    ("Job,Machine,Time / A,车床A、车床B,2", "车床A 2 | 车床B 2"),
+    ("Job,Machine,Time (h) / ,-,- / A,saw,2 h / A,mill,\uff13", "saw 2 > mill 3"),
+    (
+        {"a": "Job,saw,drill / A,5,2 / B,1,4", "b": "Job,First,Second / A,saw,drill / B,drill,saw"},
+        CROSSED,
+    ),
     ("Job,Time,Weight / A,4,1 / B,2,3 / Total,6,", "M1 4 / M1 2"),
 ]
 FLOW_SHOPS = [
@@ -183,6 +192,16 @@ def test_ordinary_layouts(read, table, kind, expected):
             '--column "Machine=machine name"',
             "saw+mill 5 / saw 8",
         ),
+        *(
+            (f"Job,Op,Machine,Time / A,{b},mill,2 / A,{a},saw,5", f'--column "Op={role}"', route)
+            for a, b in (("10 cut", "20 bore"), ("J1-O1", "J1-O2"))
+            for role, route in (("step", "saw 5 > mill 2"), ("operation", "mill 2 > saw 5"))
+        ),
+        (
+            "Part,M1,M2 / a/10,3,5 / a/20,,2 / b/10,2, / b/20,5,3",
+            '--column "Part=operation"',
+            FLEXIBLE,
+        ),
         (",M1,M2 / O11,3,5 / O12,,2 / O21,2, / O22,5,3", '--column "1=operation"', FLEXIBLE),
         ("Vaihe,M1,M2 / A1,3,5 / A2,,2 / B1,2, / B2,5,3", '--column "Vaihe=operation"', FLEXIBLE),
         ("Job,Seq,saw,drill / A,1-2,5,2 / B,2-1,1,4", '--column "Seq=route"', CROSSED),
@@ -233,6 +252,12 @@ def test_a_doubt_is_refused_with_the_option_that_settles_it(read, table, flags, 
         ("Job,Saw,Drill / A,3,2 / B,1,4 / Capacity,8,8", "'Capacity' may be no job"),
         ("Job,Saw,Drill / A,3,2 / B,1,4 / Kokku,4,6 / Keskmine,2,3", "line 4: this row is the sum"),
         ("Job,Kone 1,Aika 1,Kone 2,Aika 2 / A,1,3,2,5 / B,2,4,1,2", "come in pairs"),
+        ("M1,M2,M3 / 5,3,2 / 1,4,7 / 1,2,3 / 3,1,2", "line 4: .* look like routes"),
+        (f"{ROUTES} / C,2,3,1", "line 2: .* look like routes"),
+        ("Job,Resources,Time / A,saw;Ann,2", "may all be needed at once"),
+        ("Job,Machine,Time / A,M1 & M2,2", "may name several machines"),
+        ("Job,Saw,Drill / A,3 min,2 h", "'3 min'; use one unit"),
+        ("job,Machine,\r\nA,saw,5\r", "expected a column 'time'"),
         ("A,1,3 / A,2,2 / B,2,1", "add a header"),
         ("0,3,1,2 / 1,4,0,1", "seems to hold routes"),
         ({"jobs": "Job,Machine,Time / A,saw,2", "machines": "Machine,Count / saw,2"}, "'Count'"),
@@ -297,9 +322,11 @@ def test_the_command_line_takes_roles_and_says_how_it_read(tmp_path):
         ("Job,Saw,Due / A,3,5", {}, "makespan ignores them", True),
         ("Job,Saw,Due / A,3,5", {"objective": "tardy_jobs"}, "ignores them", False),
         ("Job,Saw,Due / A,3,20270316", {}, "20270316 looks like a date", True),
+        ("Job,Saw,Due / A,3,5 / B,3,16032027", {}, "16032027 looks like a date", True),
         ("Job,Saw,Release / A,3,46100", {}, "46100 looks like a date", True),
         ("Job,Saw,Due / A,40000,46100", {}, "looks like a date", False),
         ("Job,Saw,Drill,Idadi / A,3,2,2", {}, "'Idadi' is read as a machine", True),
+        ("Job,Machine,Time / A,L1;L2,3", {}, "any will do", True),
         ("Kazi,Kata,Toboa / A,3,2", {}, "Kata, Toboa are read as machines", True),
         *(
             (
@@ -341,10 +368,14 @@ def test_names_that_look_like_other_things_go_to_files_and_back(tmp_path, suffix
         assert (sw.read(path).jobs, routes(sw.read(path))) == (problem.jobs, routes(problem))
 
 
-def edited_workbook(path, cell, changes):
+def edited_workbook(path, changes, time=1, pieces=1):
     """With what openpyxl itself would not write."""
     book = openpyxl.Workbook()
-    for row in (["job", "machine", "time"], ["A", "saw", cell], ["B", "band saw", 2]):
+    for row in (
+        ["job", "machine", "time per piece", "qty"],
+        ["A", "saw", time, pieces],
+        ["B", "band saw", 2, 1],
+    ):
         book.active.append(row)
     book.save(path)
     with zipfile.ZipFile(path) as archive:
@@ -357,13 +388,18 @@ def edited_workbook(path, cell, changes):
     return path
 
 
-def test_a_formula_that_is_saved_as_0_was_never_calculated(tmp_path):
-    path, empty = tmp_path / "shop.xlsx", rb"<v ?/>|<v></v>"
-    with pytest.raises(sw.InputError, match="row 2, column 'time': its formula has no value"):
-        sw.read(edited_workbook(path, "=1+2", {empty: b"<v>0</v>"}))
-    assert routes(sw.read(edited_workbook(path, "=1+2", {empty: b"<v>3</v>"}))).startswith("saw 3")
+@pytest.mark.parametrize("cell", ["time", "pieces"])
+@pytest.mark.parametrize("asks_to_calculate", [b"1", b"0"])
+def test_a_formula_that_is_saved_as_0_was_never_calculated(tmp_path, cell, asks_to_calculate):
+    def saved_as(value):
+        changes = {rb"<v ?/>|<v></v>": b"<v>%d</v>" % value, b'(?<=OnLoad=")1': asks_to_calculate}
+        return sw.read(edited_workbook(tmp_path / "shop.xlsx", changes, **{cell: "=1+2"}))
+
+    with pytest.raises(sw.InputError, match=r"row 2, column .*: its formula has no value"):
+        saved_as(0)
+    assert routes(saved_as(3)) == "saw 3 / band saw 2"
 
 
 def test_a_carriage_return_in_a_cell_is_a_space(tmp_path):
-    path = edited_workbook(tmp_path / "shop.xlsx", 1, {b"band saw": b"band_x000D_\nsaw_x000D_"})
+    path = edited_workbook(tmp_path / "shop.xlsx", {b"band saw": b"band_x000D_\nsaw_x000D_"})
     assert sw.read(path).machine_names == ("band saw", "saw")

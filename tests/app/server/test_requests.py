@@ -131,6 +131,14 @@ def test_a_file_is_converted_with_its_notes(server):
     assert len(answer.json()["notes"]) == 2
 
 
+def test_a_column_is_given_its_role(server):
+    table = b"Job,Stk,Saw\nA,4,3\n"
+    assert "Stk=quantity" in server.client.post("/v1/convert", content=table).text
+    answer = server.client.post("/v1/convert?column=Stk%3Dquantity", content=table).json()
+    assert answer["problem"]["jobs"][0]["times"] == [12]
+    assert "'Stk' = quantity" in answer["reading"]
+
+
 def test_without_a_token_other_sites_are_turned_away(server):
     for header in ({"host": "rebound.example"}, {"origin": "http://elsewhere.example"}):
         assert server.client.get("/v1/kinds", headers=header).status_code == 403
@@ -161,6 +169,14 @@ def test_the_page_solves_an_example_and_an_upload(server, page, tmp_path):
     assert (
         "column '<b>saw</b>': '1,250' is ambiguous" in page.locator("#error:visible").inner_text()
     )
+
+    (tmp_path / "lots.csv").write_text("Job,Order qty,Saw\nA,4,3\n")
+    page.set_input_files("#file", tmp_path / "lots.csv")
+    page.fill("#options", '--column "Order qty=quantity"')
+    page.click("#solve")
+    page.wait_for_selector("#notes:has-text('the times are per piece')")
+    page.wait_for_selector("#solve:enabled")
+    page.fill("#options", "")
 
     page.set_input_files("#file", ROOT / "examples" / "orders.csv")
     page.click("#solve")
