@@ -6,7 +6,7 @@ from statistics import median
 import harness
 
 import shopwright as sw
-from shopwright.models.cyclic_flow_shop.instance import CyclicLine
+from shopwright.models.cyclic_flow_shop.instance import CyclicFlowShopInstance
 from shopwright.solvers.cyclic_flow_shop.timing_lp import by_lp
 
 TOURS = "br17 ftv33 ftv35 ftv38 p43 ftv44 ftv47 ry48p ft53 ftv55 ftv64 ft70 ftv70 kro124p"
@@ -34,7 +34,7 @@ def taillard(given) -> None:
 
 def fixed_order(*_) -> None:
     """The two computations alone, without reading the problem or checking a timetable."""
-    line = CyclicLine(sw.read("taillard/fs111", kind="cyclic_flow_shop"))
+    line = CyclicFlowShopInstance(sw.read("taillard/fs111", kind="cyclic_flow_shop"))
     assert line.evaluate(line.part_set).objective == by_lp(line, line.part_set).objective
     cylinder = median(timeit.repeat(lambda: line.evaluate(line.part_set), number=1, repeat=9))
     lp = median(timeit.repeat(lambda: by_lp(line, line.part_set), number=1, repeat=3))

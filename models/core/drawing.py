@@ -89,7 +89,3 @@ def work_bars(problem: Problem, solution: Solution, *, named: bool = False) -> l
         Bar(rows[o.machine], o.start, o.end, o.job, o.operation if named else "")
         for o in solution.operations
     ]
-
-
-def by_machine(problem: Problem, solution: Solution) -> Drawing:
-    return Drawing(problem.machine_names, work_bars(problem, solution, named=True))

@@ -10,13 +10,13 @@ from shopwright.models.core.circuit import Circuit
 from shopwright.models.core.formulation import Checkpoint, Window
 from shopwright.models.core.part_set import copy_label, numbered_copies
 from shopwright.models.core.solution import Solution
-from shopwright.models.cyclic_cell.instance import Cell, Rounds
+from shopwright.models.cyclic_cell.instance import CyclicCellInstance, Rounds
 
 
 class CyclicCellCp:
     """Without setups, it only counts each type's copies on each machine."""
 
-    def __init__(self, cell: Cell, window: Window, checkpoint: Checkpoint) -> None:
+    def __init__(self, cell: CyclicCellInstance, window: Window, checkpoint: Checkpoint) -> None:
         self._cell, self._checkpoint, self._is_ordered = cell, checkpoint, not window.open
         self.model = model = cp_model.CpModel()
         model.name = "cyclic_cell"

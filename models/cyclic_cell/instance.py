@@ -23,7 +23,7 @@ class Rounds(NamedTuple):
     objective: int
 
 
-class Cell:
+class CyclicCellInstance:
     """Jobs are types, and `part_set` lists each once for each copy."""
 
     def __init__(self, problem: CyclicCell) -> None:

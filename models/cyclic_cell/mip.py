@@ -14,11 +14,11 @@ from pyomo import environ as pyo
 
 from shopwright.models.core.formulation import Checkpoint, MipFormulation, Window
 from shopwright.models.core.solution import Solution
-from shopwright.models.cyclic_cell.instance import Cell, Rounds
+from shopwright.models.cyclic_cell.instance import CyclicCellInstance, Rounds
 
 
 class CyclicCellMip(MipFormulation[Rounds]):
-    def __init__(self, cell: Cell, window: Window, checkpoint: Checkpoint) -> None:
+    def __init__(self, cell: CyclicCellInstance, window: Window, checkpoint: Checkpoint) -> None:
         self._cell, self._checkpoint, units = cell, checkpoint, cell.scale.units
         self._copies = dict(zip(cell.job_names, cell.copies, strict=True))
         self.model = model = pyo.ConcreteModel(name="cyclic_cell")

@@ -20,7 +20,7 @@ from shopwright.models.cyclic_flow_shop.solution import (
     CyclicSolution,
     CyclicSubmission,
 )
-from shopwright.models.line.check import LineTable
+from shopwright.models.line.check import LineTimetable
 
 
 class _Rule(NamedTuple):
@@ -61,7 +61,7 @@ def check(problem: CyclicFlowShop, solution: Solution | Mapping[str, object]) ->
     jobs = [job for job, n in zip(problem.jobs, problem.copies, strict=True) for _ in range(n)]
     copies = {copy_label(*copy): copy for copy in numbered_copies(job.name for job in jobs)}
     times = {label: list(map(exact, job.times)) for label, job in zip(copies, jobs, strict=True)}
-    table, entries, leaves = LineTable(problem, times), [], {}
+    table, entries, leaves = LineTimetable(problem, times), [], {}
     for entry in given.operations or ():
         assert isinstance(entry, BlockingEntry | BlockingOperation)
         copy = entry.number if isinstance(entry, BlockingEntry) else entry.copy
@@ -78,7 +78,7 @@ def check(problem: CyclicFlowShop, solution: Solution | Mapping[str, object]) ->
 
 def _judge_cycle(
     problem: CyclicFlowShop,
-    table: LineTable,
+    table: LineTimetable,
     leaves: Mapping[Key, Exact],
     stated: Number | None,
     copies: Mapping[str, tuple[str, int | None]],
@@ -112,7 +112,7 @@ def _judge_cycle(
 
 def _rules(
     problem: CyclicFlowShop,
-    table: LineTable,
+    table: LineTimetable,
     routes: Sequence[Sequence[Key]],
     leaves: Mapping[Key, Exact],
 ) -> Iterator[_Rule]:

@@ -9,7 +9,7 @@ from ortools.sat.python import cp_model
 from shopwright.models.core.errors import InputError
 from shopwright.models.core.formulation import Checkpoint, Window
 from shopwright.models.core.solution import Solution
-from shopwright.models.cyclic_flow_shop.instance import Cycle, CyclicLine
+from shopwright.models.cyclic_flow_shop.instance import Cycle, CyclicFlowShopInstance
 
 _MOST_CYCLES = 1000
 
@@ -19,7 +19,9 @@ class CyclicFlowShopCp:
 
     is_periodic = True
 
-    def __init__(self, line: CyclicLine, window: Window, checkpoint: Checkpoint) -> None:
+    def __init__(
+        self, line: CyclicFlowShopInstance, window: Window, checkpoint: Checkpoint
+    ) -> None:
         self._line, self._checkpoint, self._is_anchored = line, checkpoint, not window.open
         self.model = model = cp_model.CpModel()
         model.name = "cyclic_flow_shop"

@@ -25,7 +25,7 @@ class Cycle(NamedTuple):
     starts: Table | None = None
 
 
-class CyclicLine(LineNames):
+class CyclicFlowShopInstance(LineNames):
     """Jobs are types: `times` has a row for each, and `part_set` lists each once for each copy."""
 
     def __init__(self, problem: CyclicFlowShop) -> None:

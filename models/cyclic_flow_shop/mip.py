@@ -10,17 +10,19 @@ from pyomo import environ as pyo
 
 from shopwright.models.core.formulation import Checkpoint, Window
 from shopwright.models.core.solution import Solution
-from shopwright.models.cyclic_flow_shop.instance import Cycle, CyclicLine
-from shopwright.models.line.positional import Positional
+from shopwright.models.cyclic_flow_shop.instance import Cycle, CyclicFlowShopInstance
+from shopwright.models.line.positional import PositionalMip
 
 # A coefficient beyond this would only upset the solver.
 _MOST_CYCLES = 1000
 
 
-class CyclicFlowShopMip(Positional):
+class CyclicFlowShopMip(PositionalMip):
     is_periodic = True
 
-    def __init__(self, line: CyclicLine, window: Window, checkpoint: Checkpoint) -> None:
+    def __init__(
+        self, line: CyclicFlowShopInstance, window: Window, checkpoint: Checkpoint
+    ) -> None:
         units = line.scale.units
         super().__init__(line, units(window.horizon), checkpoint, "cyclic_flow_shop", line.copies)
         self._line, self._is_anchored = line, not window.open

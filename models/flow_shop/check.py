@@ -6,14 +6,14 @@ from shopwright.models.core.objective.check import FinishedJob, objective_value
 from shopwright.models.core.solution import Solution, Verdict
 from shopwright.models.core.times import exact, plain
 from shopwright.models.flow_shop.problem import FlowShop
-from shopwright.models.line.check import LineTable
+from shopwright.models.line.check import LineTimetable
 from shopwright.models.line.solution import SequencedSolution, Submission
 
 
 def check(problem: FlowShop, solution: Solution | Mapping[str, object]) -> Verdict:
     """Judge a timetable, or time a bare sequence and judge the outcome."""
     given = solution if isinstance(solution, Solution) else Submission.from_dict(solution)
-    table = LineTable(problem, {job.name: list(map(exact, job.times)) for job in problem.jobs})
+    table = LineTimetable(problem, {job.name: list(map(exact, job.times)) for job in problem.jobs})
     releases = {job.name: exact(job.release) for job in problem.jobs if job.release}
     table.fill(getattr(given, "sequence", None), given.operations, releases, problem.no_wait)
     if table.violations:

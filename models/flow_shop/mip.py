@@ -11,10 +11,10 @@ from shopwright.models.core.objective.mip import Amounts, MipObjective
 from shopwright.models.core.objective.terms import COMPLETION, LATENESS, Quantity
 from shopwright.models.core.solution import Solution
 from shopwright.models.line.instance import FlowShopInstance, Permutation
-from shopwright.models.line.positional import Positional
+from shopwright.models.line.positional import PositionalMip
 
 
-class FlowShopMip(Positional):
+class FlowShopMip(PositionalMip):
     def __init__(self, line: FlowShopInstance, window: Window, checkpoint: Checkpoint) -> None:
         super().__init__(line, line.scale.units(window.horizon), checkpoint, "flow_shop")
         self._line = line

@@ -15,10 +15,10 @@ from shopwright.models.core.errors import UnsupportedError
 from shopwright.models.core.formulation import Checkpoint, Window
 from shopwright.models.core.solution import Solution
 from shopwright.models.fuzzy_flow_shop.instance import FuzzyLine, FuzzyOrder
-from shopwright.models.line.positional import Positional
+from shopwright.models.line.positional import PositionalMip
 
 
-class FuzzyFlowShopMip(Positional):
+class FuzzyFlowShopMip(PositionalMip):
     reports_earliest_times = True
 
     def __init__(self, line: FuzzyLine, window: Window, checkpoint: Checkpoint) -> None:

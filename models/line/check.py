@@ -22,7 +22,7 @@ def sequence_faults(names: Collection[str], sequence: Sequence[str]) -> list[str
     ]
 
 
-class LineTable(Timetable):
+class LineTimetable(Timetable):
     """`times` gives each job's time on each machine."""
 
     def __init__(

@@ -15,7 +15,7 @@ from shopwright.models.core.times import Number
 from shopwright.models.line.names import LineNames
 
 
-class Positional:
+class PositionalMip:
     """A kind chooses the groups that tie `end` to `start`, and adds its objective."""
 
     def __init__(

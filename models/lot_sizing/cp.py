@@ -8,43 +8,43 @@ from ortools.sat.python import cp_model
 from shopwright.models.core.formulation import Checkpoint, Window
 from shopwright.models.core.solution import Solution
 from shopwright.models.lot_sizing.decoding import LotModel
-from shopwright.models.lot_sizing.instance import Lots, Sizing
-from shopwright.models.lot_sizing.rules import Index, Sort, When
+from shopwright.models.lot_sizing.instance import LotSizingInstance, SublotPlan
+from shopwright.models.lot_sizing.rules import Conditions, Domain, Index
 
 
 class LotSizingCp(LotModel):
-    def __init__(self, lots: Lots, window: Window, checkpoint: Checkpoint) -> None:
-        super().__init__(lots, checkpoint)
+    def __init__(self, shop: LotSizingInstance, window: Window, checkpoint: Checkpoint) -> None:
+        super().__init__(shop, checkpoint)
         self.model = model = cp_model.CpModel()
         model.name = "lot_sizing"
         # The last vehicle comes back after all work has ended.
-        self._latest = int(window.horizon) + lots.back
+        self._latest = int(window.horizon) + shop.return_time
         self.objective = model.new_int_var(int(window.bound), int(window.horizon), "makespan")
         model.add_max_equality(self.objective, self._build()).with_name("last_end")
         model.minimize(self.objective)
 
-    def warm_start(self, plan: Sizing) -> None:
+    def warm_start(self, plan: SublotPlan) -> None:
         self.model.add_hint(self.objective, plan.objective)
         for variable, value in self._values(plan):
             self.model.add_hint(variable, int(value))
 
     def solution(self, values: Sequence[int]) -> Solution:
         return self._solution(
-            lambda x: x if isinstance(x, int) else values[x.index], self._lots.scale.units
+            lambda x: x if isinstance(x, int) else values[x.index], self._shop.scale.units
         )
 
     def _time(self, ticks: int) -> int:
         return ticks
 
-    def _new(self, sort: Sort, name: str, index: Index, most: int) -> Any:
-        if sort == "flag":
+    def _new(self, domain: Domain, name: str, index: Index, most: int) -> Any:
+        if domain == "flag":
             return self.model.new_bool_var(_label(name, index))
         return self.model.new_int_var(
-            0, self._latest if sort == "time" else most, _label(name, index)
+            0, self._latest if domain == "time" else most, _label(name, index)
         )
 
     def _row(
-        self, name: str, index: Index, less: Any, more: Any, when: When, most: int | None
+        self, name: str, index: Index, less: Any, more: Any, when: Conditions, most: int | None
     ) -> None:
         row = self.model.add(less <= more).with_name(_label(name, index))
         row.only_enforce_if([flag if value else ~flag for flag, value in when])

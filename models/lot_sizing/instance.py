@@ -17,7 +17,7 @@ from shopwright.models.core.solution import Solution
 from shopwright.models.core.times import Exact, Number, Scale, exact, plain
 from shopwright.models.line.names import LineNames
 from shopwright.models.lot_sizing.problem import MOST_SUBLOTS, LotJob, LotSizing, Setup
-from shopwright.models.lot_sizing.simulation import SLIVER
+from shopwright.models.lot_sizing.simulation import NEGLIGIBLE_SHARE
 from shopwright.models.lot_sizing.solution import LotSolution
 
 # Divisible by 1 to 16, so that most simple fractions of an item are exact.
@@ -66,7 +66,7 @@ class Lot(NamedTuple):
         return [size + 1] * larger + [size] * (count - larger)
 
 
-class Sizing(NamedTuple):
+class SublotPlan(NamedTuple):
     """The order of the jobs, and `splits[j]` for job `j`."""
 
     jobs: Sequence[int]
@@ -74,14 +74,14 @@ class Sizing(NamedTuple):
     objective: int
 
 
-class Passage(NamedTuple):
-    """When each sublot of a job starts on each machine, and when it leaves for the next."""
+class SublotTimes(NamedTuple):
+    """Conditions each sublot of a job starts on each machine, and when it leaves for the next."""
 
     starts: list[list[int]]
     departures: list[list[int]]
 
 
-class Lots(LineNames):
+class LotSizingInstance(LineNames):
     def __init__(self, problem: LotSizing) -> None:
         super().__init__(problem.job_names, problem.machine_names)
         self.problem, self.pairs = problem, self.machines - 1
@@ -94,7 +94,7 @@ class Lots(LineNames):
         self._ticks = {number: coarse.ticks(number) for number in numbers}
         self.scale = Scale(coarse.ticks_per_unit * self.grains)
         self.lots = list(map(self._lot, problem.jobs))
-        self.back = self._ticks[problem.return_time or 0] * self.grains
+        self.return_time = self._ticks[problem.return_time or 0] * self.grains
         slots = sum(lot.limit for lot in self.lots)
         self.vehicles = problem.vehicles if problem.vehicles and problem.vehicles < slots else 0
         self.features = features_of(
@@ -117,29 +117,31 @@ class Lots(LineNames):
     def latest_end(self, objective: Exact) -> Exact:
         return objective
 
-    def evaluate(self, order: Sequence[int], splits: Sequence[Splits]) -> Sizing:
-        return Sizing(order, splits, self.timed(order, splits)[0])
+    def evaluate(self, order: Sequence[int], splits: Sequence[Splits]) -> SublotPlan:
+        return SublotPlan(order, splits, self.timed(order, splits)[0])
 
-    def timed(self, order: Sequence[int], splits: Sequence[Splits]) -> tuple[int, list[Passage]]:
+    def timed(
+        self, order: Sequence[int], splits: Sequence[Splits]
+    ) -> tuple[int, list[SublotTimes]]:
         """The makespan, and each job's times in `order`, all as early as possible."""
         free = [0] * self.machines
         trips: list[list[int]] = [[] for _ in range(self.pairs)]
-        passages = []
+        timings = []
         for j in order:
-            lot, passage, sizes = self.lots[j], Passage([], []), splits[j][0]
+            lot, timing, sizes = self.lots[j], SublotTimes([], []), splits[j][0]
             arrivals = [0] * len(sizes)
             for i, stage in enumerate(lot.stages):
-                passage.starts.append(self._starts(stage, sizes, arrivals, free[i]))
-                free[i] = passage.starts[i][-1] + stage.time * sizes[-1]
+                timing.starts.append(self._starts(stage, sizes, arrivals, free[i]))
+                free[i] = timing.starts[i][-1] + stage.time * sizes[-1]
                 if i < self.pairs:
-                    done = self._done(lot, i, passage.starts[i], sizes, splits[j][i])
+                    done = self._done(lot, i, timing.starts[i], sizes, splits[j][i])
                     sizes = splits[j][i]
-                    passage.departures.append(self._departures(lot, sizes, done, trips[i]))
+                    timing.departures.append(self._departures(lot, sizes, done, trips[i]))
                     arrivals = trips[i][-len(sizes) :]
-            passages.append(passage)
-        return free[-1], passages
+            timings.append(timing)
+        return free[-1], timings
 
-    def merged(self, plan: Sizing) -> Sizing:
+    def merged(self, plan: SublotPlan) -> SublotPlan:
         """With neighbouring sublots joined wherever that costs nothing, if there are few."""
         count = sum(len(sizes) for splits in plan.splits for sizes in splits)
         if self.is_equal or count > _MOST_SUBLOTS_TO_MERGE:
@@ -159,7 +161,7 @@ class Lots(LineNames):
     def items(self, grains: int) -> Number:
         return grains if self.grains == 1 else plain(Fraction(grains, self.grains))
 
-    def solution(self, plan: Sizing) -> Solution:
+    def solution(self, plan: SublotPlan) -> Solution:
         """The decisions alone: the checker works out their times."""
         sublots = {
             job: tuple(tuple(map(self.items, sizes)) for sizes in splits)
@@ -167,7 +169,7 @@ class Lots(LineNames):
         }
         return LotSolution((), tuple(self.job_names[j] for j in plan.jobs), sublots)
 
-    def plan(self, solution: Solution) -> Sizing:
+    def plan(self, solution: Solution) -> SublotPlan:
         assert isinstance(solution, LotSolution)
         splits = [
             self.in_grains(lot, solution.sublots[job])
@@ -220,7 +222,7 @@ class Lots(LineNames):
         work = sum(
             s.least_load(lot.units, count) + s.first_per_unit * lot.units for s in lot.stages
         )
-        travel = (lot.travel + self.back) * count if self.vehicles else lot.travel
+        travel = (lot.travel + self.return_time) * count if self.vehicles else lot.travel
         return work + self.pairs * (travel + lot.travel_per_unit * lot.units)
 
     def _starts(self, stage: Stage, sizes: Sizes, arrivals: Sequence[int], free: int) -> list[int]:
@@ -241,14 +243,15 @@ class Lots(LineNames):
     def _done(
         self, lot: Lot, i: int, starts: Sequence[int], worked: Sizes, leaving: Sizes
     ) -> list[int]:
-        """When the last item of each leaving sublot is finished."""
+        """Conditions the last item of each leaving sublot is finished."""
         time = lot.stages[i].time
         if worked == leaving:
             return [start + time * size for start, size in zip(starts, worked, strict=True)]
         before = list(accumulate(worked[:-1], initial=0))
-        sliver = int(SLIVER * lot.units) if self.grains > 1 else 0
+        negligible = int(NEGLIGIBLE_SHARE * lot.units) if self.grains > 1 else 0
         holders = (
-            (max(0, bisect_left(before, sent - sliver) - 1), sent) for sent in accumulate(leaving)
+            (max(0, bisect_left(before, sent - negligible) - 1), sent)
+            for sent in accumulate(leaving)
         )
         return [starts[holder] + time * (sent - before[holder]) for holder, sent in holders]
 
@@ -259,7 +262,7 @@ class Lots(LineNames):
         departures = []
         for size, departure in zip(sizes, done, strict=True):
             if 0 < self.vehicles <= len(trips):
-                departure = max(departure, trips[-self.vehicles] + self.back)
+                departure = max(departure, trips[-self.vehicles] + self.return_time)
             departures.append(departure)
             trips.append(departure + lot.travel + lot.travel_per_unit * size)
         return departures

@@ -9,33 +9,33 @@ from shopwright.models.core.formulation import Checkpoint, Window
 from shopwright.models.core.solution import Solution
 from shopwright.models.core.times import Number
 from shopwright.models.lot_sizing.decoding import LotModel
-from shopwright.models.lot_sizing.instance import Lots, Sizing
-from shopwright.models.lot_sizing.rules import Index, Sort, When
+from shopwright.models.lot_sizing.instance import LotSizingInstance, SublotPlan
+from shopwright.models.lot_sizing.rules import Conditions, Domain, Index
 
 
 class LotSizingMip(LotModel):
-    def __init__(self, lots: Lots, window: Window, checkpoint: Checkpoint) -> None:
-        super().__init__(lots, checkpoint)
+    def __init__(self, shop: LotSizingInstance, window: Window, checkpoint: Checkpoint) -> None:
+        super().__init__(shop, checkpoint)
         self.model = model = pyo.ConcreteModel(name="lot_sizing")
-        horizon = lots.scale.units(window.horizon + lots.time.tolerance)
+        horizon = shop.scale.units(window.horizon + shop.time.tolerance)
         model.horizon = pyo.Param(initialize=horizon, mutable=True)
         # The last vehicle comes back after all work has ended.
-        self._latest = model.horizon + self._time(lots.back)
+        self._latest = model.horizon + self._time(shop.return_time)
         self.objective = model.makespan = pyo.Var(
-            bounds=(lots.scale.units(window.bound), model.horizon)
+            bounds=(shop.scale.units(window.bound), model.horizon)
         )
-        for job, end in zip(lots.job_names, self._build(), strict=True):
+        for job, end in zip(shop.job_names, self._build(), strict=True):
             self._row("last_end", (job,), end, model.makespan, (), None)
         model.objective = pyo.Objective(expr=model.makespan)
 
     def times(self) -> Iterable[Any]:
-        return [variable for sort, variable in self._variables.values() if sort == "time"]
+        return [variable for domain, variable in self._variables.values() if domain == "time"]
 
     def amounts(self) -> Iterable[tuple[Any, float]]:
-        sizes = (variable for sort, variable in self._variables.values() if sort == "items")
+        sizes = (variable for domain, variable in self._variables.values() if domain == "items")
         return [(variable, variable.ub / 100) for variable in sizes if variable.is_continuous()]
 
-    def warm_start(self, plan: Sizing) -> None:
+    def warm_start(self, plan: SublotPlan) -> None:
         self.objective.set_value(self._time(plan.objective), skip_validation=True)
         for variable, value in self._values(plan):
             variable.set_value(value, skip_validation=True)
@@ -44,24 +44,24 @@ class LotSizingMip(LotModel):
         return self._solution(lambda x: x if isinstance(x, int | float) else value(x), float)
 
     def _time(self, ticks: int) -> Number:
-        return self._lots.scale.units(ticks)
+        return self._shop.scale.units(ticks)
 
-    def _new(self, sort: Sort, name: str, index: Index, most: int) -> Any:
+    def _new(self, domain: Domain, name: str, index: Index, most: int) -> Any:
         variable = self._component(name, lambda: pyo.Var(pyo.Any, dense=False))[index]
-        if sort == "flag":
+        if domain == "flag":
             variable.domain = pyo.Binary
-        elif sort == "time":
+        elif domain == "time":
             variable.bounds = 0, self._latest
         else:
-            variable.domain = pyo.Integers if self._lots.grains == 1 else pyo.Reals
-            variable.bounds = 0, self._lots.items(most)
+            variable.domain = pyo.Integers if self._shop.grains == 1 else pyo.Reals
+            variable.bounds = 0, self._shop.items(most)
         return variable
 
     def _row(
-        self, name: str, index: Index, less: Any, more: Any, when: When, most: int | None
+        self, name: str, index: Index, less: Any, more: Any, when: Conditions, most: int | None
     ) -> None:
         if when:
-            big = self._latest if most is None else self._lots.items(most)
+            big = self._latest if most is None else self._shop.items(most)
             more = more + big * sum(1 - flag if value else flag for flag, value in when)
         self._component(name, lambda: pyo.Constraint(pyo.Any))[index] = less <= more
 

@@ -11,26 +11,26 @@ from typing import Any, Literal
 from shopwright.models.core.errors import InputError
 from shopwright.models.core.formulation import Checkpoint
 from shopwright.models.core.times import Number
-from shopwright.models.lot_sizing.instance import Lots
+from shopwright.models.lot_sizing.instance import LotSizingInstance
 
 Index = tuple[str | int, ...]
-Sort = Literal["time", "items", "flag"]
-When = Sequence[tuple[Any, bool]]
+Domain = Literal["time", "items", "flag"]
+Conditions = Sequence[tuple[Any, bool]]
 """Flags, each with the value that it must have for a row to apply."""
 
 
 class LotRules(ABC):
-    def __init__(self, lots: Lots, checkpoint: Checkpoint) -> None:
-        self._lots, self._checkpoint = lots, checkpoint
-        self._variables: dict[tuple[str, Index], tuple[Sort, Any]] = {}
+    def __init__(self, shop: LotSizingInstance, checkpoint: Checkpoint) -> None:
+        self._shop, self._checkpoint = shop, checkpoint
+        self._variables: dict[tuple[str, Index], tuple[Domain, Any]] = {}
 
     @abstractmethod
-    def _new(self, sort: Sort, name: str, index: Index, most: int) -> Any:
+    def _new(self, domain: Domain, name: str, index: Index, most: int) -> Any:
         """A variable. `most` limits items, in grains."""
 
     @abstractmethod
     def _row(
-        self, name: str, index: Index, less: Any, more: Any, when: When, most: int | None
+        self, name: str, index: Index, less: Any, more: Any, when: Conditions, most: int | None
     ) -> None:
         """`less <= more`. If `most` is given, the sides are items and differ by at most that."""
 
@@ -39,37 +39,37 @@ class LotRules(ABC):
         """In the model's unit."""
 
     def start(self, job: str, operation: str) -> Any:
-        return self._start(self._lots.job_named(job), self._lots.step_named(operation), 0)
+        return self._start(self._shop.job_named(job), self._shop.step_named(operation), 0)
 
     def end(self, job: str, operation: str) -> Any:
-        j = self._lots.job_named(job)
-        return self._end(j, self._lots.step_named(operation), self._lots.lots[j].limit - 1)
+        j = self._shop.job_named(job)
+        return self._end(j, self._shop.step_named(operation), self._shop.lots[j].limit - 1)
 
     def sublot_size(self, job: str, number: int, operation: str) -> Any:
-        lots = self._lots
-        j, i = lots.job_named(job), lots.step_named(operation)
-        if i == lots.pairs or not 1 <= number <= lots.lots[j].limit:
-            raise InputError(f"{job} has no sublot {number} that leaves {lots.machine_names[i]}")
+        shop = self._shop
+        j, i = shop.job_named(job), shop.step_named(operation)
+        if i == shop.pairs or not 1 <= number <= shop.lots[j].limit:
+            raise InputError(f"{job} has no sublot {number} that leaves {shop.machine_names[i]}")
         # An expression even where the size is fixed, so that it can stand in a constraint.
         return self._size(j, i, number - 1) + 0 * self._start(j, 0, 0)
 
     def _build(self) -> list[Any]:
         """Add all rows, and return each job's last end."""
-        lots = self._lots
-        for j in range(lots.jobs):
-            for i in range(lots.machines):
+        shop = self._shop
+        for j in range(shop.jobs):
+            for i in range(shop.machines):
                 self._processing(j, i)
-            for i in range(lots.pairs):
+            for i in range(shop.pairs):
                 self._sizes(j, i)
                 self._departure(j, i)
                 self._vehicles(j, i)
-        if lots.jobs > 1:
+        if shop.jobs > 1:
             self._job_order()
-        return [self._end(j, lots.pairs, lot.limit - 1) for j, lot in enumerate(lots.lots)]
+        return [self._end(j, shop.pairs, lot.limit - 1) for j, lot in enumerate(shop.lots)]
 
-    def _variable(self, sort: Sort, name: str, *index: str | int, most: int = 0) -> Any:
+    def _variable(self, domain: Domain, name: str, *index: str | int, most: int = 0) -> Any:
         if (name, index) not in self._variables:
-            self._variables[name, index] = sort, self._new(sort, name, index, most)
+            self._variables[name, index] = domain, self._new(domain, name, index, most)
         return self._variables[name, index][1]
 
     def _require(
@@ -78,7 +78,7 @@ class LotRules(ABC):
         index: Index,
         less: Any,
         more: Any,
-        when: When = (),
+        when: Conditions = (),
         most: int | None = None,
     ) -> None:
         self._checkpoint()
@@ -87,67 +87,67 @@ class LotRules(ABC):
             self._row(name, index, less, more, [w for w in when if not isinstance(w[0], int)], most)
 
     def _at(self, j: int, i: int, *numbers: int) -> Index:
-        return self._lots.job_names[j], self._lots.machine_names[i], *(n + 1 for n in numbers)
+        return self._shop.job_names[j], self._shop.machine_names[i], *(n + 1 for n in numbers)
 
     def _rate(self, ticks: int) -> Number:
-        return self._time(ticks * self._lots.grains)
+        return self._time(ticks * self._shop.grains)
 
     def _sent(self, j: int, i: int, k: int) -> Any:
         """The items that have left machine `i` in the sublots up to `k`."""
-        lots, lot = self._lots, self._lots.lots[j]
+        shop, lot = self._shop, self._shop.lots[j]
         if k < 0 or k == lot.limit - 1:
-            return lots.items(0 if k < 0 else lot.units)
-        if lots.is_equal:
+            return shop.items(0 if k < 0 else lot.units)
+        if shop.is_equal:
             size, larger = divmod(lot.units, lot.limit)
-            return lots.items(size * (k + 1) + min(larger, k + 1))
-        index = self._at(j, 0 if lots.is_consistent else i, k)
+            return shop.items(size * (k + 1) + min(larger, k + 1))
+        index = self._at(j, 0 if shop.is_consistent else i, k)
         return self._variable("items", "sent", *index, most=lot.units)
 
     def _size(self, j: int, i: int, k: int) -> Any:
         return self._sent(j, i, k) - self._sent(j, i, k - 1)
 
     def _used(self, j: int, i: int, k: int) -> Any:
-        lots, lot = self._lots, self._lots.lots[j]
-        if k < lot.fewest or k >= lot.limit or lots.is_equal:
+        shop, lot = self._shop, self._shop.lots[j]
+        if k < lot.fewest or k >= lot.limit or shop.is_equal:
             return int(k < lot.limit)
-        return self._variable("flag", "used", *self._at(j, 0 if lots.is_consistent else i, k))
+        return self._variable("flag", "used", *self._at(j, 0 if shop.is_consistent else i, k))
 
     def _start(self, j: int, i: int, k: int) -> Any:
         return self._variable("time", "start", *self._at(j, i, k))
 
     def _end(self, j: int, i: int, k: int) -> Any:
-        time = self._rate(self._lots.lots[j].stages[i].time)
+        time = self._rate(self._shop.lots[j].stages[i].time)
         return self._start(j, i, k) + time * self._size(j, max(0, i - 1), k)
 
     def _leave(self, j: int, i: int, k: int) -> Any:
         return self._variable("time", "leave", *self._at(j, i, k))
 
     def _arrive(self, j: int, i: int, k: int) -> Any:
-        lot = self._lots.lots[j]
+        lot = self._shop.lots[j]
         fixed = self._time(lot.travel) * self._used(j, i, k)
         return self._leave(j, i, k) + fixed + self._rate(lot.travel_per_unit) * self._size(j, i, k)
 
     def _free(self, j: int, i: int) -> Any:
-        """When the jobs ahead have left the machine."""
-        return self._variable("time", "free", *self._at(j, i)) if self._lots.jobs > 1 else 0
+        """Conditions the jobs ahead have left the machine."""
+        return self._variable("time", "free", *self._at(j, i)) if self._shop.jobs > 1 else 0
 
     def _vehicle(self, name: str, j: int, i: int, v: int) -> Any:
-        """When the vehicle for the v-th next trip is back, before or after the job."""
-        return self._variable("time", name, *self._at(j, i, v)) if self._lots.jobs > 1 else 0
+        """Conditions the vehicle for the v-th next trip is back, before or after the job."""
+        return self._variable("time", name, *self._at(j, i, v)) if self._shop.jobs > 1 else 0
 
     def _sizes(self, j: int, i: int) -> None:
         """A sublot in use holds from one item up to the capacity; any other holds none."""
-        lots, lot = self._lots, self._lots.lots[j]
-        for k in range(0 if i and lots.is_consistent else lot.limit):
+        shop, lot = self._shop, self._shop.lots[j]
+        for k in range(0 if i and shop.is_consistent else lot.limit):
             size, used, at = self._size(j, i, k), self._used(j, i, k), self._at(j, i, k)
-            self._require("not_empty", at, used if lots.grains == 1 else 0, size)
-            self._require("capacity", at, size, lots.items(lot.capacity) * used)
+            self._require("not_empty", at, used if shop.grains == 1 else 0, size)
+            self._require("capacity", at, size, shop.items(lot.capacity) * used)
             self._require("empty_last", at, self._used(j, i, k + 1), used)
 
     def _processing(self, j: int, i: int) -> None:
         """A sublot starts after the one before it, its setup and its arrival."""
-        lots, stage = self._lots, self._lots.lots[j].stages[i]
-        for k in range(lots.lots[j].limit):
+        shop, stage = self._shop, self._shop.lots[j].stages[i]
+        for k in range(shop.lots[j].limit):
             size, start, at = (
                 self._size(j, max(0, i - 1), k),
                 self._start(j, i, k),
@@ -161,18 +161,18 @@ class LotRules(ABC):
             self._require("machine_order", at, free + setup, start)
             if i:
                 arrival = self._arrive(j, i - 1, k)
-                self._require("arrival", at, arrival + setup if lots.attached else arrival, start)
+                self._require("arrival", at, arrival + setup if shop.attached else arrival, start)
             if k:
                 # An empty sublot must not end later than the last real one.
-                when = [] if not lots.problem.idling else [(self._used(j, max(0, i - 1), k), False)]
+                when = [] if not shop.problem.idling else [(self._used(j, max(0, i - 1), k), False)]
                 self._require("no_gap", at, start, free, when)
 
     def _departure(self, j: int, i: int) -> None:
         """A sublot leaves when its last item is done, in whichever sublot that item came."""
-        lots, lot = self._lots, self._lots.lots[j]
+        shop, lot = self._shop, self._shop.lots[j]
         for k in range(lot.limit):
             leave, sent = self._leave(j, i, k), self._sent(j, i, k)
-            if not i or lots.is_consistent or k == lot.limit - 1:
+            if not i or shop.is_consistent or k == lot.limit - 1:
                 self._require("departure", self._at(j, i, k, k), self._end(j, i, k), leave)
                 continue
             for h in range(lot.limit):
@@ -187,25 +187,25 @@ class LotRules(ABC):
 
     def _vehicles(self, j: int, i: int) -> None:
         """The vehicles take trips in turn, so each trip waits for the one a round before it."""
-        lots, limit = self._lots, self._lots.lots[j].limit
-        back = [self._vehicle("vehicle_before", j, i, v) for v in range(lots.vehicles)]
-        back += [self._arrive(j, i, k) + self._time(lots.back) for k in range(limit)]
-        for k in range(limit if lots.vehicles else 0):
+        shop, limit = self._shop, self._shop.lots[j].limit
+        back = [self._vehicle("vehicle_before", j, i, v) for v in range(shop.vehicles)]
+        back += [self._arrive(j, i, k) + self._time(shop.return_time) for k in range(limit)]
+        for k in range(limit if shop.vehicles else 0):
             used = self._used(j, i, k)
             self._require(
                 "vehicle", self._at(j, i, k), back[k], self._leave(j, i, k), [(used, True)]
             )
             is_last = [(used, True), (self._used(j, i, k + 1), False)]
-            for v in range(lots.vehicles if lots.jobs > 1 else 0):
+            for v in range(shop.vehicles if shop.jobs > 1 else 0):
                 after = self._vehicle("vehicle_after", j, i, v)
                 self._require("handover", self._at(j, i, k, v), back[k + 1 + v], after, is_last)
 
     def _job_order(self) -> None:
         """Each position takes over the machines and vehicles from the one before."""
-        lots, count = self._lots, self._lots.jobs
+        shop, count = self._shop, self._shop.jobs
         placed = [
             [self._variable("flag", "placed", job, p + 1) for p in range(count)]
-            for job in lots.job_names
+            for job in shop.job_names
         ]
         for p in range(count):
             for name, total in (
@@ -214,7 +214,7 @@ class LotRules(ABC):
             ):
                 self._require(name, (p + 1, "least"), 1, total)
                 self._require(name, (p + 1, "most"), total, 1)
-        for j, lot in enumerate(lots.lots):
+        for j, lot in enumerate(shop.lots):
             for i, v in self._carried():
                 if v:
                     before, after = (
@@ -223,16 +223,16 @@ class LotRules(ABC):
                 else:
                     before, after = self._free(j, i), self._end(j, i, lot.limit - 1)
                 for p in range(count - 1):
-                    state = self._variable("time", "state", p + 1, lots.machine_names[i], v)
+                    state = self._variable("time", "state", p + 1, shop.machine_names[i], v)
                     at = *self._at(j, i, p), v
                     self._require("hands_on", at, after, state, [(placed[j][p], True)])
                     self._require("takes_over", at, state, before, [(placed[j][p + 1], True)])
 
     def _carried(self) -> list[tuple[int, int]]:
         """What passes from job to job: each machine, as 0, and its vehicles, from 1."""
-        lots = self._lots
+        shop = self._shop
         return [
             (i, v)
-            for i in range(lots.machines)
-            for v in range(1 + lots.vehicles * (i < lots.pairs))
+            for i in range(shop.machines)
+            for v in range(1 + shop.vehicles * (i < shop.pairs))
         ]

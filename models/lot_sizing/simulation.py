@@ -13,7 +13,7 @@ from shopwright.models.core.times import Exact, exact, plain, rounded, within
 from shopwright.models.lot_sizing.problem import LotJob, LotSizing
 from shopwright.models.lot_sizing.solution import StepEntry, SublotStep
 
-SLIVER = Fraction(1, 10**9)
+NEGLIGIBLE_SHARE = Fraction(1, 10**9)
 """Of a continuous lot: so little of the next sublot is not waited for, since floats are inexact."""
 
 _TIME_TOLERANCE = Fraction(1, 10**6)
@@ -104,11 +104,11 @@ class Simulation:
         """The arrivals of `sizes`, whose items machine `i` began in the sublots `worked`."""
         problem, trips, arrivals = self._problem, self._trips[i], []
         time, fixed, per_unit = map(exact, (job.times[i], job.carriage.time, job.carriage.per_unit))
-        sliver = SLIVER * job.units if problem.continuous else 0
+        negligible = NEGLIGIBLE_SHARE * job.units if problem.continuous else 0
         before: list[Exact] = list(accumulate(worked[:-1], initial=0))
         is_same = list(sizes) == list(worked)
         for k, (size, sent) in enumerate(zip(sizes, accumulate(sizes), strict=True)):
-            holder = k if is_same else max(0, bisect_left(before, sent - sliver) - 1)
+            holder = k if is_same else max(0, bisect_left(before, sent - negligible) - 1)
             reasons = [(starts[holder] + time * (sent - before[holder]), "its last item is done")]
             if problem.vehicles and len(trips) >= problem.vehicles:
                 back = trips[-problem.vehicles] + exact(problem.return_time or 0)

@@ -13,7 +13,7 @@ from typing import cast
 from shopwright.models.core.solution import Solution, Verdict
 from shopwright.models.core.times import Exact, exact, plain
 from shopwright.models.core.timetable import Key, Slot
-from shopwright.models.line.check import LineTable, sequence_faults
+from shopwright.models.line.check import LineTimetable, sequence_faults
 from shopwright.models.line.solution import SequencedSolution
 from shopwright.models.operator_flow_shop.problem import OperatorFlowShop
 from shopwright.models.operator_flow_shop.solution import (
@@ -42,7 +42,9 @@ def check(problem: OperatorFlowShop, solution: Solution | Mapping[str, object]) 
 class _Checker:
     def __init__(self, problem: OperatorFlowShop) -> None:
         self._problem = problem
-        self._table = LineTable(problem, {j.name: list(map(exact, j.times)) for j in problem.jobs})
+        self._table = LineTimetable(
+            problem, {j.name: list(map(exact, j.times)) for j in problem.jobs}
+        )
         self._step = {name: i for i, name in enumerate(problem.operation_names)}
         self._rounds: dict[int, list[Key]] = defaultdict(list)
 

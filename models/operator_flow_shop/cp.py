@@ -9,16 +9,22 @@ from ortools.sat.python import cp_model
 from shopwright.models.core.formulation import Checkpoint, Window
 from shopwright.models.core.solution import Solution
 from shopwright.models.line.pairwise import PairwiseCp
-from shopwright.models.operator_flow_shop.instance import Roster, StaffedLine, along_routes
+from shopwright.models.operator_flow_shop.instance import (
+    OperatorFlowShopInstance,
+    OperatorPlan,
+    along_routes,
+)
 
 _Operation = tuple[int, int]
 """A job and a machine."""
 
-_HOME = -1, -1
+_DEPOT = -1, -1
 
 
 class OperatorFlowShopCp(PairwiseCp):
-    def __init__(self, shop: StaffedLine, window: Window, checkpoint: Checkpoint) -> None:
+    def __init__(
+        self, shop: OperatorFlowShopInstance, window: Window, checkpoint: Checkpoint
+    ) -> None:
         super().__init__(shop.line, window, checkpoint, "operator_flow_shop")
         self._shop = shop
         self._sequence_jobs()
@@ -27,11 +33,11 @@ class OperatorFlowShopCp(PairwiseCp):
         self._ranks: dict[_Operation, cp_model.IntVar] = {}
         self._operators()
         # A cumulative constraint does not see operations of time 0.
-        if shop.has_travel or shop.has_instants:
+        if shop.has_travel or shop.has_zero_times:
             self._routes()
             self._no_cycle()
 
-    def warm_start(self, plan: Roster) -> None:
+    def warm_start(self, plan: OperatorPlan) -> None:
         hint, rounds = self.model.add_hint, dict[int, list[_Operation]]()
         hint(self.objective, plan.objective)
         self._hint_order(plan.jobs)
@@ -41,7 +47,7 @@ class OperatorFlowShopCp(PairwiseCp):
             rounds.setdefault(operator, []).append((j, i))
             if (j, i) in self._ranks:
                 hint(self._ranks[j, i], rank)
-        used = {arc for own in rounds.values() for arc in pairwise([_HOME, *own, _HOME])}
+        used = {arc for own in rounds.values() for arc in pairwise([_DEPOT, *own, _DEPOT])}
         for arc, follows in self._follows.items():
             hint(follows, arc in used)
 
@@ -57,7 +63,7 @@ class OperatorFlowShopCp(PairwiseCp):
             following = {
                 (position[a[0]], a[1]): (position[b[0]], b[1])
                 for (a, b), follows in self._follows.items()
-                if values[follows.index] and _HOME not in (a, b)
+                if values[follows.index] and _DEPOT not in (a, b)
             }
             tasks = along_routes(shop.jobs, shop.machines, following)
         else:
@@ -86,14 +92,14 @@ class OperatorFlowShopCp(PairwiseCp):
     def _routes(self) -> None:
         """Each operation is on one operator's route, with time to walk from the one before."""
         shop, model = self._shop, self.model
-        node = {operation: n for n, operation in enumerate([_HOME, *self._operations])}
+        node = {operation: n for n, operation in enumerate([_DEPOT, *self._operations])}
         for a, b in permutations(node, 2):
             self._checkpoint()
             if a[0] == b[0] and a[1] > b[1]:
                 continue
             label = ",".join(self._label(o) for o in (a, b))
             follows = self._follows[a, b] = model.new_bool_var(f"follows[{label}]")
-            if _HOME not in (a, b):
+            if _DEPOT not in (a, b):
                 walk = model.add(
                     self._end(*a) + shop.travel[a[1]][b[1]] <= self._starts[b[0]][b[1]]
                 )
@@ -101,7 +107,7 @@ class OperatorFlowShopCp(PairwiseCp):
         model.add_multiple_circuit(
             [(node[a], node[b], v) for (a, b), v in self._follows.items()]
         ).with_name("routes")
-        model.add(sum(self._follows[_HOME, b] for b in self._operations) <= shop.operators)
+        model.add(sum(self._follows[_DEPOT, b] for b in self._operations) <= shop.operators)
 
     def _no_cycle(self) -> None:
         """Times cannot order operations that take none, so their ranks rise along every arc."""
@@ -122,6 +128,6 @@ class OperatorFlowShopCp(PairwiseCp):
                 )
 
     def _label(self, operation: _Operation) -> str:
-        if operation == _HOME:
+        if operation == _DEPOT:
             return "(none)"
         return f"{self._shop.job_names[operation[0]]},{self._shop.machine_names[operation[1]]}"

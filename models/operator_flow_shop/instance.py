@@ -20,7 +20,7 @@ Step = tuple[int, int]
 """A machine, and the operator who does the next job on it."""
 
 
-class Roster(NamedTuple):
+class OperatorPlan(NamedTuple):
     """The job order, and all operations in an order in which they can be done."""
 
     jobs: Sequence[int]
@@ -36,7 +36,7 @@ class Task(NamedTuple):
     end: int
 
 
-class StaffedLine(LineNames):
+class OperatorFlowShopInstance(LineNames):
     """`line` is the same shop with an operator for each machine."""
 
     def __init__(self, problem: OperatorFlowShop) -> None:
@@ -48,7 +48,7 @@ class StaffedLine(LineNames):
         self.travel = [list(map(self.scale.ticks, row)) for row in travel]
         self.has_travel = any(map(any, self.travel))
         self.features = features_of(problem, travel=self.has_travel)
-        self.has_instants = not np.all(self.line.times)
+        self.has_zero_times = not np.all(self.line.times)
         # More could not be busy at once, and need never walk.
         self.operators = min(problem.operators, self.machines)
         self.horizon = self.line.horizon + self.size * max(map(max, self.travel))
@@ -72,10 +72,10 @@ class StaffedLine(LineNames):
             last[operator] = Task(k, i, operator, start, ready[k])
             yield last[operator]
 
-    def evaluate(self, order: Sequence[int], steps: Sequence[Step]) -> Roster:
-        return Roster(order, steps, max(task.end for task in self.tasks(order, steps)))
+    def evaluate(self, order: Sequence[int], steps: Sequence[Step]) -> OperatorPlan:
+        return OperatorPlan(order, steps, max(task.end for task in self.tasks(order, steps)))
 
-    def one_each(self, order: Sequence[int]) -> Roster:
+    def with_fixed_operators(self, order: Sequence[int]) -> OperatorPlan:
         """Job after job, each machine with its own operator as far as they go."""
         return self.evaluate(
             order, [(i, i % self.operators) for i in range(self.machines)] * self.jobs
@@ -94,11 +94,11 @@ class StaffedLine(LineNames):
         )
         return SequencedSolution(tuple(operations), tuple(names))
 
-    def solution(self, plan: Roster) -> Solution:
+    def solution(self, plan: OperatorPlan) -> Solution:
         units, tasks = self.scale.units, self.tasks(plan.jobs, plan.steps)
         return self.staffed(plan.jobs, ((k, i, w, units(s), units(e)) for k, i, w, s, e in tasks))
 
-    def plan(self, solution: Solution) -> Roster:
+    def plan(self, solution: Solution) -> OperatorPlan:
         """The checker and the models list the operations in an order in which they can be done."""
         order, numbers = self.order_of(solution), dict[int, int]()
         steps = []
@@ -107,7 +107,7 @@ class StaffedLine(LineNames):
             operator = numbers.setdefault(operation.operator, len(numbers))
             steps.append((self.step_named(operation.operation), operator))
         if self.operators == self.machines:
-            return self.one_each(order)
+            return self.with_fixed_operators(order)
         return self.evaluate(order, steps)
 
 

@@ -8,17 +8,23 @@ from pyomo import environ as pyo
 
 from shopwright.models.core.formulation import Checkpoint, Window
 from shopwright.models.core.solution import Solution
-from shopwright.models.line.positional import Positional
-from shopwright.models.operator_flow_shop.instance import Roster, StaffedLine, along_routes
+from shopwright.models.line.positional import PositionalMip
+from shopwright.models.operator_flow_shop.instance import (
+    OperatorFlowShopInstance,
+    OperatorPlan,
+    along_routes,
+)
 
 _Task = tuple[int, int]
 """A position and a machine, both from 0."""
 
 
-class OperatorFlowShopMip(Positional):
+class OperatorFlowShopMip(PositionalMip):
     """`follows[a, b]`: the operator of `a` does `b` next. `first[b]`: one starts there."""
 
-    def __init__(self, shop: StaffedLine, window: Window, checkpoint: Checkpoint) -> None:
+    def __init__(
+        self, shop: OperatorFlowShopInstance, window: Window, checkpoint: Checkpoint
+    ) -> None:
         super().__init__(shop, shop.scale.units(window.horizon), checkpoint, "operator_flow_shop")
         self._shop, model = shop, self.model
         self.objective = self._minimise("makespan", shop.scale.units(window.bound))
@@ -34,10 +40,10 @@ class OperatorFlowShopMip(Positional):
         model.first = pyo.Var(model.positions, model.machines, domain=pyo.Binary)
         self._routes()
         self._walk()
-        if shop.has_instants:
+        if shop.has_zero_times:
             self._no_cycle()
 
-    def warm_start(self, plan: Roster) -> None:
+    def warm_start(self, plan: OperatorPlan) -> None:
         shop, model = self._shop, self.model
         starts, ends = ([[0.0] * shop.machines for _ in plan.jobs] for _ in range(2))
         for variable in [*model.follows.values(), *model.first.values()]:
@@ -49,7 +55,7 @@ class OperatorFlowShopMip(Positional):
                 self._follows(last[operator], (k, i)).value = 1
             else:
                 model.first[self._index((k, i))].value = 1
-            if shop.has_instants:
+            if shop.has_zero_times:
                 model.rank[self._index((k, i))].value = rank
             last[operator] = k, i
         self._set_schedule(plan.jobs, starts, ends)

@@ -9,7 +9,7 @@ from fractions import Fraction
 from shopwright.models.core.solution import Solution, Verdict
 from shopwright.models.core.times import Exact, Number, exact, plain
 from shopwright.models.core.timetable import Key
-from shopwright.models.line.check import LineTable
+from shopwright.models.line.check import LineTimetable
 from shopwright.models.line.solution import SequencedSolution
 from shopwright.models.resource_flow_shop.problem import ResourceFlowShop
 from shopwright.models.resource_flow_shop.solution import ResourcedOperation, ResourceSubmission
@@ -44,7 +44,7 @@ def check(problem: ResourceFlowShop, solution: Solution | Mapping[str, object]) 
         for job in problem.jobs
     }
     longest = max(time for job in problem.jobs for time in job.times)
-    table = LineTable(problem, times, _TOLERANCE * (exact(longest) or 1))
+    table = LineTimetable(problem, times, _TOLERANCE * (exact(longest) or 1))
     table.fill(getattr(given, "sequence", None), given.operations, releases={})
     if violations := [*violations, *table.violations]:
         return Verdict(tuple(violations))

@@ -28,7 +28,7 @@ class Allocation(NamedTuple):
     objective: Exact
 
 
-class Data(NamedTuple):
+class AllocationTables(NamedTuple):
     """A row for each job. With `extra` up to `room`, a time is `times - rates * extra`."""
 
     times: Table
@@ -42,7 +42,7 @@ class Data(NamedTuple):
         shortest: Table = self.times - self.rates * self.room
         return shortest
 
-    def thriftiest(self, jobs: Iterable[int] | None = None) -> Table:
+    def highest_rates_first(self, jobs: Iterable[int] | None = None) -> Table:
         """The allocation that saves each machine the most: to the highest rates first.
 
         Among equal rates, `jobs` says who comes first.
@@ -60,7 +60,7 @@ def _exact_table(rows: Iterable[Iterable[Number]]) -> Table:
     return np.array([[Fraction(exact(value)) for value in row] for row in rows], object)
 
 
-class ResourceLine(LineNames):
+class ResourceFlowShopInstance(LineNames):
     """Times are in the user's units: `exact` holds fractions, and `floats` the same as floats."""
 
     def __init__(self, problem: ResourceFlowShop) -> None:
@@ -73,8 +73,10 @@ class ResourceLine(LineNames):
         budgets = np.maximum(self.spare, _NOTHING)
         room = _exact_table(job.max_resource for job in jobs) - self.minimums
         times = _exact_table(job.times for job in jobs) - rates * self.minimums
-        self.exact = Data(times, rates, np.minimum(room, budgets) * (rates > 0), budgets)
-        self.floats = Data(*(table.astype(float) for table in self.exact))
+        self.exact = AllocationTables(
+            times, rates, np.minimum(room, budgets) * (rates > 0), budgets
+        )
+        self.floats = AllocationTables(*(table.astype(float) for table in self.exact))
         self.budgeted = [i for i in range(self.machines) if self.exact.room[:, i].any()]
 
         self.horizon: Exact = times.sum()

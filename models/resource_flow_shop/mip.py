@@ -8,15 +8,17 @@ from pyomo import environ as pyo
 from shopwright.models.core.formulation import Checkpoint, Window
 from shopwright.models.core.solution import Solution
 from shopwright.models.core.times import plain
-from shopwright.models.line.positional import Positional
-from shopwright.models.resource_flow_shop.instance import Allocation, ResourceLine
+from shopwright.models.line.positional import PositionalMip
+from shopwright.models.resource_flow_shop.instance import Allocation, ResourceFlowShopInstance
 from shopwright.models.resource_flow_shop.solution import ResourcedOperation
 
 
-class ResourceFlowShopMip(Positional):
+class ResourceFlowShopMip(PositionalMip):
     """`extra[j, k, i]` is what job `j` gets above its minimum on machine `i`, if it is k-th."""
 
-    def __init__(self, line: ResourceLine, window: Window, checkpoint: Checkpoint) -> None:
+    def __init__(
+        self, line: ResourceFlowShopInstance, window: Window, checkpoint: Checkpoint
+    ) -> None:
         # A hair of room, so that the start still fits once all has been rounded to floats.
         horizon = plain(window.horizon + line.time.tolerance)
         super().__init__(line, horizon, checkpoint, "resource_flow_shop")

@@ -4,9 +4,9 @@ import random
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from importlib import import_module
-from typing import Any, Generic, NoReturn, TypeVar
+from typing import Any, Generic, TypeVar, cast
 
-from shopwright.models.core.drawing import Drawing, by_machine
+from shopwright.models.core.drawing import Drawing
 from shopwright.models.core.errors import InputError, UnsupportedError, listed, unknown
 from shopwright.models.core.features import Features, unsupported
 from shopwright.models.core.formulation import Checkpoint, CpFormulation, MipFormulation, Window
@@ -23,17 +23,16 @@ Limits = Callable[[I], str | None]
 """Says why an instance is too large for a method, or not of the shape that the method needs."""
 
 
-def lazily(module: str, name: str) -> Callable[[Any, Window, Checkpoint], Any]:
-    """A model class under `shopwright.models`, imported with its solver when it is first built."""
-    return lambda *given: getattr(import_module(f"shopwright.models.{module}"), name)(*given)
+def lazily(module: str, name: str) -> Callable[..., Any]:
+    """A function or class of a module under `shopwright`, imported when it is first called.
+
+    Pyomo, OR-Tools and Numba each take most of a second to import, and many solves need none.
+    """
+    return lambda *given: getattr(import_module(f"shopwright.{module}"), name)(*given)
 
 
 def _nothing(_: object) -> None:
     return None
-
-
-def _no_cp_model(*_: object) -> NoReturn:
-    raise UnsupportedError("this kind has no CP-SAT model")
 
 
 @dataclass(frozen=True)
@@ -55,6 +54,13 @@ class Method(Generic[I, P]):
         return unsupported(instance.features, self.supports) or self.limits(instance)
 
 
+def method(
+    name: str, summary: str, supports: Features, limits: Limits[I] = _nothing, **options: Any
+) -> Callable[[Solve[I, P]], Method[I, P]]:
+    """A decorator that makes a function a `Method`, so that its terms stand beside its code."""
+    return lambda solve: Method(name, summary, solve, supports, limits, **options)
+
+
 @dataclass(frozen=True)
 class Bound(Generic[I]):
     """A quick lower bound on the objective, in ticks."""
@@ -65,9 +71,12 @@ class Bound(Generic[I]):
 
 @dataclass(frozen=True)
 class Kind(Generic[I, P]):
-    """One registry entry. `I` is the kind's integer form, and `P` its form of a solution."""
+    """One registry entry. `I` is the kind's integer form, and `P` its form of a solution.
 
-    name: str
+    The models are found by name: those of `FlowShop` are `FlowShopMip` in `models/flow_shop/mip.py`
+    and `FlowShopCp` in `models/flow_shop/cp.py`.
+    """
+
     problem: type[Problem]
     check: Callable[[Any, Solution | Mapping[str, object]], Verdict]
     generate: Callable[[object, random.Random], Problem]
@@ -79,12 +88,13 @@ class Kind(Generic[I, P]):
     construction: Callable[[I, Run[P]], None]
     """Offers quick plans. It compiles nothing, and offers one even if time is up."""
     methods: Sequence[Method[I, P]]
-    build_mip: Callable[[I, Window, Checkpoint], MipFormulation[P]]
+    remarks: Callable[[Any, Any], Sequence[tuple[str, str]]]
+    """What a summary says about a checked solution beside its value, as labels and texts."""
+    drawing: Callable[[Any, Any], Drawing]
     search: Callable[[I, Run[P]], Search] | None = None
     """The best search for an instance: that of `auto`, and of a model's warm start."""
     warm_start_iterations: Callable[[I], int] = lambda _: 0
     """0 for a tiny instance, which a model solves in less time than the kernels take to load."""
-    build_cp: Callable[[I, Window, Checkpoint], CpFormulation[P]] = _no_cp_model
     cp_parameters: Callable[[I, int], Mapping[str, object]] = lambda *_: {}
     """CP-SAT's parameters for this many workers, and whether to add `order_literals`."""
     quick_conflict: Callable[[I], str | None] = _nothing
@@ -95,9 +105,20 @@ class Kind(Generic[I, P]):
     """A plan to offer before all others, so that it stays unless it is beaten."""
     check_seconds: float = 2e-5
     """About how long it takes to write out and check each operation of a solution."""
-    remarks: Callable[[Any, Solution], Sequence[tuple[str, str]]] = lambda *_: ()
-    """What a summary says about a solution beside its value, as labels and texts."""
-    drawing: Callable[[Any, Solution], Drawing] = by_machine
+
+    @property
+    def name(self) -> str:
+        return str(self.problem.model_fields["kind"].default)
+
+    def build_mip(self, instance: I, window: Window, checkpoint: Checkpoint) -> MipFormulation[P]:
+        model = lazily(f"models.{self.name}.mip", f"{self.problem.__name__}Mip")
+        return cast(MipFormulation[P], model(instance, window, checkpoint))
+
+    def build_cp(self, instance: I, window: Window, checkpoint: Checkpoint) -> CpFormulation[P]:
+        if all(method.name != "cp" for method in self.methods):
+            raise UnsupportedError("this kind has no CP-SAT model")
+        model = lazily(f"models.{self.name}.cp", f"{self.problem.__name__}Cp")
+        return cast(CpFormulation[P], model(instance, window, checkpoint))
 
     def applicable(self, instance: I) -> list[str]:
         return [method.name for method in self.methods if method.refusal(instance) is None]

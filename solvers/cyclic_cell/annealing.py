@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopwright.models.cyclic_cell.instance import Cell, Rounds
+from shopwright.models.cyclic_cell.instance import CyclicCellInstance, Rounds
 from shopwright.solvers.core.run import Run
 from shopwright.solvers.search.annealing import allowed_rise, temperature
 from shopwright.solvers.search.kernels import Ints, draw, inline, kernel
@@ -110,7 +110,7 @@ def _put(rings: _Rings, copy: int, machine: int, left: int) -> None:
 class Annealing:
     """An iteration is one move."""
 
-    def __init__(self, cell: Cell, run: Run[Rounds]) -> None:
+    def __init__(self, cell: CyclicCellInstance, run: Run[Rounds]) -> None:
         self._cell, self._run = cell, run
 
     def load(self) -> object:

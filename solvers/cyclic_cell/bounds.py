@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from shopwright.models.cyclic_cell.instance import Cell
+from shopwright.models.cyclic_cell.instance import CyclicCellInstance
 
 
-def shared_work(cell: Cell) -> int:
+def shared_work(cell: CyclicCellInstance) -> int:
     """Each job with its shortest setup, spread over the machines; and the longest of them."""
     least = np.array(cell.times)
     if cell.has_setups:

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from shopwright.models.cyclic_cell.instance import Cell, Rounds
+from shopwright.models.cyclic_cell.instance import CyclicCellInstance, Rounds
 from shopwright.solvers.core.size_limits import too_many
 
 _MOST_ENUMERATED = 9
 
 
-def all_rounds(cell: Cell) -> Iterator[Rounds]:
+def all_rounds(cell: CyclicCellInstance) -> Iterator[Rounds]:
     """Each copy in turn goes behind any that is placed, or opens a machine."""
 
     def extend(orders: list[list[int]], placed: int) -> Iterator[Rounds]:
@@ -27,5 +27,5 @@ def all_rounds(cell: Cell) -> Iterator[Rounds]:
     return extend([], 0)
 
 
-def enumeration_limits(cell: Cell) -> str | None:
+def enumeration_limits(cell: CyclicCellInstance) -> str | None:
     return too_many(cell.size, _MOST_ENUMERATED, "jobs a cycle")

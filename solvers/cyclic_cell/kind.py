@@ -4,29 +4,26 @@ from shopwright.models.core.features import features
 from shopwright.models.cyclic_cell import report
 from shopwright.models.cyclic_cell.check import check
 from shopwright.models.cyclic_cell.generate import generate
-from shopwright.models.cyclic_cell.instance import Cell, Rounds
+from shopwright.models.cyclic_cell.instance import CyclicCellInstance, Rounds
 from shopwright.models.cyclic_cell.problem import CyclicCell
 from shopwright.solvers.backends.methods import cp, mip
-from shopwright.solvers.core.kind import Bound, Kind, Method, lazily
+from shopwright.solvers.core.kind import Bound, Kind, Method
 from shopwright.solvers.cyclic_cell import bounds, strategy
 from shopwright.solvers.cyclic_cell.enumeration import all_rounds, enumeration_limits
 from shopwright.solvers.search.methods import auto, constructing, enumeration
 
 _ALL = features("setups")
 
-CYCLIC_CELL: Kind[Cell, Rounds] = Kind(
-    name="cyclic_cell",
+CYCLIC_CELL: Kind[CyclicCellInstance, Rounds] = Kind(
     problem=CyclicCell,
     check=check,
     generate=generate,
-    prepare=Cell,
+    prepare=CyclicCellInstance,
     bounds={"shared_work": Bound(bounds.shared_work, _ALL)},
     supports=_ALL,
     construction=strategy.construct,
     search=strategy.search,
     warm_start_iterations=strategy.warm_start_iterations,
-    build_mip=lazily("cyclic_cell.mip", "CyclicCellMip"),
-    build_cp=lazily("cyclic_cell.cp", "CyclicCellCp"),
     cp_parameters=strategy.cp_parameters,
     remarks=report.remarks,
     drawing=report.drawing,

@@ -5,14 +5,14 @@ import heapq
 import numpy as np
 
 from shopwright.models.core.formulation import Checkpoint
-from shopwright.models.cyclic_cell.instance import Cell, Rounds
+from shopwright.models.cyclic_cell.instance import CyclicCellInstance, Rounds
 
 
-def _longest_first(cell: Cell) -> list[int]:
+def _longest_first(cell: CyclicCellInstance) -> list[int]:
     return sorted(cell.part_set, key=lambda j: -cell.times[j])
 
 
-def lpt(cell: Cell) -> Rounds:
+def lpt(cell: CyclicCellInstance) -> Rounds:
     """The longest job goes to the machine with the least work; within 4/3 (Graham 1969)."""
     orders: list[list[int]] = [[] for _ in range(cell.machines)]
     loads = [(0, machine) for machine in range(cell.machines)]
@@ -23,7 +23,7 @@ def lpt(cell: Cell) -> Rounds:
     return cell.evaluate(orders)
 
 
-def multifit(cell: Cell, checkpoint: Checkpoint) -> Rounds:
+def multifit(cell: CyclicCellInstance, checkpoint: Checkpoint) -> Rounds:
     """Bisect on the cycle time, packing by first fit, longest first (Coffman et al. 1978)."""
     jobs, longest, mean = _longest_first(cell), max(cell.times), cell.horizon // cell.machines
     too_short, enough = max(longest, mean) - 1, longest + mean + 1
@@ -39,7 +39,7 @@ def multifit(cell: Cell, checkpoint: Checkpoint) -> Rounds:
     return cell.evaluate(best)
 
 
-def _first_fit(cell: Cell, jobs: list[int], capacity: int) -> list[list[int]] | None:
+def _first_fit(cell: CyclicCellInstance, jobs: list[int], capacity: int) -> list[list[int]] | None:
     orders: list[list[int]] = [[] for _ in range(cell.machines)]
     room = np.full(cell.machines, capacity)
     for j in jobs:

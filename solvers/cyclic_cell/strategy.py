@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from shopwright.models.cyclic_cell.instance import Cell, Rounds
+from shopwright.models.cyclic_cell.instance import CyclicCellInstance, Rounds
 from shopwright.solvers.backends.methods import prove_with_mip
 from shopwright.solvers.core.kind import Kind
 from shopwright.solvers.core.portfolio import Effort, Search
@@ -13,7 +13,7 @@ from shopwright.solvers.core.size_limits import overflow, too_many
 from shopwright.solvers.cyclic_cell import packing
 from shopwright.solvers.search.methods import search_beside_proof, searching
 
-_Kind = Kind[Cell, Rounds]
+_Kind = Kind[CyclicCellInstance, Rounds]
 _Run = Run[Rounds]
 
 # Sizes, in jobs a cycle.
@@ -25,7 +25,7 @@ _FEW_ARCS = 600
 _WARM_START_ITERATIONS = 300_000
 
 
-def construct(cell: Cell, run: _Run) -> None:
+def construct(cell: CyclicCellInstance, run: _Run) -> None:
     lpt(cell, run)
     if not cell.has_setups:
         multifit(cell, run)
@@ -42,11 +42,11 @@ def construct(cell: Cell, run: _Run) -> None:
     run.offer(cell.evaluate(piece.tolist() for piece in np.split(order, cuts)))
 
 
-def warm_start_iterations(cell: Cell) -> int:
+def warm_start_iterations(cell: CyclicCellInstance) -> int:
     return _WARM_START_ITERATIONS // (20 if _is_tour(cell) else 1) if cell.size > _TINY else 0
 
 
-def auto(kind: _Kind, cell: Cell, run: _Run) -> None:
+def auto(kind: _Kind, cell: CyclicCellInstance, run: _Run) -> None:
     kind.begin(cell, run)
     run.checkpoint()
     # The MIP counts by type, so it is the better proof for many copies of few types.
@@ -59,39 +59,39 @@ def auto(kind: _Kind, cell: Cell, run: _Run) -> None:
     search_beside_proof(kind, cell, run, effort)
 
 
-def lpt(cell: Cell, run: _Run) -> None:
+def lpt(cell: CyclicCellInstance, run: _Run) -> None:
     run.offer(packing.lpt(cell))
 
 
-def multifit(cell: Cell, run: _Run) -> None:
+def multifit(cell: CyclicCellInstance, run: _Run) -> None:
     run.offer(packing.multifit(cell, run.checkpoint))
 
 
-def mip_limits(cell: Cell) -> str | None:
+def mip_limits(cell: CyclicCellInstance) -> str | None:
     return too_many(_mip_arcs(cell), _MOST_ARCS, "choices")
 
 
-def cp_limits(cell: Cell) -> str | None:
+def cp_limits(cell: CyclicCellInstance) -> str | None:
     arcs = cell.machines * (cell.size**2 if cell.has_setups else cell.jobs)
     return overflow(2 * cell.size, cell.horizon) or too_many(arcs, _MOST_ARCS, "choices")
 
 
-def cp_parameters(cell: Cell, workers: int) -> dict[str, object]:
+def cp_parameters(cell: CyclicCellInstance, workers: int) -> dict[str, object]:
     if _is_tour(cell):
         # The LP's subtour cuts bound a tour closely. Probing its arcs takes longer than it saves.
         return {"linearization_level": 2, "cp_model_probing_level": 0}
     return {}
 
 
-def _mip_arcs(cell: Cell) -> int:
+def _mip_arcs(cell: CyclicCellInstance) -> int:
     return cell.machines * cell.jobs * (cell.jobs if cell.has_setups else 1)
 
 
-def _is_tour(cell: Cell) -> bool:
+def _is_tour(cell: CyclicCellInstance) -> bool:
     return cell.has_setups and cell.machines == 1 < cell.size <= _MOST_IN_A_TOUR
 
 
-def search(cell: Cell, run: _Run) -> Search:
+def search(cell: CyclicCellInstance, run: _Run) -> Search:
     if _is_tour(cell):
         from shopwright.solvers.search.tours.search import TourSearch
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopwright.models.cyclic_flow_shop.instance import Cycle, CyclicLine
+from shopwright.models.cyclic_flow_shop.instance import Cycle, CyclicFlowShopInstance
 from shopwright.solvers.core.run import Run
 from shopwright.solvers.cyclic_flow_shop.stations import forward, identity
 from shopwright.solvers.search.kernels import Ints, kernel
@@ -73,7 +73,7 @@ def _explore(stack: _Stack, anchor: int, nodes: int) -> bool:
 class BranchAndBound:
     """It runs on the first worker only. An iteration is one node."""
 
-    def __init__(self, line: CyclicLine, run: Run[Cycle]) -> None:
+    def __init__(self, line: CyclicFlowShopInstance, run: Run[Cycle]) -> None:
         self._line, self._run = line, run
 
     def load(self) -> object:

@@ -9,11 +9,11 @@ from shopwright.models.core.times import rounded
 from shopwright.models.cyclic_flow_shop import report
 from shopwright.models.cyclic_flow_shop.check import check, count_faults
 from shopwright.models.cyclic_flow_shop.generate import generate
-from shopwright.models.cyclic_flow_shop.instance import Cycle, CyclicLine
+from shopwright.models.cyclic_flow_shop.instance import Cycle, CyclicFlowShopInstance
 from shopwright.models.cyclic_flow_shop.problem import CyclicFlowShop
 from shopwright.models.cyclic_flow_shop.solution import CyclicSolution, CyclicSubmission
 from shopwright.solvers.backends.methods import cp, mip
-from shopwright.solvers.core.kind import Bound, Kind, Limits, Method, lazily
+from shopwright.solvers.core.kind import Bound, Kind, Limits, Method
 from shopwright.solvers.core.run import Run
 from shopwright.solvers.cyclic_flow_shop import bounds, strategy
 from shopwright.solvers.search.methods import auto, constructing, enumeration
@@ -26,7 +26,7 @@ def _check(problem: CyclicFlowShop, solution: Solution | Mapping[str, object]) -
     given = CyclicSubmission.from_dict(solution)
     if faults := count_faults(problem, given.sequence or ()):
         return Verdict(tuple(faults))
-    line = CyclicLine(problem)
+    line = CyclicFlowShopInstance(problem)
     timed = line.solution(line.evaluate(map(line.job_named, given.sequence or ())))
     assert isinstance(timed, CyclicSolution)
     if given.cycle_time is None:
@@ -40,10 +40,10 @@ def _check(problem: CyclicFlowShop, solution: Solution | Mapping[str, object]) -
 def _for_given_order(
     name: str,
     summary: str,
-    timing: Callable[[CyclicLine, Sequence[int]], Cycle],
-    limits: Limits[CyclicLine] = lambda _: None,
-) -> Method[CyclicLine, Cycle]:
-    def offer(line: CyclicLine, run: Run[Cycle]) -> None:
+    timing: Callable[[CyclicFlowShopInstance, Sequence[int]], Cycle],
+    limits: Limits[CyclicFlowShopInstance] = lambda _: None,
+) -> Method[CyclicFlowShopInstance, Cycle]:
+    def offer(line: CyclicFlowShopInstance, run: Run[Cycle]) -> None:
         run.offer(timing(line, line.part_set if run.initial is None else run.initial.jobs))
 
     return Method(name, summary, constructing(offer), _ALL, limits, keeps_order=lambda _: True)
@@ -51,13 +51,12 @@ def _for_given_order(
 
 _ALL = features("buffers")
 
-CYCLIC_FLOW_SHOP: Kind[CyclicLine, Cycle] = Kind(
-    name="cyclic_flow_shop",
+CYCLIC_FLOW_SHOP: Kind[CyclicFlowShopInstance, Cycle] = Kind(
     problem=CyclicFlowShop,
     check=_check,
     check_seconds=7e-5,
     generate=generate,
-    prepare=CyclicLine,
+    prepare=CyclicFlowShopInstance,
     bounds={
         "largest_load": Bound(bounds.largest_load, _ALL),
         "two_machines": Bound(bounds.two_machines, _ALL),
@@ -66,8 +65,6 @@ CYCLIC_FLOW_SHOP: Kind[CyclicLine, Cycle] = Kind(
     construction=strategy.construct,
     search=strategy.search,
     warm_start_iterations=strategy.warm_start_iterations,
-    build_mip=lazily("cyclic_flow_shop.mip", "CyclicFlowShopMip"),
-    build_cp=lazily("cyclic_flow_shop.cp", "CyclicFlowShopCp"),
     remarks=report.remarks,
     drawing=report.drawing,
     methods=[
@@ -101,7 +98,9 @@ CYCLIC_FLOW_SHOP: Kind[CyclicLine, Cycle] = Kind(
             _ALL,
         ),
         _for_given_order(
-            "cylinder", "cycle time of a given order, by longest paths", CyclicLine.evaluate
+            "cylinder",
+            "cycle time of a given order, by longest paths",
+            CyclicFlowShopInstance.evaluate,
         ),
         _for_given_order("lp", "the same by an LP", strategy.by_lp, strategy.lp_limits),
         _for_given_order(

@@ -11,11 +11,11 @@ from collections.abc import Sequence
 import networkx as nx
 import numpy as np
 
-from shopwright.models.cyclic_flow_shop.instance import Cycle, CyclicLine
+from shopwright.models.cyclic_flow_shop.instance import Cycle, CyclicFlowShopInstance
 from shopwright.models.line.recurrence import Table
 
 
-def by_min_flow(line: CyclicLine, order: Sequence[int]) -> Cycle:
+def by_min_flow(line: CyclicFlowShopInstance, order: Sequence[int]) -> Cycle:
     stations, blocks = line.with_stations(line.count)
     parts = np.split(stations[list(order)], np.flatnonzero(blocks == 0)[:-1] + 1, axis=1)
     cycle_times, tables = zip(*map(_blocking_line, parts), strict=True)

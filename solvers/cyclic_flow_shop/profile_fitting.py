@@ -3,12 +3,12 @@
 import numpy as np
 
 from shopwright.models.core.formulation import Checkpoint
-from shopwright.models.cyclic_flow_shop.instance import CyclicLine
+from shopwright.models.cyclic_flow_shop.instance import CyclicFlowShopInstance
 
 _MOST_PLACES = 8
 
 
-def profile_fitting(line: CyclicLine, first: int, checkpoint: Checkpoint) -> list[int]:
+def profile_fitting(line: CyclicFlowShopInstance, first: int, checkpoint: Checkpoint) -> list[int]:
     """An order that starts with the type `first`. O(n m) for each type."""
     times, blocks = line.with_stations(_MOST_PLACES)
     passed, is_machine = times.cumsum(axis=1), times.any(axis=0)

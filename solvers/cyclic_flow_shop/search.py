@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopwright.models.cyclic_flow_shop.instance import Cycle, CyclicLine
+from shopwright.models.cyclic_flow_shop.instance import Cycle, CyclicFlowShopInstance
 from shopwright.solvers.core.run import Run
 from shopwright.solvers.cyclic_flow_shop.stations import backward, forward, identity, most_places
 from shopwright.solvers.search.kernels import Ints, draw, inline, kernel
 from shopwright.solvers.search.line.iterated_greedy import (
+    GreedyWorker,
     IteratedGreedy,
     State,
-    Walker,
     next_job,
     put,
 )
@@ -63,16 +63,16 @@ def _best_place(paths: _Paths, sequence: Ints, length: int, rng: Ints) -> tuple[
     return place, best
 
 
-def iterated_greedy(line: CyclicLine, run: Run[Cycle]) -> IteratedGreedy[Cycle]:
+def iterated_greedy(line: CyclicFlowShopInstance, run: Run[Cycle]) -> IteratedGreedy[Cycle]:
     """The kernel's jobs are copies. It sees long buffers cut short, so its values are too high."""
     by_type, blocks = line.with_stations(most_places(line))
     times, stations, types = by_type[line.part_set], len(blocks), np.array(line.part_set)
 
-    def walker(seed: int) -> Walker:
+    def walker(seed: int) -> GreedyWorker:
         heads, tails = (identity(line.count + 1, stations) for _ in range(2))
         paths = _Paths(times, blocks, heads, tails, heads[0].copy(), np.zeros(stations, np.int64))
         advance = partial(_advance, paths, 0.04 * float(line.times.mean()))
-        return Walker(advance, line.count, 2 * line.count * stations**2, seed)
+        return GreedyWorker(advance, line.count, 2 * line.count * stations**2, seed)
 
     def to_copies(plan: Cycle) -> list[int]:
         copies: list[int] = np.argsort(np.argsort(plan.jobs, kind="stable")).tolist()

@@ -7,7 +7,7 @@ largest on the diagonal after the last.
 
 import numpy as np
 
-from shopwright.models.cyclic_flow_shop.instance import CyclicLine
+from shopwright.models.cyclic_flow_shop.instance import CyclicFlowShopInstance
 from shopwright.solvers.search.kernels import Ints, inline
 
 NO_PATH = -(2**60)
@@ -18,7 +18,7 @@ def identity(depth: int, stations: int) -> Ints:
     return np.tile(np.where(np.eye(stations, dtype=bool), 0, NO_PATH), (depth, 1, 1))
 
 
-def most_places(line: CyclicLine) -> int:
+def most_places(line: CyclicFlowShopInstance) -> int:
     """The most places of a buffer that the kernels model; the work grows with their square."""
     stations = min(48, int((3e6 / line.count) ** 0.5))
     fits = (

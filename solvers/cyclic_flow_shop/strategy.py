@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import permutations
 
-from shopwright.models.cyclic_flow_shop.instance import Cycle, CyclicLine
+from shopwright.models.cyclic_flow_shop.instance import Cycle, CyclicFlowShopInstance
 from shopwright.solvers.core.kind import Kind
 from shopwright.solvers.core.portfolio import Effort, Mixture, Search
 from shopwright.solvers.core.run import Run
@@ -12,7 +12,7 @@ from shopwright.solvers.cyclic_flow_shop.profile_fitting import profile_fitting
 from shopwright.solvers.search.methods import search_beside_proof, searching
 from shopwright.solvers.search.tours.gilmore_gomory import gilmore_gomory
 
-_Kind = Kind[CyclicLine, Cycle]
+_Kind = Kind[CyclicFlowShopInstance, Cycle]
 _Run = Run[Cycle]
 
 # Sizes, in jobs a cycle.
@@ -27,18 +27,18 @@ _MOST_FLOW_NODES = 3000
 _WARM_START_INSERTIONS = 5000
 
 
-def construct(line: CyclicLine, run: _Run) -> None:
+def construct(line: CyclicFlowShopInstance, run: _Run) -> None:
     """The types spread evenly over the cycle, and then profile fitting."""
     spread = (((k + 0.5) / n, j) for j, n in enumerate(line.copies) for k in range(n))
     run.offer(line.evaluate(j for _, j in sorted(spread)))
     fit_profiles(line, run)
 
 
-def warm_start_iterations(line: CyclicLine) -> int:
+def warm_start_iterations(line: CyclicFlowShopInstance) -> int:
     return _WARM_START_INSERTIONS if line.count > _TINY else 0
 
 
-def auto(kind: _Kind, line: CyclicLine, run: _Run) -> None:
+def auto(kind: _Kind, line: CyclicFlowShopInstance, run: _Run) -> None:
     if tour_limits(line) is None:
         by_gilmore_gomory(kind, line, run)
         return
@@ -49,41 +49,41 @@ def auto(kind: _Kind, line: CyclicLine, run: _Run) -> None:
     search_beside_proof(kind, line, run, effort, _search_and_branch if can_branch else search)
 
 
-def by_gilmore_gomory(_: _Kind, line: CyclicLine, run: _Run) -> None:
+def by_gilmore_gomory(_: _Kind, line: CyclicFlowShopInstance, run: _Run) -> None:
     tour = gilmore_gomory(*line.times[line.part_set].T.tolist())
     run.offer_optimum(line.evaluate(line.part_set[copy] for copy in tour))
 
 
-def by_lp(line: CyclicLine, order: Sequence[int]) -> Cycle:
+def by_lp(line: CyclicFlowShopInstance, order: Sequence[int]) -> Cycle:
     from shopwright.solvers.cyclic_flow_shop import timing_lp
 
     return timing_lp.by_lp(line, order)
 
 
-def by_min_flow(line: CyclicLine, order: Sequence[int]) -> Cycle:
+def by_min_flow(line: CyclicFlowShopInstance, order: Sequence[int]) -> Cycle:
     from shopwright.solvers.cyclic_flow_shop import min_flow
 
     return min_flow.by_min_flow(line, order)
 
 
-def all_orders(line: CyclicLine) -> Iterator[Cycle]:
+def all_orders(line: CyclicFlowShopInstance) -> Iterator[Cycle]:
     first, *others = line.part_set
     return (line.evaluate([first, *order]) for order in dict.fromkeys(permutations(others)))
 
 
-def enumeration_limits(line: CyclicLine) -> str | None:
+def enumeration_limits(line: CyclicFlowShopInstance) -> str | None:
     return too_many(line.count, _MOST_ENUMERATED, "jobs a cycle")
 
 
-def model_limits(line: CyclicLine) -> str | None:
+def model_limits(line: CyclicFlowShopInstance) -> str | None:
     return too_many(line.count * line.machines * (line.jobs + 5), _MOST_TERMS, "terms")
 
 
-def cp_limits(line: CyclicLine) -> str | None:
+def cp_limits(line: CyclicFlowShopInstance) -> str | None:
     return overflow(1000 + 3 * line.size, line.horizon) or model_limits(line)
 
 
-def tour_limits(line: CyclicLine) -> str | None:
+def tour_limits(line: CyclicFlowShopInstance) -> str | None:
     return (
         None
         if line.buffers == [(0, 0)] and line.machines == 2
@@ -91,26 +91,26 @@ def tour_limits(line: CyclicLine) -> str | None:
     )
 
 
-def stations_limits(line: CyclicLine) -> str | None:
+def stations_limits(line: CyclicFlowShopInstance) -> str | None:
     if _stations(line) > _MOST_STATIONS or line.count > 1000:
         return f"it takes up to {_MOST_STATIONS} machines and buffer places, and 1,000 jobs a cycle"
     return None
 
 
-def lp_limits(line: CyclicLine) -> str | None:
+def lp_limits(line: CyclicFlowShopInstance) -> str | None:
     is_too_fine = line.horizon > 10**9 * line.time.step
     return "the times span too many digits for a floating-point LP" if is_too_fine else None
 
 
-def flow_limits(line: CyclicLine) -> str | None:
+def flow_limits(line: CyclicFlowShopInstance) -> str | None:
     return too_many(line.count * _stations(line), _MOST_FLOW_NODES, "nodes in its network")
 
 
-def _stations(line: CyclicLine) -> int:
+def _stations(line: CyclicFlowShopInstance) -> int:
     return line.machines + sum(places for _, places in line.binding)
 
 
-def fit_profiles(line: CyclicLine, run: _Run) -> None:
+def fit_profiles(line: CyclicFlowShopInstance, run: _Run) -> None:
     """From the shortest jobs, as many as are quick to try."""
     firsts = line.times.sum(axis=1).argsort(kind="stable")[: max(1, 1000 // line.count)]
     for first in firsts.tolist():
@@ -118,17 +118,17 @@ def fit_profiles(line: CyclicLine, run: _Run) -> None:
         run.offer(line.evaluate(profile_fitting(line, first, checkpoint)))
 
 
-def search(line: CyclicLine, run: _Run) -> Search:
+def search(line: CyclicFlowShopInstance, run: _Run) -> Search:
     from shopwright.solvers.cyclic_flow_shop.search import iterated_greedy
 
     return iterated_greedy(line, run)
 
 
-def _search_and_branch(line: CyclicLine, run: _Run) -> Search:
+def _search_and_branch(line: CyclicFlowShopInstance, run: _Run) -> Search:
     return Mixture([(search(line, run), 0.05), (_tree(line, run), 0.95)])
 
 
-def _tree(line: CyclicLine, run: _Run) -> Search:
+def _tree(line: CyclicFlowShopInstance, run: _Run) -> Search:
     from shopwright.solvers.cyclic_flow_shop.branch_and_bound import BranchAndBound
 
     return BranchAndBound(line, run)

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from shopwright.models.cyclic_flow_shop.instance import Cycle, CyclicLine
+from shopwright.models.cyclic_flow_shop.instance import Cycle, CyclicFlowShopInstance
 from shopwright.solvers.backends.lp import Rows
 
 
-def by_lp(line: CyclicLine, order: Sequence[int]) -> Cycle:
+def by_lp(line: CyclicFlowShopInstance, order: Sequence[int]) -> Cycle:
     """A vertex is whole in steps, so rounding only removes the solver's noise."""
     step, count, machines = int(line.time.step), line.count, line.machines
     times, cycle_time, rows = (line.times[list(order)] // step).tolist(), count * machines, Rows()

@@ -41,7 +41,7 @@ class IterativeBeam:
         self._profile = self._costs.mean() / self._costs
         self._lock = threading.Lock()
         self._values = [math.inf] * len(_GUIDES)
-        self._width = self._seats = 0
+        self._width = self._passes_left = 0
         self._tried: set[int] = set()
         self._seconds_per_width = 0.0
 
@@ -97,12 +97,14 @@ class IterativeBeam:
             fits = math.inf
             if by_clock and self._seconds_per_width:
                 fits = _PLANNED_END * self._share * self._run.remaining / self._seconds_per_width
-            if not self._seats:
+            if not self._passes_left:
                 self._width = min(max(1, self._width * _GROWTH), self._widest)
                 is_cheap = self._width <= (fits * workers / 40 if by_clock else 64)
-                self._seats = len(_GUIDES) if is_cheap and self._width > 1 else max(2, workers)
+                self._passes_left = (
+                    len(_GUIDES) if is_cheap and self._width > 1 else max(2, workers)
+                )
                 self._tried.clear()
-            self._seats -= 1
+            self._passes_left -= 1
             untried = [k for k in range(len(_GUIDES)) if k not in self._tried]
             chosen = min(untried or range(len(_GUIDES)), key=self._values.__getitem__)
             self._tried.add(chosen)

@@ -14,7 +14,7 @@ from shopwright.models.flow_shop.instance import translate
 from shopwright.models.flow_shop.problem import FlowShop
 from shopwright.models.line.instance import FlowShopInstance, Permutation
 from shopwright.solvers.backends.methods import cp, mip
-from shopwright.solvers.core.kind import Bound, Kind, Method, lazily
+from shopwright.solvers.core.kind import Bound, Kind, Method
 from shopwright.solvers.core.portfolio import search_briefly
 from shopwright.solvers.core.run import Run, Stopped
 from shopwright.solvers.core.size_limits import too_many
@@ -62,7 +62,6 @@ def _needs_no_wait(line: FlowShopInstance) -> str | None:
 
 
 FLOW_SHOP: Kind[FlowShopInstance, Permutation] = Kind(
-    name="flow_shop",
     problem=FlowShop,
     check=check,
     check_seconds=3e-5,
@@ -76,8 +75,6 @@ FLOW_SHOP: Kind[FlowShopInstance, Permutation] = Kind(
     construction=strategy.construct,
     search=strategy.search,
     warm_start_iterations=strategy.warm_start_iterations,
-    build_mip=lazily("flow_shop.mip", "FlowShopMip"),
-    build_cp=lazily("flow_shop.cp", "FlowShopCp"),
     cp_parameters=strategy.cp_parameters,
     remarks=report.remarks,
     drawing=report.drawing,

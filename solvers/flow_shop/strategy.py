@@ -77,9 +77,9 @@ def beam(line: FlowShopInstance, run: Run[Permutation], share: float = 1) -> Sea
 
 
 def tree(line: FlowShopInstance, run: Run[Permutation]) -> Search:
-    from shopwright.solvers.flow_shop.tree import Tree
+    from shopwright.solvers.flow_shop.tree import ParallelBranchAndBound
 
-    return Tree(line, run)
+    return ParallelBranchAndBound(line, run)
 
 
 def tour_search(line: FlowShopInstance, run: Run[Permutation]) -> Search:

@@ -31,7 +31,7 @@ class _Subtree(NamedTuple):
     high: int
 
 
-class Tree:
+class ParallelBranchAndBound:
     """An iteration is one node."""
 
     def __init__(self, line: FlowShopInstance, run: Run[Permutation]) -> None:

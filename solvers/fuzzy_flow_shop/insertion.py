@@ -25,7 +25,7 @@ from shopwright.solvers.search.fuzzy_objective import (
     write,
 )
 from shopwright.solvers.search.kernels import Floats, Ints, inline, kernel, unsigned
-from shopwright.solvers.search.line.iterated_greedy import State, Walker, next_job, put
+from shopwright.solvers.search.line.iterated_greedy import GreedyWorker, State, next_job, put
 
 _ZERO = (0.0, 0.0, 0.0, 0.0)
 
@@ -43,7 +43,7 @@ class _Sheet(NamedTuple):
     grain: float
 
 
-def walker_for(line: FuzzyLine, seed: int) -> Walker:
+def walker_for(line: FuzzyLine, seed: int) -> GreedyWorker:
     scoring, times = line.scoring, line.times.astype(float)
     heads, tails = np.zeros((2, line.jobs + 1, line.machines, 4))
     grain = 4.0 if scoring.is_linear else 2.0**60 / scoring.largest
@@ -51,7 +51,7 @@ def walker_for(line: FuzzyLine, seed: int) -> Walker:
     heat = grain * heat_of(scoring, float(times.mean()))
     heat *= 0.02 * line.jobs if scoring.objective == "total_dissatisfaction" else 0.04
     work = 4 * line.size * (3 if scoring.objective == "makespan" else line.jobs)
-    return Walker(
+    return GreedyWorker(
         partial(_advance, sheet, goal_of(scoring, line.jobs), heat), line.jobs, work, seed
     )
 

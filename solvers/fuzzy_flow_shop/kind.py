@@ -10,7 +10,7 @@ from shopwright.models.fuzzy_flow_shop.generate import generate
 from shopwright.models.fuzzy_flow_shop.instance import FuzzyLine, FuzzyOrder
 from shopwright.models.fuzzy_flow_shop.problem import FuzzyFlowShop
 from shopwright.solvers.backends.methods import cp, mip
-from shopwright.solvers.core.kind import Bound, Kind, Method, lazily
+from shopwright.solvers.core.kind import Bound, Kind, Method
 from shopwright.solvers.fuzzy_flow_shop import strategy
 from shopwright.solvers.search.baselines.methods import baselines
 from shopwright.solvers.search.line.size_limits import (
@@ -26,7 +26,6 @@ def _remarks(problem: FuzzyFlowShop, solution: Any) -> list[tuple[str, str]]:
 
 
 FUZZY_FLOW_SHOP: Kind[FuzzyLine, FuzzyOrder] = Kind(
-    name="fuzzy_flow_shop",
     problem=FuzzyFlowShop,
     check=check,
     check_seconds=8e-5,
@@ -37,8 +36,6 @@ FUZZY_FLOW_SHOP: Kind[FuzzyLine, FuzzyOrder] = Kind(
     construction=strategy.construct,
     search=strategy.search,
     warm_start_iterations=strategy.warm_start_iterations,
-    build_mip=lazily("fuzzy_flow_shop.mip", "FuzzyFlowShopMip"),
-    build_cp=lazily("fuzzy_flow_shop.cp", "FuzzyFlowShopCp"),
     remarks=_remarks,
     drawing=report.drawing,
     methods=[

@@ -7,7 +7,7 @@ from shopwright.models.fuzzy_job_shop.generate import generate
 from shopwright.models.fuzzy_job_shop.instance import FuzzyShop, Turns
 from shopwright.models.fuzzy_job_shop.problem import FuzzyJobShop
 from shopwright.solvers.backends.methods import cp, mip
-from shopwright.solvers.core.kind import Bound, Kind, Method, lazily
+from shopwright.solvers.core.kind import Bound, Kind, Method
 from shopwright.solvers.fuzzy_job_shop import strategy
 from shopwright.solvers.search.baselines.methods import baselines
 from shopwright.solvers.search.methods import auto, enumeration
@@ -18,7 +18,6 @@ from shopwright.solvers.search.shop.size_limits import (
 )
 
 FUZZY_JOB_SHOP: Kind[FuzzyShop, Turns] = Kind(
-    name="fuzzy_job_shop",
     problem=FuzzyJobShop,
     check=check,
     check_seconds=1.2e-4,
@@ -29,8 +28,6 @@ FUZZY_JOB_SHOP: Kind[FuzzyShop, Turns] = Kind(
     construction=strategy.construct,
     search=strategy.search,
     warm_start_iterations=strategy.warm_start_iterations,
-    build_mip=lazily("fuzzy_job_shop.mip", "FuzzyJobShopMip"),
-    build_cp=lazily("fuzzy_job_shop.cp", "FuzzyJobShopCp"),
     # Probing takes longer than it saves.
     cp_parameters=lambda *_: {"cp_model_probing_level": 0},
     remarks=report.remarks,

@@ -14,7 +14,7 @@ from shopwright.models.shop.timing import (
     Schedule,
 )
 from shopwright.solvers.backends.methods import cp, mip
-from shopwright.solvers.core.kind import Bound, Kind, Method, lazily
+from shopwright.solvers.core.kind import Bound, Kind, Method
 from shopwright.solvers.core.run import Run
 from shopwright.solvers.core.size_limits import too_many
 from shopwright.solvers.job_shop import (
@@ -60,7 +60,6 @@ def _dispatch_rule(name: str, rule: Rule) -> Method[JobShopInstance, Schedule]:
 
 
 JOB_SHOP: _Kind = Kind(
-    name="job_shop",
     problem=JobShop,
     check=check,
     check_seconds=5e-5,
@@ -77,8 +76,6 @@ JOB_SHOP: _Kind = Kind(
     construction=construction.construct,
     search=strategy.search,
     warm_start_iterations=strategy.warm_start_iterations,
-    build_mip=lazily("job_shop.mip", "JobShopMip"),
-    build_cp=lazily("job_shop.cp", "JobShopCp"),
     cp_parameters=strategy.cp_parameters,
     remarks=report.remarks,
     drawing=report.drawing,

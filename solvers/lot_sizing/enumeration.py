@@ -4,33 +4,33 @@ import math
 from collections.abc import Iterator
 from itertools import combinations, pairwise, permutations, product
 
-from shopwright.models.lot_sizing.instance import Lot, Lots, Sizing, Splits
+from shopwright.models.lot_sizing.instance import Lot, LotSizingInstance, Splits, SublotPlan
 
 _MOST_PLANS = 1_000_000
 
 
-def enumeration_limits(lots: Lots) -> str | None:
-    if lots.grains > 1 and not lots.is_equal:
+def enumeration_limits(shop: LotSizingInstance) -> str | None:
+    if shop.grains > 1 and not shop.is_equal:
         return "'continuous' sizes cannot be counted"
-    plans = math.factorial(min(lots.jobs, 20))
-    for lot in () if lots.is_equal else lots.lots[:20]:
+    plans = math.factorial(min(shop.jobs, 20))
+    for lot in () if shop.is_equal else shop.lots[:20]:
         splits = sum(math.comb(lot.units - 1, cuts) for cuts in range(min(lot.limit, 25)))
-        plans *= splits ** (1 if lots.is_consistent else min(lots.pairs, 25))
+        plans *= splits ** (1 if shop.is_consistent else min(shop.pairs, 25))
     return (
         f"it takes up to {_MOST_PLANS:,} plans, and there are more" if plans > _MOST_PLANS else None
     )
 
 
-def plans(lots: Lots) -> Iterator[Sizing]:
+def plans(shop: LotSizingInstance) -> Iterator[SublotPlan]:
     """Fewer sublots come first, so they win a tie."""
-    for splits in product(*(_choices(lots, lot) for lot in lots.lots)):
-        for order in permutations(range(lots.jobs)):
-            yield lots.evaluate(order, splits)
+    for splits in product(*(_choices(shop, lot) for lot in shop.lots)):
+        for order in permutations(range(shop.jobs)):
+            yield shop.evaluate(order, splits)
 
 
-def _choices(lots: Lots, lot: Lot) -> list[Splits]:
-    if lots.is_equal:
-        return [[lot.even(lot.limit)] * lots.pairs]
+def _choices(shop: LotSizingInstance, lot: Lot) -> list[Splits]:
+    if shop.is_equal:
+        return [[lot.even(lot.limit)] * shop.pairs]
     cuts = (
         cut
         for count in range(lot.limit)
@@ -38,6 +38,6 @@ def _choices(lots: Lots, lot: Lot) -> list[Splits]:
     )
     every = ([b - a for a, b in pairwise([0, *cut, lot.units])] for cut in cuts)
     allowed = [sizes for sizes in every if max(sizes) <= lot.capacity]
-    if lots.is_consistent:
-        return [[sizes] * lots.pairs for sizes in allowed]
-    return list(product(allowed, repeat=lots.pairs))
+    if shop.is_consistent:
+        return [[sizes] * shop.pairs for sizes in allowed]
+    return list(product(allowed, repeat=shop.pairs))

@@ -2,21 +2,21 @@
 
 from itertools import accumulate, pairwise
 
-from shopwright.models.lot_sizing.instance import Lot, Lots, Splits
+from shopwright.models.lot_sizing.instance import Lot, LotSizingInstance, Splits
 
 _MOST_SUBLOTS = 1000
 
 
-def limits(lots: Lots) -> str | None:
-    lot = lots.lots[0]
-    if lots.grains == 1:
+def limits(shop: LotSizingInstance) -> str | None:
+    lot = shop.lots[0]
+    if shop.grains == 1:
         return "it needs 'continuous' sizes"
-    if lots.jobs > 1 or lots.machines > 3 or lot.limit > _MOST_SUBLOTS:
+    if shop.jobs > 1 or shop.machines > 3 or lot.limit > _MOST_SUBLOTS:
         return f"it is for one job, up to three machines and {_MOST_SUBLOTS} sublots"
     if (
-        lots.machines == 3
-        and lots.is_consistent
-        and not (lots.problem.idling and middle_is_dominated(lot))
+        shop.machines == 3
+        and shop.is_consistent
+        and not (shop.problem.idling and middle_is_dominated(lot))
     ):
         return "with consistent 'sizes' it needs 'idling' and p2² <= p1 * p3"
     return None
@@ -27,11 +27,11 @@ def middle_is_dominated(lot: Lot) -> bool:
     return second**2 <= first * third
 
 
-def splits(lots: Lots) -> Splits:
+def splits(shop: LotSizingInstance) -> Splits:
     """Sizes grow by the ratio of the times after and before the transfer."""
-    lot = lots.lots[0]
+    lot = shop.lots[0]
     times = [stage.time for stage in lot.stages]
-    if lots.machines == 3 and lots.problem.idling and middle_is_dominated(lot):
+    if shop.machines == 3 and shop.problem.idling and middle_is_dominated(lot):
         return [_series(lot, times[0] + times[1], times[1] + times[2])] * 2
     return [_series(lot, before, after) for before, after in pairwise(times)]
 

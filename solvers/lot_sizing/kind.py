@@ -4,10 +4,10 @@ from shopwright.models.core.features import features
 from shopwright.models.lot_sizing import report
 from shopwright.models.lot_sizing.check import check
 from shopwright.models.lot_sizing.generate import generate
-from shopwright.models.lot_sizing.instance import Lots, Sizing
+from shopwright.models.lot_sizing.instance import LotSizingInstance, SublotPlan
 from shopwright.models.lot_sizing.problem import LotSizing
 from shopwright.solvers.backends.methods import cp, mip
-from shopwright.solvers.core.kind import Bound, Kind, Method, lazily
+from shopwright.solvers.core.kind import Bound, Kind, Method
 from shopwright.solvers.lot_sizing import bounds, geometric, strategy
 from shopwright.solvers.lot_sizing.enumeration import enumeration_limits, plans
 from shopwright.solvers.search.line.size_limits import two_machines
@@ -26,28 +26,25 @@ _IN_WHOLE_ITEMS = features("sizes=consistent", "sizes=equal", "idling", "setup_m
 }
 
 
-def _conflict(lots: Lots) -> str | None:
-    for job, lot in zip(lots.problem.jobs, lots.lots, strict=True):
+def _conflict(shop: LotSizingInstance) -> str | None:
+    for job, lot in zip(shop.problem.jobs, shop.lots, strict=True):
         if lot.fewest > lot.limit:
             return (
                 f"{job.name} has {job.units} items, but {lot.limit} sublots of at most "
-                f"{job.carriage.capacity} hold only {lots.items(lot.limit * lot.capacity)}"
+                f"{job.carriage.capacity} hold only {shop.items(lot.limit * lot.capacity)}"
             )
     return None
 
 
-LOT_SIZING: Kind[Lots, Sizing] = Kind(
-    name="lot_sizing",
+LOT_SIZING: Kind[LotSizingInstance, SublotPlan] = Kind(
     problem=LotSizing,
     check=check,
     generate=generate,
-    prepare=Lots,
+    prepare=LotSizingInstance,
     quick_conflict=_conflict,
     bounds={"one_machine": Bound(bounds.one_machine, _ALL)},
     supports=_ALL,
     construction=strategy.construct,
-    build_mip=lazily("lot_sizing.mip", "LotSizingMip"),
-    build_cp=lazily("lot_sizing.cp", "LotSizingCp"),
     remarks=report.remarks,
     drawing=report.drawing,
     methods=[
@@ -66,7 +63,7 @@ LOT_SIZING: Kind[Lots, Sizing] = Kind(
         Method(
             "dynamic_programming",
             "one lot on two machines, with limited vehicles",
-            strategy.by_labels,
+            strategy.by_dynamic_programming,
             _ONE_LOT,
             strategy.labels_limits,
             exact=True,

@@ -9,23 +9,25 @@ import numpy as np
 
 from shopwright.models.core.formulation import Checkpoint
 from shopwright.models.line.recurrence import Table
-from shopwright.models.lot_sizing.instance import Lots
+from shopwright.models.lot_sizing.instance import LotSizingInstance
 
 # The columns of a label. The last ones say when each vehicle can leave, in the order of turns.
 _SENT, _EARLIER, _COUNT, _SECOND_FREE, _FIRST_FREE, _VEHICLES = range(6)
 
 
-def sizes_within(lots: Lots, makespan: int, checkpoint: Checkpoint) -> list[int] | None:
+def sizes_within(
+    shop: LotSizingInstance, makespan: int, checkpoint: Checkpoint
+) -> list[int] | None:
     """Sizes that end by `makespan`, if any do."""
-    lot = lots.lots[0]
-    clocks = list(range(_FIRST_FREE, _VEHICLES + lots.vehicles))
+    lot = shop.lots[0]
+    criteria = list(range(_FIRST_FREE, _VEHICLES + shop.vehicles))
     # Without further setups, the second machine only has to keep to the makespan.
-    clocks += [_SECOND_FREE] * bool(lot.stages[1].each) + [_COUNT] * (lot.limit < lot.units)
-    labels = np.zeros((1, _VEHICLES + lots.vehicles), np.int64)
+    criteria += [_SECOND_FREE] * bool(lot.stages[1].each) + [_COUNT] * (lot.limit < lot.units)
+    labels = np.zeros((1, _VEHICLES + shop.vehicles), np.int64)
     for sent in range(1, lot.units):
         checkpoint()
-        labels = np.vstack([labels, _unbeaten(_extensions(lots, labels, sent, makespan), clocks)])
-    complete = _extensions(lots, labels, lot.units, makespan)
+        labels = np.vstack([labels, _unbeaten(_extensions(shop, labels, sent, makespan), criteria)])
+    complete = _extensions(shop, labels, lot.units, makespan)
     if not len(complete):
         return None
     label, sizes = complete[complete[:, _COUNT].argmin()], []
@@ -36,9 +38,9 @@ def sizes_within(lots: Lots, makespan: int, checkpoint: Checkpoint) -> list[int]
     return sizes[::-1]
 
 
-def _extensions(lots: Lots, labels: Table, sent: int, makespan: int) -> Table:
+def _extensions(shop: LotSizingInstance, labels: Table, sent: int, makespan: int) -> Table:
     """Each label with one more sublot that brings it to `sent`, if it can still end in time."""
-    units, limit, capacity, travel, per_unit, (first, second) = lots.lots[0]
+    units, limit, capacity, travel, per_unit, (first, second) = shop.lots[0]
     rest = units - sent
     has_room = labels[:, _COUNT] + 1 + -(-rest // capacity) <= limit
     earlier = np.flatnonzero(has_room & (sent - labels[:, _SENT] <= capacity))
@@ -51,25 +53,27 @@ def _extensions(lots: Lots, labels: Table, sent: int, makespan: int) -> Table:
         for stage in (first, second)
     )
     done = old[:, _FIRST_FREE] + first_setup + first.time * size
-    arrival = np.maximum(done, old[:, _VEHICLES] if lots.vehicles else 0) + travel + per_unit * size
-    if lots.attached:
+    arrival = np.maximum(done, old[:, _VEHICLES] if shop.vehicles else 0) + travel + per_unit * size
+    if shop.attached:
         end = np.maximum(old[:, _SECOND_FREE], arrival) + setup + second.time * size
     else:
         end = np.maximum(old[:, _SECOND_FREE] + setup, arrival) + second.time * size
-    turns = np.column_stack([old[:, _VEHICLES + 1 :], arrival + lots.back])[:, : lots.vehicles]
+    turns = np.column_stack([old[:, _VEHICLES + 1 :], arrival + shop.return_time])[
+        :, : shop.vehicles
+    ]
     # No vehicle is needed before the next item is done.
     turns = np.maximum(turns, done[:, None] + first.time)
     in_time = end + (second.time + second.each_per_unit) * rest <= makespan
-    if rest and lots.vehicles:
+    if rest and shop.vehicles:
         in_time &= turns[:, 0] + travel + per_unit + second.time * rest <= makespan
     new = np.column_stack([np.full_like(size, sent), earlier, old[:, _COUNT] + 1, end, done, turns])
     kept: Table = new[in_time]
     return kept
 
 
-def _unbeaten(labels: Table, clocks: list[int]) -> Table:
+def _unbeaten(labels: Table, criteria: list[int]) -> Table:
     """Of equals, the one with the fewest sublots."""
-    values = labels[:, clocks]
+    values = labels[:, criteria]
     left, kept = np.lexsort((labels[:, _COUNT], values.sum(axis=1))), []
     while len(left):
         kept.append(left[0])

@@ -11,19 +11,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from shopwright.models.lot_sizing.instance import Lot, Lots, Sizes, Splits
+from shopwright.models.lot_sizing.instance import Lot, LotSizingInstance, Sizes, Splits
 from shopwright.solvers.search.line.johnson import johnson
 
 
-def work_is_fixed(lots: Lots) -> bool:
-    stages = (stage for lot in lots.lots for stage in lot.stages)
-    return lots.is_equal or not any(stage.each or stage.first_per_unit for stage in stages)
+def work_is_fixed(shop: LotSizingInstance) -> bool:
+    stages = (stage for lot in shop.lots for stage in lot.stages)
+    return shop.is_equal or not any(stage.each or stage.first_per_unit for stage in stages)
 
 
-def order(lots: Lots, splits: Sequence[Splits]) -> list[int]:
+def order(shop: LotSizingInstance, splits: Sequence[Splits]) -> list[int]:
     run_in, run_out = [], []
-    for j, lot in enumerate(lots.lots):
-        alone, _ = lots.timed([j], splits)
+    for j, lot in enumerate(shop.lots):
+        alone, _ = shop.timed([j], splits)
         run_in.append(alone - _work(lot, -1, splits[j][-1]))
         run_out.append(alone - _work(lot, 0, splits[j][0]))
     return johnson(np.array(run_in, object), np.array(run_out, object))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopwright.models.operator_flow_shop.instance import Roster, StaffedLine
+from shopwright.models.operator_flow_shop.instance import OperatorFlowShopInstance, OperatorPlan
 from shopwright.solvers.core.run import Run
 from shopwright.solvers.operator_flow_shop.dispatching import (
     NEVER,
@@ -107,7 +107,9 @@ def _rearrange(order: Ints, origin: int, target: int, by_swap: bool) -> None:
 class Annealing:
     """An iteration is one move. With `greedy`, it is the paper's, which ends by itself."""
 
-    def __init__(self, shop: StaffedLine, run: Run[Roster], first: list[int], greedy: bool) -> None:
+    def __init__(
+        self, shop: OperatorFlowShopInstance, run: Run[OperatorPlan], first: list[int], greedy: bool
+    ) -> None:
         self._shop, self._run, self._first, self._greedy = shop, run, first, greedy
         self._crew = crew_of(shop)
         self._mean = max(1.0, float(shop.line.times.mean()))

@@ -6,25 +6,25 @@ from itertools import permutations
 import numpy as np
 
 from shopwright.models.line.recurrence import Table
-from shopwright.models.operator_flow_shop.instance import StaffedLine
+from shopwright.models.operator_flow_shop.instance import OperatorFlowShopInstance
 from shopwright.solvers.flow_shop.kind import FLOW_SHOP
 
 _OPENINGS = 10_000
 
 
-def flow_shop(shop: StaffedLine) -> int:
+def flow_shop(shop: OperatorFlowShopInstance) -> int:
     return int(FLOW_SHOP.lower_bound(shop.line))
 
 
-def total_work(shop: StaffedLine) -> int:
+def total_work(shop: OperatorFlowShopInstance) -> int:
     """The work shared among the operators, who cannot all be busy at the start and at the end."""
     times = shop.line.times
-    idle = _ramp(times, shop.operators) + _ramp(times[:, ::-1], shop.operators)
+    idle = _idle_at_start(times, shop.operators) + _idle_at_start(times[:, ::-1], shop.operators)
     # How many are ever busy at once is not known, so the most favourable number counts.
     return int((-(-(times.sum() + idle) // np.arange(1, shop.operators + 1))).min())
 
 
-def _ramp(times: Table, operators: int) -> Table:
+def _idle_at_start(times: Table, operators: int) -> Table:
     """For each number of operators, the least time that they idle in all before the line fills.
 
     For r + 1 operations to run at once, the k-th job must have passed r - k machines, for each k.

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopwright.models.operator_flow_shop.instance import StaffedLine
+from shopwright.models.operator_flow_shop.instance import OperatorFlowShopInstance
 from shopwright.solvers.search.kernels import Ints, inline, unsigned
 
 NEVER = 2**60
@@ -43,13 +43,13 @@ class Floor(NamedTuple):
     steps: Ints
 
 
-def crew_of(shop: StaffedLine) -> Crew:
+def crew_of(shop: OperatorFlowShopInstance) -> Crew:
     """The last row of `travel` is from nowhere, where every operator begins."""
     travel = np.array([*shop.travel, [0] * shop.machines], np.int64)
     return Crew(shop.line.times, travel, shop.has_travel)
 
 
-def floor_for(shop: StaffedLine) -> Floor:
+def floor_for(shop: OperatorFlowShopInstance) -> Floor:
     tails, ends = (np.zeros((shop.jobs + 1, shop.machines + 1), np.int64) for _ in range(2))
     done, ready, key, arrival = (np.zeros(shop.machines, np.int64) for _ in range(4))
     free, at = (np.zeros(shop.operators, np.int64) for _ in range(2))

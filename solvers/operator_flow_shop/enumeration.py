@@ -6,26 +6,30 @@ It prunes nothing but states that it has seen before.
 from collections.abc import Iterator, Sequence
 from itertools import permutations
 
-from shopwright.models.operator_flow_shop.instance import Roster, StaffedLine, Step
+from shopwright.models.operator_flow_shop.instance import (
+    OperatorFlowShopInstance,
+    OperatorPlan,
+    Step,
+)
 
 _MOST_OPERATIONS = 10
 _MOST_JOBS = 5
 
 
-def enumeration_limits(shop: StaffedLine) -> str | None:
+def enumeration_limits(shop: OperatorFlowShopInstance) -> str | None:
     if shop.size > _MOST_OPERATIONS or shop.jobs > _MOST_JOBS:
         return f"it takes up to {_MOST_JOBS} jobs and {_MOST_OPERATIONS} operations"
     return None
 
 
-def rosters(shop: StaffedLine) -> Iterator[Roster | None]:
+def all_plans(shop: OperatorFlowShopInstance) -> Iterator[OperatorPlan | None]:
     for order in permutations(range(shop.jobs)):
         yield from _extend(shop, order, [], set())
 
 
 def _extend(
-    shop: StaffedLine, order: Sequence[int], steps: list[Step], seen: set[object]
-) -> Iterator[Roster | None]:
+    shop: OperatorFlowShopInstance, order: Sequence[int], steps: list[Step], seen: set[object]
+) -> Iterator[OperatorPlan | None]:
     tasks = list(shop.tasks(order, steps))
     done = [sum(task.machine == i for task in tasks) for i in range(shop.machines)]
     operators = {task.operator: (task.end, task.machine * shop.has_travel) for task in tasks}

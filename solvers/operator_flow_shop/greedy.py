@@ -6,10 +6,12 @@ It never lets an operator wait for a more urgent operation, so it cannot reach e
 from collections.abc import Sequence
 
 from shopwright.models.core.formulation import Checkpoint
-from shopwright.models.operator_flow_shop.instance import Roster, StaffedLine
+from shopwright.models.operator_flow_shop.instance import OperatorFlowShopInstance, OperatorPlan
 
 
-def decode(shop: StaffedLine, order: Sequence[int], checkpoint: Checkpoint) -> Roster:
+def decode(
+    shop: OperatorFlowShopInstance, order: Sequence[int], checkpoint: Checkpoint
+) -> OperatorPlan:
     """Ties go to the earlier machine, and to the operator who arrives first."""
     done, machine_free, ready = [0] * shop.machines, [0] * shop.machines, [0] * shop.jobs
     arrivals = [[0] * shop.operators for _ in range(shop.machines)]
@@ -27,4 +29,4 @@ def decode(shop: StaffedLine, order: Sequence[int], checkpoint: Checkpoint) -> R
         for there, walk in zip(arrivals, shop.travel[i], strict=True):
             there[operator] = end + walk
         steps.append((i, operator))
-    return Roster(order, steps, machine_free[-1])
+    return OperatorPlan(order, steps, machine_free[-1])

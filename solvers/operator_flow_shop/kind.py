@@ -8,14 +8,14 @@ from shopwright.models.line.check import sequence_faults
 from shopwright.models.operator_flow_shop import report
 from shopwright.models.operator_flow_shop.check import check
 from shopwright.models.operator_flow_shop.generate import generate
-from shopwright.models.operator_flow_shop.instance import Roster, StaffedLine
+from shopwright.models.operator_flow_shop.instance import OperatorFlowShopInstance, OperatorPlan
 from shopwright.models.operator_flow_shop.problem import OperatorFlowShop
 from shopwright.models.operator_flow_shop.solution import OperatorSubmission
 from shopwright.solvers.backends.methods import cp, mip
-from shopwright.solvers.core.kind import Bound, Kind, Method, lazily
+from shopwright.solvers.core.kind import Bound, Kind, Method
 from shopwright.solvers.flow_shop.kind import FLOW_SHOP
 from shopwright.solvers.operator_flow_shop import bounds, greedy, strategy
-from shopwright.solvers.operator_flow_shop.enumeration import enumeration_limits, rosters
+from shopwright.solvers.operator_flow_shop.enumeration import all_plans, enumeration_limits
 from shopwright.solvers.search.methods import auto, constructing, enumeration
 
 
@@ -28,20 +28,19 @@ def _check(problem: OperatorFlowShop, solution: Solution | Mapping[str, object])
         return check(problem, solution)
     if faults := sequence_faults(problem.job_names, given.sequence):
         return Verdict(tuple(faults))
-    shop = StaffedLine(problem)
+    shop = OperatorFlowShopInstance(problem)
     roster = greedy.decode(shop, list(map(shop.job_named, given.sequence)), lambda: None)
     return check(problem, shop.solution(roster))
 
 
 _ALL = features("travel")
 
-OPERATOR_FLOW_SHOP: Kind[StaffedLine, Roster] = Kind(
-    name="operator_flow_shop",
+OPERATOR_FLOW_SHOP: Kind[OperatorFlowShopInstance, OperatorPlan] = Kind(
     problem=OperatorFlowShop,
     check=_check,
     check_seconds=7e-5,
     generate=generate,
-    prepare=StaffedLine,
+    prepare=OperatorFlowShopInstance,
     bounds={
         "flow_shop": Bound(bounds.flow_shop, _ALL),
         "total_work": Bound(bounds.total_work, _ALL),
@@ -50,8 +49,6 @@ OPERATOR_FLOW_SHOP: Kind[StaffedLine, Roster] = Kind(
     construction=strategy.construct,
     search=strategy.search,
     warm_start_iterations=strategy.warm_start_iterations,
-    build_mip=lazily("operator_flow_shop.mip", "OperatorFlowShopMip"),
-    build_cp=lazily("operator_flow_shop.cp", "OperatorFlowShopCp"),
     cp_parameters=lambda shop, workers: FLOW_SHOP.cp_parameters(shop.line, workers),
     remarks=report.remarks,
     drawing=report.drawing,
@@ -59,7 +56,7 @@ OPERATOR_FLOW_SHOP: Kind[StaffedLine, Roster] = Kind(
         auto("the flow shop's bound, the search and CP-SAT", strategy.auto, _ALL),
         cp("a cumulative resource or routes, on CP-SAT", _ALL, strategy.cp_limits),
         mip("positional Pyomo model with routes", _ALL, strategy.routes_limits),
-        enumeration("every roster of a tiny shop", rosters, _ALL, enumeration_limits),
+        enumeration("every roster of a tiny shop", all_plans, _ALL, enumeration_limits),
         Method(
             "local_search",
             "annealing over the sequence and the operators' decisions",

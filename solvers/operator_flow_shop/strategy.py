@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import partial
 
 from shopwright.models.line.instance import Permutation
-from shopwright.models.operator_flow_shop.instance import Roster, StaffedLine
+from shopwright.models.operator_flow_shop.instance import OperatorFlowShopInstance, OperatorPlan
 from shopwright.solvers.core.kind import Kind
 from shopwright.solvers.core.portfolio import Effort, Search, search_alone
 from shopwright.solvers.core.run import Run, Stopped
@@ -15,8 +15,8 @@ from shopwright.solvers.operator_flow_shop import greedy
 from shopwright.solvers.search.line.size_limits import pairwise_limits
 from shopwright.solvers.search.methods import search_beside_proof, searching
 
-_Kind = Kind[StaffedLine, Roster]
-_Run = Run[Roster]
+_Kind = Kind[OperatorFlowShopInstance, OperatorPlan]
+_Run = Run[OperatorPlan]
 
 # Sizes, in operations.
 _TINY = 12
@@ -27,17 +27,17 @@ _WARM_START_MOVES = 200_000
 _FLOW_SHOP_SHARE = 0.08
 
 
-def construct(shop: StaffedLine, run: _Run) -> None:
+def construct(shop: OperatorFlowShopInstance, run: _Run) -> None:
     plain = run.within(shop.line)
     FLOW_SHOP.construct(shop.line, plain)
     _staff(shop, run, plain.best)
 
 
-def warm_start_iterations(shop: StaffedLine) -> int:
+def warm_start_iterations(shop: OperatorFlowShopInstance) -> int:
     return _WARM_START_MOVES if shop.size > _TINY else 0
 
 
-def auto(kind: _Kind, shop: StaffedLine, run: _Run) -> None:
+def auto(kind: _Kind, shop: OperatorFlowShopInstance, run: _Run) -> None:
     """The plain flow shop comes first: its bound holds here, and its order is a good start."""
     kind.begin(shop, run)
     run.checkpoint()
@@ -55,7 +55,7 @@ def auto(kind: _Kind, shop: StaffedLine, run: _Run) -> None:
         search_beside_proof(kind, shop, run, effort, partial(search, first=order))
 
 
-def anneal(shop: StaffedLine, run: _Run) -> None:
+def anneal(shop: OperatorFlowShopInstance, run: _Run) -> None:
     from shopwright.solvers.operator_flow_shop.annealing import Annealing
 
     decode(shop, run)
@@ -63,35 +63,35 @@ def anneal(shop: StaffedLine, run: _Run) -> None:
     search_alone(run, Annealing(shop, run, list(run.best.jobs), greedy=True), math.inf)
 
 
-def decode(shop: StaffedLine, run: _Run) -> None:
+def decode(shop: OperatorFlowShopInstance, run: _Run) -> None:
     order = range(shop.jobs) if run.initial is None else run.initial.jobs
     run.offer(greedy.decode(shop, list(order), run.checkpoint))
 
 
-def longest_paths(shop: StaffedLine, run: _Run) -> None:
+def longest_paths(shop: OperatorFlowShopInstance, run: _Run) -> None:
     """Reading `initial` has timed it by longest paths already, or has reported its cycle."""
-    run.offer(run.initial or shop.one_each(range(shop.jobs)))
+    run.offer(run.initial or shop.with_fixed_operators(range(shop.jobs)))
 
 
-def routes_limits(shop: StaffedLine) -> str | None:
+def routes_limits(shop: OperatorFlowShopInstance) -> str | None:
     return too_many(shop.size, _MOST_ON_ROUTES, "operations on routes")
 
 
-def cp_limits(shop: StaffedLine) -> str | None:
+def cp_limits(shop: OperatorFlowShopInstance) -> str | None:
     if reason := overflow(shop.size, shop.horizon):
         return reason
-    has_routes = shop.has_travel or shop.has_instants
+    has_routes = shop.has_travel or shop.has_zero_times
     return pairwise_limits(shop.line) or (routes_limits(shop) if has_routes else None)
 
 
-def _staff(shop: StaffedLine, run: _Run, order: Permutation | None) -> None:
+def _staff(shop: OperatorFlowShopInstance, run: _Run, order: Permutation | None) -> None:
     if order is not None:
-        run.offer(shop.one_each(order.jobs))
+        run.offer(shop.with_fixed_operators(order.jobs))
         if shop.operators < shop.machines:
             run.offer(greedy.decode(shop, order.jobs, run.checkpoint))
 
 
-def search(shop: StaffedLine, run: _Run, first: Permutation | None = None) -> Search:
+def search(shop: OperatorFlowShopInstance, run: _Run, first: Permutation | None = None) -> Search:
     from shopwright.solvers.operator_flow_shop.annealing import Annealing
 
     start = first or run.best

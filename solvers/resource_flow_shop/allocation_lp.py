@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from shopwright.models.line.recurrence import Table
-from shopwright.models.resource_flow_shop.instance import Allocation, ResourceLine
+from shopwright.models.resource_flow_shop.instance import Allocation, ResourceFlowShopInstance
 from shopwright.solvers.backends.lp import Rows
 
 
@@ -17,12 +17,15 @@ class Optimum(NamedTuple):
     extra: Table
 
 
-def best_allocation(line: ResourceLine, order: Sequence[int]) -> Allocation:
+def best_allocation(line: ResourceFlowShopInstance, order: Sequence[int]) -> Allocation:
     return line.made_exact(order, relaxation(line, order).extra)
 
 
 def relaxation(
-    line: ResourceLine, front: Sequence[int], middle: Sequence[int] = (), back: Sequence[int] = ()
+    line: ResourceFlowShopInstance,
+    front: Sequence[int],
+    middle: Sequence[int] = (),
+    back: Sequence[int] = (),
 ) -> Optimum:
     """The variables are the share of its room that each operation uses, and each block's ends."""
     data, unit, machines = line.floats, line.time.unit, line.machines

@@ -13,13 +13,15 @@ import numpy as np
 
 from shopwright.models.core.times import Exact
 from shopwright.models.line.recurrence import Table, end_times
-from shopwright.models.resource_flow_shop.instance import Data, ResourceLine
+from shopwright.models.resource_flow_shop.instance import AllocationTables, ResourceFlowShopInstance
 from shopwright.solvers.search.line.johnson import johnson
 
 
-def scenarios(line: ResourceLine, data: Data) -> Iterator[tuple[Table, Any]]:
+def scenarios(
+    line: ResourceFlowShopInstance, data: AllocationTables
+) -> Iterator[tuple[Table, Any]]:
     """Tables of times, each with its discount: for no machine, each one, and all of them."""
-    saved, shortest = (data.rates * data.thriftiest()).sum(axis=0), data.shortest
+    saved, shortest = (data.rates * data.highest_rates_first()).sum(axis=0), data.shortest
     several = [line.budgeted] if len(line.budgeted) > 1 else []
     for machines in [[], *([i] for i in line.budgeted), *several]:
         times = shortest.copy()
@@ -27,20 +29,20 @@ def scenarios(line: ResourceLine, data: Data) -> Iterator[tuple[Table, Any]]:
         yield times, saved[machines].sum()
 
 
-def one_machine(line: ResourceLine) -> Exact:
+def one_machine(line: ResourceFlowShopInstance) -> Exact:
     """A machine's least load, between the quickest way to it and the quickest way from it."""
     data = line.exact
     passed = data.shortest.cumsum(axis=1)
     heads, tails = passed - data.shortest, passed[:, -1:] - passed
-    loads = line.durations(data.thriftiest()).sum(axis=0)
+    loads = line.durations(data.highest_rates_first()).sum(axis=0)
     bound: Exact = max((heads.min(axis=0) + loads + tails.min(axis=0)).max(), passed[:, -1].max())
     return bound
 
 
-def two_machines(line: ResourceLine) -> Exact:
+def two_machines(line: ResourceFlowShopInstance) -> Exact:
     """Johnson's optimum for two neighbouring machines, in each scenario of those two."""
     data, bound = line.exact, 0
-    saved, shortest = (data.rates * data.thriftiest()).sum(axis=0), data.shortest
+    saved, shortest = (data.rates * data.highest_rates_first()).sum(axis=0), data.shortest
     for a, b in pairwise(range(line.machines)):
         around = shortest[:, :a].sum(axis=1).min() + shortest[:, b + 1 :].sum(axis=1).min()
         for first, first_saved in ((shortest[:, a], 0), (data.times[:, a], saved[a])):

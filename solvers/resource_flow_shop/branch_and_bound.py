@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shopwright.models.line.recurrence import Table, end_times
-from shopwright.models.resource_flow_shop.instance import Allocation, ResourceLine
+from shopwright.models.resource_flow_shop.instance import Allocation, ResourceFlowShopInstance
 from shopwright.solvers.core.run import Run
 from shopwright.solvers.resource_flow_shop import bounds, two_machines
 from shopwright.solvers.search.line.johnson import johnson
@@ -28,7 +28,7 @@ class _Node(NamedTuple):
 
 
 class BranchAndBound:
-    def __init__(self, line: ResourceLine, run: Run[Allocation]) -> None:
+    def __init__(self, line: ResourceFlowShopInstance, run: Run[Allocation]) -> None:
         self._line, self._run = line, run
         tables, discounts = zip(*bounds.scenarios(line, line.floats), strict=True)
         self._times = np.array(tables), np.array(tables)[:, :, ::-1]

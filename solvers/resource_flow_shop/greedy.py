@@ -14,14 +14,14 @@ import numpy as np
 
 from shopwright.models.core.formulation import Checkpoint
 from shopwright.models.line.recurrence import Table, end_times, in_turn, tail_times
-from shopwright.models.resource_flow_shop.instance import Allocation, ResourceLine
+from shopwright.models.resource_flow_shop.instance import Allocation, ResourceFlowShopInstance
 
 _INSTANT = Fraction(1, 10**40)
 _MOST_ROUNDS = 5
 
 
 def allocations(
-    line: ResourceLine, order: Sequence[int], checkpoint: Checkpoint
+    line: ResourceFlowShopInstance, order: Sequence[int], checkpoint: Checkpoint
 ) -> Iterator[Allocation]:
     """The allocation after each machine's turn."""
     order, plan = list(order), line.evaluate(order)
@@ -39,7 +39,7 @@ def allocations(
 
 class _Machine:
     def __init__(
-        self, line: ResourceLine, plan: Allocation, i: int, checkpoint: Checkpoint
+        self, line: ResourceFlowShopInstance, plan: Allocation, i: int, checkpoint: Checkpoint
     ) -> None:
         order, data, self._checkpoint = list(plan.jobs), line.exact, checkpoint
         durations = line.durations(plan.extra)[order]

@@ -9,10 +9,10 @@ from shopwright.models.core.times import plain
 from shopwright.models.resource_flow_shop import report
 from shopwright.models.resource_flow_shop.check import check
 from shopwright.models.resource_flow_shop.generate import generate
-from shopwright.models.resource_flow_shop.instance import Allocation, ResourceLine
+from shopwright.models.resource_flow_shop.instance import Allocation, ResourceFlowShopInstance
 from shopwright.models.resource_flow_shop.problem import ResourceFlowShop
 from shopwright.solvers.backends.methods import mip
-from shopwright.solvers.core.kind import Bound, Kind, Method, lazily
+from shopwright.solvers.core.kind import Bound, Kind, Method
 from shopwright.solvers.core.size_limits import too_many
 from shopwright.solvers.resource_flow_shop import bounds, strategy, two_machines
 from shopwright.solvers.search.line.size_limits import positional_limits
@@ -31,14 +31,14 @@ def _check(problem: ResourceFlowShop, solution: Solution | Mapping[str, object])
         return verdict
     from shopwright.solvers.resource_flow_shop.allocation_lp import best_allocation
 
-    line = ResourceLine(problem)
+    line = ResourceFlowShopInstance(problem)
     # HiGHS would fix the number of its threads for whichever thread calls it.
     with ThreadPoolExecutor(1) as elsewhere:
         plan = elsewhere.submit(best_allocation, line, line.order_of(verdict.solution)).result()
     return check(problem, line.solution(plan))
 
 
-def _conflict(line: ResourceLine) -> str | None:
+def _conflict(line: ResourceFlowShopInstance) -> str | None:
     for machine, budget, spare in zip(
         line.machine_names, line.problem.budgets, line.spare, strict=True
     ):
@@ -47,19 +47,18 @@ def _conflict(line: ResourceLine) -> str | None:
     return None
 
 
-def _one_budget(line: ResourceLine) -> bool:
+def _one_budget(line: ResourceFlowShopInstance) -> bool:
     return len(line.budgeted) <= 1
 
 
 _ALL = features()
 
-RESOURCE_FLOW_SHOP: Kind[ResourceLine, Allocation] = Kind(
-    name="resource_flow_shop",
+RESOURCE_FLOW_SHOP: Kind[ResourceFlowShopInstance, Allocation] = Kind(
     problem=ResourceFlowShop,
     check=_check,
     check_seconds=2e-4,
     generate=generate,
-    prepare=ResourceLine,
+    prepare=ResourceFlowShopInstance,
     quick_conflict=_conflict,
     bounds={
         "one_machine": Bound(bounds.one_machine, _ALL),
@@ -69,7 +68,6 @@ RESOURCE_FLOW_SHOP: Kind[ResourceLine, Allocation] = Kind(
     construction=strategy.construct,
     search=strategy.search,
     warm_start_iterations=strategy.warm_start_iterations,
-    build_mip=lazily("resource_flow_shop.mip", "ResourceFlowShopMip"),
     remarks=report.remarks,
     drawing=report.drawing,
     methods=[

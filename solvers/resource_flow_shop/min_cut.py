@@ -15,7 +15,7 @@ import networkx as nx
 import numpy as np
 
 from shopwright.models.line.recurrence import end_times
-from shopwright.models.resource_flow_shop.instance import Allocation, ResourceLine
+from shopwright.models.resource_flow_shop.instance import Allocation, ResourceFlowShopInstance
 
 _Event = tuple[int, int, bool]
 """A position, a machine, and whether it is the operation's end."""
@@ -35,7 +35,7 @@ class _Arc:
     flow: Fraction = _ZERO
 
 
-def allocations(line: ResourceLine, order: Sequence[int]) -> Iterator[Allocation]:
+def allocations(line: ResourceFlowShopInstance, order: Sequence[int]) -> Iterator[Allocation]:
     """The allocation after each cut; the makespan falls from one to the next."""
     network = _Network(line, order)
     yield network.allocation()
@@ -45,7 +45,7 @@ def allocations(line: ResourceLine, order: Sequence[int]) -> Iterator[Allocation
 
 
 class _Network:
-    def __init__(self, line: ResourceLine, order: Sequence[int]) -> None:
+    def __init__(self, line: ResourceFlowShopInstance, order: Sequence[int]) -> None:
         self._line, self._order = line, list(order)
         times, rates, shortest = (t[self._order] for t in (*line.exact[:2], line.exact.shortest))
         ends = end_times(times)

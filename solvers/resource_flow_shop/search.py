@@ -11,11 +11,11 @@ import numpy as np
 
 from shopwright.models.line.instance import FlowShopInstance
 from shopwright.models.line.recurrence import Table
-from shopwright.models.resource_flow_shop.instance import Allocation, ResourceLine
+from shopwright.models.resource_flow_shop.instance import Allocation, ResourceFlowShopInstance
 from shopwright.solvers.core.run import Run
 from shopwright.solvers.resource_flow_shop.allocation_lp import relaxation
 from shopwright.solvers.search.line.insertion import arrays_of, walker_for
-from shopwright.solvers.search.line.iterated_greedy import Walker
+from shopwright.solvers.search.line.iterated_greedy import GreedyWorker
 
 # The kernels count in whole numbers: this many to a step, which is 1% of the longest time.
 _TICKS = 1000
@@ -25,7 +25,7 @@ _INSERTIONS_PER_JOB = 40
 class AlternatingSearch:
     """An iteration is one round."""
 
-    def __init__(self, line: ResourceLine, run: Run[Allocation]) -> None:
+    def __init__(self, line: ResourceFlowShopInstance, run: Run[Allocation]) -> None:
         self._line, self._run = line, run
 
     def load(self) -> None:
@@ -41,7 +41,9 @@ class AlternatingSearch:
         makespan, done = float(run.best.objective), 0
         while iterations is None or done < iterations:
             blend = rng.random() ** 2
-            guess = (1 - blend) * extra + blend * data.thriftiest(rng.permutation(line.jobs))
+            guess = (1 - blend) * extra + blend * data.highest_rates_first(
+                rng.permutation(line.jobs)
+            )
             ticks[:] = (data.times - data.rates * guess) * (_TICKS / line.time.unit)
             walker.begin(order, placed=line.jobs)
             for _ in range(0, _INSERTIONS_PER_JOB * line.jobs, walker.step):
@@ -55,7 +57,7 @@ class AlternatingSearch:
             done += 1
             yield done
 
-    def _walker(self, seed: int) -> tuple[Walker, Table]:
+    def _walker(self, seed: int) -> tuple[GreedyWorker, Table]:
         """And the table of times that it reads."""
         line = self._line
         plain = FlowShopInstance.of_ticks(np.zeros((line.jobs, line.machines), np.int64))

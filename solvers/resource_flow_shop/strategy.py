@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from itertools import islice, permutations
 
-from shopwright.models.resource_flow_shop.instance import Allocation, ResourceLine
+from shopwright.models.resource_flow_shop.instance import Allocation, ResourceFlowShopInstance
 from shopwright.solvers.backends.methods import prove_with_mip
 from shopwright.solvers.core.kind import Kind
 from shopwright.solvers.core.portfolio import Search
@@ -16,29 +16,29 @@ from shopwright.solvers.search.line import campbell_dudek_smith
 from shopwright.solvers.search.line.size_limits import positional_limits
 from shopwright.solvers.search.methods import searching
 
-_Kind = Kind[ResourceLine, Allocation]
+_Kind = Kind[ResourceFlowShopInstance, Allocation]
 _Run = Run[Allocation]
 
 _TINY = 7
 _WARM_START_ROUNDS = 150
 
 
-def construct(line: ResourceLine, run: _Run) -> None:
-    extra = line.exact.thriftiest()
+def construct(line: ResourceFlowShopInstance, run: _Run) -> None:
+    extra = line.exact.highest_rates_first()
     run.offer(line.evaluate(range(line.jobs), extra))
     if two_machines.limits(line) is None:
         run.offer(two_machines.johnson_like(line, run.checkpoint))
         return
     for order in campbell_dudek_smith.orders(line.durations(extra).astype(float)):
         run.checkpoint()
-        run.offer(line.evaluate(order, line.exact.thriftiest(order)))
+        run.offer(line.evaluate(order, line.exact.highest_rates_first(order)))
 
 
-def warm_start_iterations(line: ResourceLine) -> int:
+def warm_start_iterations(line: ResourceFlowShopInstance) -> int:
     return _WARM_START_ROUNDS if line.jobs > _TINY and two_machines.limits(line) else 0
 
 
-def auto(kind: _Kind, line: ResourceLine, run: _Run) -> None:
+def auto(kind: _Kind, line: ResourceFlowShopInstance, run: _Run) -> None:
     if line.jobs <= _TINY or two_machines.limits(line) is None:
         by_branch_and_bound(kind, line, run)
         return
@@ -55,7 +55,7 @@ def auto(kind: _Kind, line: ResourceLine, run: _Run) -> None:
     run.in_parallel(tasks)
 
 
-def _branch_and_search(line: ResourceLine, run: _Run) -> None:
+def _branch_and_search(line: ResourceFlowShopInstance, run: _Run) -> None:
     rounds = search(line, run).worker(1, None)
     for count in BranchAndBound(line, run).nodes():
         if count % 2:
@@ -63,20 +63,20 @@ def _branch_and_search(line: ResourceLine, run: _Run) -> None:
         run.checkpoint()
 
 
-def by_branch_and_bound(kind: _Kind, line: ResourceLine, run: _Run) -> None:
+def by_branch_and_bound(kind: _Kind, line: ResourceFlowShopInstance, run: _Run) -> None:
     kind.begin(line, run)
     run.checkpoint()
     kind.improve(line, run)
     _branch(line, run)
 
 
-def _branch(line: ResourceLine, run: _Run) -> None:
+def _branch(line: ResourceFlowShopInstance, run: _Run) -> None:
     run.checkpoint()
     for _ in islice(BranchAndBound(line, run).nodes(), run.settings.max_iterations):
         run.checkpoint()
 
 
-def all_orders(line: ResourceLine) -> Iterator[Allocation | None]:
+def all_orders(line: ResourceFlowShopInstance) -> Iterator[Allocation | None]:
     """Each sequence's LP. Only one that may be the best so far is worth making exact."""
     from shopwright.solvers.resource_flow_shop.allocation_lp import relaxation
 
@@ -87,40 +87,42 @@ def all_orders(line: ResourceLine) -> Iterator[Allocation | None]:
         least = min(least, makespan)
 
 
-def by_algorithm_1(_: _Kind, line: ResourceLine, run: _Run) -> None:
+def by_algorithm_1(_: _Kind, line: ResourceFlowShopInstance, run: _Run) -> None:
     run.offer_optimum(two_machines.algorithm_1(line, run.checkpoint))
 
 
-def by_algorithm_2(_: _Kind, line: ResourceLine, run: _Run) -> None:
+def by_algorithm_2(_: _Kind, line: ResourceFlowShopInstance, run: _Run) -> None:
     run.offer_optimum(two_machines.algorithm_2(line))
 
 
-def by_johnson_like(kind: _Kind, line: ResourceLine, run: _Run) -> None:
+def by_johnson_like(kind: _Kind, line: ResourceFlowShopInstance, run: _Run) -> None:
     run.offer(two_machines.johnson_like(line, run.checkpoint))
     run.raise_bound(kind.lower_bound(line))
 
 
-def by_lp(kind: _Kind, line: ResourceLine, run: _Run) -> None:
+def by_lp(kind: _Kind, line: ResourceFlowShopInstance, run: _Run) -> None:
     from shopwright.solvers.resource_flow_shop.allocation_lp import best_allocation
 
     _allocate(kind, line, run, [best_allocation(line, _given_order(line, run))])
 
 
-def by_min_cut(kind: _Kind, line: ResourceLine, run: _Run) -> None:
+def by_min_cut(kind: _Kind, line: ResourceFlowShopInstance, run: _Run) -> None:
     from shopwright.solvers.resource_flow_shop import min_cut
 
     _allocate(kind, line, run, min_cut.allocations(line, _given_order(line, run)))
 
 
-def by_greedy(kind: _Kind, line: ResourceLine, run: _Run) -> None:
+def by_greedy(kind: _Kind, line: ResourceFlowShopInstance, run: _Run) -> None:
     _allocate(kind, line, run, greedy.allocations(line, _given_order(line, run), run.checkpoint))
 
 
-def _given_order(line: ResourceLine, run: _Run) -> Sequence[int]:
+def _given_order(line: ResourceFlowShopInstance, run: _Run) -> Sequence[int]:
     return range(line.jobs) if run.initial is None else run.initial.jobs
 
 
-def _allocate(kind: _Kind, line: ResourceLine, run: _Run, plans: Iterable[Allocation]) -> None:
+def _allocate(
+    kind: _Kind, line: ResourceFlowShopInstance, run: _Run, plans: Iterable[Allocation]
+) -> None:
     run.message = "stopped before it had made the best of the given order"
     for plan in plans:
         run.offer(plan)
@@ -129,7 +131,7 @@ def _allocate(kind: _Kind, line: ResourceLine, run: _Run, plans: Iterable[Alloca
     run.raise_bound(kind.lower_bound(line))
 
 
-def search(line: ResourceLine, run: _Run) -> Search:
+def search(line: ResourceFlowShopInstance, run: _Run) -> Search:
     from shopwright.solvers.resource_flow_shop.search import AlternatingSearch
 
     return AlternatingSearch(line, run)

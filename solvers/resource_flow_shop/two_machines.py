@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from shopwright.models.core.formulation import Checkpoint
-from shopwright.models.resource_flow_shop.instance import Allocation, ResourceLine
+from shopwright.models.resource_flow_shop.instance import Allocation, ResourceFlowShopInstance
 
 
-def limits(line: ResourceLine) -> str | None:
+def limits(line: ResourceFlowShopInstance) -> str | None:
     data = line.exact
     if line.machines != 2:
         return f"it is for two machines, and there are {line.machines}"
@@ -23,13 +23,13 @@ def limits(line: ResourceLine) -> str | None:
     return None
 
 
-def algorithm_1_limits(line: ResourceLine) -> str | None:
+def algorithm_1_limits(line: ResourceFlowShopInstance) -> str | None:
     if limits(line) is None and len(set(line.exact.times[:, 1])) > 1:
         return f"it needs equal 'times' on {line.machine_names[1]}"
     return limits(line)
 
 
-def algorithm_2_limits(line: ResourceLine) -> str | None:
+def algorithm_2_limits(line: ResourceFlowShopInstance) -> str | None:
     if limits(line) is None and len(set(line.exact.times[:, 0])) > 1:
         return f"it needs equal 'times' on {line.machine_names[0]}"
     if limits(line) is None and len(set(line.exact.room[:, 0])) > 1:
@@ -37,23 +37,23 @@ def algorithm_2_limits(line: ResourceLine) -> str | None:
     return limits(line)
 
 
-def from_the_front(line: ResourceLine, order: Sequence[int]) -> Allocation:
+def from_the_front(line: ResourceFlowShopInstance, order: Sequence[int]) -> Allocation:
     """Each job in turn gets as much as it can take. The best allocation for `order`, in O(n)."""
-    return line.evaluate(order, line.exact.thriftiest(order))
+    return line.evaluate(order, line.exact.highest_rates_first(order))
 
 
-def algorithm_1(line: ResourceLine, checkpoint: Checkpoint) -> Allocation:
+def algorithm_1(line: ResourceFlowShopInstance, checkpoint: Checkpoint) -> Allocation:
     """Exact for equal second times: next comes the job that the budget left can make shortest."""
     return _build(line, checkpoint, both_ends=False)
 
 
-def algorithm_2(line: ResourceLine) -> Allocation:
+def algorithm_2(line: ResourceFlowShopInstance) -> Allocation:
     """Exact for equal first times and limits: the longest second time first."""
     second = line.exact.times[:, 1]
     return from_the_front(line, sorted(range(line.jobs), key=lambda j: -second[j]))
 
 
-def johnson_like(line: ResourceLine, checkpoint: Checkpoint) -> Allocation:
+def johnson_like(line: ResourceFlowShopInstance, checkpoint: Checkpoint) -> Allocation:
     """The least of all attainable first times and all second times decides who is placed next.
 
     A first time goes to the front, and a second to the back. At worst twice the optimum.
@@ -61,7 +61,7 @@ def johnson_like(line: ResourceLine, checkpoint: Checkpoint) -> Allocation:
     return _build(line, checkpoint, both_ends=True)
 
 
-def _build(line: ResourceLine, checkpoint: Checkpoint, both_ends: bool) -> Allocation:
+def _build(line: ResourceFlowShopInstance, checkpoint: Checkpoint, both_ends: bool) -> Allocation:
     """O(n²) at worst, but the attainable times change only once the budget runs short."""
     times, rates, room, budgets = line.exact
     left: Fraction = budgets[0]

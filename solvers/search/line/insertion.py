@@ -7,7 +7,7 @@ import numpy as np
 
 from shopwright.models.line.instance import FlowShopInstance
 from shopwright.solvers.search.kernels import Ints, draw, inline, kernel, unsigned
-from shopwright.solvers.search.line.iterated_greedy import State, Walker, next_job, put
+from shopwright.solvers.search.line.iterated_greedy import GreedyWorker, State, next_job, put
 from shopwright.solvers.search.term_weights import TermWeights
 
 _WORST = 2**62
@@ -45,10 +45,10 @@ def _scratch_for(line: LineArrays) -> Scratch:
     return Scratch(heads, tails, sums, lateness, np.zeros(machines, np.int64))
 
 
-def walker_for(line: LineArrays, heat: float, seed: int) -> Walker:
+def walker_for(line: LineArrays, heat: float, seed: int) -> GreedyWorker:
     count = len(line.times)
     work = line.times.size * (3 if line.plain else count)
-    return Walker(partial(_advance, line, _scratch_for(line), heat), count, work, seed)
+    return GreedyWorker(partial(_advance, line, _scratch_for(line), heat), count, work, seed)
 
 
 def arrays_of(line: FlowShopInstance) -> LineArrays:
@@ -72,7 +72,7 @@ def heat_for(line: FlowShopInstance) -> float:
     return 0.25 * weight if line.objective.is_count else 0.02 * time * weight * line.jobs
 
 
-def walker_for_line(line: FlowShopInstance, seed: int) -> Walker:
+def walker_for_line(line: FlowShopInstance, seed: int) -> GreedyWorker:
     return walker_for(arrays_of(line), heat_for(line), seed)
 
 

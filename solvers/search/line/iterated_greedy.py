@@ -95,7 +95,7 @@ def _accept_and_destroy(state: State, heat: float) -> None:
         visits[k], visits[other] = visits[other], visits[k]
 
 
-class Walker:
+class GreedyWorker:
     """One thread's iterated greedy."""
 
     def __init__(
@@ -128,7 +128,7 @@ class IteratedGreedy(Generic[P]):
     def __init__(
         self,
         run: Run[P],
-        make_walker: Callable[[int], Walker],
+        make_walker: Callable[[int], GreedyWorker],
         to_order: Callable[[P], Sequence[int]],
         to_plan: Callable[[Sequence[int]], P],
         first: Sequence[int] | None = None,

@@ -3,7 +3,7 @@ import random
 import pytest
 
 import shopwright as sw
-from shopwright.models.lot_sizing.instance import Lots
+from shopwright.models.lot_sizing.instance import LotSizingInstance
 from shopwright.solvers.lot_sizing.vehicles import sizes_within
 
 from support import add, assert_all_methods_agree, awkward_lots, cases, cli
@@ -56,7 +56,7 @@ def test_the_recurrence_and_the_labels_agree_on_larger_lots(seed):
 
     def reaches(makespan, limit):
         job = problem.jobs[0].model_copy(update={"sublots": limit})
-        lots = Lots(problem.model_copy(update={"jobs": (job,)}))
+        lots = LotSizingInstance(problem.model_copy(update={"jobs": (job,)}))
         return sizes_within(lots, lots.scale.ticks(makespan), lambda: None) is not None
 
     count = result.solution.most_sublots

@@ -1,7 +1,7 @@
 import pytest
 
 import shopwright as sw
-from shopwright.models.operator_flow_shop.instance import StaffedLine
+from shopwright.models.operator_flow_shop.instance import OperatorFlowShopInstance
 from shopwright.solvers.core.run import Clock, Run
 from shopwright.solvers.core.settings import Settings
 from shopwright.solvers.operator_flow_shop.annealing import Annealing
@@ -75,7 +75,7 @@ def test_the_search_reaches_optima_that_the_decoder_cannot():
 @pytest.mark.parametrize("seed", range(20))
 def test_the_compiled_decoder_is_the_greedy_one(seed):
     problem = awkward_staffed_line(seed, jobs=6, machines=5)
-    shop = StaffedLine(problem)
+    shop = OperatorFlowShopInstance(problem)
     # Its first move only decodes the order that it is given.
 
     run = Run(shop, Settings(), Clock())
