@@ -34,17 +34,12 @@ def climb(
                 on_worse(worst := trial)
 
 
-def _field(path: edits.Path) -> tuple[str, ...]:
-    names = [step for step in path if isinstance(step, str)]
-    return tuple(names[:1] if names[0] == "changeovers" else names[:3])
-
-
 def _ranges(problems: Sequence[Problem]) -> dict[tuple[str, ...], tuple[Number, Number, int]]:
     """The least, the most, and the decimal places."""
     seen = defaultdict(set)
     for problem in problems:
-        for path, number in edits.numbers(problem.to_dict()):
-            seen[_field(path)].add(number)
+        for place in edits.numbers(problem):
+            seen[place.fields].add(place.value)
     return {name: (min(own), max(own), max(map(decimals, own))) for name, own in seen.items()}
 
 
@@ -53,13 +48,11 @@ def _mutated(
 ) -> Problem:
     """Worst cases tend to lie at the extremes, so half the changes go there."""
     data = problem.to_dict()
-    numbers = [
-        (p, n) for p, n in edits.numbers(data) if ranges[_field(p)][0] < ranges[_field(p)][1]
-    ]
+    numbers = [p for p in edits.numbers(problem) if ranges[p.fields][0] < ranges[p.fields][1]]
     for _ in range(100 * bool(numbers)):
         changes = []
-        for path, number in rng.choices(numbers, k=rng.randint(1, _MOST_CHANGES)):
-            low, high, places = ranges[_field(path)]
+        for path, number, fields, _ in rng.choices(numbers, k=rng.randint(1, _MOST_CHANGES)):
+            low, high, places = ranges[fields]
             near = rng.gauss(number, (high - low) / 8)
             value = rng.choice([low, high, rng.uniform(low, high), min(high, max(low, near))])
             changes.append((path, round(value, places or None)))

@@ -2,10 +2,14 @@
 
 import copy
 import re
+from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
+from pydantic import BaseModel
+
 from shopwright.files.text import load_json
+from shopwright.models.core.declaration import declarations
 from shopwright.models.core.errors import InputError, shown, unknown
 from shopwright.models.core.problem import Problem, axes, axis_lengths
 
@@ -61,34 +65,42 @@ def with_field(problem: Problem, field: str, value: object) -> Problem:
     if not steps or steps[0] in ("kind", "format"):
         raise InputError(f"expected a field such as operators or jobs.sublots, got {shown(field)}")
     data = problem.to_dict()
-    if "machines" in data and len(steps) > 1 and steps[-1] == "breaks":
+    machine = declarations(type(problem))["machines"].record
+    if "machines" in data and len(steps) > 1 and machine and steps[-1] in declarations(machine):
         data["machines"] = [m if isinstance(m, dict) else {"name": m} for m in data["machines"]]
     if steps[0] in axes(type(problem)) and (len(steps) > 1 or not isinstance(value, list | tuple)):
         rows, *columns = axis_lengths(problem, steps[0])
         data.setdefault(steps[0], [[0] * columns[0] if columns else 0 for _ in range(rows)])
         steps += ["*"] * (len(steps) == 1 and not columns)
-    _set(data, steps, value)
+    _set(data, steps, value, set(_field_names(type(problem))))
     return type(problem).from_dict(data)
 
 
-def _set(holder: Any, steps: list[str], value: object) -> None:
+def _field_names(record: type[BaseModel]) -> Iterator[str]:
+    for name, field in declarations(record).items():
+        yield from (name, *(_field_names(field.record) if field.record else ()))
+
+
+def _set(holder: Any, steps: list[str], value: object, fields: set[str]) -> None:
     step, *rest = steps
     if isinstance(holder, dict):
         keys: Any = list(holder) if step == "*" else [step]
         if rest:
             holder.update({key: {} for key in keys if key not in holder})
     elif isinstance(holder, list):
-        keys, rest = _items(holder, step, rest)
+        keys, rest = _items(holder, step, rest, fields)
     else:
         raise InputError(f"{shown(holder)} has no part {step!r}")
     for key in keys:
         if rest:
-            _set(holder[key], rest, value)
+            _set(holder[key], rest, value, fields)
         else:
             holder[key] = copy.deepcopy(value)
 
 
-def _items(items: list[Any], step: str, rest: list[str]) -> tuple[range | list[int], list[str]]:
+def _items(
+    items: list[Any], step: str, rest: list[str], fields: set[str]
+) -> tuple[range | list[int], list[str]]:
     names = [item.get("name") if isinstance(item, dict) else None for item in items]
     if step in names:
         return [names.index(step)], rest
@@ -98,9 +110,7 @@ def _items(items: list[Any], step: str, rest: list[str]) -> tuple[range | list[i
         if int(step) >= len(items):
             raise InputError(f"expected an index from 0 to {len(items) - 1}, got {step}")
         return [int(step)], rest
-    is_field = not rest or any(isinstance(item, dict) and step in item for item in items)
-    if all(isinstance(item, dict) for item in items) and (
-        is_field or not all(names) or step == "transfer"
-    ):
+    is_field = not rest or step in fields or not all(names)
+    if is_field and all(isinstance(item, dict) for item in items):
         return range(len(items)), [step, *rest]
     raise InputError(unknown("name", step, [*filter(None, names), "*"]))

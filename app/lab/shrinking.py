@@ -13,9 +13,6 @@ from shopwright.models.core.times import Number
 
 Try = Callable[[Sequence[Problem]], list[Trial]]
 
-# These say which problem it is, or what the answer is to call things.
-_KEPT = ("format", "kind", "name", "objective", "ranking", "machines", "sublots")
-
 
 def shrink(
     found: Trial,
@@ -29,7 +26,7 @@ def shrink(
 
     Candidates are tried `batch` at a time, and the outcome does not depend on how many.
     """
-    has_zeros = any(not number for _, number in edits.numbers(found.problem.to_dict()))
+    has_zeros = any(not place.value for place in edits.numbers(found.problem))
     seen: set[Problem] = set()
     stages: list[Callable[[Problem], Iterator[Data]]] = [
         _fewer_jobs,
@@ -99,12 +96,13 @@ def _fewer_machines(problem: Problem) -> Iterator[Data]:
 def _fewer_parts(problem: Problem) -> Iterator[Data]:
     """Operations, optional fields, alternatives, breaks and fuzziness. Switches stay."""
     data = problem.to_dict()
-    for path, value in edits.places(data):
-        if path[-2:-1] == ("operations",):
+    for path, value, fields, field in edits.places(problem):
+        is_item = field.shape == "list" and not field.axes and path[-2:-1] == fields[-1:]
+        if is_item and fields[-1] == "operations":
             yield edits.without_operation(problem, int(path[1]), int(path[-1]))
-        elif path[-1] in _KEPT or (len(path) == 1 and not isinstance(value, list | dict)):
+        elif field.is_kept or fields == ("jobs",) or (len(path) == 1 and field.shape == "value"):
             continue
-        elif isinstance(path[-1], str) or path[-2] == "breaks":
+        elif is_item or isinstance(path[-1], str):
             yield edits.changed(data, (path, REMOVED))
         if isinstance(value, list) and len(value) in (3, 4) and type(value[1]) in (int, float):
             yield edits.changed(data, (path, value[1]))
@@ -113,7 +111,7 @@ def _fewer_parts(problem: Problem) -> Iterator[Data]:
 def _smaller_numbers(problem: Problem, has_zeros: bool) -> Iterator[Data]:
     """No zero is brought into a problem that had none, since a heuristic need not expect one."""
     data = problem.to_dict()
-    numbers, least = edits.numbers(data), int(not has_zeros)
+    numbers, least = [place[:2] for place in edits.numbers(problem)], int(not has_zeros)
 
     def divided(number: Number, by: float) -> Number:
         return max(min(number, least), int(number / by))

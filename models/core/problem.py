@@ -3,10 +3,11 @@
 from abc import abstractmethod
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from typing import ClassVar, Self, TypeVar
+from typing import Annotated, Self, TypeVar
 
 from pydantic import field_validator, model_validator
 
+from shopwright.models.core.declaration import KEPT, declarations
 from shopwright.models.core.errors import InputError, shown
 from shopwright.models.core.limits import require_size
 from shopwright.models.core.record import Name, Record
@@ -17,7 +18,7 @@ FORMAT = 1
 class Named(Record):
     """A job or operation. Its owner numbers it if it comes without a name."""
 
-    name: Name = ""
+    name: Annotated[Name, KEPT] = ""
 
 
 N = TypeVar("N", bound=Named)
@@ -30,9 +31,6 @@ class Problem(Record):
     kind: str
     name: Name | None = None
     objective: str
-
-    _axes: ClassVar[Mapping[str, tuple[str, ...]]] = {}
-    """The fields that have an entry for each `job`, `machine` or `gap` between two machines."""
 
     @model_validator(mode="before")
     @classmethod
@@ -66,13 +64,15 @@ class Problem(Record):
 
 
 def axes(kind: type[Problem]) -> Mapping[str, tuple[str, ...]]:
-    return kind._axes
+    """The problem's own lists of numbers, each with what its rows and columns stand for."""
+    fields = declarations(kind).items()
+    return {name: f.axes for name, f in fields if f.axes and f.shape == "list"}
 
 
 def axis_lengths(problem: Problem, field: str) -> list[int]:
     jobs, machines = len(problem.job_names), len(problem.machine_names)
     lengths = {"job": jobs, "machine": machines, "gap": machines - 1}
-    return [lengths[axis] for axis in problem._axes[field]]
+    return [lengths[axis] for axis in axes(type(problem))[field]]
 
 
 def require_format(value: object) -> int:

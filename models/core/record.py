@@ -21,6 +21,7 @@ from pydantic import (
     model_validator,
 )
 
+from shopwright.models.core.declaration import Holds
 from shopwright.models.core.errors import InputError, shown, unknown
 from shopwright.models.core.limits import LONGEST_NAME
 from shopwright.models.core.times import as_moment
@@ -69,7 +70,9 @@ def _as_dict(table: Mapping[str, Any]) -> dict[str, Any]:
     return {k: _as_dict(v) if isinstance(v, Mapping) else v for k, v in table.items()}
 
 
-Name = Annotated[str, PlainValidator(as_name), WithJsonSchema({"type": "string", "minLength": 1})]
+Name = Annotated[
+    str, PlainValidator(as_name), WithJsonSchema({"type": "string", "minLength": 1}), Holds("name")
+]
 Whole = Annotated[int, BeforeValidator(as_moment), Field(ge=1)]
 Items = Annotated[tuple[T, ...], BeforeValidator(_as_list)]
 Table = Annotated[

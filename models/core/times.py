@@ -10,6 +10,7 @@ from typing import Annotated, Self
 
 from pydantic import PlainValidator, WithJsonSchema
 
+from shopwright.models.core.declaration import Headings, Holds
 from shopwright.models.core.errors import shown
 
 Number = int | float
@@ -96,13 +97,25 @@ def as_moment(value: object) -> Number:
     return plain(_number(value))
 
 
+TIME = Holds("time")
+DUE_HEADINGS = Headings(
+    "due_date due_time duedate liefertermin fälligkeit fällig échéance 交货期 交期 納期 납기"
+)
 _NOT_NEGATIVE = WithJsonSchema({"type": "number", "minimum": 0})
-Duration = Annotated[Number, PlainValidator(as_duration), _NOT_NEGATIVE]
+Duration = Annotated[Number, PlainValidator(as_duration), _NOT_NEGATIVE, TIME]
 Amount = Annotated[Number, PlainValidator(lambda v: as_amount(v, "a number")), _NOT_NEGATIVE]
 DueDate = Annotated[
     Number,
     PlainValidator(lambda v: as_amount(v, "a time", signed=True)),
     WithJsonSchema({"type": "number"}),
+    TIME,
+    DUE_HEADINGS,
+]
+Release = Annotated[
+    Duration,
+    Headings(
+        "release_date release_time arrival arrival_time arrival_date ready_time earliest_start"
+    ),
 ]
 
 Moment = Annotated[Number, PlainValidator(as_moment), WithJsonSchema({"type": "number"})]

@@ -1,10 +1,11 @@
 """The fields of a cyclic cell."""
 
 from collections.abc import Sequence
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from shopwright.models.core.declaration import Per
 from shopwright.models.core.part_set import part_set
 from shopwright.models.core.problem import Named, Problem, counted, numbered, require_square
 from shopwright.models.core.record import Items, Whole
@@ -24,12 +25,10 @@ class CyclicCell(Problem):
     `setups[a][b]` passes between types `a` and `b`, and also from a round's last job to its first.
     """
 
-    _axes: ClassVar = {"setups": ("job", "job")}
-
     kind: Literal["cyclic_cell"] = "cyclic_cell"
     objective: Literal["cycle_time"] = "cycle_time"
     machines: Annotated[Whole, Field(le=10_000)] = 1
-    setups: Items[Items[Duration]] | None = None
+    setups: Annotated[Items[Items[Duration]] | None, Per("job", "job")] = None
     jobs: Items[CellJob]
 
     @property

@@ -1,9 +1,10 @@
 """The fields of a cyclic flow shop."""
 
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from shopwright.models.core.declaration import Per
 from shopwright.models.core.part_set import copy_label, numbered_copies, part_set
 from shopwright.models.core.problem import counted, require_distinct
 from shopwright.models.core.record import Items, Whole
@@ -26,11 +27,9 @@ class CyclicFlowShop(FlowLine):
     place, a finished job blocks its machine.
     """
 
-    _axes: ClassVar = {"buffers": ("gap",)}
-
     kind: Literal["cyclic_flow_shop"] = "cyclic_flow_shop"
     objective: Literal["cycle_time"] = "cycle_time"
-    buffers: Items[_Places | None] | None = None
+    buffers: Annotated[Items[_Places | None] | None, Per("gap")] = None
     jobs: Items[CyclicJob]
 
     @property

@@ -8,14 +8,14 @@ from shopwright.models.core.errors import naming
 from shopwright.models.core.objective.terms import TERMS, RegularTermName
 from shopwright.models.core.problem import rows
 from shopwright.models.core.record import Items
-from shopwright.models.core.times import Amount, DueDate, Duration, decimals, exact, require_exact
+from shopwright.models.core.times import Amount, DueDate, Release, decimals, exact, require_exact
 from shopwright.models.line.problem import FlowLine, LineJob
 
 
 class FlowJob(LineJob):
     """A job's `times` on the machines in turn. No operation of it starts before `release`."""
 
-    release: Duration | None = None
+    release: Release | None = None
     due: DueDate | None = None
     weight: Amount | None = None
 

@@ -9,6 +9,8 @@ from pydantic import PlainSerializer, PlainValidator, WithJsonSchema
 from shopwright.models.core.errors import shown
 from shopwright.models.core.problem import Named
 from shopwright.models.core.times import (
+    DUE_HEADINGS,
+    TIME,
     Amount,
     Number,
     as_amount,
@@ -55,13 +57,15 @@ def _schema(number: dict[str, object]) -> WithJsonSchema:
 
 _AS_LIST = PlainSerializer(lambda number: list(number) if isinstance(number, tuple) else number)
 FuzzyTime = Annotated[
-    Fuzzy, _fuzzy(as_duration), _AS_LIST, _schema({"type": "number", "minimum": 0})
+    Fuzzy, _fuzzy(as_duration), _AS_LIST, _schema({"type": "number", "minimum": 0}), TIME
 ]
 FuzzyDate = Annotated[
     Fuzzy,
     _fuzzy(lambda v: as_amount(v, "a time", signed=True)),
     _AS_LIST,
     _schema({"type": "number"}),
+    TIME,
+    DUE_HEADINGS,
 ]
 FuzzyMoment = Annotated[Fuzzy, _fuzzy(as_moment), _AS_LIST, _schema({"type": "number"})]
 

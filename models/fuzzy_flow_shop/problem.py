@@ -1,9 +1,10 @@
 """The fields of a fuzzy flow shop."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
+from shopwright.models.core.declaration import Per
 from shopwright.models.core.record import Items
 from shopwright.models.fuzzy.problem import (
     Dated,
@@ -18,7 +19,7 @@ from shopwright.models.line.problem import FlowLine
 class FuzzyLineJob(Dated):
     """A job's `times` on the machines in turn."""
 
-    times: Items[FuzzyTime]
+    times: Annotated[Items[FuzzyTime], Per("machine")]
 
 
 class FuzzyFlowShop(FlowLine):

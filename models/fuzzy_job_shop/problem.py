@@ -1,9 +1,10 @@
 """The fields of a fuzzy job shop."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
+from shopwright.models.core.declaration import KEPT
 from shopwright.models.core.record import Items
 from shopwright.models.fuzzy.problem import (
     Dated,
@@ -29,7 +30,7 @@ class FuzzyJobShop(RoutedProblem):
     kind: Literal["fuzzy_job_shop"] = "fuzzy_job_shop"
     objective: FuzzyObjective = "makespan"
     ranking: Ranking = "expected"
-    machines: Items[Station] | None = None
+    machines: Annotated[Items[Station] | None, KEPT] = None
     jobs: Items[FuzzyRoute]
 
     @model_validator(mode="after")

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, StrictBool, model_validator
 
+from shopwright.models.core.declaration import KEPT, Headings, Per, declarations
 from shopwright.models.core.errors import InputError, unknown
 from shopwright.models.core.objective.terms import IDLE, TERMS, TermName, delay_shares, total
 from shopwright.models.core.problem import rows
@@ -16,6 +17,7 @@ from shopwright.models.core.times import (
     Duration,
     Exact,
     Number,
+    Release,
     decimals,
     exact,
     require_exact,
@@ -30,16 +32,23 @@ class Operation(Step[Duration]):
     before it. Its machine needs `setup` before it, and its successors wait for `lag` after it.
     """
 
-    lag: Duration | None = None
-    setup: Duration | None = None
+    lag: Annotated[Duration | None, Headings("lag_time")] = None
+    setup: Annotated[Duration | None, Headings("setup_time set_up set_up_time rüstzeit")] = None
     family: Name | None = None
     resumable: StrictBool | None = None
+
+
+_FURTHER_TIMES = [
+    name
+    for name, field in declarations(Operation).items()
+    if field.holds == "time" and name not in Step.model_fields
+]
 
 
 class Job(Route[Operation]):
     """A set of operations, in a chain unless their `after` says otherwise."""
 
-    release: Duration | None = None
+    release: Release | None = None
     deadline: Duration | None = None
     due: DueDate | None = None
     weight: Amount | None = None
@@ -63,8 +72,8 @@ class JobShop(RoutedProblem):
 
     kind: Literal["job_shop"] = "job_shop"
     objective: TermName = "makespan"
-    machines: Items[Machine] | None = None
-    changeovers: Table[Table[Table[Duration]]] | None = None
+    machines: Annotated[Items[Machine] | None, KEPT] = None
+    changeovers: Annotated[Table[Table[Table[Duration]]] | None, Per("machine")] = None
     jobs: Items[Job]
 
     @classmethod
@@ -110,6 +119,11 @@ class JobShop(RoutedProblem):
         return self
 
 
+def _further_times(operation: Operation) -> list[Number]:
+    """Beside its processing times, such as its setup."""
+    return [time for field in _FURTHER_TIMES if (time := getattr(operation, field))]
+
+
 def dates(problem: JobShop) -> Iterator[Number]:
     """The points in time that bear on the schedule or its value."""
     for job in problem.jobs:
@@ -129,7 +143,7 @@ def durations(problem: JobShop) -> set[Number]:
     found = changeover_times(problem)
     for job in problem.jobs:
         for operation in job.operations:
-            found.update(operation.times.values(), (operation.lag or 0, operation.setup or 0))
+            found.update(operation.times.values(), _further_times(operation))
     return found
 
 
@@ -149,10 +163,7 @@ def require_exact_results(problem: JobShop, latest: Exact = 0, places: int = 0) 
     points = set(dates(problem))
     places = max([places, *map(decimals, points | durations(problem))])
     span = (
-        sum(
-            exact(max(o.times.values())) + exact(o.lag or 0) + exact(o.setup or 0)
-            for o in operations
-        )
+        sum(exact(time) for o in operations for time in (max(o.times.values()), *_further_times(o)))
         + len(operations) * exact(max(changeover_times(problem), default=0))
         + max(latest, exact(max([0, *points])))
         - exact(min([0, *points]))

@@ -1,10 +1,11 @@
 """The fields that all flow lines have."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Annotated, Self
 
 from pydantic import field_validator, model_validator
 
+from shopwright.models.core.declaration import KEPT, Per
 from shopwright.models.core.problem import Named, Problem, counted, numbered, require_distinct
 from shopwright.models.core.record import Items, Name
 from shopwright.models.core.times import Duration
@@ -15,13 +16,13 @@ def operation_names(machines: int) -> tuple[str, ...]:
 
 
 class LineJob(Named):
-    times: Items[Duration]
+    times: Annotated[Items[Duration], Per("machine")]
 
 
 class FlowLine(Problem):
     """Jobs that pass the same machines in the same order. Operation `O2` is on the second."""
 
-    machines: Items[Name] | None = None
+    machines: Annotated[Items[Name] | None, KEPT] = None
 
     if TYPE_CHECKING:
 

@@ -1,9 +1,10 @@
 """The fields of a lot sizing problem."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import StrictBool, model_validator
 
+from shopwright.models.core.declaration import KEPT, Per
 from shopwright.models.core.record import Items, Record, Whole
 from shopwright.models.core.times import Duration, Number, decimals, exact, require_exact
 from shopwright.models.line.problem import FlowLine, LineJob
@@ -38,9 +39,9 @@ class LotJob(LineJob):
     """A lot of `units` items, with `times` per item, that moves on in at most `sublots` parts."""
 
     units: Whole
-    sublots: Whole | None = None
+    sublots: Annotated[Whole | None, KEPT] = None
     transfer: Transfer | None = None
-    setups: Items[Setup] | None = None
+    setups: Annotated[Items[Setup] | None, Per("machine")] = None
 
     @property
     def has_setups(self) -> bool:

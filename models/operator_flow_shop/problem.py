@@ -1,9 +1,10 @@
 """The fields of a flow shop with few operators."""
 
-from typing import ClassVar, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
+from shopwright.models.core.declaration import Per
 from shopwright.models.core.problem import counted, require_square
 from shopwright.models.core.record import Items, Whole
 from shopwright.models.core.times import Duration, decimals, exact, require_exact
@@ -16,12 +17,10 @@ class OperatorFlowShop(FlowLine):
     One who works on machine `k` and next on machine `l` needs `travel[k][l]` in between.
     """
 
-    _axes: ClassVar = {"travel": ("machine", "machine")}
-
     kind: Literal["operator_flow_shop"] = "operator_flow_shop"
     objective: Literal["makespan"] = "makespan"
     operators: Whole
-    travel: Items[Items[Duration]] | None = None
+    travel: Annotated[Items[Items[Duration]] | None, Per("machine", "machine")] = None
     jobs: Items[LineJob]
 
     def describe(self) -> str:

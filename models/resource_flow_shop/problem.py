@@ -1,9 +1,10 @@
 """The fields of a flow shop with resources."""
 
-from typing import ClassVar, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
+from shopwright.models.core.declaration import Per
 from shopwright.models.core.record import Items
 from shopwright.models.core.times import Amount, Number, exact, require_exact
 from shopwright.models.line.problem import FlowLine, LineJob
@@ -12,9 +13,9 @@ from shopwright.models.line.problem import FlowLine, LineJob
 class ResourceJob(LineJob):
     """With `u` of a machine's resource, the job takes `time - rate * u` there."""
 
-    rates: Items[Amount]
-    max_resource: Items[Amount]
-    min_resource: Items[Amount] | None = None
+    rates: Annotated[Items[Amount], Per("machine")]
+    max_resource: Annotated[Items[Amount], Per("machine")]
+    min_resource: Annotated[Items[Amount] | None, Per("machine")] = None
 
     @property
     def minimums(self) -> tuple[Number, ...]:
@@ -43,11 +44,9 @@ class ResourceJob(LineJob):
 class ResourceFlowShop(FlowLine):
     """A permutation flow shop in which each machine has a budget for shortening operations."""
 
-    _axes: ClassVar = {"budgets": ("machine",)}
-
     kind: Literal["resource_flow_shop"] = "resource_flow_shop"
     objective: Literal["makespan"] = "makespan"
-    budgets: Items[Amount]
+    budgets: Annotated[Items[Amount], Per("machine")]
     jobs: Items[ResourceJob]
 
     @model_validator(mode="after")

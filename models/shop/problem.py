@@ -3,10 +3,11 @@
 import re
 from collections.abc import Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
-from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, Generic, Self, TypeVar
 
 from pydantic import field_validator, model_validator
 
+from shopwright.models.core.declaration import Headings, Per
 from shopwright.models.core.errors import unknown
 from shopwright.models.core.problem import Named, Problem, counted, numbered, require_distinct
 from shopwright.models.core.record import Items, Name, Record, Table
@@ -17,8 +18,8 @@ Time = TypeVar("Time")
 class Step(Named, Generic[Time]):
     machine: Name | None = None
     time: Time | None = None
-    alternatives: Table[Time] | None = None
-    after: Items[Name] | None = None
+    alternatives: Annotated[Table[Time] | None, Per("machine")] = None
+    after: Annotated[Items[Name] | None, Headings("predecessor predecessors vorgänger")] = None
 
     @property
     def times(self) -> Mapping[str, Time]:

@@ -1,8 +1,15 @@
-"""Which fields have a column, in which tables, and under which headings."""
+"""The columns of a table. Those for fields of jobs and operations follow from the declarations."""
 
+from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
+from pydantic import BaseModel
+
 from shopwright.files.tables.vocabulary import words
+from shopwright.models.core.declaration import Content, declarations
+from shopwright.solvers.registry import KINDS
+
+Owner = Literal["row", "job", "operation"]
 
 
 class Field(NamedTuple):
@@ -11,14 +18,14 @@ class Field(NamedTuple):
     `headings` are the usual ones beside the field's own name, the surest first.
     """
 
-    holds: Literal["name", "truth", "time", "number"]
-    owner: Literal["row", "job", "operation"] = "row"
+    holds: Content
+    owner: Owner = "row"
     tables: str = ""
     headings: str = ""
 
 
-# A table is written with its columns in this order.
-FIELDS = {
+# The columns that stand for no single field of a job or an operation.
+_OWN_COLUMNS = {
     "job": Field(
         "name",
         "row",
@@ -77,47 +84,43 @@ FIELDS = {
         "qtd aantal ilość szt množství ks počet_kusů antal adet miktar количество 数量 個数 수량",
     ),
     "route": Field("name", "row", "wide", "routing machine_sequence machine_order maschinenfolge"),
-    "after": Field("name", "operation", "long", "predecessor predecessors vorgänger"),
-    "lag": Field("time", "operation", "long", "lag_time"),
-    "setup": Field("time", "operation", "long", "setup_time set_up set_up_time rüstzeit"),
-    "family": Field("name", "operation", "long"),
-    "resumable": Field("truth", "operation", "long"),
     "alternatives": Field("truth", "operation", "long"),
-    "demand": Field("number", "job", "wide"),
-    "units": Field("number", "job", "wide"),
-    "sublots": Field("number", "job", "wide"),
-    "transfer_time": Field("number", "job", "wide"),
-    "transfer_per_unit": Field("number", "job", "wide"),
-    "transfer_capacity": Field("number", "job", "wide"),
-    "release": Field(
-        "time",
-        "job",
-        "long wide",
-        "release_date release_time arrival arrival_time arrival_date ready_time earliest_start",
-    ),
-    "deadline": Field("time", "job", "long wide"),
-    "due": Field(
-        "time",
-        "job",
-        "long wide",
-        "due_date due_time duedate liefertermin fälligkeit fällig échéance 交货期 交期 納期 납기",
-    ),
-    "weight": Field("number", "job", "long wide"),
-    "transfer_batches": Field("number", "job", "long"),
-    "early_penalty": Field("number", "job", "long wide"),
-    "late_penalty": Field("number", "job", "long wide"),
-    "rates": Field("number", "job", "by_machine"),
-    "max_resource": Field("number", "job", "by_machine"),
-    "min_resource": Field("number", "job", "by_machine"),
-    "setups_first": Field("time", "job", "by_machine"),
-    "setups_first_per_unit": Field("time", "job", "by_machine"),
-    "setups_each": Field("time", "job", "by_machine"),
-    "setups_each_per_unit": Field("time", "job", "by_machine"),
     # Of schedules and the further sheets.
     "part": Field("name"),
     **dict.fromkeys(("start", "end", "leave", "from", "to"), Field("time")),
 }
 
+
+def _declared(
+    record: type[BaseModel], owner: Owner, prefix: str = ""
+) -> Iterator[tuple[str, Field]]:
+    """A column for each field. That of a job's `transfer` `time` is `transfer_time`."""
+    for name, field in declarations(record).items():
+        if name == "operations" and field.record:
+            yield from _declared(field.record, "operation")
+        elif field.record:
+            parts = _declared(field.record, owner, f"{name}_")
+            tables = "by_machine" if field.axes else "wide"
+            yield from ((column, part._replace(tables=tables)) for column, part in parts)
+        elif prefix + name not in (*_OWN_COLUMNS, "name", "times"):
+            tables = "by_machine" if field.axes else "long" if owner == "operation" else "wide"
+            yield prefix + name, Field(field.holds, owner, tables, field.headings)
+
+
+def _fields() -> dict[str, Field]:
+    """A table is written with its columns in this order."""
+    fields = dict(_OWN_COLUMNS)
+    for kind in KINDS.values():
+        job = declarations(kind.problem)["jobs"].record
+        assert job is not None
+        for name, field in _declared(job, "job"):
+            # A job shop's table is long, and wide where a column gives the routes.
+            is_long = field.tables == "wide" and "operations" in declarations(job)
+            fields.setdefault(name, field._replace(tables="long wide") if is_long else field)
+    return fields
+
+
+FIELDS = _fields()
 FIELD_OF = {word: name for name, field in FIELDS.items() for word in words(field.headings)}
 
 

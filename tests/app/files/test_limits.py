@@ -112,6 +112,12 @@ def test_mutated_text(text):
     assert refused > 100
 
 
+def paths_in(data):
+    if isinstance(data, dict | list):
+        for key, value in data.items() if isinstance(data, dict) else enumerate(data):
+            yield from [(key,), *((key, *path) for path in paths_in(value))]
+
+
 @pytest.mark.parametrize("make", AWKWARD)
 def test_mutated_fields_of_problems_and_solutions(make):
     rng, refused = random.Random(1), 0
@@ -121,7 +127,7 @@ def test_mutated_fields_of_problems_and_solutions(make):
             (problem.to_dict(), lambda d: sw.methods(sw.parse(d))),
             (result, lambda d, p=problem: sw.check(p, d)),
         ):
-            paths = [path for path, _ in edits.places(data)]
+            paths = list(paths_in(data))
             for _ in range(80):
                 try:
                     take(
