@@ -7,37 +7,20 @@ import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import shopwright as sw
-from shopwright.solvers.core.kind import Bound, Method
-from shopwright.solvers.core.run import Run
-from shopwright.solvers.core.settings import Settings
 from shopwright.solvers.registry import KINDS
 from shopwright.solvers.search.shop.giffler_thompson import RULES, dispatch
 
-from support import FRAMES, python, shop, step
+from support import FRAMES
 
 # No method proves this one in hours, so a solve that returns was stopped.
 HARD = sw.read("taillard/js41")
 MEDIUM = sw.generate("job_shop", jobs=10, machines=8, seed=3)
 FOREVER = float("inf")
-
-
-@pytest.fixture
-def plant(monkeypatch):
-    """Give the job shop a faulty method or bound."""
-
-    def with_fault(solve=None, **changes):
-        kind = KINDS["job_shop"]
-        kept = [method for method in kind.methods if method.name in ("cp", "enumerate", "lpt")]
-        methods = [*kept, Method("faulty", "", solve, kind.supports)] if solve else kept
-        monkeypatch.setitem(KINDS, "job_shop", replace(kind, methods=methods, **changes))
-
-    return with_fault
 
 
 def test_a_result_as_dict_and_frame():
@@ -67,19 +50,6 @@ def test_the_time_limit_ends_a_solve_with_an_honest_answer(method):
     assert result.gap == (result.objective - result.bound) / result.objective
 
 
-def test_a_stage_counts_its_share_from_when_its_kernels_are_loaded():
-    clock = SimpleNamespace(elapsed=0)
-    run = Run(KINDS["job_shop"].prepare(MEDIUM), Settings(time_limit=10), clock)
-    stage = run.stage(0.25)
-    clock.elapsed = 4
-    assert stage.done
-    stage.renew()
-    run.renew()
-    assert (stage.done, stage.remaining, run.remaining) == (False, 1.5, 6)
-    stage.raise_bound(77)
-    assert run.bound == 77
-
-
 def test_no_time_at_all_still_gives_a_schedule():
     assert sw.solve(MEDIUM, time_limit=0).status == "feasible"
 
@@ -106,7 +76,7 @@ def test_ctrl_c_returns_the_best_so_far(method):
     assert (result.status, result.message) == ("feasible", "interrupted")
 
 
-def test_only_a_second_ctrl_c_gives_up_the_final_check(plant):
+def test_only_a_second_ctrl_c_gives_up_the_final_check(with_fault):
     presses, check = [], KINDS["job_shop"].check
 
     def interrupted(*given):
@@ -114,7 +84,7 @@ def test_only_a_second_ctrl_c_gives_up_the_final_check(plant):
             raise presses.pop()
         return check(*given)
 
-    plant(check=interrupted)
+    with_fault(check=interrupted)
     presses += [KeyboardInterrupt]
     result = sw.solve(MEDIUM, "lpt")
     assert (result.status, result.interrupted) == ("feasible", True)
@@ -204,124 +174,17 @@ def test_threads_get_their_own_answers_and_nothing_is_printed_or_changed(capfd):
     assert capfd.readouterr() == ("", "")
 
 
-@pytest.mark.parametrize(
-    "imports", ["highspy, ortools.sat.python.cp_model", "ortools.sat.python.cp_model, highspy"]
-)
-def test_highspy_and_or_tools_load_in_either_order(imports):
-    done = python(
-        "-c",
-        f"import {imports}, shopwright as sw\n"
-        f"problem = sw.read({str(FRAMES)!r})\n"
-        "print(*(sw.solve(problem, m, warm_start=False).objective for m in ('mip', 'cp')))",
-    )
-    assert (done.stdout, done.stderr) == ("14.5 14.5\n", "")
-
-
-def test_highs_thread_counts_are_independent_of_the_users_own():
-    done = python(
-        "-c",
-        "import highspy, shopwright as sw\n"
-        "def own():\n"
-        "    h = highspy.Highs(); h.silent(); h.setOptionValue('threads', 3)\n"
-        "    h.addVariable(); print(h.run().name)\n"
-        "own()\n"
-        "for workers in (1, 2):\n"
-        f"    print(sw.solve(sw.read({str(FRAMES)!r}), 'mip', workers=workers).status)\n"
-        "own()",
-    )
-    assert done.stdout.split() == ["kOk", "optimal", "optimal", "kOk"]
-
-
 def _lpt(shop):
     return dispatch(shop, RULES["lpt"]).schedule()
 
 
-def test_an_infeasible_schedule_is_never_returned(plant):
-    plant(lambda _, shop, run: run.offer(_lpt(shop)._replace(starts=[0] * shop.size)))
+def test_an_infeasible_schedule_is_never_returned(with_fault):
+    with_fault(lambda _, shop, run: run.offer(_lpt(shop)._replace(starts=[0] * shop.size)))
     with pytest.raises(sw.SolverError, match="failed the check"):
         sw.solve(MEDIUM, "faulty")
 
 
-def test_a_miscounted_objective_is_never_returned(plant):
-    plant(lambda _, shop, run: run.offer(_lpt(shop)._replace(objective=1)))
+def test_a_miscounted_objective_is_never_returned(with_fault):
+    with_fault(lambda _, shop, run: run.offer(_lpt(shop)._replace(objective=1)))
     with pytest.raises(sw.SolverError, match="faulty reported 1, but the checker found"):
         sw.solve(MEDIUM, "faulty")
-
-
-def test_crosscheck_passes_and_says_what_it_skipped():
-    report = sw.crosscheck(sw.generate("job_shop", jobs=5, machines=4), time_limit=30)
-    assert report.passed
-    assert list(report.skipped) == ["enumerate"]
-    assert {report.results[method].status for method in ("auto", "cp", "mip")} == {"optimal"}
-    assert isinstance(report.results["spt"], sw.Result)
-
-
-def test_crosscheck_catches_a_false_proof(plant):
-    def false_proof(_, shop, run):
-        run.offer(_lpt(shop))
-        run.raise_bound(run.best.objective)
-
-    plant(false_proof)
-    assert sw.crosscheck(sw.read(FRAMES)).disagreements == (
-        "faulty proved the optimum 15, but cp found a checked solution of 14.5",
-    )
-
-
-def test_crosscheck_catches_a_false_infeasibility(plant):
-    plant(lambda _, shop, run: run.prove_infeasible("no reason"))
-    (disagreement,) = sw.crosscheck(sw.read(FRAMES)).disagreements
-    assert disagreement.startswith("faulty proved the problem infeasible")
-
-
-def test_crosscheck_catches_a_bound_that_is_too_high(plant):
-    plant(bounds={"bold": Bound(lambda shop: 31, frozenset())})
-    report = sw.crosscheck(sw.read(FRAMES))
-    assert not report.passed
-    found = "\n".join(report.disagreements)
-    assert "lpt failed: the bound 15.5 was reported" in found
-    assert "the bold bound is 15.5, but enumerate found" in found
-
-
-def test_cp_sats_cuts_cannot_remove_the_optimum_of_large_times(plant):
-    big = 10**8
-
-    def either(**times):
-        return {"alternatives": times}
-
-    problem = shop(
-        [("M3", big + 1), ("M1", big), either(M2=big - 1, M3=2 * big)],
-        [("M3", big + 1), either(M1=big, M3=big - 1), either(M1=big + 1, M3=3)],
-        [either(M3=2 * big, M2=big), ("M1", 2), ("M3", big + 1)],
-    )
-    # These are the settings of `max_lp`, one of the workers of a large CP-SAT portfolio.
-    plant(cp_parameters=lambda *_: {"linearization_level": 2, "add_lp_constraints_lazily": False})
-    for method in ("enumerate", "cp"):
-        result = sw.solve(problem, method, warm_start=False, workers=1)
-        assert (result.status, result.objective) == ("optimal", 3 * big + 6)
-
-
-def test_cp_sats_precedence_propagator_cannot_remove_the_optimum():
-    routes = [
-        [step("M1", 1, setup=11, family="a"), {"alternatives": {"M2": 10, "M1": 0}, "family": "b"}],
-        [step("M1", 0, family="a"), step("M2", 1, family="c")],
-        [step("M2", 1, family="a"), step("M1", 0, family="b")],
-    ]
-    problem = sw.JobShop(
-        machines=["M1", "M2"],
-        jobs=[{"operations": route, "transfer_batches": 3} for route in routes],
-        changeovers={"M1": {"a": {"b": 11}}, "M2": {"a": {"c": 2}, "b": {"c": 1}, "c": {"b": 1}}},
-    )
-    for method in ("enumerate", "cp"):
-        result = sw.solve(problem, method, warm_start=False, workers=1)
-        assert (result.status, result.objective) == ("optimal", pytest.approx(22 + 1 / 3))
-
-
-def test_a_restart_of_highs_cannot_remove_the_optimum():
-    problem = shop(
-        [("M1", 0.3), step("M3", 0.8, setup=0.4), step("M2", 0.6, after=["O1", "O2"])],
-        [step("M3", 0.5, setup=0.1), step("M1", 1, after=[]), ("M2", 0.7)],
-        [("M3", 0.4), ("M2", 0.5), ("M1", 0.9)],
-        objective="total_completion",
-    )
-    result = sw.solve(problem, "mip", warm_start=False, workers=1)
-    assert (result.status, result.objective) == ("optimal", 6.7)

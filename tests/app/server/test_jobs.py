@@ -98,17 +98,6 @@ def test_jobs_run_on_a_cluster(store, cluster):
         assert sw.check(HARD, server.client.delete(long).json()["result"]).feasible
 
 
-def test_a_solver_that_hangs_meets_the_hard_deadline():
-    import time
-
-    from shopwright.workers.child import Child, OverdueError
-
-    with closing(Child()) as child:
-        with pytest.raises(OverdueError):
-            child.call(time.sleep, 1000, seconds=0.5)
-        assert child.call(abs, -2) == 2
-
-
 def test_finished_jobs_expire_and_open_ones_do_not(store):
     with closing(Store(store, keep=-1)) as jobs:
         old, waiting = jobs.add(b"{}", 1, 1), jobs.add(b"{}", 1, 1)

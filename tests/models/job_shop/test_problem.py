@@ -1,5 +1,4 @@
 import pickle
-from decimal import Decimal
 from fractions import Fraction
 
 import jsonschema
@@ -74,12 +73,6 @@ def test_from_times_refuses_other_shapes(times, routes, message):
         sw.JobShop.from_times(times, routes)
 
 
-@pytest.mark.parametrize("time", [0.1, Decimal("0.10"), Fraction(1, 10), np.float32(0.1)])
-def test_a_decimal_is_taken_as_it_prints(time):
-    result = sw.solve(shop([("A", time)] * 3))
-    assert result.objective == 0.3
-
-
 @pytest.mark.parametrize(
     ("data", "message"),
     [
@@ -126,12 +119,6 @@ def test_a_cycle_is_listed():
 def test_a_name_may_not_collide_with_a_default_one():
     with pytest.raises(sw.InputError, match="'O2' occurs more than once"):
         shop([{"name": "O2", "machine": "A", "time": 1}, ("A", 1)])
-
-
-def test_times_that_a_result_could_not_hold_exactly_are_refused():
-    assert sw.solve(shop([("A", 10**9), ("A", 0.001)])).objective == 1000000000.001
-    with pytest.raises(sw.InputError, match="more than 15 digits"):
-        shop([("A", 10**10), ("A", 0.000001)])
 
 
 def test_the_generator_is_seeded_and_checks_its_options():

@@ -8,7 +8,7 @@ from ortools.sat.python import cp_model
 import shopwright as sw
 from shopwright.solvers.backends import cpsat
 
-from support import plant, python, step
+from support import plant, python, shop, step
 
 
 def solved_in_a_child(problem, tmp_path, *runs):
@@ -60,3 +60,50 @@ def test_the_probing_worker_of_a_large_portfolio_keeps_the_optimum(monkeypatch):
     for method, seed in [("enumerate", 0), *(("cp", seed) for seed in range(6))]:
         result = sw.solve(problem, method, warm_start=False, workers=2, seed=seed)
         assert (result.status, result.objective) == ("optimal", pytest.approx(21 + 1 / 3))
+
+
+def test_cp_sats_cuts_cannot_remove_the_optimum_of_large_times(with_fault):
+    big = 10**8
+
+    def either(**times):
+        return {"alternatives": times}
+
+    problem = shop(
+        [("M3", big + 1), ("M1", big), either(M2=big - 1, M3=2 * big)],
+        [("M3", big + 1), either(M1=big, M3=big - 1), either(M1=big + 1, M3=3)],
+        [either(M3=2 * big, M2=big), ("M1", 2), ("M3", big + 1)],
+    )
+    # These are the settings of `max_lp`, one of the workers of a large CP-SAT portfolio.
+    with_fault(
+        cp_parameters=lambda *_: {"linearization_level": 2, "add_lp_constraints_lazily": False}
+    )
+    for method in ("enumerate", "cp"):
+        result = sw.solve(problem, method, warm_start=False, workers=1)
+        assert (result.status, result.objective) == ("optimal", 3 * big + 6)
+
+
+def test_cp_sats_precedence_propagator_cannot_remove_the_optimum():
+    routes = [
+        [step("M1", 1, setup=11, family="a"), {"alternatives": {"M2": 10, "M1": 0}, "family": "b"}],
+        [step("M1", 0, family="a"), step("M2", 1, family="c")],
+        [step("M2", 1, family="a"), step("M1", 0, family="b")],
+    ]
+    problem = sw.JobShop(
+        machines=["M1", "M2"],
+        jobs=[{"operations": route, "transfer_batches": 3} for route in routes],
+        changeovers={"M1": {"a": {"b": 11}}, "M2": {"a": {"c": 2}, "b": {"c": 1}, "c": {"b": 1}}},
+    )
+    for method in ("enumerate", "cp"):
+        result = sw.solve(problem, method, warm_start=False, workers=1)
+        assert (result.status, result.objective) == ("optimal", pytest.approx(22 + 1 / 3))
+
+
+def test_a_restart_of_highs_cannot_remove_the_optimum():
+    problem = shop(
+        [("M1", 0.3), step("M3", 0.8, setup=0.4), step("M2", 0.6, after=["O1", "O2"])],
+        [step("M3", 0.5, setup=0.1), step("M1", 1, after=[]), ("M2", 0.7)],
+        [("M3", 0.4), ("M2", 0.5), ("M1", 0.9)],
+        objective="total_completion",
+    )
+    result = sw.solve(problem, "mip", warm_start=False, workers=1)
+    assert (result.status, result.objective) == ("optimal", 6.7)

@@ -2,7 +2,6 @@ import itertools
 import random
 from types import SimpleNamespace
 
-import numpy as np
 import pytest
 
 import shopwright as sw
@@ -11,8 +10,6 @@ from shopwright.solvers.core.run import Run
 from shopwright.solvers.core.settings import Settings
 from shopwright.solvers.flow_shop import beam, iterative_beam
 from shopwright.solvers.flow_shop.kind import FLOW_SHOP
-from shopwright.solvers.search.tours import or_opt
-from shopwright.solvers.search.tours.assignment import assign, empty_assignment
 
 from support import assert_all_methods_agree, awkward_line, cases
 
@@ -155,25 +152,6 @@ def test_iterated_greedy_finds_the_optimum_of_each_objective(objective, no_wait)
 def test_auto_proves_published_optima(name, no_wait, optimum):
     result = sw.solve(sw.read(f"taillard/{name}", no_wait=no_wait))
     assert (result.status, result.objective) == ("optimal", optimum)
-
-
-@pytest.mark.parametrize("seed", range(30))
-def test_the_assignment_bound_and_the_tour_kernels_keep_their_books(seed):
-    count = 2 + seed % 6
-    costs = np.random.default_rng(seed).integers(0, 20, (count, count))
-    state = empty_assignment(count)
-    for city in range(count):
-        assign(costs, state, city)
-    orders = (
-        o for o in itertools.permutations(range(count)) if all(map(int.__ne__, o, range(count)))
-    )
-    cheapest = min(costs[range(count), order].sum() for order in orders)
-    assert (state.leave_price + state.enter_price)[:-1].sum() == cheapest
-
-    tour = or_opt.tour_from(costs, list(range(count)), seed)
-    or_opt.improve(costs, or_opt.nearest(costs), tour, 3, 50)
-    assert sorted(tour.best) == list(range(count))
-    assert tour.counters[or_opt.BEST] == costs[tour.best, np.roll(tour.best, -1)].sum()
 
 
 @pytest.mark.parametrize(

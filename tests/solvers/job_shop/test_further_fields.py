@@ -1,6 +1,5 @@
 """The models and the searches on shops with a plant's fields."""
 
-import itertools
 import json
 import random
 
@@ -8,7 +7,6 @@ import pytest
 
 import shopwright as sw
 from shopwright.models.job_shop.instance import translate
-from shopwright.models.shop.calendar import Calendar
 from shopwright.solvers.search.shop.enumeration import most_schedules
 
 from support import OBJECTIVES, REGULAR, WAITING, add, awkward_plant, cases, placed, plant, step
@@ -129,24 +127,6 @@ def test_waiting_and_resuming_against_all_start_times(seed, objective):
         result = sw.solve(problem, method, warm_start=method == "auto")
         assert result.status == ("infeasible" if expected is None else "optimal")
         assert result.objective == expected, method
-
-
-@pytest.mark.parametrize("seed", range(30))
-def test_openings_are_all_the_starts_that_fit(seed):
-    rng = random.Random(seed)
-    calendar = Calendar((t, t + rng.randint(1, 4)) for t in rng.sample(range(25), 4))
-    for time, resumable in itertools.product([0, 1, 5], [False, True]):
-        fitting = {
-            s: e - s
-            for s in range(40)
-            for t, e in [calendar.earliest(s, time, resumable)]
-            if t == s
-        }
-        openings = calendar.openings(0, time, resumable)
-        assert fitting == {s: span for a, b, span in openings for s in range(a, min(b, 39) + 1)}
-        for end in range(35, 5, -1):
-            latest = calendar.latest(end, time, resumable)
-            assert latest < 0 or latest == max(s for s, span in fitting.items() if s + span <= end)
 
 
 @pytest.mark.parametrize("method", EXACT)

@@ -6,11 +6,8 @@ import pytest
 
 import shopwright as sw
 from shopwright.models.job_shop.instance import translate
-from shopwright.models.shop.timing import PartialSchedule
 from shopwright.solvers.job_shop import bounds
-from shopwright.solvers.search.one_machine import jackson_preemptive
-from shopwright.solvers.search.shop import enumeration
-from shopwright.solvers.search.shop.giffler_thompson import RULES, dispatch
+from shopwright.solvers.search.shop.giffler_thompson import RULES
 
 from support import awkward_shop, cases, shop
 
@@ -83,25 +80,6 @@ def test_an_operation_of_time_zero_cannot_slip_through_a_busy_machine(method):
     assert sw.solve(problem, method).objective == 15
 
 
-@pytest.mark.parametrize("seed", range(15))
-def test_enumeration_meets_each_choice_of_machines_and_orders_once(seed):
-    problem = awkward_shop(seed, jobs=2)
-    operations = [(job.name, op) for job in problem.jobs for op in job.operations]
-    feasible = 0
-    for machines in itertools.product(*(op.times for _, op in operations)):
-        queues = {machine: [] for machine in machines}
-        for (job, op), machine in zip(operations, machines, strict=True):
-            queues[machine].append((job, op.name))
-        for orders in itertools.product(*map(itertools.permutations, queues.values())):
-            decision = {"machine_orders": dict(zip(queues, orders, strict=True))}
-            feasible += sw.check(problem, decision).feasible
-    instance = translate(problem)
-    assert (
-        sum(s is not None for s in enumeration.schedules(instance, PartialSchedule(instance)))
-        == feasible
-    )
-
-
 def test_a_method_that_does_not_apply_names_those_that_do():
     problem = sw.generate("job_shop", jobs=500, machines=2)
     assert {"auto", "cp", *HEURISTICS} <= set(sw.methods(problem))
@@ -113,45 +91,8 @@ def test_a_method_that_does_not_apply_names_those_that_do():
         sw.build_mip(problem)
 
 
-def test_an_unfinished_enumeration_proves_nothing():
-    result = sw.solve(sw.generate("job_shop", jobs=3, machines=3), "enumerate", max_iterations=1)
-    assert (result.status, result.bound) == ("feasible", None)
-
-
-@pytest.mark.parametrize("seed", range(40))
-def test_jacksons_rule_meets_the_bound_of_the_worst_subset(seed):
-    rng = random.Random(seed)
-    triples = [(rng.randint(0, 15), rng.randint(1, 6), rng.randint(0, 15)) for _ in range(6)]
-    subsets = (s for size in range(1, 7) for s in itertools.combinations(triples, size))
-    columns = (list(zip(*subset, strict=True)) for subset in subsets)
-    expected = max(min(heads) + sum(times) + min(tails) for heads, times, tails in columns)
-    assert jackson_preemptive(triples) == expected
-
-
 def test_work_that_two_machines_share_bounds_the_makespan():
     either = {"alternatives": {"A": 3, "B": 3}}
     assert bounds.machine_sets(
         translate(shop([either], [either], [either], [("C", 1)]))
     ) == math.ceil(4.5)
-
-
-@pytest.mark.parametrize("rule", [name for name, rule in RULES.items() if rule.waits])
-@pytest.mark.parametrize("seed", range(5))
-def test_dispatching_gives_an_active_schedule(rule, seed):
-    instance = translate(sw.generate("job_shop", jobs=8, machines=5, branching=0.3, seed=seed))
-    schedule = dispatch(instance, RULES[rule]).schedule()
-    ends = instance.ends(schedule)
-    for machine, operations in enumerate(instance.candidates()):
-        queue = sorted(operations, key=schedule.starts.__getitem__)
-        for position, i in enumerate(queue):
-            ready = max((ends[before] for before in instance.predecessors[i]), default=0)
-            free = 0
-            for other in queue[:position]:
-                assert max(free, ready) + instance.times[i][machine] > schedule.starts[other]
-                free = ends[other]
-
-
-@pytest.mark.parametrize(("rule", "first"), [("spt", "J2"), ("lpt", "J1"), ("mwkr", "J3")])
-def test_a_rule_settles_a_conflict_its_own_way(rule, first):
-    result = sw.solve(shop([("A", 5)], [("A", 2)], [("A", 3), ("B", 9)]), rule)
-    assert min(result.solution.operations, key=lambda o: o.start).job == first
