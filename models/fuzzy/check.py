@@ -19,7 +19,7 @@ def trapezoid(number: Fuzzy) -> Trapezoid:
     return tuple(map(exact, corners(number)))
 
 
-class FuzzyTable(Timetable):
+class FuzzyTimetable(Timetable):
     """Times operations from their orders, and holds any stated times against the outcome."""
 
     def __init__(self, times: Mapping[Key, Mapping[str, Fuzzy]]) -> None:
@@ -75,7 +75,7 @@ class FuzzyTable(Timetable):
         )
 
 
-def lateness(entries: Entries) -> dict[Key, Exact]:
+def start_ranks(entries: Entries) -> dict[Key, Exact]:
     """A number for each operation that sorts it behind those that it waits for."""
     return {
         Key(entry.job, entry.operation): sum(map(rounded, corners(entry.start)))

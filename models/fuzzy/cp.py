@@ -13,7 +13,7 @@ from shopwright.models.fuzzy.scoring import Ticks, latest
 from shopwright.models.shop.graph import OperationGraph
 
 
-class CornersCp:
+class FuzzyCp:
     """The graph's `times` have four corners. `corners` weighs those that differ."""
 
     reports_earliest_times = True

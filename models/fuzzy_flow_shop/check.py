@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from shopwright.models.core.solution import Solution, Verdict
 from shopwright.models.core.timetable import Key
-from shopwright.models.fuzzy.check import FuzzyTable, lateness, trapezoid
+from shopwright.models.fuzzy.check import FuzzyTimetable, start_ranks, trapezoid
 from shopwright.models.fuzzy.solution import Entries
 from shopwright.models.fuzzy_flow_shop.problem import FuzzyFlowShop
 from shopwright.models.fuzzy_flow_shop.solution import FuzzySequence, Submission
@@ -19,7 +19,7 @@ def check(problem: FuzzyFlowShop, solution: Solution | Mapping[str, object]) -> 
         solution = solution.to_dict() if isinstance(solution, Solution) else solution
     given = solution if isinstance(solution, FuzzySequence) else Submission.from_dict(solution)
     steps = list(zip(problem.operation_names, problem.machine_names, strict=True))
-    table = FuzzyTable(
+    table = FuzzyTimetable(
         {
             Key(job.name, name): {machine: time}
             for job in problem.jobs
@@ -44,6 +44,6 @@ def check(problem: FuzzyFlowShop, solution: Solution | Mapping[str, object]) -> 
 def _implied(problem: FuzzyFlowShop, entries: Entries) -> list[str]:
     """If any order fits all machines, the order by the sum of a job's starts and ends does."""
     totals = Counter({job.name: sum(sum(trapezoid(t)) for t in job.times) for job in problem.jobs})
-    for key, start in lateness(entries).items():
+    for key, start in start_ranks(entries).items():
         totals[key.job] += 2 * start  # type: ignore[assignment]
     return sorted(problem.job_names, key=totals.__getitem__)

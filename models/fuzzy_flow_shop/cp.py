@@ -9,13 +9,13 @@ import numpy as np
 from shopwright.models.core.errors import InputError
 from shopwright.models.core.formulation import Checkpoint, Window
 from shopwright.models.core.solution import Solution
-from shopwright.models.fuzzy.cp import CornersCp
-from shopwright.models.fuzzy_flow_shop.instance import FuzzyLine, FuzzyOrder
+from shopwright.models.fuzzy.cp import FuzzyCp
+from shopwright.models.fuzzy_flow_shop.instance import FuzzyFlowShopInstance, FuzzyPermutation
 from shopwright.models.shop.graph import OperationGraph
 
 
-class FuzzyFlowShopCp(CornersCp):
-    def __init__(self, line: FuzzyLine, window: Window, checkpoint: Checkpoint) -> None:
+class FuzzyFlowShopCp(FuzzyCp):
+    def __init__(self, line: FuzzyFlowShopInstance, window: Window, checkpoint: Checkpoint) -> None:
         self._line, self._machines = line, [i % line.machines for i in range(line.size)]
         graph = OperationGraph(
             line.job_names,
@@ -32,7 +32,7 @@ class FuzzyFlowShopCp(CornersCp):
             raise InputError(f"expected two different jobs, got {job!r} twice")
         return self._before[i, k] if i < k else ~self._before[k, i]
 
-    def warm_start(self, plan: FuzzyOrder) -> None:
+    def warm_start(self, plan: FuzzyPermutation) -> None:
         count = self._line.machines
         order = [j * count + step for j in plan.jobs for step in range(count)]
         ends = self._line.ends(plan.jobs)[np.argsort(plan.jobs)].reshape(-1, 4)

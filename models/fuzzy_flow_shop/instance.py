@@ -18,12 +18,12 @@ from shopwright.models.line.names import LineNames
 from shopwright.models.line.recurrence import Table
 
 
-class FuzzyOrder(NamedTuple):
+class FuzzyPermutation(NamedTuple):
     jobs: Sequence[int]
     objective: Exact
 
 
-class FuzzyLine(LineNames):
+class FuzzyFlowShopInstance(LineNames):
     """`times` is indexed by job, machine and corner."""
 
     def __init__(self, problem: FuzzyFlowShop) -> None:
@@ -52,12 +52,12 @@ class FuzzyLine(LineNames):
         times = self.times[list(order)]
         return np.stack([recurrence.end_times(times[..., corner]) for corner in range(4)], axis=2)
 
-    def evaluate(self, order: Sequence[int]) -> FuzzyOrder:
+    def evaluate(self, order: Sequence[int]) -> FuzzyPermutation:
         finish = np.empty((self.jobs, 4), np.int64)
         finish[list(order)] = self.ends(order)[:, -1]
-        return FuzzyOrder(list(order), self.scoring.value(list(map(tuple, finish.tolist()))))
+        return FuzzyPermutation(list(order), self.scoring.value(list(map(tuple, finish.tolist()))))
 
-    def solution(self, plan: FuzzyOrder) -> Solution:
+    def solution(self, plan: FuzzyPermutation) -> Solution:
         ends, units = self.ends(plan.jobs), self.scoring.units
         starts, steps = (
             ends - self.times[list(plan.jobs)],
@@ -71,6 +71,6 @@ class FuzzyLine(LineNames):
         sequence = tuple(self.job_names[j] for j in plan.jobs)
         return FuzzySequence(tuple(operations), units(ends[-1, -1].tolist()), sequence)
 
-    def plan(self, solution: Solution) -> FuzzyOrder:
+    def plan(self, solution: Solution) -> FuzzyPermutation:
         assert isinstance(solution, FuzzySequence)
         return self.evaluate(list(map(self.job_named, solution.sequence)))

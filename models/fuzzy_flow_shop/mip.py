@@ -14,14 +14,14 @@ from pyomo import environ as pyo
 from shopwright.models.core.errors import UnsupportedError
 from shopwright.models.core.formulation import Checkpoint, Window
 from shopwright.models.core.solution import Solution
-from shopwright.models.fuzzy_flow_shop.instance import FuzzyLine, FuzzyOrder
+from shopwright.models.fuzzy_flow_shop.instance import FuzzyFlowShopInstance, FuzzyPermutation
 from shopwright.models.line.positional import PositionalMip
 
 
 class FuzzyFlowShopMip(PositionalMip):
     reports_earliest_times = True
 
-    def __init__(self, line: FuzzyLine, window: Window, checkpoint: Checkpoint) -> None:
+    def __init__(self, line: FuzzyFlowShopInstance, window: Window, checkpoint: Checkpoint) -> None:
         self._line, self._corners = line, list(line.scoring.corners)
         self._lines = {c: [f"{m}@{c + 1}" for m in line.machine_names] for c in self._corners}
         names = copy.copy(line)
@@ -39,7 +39,7 @@ class FuzzyFlowShopMip(PositionalMip):
 
     end = start
 
-    def warm_start(self, plan: FuzzyOrder) -> None:
+    def warm_start(self, plan: FuzzyPermutation) -> None:
         line, ends = self._line, self._line.ends(plan.jobs)
         starts = ends - line.times[list(plan.jobs)]
         self._set_schedule(plan.jobs, self._side_by_side(starts), self._side_by_side(ends))

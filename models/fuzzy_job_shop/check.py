@@ -6,11 +6,11 @@ from itertools import pairwise
 
 from shopwright.models.core.solution import Solution, Verdict
 from shopwright.models.core.timetable import Key
-from shopwright.models.fuzzy.check import FuzzyTable, lateness, trapezoid
+from shopwright.models.fuzzy.check import FuzzyTimetable, start_ranks, trapezoid
 from shopwright.models.fuzzy.solution import Entries
 from shopwright.models.fuzzy_job_shop.problem import FuzzyJobShop
 from shopwright.models.fuzzy_job_shop.solution import OrderedSolution, Submission
-from shopwright.models.shop.orders import Queues, in_turn, named_queues
+from shopwright.models.shop.orders import Queues, in_turn, named_queues, precedences
 
 
 def check(problem: FuzzyJobShop, solution: Solution | Mapping[str, object]) -> Verdict:
@@ -18,7 +18,9 @@ def check(problem: FuzzyJobShop, solution: Solution | Mapping[str, object]) -> V
     if not isinstance(solution, OrderedSolution):
         solution = solution.to_dict() if isinstance(solution, Solution) else solution
     given = solution if isinstance(solution, OrderedSolution) else Submission.from_dict(solution)
-    table = FuzzyTable({Key(j.name, o.name): o.times for j in problem.jobs for o in j.operations})
+    table = FuzzyTimetable(
+        {Key(j.name, o.name): o.times for j in problem.jobs for o in j.operations}
+    )
     if given.machine_orders is not None:
         queues = named_queues(problem, given.machine_orders, table.violations)
     else:
@@ -42,25 +44,19 @@ def check(problem: FuzzyJobShop, solution: Solution | Mapping[str, object]) -> V
 
 
 def _start_early(
-    problem: FuzzyJobShop, queues: Queues, machine_of: Mapping[Key, str], table: FuzzyTable
+    problem: FuzzyJobShop, queues: Queues, machine_of: Mapping[Key, str], table: FuzzyTimetable
 ) -> None:
-    arcs = [
-        (Key(job.name, earlier), Key(job.name, later))
-        for job in problem.jobs
-        for later, predecessors in job.predecessors().items()
-        for earlier in predecessors
-    ]
-    after = defaultdict(list)
+    arcs, after = precedences(problem), defaultdict(list)
     for earlier, later in (*arcs, *(arc for queue in queues.values() for arc in pairwise(queue))):
         after[later].append(earlier)
     for key in in_turn(queues, arcs, table.violations):
         table.append(key, machine_of[key], after[key])
 
 
-def _implied_queues(problem: FuzzyJobShop, entries: Entries, table: FuzzyTable) -> Queues:
+def _implied_queues(problem: FuzzyJobShop, entries: Entries, table: FuzzyTimetable) -> Queues:
     """By start, an operation of time 0 first, and otherwise as listed."""
     times = {Key(j.name, o.name): o.times for j in problem.jobs for o in j.operations}
-    queues, starts = defaultdict(list), lateness(entries)
+    queues, starts = defaultdict(list), start_ranks(entries)
     for entry in entries:
         own = times.get(key := Key(entry.job, entry.operation), {})
         if entry.machine is None and len(own) > 1:

@@ -4,17 +4,17 @@ from collections.abc import Sequence
 
 from shopwright.models.core.formulation import Checkpoint, Window
 from shopwright.models.core.solution import Solution
-from shopwright.models.fuzzy.cp import CornersCp
-from shopwright.models.fuzzy_job_shop.instance import FuzzyShop, Turns
+from shopwright.models.fuzzy.cp import FuzzyCp
+from shopwright.models.fuzzy_job_shop.instance import FuzzyJobShopInstance, FuzzySchedule
 
 
-class FuzzyJobShopCp(CornersCp):
-    _shop: FuzzyShop
+class FuzzyJobShopCp(FuzzyCp):
+    _shop: FuzzyJobShopInstance
 
-    def __init__(self, shop: FuzzyShop, window: Window, checkpoint: Checkpoint) -> None:
+    def __init__(self, shop: FuzzyJobShopInstance, window: Window, checkpoint: Checkpoint) -> None:
         super().__init__(shop, shop.scoring.corners, window, checkpoint, "fuzzy_job_shop")
 
-    def warm_start(self, plan: Turns) -> None:
+    def warm_start(self, plan: FuzzySchedule) -> None:
         self._hint(plan.order, plan.machines, self._shop.timed(plan.order, plan.machines).ends)
 
     def solution(self, values: Sequence[int]) -> Solution:

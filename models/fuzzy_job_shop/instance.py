@@ -3,7 +3,9 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
+from graphlib import TopologicalSorter
 from itertools import starmap
+from operator import itemgetter
 from typing import NamedTuple
 
 from shopwright.models.core.objective.weighted import Objective
@@ -18,7 +20,7 @@ from shopwright.models.shop.instance import JobShopInstance
 from shopwright.models.shop.primitives import Arc, Machine, Mode, Operation
 
 
-class Turns(NamedTuple):
+class FuzzySchedule(NamedTuple):
     """The operations, each after those ahead of it in its job and on its machine."""
 
     order: Sequence[int]
@@ -26,7 +28,7 @@ class Turns(NamedTuple):
     objective: Exact
 
 
-class FuzzyShop(OperationGraph):
+class FuzzyJobShopInstance(OperationGraph):
     times: list[dict[int, Ticks]]
 
     def __init__(self, problem: FuzzyJobShop) -> None:
@@ -49,8 +51,8 @@ class FuzzyShop(OperationGraph):
 
     @cached_property
     def corner_shops(self) -> list[JobShopInstance]:
-        """Each corner is a crisp shop of its own, in ticks."""
-        shops = {c: self._crisp(lambda time, c=c: time[c]) for c in self.scoring.corners}  # type: ignore[misc]
+        """Each corner is a crisp shop of its own, in ticks. Equal corners share one."""
+        shops = {c: self._crisp(itemgetter(c)) for c in self.scoring.corners}
         return [shops[max(c for c in shops if c <= corner)] for corner in range(4)]
 
     @cached_property
@@ -64,10 +66,10 @@ class FuzzyShop(OperationGraph):
             built.append(i, machines[i])
         return built
 
-    def evaluate(self, order: Iterable[int], machines: Sequence[int]) -> Turns:
+    def evaluate(self, order: Iterable[int], machines: Sequence[int]) -> FuzzySchedule:
         return self.timed(order, machines).schedule()
 
-    def solution(self, plan: Turns) -> Solution:
+    def solution(self, plan: FuzzySchedule) -> Solution:
         built, units = self.timed(plan.order, plan.machines), self.scoring.units
         operations, orders = [], defaultdict(list)
         for i in plan.order:
@@ -81,22 +83,15 @@ class FuzzyShop(OperationGraph):
         queues = {machine: tuple(own) for machine, own in orders.items()}
         return OrderedSolution(tuple(operations), units(latest(built.ends)), queues)
 
-    def plan(self, solution: Solution) -> Turns:
-        """A queue's first operation whose job lets it start is appended, until none is left."""
+    def plan(self, solution: Solution) -> FuzzySchedule:
         assert isinstance(solution, OrderedSolution)
-        machines, follower = [0] * self.size, dict[int, list[int]]()
-        waiting = [len(before) for before in self.predecessors]
+        machines, graph = [0] * self.size, TopologicalSorter(dict(enumerate(self.predecessors)))
         for machine, names in solution.machine_orders.items():
             queue = [self.index[name] for name in names]
             for k, i in enumerate(queue):
-                machines[i], follower[i] = self._machine_index[machine], queue[k + 1 : k + 2]
-                waiting[i] += k > 0
-        order = [i for i in range(self.size) if not waiting[i]]
-        for i in order:
-            for k in (*self.successors[i], *follower[i]):
-                waiting[k] -= 1
-                order += [k] * (not waiting[k])
-        return self.evaluate(order, machines)
+                machines[i] = self._machine_index[machine]
+                graph.add(i, *queue[max(0, k - 1) : k])
+        return self.evaluate(graph.static_order(), machines)
 
     def _crisp(self, time_of: Callable[[Ticks], int]) -> JobShopInstance:
         """Its operations have the same numbers."""
@@ -104,10 +99,8 @@ class FuzzyShop(OperationGraph):
             Operation(j, name, [Mode(m, time_of(time)) for m, time in times.items()])
             for j, (_, name), times in zip(self.jobs, self.names, self.times, strict=True)
         ]
-        machines, arcs = (
-            list(map(Machine, self.machine_names)),
-            list(starmap(Arc, self._precedences)),
-        )
+        machines = list(map(Machine, self.machine_names))
+        arcs = list(starmap(Arc, self._precedences))
         objective = Objective.makespan(Scale(), len(self.job_names))
         return JobShopInstance(Scale(), self.job_names, machines, operations, arcs, objective)
 
@@ -115,7 +108,7 @@ class FuzzyShop(OperationGraph):
 class FuzzyPartialSchedule:
     """Appends operations to machines, each as early as it can start."""
 
-    def __init__(self, shop: FuzzyShop) -> None:
+    def __init__(self, shop: FuzzyJobShopInstance) -> None:
         self._shop = shop
         self.starts: list[Ticks] = [()] * shop.size
         self.ends: list[Ticks] = [()] * shop.size
@@ -132,6 +125,8 @@ class FuzzyPartialSchedule:
     def pop(self, previous: int | None) -> None:
         self.last[self._machines[self._order.pop()]] = previous
 
-    def schedule(self) -> Turns:
+    def schedule(self) -> FuzzySchedule:
         ends = [latest(self.ends[i] for i in lasts) for lasts in self._shop.lasts]
-        return Turns(list(self._order), list(self._machines), self._shop.scoring.value(ends))
+        return FuzzySchedule(
+            list(self._order), list(self._machines), self._shop.scoring.value(ends)
+        )

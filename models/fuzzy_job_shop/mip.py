@@ -11,14 +11,14 @@ from pyomo import environ as pyo
 from shopwright.models.core.formulation import Checkpoint, Window
 from shopwright.models.core.solution import Solution
 from shopwright.models.fuzzy.scoring import latest
-from shopwright.models.fuzzy_job_shop.instance import FuzzyShop, Turns
+from shopwright.models.fuzzy_job_shop.instance import FuzzyJobShopInstance, FuzzySchedule
 from shopwright.models.shop.disjunctive import Disjunctive
 
 
 class FuzzyJobShopMip(Disjunctive):
     reports_earliest_times = True
 
-    def __init__(self, shop: FuzzyShop, window: Window, checkpoint: Checkpoint) -> None:
+    def __init__(self, shop: FuzzyJobShopInstance, window: Window, checkpoint: Checkpoint) -> None:
         self._shop, self._units = shop, shop.time.scale.units
         super().__init__(shop, self._units(window.horizon), checkpoint, "fuzzy_job_shop")
         model = self.model
@@ -42,7 +42,7 @@ class FuzzyJobShopMip(Disjunctive):
     def amounts(self) -> Iterable[tuple[Any, float]]:
         return ()
 
-    def warm_start(self, plan: Turns) -> None:
+    def warm_start(self, plan: FuzzySchedule) -> None:
         shop, model = self._shop, self.model
         built = shop.timed(plan.order, plan.machines)
         self._set_decisions(plan.machines, plan.order)

@@ -7,6 +7,7 @@ from fractions import Fraction
 from shopwright.models.core.times import Exact, exact
 from shopwright.models.core.timetable import Key, Slot
 from shopwright.models.job_shop.problem import Job, JobShop, Operation
+from shopwright.models.shop.orders import precedences
 
 Break = tuple[Exact, Exact]
 
@@ -24,12 +25,7 @@ class CheckerRules:
             key: {machine: exact(time) for machine, time in operation.times.items()}
             for key, operation in self.operations.items()
         }
-        self.arcs = [
-            (Key(job.name, earlier), Key(job.name, later))
-            for job in problem.jobs
-            for later, predecessors in job.predecessors().items()
-            for earlier in predecessors
-        ]
+        self.arcs = precedences(problem)
         self._changeovers: Mapping[str, Mapping[str, Mapping[str, float]]]
         self._changeovers = problem.changeovers or {}
         self.breaks: dict[str, list[Break]] = {}

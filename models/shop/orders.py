@@ -29,6 +29,15 @@ def _reference(value: object) -> str | tuple[str, str]:
 Reference = Annotated[str | tuple[str, str], PlainValidator(_reference)]
 
 
+def precedences(problem: RoutedProblem) -> list[tuple[Key, Key]]:
+    return [
+        (Key(job.name, earlier), Key(job.name, later))
+        for job in problem.jobs
+        for later, predecessors in job.predecessors().items()
+        for earlier in predecessors
+    ]
+
+
 def named_queues(
     problem: RoutedProblem, orders: Mapping[str, Sequence[Reference]], violations: list[str]
 ) -> Queues:

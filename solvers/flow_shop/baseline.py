@@ -1,13 +1,13 @@
-"""The flow shop as a subject of the baselines."""
+"""The flow shop as the baselines see it."""
 
 from functools import partial
 
 import numpy as np
 
 from shopwright.models.line.instance import FlowShopInstance, Permutation
-from shopwright.solvers.search.baselines.driver import Subject, ask, tell
-from shopwright.solvers.search.baselines.state import Space, State
-from shopwright.solvers.search.baselines.subjects import line_subject
+from shopwright.solvers.search.baselines.driver import BaselineProblem, ask, tell
+from shopwright.solvers.search.baselines.problems import line_problem
+from shopwright.solvers.search.baselines.state import SearchSpace, State
 from shopwright.solvers.search.kernels import Ints, kernel
 from shopwright.solvers.search.line.insertion import (
     LineArrays,
@@ -18,19 +18,19 @@ from shopwright.solvers.search.line.insertion import (
 )
 
 
-def subject(line: FlowShopInstance) -> Subject[Permutation]:
-    return line_subject(
+def problem(line: FlowShopInstance) -> BaselineProblem[Permutation]:
+    return line_problem(
         line.jobs,
         line.machines,
         lambda space: partial(_advance, arrays_of(line), np.zeros(line.machines, np.int64), space),
         line.evaluate,
         lambda plan: plan.jobs,
-        heat=6 * heat_for(line),
+        temperature=6 * heat_for(line),
     )
 
 
 @kernel
-def _advance(line: LineArrays, free: Ints, space: Space, state: State, count: int) -> None:
+def _advance(line: LineArrays, free: Ints, space: SearchSpace, state: State, count: int) -> None:
     for _ in range(count):
         if not ask(space, state):
             return

@@ -9,18 +9,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopwright.models.fuzzy_flow_shop.instance import FuzzyLine
+from shopwright.models.fuzzy_flow_shop.instance import FuzzyFlowShopInstance
 from shopwright.solvers.search.fuzzy_objective import (
     MAX_DISSATISFACTION,
-    Goal,
-    Shape,
-    goal_of,
-    heat_of,
+    Criterion,
+    Trapezoid,
+    criterion_of,
     latest,
     no_cost,
     plus,
     rank,
-    shape_of,
+    trapezoid,
+    typical_change,
     with_job,
     write,
 )
@@ -30,58 +30,63 @@ from shopwright.solvers.search.line.iterated_greedy import GreedyWorker, State, 
 _ZERO = (0.0, 0.0, 0.0, 0.0)
 
 
-class _Sheet(NamedTuple):
+class _Arrays(NamedTuple):
     """`heads[k]`: when each machine is free after k jobs. `tails[k]`: its work from job k on.
 
-    The walker counts in whole numbers, of which `grain` make one tick.
+    Iterated greedy counts costs in whole numbers, of which `per_tick` make one tick.
     """
 
     times: Floats
     heads: Floats
     tails: Floats
     free: Floats
-    grain: float
+    per_tick: float
 
 
-def walker_for(line: FuzzyLine, seed: int) -> GreedyWorker:
+def greedy_worker(line: FuzzyFlowShopInstance, seed: int) -> GreedyWorker:
     scoring, times = line.scoring, line.times.astype(float)
     heads, tails = np.zeros((2, line.jobs + 1, line.machines, 4))
-    grain = 4.0 if scoring.is_linear else 2.0**60 / scoring.largest
-    sheet = _Sheet(times, heads, tails, np.zeros((line.machines, 4)), grain)
-    heat = grain * heat_of(scoring, float(times.mean()))
-    heat *= 0.02 * line.jobs if scoring.objective == "total_dissatisfaction" else 0.04
+    per_tick = 4.0 if scoring.is_linear else 2.0**60 / scoring.largest
+    arrays = _Arrays(times, heads, tails, np.zeros((line.machines, 4)), per_tick)
+    temperature = per_tick * typical_change(scoring, float(times.mean()))
+    temperature *= 0.02 * line.jobs if scoring.objective == "total_dissatisfaction" else 0.04
     work = 4 * line.size * (3 if scoring.objective == "makespan" else line.jobs)
     return GreedyWorker(
-        partial(_advance, sheet, goal_of(scoring, line.jobs), heat), line.jobs, work, seed
+        partial(_advance, arrays, criterion_of(scoring, line.jobs), temperature),
+        line.jobs,
+        work,
+        seed,
     )
 
 
 @inline
-def append(times: Floats, free: Floats, after: Floats) -> Shape:
+def append(times: Floats, free: Floats, after: Floats) -> Trapezoid:
     """Run a job behind those that `free` stands for. Fills `after`, and returns the job's end."""
     end = _ZERO
     for i in range(len(free)):
-        end = plus(latest(end, shape_of(free[i])), shape_of(times[i]))
+        end = plus(latest(end, trapezoid(free[i])), trapezoid(times[i]))
         write(after[i], end)
     return end
 
 
 @kernel
-def _advance(sheet: _Sheet, goal: Goal, heat: float, state: State, insertions: int) -> None:
+def _advance(
+    arrays: _Arrays, criterion: Criterion, temperature: float, state: State, insertions: int
+) -> None:
     for _ in range(insertions):
-        length, moving = next_job(state, heat)
-        if goal.criterion < MAX_DISSATISFACTION:
-            place, cost = _best_place_by_tails(sheet, goal, state.sequence, length)
+        length, moving = next_job(state, temperature)
+        if criterion.kind < MAX_DISSATISFACTION:
+            place, cost = _best_place_by_tails(arrays, criterion, state.sequence, length)
         else:
-            place, cost = _best_place_by_trial(sheet, goal, state.sequence, length)
-        put(state, place, round(max(cost * sheet.grain, -(2.0**61))), moving)
+            place, cost = _best_place_by_trial(arrays, criterion, state.sequence, length)
+        put(state, place, round(max(cost * arrays.per_tick, -(2.0**61))), moving)
 
 
 @inline
 def _best_place_by_tails(
-    sheet: _Sheet, goal: Goal, sequence: Ints, length: int
+    arrays: _Arrays, criterion: Criterion, sequence: Ints, length: int
 ) -> tuple[int, float]:
-    times, heads, tails, machines = sheet.times, sheet.heads, sheet.tails, len(sheet.free)
+    times, heads, tails, machines = arrays.times, arrays.heads, arrays.tails, len(arrays.free)
     for i in range(machines):
         write(tails[length, i], _ZERO)
     for k in range(length):
@@ -89,16 +94,16 @@ def _best_place_by_tails(
         back, tail = unsigned(length - 1 - k), _ZERO
         for i in range(machines - 1, -1, -1):
             tail = plus(
-                latest(tail, shape_of(tails[back + 1, i])), shape_of(times[sequence[back], i])
+                latest(tail, trapezoid(tails[back + 1, i])), trapezoid(times[sequence[back], i])
             )
             write(tails[back, i], tail)
     place, best, own = 0, np.inf, times[sequence[length]]
     for k in range(length + 1):
         end, makespan = _ZERO, _ZERO
         for i in range(machines):
-            end = plus(latest(end, shape_of(heads[k, i])), shape_of(own[i]))
-            makespan = latest(makespan, plus(end, shape_of(tails[k, i])))
-        cost = rank(goal, makespan)
+            end = plus(latest(end, trapezoid(heads[k, i])), trapezoid(own[i]))
+            makespan = latest(makespan, plus(end, trapezoid(tails[k, i])))
+        cost = rank(criterion, makespan)
         if cost < best:
             place, best = k, cost
     return place, best
@@ -106,18 +111,18 @@ def _best_place_by_tails(
 
 @inline
 def _best_place_by_trial(
-    sheet: _Sheet, goal: Goal, sequence: Ints, length: int
+    arrays: _Arrays, criterion: Criterion, sequence: Ints, length: int
 ) -> tuple[int, float]:
-    times, heads, job = sheet.times, sheet.heads, sequence[length]
-    place, best, ahead = 0, np.inf, no_cost(goal)
+    times, heads, job = arrays.times, arrays.heads, sequence[length]
+    place, best, ahead = 0, np.inf, no_cost(criterion)
     for k in range(length + 1):
-        cost = with_job(goal, ahead, job, append(times[job], heads[k], sheet.free))
+        cost = with_job(criterion, ahead, job, append(times[job], heads[k], arrays.free))
         for other in sequence[k:length]:
-            cost = with_job(goal, cost, other, append(times[other], sheet.free, sheet.free))
+            cost = with_job(criterion, cost, other, append(times[other], arrays.free, arrays.free))
         if cost < best:
             place, best = k, cost
         if k < length:
             ahead = with_job(
-                goal, ahead, sequence[k], append(times[sequence[k]], heads[k], heads[k + 1])
+                criterion, ahead, sequence[k], append(times[sequence[k]], heads[k], heads[k + 1])
             )
     return place, best

@@ -7,7 +7,7 @@ from shopwright.models.fuzzy import report
 from shopwright.models.fuzzy.scoring import EVERY_CRITERION, LINEAR
 from shopwright.models.fuzzy_flow_shop.check import check
 from shopwright.models.fuzzy_flow_shop.generate import generate
-from shopwright.models.fuzzy_flow_shop.instance import FuzzyLine, FuzzyOrder
+from shopwright.models.fuzzy_flow_shop.instance import FuzzyFlowShopInstance, FuzzyPermutation
 from shopwright.models.fuzzy_flow_shop.problem import FuzzyFlowShop
 from shopwright.solvers.backends.methods import cp, mip
 from shopwright.solvers.core.kind import Bound, Kind, Method
@@ -25,12 +25,12 @@ def _remarks(problem: FuzzyFlowShop, solution: Any) -> list[tuple[str, str]]:
     return [("Sequence", abridged(solution.sequence)), *report.remarks(problem, solution)]
 
 
-FUZZY_FLOW_SHOP: Kind[FuzzyLine, FuzzyOrder] = Kind(
+FUZZY_FLOW_SHOP: Kind[FuzzyFlowShopInstance, FuzzyPermutation] = Kind(
     problem=FuzzyFlowShop,
     check=check,
     check_seconds=8e-5,
     generate=generate,
-    prepare=FuzzyLine,
+    prepare=FuzzyFlowShopInstance,
     bounds={"corner_by_corner": Bound(strategy.corner_by_corner, EVERY_CRITERION)},
     supports=EVERY_CRITERION,
     construction=strategy.construct,

@@ -7,7 +7,7 @@ from itertools import accumulate
 
 from shopwright.models.core.times import Exact
 from shopwright.models.fuzzy.scoring import Ticks, later, latest
-from shopwright.models.fuzzy_flow_shop.instance import FuzzyLine, FuzzyOrder
+from shopwright.models.fuzzy_flow_shop.instance import FuzzyFlowShopInstance, FuzzyPermutation
 from shopwright.solvers.core.kind import Kind
 from shopwright.solvers.core.portfolio import Effort, Search
 from shopwright.solvers.core.run import Run
@@ -22,16 +22,16 @@ _PROVABLE = 20
 _MOST_CP_CONSTRAINTS = 600_000
 _WARM_START_ITERATIONS = 10_000
 
-_Kind = Kind[FuzzyLine, FuzzyOrder]
+_Kind = Kind[FuzzyFlowShopInstance, FuzzyPermutation]
 
 
-def corner_by_corner(line: FuzzyLine) -> Exact:
+def corner_by_corner(line: FuzzyFlowShopInstance) -> Exact:
     """From the crisp bounds of the four corners."""
     makespan = tuple(int(FLOW_SHOP.lower_bound(corner)) for corner in line.corner_lines)
     return line.scoring.bound(line.times.sum(axis=1).tolist(), makespan)
 
 
-def construct(line: FuzzyLine, run: Run[FuzzyOrder]) -> None:
+def construct(line: FuzzyFlowShopInstance, run: Run[FuzzyPermutation]) -> None:
     run.offer(line.evaluate(_priorities(line)))
     for order in campbell_dudek_smith.orders(line.expected_line.times):
         if run.done:
@@ -39,14 +39,14 @@ def construct(line: FuzzyLine, run: Run[FuzzyOrder]) -> None:
         run.offer(line.evaluate([int(j) for j in order]))
 
 
-def all_orders(line: FuzzyLine) -> Iterator[FuzzyOrder]:
+def all_orders(line: FuzzyFlowShopInstance) -> Iterator[FuzzyPermutation]:
     """Sequences with the same front share its times."""
     times = [list(map(tuple, job)) for job in line.times.tolist()]
     ends: list[Ticks] = [()] * line.jobs
 
-    def extend(order: list[int], free: list[Ticks]) -> Iterator[FuzzyOrder]:
+    def extend(order: list[int], free: list[Ticks]) -> Iterator[FuzzyPermutation]:
         if len(order) == line.jobs:
-            yield FuzzyOrder(order, line.scoring.value(ends))
+            yield FuzzyPermutation(order, line.scoring.value(ends))
         for j in (j for j in range(line.jobs) if j not in order):
             steps = zip(free, times[j], strict=True)
             _, *after = accumulate(
@@ -58,7 +58,7 @@ def all_orders(line: FuzzyLine) -> Iterator[FuzzyOrder]:
     return extend([], [latest([])] * line.machines)
 
 
-def auto(kind: _Kind, line: FuzzyLine, run: Run[FuzzyOrder]) -> None:
+def auto(kind: _Kind, line: FuzzyFlowShopInstance, run: Run[FuzzyPermutation]) -> None:
     kind.begin(line, run)
     if len(line.scoring.corners) == 1 and line.scoring.is_linear:
         crisp = run.relaying(line.expected_line, lambda plan: line.evaluate(plan.jobs), bounds=True)
@@ -71,27 +71,27 @@ def auto(kind: _Kind, line: FuzzyLine, run: Run[FuzzyOrder]) -> None:
         search_beside_proof(kind, line, run, effort)
 
 
-def warm_start_iterations(line: FuzzyLine) -> int:
+def warm_start_iterations(line: FuzzyFlowShopInstance) -> int:
     return _WARM_START_ITERATIONS if line.jobs > _TINY else 0
 
 
-def search(line: FuzzyLine, run: Run[FuzzyOrder]) -> Search:
-    from shopwright.solvers.fuzzy_flow_shop.insertion import walker_for
+def search(line: FuzzyFlowShopInstance, run: Run[FuzzyPermutation]) -> Search:
+    from shopwright.solvers.fuzzy_flow_shop.insertion import greedy_worker
     from shopwright.solvers.search.line.iterated_greedy import IteratedGreedy
 
     return IteratedGreedy(
-        run, partial(walker_for, line), lambda plan: plan.jobs, line.evaluate, _priorities(line)
+        run, partial(greedy_worker, line), lambda plan: plan.jobs, line.evaluate, _priorities(line)
     )
 
 
-def cp_limits(line: FuzzyLine) -> str | None:
+def cp_limits(line: FuzzyFlowShopInstance) -> str | None:
     constraints = line.jobs * line.size * len(line.scoring.corners)
     return too_many(constraints, _MOST_CP_CONSTRAINTS, "constraints") or overflow(
         4 * line.size, line.horizon
     )
 
 
-def _priorities(line: FuzzyLine) -> list[int]:
+def _priorities(line: FuzzyFlowShopInstance) -> list[int]:
     if not (dated := line.scoring.dated):
         return neh.priorities(line.expected_line)
     return sorted(range(line.jobs), key=lambda j: sum(dated[j][0]) if j in dated else math.inf)

@@ -4,7 +4,7 @@ from shopwright.models.fuzzy import report
 from shopwright.models.fuzzy.scoring import EVERY_CRITERION, LINEAR
 from shopwright.models.fuzzy_job_shop.check import check
 from shopwright.models.fuzzy_job_shop.generate import generate
-from shopwright.models.fuzzy_job_shop.instance import FuzzyShop, Turns
+from shopwright.models.fuzzy_job_shop.instance import FuzzyJobShopInstance, FuzzySchedule
 from shopwright.models.fuzzy_job_shop.problem import FuzzyJobShop
 from shopwright.solvers.backends.methods import cp, mip
 from shopwright.solvers.core.kind import Bound, Kind, Method
@@ -17,12 +17,12 @@ from shopwright.solvers.search.shop.size_limits import (
     patience,
 )
 
-FUZZY_JOB_SHOP: Kind[FuzzyShop, Turns] = Kind(
+FUZZY_JOB_SHOP: Kind[FuzzyJobShopInstance, FuzzySchedule] = Kind(
     problem=FuzzyJobShop,
     check=check,
     check_seconds=1.2e-4,
     generate=generate,
-    prepare=FuzzyShop,
+    prepare=FuzzyJobShopInstance,
     bounds={"corner_by_corner": Bound(strategy.corner_by_corner, EVERY_CRITERION)},
     supports=EVERY_CRITERION,
     construction=strategy.construct,

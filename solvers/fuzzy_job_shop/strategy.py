@@ -2,10 +2,15 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache
 
 from shopwright.models.core.times import Exact
 from shopwright.models.fuzzy.scoring import latest
-from shopwright.models.fuzzy_job_shop.instance import FuzzyPartialSchedule, FuzzyShop, Turns
+from shopwright.models.fuzzy_job_shop.instance import (
+    FuzzyJobShopInstance,
+    FuzzyPartialSchedule,
+    FuzzySchedule,
+)
 from shopwright.solvers.core.kind import Kind
 from shopwright.solvers.core.portfolio import Effort, Search
 from shopwright.solvers.core.run import Run, Stopped
@@ -26,19 +31,18 @@ _MOST_CP_PAIRS = 100_000
 _CRISP_SHARE = 0.3
 _WARM_START_ITERATIONS = 50_000
 
-_Kind = Kind[FuzzyShop, Turns]
+_Kind = Kind[FuzzyJobShopInstance, FuzzySchedule]
 
 
-def corner_by_corner(shop: FuzzyShop) -> Exact:
+def corner_by_corner(shop: FuzzyJobShopInstance) -> Exact:
     """From the crisp bounds of the four corners."""
     first_ends = list(zip(*(corner.first_ends for corner in shop.corner_shops), strict=True))
     job_ends = [latest(first_ends[i] for i in lasts) for lasts in shop.lasts]
-    makespans = {id(corner): corner for corner in shop.corner_shops}
-    bounds = {key: int(JOB_SHOP.lower_bound(corner)) for key, corner in makespans.items()}
-    return shop.scoring.bound(job_ends, tuple(bounds[id(corner)] for corner in shop.corner_shops))
+    makespans = map(cache(JOB_SHOP.lower_bound), shop.corner_shops)
+    return shop.scoring.bound(job_ends, tuple(map(int, makespans)))
 
 
-def construct(shop: FuzzyShop, run: Run[Turns]) -> None:
+def construct(shop: FuzzyJobShopInstance, run: Run[FuzzySchedule]) -> None:
     """Dispatch rules on the expected times."""
     dues = {j: sum(due) for j, (due, *_) in shop.scoring.dated.items()}
     by_due = Rule("", lambda crisp, i, *_: dues.get(crisp.jobs[i], crisp.horizon) - crisp.tails[i])
@@ -49,11 +53,11 @@ def construct(shop: FuzzyShop, run: Run[Turns]) -> None:
             return
 
 
-def all_schedules(shop: FuzzyShop) -> Iterator[Turns | None]:
+def all_schedules(shop: FuzzyJobShopInstance) -> Iterator[FuzzySchedule | None]:
     return enumeration.schedules(shop, FuzzyPartialSchedule(shop))
 
 
-def auto(kind: _Kind, shop: FuzzyShop, run: Run[Turns]) -> None:
+def auto(kind: _Kind, shop: FuzzyJobShopInstance, run: Run[FuzzySchedule]) -> None:
     kind.begin(shop, run)
     if shop.scoring.is_linear and len(shop.scoring.corners) == 1:
         _solve_expected_times(shop, run, "auto", 1)
@@ -69,17 +73,19 @@ def auto(kind: _Kind, shop: FuzzyShop, run: Run[Turns]) -> None:
         search_or_enumerate(search, all_schedules, enumeration.most_schedules(shop), shop, run)
 
 
-def warm_start_iterations(shop: FuzzyShop) -> int:
+def warm_start_iterations(shop: FuzzyJobShopInstance) -> int:
     return _WARM_START_ITERATIONS if shop.size > _TINY else 0
 
 
-def cp_limits(shop: FuzzyShop) -> str | None:
+def cp_limits(shop: FuzzyJobShopInstance) -> str | None:
     return too_many(shop.pairs(), _MOST_CP_PAIRS, "pairs of operations") or overflow(
         4 * shop.size, shop.horizon
     )
 
 
-def _solve_expected_times(shop: FuzzyShop, run: Run[Turns], method: str, share: float) -> None:
+def _solve_expected_times(
+    shop: FuzzyJobShopInstance, run: Run[FuzzySchedule], method: str, share: float
+) -> None:
     """Its bound holds too: a mean of longest paths is at least the longest of the paths' means."""
     crisp = shop.expected_shop
     run.checkpoint()
@@ -93,5 +99,5 @@ def _solve_expected_times(shop: FuzzyShop, run: Run[Turns], method: str, share: 
         JOB_SHOP.solve(method, crisp, inner)
 
 
-def search(shop: FuzzyShop, run: Run[Turns]) -> Search:
+def search(shop: FuzzyJobShopInstance, run: Run[FuzzySchedule]) -> Search:
     return methods.search(BASELINE, "annealing", shop, run, warm=True)

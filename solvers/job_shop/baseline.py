@@ -1,4 +1,4 @@
-"""The job shop as a subject of the baselines."""
+"""The job shop as the baselines see it."""
 
 from collections.abc import Callable
 from functools import partial
@@ -19,31 +19,38 @@ from shopwright.solvers.job_shop.local_search.passes import (
     spread_delay_costs,
     value,
 )
-from shopwright.solvers.search.baselines.driver import Subject, ask, tell
-from shopwright.solvers.search.baselines.state import Space, State
-from shopwright.solvers.search.baselines.subjects import shop_subject
+from shopwright.solvers.search.baselines.driver import BaselineProblem, ask, tell
+from shopwright.solvers.search.baselines.problems import shop_problem
+from shopwright.solvers.search.baselines.state import SearchSpace, State
 from shopwright.solvers.search.kernels import draw, inline, kernel
 
 
-def subject(shop: JobShopInstance) -> Subject[Schedule]:
+def problem(shop: JobShopInstance) -> BaselineProblem[Schedule]:
     arrays, time = arrays_of(shop), max(1, sum(shop.shortest) / shop.size)
     weight = sum(shop.objective.weights) / len(shop.objective.weights) or 1
     # Moves within critical blocks cannot undo one another, so annealing does best when hot.
-    heat = weight if shop.objective.is_count else 2 * time * weight
+    temperature = weight if shop.objective.is_count else 2 * time * weight
     # A schedule that misses a deadline ranks behind all that do not.
-    beyond = 2.0 * (1 + shop.objective.worst(shop.horizon, len(shop.machines)) + shop.horizon)
+    infeasible_cost = 2.0 * (
+        1 + shop.objective.worst(shop.horizon, len(shop.machines)) + shop.horizon
+    )
 
-    def for_one_worker(space: Space) -> Callable[[State, int], None]:
+    def for_one_worker(space: SearchSpace) -> Callable[[State, int], None]:
         return partial(
-            _advance, arrays, empty_times(arrays), empty_machine_orders(arrays), beyond, space
+            _advance,
+            arrays,
+            empty_times(arrays),
+            empty_machine_orders(arrays),
+            infeasible_cost,
+            space,
         )
 
-    return shop_subject(
+    return shop_problem(
         shop,
         for_one_worker,
-        evaluate=lambda order, machines: timing.evaluate(shop, order, machines),
+        evaluate=partial(timing.evaluate, shop),
         decisions_of=lambda plan: (shop.order(plan), plan.machines),
-        heat=heat,
+        temperature=temperature,
         anywhere=not shop.objective.is_regular,
     )
 
@@ -53,8 +60,8 @@ def _advance(
     arrays: KernelArrays,
     times: PassTimes,
     orders: MachineOrders,
-    beyond: float,
-    space: Space,
+    infeasible_cost: float,
+    space: SearchSpace,
     state: State,
     count: int,
 ) -> None:
@@ -64,7 +71,7 @@ def _advance(
             return
         forward(arrays, order, option, times, 0)
         objective, late = value(arrays, order, option, times), overrun(arrays, times)
-        if tell(space, state, beyond + late if late else float(objective)):
+        if tell(space, state, infeasible_cost + late if late else float(objective)):
             link(arrays, order, option, orders)
             seed_delay_costs(arrays, times, orders, 1.0, draw(state.rng, len(order)))
             spread_delay_costs(arrays, order, option, times, orders)

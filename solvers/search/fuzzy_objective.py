@@ -19,28 +19,31 @@ _NAMES = [
 # Of the standard deviation, which is to break ties of the centroid and no more.
 _TIE_BREAK = 1e-7
 
-Shape = tuple[float, float, float, float]
+Trapezoid = tuple[float, float, float, float]
 
 _centroid_and_spreads = inline(criteria.centroid_and_spreads)
 _dissatisfaction = inline(criteria.dissatisfaction)
 
 
-class Goal(NamedTuple):
-    """A row of `dues` has a job's four corners, its two penalties, and 1 if it has a due date."""
+class Criterion(NamedTuple):
+    """`kind` is a ranking of the makespan, or a way to combine the jobs' dissatisfactions.
 
-    criterion: int
+    A row of `dues` has a job's four corners, its two penalties, and 1 if it has a due date.
+    """
+
+    kind: int
     dues: Floats
 
 
-def goal_of(scoring: Scoring, jobs: int) -> Goal:
+def criterion_of(scoring: Scoring, jobs: int) -> Criterion:
     dues = np.zeros((jobs, 7))
     for j, (due, early, late) in scoring.dated.items():
         dues[j] = *due, early, late, 1
     name = scoring.ranking if scoring.objective == "makespan" else scoring.objective
-    return Goal(_NAMES.index(name), dues)
+    return Criterion(_NAMES.index(name), dues)
 
 
-def heat_of(scoring: Scoring, mean_time: float) -> float:
+def typical_change(scoring: Scoring, mean_time: float) -> float:
     """A typical change in cost when two neighbours swap."""
     if scoring.objective == "makespan":
         return max(1.0, mean_time)
@@ -49,43 +52,43 @@ def heat_of(scoring: Scoring, mean_time: float) -> float:
 
 
 @inline
-def shape_of(row: Floats) -> Shape:
+def trapezoid(row: Floats) -> Trapezoid:
     return row[0], row[1], row[2], row[3]
 
 
 @inline
-def latest(a: Shape, b: Shape) -> Shape:
+def latest(a: Trapezoid, b: Trapezoid) -> Trapezoid:
     return max(a[0], b[0]), max(a[1], b[1]), max(a[2], b[2]), max(a[3], b[3])
 
 
 @inline
-def plus(a: Shape, b: Shape) -> Shape:
+def plus(a: Trapezoid, b: Trapezoid) -> Trapezoid:
     return a[0] + b[0], a[1] + b[1], a[2] + b[2], a[3] + b[3]
 
 
 @inline
-def write(row: Floats, shape: Shape) -> None:
-    row[0], row[1], row[2], row[3] = shape
+def write(row: Floats, corners: Trapezoid) -> None:
+    row[0], row[1], row[2], row[3] = corners
 
 
 @inline
-def rank(goal: Goal, makespan: Shape) -> float:
-    if goal.criterion == EXPECTED:
+def rank(criterion: Criterion, makespan: Trapezoid) -> float:
+    if criterion.kind == EXPECTED:
         return (makespan[0] + makespan[1] + makespan[2] + makespan[3]) / 4
     centroid, variance, spread = _centroid_and_spreads(makespan)
-    return centroid + (_TIE_BREAK * abs(variance) ** 0.5 if goal.criterion == CENTROID else spread)
+    return centroid + (_TIE_BREAK * abs(variance) ** 0.5 if criterion.kind == CENTROID else spread)
 
 
 @inline
-def no_cost(goal: Goal) -> float:
-    return -np.inf if goal.criterion == MAX_DISSATISFACTION else 0.0
+def no_cost(criterion: Criterion) -> float:
+    return -np.inf if criterion.kind == MAX_DISSATISFACTION else 0.0
 
 
 @inline
-def with_job(goal: Goal, cost: float, j: int, end: Shape) -> float:
+def with_job(criterion: Criterion, cost: float, j: int, end: Trapezoid) -> float:
     """The dissatisfaction `cost` with one more job."""
-    due = goal.dues[j]
+    due = criterion.dues[j]
     if not due[6]:
         return cost
-    own = _dissatisfaction(end, shape_of(due), due[4], due[5])
-    return max(cost, own) if goal.criterion == MAX_DISSATISFACTION else cost + own
+    own = _dissatisfaction(end, trapezoid(due), due[4], due[5])
+    return max(cost, own) if criterion.kind == MAX_DISSATISFACTION else cost + own

@@ -51,7 +51,7 @@ class AnnealingParameters(NamedTuple):
     each tick of processing and changeover. `job_cost` is the likely cost of delaying a job by a
     tick, and `random_share` the share of moves that take any operation, critical or not."""
 
-    heat: float
+    temperature: float
     penalty: float
     work_cost: float
     job_cost: float
@@ -145,7 +145,7 @@ def anneal(
             tried, work = tried + 1, work - ESTIMATE
             move, rise = (
                 _propose(arrays, state, parameters),
-                allowed_rise(state.rng, parameters.heat),
+                allowed_rise(state.rng, parameters.temperature),
             )
             if move.estimate <= rise:
                 break

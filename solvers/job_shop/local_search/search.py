@@ -93,8 +93,8 @@ class _Worker:
         annealing.order[:] = np.array(order) + 1
         annealing.option[1:] = options_of(self._arrays.routing, shop.times, machines)
 
-    def step(self, heat: float, work: int) -> None:
-        parameters = self._parameters._replace(heat=float(heat))
+    def step(self, temperature: float, work: int) -> None:
+        parameters = self._parameters._replace(temperature=float(temperature))
         self._done += anneal(self._arrays, self.annealing, parameters, work)
 
     @property
@@ -124,13 +124,13 @@ class _Worker:
 
     def _round(self, length: int, until: float | None) -> Iterator[int]:
         """One cooling of about `length` moves, to end by that count or at progress `until`."""
-        first, began, done, heat = self._done, self._progress, 0.0, self._parameters.heat
-        hot = heat * min(3, max(1, length / (_USUAL_ROUND * self._shop.size)) ** 0.4)
+        first, began, done, usual = self._done, self._progress, 0.0, self._parameters.temperature
+        hot = usual * min(3, max(1, length / (_USUAL_ROUND * self._shop.size)) ** 0.4)
         while 0 <= done < 1 and not self._is_over:
             work = min(_WORK_PER_STEP, 2 * length)
             if self._iterations is not None:
                 work = min(work, ESTIMATE * (self._iterations - self._done) + 4 * self._shop.size)
-            self.step(temperature(done, hot, _COOLING * heat), work)
+            self.step(temperature(done, hot, _COOLING * usual), work)
             self._done += self._arrays.pinned == self._shop.size
             self._adjust_penalty()
             self._offer()

@@ -63,7 +63,7 @@ class DispatchTuning:
         )
 
     def is_better(self, cost: float) -> bool:
-        """Hear what the last schedule cost."""
+        """Keep the last weights if their schedule, of this cost, is no worse than the best."""
         if is_better := cost <= self._cost:
             self._best, self._cost = self._trial, cost
         return is_better

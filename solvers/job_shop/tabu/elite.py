@@ -49,7 +49,7 @@ def relinked(a: Elite, b: Elite, rng: np.random.Generator) -> Start:
     return Start(options, share * a.midpoints + (1 - share) * b.midpoints)
 
 
-def shaken(elite: Elite, jobs: Ints, option_at: Indices, rng: np.random.Generator) -> Start:
+def perturbed(elite: Elite, jobs: Ints, option_at: Indices, rng: np.random.Generator) -> Start:
     """A schedule far from `elite`: whole jobs move in time, and some operations change machine."""
     shifts = rng.uniform(0, 0.3 * elite.midpoints.max(), jobs[-1] + 1)
     any_option = rng.integers(option_at[:-1], option_at[1:])
@@ -57,7 +57,7 @@ def shaken(elite: Elite, jobs: Ints, option_at: Indices, rng: np.random.Generato
     return Start(options, elite.midpoints + shifts[jobs])
 
 
-class Pool:
+class ElitePool:
     """Keeps its members apart at first, and lets them converge as the budget runs out.
 
     That spreads the search over any time limit (Constantino and Segura 2022).

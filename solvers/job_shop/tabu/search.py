@@ -8,13 +8,13 @@ from shopwright.models.shop.instance import JobShopInstance
 from shopwright.models.shop.timing import Schedule
 from shopwright.solvers.core.run import Run
 from shopwright.solvers.job_shop.tabu.arcs import lengths_of
-from shopwright.solvers.job_shop.tabu.elite import Elite, Pool, Start, relinked, shaken
+from shopwright.solvers.job_shop.tabu.elite import Elite, ElitePool, Start, perturbed, relinked
 from shopwright.solvers.job_shop.tabu.graph import empty_graph
 from shopwright.solvers.job_shop.tabu.neighbourhood import empty_moves
 from shopwright.solvers.job_shop.tabu.walk import (
     ITERATION,
     OBJECTIVE,
-    Memory,
+    TabuMemory,
     begin,
     empty_memory,
     walk,
@@ -37,7 +37,7 @@ class TabuSearch:
         self._routing = routing_of(shop.predecessors, shop.successors, shop.times)
         self._lengths = lengths_of(shop)
         self._jobs = np.array(shop.jobs, np.int64)
-        self._pool = Pool()
+        self._pool = ElitePool()
         self._own_best: Schedule | None = None
         work = len(self._routing.option_time) * (3 if shop.flexible else 1)
         self._step = max(1, _WORK_PER_STEP // work)
@@ -76,12 +76,12 @@ class TabuSearch:
     def _next_start(self, rng: np.random.Generator, *, first: bool) -> Start:
         best, own = self._best(), self._own_best
         if first or own is None or best.objective < own.objective:
-            # It comes from elsewhere, such as CP-SAT, and no walk has pinned from it yet.
+            # It comes from elsewhere, such as CP-SAT, and no walk has started from it yet.
             self._own_best = best
             elite = self._adopted(best)
             return Start(elite.options, elite.midpoints)
         if not self._pool.is_full:
-            return shaken(self._adopted(best), self._jobs, self._routing.option_at[1:], rng)
+            return perturbed(self._adopted(best), self._jobs, self._routing.option_at[1:], rng)
         members = self._pool.members
         a, b = (members[k] for k in rng.choice(len(members), 2, replace=False))
         return relinked(a, b, rng)
@@ -104,7 +104,7 @@ class TabuSearch:
         places[order] = np.arange(len(order)) - np.searchsorted(machines[order], machines[order])
         return Elite(objective, options, midpoints, places)
 
-    def _schedule(self, memory: Memory) -> Schedule:
+    def _schedule(self, memory: TabuMemory) -> Schedule:
         options, objective = memory.best_option[1:], int(memory.counters[OBJECTIVE])
         starts = memory.best_end[1:] - self._routing.option_time[options]
         machines = self._routing.option_machine[options]

@@ -1,4 +1,4 @@
-"""One tabu search: the best move that is not tabu, again and again.
+"""One walk of the tabu search: the best move that is not tabu, again and again.
 
 A move that reverses arcs makes it tabu to restore any of them for a while (Dell'Amico and Trubian
 1993); a change of machine makes the old machine tabu. A move whose estimate beats the best
@@ -18,7 +18,16 @@ from shopwright.solvers.job_shop.tabu.neighbourhood import (
     critical_path,
     machine_moves,
 )
-from shopwright.solvers.search.kernels import Indices, Ints, draw, inline, kernel, signed, unsigned
+from shopwright.solvers.search.kernels import (
+    Indices,
+    Ints,
+    copy,
+    draw,
+    inline,
+    kernel,
+    signed,
+    unsigned,
+)
 from shopwright.solvers.search.shop.routing import NONE, Routing
 
 # A hash table stands in for an n-by-n matrix. A collision only makes one more move tabu.
@@ -30,7 +39,7 @@ _MOST_FOR_SHORT_TENURE = 300
 ITERATION, IMPROVED_AT, OBJECTIVE = range(3)
 
 
-class Memory(NamedTuple):
+class TabuMemory(NamedTuple):
     """Until which iteration each arc and option is tabu, and the best schedule of this walk."""
 
     arc_until: Ints
@@ -43,8 +52,8 @@ class Memory(NamedTuple):
     best_end: Ints
 
 
-def empty_memory(routing: Routing, graph: Graph, seed: int) -> Memory:
-    return Memory(
+def empty_memory(routing: Routing, graph: Graph, seed: int) -> TabuMemory:
+    return TabuMemory(
         arc_until=np.zeros(_ARC_SLOTS, np.int64),
         option_until=np.zeros_like(routing.option_time),
         tenure=_SHORT_TENURE if len(graph.order) <= _MOST_FOR_SHORT_TENURE else _LONG_TENURE,
@@ -56,7 +65,7 @@ def empty_memory(routing: Routing, graph: Graph, seed: int) -> Memory:
     )
 
 
-def begin(graph: Graph, memory: Memory, options: Indices, order: Ints) -> None:
+def begin(graph: Graph, memory: TabuMemory, options: Indices, order: Ints) -> None:
     """Set up a new walk from the shop's operations in a topological order, with their options."""
     graph.option[1:] = options
     graph.order[:] = order + 1
@@ -71,7 +80,7 @@ def walk(
     lengths: Lengths | None,
     graph: Graph,
     moves: Moves,
-    memory: Memory,
+    memory: TabuMemory,
     iterations: int,
     patience: int,
 ) -> bool:
@@ -101,13 +110,12 @@ def walk(
 
 
 @inline
-def _keep(graph: Graph, memory: Memory, objective: int) -> None:
+def _keep(graph: Graph, memory: TabuMemory, objective: int) -> None:
     memory.counters[OBJECTIVE] = objective
     memory.counters[IMPROVED_AT] = memory.counters[ITERATION]
-    for position in range(len(graph.order)):
-        memory.best_order[position] = graph.order[position]
-    for v in range(len(graph.end)):
-        memory.best_option[v], memory.best_end[v] = graph.option[v], graph.end[v]
+    copy(graph.order, memory.best_order)
+    copy(graph.option, memory.best_option)
+    copy(graph.end, memory.best_end)
 
 
 @inline
@@ -129,7 +137,7 @@ def _is_safe(routing: Routing, lengths: Lengths | None, graph: Graph, moves: Mov
 
 
 @inline
-def _is_tabu(graph: Graph, moves: Moves, memory: Memory, k: int) -> bool:
+def _is_tabu(graph: Graph, moves: Moves, memory: TabuMemory, k: int) -> bool:
     origin, target, now = moves.origin[k], moves.target[k], memory.counters[ITERATION]
     v = moves.path[origin]
     if moves.option[k] != graph.option[v]:
@@ -149,7 +157,7 @@ def _choose(
     lengths: Lengths | None,
     graph: Graph,
     moves: Moves,
-    memory: Memory,
+    memory: TabuMemory,
     count: int,
 ) -> int:
     """The best allowed move, ties at random; a random safe one if all are tabu; else -1."""
@@ -178,7 +186,12 @@ def _choose(
 
 @inline
 def _make(
-    routing: Routing, lengths: Lengths | None, graph: Graph, moves: Moves, memory: Memory, k: int
+    routing: Routing,
+    lengths: Lengths | None,
+    graph: Graph,
+    moves: Moves,
+    memory: TabuMemory,
+    k: int,
 ) -> None:
     origin, target, option = moves.origin[k], moves.target[k], moves.option[k]
     v = moves.path[origin]

@@ -15,19 +15,12 @@ from shopwright.solvers.search.baselines import annealing, genetic, hill_climbin
 from shopwright.solvers.search.baselines.neighbourhood import move_on, neighbour
 from shopwright.solvers.search.baselines.state import (
     ANNEALING,
-    BEST_COST,
-    CHOSEN_COST,
-    CURSOR,
-    EVALUATIONS,
     GENETIC,
     HILL_CLIMBING,
-    IS_CHOSEN,
-    IS_START,
-    MOVES,
     POPULATION,
     TABU_SEARCH,
     Point,
-    Space,
+    SearchSpace,
     State,
     assign,
     empty_state,
@@ -43,13 +36,13 @@ _FIRST_RUN = 100
 
 
 @inline
-def ask(space: Space, state: State) -> bool:
+def ask(space: SearchSpace, state: State) -> bool:
     """Write the next point into `state.trial`; or return False for a fresh start."""
     method, counters = state.method, state.counters
-    if counters[IS_START]:
+    if counters.is_start:
         return True
     if method >= GENETIC:
-        if counters[EVALUATIONS] < POPULATION:
+        if counters.evaluations < POPULATION:
             return False
         if method == GENETIC:
             genetic.breed(space, state)
@@ -57,7 +50,7 @@ def ask(space: Space, state: State) -> bool:
             two_strings.breed(space, state)
         return True
     if method == ANNEALING:
-        must_move = counters[IS_CHOSEN] == 1
+        must_move = counters.is_chosen == 1
     else:
         must_move = (
             hill_climbing.must_move(state)
@@ -80,12 +73,12 @@ def ask(space: Space, state: State) -> bool:
 
 
 @inline
-def tell(space: Space, state: State, cost: float) -> bool:
+def tell(space: SearchSpace, state: State, cost: float) -> bool:
     method, counters, is_chosen = state.method, state.counters, False
-    if method >= GENETIC and counters[IS_START]:
-        genetic.store(state, counters[EVALUATIONS], cost)
-    elif counters[IS_START]:
-        is_chosen, counters[CURSOR], counters[MOVES] = True, 0, 0
+    if method >= GENETIC and counters.is_start:
+        genetic.store(state, counters.evaluations, cost)
+    elif counters.is_start:
+        is_chosen, counters.cursor, counters.moves = True, 0, 0
     elif method == HILL_CLIMBING:
         is_chosen = hill_climbing.chooses(state, cost)
     elif method == ANNEALING:
@@ -98,11 +91,11 @@ def tell(space: Space, state: State, cost: float) -> bool:
         two_strings.admit(state, cost)
     if is_chosen:
         assign(state.trial, state.chosen)
-        state.figures[CHOSEN_COST], counters[IS_CHOSEN] = cost, 1
-    if cost < state.figures[BEST_COST]:
+        state.counters.chosen_cost, counters.is_chosen = cost, 1
+    if cost < state.counters.best_cost:
         assign(state.trial, state.best)
-        state.figures[BEST_COST] = cost
-    counters[IS_START], counters[EVALUATIONS] = 0, counters[EVALUATIONS] + 1
+        state.counters.best_cost = cost
+    counters.is_start, counters.evaluations = 0, counters.evaluations + 1
     return is_chosen and not space.anywhere
 
 
@@ -110,17 +103,17 @@ Start = tuple[Sequence[int], Sequence[int]]
 """The operations or jobs in order, from 0, and the option of each."""
 
 
-class Subject(NamedTuple, Generic[P]):
+class BaselineProblem(NamedTuple, Generic[P]):
     """A problem as the baselines see it."""
 
-    space: Space
+    space: SearchSpace
     kernel: Callable[[], Callable[[State, int], None]]
     """Gives each worker a function that makes up to so many evaluations."""
     random_start: Callable[[random.Random, bool], Start]
     """The flag asks for random machines too."""
     start_of: Callable[[P], Start]
     plan_of: Callable[[Point], P | None]
-    heat: float
+    temperature: float
     work: int
     """The operations that one evaluation times."""
 
@@ -128,16 +121,18 @@ class Subject(NamedTuple, Generic[P]):
 class Baseline(Generic[P]):
     """An iteration is one evaluation. A `warm` search starts each run from the best plan."""
 
-    def __init__(self, subject: Subject[P], run: Run[P], method: int, warm: bool = False) -> None:
-        self._subject, self._run, self._method, self._warm = subject, run, method, warm
+    def __init__(
+        self, problem: BaselineProblem[P], run: Run[P], method: int, warm: bool = False
+    ) -> None:
+        self._problem, self._run, self._method, self._warm = problem, run, method, warm
 
     def load(self) -> None:
-        self._subject.kernel()(empty_state(self._subject.space, self._method, 0), 0)
+        self._problem.kernel()(empty_state(self._problem.space, self._method, 0), 0)
 
     def worker(self, number: int, iterations: int | None) -> Iterator[int]:
-        subject, run = self._subject, self._run
-        state = empty_state(subject.space, self._method, run.seed_for(number))
-        advance, rng = subject.kernel(), random.Random(run.seed_for(number))
+        problem, run = self._problem, self._run
+        state = empty_state(problem.space, self._method, run.seed_for(number))
+        advance, rng = problem.kernel(), random.Random(run.seed_for(number))
         done, step, offered, began = 0, 0, math.inf, run.clock.elapsed
         limit, last_step, starts = 2**62 if iterations is None else iterations, 0, 0
         while done < limit:
@@ -146,28 +141,28 @@ class Baseline(Generic[P]):
                 starts += 1
                 if self._method == ANNEALING:
                     length = self._run_length(done, began) if iterations is None else limit - done
-                    annealing.begin(state, subject.heat, length)
-            step = min(max(1, _WORK_PER_STEP // subject.work), limit - done)
+                    annealing.begin(state, problem.temperature, length)
+            step = min(max(1, _WORK_PER_STEP // problem.work), limit - done)
             advance(state, step)
-            last_step = int(state.counters[EVALUATIONS]) - done
+            last_step = int(state.counters.evaluations) - done
             done += last_step
-            if state.figures[BEST_COST] < offered:
-                offered = state.figures[BEST_COST]
-                if (plan := subject.plan_of(state.best)) is not None:
+            if state.counters.best_cost < offered:
+                offered = state.counters.best_cost
+                if (plan := problem.plan_of(state.best)) is not None:
                     run.offer(plan)
             yield done + _COST_OF_A_START * starts * (iterations is None)
 
     def _start(self, state: State, rng: random.Random, is_first: bool) -> None:
         given = self._run.best if self._warm else self._run.initial if is_first else None
         if given is None:
-            order, options = self._subject.random_start(rng, self._method > GENETIC)
+            order, options = self._problem.random_start(rng, self._method > GENETIC)
         else:
-            order, options = self._subject.start_of(given)
+            order, options = self._problem.start_of(given)
         state.trial.order[:], state.trial.option[1:] = [i + 1 for i in order], options
-        state.counters[IS_START] = 1
+        state.counters.is_start = 1
 
     def _run_length(self, done: int, began: float) -> int:
         """Each is four times all before it, until one has to take the rest of the time."""
-        length = max(4 * done, _FIRST_RUN * len(self._subject.space.job))
+        length = max(4 * done, _FIRST_RUN * len(self._problem.space.job))
         left = done / max(1e-6, self._run.clock.elapsed - began) * self._run.remaining
         return int(0.95 * left) if done and left < 4 * length else min(length, 2**50)

@@ -7,13 +7,10 @@ every precedence (POX). Mutation is one shift.
 
 from shopwright.solvers.search.baselines.neighbourhood import random_machine, random_shift
 from shopwright.solvers.search.baselines.state import (
-    BEST_COST,
-    CURSOR,
     POPULATION,
-    STEP,
     Point,
     Population,
-    Space,
+    SearchSpace,
     State,
     assign,
 )
@@ -34,7 +31,7 @@ def store(state: State, k: int, cost: float) -> None:
 
 
 @inline
-def choose_jobs(space: Space, state: State, parent: Point) -> None:
+def choose_jobs(space: SearchSpace, state: State, parent: Point) -> None:
     mask, count = state.population.mask, len(parent.order)
     first, last = draw(state.rng, count), draw(state.rng, count)
     for k in range(count):
@@ -45,7 +42,7 @@ def choose_jobs(space: Space, state: State, parent: Point) -> None:
 
 
 @inline
-def cross_orders(space: Space, state: State, parent: Point, other: Point) -> None:
+def cross_orders(space: SearchSpace, state: State, parent: Point, other: Point) -> None:
     mask, taken = state.population.mask, 0
     for position in range(len(parent.order)):
         v = parent.order[position]
@@ -57,14 +54,14 @@ def cross_orders(space: Space, state: State, parent: Point, other: Point) -> Non
 
 
 @inline
-def breed(space: Space, state: State) -> None:
+def breed(space: SearchSpace, state: State) -> None:
     """Each operation's machine goes with its job."""
     population, trial, counters = state.population, state.trial, state.counters
-    old, new = POPULATION * (counters[STEP] % 2), POPULATION * (1 - counters[STEP] % 2)
-    if counters[CURSOR] == 0:
+    old, new = POPULATION * (counters.step % 2), POPULATION * (1 - counters.step % 2)
+    if counters.cursor == 0:
         assign(state.best, trial)
-        store(state, new, state.figures[BEST_COST])
-        counters[CURSOR] = 1
+        store(state, new, state.counters.best_cost)
+        counters.cursor = 1
     parent, other = _tournament(state, old), _tournament(state, old)
     choose_jobs(space, state, parent)
     cross_orders(space, state, parent, other)
@@ -78,9 +75,9 @@ def breed(space: Space, state: State) -> None:
 @inline
 def admit(state: State, cost: float) -> None:
     counters = state.counters
-    store(state, POPULATION * (1 - counters[STEP] % 2) + counters[CURSOR], cost)
-    counters[CURSOR] = (counters[CURSOR] + 1) % POPULATION
-    counters[STEP] += counters[CURSOR] == 0
+    store(state, POPULATION * (1 - counters.step % 2) + counters.cursor, cost)
+    counters.cursor = (counters.cursor + 1) % POPULATION
+    counters.step += counters.cursor == 0
 
 
 @inline

@@ -22,7 +22,7 @@ _SUMMARIES = {
 def baselines(
     module: str, supports: Features, patience: Callable[[Any], float], *, machines: bool
 ) -> list[Method[Any, Any]]:
-    """`module`, under `shopwright.solvers`, has the kind's `subject`. The two-string algorithm is
+    """`module`, under `shopwright.solvers`, has the kind's `problem`. The two-string algorithm is
     for kinds with a choice of `machines`."""
 
     def solve(name: str, kind: Kind[Any, Any], instance: Any, run: Run[Any]) -> None:
@@ -41,5 +41,5 @@ def baselines(
 def search(module: str, name: str, instance: Any, run: Run[Any], warm: bool = False) -> Search:
     from shopwright.solvers.search.baselines.driver import Baseline
 
-    subject = import_module(f"shopwright.solvers.{module}").subject(instance)
-    return Baseline(subject, run, list(_SUMMARIES).index(name), warm)
+    problem = import_module(f"shopwright.solvers.{module}").problem(instance)
+    return Baseline(problem, run, list(_SUMMARIES).index(name), warm)

@@ -1,41 +1,32 @@
-"""The paper's moves. In a job shop: swap a critical arc, or take an operation to either end of its
-critical block. On a line: shift a job to any other place. To these is added, for alternatives,
-taking a critical operation to another machine."""
+"""The baselines' moves.
 
-from shopwright.solvers.search.baselines.state import (
-    CHOSEN_COST,
-    CURRENT_COST,
-    CURSOR,
-    IS_CHOSEN,
-    MOVES,
-    NODE,
-    TARGET,
-    Point,
-    Space,
-    State,
-    assign,
-)
+In a job shop: swap two neighbours on a critical path, or take an operation to either end of its
+critical block; with alternatives, also take a critical operation to another machine. On a line:
+shift a job to any other place.
+"""
+
+from shopwright.solvers.search.baselines.state import Point, SearchSpace, State, assign
 from shopwright.solvers.search.kernels import draw, inline, signed
 from shopwright.solvers.search.shop.routing import NONE, shift
 
 
 @inline
-def move_on(space: Space, state: State) -> None:
+def move_on(space: SearchSpace, state: State) -> None:
     """Make the chosen point the current one, and list its neighbours. O(n).
 
     Where moves go anywhere, a sample of n random ones stands for the list.
     """
     assign(state.chosen, state.current)
-    state.figures[CURRENT_COST] = state.figures[CHOSEN_COST]
-    state.counters[IS_CHOSEN] = state.counters[CURSOR] = 0
-    state.counters[MOVES] = len(state.current.order) - space.pinned
+    state.counters.current_cost = state.counters.chosen_cost
+    state.counters.is_chosen = state.counters.cursor = 0
+    state.counters.moves = len(state.current.order) - space.pinned
     if not space.anywhere:
-        state.counters[MOVES] = 0
+        state.counters.moves = 0
         _list_block_moves(space, state)
 
 
 @inline
-def _list_block_moves(space: Space, state: State) -> None:
+def _list_block_moves(space: SearchSpace, state: State) -> None:
     order, option, far = state.current.order, state.current.option, state.block_end
     for position in range(len(order)):
         v = far[order[position]] = order[position]
@@ -62,13 +53,13 @@ def _list_block_moves(space: Space, state: State) -> None:
 
 @inline
 def _add(state: State, node: int, target: int, option: int) -> None:
-    k = state.counters[MOVES]
+    k = state.counters.moves
     state.moves[k, 0], state.moves[k, 1], state.moves[k, 2] = node, target, option
-    state.counters[MOVES] += 1
+    state.counters.moves += 1
 
 
 @inline
-def neighbour(space: Space, state: State, k: int) -> None:
+def neighbour(space: SearchSpace, state: State, k: int) -> None:
     """Make the k-th neighbour of the current point the trial."""
     trial = state.trial
     assign(state.current, trial)
@@ -83,18 +74,18 @@ def neighbour(space: Space, state: State, k: int) -> None:
             signed(state.rank[state.moves[k, 1]]),
         )
         trial.option[state.moves[k, 0]] = state.moves[k, 2]
-    state.counters[NODE], state.counters[TARGET] = trial.order[origin], trial.order[target]
+    state.counters.node, state.counters.target = trial.order[origin], trial.order[target]
     shift(space.routing, trial.order, trial.option, state.marks, origin, target)
 
 
 @inline
-def random_shift(space: Space, state: State, point: Point) -> None:
+def random_shift(space: SearchSpace, state: State, point: Point) -> None:
     origin, target = _random_places(space, state, point)
     shift(space.routing, point.order, point.option, state.marks, origin, target)
 
 
 @inline
-def random_machine(space: Space, state: State, point: Point, v: int) -> None:
+def random_machine(space: SearchSpace, state: State, point: Point, v: int) -> None:
     """Another one, if the operation has any."""
     first, count = signed(space.routing.option_at[v]), signed(space.routing.option_at[v + 1])
     count -= first
@@ -102,7 +93,7 @@ def random_machine(space: Space, state: State, point: Point, v: int) -> None:
 
 
 @inline
-def _random_places(space: Space, state: State, point: Point) -> tuple[int, int]:
+def _random_places(space: SearchSpace, state: State, point: Point) -> tuple[int, int]:
     """A position, and that of another node on its machine: on a line any, in a shop a near one."""
     order, machines, count = (
         point.order,

@@ -1,6 +1,6 @@
 """What the baselines keep between two evaluations."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,14 +10,16 @@ from shopwright.solvers.search.shop.routing import Marks, Routing, empty_marks
 HILL_CLIMBING, ANNEALING, TABU_SEARCH, GENETIC, TWO_STRING_GENETIC = range(5)
 POPULATION = 50
 
-# Counters. A trial `IS_START` if Python has written it; `IS_CHOSEN` says that `chosen` waits.
-IS_START, IS_CHOSEN, EVALUATIONS, MOVES, CURSOR, NODE, TARGET = range(7)
-CHOSEN_NODE, CHOSEN_TARGET, STEP, TRIES, MOST_TRIES, SUCCESSES, LAST_EVALUATION = range(7, 14)
-# Figures.
-CURRENT_COST, CHOSEN_COST, BEST_COST, HEAT = range(4)
+# `is_start`: Python has written the trial. `is_chosen`: the point `chosen` waits to become current.
+_COUNTERS = np.dtype(
+    [(name, np.int64) for name in ("is_start", "is_chosen", "evaluations", "moves", "cursor")]
+    + [(name, np.int64) for name in ("node", "target", "chosen_node", "chosen_target")]
+    + [(name, np.int64) for name in ("step", "tries", "most_tries", "successes", "last_evaluation")]
+    + [(name, np.float64) for name in ("current_cost", "chosen_cost", "best_cost", "temperature")]
+)
 
 
-class Space(NamedTuple):
+class SearchSpace(NamedTuple):
     """A flow line is one machine with a node for each job. Unless moves go `anywhere`, they keep
     to critical blocks. The first `pinned` nodes of an order never move."""
 
@@ -60,12 +62,11 @@ class State(NamedTuple):
     tabu_until: Ints
     population: Population
     marks: Marks
-    counters: Ints
-    figures: Floats
+    counters: Any
     rng: Ints
 
 
-def empty_state(space: Space, method: int, seed: int) -> State:
+def empty_state(space: SearchSpace, method: int, seed: int) -> State:
     nodes, members = len(space.job), 2 * POPULATION if method >= GENETIC else 0
 
     def zeros(*shape: int) -> Indices:
@@ -73,6 +74,8 @@ def empty_state(space: Space, method: int, seed: int) -> State:
 
     trial, current, chosen, best = (Point(zeros(nodes - 1), zeros(nodes)) for _ in range(4))
     picked = np.arange(POPULATION, dtype=np.int64)
+    counters = np.zeros(1, _COUNTERS).view(np.recarray)[0]
+    counters.current_cost = counters.chosen_cost = counters.best_cost = np.inf
     return State(
         method=method,
         trial=trial,
@@ -93,8 +96,7 @@ def empty_state(space: Space, method: int, seed: int) -> State:
             zeros(nodes),
         ),
         marks=empty_marks(space.routing),
-        counters=np.zeros(14, np.int64),
-        figures=np.full(4, np.inf),
+        counters=counters,
         rng=np.array([seed], np.int64),
     )
 

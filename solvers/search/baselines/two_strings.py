@@ -6,7 +6,7 @@ mutate, and the two children replace the subset's two worst.
 
 from shopwright.solvers.search.baselines.genetic import choose_jobs, cross_orders, member, store
 from shopwright.solvers.search.baselines.neighbourhood import random_machine, random_shift
-from shopwright.solvers.search.baselines.state import CURSOR, POPULATION, STEP, Space, State, assign
+from shopwright.solvers.search.baselines.state import POPULATION, SearchSpace, State, assign
 from shopwright.solvers.search.kernels import draw, inline
 
 _SUBSET = 5
@@ -14,17 +14,17 @@ _MUTATIONS_IN_TEN = 3
 
 
 @inline
-def breed(space: Space, state: State) -> None:
-    """`CURSOR` says which of the two children this is, and `STEP` which string they cross."""
+def breed(space: SearchSpace, state: State) -> None:
+    """`cursor` says which of the two children this is, and `step` which string they cross."""
     population, trial, counters = state.population, state.trial, state.counters
-    if counters[CURSOR] == 0:
+    if counters.cursor == 0:
         _pick_subset(state)
-        counters[STEP] = _is_machine_string(space, state)
+        counters.step = _is_machine_string(space, state)
         choose_jobs(space, state, member(population, population.picked[0]))
-    parent = member(population, population.picked[counters[CURSOR]])
-    other = member(population, population.picked[1 - counters[CURSOR]])
+    parent = member(population, population.picked[counters.cursor])
+    other = member(population, population.picked[1 - counters.cursor])
     assign(parent, trial)
-    if counters[STEP]:
+    if counters.step:
         for v in parent.order:
             trial.option[v] = parent.option[v] if population.mask[v - 1] else other.option[v]
     else:
@@ -38,17 +38,17 @@ def breed(space: Space, state: State) -> None:
 
 @inline
 def admit(state: State, cost: float) -> None:
-    store(state, state.population.picked[_SUBSET - 1 - state.counters[CURSOR]], cost)
-    state.counters[CURSOR] = 1 - state.counters[CURSOR]
+    store(state, state.population.picked[_SUBSET - 1 - state.counters.cursor], cost)
+    state.counters.cursor = 1 - state.counters.cursor
 
 
 @inline
-def _is_machine_string(space: Space, state: State) -> bool:
+def _is_machine_string(space: SearchSpace, state: State) -> bool:
     return space.routing.flexible and draw(state.rng, 2) == 1
 
 
 @inline
-def _with_a_choice(space: Space, state: State) -> int:
+def _with_a_choice(space: SearchSpace, state: State) -> int:
     while True:
         v = 1 + draw(state.rng, len(state.trial.order))
         if space.routing.option_at[v] + 1 < space.routing.option_at[v + 1]:
