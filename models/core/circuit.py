@@ -38,7 +38,7 @@ class Circuit:
         for (a, b), arc in self.arcs.items():
             self._model.add_hint(arc, following.get(a, a) == b)
 
-    def round(self, values: Sequence[int]) -> list[int]:
+    def tour(self, values: Sequence[int]) -> list[int]:
         """The cities of the tour in order, from the one with the highest number."""
         following = {a: b for (a, b), arc in self.arcs.items() if a != b and values[arc.index]}
         tour = [max(following)] if following else []

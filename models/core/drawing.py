@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from shopwright.models.core.problem import Problem
 from shopwright.models.core.solution import Solution
 
-# Beyond this many bars, a second line in each is clutter.
+# With more bars than this, there is no room to write the operation's name in each.
 _CROWDED = 150
 
 

@@ -1,11 +1,12 @@
 """The numeric form of a problem, as the code that serves every kind sees it."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterable
 from typing import NamedTuple, Protocol, TypeVar
 
 from shopwright.models.core.features import Features
 from shopwright.models.core.solution import Solution
-from shopwright.models.core.times import Exact, Scale
+from shopwright.models.core.times import Exact, Number, Scale
 
 
 class Plan(Protocol):
@@ -40,6 +41,14 @@ class Measure(NamedTuple):
     def precision(self) -> float:
         """The tolerance, in the user's units."""
         return self.scale.units(self.tolerance)
+
+
+def tick_table(times: Iterable[Number]) -> tuple[dict[Number, int], Measure]:
+    """Each of `times` in whole ticks, and the measure whose step divides them all."""
+    distinct = set(times)
+    scale = Scale.of(distinct)
+    ticks = {time: scale.ticks(time) for time in distinct}
+    return ticks, Measure(scale, math.gcd(*ticks.values()) or 1)
 
 
 class Reportable(Protocol[P_contra]):

@@ -1,12 +1,15 @@
-"""What the cyclic kinds share: the minimal part set, and how a cycle is reported."""
+"""What the cyclic kinds share: the minimal part set, and how a cycle is reported.
+
+The minimal part set is the smallest batch of jobs in the ratio of the demands. For demands of 200
+and 300 it has two copies of the first type of job and three of the second.
+"""
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
-from shopwright.models.core.drawing import Bar, Drawing
+from shopwright.models.core.drawing import Drawing
 from shopwright.models.core.problem import counted
 from shopwright.models.core.solution import ScheduledOperation
 from shopwright.models.core.times import Number, brief
@@ -49,27 +52,35 @@ def copy_label(job: str, copy: int | None) -> str:
     return job if copy is None else f"{job} (copy {copy})"
 
 
-def without_lone_copies(data: dict[str, Any]) -> dict[str, Any]:
-    for operation in data["operations"]:
-        if operation["copy"] is None:
-            del operation["copy"]
-    return data
+def miscounted(needed: Mapping[str, int], scheduled: Iterable[str], verb: str) -> list[str]:
+    """A fault for each type of job that is not scheduled once for each of its copies."""
+    counts = Counter(scheduled)
+    return [
+        f"{job} {verb} {counts[job]} times, but a cycle has {needed.get(job, 0)}"
+        for job in {**needed, **counts}
+        if counts[job] != needed.get(job, 0)
+    ]
 
 
-def throughput(copies: int, cycle_time: Number) -> tuple[str, str]:
+def cycle_remarks(one: Drawing, copies: int, cycle_time: Number) -> list[tuple[str, str]]:
+    """The throughput and the bottleneck of one cycle. A blocked machine does not count as busy."""
+    busy = dict.fromkeys(one.rows, 0.0)
+    for bar in one.bars:
+        if bar.style != "passive":
+            busy[one.rows[bar.row]] += bar.end - bar.start
+    machine = max(busy, key=busy.__getitem__)
     rate = f"{copies / cycle_time:.4g} per unit of time" if cycle_time else "unlimited"
-    return "Throughput", f"{rate} ({counted(copies, 'job')} a cycle)"
-
-
-def bottleneck(machine: str, busy: Number, cycle_time: Number) -> tuple[str, str]:
-    share = f" ({busy / cycle_time:.0%} of the cycle)" if cycle_time else ""
-    return "Bottleneck", f"{machine}, busy for {brief(busy)}{share}"
+    share = f" ({busy[machine] / cycle_time:.0%} of the cycle)" if cycle_time else ""
+    return [
+        ("Throughput", f"{rate} ({counted(copies, 'job')} a cycle)"),
+        ("Bottleneck", f"{machine}, busy for {brief(busy[machine])}{share}"),
+    ]
 
 
 def repeated(one: Drawing, cycle_time: Number) -> Drawing:
-    """Three cycles, or two if they are crowded."""
+    """The chart of one cycle drawn three times in a row, or twice if it has many bars."""
     count = 3 if 3 * len(one.bars) <= _MOST_BARS else 2
-    bars: list[Bar] = [
+    bars = [
         bar._replace(start=bar.start + k * cycle_time, end=bar.end + k * cycle_time)
         for k in range(count)
         for bar in one.bars

@@ -1,10 +1,11 @@
 """Solutions, and the checker's verdict on one."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, fields
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, is_dataclass
+from typing import Any, ClassVar, TypeVar
 
 from shopwright.models.core.errors import UnsupportedError
+from shopwright.models.core.record import Record
 from shopwright.models.core.times import Number
 
 
@@ -25,19 +26,39 @@ class Solution:
 
     operations: tuple[ScheduledOperation, ...]
 
+    _stored: ClassVar[tuple[str, ...]] = ("operations",)
+    """The fields that a file holds, in its order."""
+
     def to_dict(self) -> dict[str, Any]:
         """Plain lists, dicts and numbers, as in a JSON file."""
-        return {"operations": as_dicts(self.operations)}
+        return {name: _as_json(getattr(self, name)) for name in self._stored}
 
     def with_slack(self) -> dict[str, Any]:
         """The same with latest starts, slack and the critical path."""
         raise UnsupportedError("only the solution of a job_shop has slack and a critical path")
 
 
-def as_dicts(records: Sequence[Any]) -> list[dict[str, Any]]:
-    """Flat dataclasses of one type; `dataclasses.asdict` is ten times slower."""
-    names = [field.name for field in fields(records[0])] if records else []
-    return [{name: getattr(record, name) for name in names} for record in records]
+S = TypeVar("S", bound=Solution)
+R = TypeVar("R", bound=Record)
+
+
+def submitted(solution: Solution | Mapping[str, object], own: type[S], form: type[R]) -> S | R:
+    """What a checker reads: its `own` type of solution as it is, anything else validated."""
+    if isinstance(solution, own):
+        return solution
+    return form.from_dict(solution.to_dict() if isinstance(solution, Solution) else solution)
+
+
+def _as_json(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _as_json(item) for key, item in value.items()}
+    if not isinstance(value, tuple | list):
+        return value
+    if not value or not is_dataclass(value[0]):
+        return list(map(_as_json, value))
+    # Flat records of one type, less their unset fields. `dataclasses.asdict` is ten times slower.
+    names = [field.name for field in fields(value[0])]
+    return [{n: v for n in names if (v := getattr(record, n)) is not None} for record in value]
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ class Entry(Record):
 
 
 class Row(NamedTuple):
-    """The same, for a checker that renames what it has read."""
+    """A line of a timetable that is not validated again, such as one that a checker renamed."""
 
     job: str
     operation: str

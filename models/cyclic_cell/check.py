@@ -1,10 +1,10 @@
 """The checker of the cyclic cell. It works on the user's names and exact numbers."""
 
-from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from itertools import chain
 
-from shopwright.models.core.part_set import CopyOperation, numbered_copies
-from shopwright.models.core.solution import ScheduledOperation, Solution, Verdict
+from shopwright.models.core.part_set import CopyOperation, miscounted, numbered_copies
+from shopwright.models.core.solution import ScheduledOperation, Solution, Verdict, submitted
 from shopwright.models.core.times import Exact, exact, plain, rounded
 from shopwright.models.core.timetable import Entry
 from shopwright.models.cyclic_cell.problem import CyclicCell
@@ -15,9 +15,7 @@ _Entries = Sequence[Entry | ScheduledOperation]
 
 def check(problem: CyclicCell, solution: Solution | Mapping[str, object]) -> Verdict:
     """Judge one cycle's timetable, or time the machines' rounds and judge the outcome."""
-    if isinstance(solution, Solution) and not isinstance(solution, CellSolution):
-        solution = solution.to_dict()
-    given = solution if isinstance(solution, CellSolution) else Submission.from_dict(solution)
+    given = submitted(solution, CellSolution, Submission)
     timed: dict[str, list[Entry | ScheduledOperation]] = {}
     # Only jobs of time 0 can tie, and they go as listed.
     takes_time = {job.name for job in problem.jobs if job.time}
@@ -26,59 +24,50 @@ def check(problem: CyclicCell, solution: Solution | Mapping[str, object]) -> Ver
         timed.setdefault(entry.machine or "M1", []).append(entry)
     implied = {machine: tuple(entry.job for entry in own) for machine, own in timed.items()}
     orders = implied if given.machine_orders is None else given.machine_orders
-    violations = list(_count_faults(problem, orders))
+    unknown = orders.keys() - set(problem.machine_names)
+    violations = [f"{machine} is not a machine of the problem" for machine in unknown]
+    needed = dict(zip(problem.job_names, problem.copies, strict=True))
+    violations += miscounted(needed, chain(*orders.values()), "is scheduled")
     if timed and implied != {machine: tuple(order) for machine, order in orders.items() if order}:
         violations.append("the operations do not follow the machine orders")
     if violations:
         return Verdict(tuple(violations))
 
-    cell = _Cell(problem)
-    rounds = {m: cell.time_round(m, orders.get(m, ()), timed.get(m)) for m in problem.machine_names}
+    timer = _Timer(problem)
+    rounds = {m: timer.length(m, orders.get(m, ()), timed.get(m)) for m in problem.machine_names}
     cycle_time = max(rounds.values()) if given.cycle_time is None else rounded(given.cycle_time)
-    cell.violations += [
+    timer.violations += [
         f"the round on {machine} takes {plain(length)}, but the cycle time is {plain(cycle_time)}"
         for machine, length in rounds.items()
         if length > cycle_time
     ]
-    if cell.violations:
-        return Verdict(tuple(cell.violations))
-    copies = numbered_copies(job for job, *_ in cell.slots)
+    if timer.violations:
+        return Verdict(tuple(timer.violations))
+    copies = numbered_copies(job for job, *_ in timer.slots)
     operations = tuple(
         CopyOperation(job, "O1", machine, plain(start), plain(end), copy)
-        for (job, machine, start, end), (_, copy) in zip(cell.slots, copies, strict=True)
+        for (job, machine, start, end), (_, copy) in zip(timer.slots, copies, strict=True)
     )
     all_orders = {machine: tuple(orders.get(machine, ())) for machine in rounds}
     return Verdict((), plain(cycle_time), CellSolution(operations, all_orders, plain(cycle_time)))
 
 
-def _count_faults(problem: CyclicCell, orders: Mapping[str, Sequence[str]]) -> Iterator[str]:
-    for machine in orders.keys() - set(problem.machine_names):
-        yield f"{machine} is not a machine of the problem"
-    counts = Counter(job for order in orders.values() for job in order)
-    needed = dict(zip(problem.job_names, problem.copies, strict=True))
-    for job in {**needed, **counts}:
-        if counts[job] != needed.get(job, 0):
-            yield f"{job} is scheduled {counts[job]} times, but a cycle has {needed.get(job, 0)}"
-
-
-class _Cell:
+class _Timer:
     def __init__(self, problem: CyclicCell) -> None:
         self._problem = problem
         self._index = {job: j for j, job in enumerate(problem.job_names)}
         self.slots: list[tuple[str, str, Exact, Exact]] = []
         self.violations: list[str] = []
 
-    def time_round(self, machine: str, order: Sequence[str], entries: _Entries | None) -> Exact:
-        """From the first job's start until it can start again."""
+    def length(self, machine: str, order: Sequence[str], entries: _Entries | None) -> Exact:
+        """Time one machine's round, from its first job's start until that job can start again."""
         setups = self._problem.setups
         ready: Exact = 0
         first: Exact | None = None
         for k, job in enumerate(order):
             j, following = self._index[job], self._index[order[(k + 1) % len(order)]]
-            time, start = (
-                exact(self._problem.jobs[j].time),
-                rounded(entries[k].start) if entries else ready,
-            )
+            time = exact(self._problem.jobs[j].time)
+            start = rounded(entries[k].start) if entries else ready
             if start < ready:
                 after = f"its setup after {order[k - 1]} ends at {plain(ready)}" if k else "time 0"
                 self.violations.append(

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import accumulate, pairwise
 from typing import Any
 
 from ortools.sat.python import cp_model
@@ -21,11 +22,9 @@ class CyclicCellCp:
         self.model = model = cp_model.CpModel()
         model.name = "cyclic_cell"
         self.objective = model.new_int_var(int(window.bound), int(window.horizon), "cycle_time")
+        types = list(zip(cell.job_names, cell.copies, strict=True))
         self._counts = [
-            [
-                model.new_int_var(0, n, f"assigned[{w},{j}]")
-                for j, n in zip(cell.job_names, cell.copies, strict=True)
-            ]
+            [model.new_int_var(0, copies, f"assigned[{w},{job}]") for job, copies in types]
             for w in cell.machine_names[: cell.machines]
         ]
         self._circuits: list[Circuit] = []
@@ -50,7 +49,7 @@ class CyclicCellCp:
     def warm_start(self, plan: Rounds) -> None:
         hint = self.model.add_hint
         hint(self.objective, plan.objective)
-        orders = [*plan.orders, *[[]] * (self._cell.machines - len(plan.orders))]
+        orders = list(plan.orders)
         if self._is_ordered:
             orders.sort(key=lambda order: min(order, default=self._cell.jobs))
         for row, order in zip(self._counts, orders, strict=True):
@@ -72,7 +71,7 @@ class CyclicCellCp:
             )
             return cell.solution(cell.evaluate(orders))
         rounds = (
-            circuit.round(values) or [copy for copy, flag in enumerate(alone) if values[flag.index]]
+            circuit.tour(values) or [copy for copy, flag in enumerate(alone) if values[flag.index]]
             for circuit, alone in zip(self._circuits, self._alone, strict=True)
         )
         return cell.solution(cell.from_copies(rounds))
@@ -86,15 +85,14 @@ class CyclicCellCp:
     def _rounds(self) -> list[Any]:
         """Each copy is in one machine's circuit, or alone on it. Returns the rounds' lengths."""
         cell, model = self._cell, self.model
-        costs = cell.costs()[cell.part_set][:, cell.part_set].tolist()
+        costs = cell.tour_costs().tolist()
         labels = [copy_label(*c) for c in numbered_copies(cell.job_names[j] for j in cell.part_set)]
         is_shared = cell.machines > 1 or cell.size == 1
+        by_type = [range(*ends) for ends in pairwise(accumulate(cell.copies, initial=0))]
         lengths, on = [], []
         for machine, counts in zip(cell.machine_names, self._counts, strict=False):
             circuit = Circuit(model, labels, costs, self._checkpoint, optional=is_shared)
-            alone = [
-                model.new_bool_var(f"alone[{machine},{label}]") for label in labels if is_shared
-            ]
+            alone = [model.new_bool_var(f"alone[{machine},{c}]") for c in labels if is_shared]
             self._circuits.append(circuit)
             self._alone.append(alone)
             lengths.append(circuit.length + sum(costs[c][c] * flag for c, flag in enumerate(alone)))
@@ -102,17 +100,14 @@ class CyclicCellCp:
                 on.append([flag + 1 - circuit.arcs[c, c] for c, flag in enumerate(alone)])
                 for flag in alone:
                     model.add(sum(on[-1]) == 1).with_name("alone").only_enforce_if(flag)
-                for j, count in enumerate(counts):
-                    model.add(
-                        count
-                        == sum(x for x, t in zip(on[-1], cell.part_set, strict=True) if t == j)
-                    )
+                for count, copies in zip(counts, by_type, strict=True):
+                    model.add(count == sum(on[-1][c] for c in copies))
         for column in zip(*on, strict=True):
             model.add(sum(column) == 1).with_name("one_machine")
         return lengths
 
     def _machine_order(self) -> None:
-        """The machines are alike, so each may be taken to start no lower than its number."""
+        """The machines are alike, so the k-th copy may be kept to the first k machines."""
         before = 0
         for j, copies in enumerate(self._cell.copies):
             before += copies

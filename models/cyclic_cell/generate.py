@@ -3,9 +3,9 @@
 import random
 from typing import Annotated
 
-from pydantic import Field, StrictInt
+from pydantic import Field
 
-from shopwright.models.core.recipe import Count, ShopRecipe
+from shopwright.models.core.recipe import Count, Natural, ShopRecipe
 from shopwright.models.cyclic_cell.problem import CyclicCell
 
 
@@ -15,7 +15,7 @@ class Recipe(ShopRecipe):
     jobs: Annotated[Count, Field(le=2000)] = 6
     machines: Count = 2
     max_demand: Count = 1
-    max_setup: Annotated[StrictInt, Field(ge=0)] = 30
+    max_setup: Natural = 30
 
 
 def generate(options: object, rng: random.Random) -> CyclicCell:

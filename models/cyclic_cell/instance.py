@@ -1,23 +1,23 @@
 """The cyclic cell in indices and whole ticks."""
 
-import math
 from collections.abc import Iterable, Sequence
+from itertools import accumulate, chain, count
 from typing import NamedTuple
 
 import numpy as np
 
 from shopwright.models.core.errors import InputError, unknown
 from shopwright.models.core.features import features_of
-from shopwright.models.core.instance import Measure
+from shopwright.models.core.instance import tick_table
 from shopwright.models.core.solution import Solution
-from shopwright.models.core.times import Exact, Scale
+from shopwright.models.core.times import Exact
 from shopwright.models.cyclic_cell.problem import CyclicCell
 from shopwright.models.cyclic_cell.solution import CellSolution
 from shopwright.models.line.recurrence import Table
 
 
 class Rounds(NamedTuple):
-    """For each machine, the types in its round."""
+    """For each machine, its round: the types of job that it runs in each cycle, in order."""
 
     orders: Sequence[Sequence[int]]
     objective: int
@@ -33,13 +33,8 @@ class CyclicCellInstance:
         self.jobs, self.size = len(self.copies), len(self.part_set)
         # More machines than jobs would stay empty.
         self.machines = min(problem.machines, self.size)
-        numbers = {
-            *(job.time for job in problem.jobs),
-            *(t for row in problem.setups or () for t in row),
-        }
-        self.scale = Scale.of(numbers)
-        ticks = {number: self.scale.ticks(number) for number in numbers}
-        self.time = self.measure = Measure(self.scale, math.gcd(*ticks.values()) or 1)
+        ticks, self.time = tick_table(chain((j.time for j in problem.jobs), *problem.setups or ()))
+        self.measure, self.scale = self.time, self.time.scale
         self.times = [ticks[job.time] for job in problem.jobs]
         self.has_setups = any(map(any, problem.setups or ()))
         self.features = features_of(problem, ["demand"], setups=self.has_setups)
@@ -52,28 +47,25 @@ class CyclicCellInstance:
     def latest_end(self, objective: Exact) -> Exact:
         return objective
 
-    def costs(self) -> Table:
-        """`[a, b]`: from the start of a job of type `a` to that of one of type `b` behind it."""
-        costs: Table = self.setups + np.array(self.times)[:, None]
-        return costs
+    def tour_costs(self) -> Table:
+        """`[a, b]`: the time from the start of copy `a` to that of copy `b` behind it."""
+        by_type = self.setups + np.array(self.times)[:, None]
+        return np.ascontiguousarray(by_type[np.ix_(self.part_set, self.part_set)])
 
     def length(self, order: Sequence[int]) -> int:
         setups = self.setups[order, np.roll(order, -1)].sum() if order else 0
         return sum(self.times[j] for j in order) + int(setups)
 
     def evaluate(self, orders: Iterable[Sequence[int]]) -> Rounds:
-        orders = list(map(list, orders))
-        return Rounds(orders, max(map(self.length, orders)))
+        """Machines for which there is no order stay empty."""
+        rounds = [list(order) for order in orders]
+        rounds += [[] for _ in range(self.machines - len(rounds))]
+        return Rounds(rounds, max(map(self.length, rounds)))
 
     def as_copies(self, plan: Rounds) -> list[list[int]]:
         """The rounds with each copy's index in `part_set`."""
-        following = np.cumsum([0, *self.copies]).tolist()
-        rounds: list[list[int]] = [[] for _ in plan.orders]
-        for own, order in zip(rounds, plan.orders, strict=True):
-            for j in order:
-                own.append(following[j])
-                following[j] += 1
-        return rounds
+        unused = [count(first) for first in accumulate(self.copies, initial=0)]
+        return [[next(unused[j]) for j in order] for order in plan.orders]
 
     def from_copies(self, rounds: Iterable[Iterable[int]]) -> Rounds:
         return self.evaluate([self.part_set[copy] for copy in own] for own in rounds)
@@ -94,7 +86,5 @@ class CyclicCellInstance:
     def plan(self, solution: Solution) -> Rounds:
         assert isinstance(solution, CellSolution)
         index = {job: j for j, job in enumerate(self.job_names)}
-        orders = [
-            [index[job] for job in order] for order in solution.machine_orders.values() if order
-        ]
-        return self.evaluate(orders + [[]] * (self.machines - len(orders)))
+        orders = filter(None, solution.machine_orders.values())
+        return self.evaluate([index[job] for job in order] for order in orders)

@@ -12,12 +12,12 @@ from typing import Any
 import networkx as nx
 from pyomo import environ as pyo
 
-from shopwright.models.core.formulation import Checkpoint, MipFormulation, Window
+from shopwright.models.core.formulation import Checkpoint, Window
 from shopwright.models.core.solution import Solution
 from shopwright.models.cyclic_cell.instance import CyclicCellInstance, Rounds
 
 
-class CyclicCellMip(MipFormulation[Rounds]):
+class CyclicCellMip:
     def __init__(self, cell: CyclicCellInstance, window: Window, checkpoint: Checkpoint) -> None:
         self._cell, self._checkpoint, units = cell, checkpoint, cell.scale.units
         self._copies = dict(zip(cell.job_names, cell.copies, strict=True))
@@ -25,7 +25,7 @@ class CyclicCellMip(MipFormulation[Rounds]):
         model.jobs = pyo.Set(initialize=cell.job_names)
         model.machines = pyo.Set(initialize=cell.machine_names[: cell.machines])
         model.horizon = pyo.Param(initialize=units(window.horizon), mutable=True)
-        model.cycle_time = pyo.Var(bounds=(units(window.bound), model.horizon))
+        self.objective = model.cycle_time = pyo.Var(bounds=(units(window.bound), model.horizon))
         model.assigned = pyo.Var(
             model.machines,
             model.jobs,
@@ -39,16 +39,14 @@ class CyclicCellMip(MipFormulation[Rounds]):
         self._round_length()
         model.objective = pyo.Objective(expr=model.cycle_time)
 
-    @property
-    def objective(self) -> Any:
-        return self.model.cycle_time
-
     def assigned(self, job: str, operation: str, machine: str) -> Any:
         self._cell.named(job, machine)
         return self.model.assigned[machine, job]
 
     def times(self) -> Iterable[Any]:
         return ()
+
+    amounts = times
 
     def warm_start(self, plan: Rounds) -> None:
         model = self.model
@@ -70,23 +68,19 @@ class CyclicCellMip(MipFormulation[Rounds]):
                     model.flow[w, a, b].value += len(names) - 1 - k
 
     def solution(self, value: Callable[[Any], float]) -> Solution:
-        cell, model, orders = self._cell, self.model, []
-        for w in model.machines:
-            order = [
-                j
-                for j, job in enumerate(model.jobs)
-                for _ in range(round(value(model.assigned[w, job])))
-            ]
-            if order and cell.has_setups:
-                graph = nx.MultiDiGraph()
-                for (a, first), (b, second) in product(enumerate(model.jobs), repeat=2):
-                    graph.add_edges_from([(a, b)] * round(value(model.changes[w, first, second])))
-                # Within its tolerances a solver can leave the changes in pieces.
-                order = (
-                    [a for a, _ in nx.eulerian_circuit(graph)] if nx.is_eulerian(graph) else order
-                )
-            orders.append(order)
-        return cell.solution(cell.evaluate(orders))
+        cell = self._cell
+        return cell.solution(cell.evaluate(self._round(w, value) for w in self.model.machines))
+
+    def _round(self, w: str, value: Callable[[Any], float]) -> list[int]:
+        model, jobs = self.model, list(enumerate(self._cell.job_names))
+        copies = [j for j, job in jobs for _ in range(round(value(model.assigned[w, job])))]
+        if not (copies and self._cell.has_setups):
+            return copies
+        graph = nx.MultiDiGraph()
+        for (a, first), (b, second) in product(jobs, repeat=2):
+            graph.add_edges_from([(a, b)] * round(value(model.changes[w, first, second])))
+        # Within its tolerances a solver can leave the changes in pieces.
+        return [a for a, _ in nx.eulerian_circuit(graph)] if nx.is_eulerian(graph) else copies
 
     def _all_copies(self) -> None:
         """Every copy is on some machine."""
@@ -106,14 +100,10 @@ class CyclicCellMip(MipFormulation[Rounds]):
             bounds=lambda m, w, a, b: (0, min(self._copies[a], self._copies[b])),
         )
         model.leaves, model.enters = (pyo.Constraint(model.machines, model.jobs) for _ in range(2))
-        for w, j in model.assigned:
+        for (w, j), assigned in model.assigned.items():
             self._checkpoint()
-            model.leaves[w, j] = (
-                sum(model.changes[w, j, b] for b in model.jobs) == model.assigned[w, j]
-            )
-            model.enters[w, j] = (
-                sum(model.changes[w, a, j] for a in model.jobs) == model.assigned[w, j]
-            )
+            model.leaves[w, j] = sum(model.changes[w, j, b] for b in model.jobs) == assigned
+            model.enters[w, j] = sum(model.changes[w, a, j] for a in model.jobs) == assigned
 
     def _connected(self) -> None:
         """One root on each machine supplies a unit for each copy, along the changes made."""
@@ -122,40 +112,31 @@ class CyclicCellMip(MipFormulation[Rounds]):
         model.supply = pyo.Var(model.machines, model.jobs, bounds=(0, total))
         pairs = [(a, b) for a, b in product(model.jobs, repeat=2) if a != b]
         model.pairs = pyo.Set(dimen=2, initialize=pairs)
-        model.flow = pyo.Var(model.machines, model.pairs, bounds=(0, None))
+        model.flow = flow = pyo.Var(model.machines, model.pairs, bounds=(0, None))
         model.one_root = pyo.Constraint(
             model.machines, rule=lambda m, w: sum(m.root[w, j] for j in m.jobs) <= 1
         )
-        model.supply_at_root, model.conserved = (
-            pyo.Constraint(model.machines, model.jobs) for _ in range(2)
-        )
+        model.supply_at_root = pyo.Constraint(model.machines, model.jobs)
+        model.conserved = pyo.Constraint(model.machines, model.jobs)
         model.flow_on_changes = pyo.Constraint(model.machines, model.pairs)
         for w, j in model.assigned:
             self._checkpoint()
             others = [other for other in model.jobs if other != j]
             model.supply_at_root[w, j] = model.supply[w, j] <= total * model.root[w, j]
-            arriving = model.supply[w, j] + sum(
-                model.flow[w, a, j] - model.flow[w, j, a] for a in others
-            )
+            arriving = model.supply[w, j] + sum(flow[w, a, j] - flow[w, j, a] for a in others)
             model.conserved[w, j] = arriving == model.assigned[w, j]
             for b in others:
-                model.flow_on_changes[w, j, b] = (
-                    model.flow[w, j, b] <= total * model.changes[w, j, b]
-                )
+                model.flow_on_changes[w, j, b] = flow[w, j, b] <= total * model.changes[w, j, b]
 
     def _round_length(self) -> None:
         """Each machine's jobs and setups fit into the cycle time."""
         cell, model, units = self._cell, self.model, self._cell.scale.units
+        jobs = list(enumerate(cell.job_names))
         model.round_length = pyo.Constraint(model.machines)
         for w in model.machines:
-            length = sum(
-                units(time) * model.assigned[w, j]
-                for j, time in zip(model.jobs, cell.times, strict=True)
-            )
-            for a, row in zip(model.jobs, cell.setups if cell.has_setups else (), strict=False):
+            length = sum(units(cell.times[j]) * model.assigned[w, job] for j, job in jobs)
+            for a, first in jobs if cell.has_setups else ():
                 self._checkpoint()
-                length += sum(
-                    units(t) * model.changes[w, a, b]
-                    for b, t in zip(model.jobs, row.tolist(), strict=True)
-                )
+                setups = cell.setups[a].tolist()
+                length += sum(units(setups[b]) * model.changes[w, first, job] for b, job in jobs)
             model.round_length[w] = length <= model.cycle_time

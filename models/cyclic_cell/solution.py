@@ -2,11 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 from pydantic import Field, model_validator
 
-from shopwright.models.core.part_set import without_lone_copies
 from shopwright.models.core.record import Items, Name, Record, Whole
 from shopwright.models.core.solution import Solution
 from shopwright.models.core.times import Moment, Number
@@ -20,10 +19,7 @@ class CellSolution(Solution):
     machine_orders: Mapping[str, tuple[str, ...]]
     cycle_time: Number
 
-    def to_dict(self) -> dict[str, Any]:
-        orders = {machine: list(order) for machine, order in self.machine_orders.items()}
-        operations = without_lone_copies(super().to_dict())
-        return {"cycle_time": self.cycle_time, "machine_orders": orders, **operations}
+    _stored = "cycle_time", "machine_orders", "operations"
 
 
 class CellEntry(Entry):

@@ -4,13 +4,12 @@ Within a cycle it is a flow line. A rule that reaches into another cycle is read
 with the times shifted by as many cycle times as lie between.
 """
 
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from shopwright.models.core.part_set import copy_label, numbered_copies
-from shopwright.models.core.solution import Solution, Verdict
+from shopwright.models.core.part_set import copy_label, miscounted, numbered_copies
+from shopwright.models.core.solution import Solution, Verdict, submitted
 from shopwright.models.core.times import Exact, Number, exact, plain, rounded
 from shopwright.models.core.timetable import Key, Row
 from shopwright.models.cyclic_flow_shop.problem import CyclicFlowShop
@@ -23,39 +22,31 @@ from shopwright.models.cyclic_flow_shop.solution import (
 from shopwright.models.line.check import LineTimetable
 
 
-class _Rule(NamedTuple):
-    """What `first` does at `earlier` comes no later than what `second` does, `cycles` on."""
+class _Precedence(NamedTuple):
+    """An event of `first`, at `earlier`, comes no later than one of `second`, `cycles` on."""
 
     first: Key
-    does: str
+    first_event: str
     earlier: Exact
     second: Key
-    then: str
+    second_event: str
     later: Exact
     cycles: int = 0
 
     def fault(self) -> str:
         when = {0: "", 1: " in the next cycle"}.get(self.cycles, f" {self.cycles} cycles on")
-        first = f"{self.first} {self.does} at {plain(self.earlier)}"
-        return f"{self.second} {self.then}{when} before {first}"
+        first = f"{self.first} {self.first_event} at {plain(self.earlier)}"
+        return f"{self.second} {self.second_event}{when} before {first}"
 
 
 def count_faults(problem: CyclicFlowShop, sequence: Sequence[str]) -> list[str]:
-    counts, needed = Counter(sequence), dict(zip(problem.job_names, problem.copies, strict=True))
-    return [
-        f"{job} is in the sequence {counts[job]} times, but a cycle has {needed.get(job, 0)}"
-        for job in {**needed, **counts}
-        if counts[job] != needed.get(job, 0)
-    ]
+    needed = dict(zip(problem.job_names, problem.copies, strict=True))
+    return miscounted(needed, sequence, "is in the sequence")
 
 
 def check(problem: CyclicFlowShop, solution: Solution | Mapping[str, object]) -> Verdict:
     """Judge one cycle's timetable."""
-    if isinstance(solution, Solution) and not isinstance(solution, CyclicSolution):
-        solution = solution.to_dict()
-    given = (
-        solution if isinstance(solution, CyclicSolution) else CyclicSubmission.from_dict(solution)
-    )
+    given = submitted(solution, CyclicSolution, CyclicSubmission)
     if given.sequence is not None and (faults := count_faults(problem, given.sequence)):
         return Verdict(tuple(faults))
     jobs = [job for job, n in zip(problem.jobs, problem.copies, strict=True) for _ in range(n)]
@@ -84,7 +75,7 @@ def _judge_cycle(
     copies: Mapping[str, tuple[str, int | None]],
 ) -> Verdict:
     routes = [table.routes[label] for label in table.sequence]
-    rules = list(_rules(problem, table, routes, leaves))
+    rules = list(_precedences(problem, table, routes, leaves))
     needs = (Fraction(r.earlier - r.later, r.cycles) for r in rules if r.cycles)
     cycle_time = max([Fraction(0), *needs]) if stated is None else rounded(stated)
     broken = (r for r in rules if r.earlier > r.later + r.cycles * cycle_time)
@@ -99,42 +90,39 @@ def _judge_cycle(
             if places is not None:
                 cycles, ahead = divmod(k - places, len(routes))
                 leave = max(leave, table.slots[routes[ahead][i + 1]].start + cycles * cycle_time)
-            operations.append(
-                BlockingOperation(
-                    job, key.operation, machine, plain(start), plain(end), copy, plain(leave)
-                )
-            )
-    sequence = tuple(job for job, _ in numbers)
-    return Verdict(
-        (), plain(cycle_time), CyclicSolution(tuple(operations), sequence, plain(cycle_time))
-    )
+            span = machine, plain(start), plain(end)
+            operations.append(BlockingOperation(job, key.operation, *span, copy, plain(leave)))
+    timed = CyclicSolution(tuple(operations), tuple(job for job, _ in numbers), plain(cycle_time))
+    return Verdict((), timed.cycle_time, timed)
 
 
-def _rules(
+def _precedences(
     problem: CyclicFlowShop,
     table: LineTimetable,
     routes: Sequence[Sequence[Key]],
     leaves: Mapping[Key, Exact],
-) -> Iterator[_Rule]:
+) -> Iterator[_Precedence]:
     slots = table.slots
     for k, route in enumerate(routes):
         for i, (key, places) in enumerate(zip(route, [*problem.places, None], strict=True)):
             leave = leaves.get(key, slots[key].end)
-            yield _Rule(key, "ends", slots[key].end, key, "leaves", leave)
+            yield _Precedence(key, "ends", slots[key].end, key, "leaves", leave)
             cycles, behind = divmod(k + 1, len(routes))
             following = routes[behind][i]
-            yield _Rule(key, "leaves", leave, following, "starts", slots[following].start, cycles)
+            yield _Precedence(
+                key, "leaves", leave, following, "starts", slots[following].start, cycles
+            )
             if i + 1 == len(route):
                 continue
             onward = route[i + 1]
-            yield _Rule(key, "leaves", leave, onward, "starts", slots[onward].start)
+            yield _Precedence(key, "leaves", leave, onward, "starts", slots[onward].start)
             if places is None:
                 continue
             # A job takes the place that the one so many ahead of it gives up.
             room = onward, "makes room", slots[onward].start
             cycles, behind = divmod(k + places + 1, len(routes))
             blocked = routes[behind][i]
-            yield _Rule(*room, blocked, "starts", slots[blocked].start, cycles)
+            yield _Precedence(*room, blocked, "starts", slots[blocked].start, cycles)
             cycles, behind = divmod(k + places, len(routes))
             if (waiting := routes[behind][i]) in leaves:
-                yield _Rule(*room, waiting, "leaves", leaves[waiting], cycles)
+                yield _Precedence(*room, waiting, "leaves", leaves[waiting], cycles)

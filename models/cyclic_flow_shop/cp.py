@@ -22,7 +22,7 @@ class CyclicFlowShopCp:
     def __init__(
         self, line: CyclicFlowShopInstance, window: Window, checkpoint: Checkpoint
     ) -> None:
-        self._line, self._checkpoint, self._is_anchored = line, checkpoint, not window.open
+        self._line, self._checkpoint, self._is_rotated = line, checkpoint, not window.open
         self.model = model = cp_model.CpModel()
         model.name = "cyclic_flow_shop"
         horizon, positions = int(window.horizon), range(1, line.count + 1)
@@ -34,13 +34,10 @@ class CyclicFlowShopCp:
             [model.new_int_var(0, horizon, f"start[{k},{i}]") for i in line.machine_names]
             for k in positions
         ]
+        domains = [cp_model.Domain.from_values(sorted(set(own))) for own in line.times.T.tolist()]
+        machines = list(zip(line.machine_names, domains, strict=True))
         self._times = [
-            [
-                model.new_int_var_from_domain(
-                    cp_model.Domain.from_values(sorted(set(times))), f"time[{k},{i}]"
-                )
-                for i, times in zip(line.machine_names, line.times.T.tolist(), strict=True)
-            ]
+            [model.new_int_var_from_domain(domain, f"time[{k},{i}]") for i, domain in machines]
             for k in positions
         ]
         self._own_starts: dict[tuple[int, int], cp_model.IntVar] = {}
@@ -50,7 +47,7 @@ class CyclicFlowShopCp:
         if window.open:
             self._jobs_own_starts(horizon)
         else:
-            model.add(self._placed[0][line.anchor] == 1).with_name("rotation")
+            model.add(self._placed[0][line.first_type] == 1).with_name("rotation")
         model.minimize(self.objective)
 
     def start(self, job: str, operation: str) -> Any:
@@ -60,14 +57,12 @@ class CyclicFlowShopCp:
         return self._own_starts[key]
 
     def end(self, job: str, operation: str) -> Any:
-        line = self._line
-        return self.start(job, operation) + int(
-            line.times[line.job_named(job), line.step_named(operation)]
-        )
+        time = self._line.times[self._line.job_named(job), self._line.step_named(operation)]
+        return self.start(job, operation) + int(time)
 
     def warm_start(self, plan: Cycle) -> None:
         line, hint = self._line, self.model.add_hint
-        plan = line.anchored(plan) if self._is_anchored else plan
+        plan = line.rotated(plan) if self._is_rotated else plan
         hint(self.objective, plan.objective)
         for k, (j, starts) in enumerate(zip(plan.jobs, line.starts(plan).tolist(), strict=True)):
             for other, placed in enumerate(self._placed[k]):
@@ -87,10 +82,8 @@ class CyclicFlowShopCp:
         """Each position holds one type, and each type as many as it has copies."""
         for k, row in enumerate(self._placed, 1):
             self.model.add_exactly_one(row).with_name(f"one_job_per_position[{k}]")
-        for j, (job, copies) in enumerate(
-            zip(self._line.job_names, self._line.copies, strict=True)
-        ):
-            total = sum(row[j] for row in self._placed)
+        for j, job in enumerate(self._line.job_names):
+            total, copies = sum(row[j] for row in self._placed), self._line.copies[j]
             self.model.add(total == copies).with_name(f"one_position_per_job[{job}]")
 
     def _duration(self) -> None:
@@ -99,12 +92,11 @@ class CyclicFlowShopCp:
         for placed, times in zip(self._placed, self._times, strict=True):
             for time, column in zip(times, columns, strict=True):
                 self._checkpoint()
-                self.model.add(time == cp_model.LinearExpr.weighted_sum(placed, column)).with_name(
-                    "duration"
-                )
+                of_its_type = cp_model.LinearExpr.weighted_sum(placed, column)
+                self.model.add(time == of_its_type).with_name("duration")
 
     def _precedence(self) -> None:
-        """A start waits for its machine, for its own last machine, and for room in the buffer."""
+        """A start waits for its machine, for its job, and for a place in the buffer."""
         line, model = self._line, self.model
         for k, (starts, times) in enumerate(zip(self._starts, self._times, strict=True)):
             self._checkpoint()

@@ -24,24 +24,18 @@ def cycle_time(times: Table, buffers: Buffers) -> int:
     buffers = [(i, places) for i, places in buffers if places + 1 < count]
     load = int(times.sum(axis=0).max())
     # With long buffers there are many such starts, but the largest load is mostly enough.
-    if (
-        sum(places for _, places in buffers) > machines
-        and start_times(times, buffers, load, 6) is not None
-    ):
+    sizes = [places for _, places in buffers]
+    if sum(sizes) > machines and start_times(times, buffers, load, 6) is not None:
         return load
     entries = [(0, i) for i in range(machines)]
     entries += [(k, i) for i, places in buffers for k in range(1, places + 1)]
-    share = max(
-        1, 2_000_000 // (machines * (2 + max((places for _, places in buffers), default=0)))
-    )
-    return max(
-        _longest_round(times, buffers, entries[k : k + share])
-        for k in range(0, len(entries), share)
-    )
+    at_once = max(1, 2_000_000 // (machines * (2 + max(sizes, default=0))))
+    batches = (entries[k : k + at_once] for k in range(0, len(entries), at_once))
+    return max(_longest_round(times, buffers, batch) for batch in batches)
 
 
 def _longest_round(times: Table, buffers: Buffers, entries: Sequence[tuple[int, int]]) -> int:
-    """All entries at once, as the rows of each position's table of starts."""
+    """The longest path from any of the starts `entries` to the same start in the next cycle."""
     count, machines = times.shape
     passed = times.cumsum(axis=1) - times
     before, reach = (np.array([pair[k] for pair in buffers], int) for k in range(2))

@@ -1,11 +1,8 @@
 """Random cyclic flow shops."""
 
 import random
-from typing import Annotated
 
-from pydantic import Field, StrictInt
-
-from shopwright.models.core.recipe import Count, Share, ShopRecipe
+from shopwright.models.core.recipe import Count, Natural, Share, ShopRecipe
 from shopwright.models.cyclic_flow_shop.problem import CyclicFlowShop
 
 
@@ -14,17 +11,14 @@ class Recipe(ShopRecipe):
 
     machines: Count = 3
     max_demand: Count = 1
-    max_buffer: Annotated[StrictInt, Field(ge=0)] = 0
+    max_buffer: Natural = 0
     unlimited: Share = 0
 
 
 def generate(options: object, rng: random.Random) -> CyclicFlowShop:
     recipe = Recipe.from_dict(options)
     jobs = [
-        {
-            "times": [recipe.time(rng) for _ in range(recipe.machines)],
-            "demand": rng.randint(1, recipe.max_demand),
-        }
+        {"times": recipe.times(rng), "demand": rng.randint(1, recipe.max_demand)}
         for _ in range(recipe.jobs)
     ]
     buffers = [

@@ -1,7 +1,8 @@
 """The cyclic flow shop in indices and whole ticks."""
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,7 +27,8 @@ class Cycle(NamedTuple):
 
 
 class CyclicFlowShopInstance(LineNames):
-    """Jobs are types: `times` has a row for each, and `part_set` lists each once for each copy."""
+    """Jobs are types, each with a row of `times`. `part_set` lists the types of the `count` copies
+    in a cycle. `buffers` are the limited ones, and `binding` those that can lengthen a cycle."""
 
     def __init__(self, problem: CyclicFlowShop) -> None:
         super().__init__(problem.job_names, problem.machine_names)
@@ -39,13 +41,11 @@ class CyclicFlowShopInstance(LineNames):
         self.count = len(self.part_set)
         self.size = self.count * self.machines
         self.horizon = int(self.times[self.part_set].sum())
-        self.buffers = [
-            (i, places) for i, places in enumerate(problem.places) if places is not None
-        ]
+        self.buffers = [(i, size) for i, size in enumerate(problem.places) if size is not None]
         # A buffer with room for the rest of a cycle never lengthens it.
         self.binding = [(i, places) for i, places in self.buffers if places + 1 < self.count]
         # Every order has a rotation that starts with this type.
-        self.anchor = self.copies.index(min(self.copies))
+        self.first_type = self.copies.index(min(self.copies))
 
     def latest_end(self, objective: Exact) -> None:
         return None
@@ -54,8 +54,8 @@ class CyclicFlowShopInstance(LineNames):
         order = list(order)
         return Cycle(order, cylinder.cycle_time(self.times[order], self.binding))
 
-    def anchored(self, plan: Cycle) -> Cycle:
-        first = list(plan.jobs).index(self.anchor)
+    def rotated(self, plan: Cycle) -> Cycle:
+        first = list(plan.jobs).index(self.first_type)
         return Cycle([*plan.jobs[first:], *plan.jobs[:first]], plan.objective)
 
     def starts(self, plan: Cycle) -> Table:
@@ -75,29 +75,21 @@ class CyclicFlowShopInstance(LineNames):
         blocks[[column for i, column in enumerate(columns) if i not in places]] = 0
         return times, blocks
 
-    def timed(
-        self,
-        order: Sequence[int],
-        starts: Sequence[Sequence[Number]],
-        ends: Sequence[Sequence[Number]],
-        cycle_time: Number,
-    ) -> Solution:
-        """From tables in the user's units. The checker works out when each job leaves."""
-        sequence = tuple(self.job_names[j] for j in order)
-        steps = self.operation_names, self.machine_names
-        operations = (
-            BlockingOperation(job, operation, machine, start, end, copy, None)  # type: ignore[arg-type]
-            for (job, copy), *rows in zip(numbered_copies(sequence), starts, ends, strict=True)
-            for operation, machine, start, end in zip(*steps, *rows, strict=True)
-        )
-        return CyclicSolution(tuple(operations), sequence, cycle_time)
+    def tables(self, plan: Cycle) -> tuple[list[list[Number]], list[list[Number]]]:
+        """The starts and the ends in the user's units, with a row for each position."""
+        starts = self.starts(plan)
+        return self.in_units(starts), self.in_units(starts + self.times[list(plan.jobs)])
+
+    def timed(self, order: Sequence[int], starts: Any, ends: Any, cycle_time: Number) -> Solution:
+        """From such tables. The checker works out when each job leaves its machine."""
+        names = tuple(self.job_names[j] for j in order)
+        copies = [[copy] * self.machines for _, copy in numbered_copies(names)]
+        record = partial(BlockingOperation, leave=None)  # type: ignore[arg-type]
+        operations: Any = self.sequenced(order, starts, ends, copies, record=record).operations
+        return CyclicSolution(operations, names, cycle_time)
 
     def solution(self, plan: Cycle) -> Solution:
-        starts = self.starts(plan)
-        ends = starts + self.times[list(plan.jobs)]
-        return self.timed(
-            plan.jobs, self.in_units(starts), self.in_units(ends), self.scale.units(plan.objective)
-        )
+        return self.timed(plan.jobs, *self.tables(plan), self.scale.units(plan.objective))
 
     def plan(self, solution: Solution) -> Cycle:
         return self.evaluate(self.order_of(solution))

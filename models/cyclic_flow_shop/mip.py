@@ -25,30 +25,25 @@ class CyclicFlowShopMip(PositionalMip):
     ) -> None:
         units = line.scale.units
         super().__init__(line, units(window.horizon), checkpoint, "cyclic_flow_shop", line.copies)
-        self._line, self._is_anchored = line, not window.open
+        self._line, self._is_rotated = line, not window.open
         self.objective = self._minimise("cycle_time", units(window.bound))
         self._duration(line.in_units(line.times.T))
         self._route(no_wait=False)
         self._wrap_round()
         self._buffer()
         # With a user's constraints on times, two rotations of an order are no longer the same.
-        if self._is_anchored:
-            self.model.rotation = pyo.Constraint(
-                expr=self.model.placed[line.job_names[line.anchor], 1] == 1
-            )
+        if self._is_rotated:
+            first = self.model.placed[line.job_names[line.first_type], 1]
+            self.model.rotation = pyo.Constraint(expr=first == 1)
 
     def warm_start(self, plan: Cycle) -> None:
         line = self._line
-        plan = line.anchored(plan) if self._is_anchored else plan
-        starts = line.starts(plan)
-        self._set_schedule(
-            plan.jobs, line.in_units(starts), line.in_units(starts + line.times[list(plan.jobs)])
-        )
+        plan = line.rotated(plan) if self._is_rotated else plan
+        self._set_schedule(plan.jobs, *line.tables(plan))
         self.objective.value = line.scale.units(plan.objective)
 
     def solution(self, value: Callable[[Any], float]) -> Solution:
-        starts, ends = (self._table(part, value) for part in (self.model.start, self.model.end))
-        return self._line.timed(self._order(value), starts, ends, value(self.objective))
+        return self._line.timed(*self._schedule(value), value(self.objective))
 
     def _wrap_round(self) -> None:
         """A machine finishes the cycle's last job before it starts the next cycle's first."""
@@ -66,8 +61,7 @@ class CyclicFlowShopMip(PositionalMip):
             for k in model.positions:
                 self._checkpoint()
                 cycles, behind = divmod(k + places, line.count)
-                if places < line.count or not self._is_anchored:
-                    later = (
-                        model.start[behind + 1, here] + min(cycles, _MOST_CYCLES) * model.cycle_time
-                    )
+                if places < line.count or not self._is_rotated:
+                    shift = min(cycles, _MOST_CYCLES) * model.cycle_time
+                    later = model.start[behind + 1, here] + shift
                     model.buffer[k, here] = model.start[k, onward] <= later

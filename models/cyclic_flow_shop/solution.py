@@ -1,11 +1,10 @@
 """The solution of a cyclic flow shop, and what may be handed in as one."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from pydantic import Field
 
-from shopwright.models.core.part_set import CopyOperation, without_lone_copies
+from shopwright.models.core.part_set import CopyOperation
 from shopwright.models.core.record import Items, Whole
 from shopwright.models.core.times import Moment, Number
 from shopwright.models.core.timetable import Entry
@@ -23,10 +22,10 @@ class BlockingOperation(CopyOperation):
 class CyclicSolution(SequencedSolution):
     """One cycle; the next has every time shifted by `cycle_time`. `sequence` names each copy."""
 
+    operations: tuple[BlockingOperation, ...]
     cycle_time: Number
 
-    def to_dict(self) -> dict[str, Any]:
-        return {"cycle_time": self.cycle_time, **without_lone_copies(super().to_dict())}
+    _stored = "cycle_time", "sequence", "operations"
 
 
 class BlockingEntry(Entry):

@@ -1,1 +1,1 @@
-"""The permutation flow shop, and what other flow lines share with it."""
+"""The permutation flow shop."""

@@ -12,8 +12,8 @@ from shopwright.models.line.pairwise import PairwiseCp
 
 
 class FlowShopCp(PairwiseCp):
-    """The makespan without waiting or releases is also the length of a circuit, which is then all
-    that the model holds unless a user may add to it."""
+    """The no-wait makespan without releases is the length of a circuit through the jobs. That model
+    holds only the circuit, unless a user may add constraints on start times."""
 
     def __init__(self, line: FlowShopInstance, window: Window, checkpoint: Checkpoint) -> None:
         super().__init__(line, window, checkpoint, "flow_shop")
@@ -36,7 +36,7 @@ class FlowShopCp(PairwiseCp):
     def solution(self, values: Sequence[int]) -> Solution:
         line = self._line
         if self._circuit and not self._starts:
-            return line.solution(line.evaluate(self._circuit.round(values)[1:]))
+            return line.solution(line.evaluate(self._circuit.tour(values)[1:]))
         if line.no_wait:
             firsts = np.array([[values[row[0].index]] for row in self._starts])
             starts = firsts + line.times.cumsum(axis=1) - line.times

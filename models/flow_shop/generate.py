@@ -25,7 +25,7 @@ def generate(options: object, rng: random.Random) -> FlowShop:
     span = (recipe.jobs + recipe.machines - 1) * (recipe.min_time + recipe.max_time) / 2
     jobs = []
     for number in range(recipe.jobs):
-        job: dict[str, object] = {"times": [recipe.time(rng) for _ in range(recipe.machines)]}
+        job: dict[str, object] = {"times": recipe.times(rng)}
         if rng.random() < recipe.releases:
             job["release"] = recipe.between(0, span / 2, rng)
         if rng.random() < dues or (number == 0 and TERMS[recipe.objective].needs_a_due_job):

@@ -36,8 +36,7 @@ class FlowShopMip(PositionalMip):
         self._objective.warm_start(plan.objective)
 
     def solution(self, value: Callable[[Any], float]) -> Solution:
-        starts, ends = (self._table(part, value) for part in (self.model.start, self.model.end))
-        return self._line.sequenced(self._order(value), starts, ends)
+        return self._line.sequenced(*self._schedule(value))
 
     def _release(self) -> None:
         """A position starts no earlier than the release of its job."""

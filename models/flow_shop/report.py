@@ -3,25 +3,22 @@
 from shopwright.models.core.drawing import Drawing, work_bars
 from shopwright.models.core.objective.terms import TERMS
 from shopwright.models.core.problem import abridged
-from shopwright.models.core.solution import Solution
 from shopwright.models.flow_shop.problem import FlowShop
-from shopwright.models.line.solution import sequence_remark
+from shopwright.models.line.solution import SequencedSolution, sequence_remark
 
 
-def remarks(problem: FlowShop, solution: Solution) -> list[tuple[str, str]]:
+def remarks(problem: FlowShop, solution: SequencedSolution) -> list[tuple[str, str]]:
     late = [bar.job for bar in drawing(problem, solution).bars if bar.framed]
     lateness = [("Late jobs", abridged(late) or "none")] if _dues(problem) else []
     return [sequence_remark(solution), *lateness]
 
 
-def drawing(problem: FlowShop, solution: Solution) -> Drawing:
+def drawing(problem: FlowShop, solution: SequencedSolution) -> Drawing:
     dues, last = _dues(problem), len(problem.machine_names) - 1
-    bars = [
-        bar._replace(framed=True)
-        if bar.row == last and bar.end > dues.get(bar.job, bar.end)
-        else bar
-        for bar in work_bars(problem, solution)
-    ]
+    bars = work_bars(problem, solution)
+    for k, bar in enumerate(bars):
+        if bar.row == last and bar.end > dues.get(bar.job, bar.end):
+            bars[k] = bar._replace(framed=True)
     key = ["triangles: due dates", "black frames: late jobs"] if dues else []
     return Drawing(problem.machine_names, bars, dues=dues, key=key)
 

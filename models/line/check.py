@@ -11,15 +11,9 @@ from shopwright.models.line.problem import FlowLine
 
 def sequence_faults(names: Collection[str], sequence: Sequence[str]) -> list[str]:
     counts, jobs = Counter(sequence), set(names)
-    return [
-        *(
-            f"{job} in the sequence is not a job of the problem"
-            for job in counts
-            if job not in jobs
-        ),
-        *(f"{job} is in the sequence {n} times" for job, n in counts.items() if n > 1),
-        *(f"{job} is not in the sequence" for job in names if job not in counts),
-    ]
+    faults = [f"{j} in the sequence is not a job of the problem" for j in counts if j not in jobs]
+    faults += [f"{job} is in the sequence {n} times" for job, n in counts.items() if n > 1]
+    return faults + [f"{job} is not in the sequence" for job in names if job not in counts]
 
 
 class LineTimetable(Timetable):
@@ -31,12 +25,12 @@ class LineTimetable(Timetable):
         names, machines = problem.operation_names, problem.machine_names
         self.routes = {job: [Key(job, name) for name in names] for job in times}
         self.sequence: tuple[str, ...] = ()
-        steps = (
-            step
+        by_operation = {
+            key: {machine: time}
             for job, route in self.routes.items()
-            for step in zip(route, machines, times[job], strict=True)
-        )
-        super().__init__({key: {machine: time} for key, machine, time in steps}, tolerance)
+            for key, machine, time in zip(route, machines, times[job], strict=True)
+        }
+        super().__init__(by_operation, tolerance)
 
     def fill(
         self,
@@ -78,13 +72,13 @@ class LineTimetable(Timetable):
                 self.slots[key] = Slot(start, now, machine)
 
     def _implied_sequence(self) -> tuple[str, ...]:
-        """If any order fits all machines, the order by the sum of a job's times does."""
+        """The jobs by the sum of their starts and ends. If any order fits all machines, it does."""
 
-        def lateness(job: str) -> Exact:
+        def sum_of_times(job: str) -> Exact:
             return sum(self.slots[key].start + self.slots[key].end for key in self.routes[job])
 
         whole = (job for job, route in self.routes.items() if all(k in self.slots for k in route))
-        return tuple(sorted(whole, key=lateness))
+        return tuple(sorted(whole, key=sum_of_times))
 
     def _require_route(self, route: Sequence[Key], release: Exact, no_wait: bool) -> None:
         first = self.slots.get(route[0])

@@ -1,6 +1,5 @@
 """A permutation flow shop in indices and whole ticks, for the models and the algorithms."""
 
-import math
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple, Self
@@ -8,7 +7,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from shopwright.models.core.features import Features, features
-from shopwright.models.core.instance import Measure
+from shopwright.models.core.instance import Measure, tick_table
 from shopwright.models.core.objective.terms import JobTimes
 from shopwright.models.core.objective.weighted import Objective
 from shopwright.models.core.solution import Solution
@@ -25,8 +24,8 @@ class Permutation(NamedTuple):
 
 
 class FlowShopInstance(LineNames):
-    """`times` has a row for each job. By default it is the plain problem, F|prmu|Cmax, which the
-    other kinds of line use as a relaxation."""
+    """`times` has a row for each job. Without the optional arguments this is the plain problem,
+    F|prmu|Cmax, which the other kinds of flow line use as a relaxation."""
 
     def __init__(
         self,
@@ -63,7 +62,7 @@ class FlowShopInstance(LineNames):
         return recurrence.no_wait_delays(self.times)
 
     def tour_costs(self) -> Table:
-        """The makespan without waiting is a tour's length. The last city is the empty line."""
+        """The no-wait makespan as a tour: a city for each job, and a last one to start from."""
         costs = np.zeros((self.jobs + 1, self.jobs + 1), np.int64)
         costs[:-1, :-1] = self.delays
         costs[:-1, -1] = self.times.sum(axis=1)
@@ -112,8 +111,5 @@ class FlowShopInstance(LineNames):
 
 def in_ticks(problem: FlowLine, other_times: Iterable[Number] = ()) -> tuple[Table, Measure]:
     """The jobs' times, and a measure that is fine enough for `other_times` too."""
-    numbers = {*other_times, *(time for job in problem.jobs for time in job.times)}
-    scale = Scale.of(numbers)
-    ticks = {number: scale.ticks(number) for number in numbers}
-    times = np.array([[ticks[time] for time in job.times] for job in problem.jobs], np.int64)
-    return times, Measure(scale, math.gcd(*ticks.values()) or 1)
+    ticks, time = tick_table([*other_times, *(t for job in problem.jobs for t in job.times)])
+    return np.array([[ticks[t] for t in job.times] for job in problem.jobs], np.int64), time

@@ -38,7 +38,7 @@ class LineNames:
     def sequenced(
         self,
         order: Sequence[int],
-        *columns: Iterable[Iterable[Number]],
+        *columns: Iterable[Iterable[Number | None]],
         record: Callable[..., ScheduledOperation] = ScheduledOperation,
     ) -> SequencedSolution:
         """The solution for tables of starts, ends and so on, each with a row for each position."""

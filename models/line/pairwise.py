@@ -3,6 +3,7 @@
 Times are in ticks. Without waiting, a job has one start.
 """
 
+from collections import Counter
 from collections.abc import Sequence
 from itertools import combinations, pairwise
 from typing import Any
@@ -16,7 +17,7 @@ from shopwright.models.line.instance import FlowShopInstance
 
 
 class PairwiseCp:
-    """A kind calls `_sequence_jobs`, and adds its own groups."""
+    """A subclass calls `_sequence_jobs`, and then adds its own constraints."""
 
     def __init__(
         self, line: FlowShopInstance, window: Window, checkpoint: Checkpoint, kind: str
@@ -51,10 +52,8 @@ class PairwiseCp:
         self._route()
         self._same_order()
         self._no_overlap()
-        starts, ends = (
-            [row[:1] for row in self._starts],
-            [[self._end(j, -1)] for j in range(line.jobs)],
-        )
+        starts = [row[:1] for row in self._starts]
+        ends = [[self._end(j, -1)] for j in range(line.jobs)]
         name = "latest" if line.objective.is_one_maximum else "weighted_sum"
         self._objective.define(CpTimes(line.job_names, starts, ends), name)
 
@@ -64,10 +63,9 @@ class PairwiseCp:
             self.model.add_hint(before, position[j] < position[k])
 
     def _order(self, values: Sequence[int]) -> list[int]:
-        behind = [0] * self._line.jobs
-        for (j, k), before in self._before.items():
-            behind[k if values[before.index] else j] += 1
-        return sorted(range(self._line.jobs), key=behind.__getitem__)
+        """The jobs, by how many others are ahead of each."""
+        ahead = Counter(k if values[x.index] else j for (j, k), x in self._before.items())
+        return sorted(range(self._line.jobs), key=ahead.__getitem__)
 
     def _end(self, j: int, i: int) -> Any:
         return self._starts[j][i] + self._times[j][i]
@@ -76,10 +74,8 @@ class PairwiseCp:
         return self._before[j, k] if j < k else ~self._before[k, j]
 
     def _variables(self) -> None:
-        line = self._line
-        for job, times, release in zip(
-            line.job_names, self._times, line.releases.tolist(), strict=True
-        ):
+        line, releases = self._line, self._line.releases.tolist()
+        for job, times, release in zip(line.job_names, self._times, releases, strict=True):
             self._checkpoint()
             row: list[Any] = []
             for i, machine in enumerate(line.machine_names):
@@ -124,12 +120,11 @@ class PairwiseCp:
 
     def _no_overlap(self) -> None:
         """Implied, but it lets CP-SAT reason about a machine's jobs all together."""
+        jobs = list(zip(self._line.job_names, self._starts, self._times, strict=True))
         for i, machine in enumerate(self._line.machine_names):
             intervals = [
                 self.model.new_fixed_size_interval_var(row[i], times[i], f"run[{job},{machine}]")
-                for job, row, times in zip(
-                    self._line.job_names, self._starts, self._times, strict=True
-                )
+                for job, row, times in jobs
             ]
             self._intervals += intervals
             self.model.add_no_overlap(intervals).with_name(f"no_overlap[{machine}]")

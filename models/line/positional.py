@@ -14,9 +14,12 @@ from shopwright.models.core.formulation import ON_REQUEST, Checkpoint
 from shopwright.models.core.times import Number
 from shopwright.models.line.names import LineNames
 
+_Times = Iterable[Iterable[Number]]
+"""A row for each position, and a column for each machine."""
+
 
 class PositionalMip:
-    """A kind chooses the groups that tie `end` to `start`, and adds its objective."""
+    """A subclass chooses the constraints that tie `end` to `start`, and adds its objective."""
 
     def __init__(
         self,
@@ -39,7 +42,7 @@ class PositionalMip:
         model.end = pyo.Var(model.positions, model.machines, bounds=(0, model.horizon))
 
         # A job's own times cost big-M rows, so they exist only where a user asks for them.
-        self._extra = extra = pyo.Block(concrete=True)
+        self._on_request = extra = pyo.Block(concrete=True)
         model.add_component(ON_REQUEST, extra)
         extra.start = pyo.Var(pyo.Any, dense=False, bounds=(0, model.horizon))
         extra.end = pyo.Var(pyo.Any, dense=False, bounds=(0, model.horizon))
@@ -51,15 +54,15 @@ class PositionalMip:
         self._machine_order()
 
     def start(self, job: str, operation: str) -> Any:
-        return self._time_of_job(self._extra.start, self.model.start, job, operation)
+        return self._time_of_job(self._on_request.start, self.model.start, job, operation)
 
     def end(self, job: str, operation: str) -> Any:
-        return self._time_of_job(self._extra.end, self.model.end, job, operation)
+        return self._time_of_job(self._on_request.end, self.model.end, job, operation)
 
     def before(self, job: str, other: str) -> Any:
         if self._single(job) == self._single(other):
             raise InputError(f"expected two different jobs, got {job!r} twice")
-        model, extra, count = self.model, self._extra, len(self.model.positions)
+        model, extra, count = self.model, self._on_request, len(self.model.positions)
         if (job, other) not in extra.before:
             before = extra.before[job, other]
             lead = sum(k * (model.placed[other, k] - model.placed[job, k]) for k in model.positions)
@@ -70,7 +73,7 @@ class PositionalMip:
         return extra.before[job, other]
 
     def times(self) -> Iterable[Any]:
-        parts = self.model.start, self.model.end, self._extra.start, self._extra.end
+        parts = self.model.start, self.model.end, self._on_request.start, self._on_request.end
         return [variable for part in parts for variable in part.values()]
 
     def amounts(self) -> Iterable[tuple[Any, float]]:
@@ -122,7 +125,7 @@ class PositionalMip:
         self.model.last_end = pyo.Constraint(expr=last <= self.model.makespan)
 
     def _at(self, position: int, values: Iterable[Number]) -> Any:
-        """The value, of one for each job, that belongs to the job at this position."""
+        """Given a value for each job, the expression for that of the job at this position."""
         self._checkpoint()
         pairs = zip(self._names.job_names, values, strict=True)
         return pyo.quicksum(value * self.model.placed[j, position] for j, value in pairs if value)
@@ -133,12 +136,7 @@ class PositionalMip:
         self.model.objective = pyo.Objective(expr=variable)
         return variable
 
-    def _set_schedule(
-        self,
-        order: Sequence[int],
-        starts: Iterable[Iterable[Number]],
-        ends: Iterable[Iterable[Number]],
-    ) -> None:
+    def _set_schedule(self, order: Sequence[int], starts: _Times, ends: _Times) -> None:
         model = self.model
         for k, j, own_starts, own_ends in zip(model.positions, order, starts, ends, strict=True):
             for other, name in enumerate(self._names.job_names):
@@ -153,8 +151,12 @@ class PositionalMip:
             for k in self.model.positions
         ]
 
-    def _table(self, part: Any, value: Callable[[Any], float]) -> list[list[float]]:
-        return [[value(part[k, i]) for i in self.model.machines] for k in self.model.positions]
+    def _schedule(self, value: Callable[[Any], float]) -> tuple[list[int], Any, Any]:
+        """A solution's order, and its starts and ends with a row for each position."""
+        model = self.model
+        starts = [[value(model.start[k, i]) for i in model.machines] for k in model.positions]
+        ends = [[value(model.end[k, i]) for i in model.machines] for k in model.positions]
+        return self._order(value), starts, ends
 
     def _time_of_job(self, by_job: Any, by_position: Any, job: str, operation: str) -> Any:
         self._single(job)
@@ -163,8 +165,8 @@ class PositionalMip:
             time = by_job[job, machine]
             for k in model.positions:
                 elsewhere = model.horizon * (1 - model.placed[job, k])
-                self._extra.links.add(time >= by_position[k, machine] - elsewhere)
-                self._extra.links.add(time <= by_position[k, machine] + elsewhere)
+                self._on_request.links.add(time >= by_position[k, machine] - elsewhere)
+                self._on_request.links.add(time <= by_position[k, machine] + elsewhere)
             if position := self._position_now(job):
                 time.set_value(by_position[position, machine].value, skip_validation=True)
         return by_job[job, machine]

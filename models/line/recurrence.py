@@ -19,7 +19,7 @@ def in_turn(ready: Table, times: Table) -> Table:
 
 
 def end_times(times: Table, releases: Table | None = None) -> Table:
-    """Everything as early as possible. O(nm)."""
+    """The earliest end of each operation. O(nm)."""
     ends = np.empty_like(times)
     ready = np.zeros_like(times[:, 0]) if releases is None else releases
     for machine in range(times.shape[1]):
@@ -33,7 +33,7 @@ def tail_times(times: Table) -> Table:
 
 
 def no_wait_end_times(times: Table, releases: Table) -> Table:
-    """The same where a job, once started, never waits."""
+    """The earliest ends if a job, once started, never waits. O(nm)."""
     passed = np.cumsum(times, axis=1)
     delays = np.append(0, (passed[:-1] - (passed - times)[1:]).max(axis=1))
     starts = in_turn(releases - delays, delays)

@@ -1,7 +1,7 @@
 """The solution of a flow line, and what may be handed in as one."""
 
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import ClassVar, Self
 
 from pydantic import model_validator
 
@@ -17,12 +17,10 @@ class SequencedSolution(Solution):
 
     sequence: tuple[str, ...]
 
-    def to_dict(self) -> dict[str, Any]:
-        return {"sequence": list(self.sequence), **super().to_dict()}
+    _stored: ClassVar[tuple[str, ...]] = "sequence", "operations"
 
 
-def sequence_remark(solution: Solution) -> tuple[str, str]:
-    assert isinstance(solution, SequencedSolution)
+def sequence_remark(solution: SequencedSolution) -> tuple[str, str]:
     return "Sequence", abridged(solution.sequence)
 
 

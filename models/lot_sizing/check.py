@@ -3,30 +3,25 @@
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 
-from shopwright.models.core.solution import Solution, Verdict
+from shopwright.models.core.solution import Solution, Verdict, submitted
 from shopwright.models.core.times import Exact, Number, exact, plain, within
 from shopwright.models.line.check import sequence_faults
 from shopwright.models.lot_sizing.problem import LotJob, LotSizing
 from shopwright.models.lot_sizing.simulation import Simulation
 from shopwright.models.lot_sizing.solution import LotSolution, Submission
 
-# Of the lot, for continuous sizes.
+# For continuous sizes, as a share of the lot.
 _SIZE_TOLERANCE = Fraction(1, 10**6)
 
 
 def check(problem: LotSizing, solution: Solution | Mapping[str, object]) -> Verdict:
-    """Its work grows with the number of sublots, and not with the number of items."""
-    if isinstance(solution, Solution) and not isinstance(solution, LotSolution):
-        solution = solution.to_dict()
-    given = solution if isinstance(solution, LotSolution) else Submission.from_dict(solution)
+    """The work grows with the number of sublots, and not with the number of items."""
+    given = submitted(solution, LotSolution, Submission)
     sequence = problem.job_names if given.sequence is None else given.sequence
     jobs = {job.name: job for job in problem.jobs}
     violations = sequence_faults(problem.job_names, sequence)
-    violations += [
-        f"{job} in the sublots is not a job of the problem"
-        for job in given.sublots
-        if job not in jobs
-    ]
+    unknown = [job for job in given.sublots if job not in jobs]
+    violations += [f"{job} in the sublots is not a job of the problem" for job in unknown]
     for job in problem.jobs:
         violations += _size_faults(problem, job, given.sublots.get(job.name))
     if violations:

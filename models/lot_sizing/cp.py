@@ -7,9 +7,9 @@ from ortools.sat.python import cp_model
 
 from shopwright.models.core.formulation import Checkpoint, Window
 from shopwright.models.core.solution import Solution
+from shopwright.models.lot_sizing.constraints import Domain, Flags, Index
 from shopwright.models.lot_sizing.decoding import LotModel
 from shopwright.models.lot_sizing.instance import LotSizingInstance, SublotPlan
-from shopwright.models.lot_sizing.rules import Conditions, Domain, Index
 
 
 class LotSizingCp(LotModel):
@@ -39,14 +39,11 @@ class LotSizingCp(LotModel):
     def _new(self, domain: Domain, name: str, index: Index, most: int) -> Any:
         if domain == "flag":
             return self.model.new_bool_var(_label(name, index))
-        return self.model.new_int_var(
-            0, self._latest if domain == "time" else most, _label(name, index)
-        )
+        upper = self._latest if domain == "time" else most
+        return self.model.new_int_var(0, upper, _label(name, index))
 
-    def _row(
-        self, name: str, index: Index, less: Any, more: Any, when: Conditions, most: int | None
-    ) -> None:
-        row = self.model.add(less <= more).with_name(_label(name, index))
+    def _row(self, name: str, at: Index, less: Any, more: Any, when: Flags, most: int) -> None:
+        row = self.model.add(less <= more).with_name(_label(name, at))
         row.only_enforce_if([flag if value else ~flag for flag, value in when])
 
 

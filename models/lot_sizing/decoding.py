@@ -6,12 +6,12 @@ from typing import Any
 
 from shopwright.models.core.solution import Solution
 from shopwright.models.core.times import Number
+from shopwright.models.lot_sizing.constraints import Domain, Index, LotConstraints
 from shopwright.models.lot_sizing.instance import Splits, SublotPlan, SublotTimes
-from shopwright.models.lot_sizing.rules import Domain, Index, LotRules
 from shopwright.models.lot_sizing.solution import LotSolution, SublotStep
 
 
-class LotModel(LotRules):
+class LotModel(LotConstraints):
     def _values(self, plan: SublotPlan) -> Iterator[tuple[Any, Number]]:
         """Every variable with its value in `plan`."""
         shop, ticks = self._shop, dict[tuple[str, Index], int]()
@@ -20,21 +20,16 @@ class LotModel(LotRules):
         for p, (j, timing) in enumerate(zip(plan.jobs, timings, strict=True)):
             ticks["placed", (shop.job_names[j], p + 1)] = 1
             ticks.update(self._job_values(j, plan.splits[j], timing, state))
-            ticks.update(
-                {("state", (p + 1, shop.machine_names[i], v)): t for (i, v), t in state.items()}
-            )
-        convert: dict[Domain, Callable[[int], Number]] = {
-            "time": self._time,
-            "items": shop.items,
-            "flag": int,
-        }
+            for (i, v), time in state.items():
+                ticks["state", (p + 1, shop.machine_names[i], v)] = time
+        convert: dict[Domain, Any] = {"time": self._time, "items": shop.items, "flag": int}
         for key, (domain, variable) in self._variables.items():
             yield variable, convert[domain](ticks.get(key, 0))
 
     def _job_values(
         self, j: int, splits: Splits, timing: SublotTimes, state: dict[tuple[int, int], int]
     ) -> Iterator[tuple[tuple[str, Index], int]]:
-        """Also brings `state` up to the end of this job."""
+        """The values of one job's variables. `state` is brought up to the end of the job."""
         shop, lot = self._shop, self._shop.lots[j]
         for i, starts in enumerate(timing.starts):
             worked = splits[max(0, i - 1)]
@@ -70,9 +65,8 @@ class LotModel(LotRules):
         def step(j: int, i: int, k: int, size: int, variable: Any, length: int) -> SublotStep:
             names = shop.job_names[j], shop.operation_names[i], shop.machine_names[i]
             start = units(value(variable))
-            return SublotStep(
-                *names, start, start + shop.scale.units(length), k + 1, shop.items(size)
-            )
+            end = start + shop.scale.units(length)
+            return SublotStep(*names, start, end, k + 1, shop.items(size))
 
         order = sorted(range(shop.jobs), key=lambda j: self._position(j, value))
         for j in order:

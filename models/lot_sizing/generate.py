@@ -1,11 +1,9 @@
 """Random lot sizing problems."""
 
 import random
-from typing import Annotated, Literal
+from typing import Literal
 
-from pydantic import Field, StrictInt
-
-from shopwright.models.core.recipe import Count, Share, ShopRecipe
+from shopwright.models.core.recipe import Count, Natural, Share, ShopRecipe
 from shopwright.models.lot_sizing.problem import LotSizing
 
 
@@ -14,9 +12,9 @@ class Recipe(ShopRecipe):
 
     jobs: Count = 1
     machines: Count = 2
-    max_time: Annotated[StrictInt, Field(ge=0)] = 9
+    max_time: Natural = 9
     units: Count = 20
-    sublots: Annotated[StrictInt, Field(ge=0)] = 3
+    sublots: Natural = 3
     sizes: Literal["variable", "consistent", "equal"] = "variable"
     continuous: bool = False
     idling: bool = True
@@ -31,15 +29,15 @@ def generate(options: object, rng: random.Random) -> LotSizing:
     recipe = Recipe.from_dict(options)
 
     def some(share: float, *names: str) -> dict[str, object]:
-        """Times per item are smaller than the others, or they would swamp all else."""
+        """Draw each field with the probability `share`. Times per item are drawn smaller."""
         highest = {name: recipe.max_time / (3 if "per_unit" in name else 1) for name in names}
         return {n: recipe.between(0, highest[n], rng) for n in names if rng.random() < share}
 
     jobs = []
     for _ in range(recipe.jobs):
-        units = (
-            rng.randint(-(-recipe.units // 2), recipe.units) if recipe.jobs > 1 else recipe.units
-        )
+        units = recipe.units
+        if recipe.jobs > 1:
+            units = rng.randint(-(-units // 2), units)
         transfer = some(recipe.transfers, "time", "per_unit")
         if rng.random() < recipe.capacities:
             transfer["capacity"] = rng.randint(-(-units // (recipe.sublots or units)), units)
@@ -48,7 +46,7 @@ def generate(options: object, rng: random.Random) -> LotSizing:
         jobs.append(
             {
                 "units": units,
-                "times": [recipe.time(rng) for _ in range(recipe.machines)],
+                "times": recipe.times(rng),
                 "sublots": recipe.sublots or None,
                 "transfer": transfer or None,
                 "setups": setups if any(setups) else None,

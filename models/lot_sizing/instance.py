@@ -4,7 +4,6 @@ A continuous lot is counted in grains, each a tiny part of an item, so that one 
 arithmetic serves both cases. Times per item are then in ticks per grain.
 """
 
-import math
 from bisect import bisect_left
 from collections.abc import Sequence
 from fractions import Fraction
@@ -12,7 +11,7 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from shopwright.models.core.features import features_of
-from shopwright.models.core.instance import Measure
+from shopwright.models.core.instance import Measure, tick_table
 from shopwright.models.core.solution import Solution
 from shopwright.models.core.times import Exact, Number, Scale, exact, plain
 from shopwright.models.line.names import LineNames
@@ -26,6 +25,7 @@ _GRAINS = 720_720 * 10**8
 _PRECISION = Fraction(1, 10**6)
 _MOST_SUBLOTS_TO_MERGE = 80
 
+_Times = Sequence[int]
 Sizes = Sequence[int]
 Splits = Sequence[Sizes]
 """A job's sizes, for each pair of neighbouring machines."""
@@ -47,8 +47,13 @@ class Stage(NamedTuple):
     def least_load(self, units: int, sublots: int) -> int:
         return self.first + self.each * sublots + (self.time + self.each_per_unit) * units
 
+    def load(self, units: int, sublots: int, first_size: int) -> int:
+        return self.least_load(units, sublots) + self.first_per_unit * first_size
+
 
 class Lot(NamedTuple):
+    """One job, which moves on in at most `limit` sublots."""
+
     units: int
     limit: int
     capacity: int
@@ -75,7 +80,7 @@ class SublotPlan(NamedTuple):
 
 
 class SublotTimes(NamedTuple):
-    """Conditions each sublot of a job starts on each machine, and when it leaves for the next."""
+    """When each sublot of a job starts on each machine, and when it leaves for the next."""
 
     starts: list[list[int]]
     departures: list[list[int]]
@@ -89,10 +94,9 @@ class LotSizingInstance(LineNames):
         self.is_equal = problem.sizes == "equal"
         self.is_consistent = problem.sizes != "variable" or self.pairs == 1
         self.grains = _GRAINS if problem.continuous else 1
-        numbers = {0, problem.return_time or 0, *(n for job in problem.jobs for n in job.numbers())}
-        coarse = Scale.of(numbers)
-        self._ticks = {number: coarse.ticks(number) for number in numbers}
-        self.scale = Scale(coarse.ticks_per_unit * self.grains)
+        times = [time for job in problem.jobs for time in job.numbers()]
+        self._ticks, per_item = tick_table([0, problem.return_time or 0, *times])
+        self.scale = Scale(per_item.scale.ticks_per_unit * self.grains)
         self.lots = list(map(self._lot, problem.jobs))
         self.return_time = self._ticks[problem.return_time or 0] * self.grains
         slots = sum(lot.limit for lot in self.lots)
@@ -107,7 +111,7 @@ class LotSizingInstance(LineNames):
         self.size = 2 * self.machines * sum(min(lot.limit, 1000) for lot in self.lots)
         self.horizon = sum(map(self._longest, self.lots))
 
-        self.time = Measure(self.scale, math.gcd(*self._ticks.values()) or 1)
+        self.time = Measure(self.scale, per_item.step)
         if problem.continuous:
             loads = ([s.least_load(lot.units, 1) for s in lot.stages] for lot in self.lots)
             load = max(map(sum, zip(*loads, strict=True))) or self.horizon or self.grains
@@ -185,11 +189,9 @@ class LotSizingInstance(LineNames):
         noise, earlier = lot.units // 10**6 if self.grains > 1 else 0, list[int]()
         for given in splits[: 1 if self.is_consistent else None]:
             sent = [0]
-            for left, total in zip(
-                reversed(range(len(given))), accumulate(map(exact, given)), strict=True
-            ):
-                grains = round(self.grains * total)
-                # A hair more than the last pair has sent would mean waiting for its next sublot.
+            for k, total in enumerate(accumulate(map(exact, given)), 1):
+                grains, left = round(self.grains * total), len(given) - k
+                # Slightly more than the machine has received would mean waiting for another sublot.
                 grains = max((s for s in earlier if 0 <= grains - s <= noise), default=grains)
                 least = max(sent[-1] + 1, lot.units - left * lot.capacity)
                 sent.append(max(least, min(grains, sent[-1] + lot.capacity, lot.units - left)))
@@ -201,12 +203,8 @@ class LotSizingInstance(LineNames):
         ticks, grains, carriage = self._ticks, self.grains, job.carriage
         stages = []
         for i, time in enumerate(job.times):
-            first, first_per_unit, each, each_per_unit = (
-                ticks[part] for part in job.setup(i).parts
-            )
-            stages.append(
-                Stage(ticks[time], first * grains, first_per_unit, each * grains, each_per_unit)
-            )
+            stage = Stage(ticks[time], *(ticks[part] for part in job.setup(i).parts))
+            stages.append(stage._replace(first=stage.first * grains, each=stage.each * grains))
         return Lot(
             units=job.units * grains,
             limit=self.problem.most_sublots(job),
@@ -219,31 +217,24 @@ class LotSizingInstance(LineNames):
     def _longest(self, lot: Lot) -> int:
         """However it is split, a job is through in this time if it has the line to itself."""
         count = min(lot.limit, MOST_SUBLOTS)
-        work = sum(
-            s.least_load(lot.units, count) + s.first_per_unit * lot.units for s in lot.stages
-        )
+        work = sum(stage.load(lot.units, count, lot.units) for stage in lot.stages)
         travel = (lot.travel + self.return_time) * count if self.vehicles else lot.travel
         return work + self.pairs * (travel + lot.travel_per_unit * lot.units)
 
-    def _starts(self, stage: Stage, sizes: Sizes, arrivals: Sequence[int], free: int) -> list[int]:
+    def _starts(self, stage: Stage, sizes: Sizes, arrivals: _Times, free: int) -> list[int]:
         if not self.problem.idling:
             ahead = accumulate(sizes, initial=0)
-            free = max(
-                arrival - stage.time * n for arrival, n in zip(arrivals, ahead, strict=False)
-            )
+            free = max(at - stage.time * n for at, n in zip(arrivals, ahead, strict=False))
         starts: list[int] = []
         for size, arrival in zip(sizes, arrivals, strict=True):
             setup = stage.setup(size, not starts)
-            starts.append(
-                max(free, arrival) + setup if self.attached else max(free + setup, arrival)
-            )
-            free = starts[-1] + stage.time * size
+            start = max(free, arrival) + setup if self.attached else max(free + setup, arrival)
+            starts.append(start)
+            free = start + stage.time * size
         return starts
 
-    def _done(
-        self, lot: Lot, i: int, starts: Sequence[int], worked: Sizes, leaving: Sizes
-    ) -> list[int]:
-        """Conditions the last item of each leaving sublot is finished."""
+    def _done(self, lot: Lot, i: int, starts: _Times, worked: Sizes, leaving: Sizes) -> _Times:
+        """When the last item of each leaving sublot is finished."""
         time = lot.stages[i].time
         if worked == leaving:
             return [start + time * size for start, size in zip(starts, worked, strict=True)]
@@ -255,10 +246,8 @@ class LotSizingInstance(LineNames):
         )
         return [starts[holder] + time * (sent - before[holder]) for holder, sent in holders]
 
-    def _departures(
-        self, lot: Lot, sizes: Sizes, done: Sequence[int], trips: list[int]
-    ) -> list[int]:
-        """Appends the arrivals to `trips`."""
+    def _departures(self, lot: Lot, sizes: Sizes, done: _Times, trips: list[int]) -> list[int]:
+        """When each sublot leaves, once it is `done`. Its arrival is appended to `trips`."""
         departures = []
         for size, departure in zip(sizes, done, strict=True):
             if 0 < self.vehicles <= len(trips):

@@ -8,9 +8,9 @@ from pyomo import environ as pyo
 from shopwright.models.core.formulation import Checkpoint, Window
 from shopwright.models.core.solution import Solution
 from shopwright.models.core.times import Number
+from shopwright.models.lot_sizing.constraints import Domain, Flags, Index
 from shopwright.models.lot_sizing.decoding import LotModel
 from shopwright.models.lot_sizing.instance import LotSizingInstance, SublotPlan
-from shopwright.models.lot_sizing.rules import Conditions, Domain, Index
 
 
 class LotSizingMip(LotModel):
@@ -25,7 +25,7 @@ class LotSizingMip(LotModel):
             bounds=(shop.scale.units(window.bound), model.horizon)
         )
         for job, end in zip(shop.job_names, self._build(), strict=True):
-            self._row("last_end", (job,), end, model.makespan, (), None)
+            self._row("last_end", (job,), end, model.makespan, (), 0)
         model.objective = pyo.Objective(expr=model.makespan)
 
     def times(self) -> Iterable[Any]:
@@ -57,13 +57,11 @@ class LotSizingMip(LotModel):
             variable.bounds = 0, self._shop.items(most)
         return variable
 
-    def _row(
-        self, name: str, index: Index, less: Any, more: Any, when: Conditions, most: int | None
-    ) -> None:
+    def _row(self, name: str, at: Index, less: Any, more: Any, when: Flags, most: int) -> None:
         if when:
-            big = self._latest if most is None else self._shop.items(most)
+            big = self._shop.items(most) if most else self._latest
             more = more + big * sum(1 - flag if value else flag for flag, value in when)
-        self._component(name, lambda: pyo.Constraint(pyo.Any))[index] = less <= more
+        self._component(name, lambda: pyo.Constraint(pyo.Any))[at] = less <= more
 
     def _component(self, name: str, make: Callable[[], Any]) -> Any:
         if self.model.component(name) is None:

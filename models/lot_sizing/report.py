@@ -4,7 +4,6 @@ from collections import defaultdict
 
 from shopwright.models.core.drawing import Bar, Drawing, Link
 from shopwright.models.core.problem import abridged
-from shopwright.models.core.solution import Solution
 from shopwright.models.core.times import Number, brief, plain
 from shopwright.models.line.solution import sequence_remark
 from shopwright.models.lot_sizing.problem import LotSizing
@@ -14,9 +13,8 @@ from shopwright.models.lot_sizing.solution import LotSolution
 _MOST_LINES = 12
 
 
-def remarks(problem: LotSizing, solution: Solution) -> list[tuple[str, str]]:
+def remarks(problem: LotSizing, solution: LotSolution) -> list[tuple[str, str]]:
     """How many items to send and when, and what that saves."""
-    assert isinstance(solution, LotSolution)
     sendings: dict[str, list[str]] = defaultdict(list)
     for transfer in solution.transfers:
         label = f"{transfer.job} from {transfer.machine}"
@@ -34,9 +32,8 @@ def remarks(problem: LotSizing, solution: Solution) -> list[tuple[str, str]]:
     return [sequence_remark(solution), *lines] if len(jobs) > 1 else lines
 
 
-def drawing(problem: LotSizing, solution: Solution) -> Drawing:
-    """With limited vehicles, each has a row between its two machines. Otherwise lines will do."""
-    assert isinstance(solution, LotSolution)
+def drawing(problem: LotSizing, solution: LotSolution) -> Drawing:
+    """A limited vehicle has a row between its two machines. Other transfers are drawn as lines."""
     rows: list[str] = []
     row_of: dict[str, int] = {}
     bars, links = [], []
@@ -56,10 +53,8 @@ def drawing(problem: LotSizing, solution: Solution) -> Drawing:
         Bar(row_of[o.machine], o.start, o.end, o.job, _figure(o.units)) for o in solution.operations
     ]
     bars += [Bar(row_of[s.machine], s.start, s.end, s.job, style="setup") for s in solution.setups]
-    key = [
-        "numbers: sublot sizes",
-        "thin bars: returns" if problem.vehicles else "lines: transfers",
-    ]
+    transport = "thin bars: returns" if problem.vehicles else "lines: transfers"
+    key = ["numbers: sublot sizes", transport]
     key += ["hatched: setups"] if solution.setups else []
     return Drawing(rows, bars, links, key=key, detail_first=True)
 

@@ -14,13 +14,17 @@ from shopwright.models.lot_sizing.problem import LotJob, LotSizing
 from shopwright.models.lot_sizing.solution import StepEntry, SublotStep
 
 NEGLIGIBLE_SHARE = Fraction(1, 10**9)
-"""Of a continuous lot: so little of the next sublot is not waited for, since floats are inexact."""
+"""Floats are inexact, so a transfer does not wait for this small a share of a continuous lot."""
 
 _TIME_TOLERANCE = Fraction(1, 10**6)
 
+# The types of step, as the words that a message puts before the sublot.
+_OPERATION, _SETUP, _TRANSFER = "", "the setup for ", "the transfer of "
+
+_Numbers = Sequence[Exact]
 _Entries = Sequence[StepEntry | SublotStep]
-_Reason = tuple[Exact, str]
-"""A time before which a step cannot start, and what happens then."""
+_Reasons = Sequence[tuple[Exact, str]]
+"""Times before which a step cannot start, each with what happens then."""
 
 
 class Simulation:
@@ -34,11 +38,7 @@ class Simulation:
         self._violations: list[str] = []
         self._needs_all_operations = bool(operations)
         self._given: dict[tuple[str, str, str, int], StepEntry | SublotStep] = {}
-        for what, entries in (
-            ("", operations),
-            ("the setup for ", setups),
-            ("the transfer of ", transfers),
-        ):
+        for what, entries in {_OPERATION: operations, _SETUP: setups, _TRANSFER: transfers}.items():
             for entry in entries:
                 key = what, entry.job, entry.operation, entry.sublot
                 if self._given.setdefault(key, entry) is not entry:
@@ -49,6 +49,7 @@ class Simulation:
         self.operations: list[SublotStep] = []
         self.setups: list[SublotStep] = []
         self.transfers: list[SublotStep] = []
+        self._steps = {_OPERATION: self.operations, _SETUP: self.setups, _TRANSFER: self.transfers}
 
     @property
     def makespan(self) -> Exact:
@@ -57,52 +58,42 @@ class Simulation:
     def faults(self) -> list[str]:
         return [*self._violations, *(f"{_title(*key)} does not exist" for key in self._given)]
 
-    def run(self, job: LotJob, splits: Sequence[Sequence[Exact]]) -> None:
+    def run(self, job: LotJob, splits: Sequence[_Numbers]) -> None:
         """Pass one job down the line, behind those that have run."""
         sizes = splits[0]
-        arrivals: Sequence[Exact] = [0] * len(sizes)
+        arrivals: _Numbers = [0] * len(sizes)
         for i, leaving in enumerate(splits):
             starts = self._process(job, i, sizes, arrivals)
             arrivals, sizes = self._send(job, i, leaving, sizes, starts), leaving
         self._process(job, len(splits), sizes, arrivals)
 
-    def _process(
-        self, job: LotJob, i: int, sizes: Sequence[Exact], arrivals: Sequence[Exact]
-    ) -> list[Exact]:
+    def _process(self, job: LotJob, i: int, sizes: _Numbers, arrivals: _Numbers) -> list[Exact]:
         time, attached = exact(job.times[i]), self._problem.setup_mode == "attached"
         first, first_per_unit, each, each_per_unit = map(exact, job.setup(i).parts)
         starts: list[Exact] = []
         for k, (size, arrival) in enumerate(zip(sizes, arrivals, strict=True)):
-            there = arrival, "it arrives"
-            reasons = [(self._free[i], f"{self._machines[i]} is free"), there]
+            reasons = [(self._free[i], f"{self._machines[i]} is free"), (arrival, "it arrives")]
             if setup := each + each_per_unit * size + (0 if k else first + first_per_unit * size):
-                step = self._step("the setup for ", job, i, k, size, setup, reasons[: 1 + attached])
-                self.setups.append(step[2])
-                reasons[0] = step[1], "its setup ends"
+                _, ready = self._step(_SETUP, job, i, k, size, setup, reasons[: 1 + attached])
+                reasons[0] = ready, "its setup ends"
             if not self._problem.idling and not k:
                 ahead = accumulate(sizes[:-1], initial=0)
                 latest = max(a - time * n for a, n in zip(arrivals, ahead, strict=True))
                 reasons.append((latest, "the machine can work without a gap"))
-            start, end, operation = self._step("", job, i, k, size, time * size, reasons)
+            start, end = self._step(_OPERATION, job, i, k, size, time * size, reasons)
             if not self._problem.idling and k and start > self._free[i] + self._tolerance:
                 self._violations.append(
                     f"{self._machines[i]} idles from {plain(self._free[i])} to {plain(start)}"
                 )
-            self.operations.append(operation)
             self._free[i] = end
             starts.append(start)
         return starts
 
     def _send(
-        self,
-        job: LotJob,
-        i: int,
-        sizes: Sequence[Exact],
-        worked: Sequence[Exact],
-        starts: Sequence[Exact],
+        self, job: LotJob, i: int, sizes: _Numbers, worked: _Numbers, starts: _Numbers
     ) -> list[Exact]:
         """The arrivals of `sizes`, whose items machine `i` began in the sublots `worked`."""
-        problem, trips, arrivals = self._problem, self._trips[i], []
+        problem, trips = self._problem, self._trips[i]
         time, fixed, per_unit = map(exact, (job.times[i], job.carriage.time, job.carriage.per_unit))
         negligible = NEGLIGIBLE_SHARE * job.units if problem.continuous else 0
         before: list[Exact] = list(accumulate(worked[:-1], initial=0))
@@ -113,54 +104,34 @@ class Simulation:
             if problem.vehicles and len(trips) >= problem.vehicles:
                 back = trips[-problem.vehicles] + exact(problem.return_time or 0)
                 reasons.append((back, "its vehicle is back"))
-            _, arrival, transfer = self._step(
-                "the transfer of ", job, i, k, size, fixed + per_unit * size, reasons
-            )
-            self.transfers.append(transfer)
+            _, arrival = self._step(_TRANSFER, job, i, k, size, fixed + per_unit * size, reasons)
             trips.append(arrival)
-            arrivals.append(arrival)
-        return arrivals
+        return trips[-len(sizes) :]
 
     def _step(
-        self,
-        what: str,
-        job: LotJob,
-        i: int,
-        k: int,
-        size: Exact,
-        length: Exact,
-        reasons: Sequence[_Reason],
-    ) -> tuple[Exact, Exact, SublotStep]:
+        self, what: str, job: LotJob, i: int, k: int, size: Exact, length: Exact, reasons: _Reasons
+    ) -> tuple[Exact, Exact]:
+        """Record a step of sublot `k` at machine `i`, and return its start and its end."""
         key, machine = (what, job.name, self._names[i], k + 1), self._machines[i]
-        start = max(time for time, _ in reasons)
+        start, faults = max(time for time, _ in reasons), []
         if entry := self._given.pop(key, None):
             start = self._read(entry.start)
-            self._violations += [
-                f"{_title(*key)} starts at {plain(start)}, before {reason} at {plain(time)}"
-                for time, reason in reasons
-                if start < time - self._tolerance
-            ]
-            if entry.end is not None and not within(
-                self._read(entry.end), start + length, self._tolerance
-            ):
-                span = f"runs from {plain(start)} to {entry.end}"
-                self._violations.append(f"{_title(*key)} {span}, but takes {plain(length)}")
+            for time, reason in reasons:
+                if start < time - self._tolerance:
+                    faults.append(f"starts at {plain(start)}, before {reason} at {plain(time)}")
+            end = start + length if entry.end is None else self._read(entry.end)
+            if not within(end, start + length, self._tolerance):
+                faults.append(f"runs from {plain(start)} to {entry.end}, but takes {plain(length)}")
             if entry.machine not in (None, machine):
-                self._violations.append(
-                    f"{_title(*key)} is on {entry.machine}, but needs {machine}"
-                )
+                faults.append(f"is on {entry.machine}, but needs {machine}")
             if entry.units is not None and rounded(entry.units) != rounded(plain(size)):
-                self._violations.append(
-                    f"{_title(*key)} has {entry.units} items, not {plain(size)}"
-                )
-        elif self._needs_all_operations and not what:
-            self._violations.append(f"{_title(*key)} is not scheduled")
-        end = start + length
-        return (
-            start,
-            end,
-            SublotStep(job.name, key[2], machine, plain(start), plain(end), k + 1, plain(size)),
-        )
+                faults.append(f"has {entry.units} items, not {plain(size)}")
+        elif self._needs_all_operations and what == _OPERATION:
+            faults.append("is not scheduled")
+        self._violations += [f"{_title(*key)} {fault}" for fault in faults]
+        span = machine, plain(start), plain(start + length)
+        self._steps[what].append(SublotStep(job.name, self._names[i], *span, k + 1, plain(size)))
+        return start, start + length
 
 
 def _title(what: str, job: str, operation: str, sublot: int) -> str:

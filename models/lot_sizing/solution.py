@@ -2,10 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 from shopwright.models.core.record import Items, Name, Record, Whole
-from shopwright.models.core.solution import ScheduledOperation, as_dicts
+from shopwright.models.core.solution import ScheduledOperation
 from shopwright.models.core.times import Moment, Number
 from shopwright.models.line.solution import SequencedSolution
 
@@ -30,19 +29,12 @@ class LotSolution(SequencedSolution):
     setups: tuple[SublotStep, ...] = ()
     transfers: tuple[SublotStep, ...] = ()
 
+    _stored = "sequence", "sublots", "operations", "setups", "transfers"
+
     @property
     def most_sublots(self) -> int:
         """The largest number of sublots of one job between two machines."""
         return max(len(sizes) for splits in self.sublots.values() for sizes in splits)
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "sequence": list(self.sequence),
-            "sublots": {job: list(map(list, splits)) for job, splits in self.sublots.items()},
-            "operations": as_dicts(self.operations),
-            "setups": as_dicts(self.setups),
-            "transfers": as_dicts(self.transfers),
-        }
 
 
 class StepEntry(Record):

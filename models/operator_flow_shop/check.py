@@ -46,7 +46,7 @@ class _Checker:
             problem, {j.name: list(map(exact, j.times)) for j in problem.jobs}
         )
         self._step = {name: i for i, name in enumerate(problem.operation_names)}
-        self._rounds: dict[int, list[Key]] = defaultdict(list)
+        self._routes: dict[int, list[Key]] = defaultdict(list)
 
     def read_timetable(
         self, sequence: Sequence[str] | None, entries: Sequence[StaffedEntry]
@@ -55,48 +55,43 @@ class _Checker:
         table.fill(sequence, entries, releases={})
         listed = {Key(entry.job, entry.operation): entry.operator for entry in entries}
         keys = [key for key in listed if key in table.slots]
-        # Only operations of time 0 can tie. They go as listed if walks make their order matter.
+        # Only operations of time 0 can tie. Where travel makes their order matter, it is kept.
         if not any(any(row) for row in self._problem.travel or ()):
             position = {job: k for k, job in enumerate(table.sequence)}
             keys.sort(key=lambda key: (position.get(key.job, 0), self._step[key.operation]))
         for key in sorted(keys, key=lambda key: table.slots[key][:2]):
-            self._rounds[listed[key]].append(key)
+            self._routes[listed[key]].append(key)
 
     def read_orders(self, sequence: Sequence[str], orders: Sequence[Sequence[Reference]]) -> None:
         table = self._table
         by_text = {str(key): key for key in table.times}
         for operator, order in enumerate(orders, 1):
             for name in order:
-                if not isinstance(name, str) or name in by_text:
-                    self._rounds[operator].append(
-                        by_text[name] if isinstance(name, str) else Key(*name)
-                    )
+                if key := by_text.get(name) if isinstance(name, str) else Key(*name):
+                    self._routes[operator].append(key)
                 else:
                     table.violations.append(f"{name} is not an operation of the problem")
         table.violations += sequence_faults(table.routes, sequence)
-        table.require_each_once(key for keys in self._rounds.values() for key in keys)
+        table.require_each_once(key for keys in self._routes.values() for key in keys)
         table.sequence = tuple(sequence)
         waits_for = {} if table.violations else self._arcs()
         for key in self._in_order(waits_for):
-            start = max(
-                (table.slots[before].end + walk for before, walk in waits_for[key]), default=0
-            )
+            ready = (table.slots[before].end + walk for before, walk in waits_for[key])
+            start = max(ready, default=0)
             ((machine, time),) = table.times[key].items()
             table.slots[key] = Slot(start, start + time, machine)
 
     def verdict(self) -> Verdict:
-        table = self._table
-        for operator, keys in self._rounds.items():
-            if keys and operator > self._problem.operators:
-                table.violations.append(
-                    f"there is no operator {operator}, only {self._problem.operators}"
-                )
+        table, operators = self._table, self._problem.operators
+        for operator, keys in self._routes.items():
+            if keys and operator > operators:
+                table.violations.append(f"there is no operator {operator}, only {operators}")
             for earlier, later in pairwise(key for key in keys if key in table.slots):
                 self._require_time_to_walk(operator, earlier, later)
         order = self._in_order({} if table.violations else self._arcs())
         if table.violations:
             return Verdict(tuple(table.violations))
-        operator_of = {key: operator for operator, keys in self._rounds.items() for key in keys}
+        operator_of = {key: operator for operator, keys in self._routes.items() for key in keys}
         slots = sorted(((key, table.slots[key]) for key in order), key=lambda item: item[1][:2])
         operations = tuple(
             StaffedOperation(*key, machine, plain(start), plain(end), operator_of[key])
@@ -124,7 +119,7 @@ class _Checker:
         for chain in [*routes, *zip(*routes, strict=True)]:
             for earlier, later in pairwise(chain):
                 waits_for[later].append((earlier, 0))
-        for keys in self._rounds.values():
+        for keys in self._routes.values():
             for earlier, later in pairwise(keys):
                 waits_for[later].append((earlier, self._walk(earlier, later)))
         return waits_for

@@ -54,10 +54,7 @@ class OperatorFlowShopCp(PairwiseCp):
     def solution(self, values: Sequence[int]) -> Solution:
         shop, order = self._shop, self._order(values)
         starts = [[values[start.index] for start in self._starts[j]] for j in order]
-        ends = [
-            [s + p for s, p in zip(row, shop.times[j], strict=True)]
-            for j, row in zip(order, starts, strict=True)
-        ]
+        ends = (shop.line.times[order] + starts).tolist()
         if self._follows:
             position = {j: k for k, j in enumerate(order)}
             following = {
@@ -67,13 +64,13 @@ class OperatorFlowShopCp(PairwiseCp):
             }
             tasks = along_routes(shop.jobs, shop.machines, following)
         else:
-            tasks = self._named(starts, ends)
+            tasks = self._assign_operators(starts, ends)
         units = shop.scale.units
         return shop.staffed(
             order, ((k, i, w, units(starts[k][i]), units(ends[k][i])) for k, i, w in tasks)
         )
 
-    def _named(self, starts: list[list[int]], ends: list[list[int]]) -> list[tuple[int, int, int]]:
+    def _assign_operators(self, starts: Any, ends: Any) -> list[tuple[int, int, int]]:
         """Give each operation to an operator who is free, if possible the one at its machine."""
         free, at, tasks = [0] * self._shop.operators, [-1] * self._shop.operators, []
         for start, k, i in sorted((starts[k][i], k, i) for k, i in self._operations):
@@ -85,9 +82,8 @@ class OperatorFlowShopCp(PairwiseCp):
     def _operators(self) -> None:
         """No more operations run at once than there are operators."""
         demands = [1] * len(self._intervals)
-        self.model.add_cumulative(self._intervals, demands, self._shop.operators).with_name(
-            "operators"
-        )
+        limit = self.model.add_cumulative(self._intervals, demands, self._shop.operators)
+        limit.with_name("operators")
 
     def _routes(self) -> None:
         """Each operation is on one operator's route, with time to walk from the one before."""
@@ -100,13 +96,11 @@ class OperatorFlowShopCp(PairwiseCp):
             label = ",".join(self._label(o) for o in (a, b))
             follows = self._follows[a, b] = model.new_bool_var(f"follows[{label}]")
             if _DEPOT not in (a, b):
-                walk = model.add(
-                    self._end(*a) + shop.travel[a[1]][b[1]] <= self._starts[b[0]][b[1]]
-                )
+                (j, i), (k, to) = a, b
+                walk = model.add(self._end(j, i) + shop.travel[i][to] <= self._starts[k][to])
                 walk.with_name(f"walk[{label}]").only_enforce_if(follows)
-        model.add_multiple_circuit(
-            [(node[a], node[b], v) for (a, b), v in self._follows.items()]
-        ).with_name("routes")
+        arcs = [(node[a], node[b], follows) for (a, b), follows in self._follows.items()]
+        model.add_multiple_circuit(arcs).with_name("routes")
         model.add(sum(self._follows[_DEPOT, b] for b in self._operations) <= shop.operators)
 
     def _no_cycle(self) -> None:
@@ -114,18 +108,16 @@ class OperatorFlowShopCp(PairwiseCp):
         model = self.model
         for j, i in self._operations:
             if not self._shop.times[j][i]:
-                self._ranks[j, i] = model.new_int_var(
-                    0, self._shop.size, f"rank[{self._label((j, i))}]"
-                )
+                name = f"rank[{self._label((j, i))}]"
+                self._ranks[j, i] = model.new_int_var(0, self._shop.size, name)
         for a, b in permutations(self._ranks, 2):
             self._checkpoint()
             reasons: list[Any] = [self._follows[a, b]] if (a, b) in self._follows else []
             reasons += [self._ahead(a[0], b[0])] if a[1] == b[1] else []
             reasons += [[]] if a[0] == b[0] and a[1] < b[1] else []
             for reason in reasons:
-                model.add(self._ranks[a] < self._ranks[b]).with_name("no_cycle").only_enforce_if(
-                    reason
-                )
+                rises = model.add(self._ranks[a] < self._ranks[b])
+                rises.with_name("no_cycle").only_enforce_if(reason)
 
     def _label(self, operation: _Operation) -> str:
         if operation == _DEPOT:

@@ -3,9 +3,9 @@
 import random
 from typing import Annotated
 
-from pydantic import Field, StrictInt
+from pydantic import Field
 
-from shopwright.models.core.recipe import Count, ShopRecipe
+from shopwright.models.core.recipe import Count, Natural, ShopRecipe
 from shopwright.models.operator_flow_shop.problem import OperatorFlowShop
 
 
@@ -14,20 +14,15 @@ class Recipe(ShopRecipe):
 
     machines: Annotated[Count, Field(le=1000)] = 3
     operators: Count = 2
-    max_travel: Annotated[StrictInt, Field(ge=0)] = 0
+    max_travel: Natural = 0
 
 
 def generate(options: object, rng: random.Random) -> OperatorFlowShop:
     recipe = Recipe.from_dict(options)
     machines = range(recipe.machines)
-    jobs = [{"times": [recipe.time(rng) for _ in machines]} for _ in range(recipe.jobs)]
+    jobs = [{"times": recipe.times(rng)} for _ in range(recipe.jobs)]
     travel = [
         [recipe.between(0, recipe.max_travel * (a != b), rng) for b in machines] for a in machines
     ]
-    return OperatorFlowShop.from_dict(
-        {
-            "operators": recipe.operators,
-            "travel": travel if recipe.max_travel else None,
-            "jobs": jobs,
-        }
-    )
+    fields = {"operators": recipe.operators, "travel": travel if recipe.max_travel else None}
+    return OperatorFlowShop.from_dict({**fields, "jobs": jobs})

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -57,16 +58,13 @@ class OperatorFlowShopInstance(LineNames):
         return objective
 
     def tasks(self, order: Sequence[int], steps: Iterable[Step]) -> Iterator[Task]:
-        """Each step as early as possible."""
+        """The steps as tasks, each timed as early as possible."""
         done, machine_free, ready = [0] * self.machines, [0] * self.machines, [0] * self.jobs
         last: dict[int, Task] = {}
         for i, operator in steps:
             k, before = done[i], last.get(operator)
-            start = max(
-                machine_free[i],
-                ready[k],
-                before.end + self.travel[before.machine][i] if before else 0,
-            )
+            arrival = before.end + self.travel[before.machine][i] if before else 0
+            start = max(machine_free[i], ready[k], arrival)
             machine_free[i] = ready[k] = start + self.times[order[k]][i]
             done[i] += 1
             last[operator] = Task(k, i, operator, start, ready[k])
@@ -77,22 +75,19 @@ class OperatorFlowShopInstance(LineNames):
 
     def with_fixed_operators(self, order: Sequence[int]) -> OperatorPlan:
         """Job after job, each machine with its own operator as far as they go."""
-        return self.evaluate(
-            order, [(i, i % self.operators) for i in range(self.machines)] * self.jobs
-        )
+        one_job = [(i, i % self.operators) for i in range(self.machines)]
+        return self.evaluate(order, one_job * self.jobs)
 
     def staffed(
         self, order: Sequence[int], tasks: Iterable[tuple[int, int, int, Number, Number]]
     ) -> Solution:
         """From tasks whose times are in the user's units already."""
-        names = [self.job_names[j] for j in order]
+        jobs, steps = [self.job_names[j] for j in order], self.operation_names
         operations = (
-            StaffedOperation(
-                names[k], self.operation_names[i], self.machine_names[i], start, end, operator + 1
-            )
+            StaffedOperation(jobs[k], steps[i], self.machine_names[i], start, end, operator + 1)
             for k, i, operator, start, end in tasks
         )
-        return SequencedSolution(tuple(operations), tuple(names))
+        return SequencedSolution(tuple(operations), tuple(jobs))
 
     def solution(self, plan: OperatorPlan) -> Solution:
         units, tasks = self.scale.units, self.tasks(plan.jobs, plan.steps)
@@ -114,12 +109,12 @@ class OperatorFlowShopInstance(LineNames):
 def along_routes(
     count: int, machines: int, following: dict[tuple[int, int], tuple[int, int]]
 ) -> list[tuple[int, int, int]]:
-    """Position, machine and operator of each task in a workable order, from each one's next."""
-    waits_for = {
-        (k, i): [(k - 1, i)] * (k > 0) + [(k, i - 1)] * (i > 0)
-        for k in range(count)
-        for i in range(machines)
-    }
+    """Position, machine and operator of each task, in an order in which they can be done.
+
+    `following` maps a task's position and machine to those of its operator's next task.
+    """
+    grid = product(range(count), range(machines))
+    waits_for = {(k, i): [(k - 1, i)] * (k > 0) + [(k, i - 1)] * (i > 0) for k, i in grid}
     previous = {later: earlier for earlier, later in following.items()}
     for later, earlier in previous.items():
         waits_for[later].append(earlier)

@@ -6,14 +6,14 @@ from itertools import pairwise
 from shopwright.models.core.drawing import Bar, Drawing, work_bars
 from shopwright.models.core.solution import Solution
 from shopwright.models.core.times import brief
-from shopwright.models.line.solution import sequence_remark
+from shopwright.models.line.solution import SequencedSolution, sequence_remark
 from shopwright.models.operator_flow_shop.problem import OperatorFlowShop
 from shopwright.models.operator_flow_shop.solution import StaffedOperation
 
 
-def remarks(problem: OperatorFlowShop, solution: Solution) -> list[tuple[str, str]]:
+def remarks(problem: OperatorFlowShop, solution: SequencedSolution) -> list[tuple[str, str]]:
     lines, makespan = [sequence_remark(solution)], max(o.end for o in solution.operations)
-    for operator, own in _rounds(solution).items():
+    for operator, own in _routes(solution).items():
         work = sum(o.end - o.start for o in own)
         text = f"works {brief(work)} ({work / (makespan or 1):.0%})"
         if problem.travel:
@@ -25,22 +25,20 @@ def remarks(problem: OperatorFlowShop, solution: Solution) -> list[tuple[str, st
 def drawing(problem: OperatorFlowShop, solution: Solution) -> Drawing:
     """The machines, a blank row, and the same operations again by operator."""
     rows, bars = [*problem.machine_names, ""], work_bars(problem, solution)
-    for operator, own in _rounds(solution).items():
+    for operator, own in _routes(solution).items():
         bars += [Bar(len(rows), o.start, o.end, o.job, o.machine) for o in own]
-        bars += [
-            Bar(len(rows), a.end, a.end + walk, b.job, style="passive")
-            for a, b, walk in _walks(problem, own)
-        ]
+        for before, after, walk in _walks(problem, own):
+            bars.append(Bar(len(rows), before.end, before.end + walk, after.job, style="passive"))
         rows.append(f"operator {operator}")
     return Drawing(rows, bars, key=["thin bars: walks"] if problem.travel else [])
 
 
-def _rounds(solution: Solution) -> dict[int, list[StaffedOperation]]:
-    rounds: dict[int, list[StaffedOperation]] = {}
+def _routes(solution: Solution) -> dict[int, list[StaffedOperation]]:
+    routes: dict[int, list[StaffedOperation]] = {}
     for operation in solution.operations:
         assert isinstance(operation, StaffedOperation)
-        rounds.setdefault(operation.operator, []).append(operation)
-    return dict(sorted(rounds.items()))
+        routes.setdefault(operation.operator, []).append(operation)
+    return dict(sorted(routes.items()))
 
 
 def _walks(

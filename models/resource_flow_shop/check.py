@@ -14,7 +14,7 @@ from shopwright.models.line.solution import SequencedSolution
 from shopwright.models.resource_flow_shop.problem import ResourceFlowShop
 from shopwright.models.resource_flow_shop.solution import ResourcedOperation, ResourceSubmission
 
-# Of the longest time, or of the limit in question.
+# As a share of the longest time, or of the limit that is being checked.
 _TOLERANCE = Fraction(1, 10**6)
 
 _Amounts = dict[Key, Exact]

@@ -37,7 +37,7 @@ def generate(options: object, rng: random.Random) -> ResourceFlowShop:
     budgets: list[Exact] = [0] * recipe.machines
     jobs = []
     for _ in range(recipe.jobs):
-        times = [recipe.time(rng) for _ in budgeted]
+        times = recipe.times(rng)
         rates = [rng.choice(recipe.rates) if has_budget else 0 for has_budget in budgeted]
         most = [
             _part(recipe.saving, Fraction(exact(time), exact(rate))) if rate else 0

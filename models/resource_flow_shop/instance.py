@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from shopwright.models.resource_flow_shop.solution import ResourcedOperation
 
 # Optima are proved to this part of the largest machine load.
 _PRECISION = Fraction(1, 10**7)
-_NOTHING = np.array(Fraction(0), object)
+_ZERO = np.array(Fraction(0), object)
 
 
 class Allocation(NamedTuple):
@@ -29,17 +29,17 @@ class Allocation(NamedTuple):
 
 
 class AllocationTables(NamedTuple):
-    """A row for each job. With `extra` up to `room`, a time is `times - rates * extra`."""
+    """A row for each job. With `extra` up to `max_extra`, a time is `times - rates * extra`."""
 
     times: Table
     rates: Table
-    room: Table
+    max_extra: Table
     budgets: Table
 
     @property
     def shortest(self) -> Table:
-        """Each time, if its operation had the first call on the budget."""
-        shortest: Table = self.times - self.rates * self.room
+        """Each time, if its operation got its `max_extra`."""
+        shortest: Table = self.times - self.rates * self.max_extra
         return shortest
 
     def highest_rates_first(self, jobs: Iterable[int] | None = None) -> Table:
@@ -47,11 +47,11 @@ class AllocationTables(NamedTuple):
 
         Among equal rates, `jobs` says who comes first.
         """
-        extra = np.zeros_like(self.room)
+        extra = np.zeros_like(self.max_extra)
         jobs = list(range(len(extra)) if jobs is None else jobs)
         for i, left in enumerate(self.budgets):
             for j in sorted(jobs, key=(-self.rates[:, i]).__getitem__):
-                extra[j, i] = min(self.room[j, i], left)
+                extra[j, i] = min(self.max_extra[j, i], left)
                 left -= extra[j, i]
         return extra
 
@@ -70,14 +70,13 @@ class ResourceFlowShopInstance(LineNames):
         self.minimums = _exact_table(job.minimums for job in jobs)
         rates = _exact_table(job.rates for job in jobs)
         self.spare = _exact_table([problem.budgets])[0] - self.minimums.sum(axis=0)
-        budgets = np.maximum(self.spare, _NOTHING)
-        room = _exact_table(job.max_resource for job in jobs) - self.minimums
+        budgets = np.maximum(self.spare, _ZERO)
+        max_extra = _exact_table(job.max_resource for job in jobs) - self.minimums
         times = _exact_table(job.times for job in jobs) - rates * self.minimums
-        self.exact = AllocationTables(
-            times, rates, np.minimum(room, budgets) * (rates > 0), budgets
-        )
+        max_extra = np.minimum(max_extra, budgets) * (rates > 0)
+        self.exact = AllocationTables(times, rates, max_extra, budgets)
         self.floats = AllocationTables(*(table.astype(float) for table in self.exact))
-        self.budgeted = [i for i in range(self.machines) if self.exact.room[:, i].any()]
+        self.budgeted = [i for i in range(self.machines) if self.exact.max_extra[:, i].any()]
 
         self.horizon: Exact = times.sum()
         unit = (times.max() or Fraction(1)) / 100
@@ -92,14 +91,14 @@ class ResourceFlowShopInstance(LineNames):
         return durations
 
     def evaluate(self, order: Sequence[int], extra: Table | None = None) -> Allocation:
-        extra = np.zeros_like(self.exact.room) if extra is None else extra
+        extra = np.zeros_like(self.exact.max_extra) if extra is None else extra
         return Allocation(list(order), extra, end_times(self.durations(extra)[list(order)])[-1, -1])
 
-    def made_exact(self, order: Sequence[int], extra: Table) -> Allocation:
+    def from_floats(self, order: Sequence[int], extra: Table) -> Allocation:
         """From a solver's floats: the simple fractions that they stand for, within all limits."""
-        room, budgets = self.exact.room, self.exact.budgets
+        max_extra, budgets = self.exact.max_extra, self.exact.budgets
         amounts = np.array([[_simplest(value) for value in row] for row in extra.tolist()], object)
-        amounts = np.minimum(np.maximum(amounts, _NOTHING), room)
+        amounts = np.minimum(np.maximum(amounts, _ZERO), max_extra)
         for i, used in enumerate(amounts.sum(axis=0)):
             if used > budgets[i]:
                 amounts[:, i] *= budgets[i] / used
@@ -120,13 +119,12 @@ class ResourceFlowShopInstance(LineNames):
         extra = -self.minimums.astype(float)
         for operation in solution.operations:
             assert isinstance(operation, ResourcedOperation)
-            extra[self.job_named(operation.job), self.step_named(operation.operation)] += (
-                operation.resource
-            )
-        return self.made_exact(self.order_of(solution), extra)
+            j, i = self.job_named(operation.job), self.step_named(operation.operation)
+            extra[j, i] += operation.resource
+        return self.from_floats(self.order_of(solution), extra)
 
 
-def _simplest(value: Any) -> Fraction:
+def _simplest(value: float) -> Fraction:
     """The fraction with a small denominator that `value` is close to, if there is one."""
     simple = Fraction(value).limit_denominator(10**5)
     return simple if abs(simple - value) <= 1e-11 * max(1, abs(value)) else Fraction(value)

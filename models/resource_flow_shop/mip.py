@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
+import numpy as np
 from pyomo import environ as pyo
 
 from shopwright.models.core.formulation import Checkpoint, Window
@@ -19,18 +20,17 @@ class ResourceFlowShopMip(PositionalMip):
     def __init__(
         self, line: ResourceFlowShopInstance, window: Window, checkpoint: Checkpoint
     ) -> None:
-        # A hair of room, so that the start still fits once all has been rounded to floats.
+        # A little slack, so that the start still fits once all has been rounded to floats.
         horizon = plain(window.horizon + line.time.tolerance)
         super().__init__(line, horizon, checkpoint, "resource_flow_shop")
         self._line = line
-        self._room = {
-            (job, machine): room
-            for job, row in zip(line.job_names, line.floats.room.tolist(), strict=True)
-            for machine, room in zip(line.machine_names, row, strict=True)
-            if room
+        self._max_extra = {
+            (line.job_names[j], line.machine_names[i]): float(most)
+            for (j, i), most in np.ndenumerate(line.floats.max_extra)
+            if most
         }
         model = self.model
-        triples = [(j, k, i) for j, i in self._room for k in model.positions]
+        triples = [(j, k, i) for j, i in self._max_extra for k in model.positions]
         model.choices = pyo.Set(dimen=3, initialize=triples)
         model.extra = pyo.Var(model.choices, bounds=(0, None))
 
@@ -47,7 +47,9 @@ class ResourceFlowShopMip(PositionalMip):
         return plain(line.minimums[j, i]) + self._extra_of(job, line.machine_names[i])
 
     def amounts(self) -> Iterable[tuple[Any, float]]:
-        return [(variable, self._room[j, i]) for (j, _, i), variable in self.model.extra.items()]
+        return [
+            (variable, self._max_extra[j, i]) for (j, _, i), variable in self.model.extra.items()
+        ]
 
     def warm_start(self, plan: Allocation) -> None:
         line = self._line
@@ -59,17 +61,15 @@ class ResourceFlowShopMip(PositionalMip):
             variable.value = plain(plan.extra[j, i]) if plan.jobs[k - 1] == j else 0
 
     def solution(self, value: Callable[[Any], float]) -> Solution:
-        line, order = self._line, self._order(value)
+        line, (order, starts, ends) = self._line, self._schedule(value)
         resources = line.minimums.astype(float)
         for (job, _, machine), variable in self.model.extra.items():
             resources[line.job_named(job), line.machine_names.index(machine)] += value(variable)
-        starts, ends = (self._table(part, value) for part in (self.model.start, self.model.end))
-        return line.sequenced(
-            order, starts, ends, resources[order].tolist(), record=ResourcedOperation
-        )
+        amounts = resources[order].tolist()
+        return line.sequenced(order, starts, ends, amounts, record=ResourcedOperation)
 
     def _extra_of(self, job: str, machine: str) -> Any:
-        if (job, machine) not in self._room:
+        if (job, machine) not in self._max_extra:
             # An expression all the same, so that it can stand in a constraint.
             return 0 * self.objective
         return pyo.quicksum(self.model.extra[job, k, machine] for k in self.model.positions)
@@ -80,7 +80,7 @@ class ResourceFlowShopMip(PositionalMip):
         model.extra_if_placed = pyo.Constraint(model.choices)
         for j, k, i in model.choices:
             self._checkpoint()
-            limit = self._room[j, i] * model.placed[j, k]
+            limit = self._max_extra[j, i] * model.placed[j, k]
             model.extra_if_placed[j, k, i] = model.extra[j, k, i] <= limit
 
     def _budget(self) -> None:
@@ -89,7 +89,9 @@ class ResourceFlowShopMip(PositionalMip):
         model.budget = pyo.Constraint(model.machines)
         for i in line.budgeted:
             machine = line.machine_names[i]
-            used = sum(self._extra_of(j, machine) for j in model.jobs if (j, machine) in self._room)
+            used = sum(
+                self._extra_of(j, machine) for j in model.jobs if (j, machine) in self._max_extra
+            )
             model.budget[machine] = used <= float(line.floats.budgets[i])
 
     def _shortened_duration(self) -> None:
@@ -98,10 +100,9 @@ class ResourceFlowShopMip(PositionalMip):
         model.duration = pyo.Constraint(model.positions, model.machines)
         columns = zip(model.machines, data.times.T.tolist(), data.rates.T.tolist(), strict=True)
         for i, times, rates in columns:
-            open_to_it = [
-                (j, r) for j, r in zip(model.jobs, rates, strict=True) if (j, i) in self._room
-            ]
+            rate = dict(zip(model.jobs, rates, strict=True))
+            shortenable = [j for j in model.jobs if (j, i) in self._max_extra]
             for k in model.positions:
-                saved = pyo.quicksum(rate * model.extra[j, k, i] for j, rate in open_to_it)
+                saved = pyo.quicksum(rate[j] * model.extra[j, k, i] for j in shortenable)
                 time = self._at(k, times) - saved
                 model.duration[k, i] = model.end[k, i] == model.start[k, i] + time

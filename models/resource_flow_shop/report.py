@@ -5,12 +5,12 @@ from typing import cast
 from shopwright.models.core.drawing import Drawing, work_bars
 from shopwright.models.core.solution import Solution
 from shopwright.models.core.times import brief
-from shopwright.models.line.solution import sequence_remark
+from shopwright.models.line.solution import SequencedSolution, sequence_remark
 from shopwright.models.resource_flow_shop.problem import ResourceFlowShop
 from shopwright.models.resource_flow_shop.solution import ResourcedOperation
 
 
-def remarks(problem: ResourceFlowShop, solution: Solution) -> list[tuple[str, str]]:
+def remarks(problem: ResourceFlowShop, solution: SequencedSolution) -> list[tuple[str, str]]:
     used = dict.fromkeys(problem.machine_names, 0.0)
     for operation in _operations(solution):
         used[operation.machine] += operation.resource

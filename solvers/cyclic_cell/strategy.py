@@ -95,7 +95,7 @@ def search(cell: CyclicCellInstance, run: _Run) -> Search:
     if _is_tour(cell):
         from shopwright.solvers.search.tours.search import TourSearch
 
-        costs = np.ascontiguousarray(cell.costs()[cell.part_set][:, cell.part_set])
+        costs = cell.tour_costs()
         return TourSearch(
             costs, run, lambda plan: cell.as_copies(plan)[0], lambda tour: cell.from_copies([tour])
         )

@@ -34,7 +34,7 @@ class _Stack(NamedTuple):
 
 
 @kernel
-def _explore(stack: _Stack, anchor: int, nodes: int) -> bool:
+def _explore(stack: _Stack, first_type: int, nodes: int) -> bool:
     """Visit up to `nodes` nodes, and return whether all have been seen."""
     times, blocks, left, remaining, order, best, paths, clock, counters = stack
     depth = counters[_DEPTH]
@@ -45,7 +45,7 @@ def _explore(stack: _Stack, anchor: int, nodes: int) -> bool:
             for i in range(len(blocks)):
                 remaining[i] += times[job, i]
         job += 1
-        while job < len(left) and (not left[job] or (depth == 0 and job != anchor)):
+        while job < len(left) and (not left[job] or (depth == 0 and job != first_type)):
             job += 1
         if job == len(left):
             order[depth] = -1
@@ -86,7 +86,7 @@ class BranchAndBound:
         while done < limit:
             assert run.best is not None
             stack.counters[_CUTOFF:] = run.best.objective, 0
-            is_over = _explore(stack, self._line.anchor, nodes := min(step, limit - done))
+            is_over = _explore(stack, self._line.first_type, nodes := min(step, limit - done))
             done += nodes
             if stack.counters[_FOUND]:
                 run.offer(self._line.evaluate(stack.best.tolist()))

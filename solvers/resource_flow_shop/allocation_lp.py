@@ -18,7 +18,7 @@ class Optimum(NamedTuple):
 
 
 def best_allocation(line: ResourceFlowShopInstance, order: Sequence[int]) -> Allocation:
-    return line.made_exact(order, relaxation(line, order).extra)
+    return line.from_floats(order, relaxation(line, order).extra)
 
 
 def relaxation(
@@ -27,10 +27,10 @@ def relaxation(
     middle: Sequence[int] = (),
     back: Sequence[int] = (),
 ) -> Optimum:
-    """The variables are the share of its room that each operation uses, and each block's ends."""
+    """The variables are each operation's share of its `max_extra`, and each block's ends."""
     data, unit, machines = line.floats, line.time.unit, line.machines
     times, savings, shortest = (
-        t / unit for t in (data.times, data.rates * data.room, data.shortest)
+        t / unit for t in (data.times, data.rates * data.max_extra, data.shortest)
     )
     blocks = [*([j] for j in front), *([list(middle)] if middle else []), *([j] for j in back)]
     rows = Rows()
@@ -57,8 +57,10 @@ def relaxation(
             elif not k:
                 rows.add(columns, values, load[i])
     for i in line.budgeted:
-        shares = (-data.room[:, i] / data.budgets[i]).tolist()
+        shares = (-data.max_extra[:, i] / data.budgets[i]).tolist()
         rows.add(list(range(i, line.size, machines)), shares, -1)
 
     point = rows.minimise_last(line.size, len(blocks) * machines)
-    return Optimum(float(point[-1]) * unit, point[: line.size].reshape(times.shape) * data.room)
+    return Optimum(
+        float(point[-1]) * unit, point[: line.size].reshape(times.shape) * data.max_extra
+    )

@@ -90,7 +90,7 @@ class BranchAndBound:
 
         makespan, extra = relaxation(self._line, front, free, back)
         if len(free) == 1 and makespan < self._cutoff:
-            self._run.offer(self._line.made_exact([*front, *free, *back], extra))
+            self._run.offer(self._line.from_floats([*front, *free, *back], extra))
         return makespan
 
     def _by_johnson(self, front: tuple[int, ...], free: list[int], back: tuple[int, ...]) -> float:

@@ -16,7 +16,7 @@ from shopwright.models.core.formulation import Checkpoint
 from shopwright.models.line.recurrence import Table, end_times, in_turn, tail_times
 from shopwright.models.resource_flow_shop.instance import Allocation, ResourceFlowShopInstance
 
-_INSTANT = Fraction(1, 10**40)
+_EPSILON = Fraction(1, 10**40)
 _MOST_ROUNDS = 5
 
 
@@ -49,19 +49,19 @@ class _Machine:
         self._times, self._shortest = data.times[order, i], data.shortest[order, i]
         self._rates, self._budget = data.rates[order, i], data.budgets[i]
         # Among equal rates the last job is lengthened first, which leaves the resource in front.
-        open_to_it = np.flatnonzero(data.room[order, i]).tolist()
-        self._dearest_first = sorted(open_to_it, key=lambda k: (self._rates[k], -k))
+        shortenable = np.flatnonzero(data.max_extra[order, i]).tolist()
+        self._costliest_first = sorted(shortenable, key=lambda k: (self._rates[k], -k))
 
     def best_extra(self) -> Table:
         makespan = (in_turn(self._heads, self._shortest) + self._tails).max()
         while (cost := (extra := self._cheapest(makespan)).sum()) > self._budget:
-            slope = (cost - self._cheapest(makespan + _INSTANT).sum()) / _INSTANT
+            slope = (cost - self._cheapest(makespan + _EPSILON).sum()) / _EPSILON
             makespan += (cost - self._budget) / slope
         return extra
 
     def _cheapest(self, makespan: Fraction) -> Table:
         times, extra = self._shortest.copy(), np.zeros_like(self._times)
-        for k in self._dearest_first:
+        for k in self._costliest_first:
             self._checkpoint()
             ahead = in_turn(self._heads[: k + 1], times[: k + 1])[-1]
             behind = in_turn(self._tails[k:][::-1], times[k:][::-1])[-1]

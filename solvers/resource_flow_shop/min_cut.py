@@ -62,7 +62,7 @@ class _Network:
         self._source, self._sink = (0, 0, False), (line.jobs - 1, line.machines - 1, True)
 
     def allocation(self) -> Allocation:
-        extra = np.zeros_like(self._line.exact.room)
+        extra = np.zeros_like(self._line.exact.max_extra)
         for (k, i), arc in self._operations.items():
             extra[self._order[k], i] = self._spent(arc)
         return self._line.evaluate(self._order, extra)

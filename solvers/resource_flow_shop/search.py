@@ -51,7 +51,7 @@ class AlternatingSearch:
                 yield done
             found = relaxation(line, candidate := list(walker.best.jobs))
             if found.makespan < run.best.objective - line.measure.tolerance / 2:
-                run.offer(line.made_exact(candidate, found.extra))
+                run.offer(line.from_floats(candidate, found.extra))
             if found.makespan <= makespan + rng.exponential(heat):
                 order, (makespan, extra) = candidate, found
             done += 1

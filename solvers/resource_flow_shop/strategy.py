@@ -83,7 +83,7 @@ def all_orders(line: ResourceFlowShopInstance) -> Iterator[Allocation | None]:
     least = math.inf
     for order in permutations(range(line.jobs)):
         makespan, extra = relaxation(line, order)
-        yield line.made_exact(order, extra) if makespan < least else None
+        yield line.from_floats(order, extra) if makespan < least else None
         least = min(least, makespan)
 
 

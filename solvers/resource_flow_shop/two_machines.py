@@ -18,7 +18,7 @@ def limits(line: ResourceFlowShopInstance) -> str | None:
         return (
             f"only the first machine may have a resource to spend, but {line.machine_names[1]} has"
         )
-    if len(set(data.rates[data.room[:, 0] > 0, 0])) > 1:
+    if len(set(data.rates[data.max_extra[:, 0] > 0, 0])) > 1:
         return f"it needs equal 'rates' on {line.machine_names[0]}"
     return None
 
@@ -32,7 +32,7 @@ def algorithm_1_limits(line: ResourceFlowShopInstance) -> str | None:
 def algorithm_2_limits(line: ResourceFlowShopInstance) -> str | None:
     if limits(line) is None and len(set(line.exact.times[:, 0])) > 1:
         return f"it needs equal 'times' on {line.machine_names[0]}"
-    if limits(line) is None and len(set(line.exact.room[:, 0])) > 1:
+    if limits(line) is None and len(set(line.exact.max_extra[:, 0])) > 1:
         return f"it needs equal limits ('max_resource') on {line.machine_names[0]}"
     return limits(line)
 
@@ -63,9 +63,9 @@ def johnson_like(line: ResourceFlowShopInstance, checkpoint: Checkpoint) -> Allo
 
 def _build(line: ResourceFlowShopInstance, checkpoint: Checkpoint, both_ends: bool) -> Allocation:
     """O(n²) at worst, but the attainable times change only once the budget runs short."""
-    times, rates, room, budgets = line.exact
+    times, rates, max_extra, budgets = line.exact
     left: Fraction = budgets[0]
-    roomiest = room[:, 0].max()
+    largest = max_extra[:, 0].max()
     front: list[int] = []
     back: list[int] = []
     queue: list[tuple[Fraction, int, int]] = []
@@ -73,7 +73,9 @@ def _build(line: ResourceFlowShopInstance, checkpoint: Checkpoint, both_ends: bo
     while unplaced:
         if stale:
             checkpoint()
-            queue = [(times[j, 0] - rates[j, 0] * min(room[j, 0], left), 0, j) for j in unplaced]
+            queue = [
+                (times[j, 0] - rates[j, 0] * min(max_extra[j, 0], left), 0, j) for j in unplaced
+            ]
             queue += [(times[j, 1], 1, j) for j in unplaced if both_ends]
             queue.sort(reverse=True)
         _, machine, j = queue.pop()
@@ -81,7 +83,7 @@ def _build(line: ResourceFlowShopInstance, checkpoint: Checkpoint, both_ends: bo
         if j in unplaced:
             unplaced.remove(j)
             (back if machine else front).append(j)
-            if not machine and (spent := min(room[j, 0], left)):
+            if not machine and (spent := min(max_extra[j, 0], left)):
                 left -= spent
-                stale = left < roomiest
+                stale = left < largest
     return from_the_front(line, front + back[::-1])

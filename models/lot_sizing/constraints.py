@@ -15,11 +15,11 @@ from shopwright.models.lot_sizing.instance import LotSizingInstance
 
 Index = tuple[str | int, ...]
 Domain = Literal["time", "items", "flag"]
-Conditions = Sequence[tuple[Any, bool]]
+Flags = Sequence[tuple[Any, bool]]
 """Flags, each with the value that it must have for a row to apply."""
 
 
-class LotRules(ABC):
+class LotConstraints(ABC):
     def __init__(self, shop: LotSizingInstance, checkpoint: Checkpoint) -> None:
         self._shop, self._checkpoint = shop, checkpoint
         self._variables: dict[tuple[str, Index], tuple[Domain, Any]] = {}
@@ -29,10 +29,8 @@ class LotRules(ABC):
         """A variable. `most` limits items, in grains."""
 
     @abstractmethod
-    def _row(
-        self, name: str, index: Index, less: Any, more: Any, when: Conditions, most: int | None
-    ) -> None:
-        """`less <= more`. If `most` is given, the sides are items and differ by at most that."""
+    def _row(self, name: str, at: Index, less: Any, more: Any, when: Flags, most: int) -> None:
+        """`less <= more`. If `most` is not 0, the sides are items and differ by at most that."""
 
     @abstractmethod
     def _time(self, ticks: int) -> Number:
@@ -73,18 +71,13 @@ class LotRules(ABC):
         return self._variables[name, index][1]
 
     def _require(
-        self,
-        name: str,
-        index: Index,
-        less: Any,
-        more: Any,
-        when: Conditions = (),
-        most: int | None = None,
+        self, name: str, at: Index, less: Any, more: Any, when: Flags = (), most: int = 0
     ) -> None:
+        """Add the row, unless constants make it empty or switch it off."""
         self._checkpoint()
         fixed = [flag == value for flag, value in when if isinstance(flag, int)]
         if all(fixed) and not (isinstance(less, int | float) and isinstance(more, int | float)):
-            self._row(name, index, less, more, [w for w in when if not isinstance(w[0], int)], most)
+            self._row(name, at, less, more, [w for w in when if not isinstance(w[0], int)], most)
 
     def _at(self, j: int, i: int, *numbers: int) -> Index:
         return self._shop.job_names[j], self._shop.machine_names[i], *(n + 1 for n in numbers)
@@ -128,11 +121,11 @@ class LotRules(ABC):
         return self._leave(j, i, k) + fixed + self._rate(lot.travel_per_unit) * self._size(j, i, k)
 
     def _free(self, j: int, i: int) -> Any:
-        """Conditions the jobs ahead have left the machine."""
+        """When the jobs ahead have left the machine."""
         return self._variable("time", "free", *self._at(j, i)) if self._shop.jobs > 1 else 0
 
     def _vehicle(self, name: str, j: int, i: int, v: int) -> Any:
-        """Conditions the vehicle for the v-th next trip is back, before or after the job."""
+        """When the v-th vehicle in turn is back at machine `i`, before or after job `j`."""
         return self._variable("time", name, *self._at(j, i, v)) if self._shop.jobs > 1 else 0
 
     def _sizes(self, j: int, i: int) -> None:
@@ -148,12 +141,9 @@ class LotRules(ABC):
         """A sublot starts after the one before it, its setup and its arrival."""
         shop, stage = self._shop, self._shop.lots[j].stages[i]
         for k in range(shop.lots[j].limit):
-            size, start, at = (
-                self._size(j, max(0, i - 1), k),
-                self._start(j, i, k),
-                self._at(j, i, k),
-            )
-            setup = self._time(stage.each) * self._used(j, max(0, i - 1), k)
+            size, used = self._size(j, max(0, i - 1), k), self._used(j, max(0, i - 1), k)
+            start, at = self._start(j, i, k), self._at(j, i, k)
+            setup = self._time(stage.each) * used
             setup = setup + self._rate(stage.each_per_unit) * size
             if not k:
                 setup = setup + self._time(stage.first) + self._rate(stage.first_per_unit) * size
@@ -164,7 +154,7 @@ class LotRules(ABC):
                 self._require("arrival", at, arrival + setup if shop.attached else arrival, start)
             if k:
                 # An empty sublot must not end later than the last real one.
-                when = [] if not shop.problem.idling else [(self._used(j, max(0, i - 1), k), False)]
+                when = [(used, False)] if shop.problem.idling else []
                 self._require("no_gap", at, start, free, when)
 
     def _departure(self, j: int, i: int) -> None:
@@ -191,10 +181,8 @@ class LotRules(ABC):
         back = [self._vehicle("vehicle_before", j, i, v) for v in range(shop.vehicles)]
         back += [self._arrive(j, i, k) + self._time(shop.return_time) for k in range(limit)]
         for k in range(limit if shop.vehicles else 0):
-            used = self._used(j, i, k)
-            self._require(
-                "vehicle", self._at(j, i, k), back[k], self._leave(j, i, k), [(used, True)]
-            )
+            used, leave = self._used(j, i, k), self._leave(j, i, k)
+            self._require("vehicle", self._at(j, i, k), back[k], leave, [(used, True)])
             is_last = [(used, True), (self._used(j, i, k + 1), False)]
             for v in range(shop.vehicles if shop.jobs > 1 else 0):
                 after = self._vehicle("vehicle_after", j, i, v)
@@ -208,18 +196,15 @@ class LotRules(ABC):
             for job in shop.job_names
         ]
         for p in range(count):
-            for name, total in (
-                ("one_job", sum(row[p] for row in placed)),
-                ("one_position", sum(placed[p])),
-            ):
+            totals = {"one_job": sum(row[p] for row in placed), "one_position": sum(placed[p])}
+            for name, total in totals.items():
                 self._require(name, (p + 1, "least"), 1, total)
                 self._require(name, (p + 1, "most"), total, 1)
         for j, lot in enumerate(shop.lots):
             for i, v in self._carried():
                 if v:
-                    before, after = (
-                        self._vehicle(n, j, i, v - 1) for n in ("vehicle_before", "vehicle_after")
-                    )
+                    before = self._vehicle("vehicle_before", j, i, v - 1)
+                    after = self._vehicle("vehicle_after", j, i, v - 1)
                 else:
                     before, after = self._free(j, i), self._end(j, i, lot.limit - 1)
                 for p in range(count - 1):
@@ -230,9 +215,5 @@ class LotRules(ABC):
 
     def _carried(self) -> list[tuple[int, int]]:
         """What passes from job to job: each machine, as 0, and its vehicles, from 1."""
-        shop = self._shop
-        return [
-            (i, v)
-            for i in range(shop.machines)
-            for v in range(1 + shop.vehicles * (i < shop.pairs))
-        ]
+        vehicles = [self._shop.vehicles] * self._shop.pairs + [0]
+        return [(i, v) for i, count in enumerate(vehicles) for v in range(1 + count)]
