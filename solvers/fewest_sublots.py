@@ -16,7 +16,7 @@ from shopwright.solvers.solve import solve
 def fewest_sublots(problem: LotSizing, makespan: Number | None, settings: Settings) -> Outcome:
     """Limits double until one reaches the makespan, and are then bisected.
 
-    Equal sizes are exactly so many, and more can be worse, so there each limit is tried in turn.
+    With equal sizes a job uses all its sublots, and more can be worse, so each limit is tried.
     """
     trials = _Trials(problem, settings)
     if makespan is None:
@@ -31,10 +31,8 @@ def fewest_sublots(problem: LotSizing, makespan: Number | None, settings: Settin
         most = solution.most_sublots
     too_few, limit = 0, 1
     while too_few < min(most, MOST_SUBLOTS) and not trials.is_over and not trials.reaches(limit):
-        too_few, limit = (
-            limit,
-            min(limit + 1 if problem.sizes == "equal" else 2 * limit, most, MOST_SUBLOTS),
-        )
+        following = limit + 1 if problem.sizes == "equal" else 2 * limit
+        too_few, limit = limit, min(following, most, MOST_SUBLOTS)
     while trials.reached and limit - too_few > 1 and not trials.is_over:
         middle = (limit + too_few) // 2
         too_few, limit = (too_few, middle) if trials.reaches(middle) else (middle, limit)
@@ -64,10 +62,8 @@ class _Trials:
         return self._last
 
     def reaches(self, limit: int) -> bool:
-        jobs = [
-            j.model_copy(update={"sublots": min(limit, j.sublots or limit)})
-            for j in self._problem.jobs
-        ]
+        limits = ((job, min(limit, job.sublots or limit)) for job in self._problem.jobs)
+        jobs = (job.model_copy(update={"sublots": most}) for job, most in limits)
         trial = self.solve(self._problem.model_copy(update={"jobs": tuple(jobs)}))
         if trial.objective is not None and trial.objective <= self.target + self._tolerance:
             self.reached = trial
@@ -84,9 +80,8 @@ class _Trials:
         )
         if found is None:
             is_proved = tried_all and self.is_proved
-            message = (
-                f"no sublots {'reach' if is_proved else 'were found for'} a makespan of {target}"
-            )
+            verb = "reach" if is_proved else "were found for"
+            message = f"no sublots {verb} a makespan of {target}"
             if last.objective is not None:
                 message += f"; up to {counted(too_few, 'sublot')} reach {brief(last.objective)}"
             result = replace(result, objective=None, bound=None, solution=None, message=message)

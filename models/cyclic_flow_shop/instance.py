@@ -44,6 +44,7 @@ class CyclicFlowShopInstance(LineNames):
         self.buffers = [(i, size) for i, size in enumerate(problem.places) if size is not None]
         # A buffer with room for the rest of a cycle never lengthens it.
         self.binding = [(i, places) for i, places in self.buffers if places + 1 < self.count]
+        self.stations = self.machines + sum(places for _, places in self.binding)
         # Every order has a rotation that starts with this type.
         self.first_type = self.copies.index(min(self.copies))
 
@@ -66,7 +67,7 @@ class CyclicFlowShopInstance(LineNames):
         return starts
 
     def with_stations(self, most_places: int) -> tuple[Table, Table]:
-        """The times with each buffer place as a machine of time 0, and which of these can block."""
+        """Times on the stations (machines, and buffer places of time 0), and which can block."""
         places = {i: min(own, most_places) for i, own in self.binding}
         columns = [i + sum(n for h, n in places.items() if h < i) for i in range(self.machines)]
         times = np.zeros((self.jobs, columns[-1] + 1), np.int64)

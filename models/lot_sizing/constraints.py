@@ -141,8 +141,8 @@ class LotConstraints(ABC):
         """A sublot starts after the one before it, its setup and its arrival."""
         shop, stage = self._shop, self._shop.lots[j].stages[i]
         for k in range(shop.lots[j].limit):
-            size, used = self._size(j, max(0, i - 1), k), self._used(j, max(0, i - 1), k)
-            start, at = self._start(j, i, k), self._at(j, i, k)
+            size, start = self._size(j, max(0, i - 1), k), self._start(j, i, k)
+            used, at = self._used(j, max(0, i - 1), k), self._at(j, i, k)
             setup = self._time(stage.each) * used
             setup = setup + self._rate(stage.each_per_unit) * size
             if not k:

@@ -8,7 +8,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import accumulate, pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from shopwright.models.core.features import features_of
 from shopwright.models.core.instance import Measure, tick_table
@@ -40,8 +40,9 @@ class Stage(NamedTuple):
     each: int = 0
     each_per_unit: int = 0
 
-    def setup(self, size: int, is_first: bool) -> int:
-        extra = self.first + self.first_per_unit * size if is_first else 0
+    def setup(self, size: Any, is_first: Any) -> Any:
+        """Before a sublot of this size. It also takes arrays, with an entry for each sublot."""
+        extra = is_first * (self.first + self.first_per_unit * size)
         return self.each + self.each_per_unit * size + extra
 
     def least_load(self, units: int, sublots: int) -> int:

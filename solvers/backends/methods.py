@@ -52,7 +52,5 @@ def any_with_cp(kind: Kind[I, P], instance: I, run: Run[P]) -> None:
 
 def _from_warm_start(prove: Solve[I, P], kind: Kind[I, P], instance: I, run: Run[P]) -> None:
     if run.settings.warm_start:
-        kind.begin(instance, run)
-        run.checkpoint()
-        kind.improve(instance, run)
+        kind.warm_start(instance, run)
     prove(kind, instance, run)

@@ -55,9 +55,9 @@ class Method(Generic[I, P]):
 
 
 def method(
-    name: str, summary: str, supports: Features, limits: Limits[I] = _nothing, **options: Any
+    name: str, summary: str, supports: Features, limits: Limits[Any] = _nothing, **options: Any
 ) -> Callable[[Solve[I, P]], Method[I, P]]:
-    """A decorator that makes a function a `Method`, so that its terms stand beside its code."""
+    """Makes a function a `Method`, which is then declared beside its code."""
     return lambda solve: Method(name, summary, solve, supports, limits, **options)
 
 
@@ -165,6 +165,13 @@ class Kind(Generic[I, P]):
         """The quick bound and the constructive plan that most methods start from."""
         run.raise_bound(self.lower_bound(instance))
         self.construct(instance, run)
+
+    def warm_start(self, instance: I, run: Run[P]) -> None:
+        """`begin` and `improve`: what an exact method starts from."""
+        self.begin(instance, run)
+        run.checkpoint()
+        self.improve(instance, run)
+        run.checkpoint()
 
     def window(self, instance: I, run: Run[P], plan: P | None) -> Window:
         """The tightest window that holds `plan` and everything better."""

@@ -1,7 +1,8 @@
-"""The registry entry of the cyclic flow shop."""
+"""The methods of the cyclic flow shop, and its entry in the registry."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import permutations
 
 from shopwright.models.core.features import features
 from shopwright.models.core.solution import Solution, Verdict
@@ -13,10 +14,42 @@ from shopwright.models.cyclic_flow_shop.instance import Cycle, CyclicFlowShopIns
 from shopwright.models.cyclic_flow_shop.problem import CyclicFlowShop
 from shopwright.models.cyclic_flow_shop.solution import CyclicSolution, CyclicSubmission
 from shopwright.solvers.backends.methods import cp, mip
-from shopwright.solvers.core.kind import Bound, Kind, Limits, Method
+from shopwright.solvers.core.kind import Bound, Kind, Limits, Method, lazily, method
+from shopwright.solvers.core.portfolio import Effort, Mixture, Search
 from shopwright.solvers.core.run import Run
-from shopwright.solvers.cyclic_flow_shop import bounds, strategy
-from shopwright.solvers.search.methods import auto, constructing, enumeration
+from shopwright.solvers.core.size_limits import overflow, too_many
+from shopwright.solvers.cyclic_flow_shop import bounds
+from shopwright.solvers.cyclic_flow_shop.profile_fitting import profile_fitting
+from shopwright.solvers.search.methods import (
+    auto,
+    constructing,
+    enumeration,
+    search_beside_proof,
+    searching,
+)
+from shopwright.solvers.search.tours.gilmore_gomory import gilmore_gomory
+
+_Kind = Kind[CyclicFlowShopInstance, Cycle]
+_Run = Run[Cycle]
+
+_ALL = features("buffers")
+
+# Sizes, in jobs a cycle.
+_TINY = 6
+_BRANCHABLE = 18
+_PROVABLE = 30
+_MOST_ENUMERATED = 8
+
+_MOST_TERMS = 1_000_000
+_MOST_STATIONS = 64
+_MOST_FLOW_NODES = 3000
+_WARM_START_INSERTIONS = 5000
+
+_search = lazily("solvers.cyclic_flow_shop.search", "iterated_greedy")
+_tree = lazily("solvers.cyclic_flow_shop.branch_and_bound", "BranchAndBound")
+_by_lp = lazily("solvers.cyclic_flow_shop.timing_lp", "by_lp")
+_by_min_flow = lazily("solvers.cyclic_flow_shop.min_flow", "by_min_flow")
+_by_search = searching(_search, patience=lambda line: 20 * line.count**4)
 
 
 def _check(problem: CyclicFlowShop, solution: Solution | Mapping[str, object]) -> Verdict:
@@ -37,6 +70,79 @@ def _check(problem: CyclicFlowShop, solution: Solution | Mapping[str, object]) -
     return check(problem, replace(timed, cycle_time=given.cycle_time))
 
 
+def _enumeration_limits(line: CyclicFlowShopInstance) -> str | None:
+    return too_many(line.count, _MOST_ENUMERATED, "jobs a cycle")
+
+
+def _model_limits(line: CyclicFlowShopInstance) -> str | None:
+    return too_many(line.count * line.machines * (line.jobs + 5), _MOST_TERMS, "terms")
+
+
+def _cp_limits(line: CyclicFlowShopInstance) -> str | None:
+    return overflow(1000 + 3 * line.size, line.horizon) or _model_limits(line)
+
+
+def _tour_limits(line: CyclicFlowShopInstance) -> str | None:
+    is_tour = line.machines == 2 and line.buffers == [(0, 0)]
+    return None if is_tour else "it is for two machines with 'buffers' of 0"
+
+
+def _tree_limits(line: CyclicFlowShopInstance) -> str | None:
+    if line.stations > _MOST_STATIONS or line.count > 1000:
+        return f"it takes up to {_MOST_STATIONS} machines and buffer places, and 1,000 jobs a cycle"
+    return None
+
+
+def _lp_limits(line: CyclicFlowShopInstance) -> str | None:
+    is_too_fine = line.horizon > 10**9 * line.time.step
+    return "the times span too many digits for a floating-point LP" if is_too_fine else None
+
+
+def _flow_limits(line: CyclicFlowShopInstance) -> str | None:
+    return too_many(line.count * line.stations, _MOST_FLOW_NODES, "nodes in its network")
+
+
+def _all_orders(line: CyclicFlowShopInstance) -> Iterator[Cycle]:
+    first, *others = line.part_set
+    return (line.evaluate([first, *order]) for order in dict.fromkeys(permutations(others)))
+
+
+def _fit_profiles(line: CyclicFlowShopInstance, run: _Run) -> None:
+    """Start from each of the shortest jobs, as many as are quick to try."""
+    firsts = line.times.sum(axis=1).argsort(kind="stable")[: max(1, 1000 // line.count)]
+    for first in firsts.tolist():
+        checkpoint = run.checkpoint if run.best is not None else lambda: None
+        run.offer(line.evaluate(profile_fitting(line, first, checkpoint)))
+
+
+def _construct(line: CyclicFlowShopInstance, run: _Run) -> None:
+    """The types spread evenly over the cycle, and then profile fitting."""
+    spread = (((k + 0.5) / n, j) for j, n in enumerate(line.copies) for k in range(n))
+    run.offer(line.evaluate(j for _, j in sorted(spread)))
+    _fit_profiles(line, run)
+
+
+@method("gilmore_gomory", "two machines without a buffer", _ALL, _tour_limits, exact=True)
+def _gilmore_gomory(_: _Kind, line: CyclicFlowShopInstance, run: _Run) -> None:
+    tour = gilmore_gomory(*line.times[line.part_set].T.tolist())
+    run.offer_optimum(line.evaluate(line.part_set[copy] for copy in tour))
+
+
+def _search_and_branch(line: CyclicFlowShopInstance, run: _Run) -> Search:
+    return Mixture([(_search(line, run), 0.05), (_tree(line, run), 0.95)])
+
+
+def _auto(kind: _Kind, line: CyclicFlowShopInstance, run: _Run) -> None:
+    if _gilmore_gomory.refusal(line) is None:
+        _gilmore_gomory.solve(kind, line, run)
+        return
+    kind.begin(line, run)
+    can_branch = line.count <= _BRANCHABLE and _tree_limits(line) is None
+    by_cp = not can_branch and line.count <= _PROVABLE
+    effort = Effort(probe=line.count <= _TINY, patience=50_000, proof_share=0.3 * by_cp)
+    search_beside_proof(kind, line, run, effort, _search_and_branch if can_branch else _search)
+
+
 def _for_given_order(
     name: str,
     summary: str,
@@ -49,9 +155,7 @@ def _for_given_order(
     return Method(name, summary, constructing(offer), _ALL, limits, keeps_order=lambda _: True)
 
 
-_ALL = features("buffers")
-
-CYCLIC_FLOW_SHOP: Kind[CyclicFlowShopInstance, Cycle] = Kind(
+CYCLIC_FLOW_SHOP: _Kind = Kind(
     problem=CyclicFlowShop,
     check=_check,
     check_seconds=7e-5,
@@ -62,39 +166,30 @@ CYCLIC_FLOW_SHOP: Kind[CyclicFlowShopInstance, Cycle] = Kind(
         "two_machines": Bound(bounds.two_machines, _ALL),
     },
     supports=_ALL,
-    construction=strategy.construct,
-    search=strategy.search,
-    warm_start_iterations=strategy.warm_start_iterations,
+    construction=_construct,
+    search=_search,
+    warm_start_iterations=lambda line: _WARM_START_INSERTIONS if line.count > _TINY else 0,
     remarks=report.remarks,
     drawing=report.drawing,
     methods=[
-        auto("the search, with a proof for small part sets", strategy.auto, _ALL),
-        cp("positional model on CP-SAT", _ALL, strategy.cp_limits),
-        mip("positional Pyomo model on HiGHS", _ALL, strategy.model_limits),
-        enumeration(
-            "every order of a tiny part set", strategy.all_orders, _ALL, strategy.enumeration_limits
-        ),
+        auto("the search, with a proof for small part sets", _auto, _ALL),
+        cp("positional model on CP-SAT", _ALL, _cp_limits),
+        mip("positional Pyomo model on HiGHS", _ALL, _model_limits),
+        enumeration("every order of a tiny part set", _all_orders, _ALL, _enumeration_limits),
         Method(
             "branch_and_bound",
             "depth first over the orders",
-            strategy.by_branch_and_bound,
+            searching(_tree),
             _ALL,
-            strategy.stations_limits,
+            _tree_limits,
             exact=True,
         ),
-        Method(
-            "gilmore_gomory",
-            "two machines without a buffer",
-            strategy.by_gilmore_gomory,
-            _ALL,
-            strategy.tour_limits,
-            exact=True,
-        ),
-        Method("iterated_greedy", "search by insertions", strategy.by_search, _ALL),
+        _gilmore_gomory,
+        Method("iterated_greedy", "search by insertions", _by_search, _ALL),
         Method(
             "profile_fitting",
             "the job that fits best comes next",
-            constructing(strategy.fit_profiles),
+            constructing(_fit_profiles),
             _ALL,
         ),
         _for_given_order(
@@ -102,9 +197,7 @@ CYCLIC_FLOW_SHOP: Kind[CyclicFlowShopInstance, Cycle] = Kind(
             "cycle time of a given order, by longest paths",
             CyclicFlowShopInstance.evaluate,
         ),
-        _for_given_order("lp", "the same by an LP", strategy.by_lp, strategy.lp_limits),
-        _for_given_order(
-            "min_flow", "the same by a minimum flow", strategy.by_min_flow, strategy.flow_limits
-        ),
+        _for_given_order("lp", "the same by an LP", _by_lp, _lp_limits),
+        _for_given_order("min_flow", "the same by a minimum flow", _by_min_flow, _flow_limits),
     ],
 )

@@ -45,7 +45,6 @@ def _by_position(line: FlowShopInstance, aggregate: Aggregate, heads: Table, tai
     """All machines see one order, so for the k-th end the best of them counts."""
     if aggregate not in BY_POSITION:
         return -NEVER
-    ends = (heads.min(axis=0) + np.sort(line.times, axis=0).cumsum(axis=0) + tails.min(axis=0)).max(
-        1
-    )
+    by_machine = heads.min(axis=0) + np.sort(line.times, axis=0).cumsum(axis=0) + tails.min(axis=0)
+    ends = by_machine.max(axis=1)
     return by_position(aggregate, ends.tolist(), line.objective.dues, line.objective.weights)

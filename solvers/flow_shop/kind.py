@@ -1,9 +1,11 @@
-"""The flow shop's entry in the registry. Pyomo, OR-Tools and Numba are imported on first use."""
+"""The flow shop's methods, which of them `auto` chooses, and its entry in the registry."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import permutations
 from typing import Any
+
+import numpy as np
 
 from shopwright.models.core.features import features
 from shopwright.models.core.objective.terms import REGULAR_OBJECTIVES
@@ -14,13 +16,14 @@ from shopwright.models.flow_shop.instance import translate
 from shopwright.models.flow_shop.problem import FlowShop
 from shopwright.models.line.instance import FlowShopInstance, Permutation
 from shopwright.solvers.backends.methods import cp, mip
-from shopwright.solvers.core.kind import Bound, Kind, Method
-from shopwright.solvers.core.portfolio import search_briefly
+from shopwright.solvers.core.kind import Bound, Kind, Method, lazily, method
+from shopwright.solvers.core.portfolio import Effort, Mixture, Search, search_briefly
 from shopwright.solvers.core.run import Run, Stopped
 from shopwright.solvers.core.size_limits import too_many
-from shopwright.solvers.flow_shop import bounds, strategy
+from shopwright.solvers.flow_shop import bounds
 from shopwright.solvers.search.baselines.methods import baselines
-from shopwright.solvers.search.line import neh
+from shopwright.solvers.search.line import campbell_dudek_smith, neh
+from shopwright.solvers.search.line.johnson import johnson
 from shopwright.solvers.search.line.size_limits import (
     enumeration_limits,
     pairwise_limits,
@@ -28,14 +31,36 @@ from shopwright.solvers.search.line.size_limits import (
     positional_limits,
     two_machines,
 )
-from shopwright.solvers.search.methods import auto, constructing, enumeration, searching
+from shopwright.solvers.search.methods import (
+    auto,
+    constructing,
+    enumeration,
+    search_beside_proof,
+    searching,
+)
 from shopwright.solvers.search.term_weights import KERNEL_OBJECTIVES
+from shopwright.solvers.search.tours.gilmore_gomory import gilmore_gomory
+
+_Kind = Kind[FlowShopInstance, Permutation]
+_Run = Run[Permutation]
 
 _PLAIN = features()
 _TOUR = features("no_wait")
 _RECURRENCE = REGULAR_OBJECTIVES | {"release", "no_wait"}
 _MODELS = REGULAR_OBJECTIVES | {"release", "no_wait"}
 _INSERTION = (KERNEL_OBJECTIVES & REGULAR_OBJECTIVES) | {"release", "no_wait"}
+
+# Sizes, in jobs.
+_TINY = 8
+_PROVABLE = 20
+_PROVABLE_TOUR = 250
+_MOST_JOBS_IN_TABLES = 3000
+"""The tour search, the beam and the branch and bound keep tables of n² entries."""
+
+_WARM_START_ITERATIONS = 20_000
+
+_beam = lazily("solvers.flow_shop.iterative_beam", "IterativeBeam")
+_tree = lazily("solvers.flow_shop.tree", "ParallelBranchAndBound")
 
 
 def beam_order(line: FlowShopInstance, run: Run[Any], nodes: int) -> Sequence[int]:
@@ -44,24 +69,117 @@ def beam_order(line: FlowShopInstance, run: Run[Any], nodes: int) -> Sequence[in
     inner.offer(line.evaluate(range(line.jobs)))
     inner.raise_bound(bounds.one_machine(line))
     with suppress(Stopped):
-        search_briefly(inner, strategy.beam(line, inner), nodes)
+        search_briefly(inner, _beam(line, inner), nodes)
     assert inner.best is not None
     return inner.best.jobs
 
 
-def _all_orders(line: FlowShopInstance) -> Iterator[Permutation]:
-    return map(line.evaluate, permutations(range(line.jobs)))
-
-
 def _table_limits(line: FlowShopInstance) -> str | None:
-    return too_many(line.jobs, strategy.MOST_JOBS_IN_TABLES, "jobs")
+    return too_many(line.jobs, _MOST_JOBS_IN_TABLES, "jobs")
 
 
 def _needs_no_wait(line: FlowShopInstance) -> str | None:
     return None if line.no_wait else "it needs 'no_wait' and two machines or more"
 
 
-FLOW_SHOP: Kind[FlowShopInstance, Permutation] = Kind(
+def _two_without_waiting(line: FlowShopInstance) -> str | None:
+    return _needs_no_wait(line) or two_machines(line)
+
+
+def _all_orders(line: FlowShopInstance) -> Iterator[Permutation]:
+    return map(line.evaluate, permutations(range(line.jobs)))
+
+
+def _construct(line: FlowShopInstance, run: _Run) -> None:
+    run.offer(line.evaluate(neh.priorities(line)))
+    run.offer(line.evaluate(np.argsort(line.releases, kind="stable")))
+    if line.objective.is_makespan:
+        _campbell_dudek_smith(line, run)
+
+
+def _campbell_dudek_smith(line: FlowShopInstance, run: _Run) -> None:
+    for order in campbell_dudek_smith.orders(line.times):
+        run.offer(line.evaluate(order))
+        if run.done:
+            return
+
+
+def _neh(line: FlowShopInstance, run: _Run) -> None:
+    try:
+        search_briefly(run, neh.search(line, run), line.jobs, share=1)
+    finally:
+        if run.best is None:
+            run.offer(line.evaluate(neh.priorities(line)))
+            run.message = "NEH was stopped early; this is the order in which it takes the jobs"
+
+
+@method("johnson", "the makespan on two machines", _PLAIN, two_machines, exact=True)
+def _johnson(_: _Kind, line: FlowShopInstance, run: _Run) -> None:
+    run.offer_optimum(line.evaluate(johnson(line.times[:, 0], line.times[:, -1])))
+
+
+@method(
+    "gilmore_gomory",
+    "the no-wait makespan on two machines",
+    _TOUR,
+    _two_without_waiting,
+    exact=True,
+)
+def _gilmore_gomory(_: _Kind, line: FlowShopInstance, run: _Run) -> None:
+    """City 0 is the empty line. The second machine's idle time is the tour's cost."""
+    run.offer(line.evaluate(range(line.jobs)))
+    first, second = ([0, *times] for times in line.times.T.tolist())
+    run.offer_optimum(line.evaluate([city - 1 for city in gilmore_gomory(first, second)[1:]]))
+
+
+def _tour_search(line: FlowShopInstance, run: _Run) -> Search:
+    from shopwright.solvers.search.tours.search import TourSearch
+
+    def to_plan(tour: list[int]) -> Permutation:
+        depot = tour.index(line.jobs)
+        return line.evaluate(tour[depot + 1 :] + tour[:depot])
+
+    return TourSearch(line.tour_costs(), run, lambda plan: [line.jobs, *plan.jobs], to_plan)
+
+
+def _search(line: FlowShopInstance, run: _Run) -> Search:
+    is_tour = line.is_tour and line.jobs <= _MOST_JOBS_IN_TABLES
+    return _tour_search(line, run) if is_tour else neh.search(line, run)
+
+
+def _mixture(line: FlowShopInstance, run: _Run) -> Search:
+    """Proofs come with few machines or few jobs; the beam leads from about 50 jobs on."""
+    if line.machines <= 12 or line.jobs <= 17:
+        beam, greedy, tree = 0.3, 0.1, 0.6
+    elif line.jobs < 40:
+        beam, greedy, tree = 0.3, 0.2, 0.5
+    else:
+        beam, greedy, tree = 0.95, 0.02, 0.03
+    return Mixture(
+        [(_beam(line, run, beam), beam), (neh.search(line, run), greedy), (_tree(line, run), tree)]
+    )
+
+
+def _auto(kind: _Kind, line: FlowShopInstance, run: _Run) -> None:
+    if line.machines <= 2 and (line.is_plain or line.is_tour):
+        (_johnson if line.is_plain else _gilmore_gomory).solve(kind, line, run)
+        return
+    kind.begin(line, run)
+    effort = Effort(probe=False, patience=10**6, proof_share=0)
+    if line.jobs <= (_PROVABLE_TOUR if line.is_tour else _PROVABLE):
+        # The plain problem has its branch and bound, so there CP-SAT only makes the first try.
+        effort = Effort(line.jobs <= _TINY, patience=20_000, proof_share=0 if line.is_plain else 1)
+    search = _mixture if line.is_plain and line.jobs <= _MOST_JOBS_IN_TABLES else _search
+    search_beside_proof(kind, line, run, effort, search)
+
+
+def _cp_parameters(line: FlowShopInstance, workers: int) -> dict[str, object]:
+    # The LP's subtour cuts bound a tour closely; elsewhere the LP takes longer than it saves.
+    # So does probing a literal for each pair of jobs.
+    return {"linearization_level": 2 if line.is_tour else 0, "cp_model_probing_level": 0}
+
+
+FLOW_SHOP: _Kind = Kind(
     problem=FlowShop,
     check=check,
     check_seconds=3e-5,
@@ -72,41 +190,27 @@ FLOW_SHOP: Kind[FlowShopInstance, Permutation] = Kind(
         "one_machine": Bound(bounds.one_machine, bounds.SUPPORTS),
     },
     supports=_RECURRENCE & _INSERTION,
-    construction=strategy.construct,
-    search=strategy.search,
-    warm_start_iterations=strategy.warm_start_iterations,
-    cp_parameters=strategy.cp_parameters,
+    construction=_construct,
+    search=_search,
+    warm_start_iterations=lambda line: _WARM_START_ITERATIONS if line.jobs > _TINY else 0,
+    cp_parameters=_cp_parameters,
     remarks=report.remarks,
     drawing=report.drawing,
     methods=[
-        auto("the best of the algorithms below for the case", strategy.auto, _INSERTION),
+        auto("the best of the algorithms below for the case", _auto, _INSERTION),
         cp("pairwise or circuit model on CP-SAT", _MODELS, pairwise_limits),
         mip("positional Pyomo model on HiGHS", _MODELS, positional_limits),
         enumeration("every sequence of a tiny shop", _all_orders, _RECURRENCE, enumeration_limits),
         Method(
             "branch_and_bound",
             "two-ended, for the makespan",
-            searching(strategy.tree),
+            searching(_tree),
             _PLAIN,
             _table_limits,
             exact=True,
         ),
-        Method(
-            "johnson",
-            "the makespan on two machines",
-            strategy.by_johnson,
-            _PLAIN,
-            two_machines,
-            exact=True,
-        ),
-        Method(
-            "gilmore_gomory",
-            "the no-wait makespan on two machines",
-            strategy.by_gilmore_gomory,
-            _TOUR,
-            lambda line: _needs_no_wait(line) or two_machines(line),
-            exact=True,
-        ),
+        _johnson,
+        _gilmore_gomory,
         Method(
             "iterated_greedy",
             "search by insertions, for any objective",
@@ -116,27 +220,22 @@ FLOW_SHOP: Kind[FlowShopInstance, Permutation] = Kind(
         Method(
             "beam",
             "iterative beam search, for the makespan",
-            searching(strategy.beam, patience),
+            searching(_beam, patience),
             _PLAIN,
             _table_limits,
         ),
         Method(
             "tour_search",
             "local search for the no-wait makespan",
-            searching(strategy.tour_search, patience),
+            searching(_tour_search, patience),
             _TOUR,
             lambda line: _needs_no_wait(line) or _table_limits(line),
         ),
-        Method(
-            "neh",
-            "insertion of one job after another",
-            constructing(strategy.offer_neh),
-            _INSERTION,
-        ),
+        Method("neh", "insertion of one job after another", constructing(_neh), _INSERTION),
         Method(
             "campbell_dudek_smith",
             "Johnson's rule on merged machines",
-            constructing(strategy.offer_campbell_dudek_smith),
+            constructing(_campbell_dudek_smith),
             _PLAIN,
         ),
         *baselines("flow_shop.baseline", _INSERTION, patience, machines=False),

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from itertools import combinations, pairwise, permutations, product
+from itertools import chain, combinations, pairwise, permutations, product
 
 from shopwright.models.lot_sizing.instance import Lot, LotSizingInstance, Splits, SublotPlan
 
@@ -16,9 +16,9 @@ def enumeration_limits(shop: LotSizingInstance) -> str | None:
     for lot in () if shop.is_equal else shop.lots[:20]:
         splits = sum(math.comb(lot.units - 1, cuts) for cuts in range(min(lot.limit, 25)))
         plans *= splits ** (1 if shop.is_consistent else min(shop.pairs, 25))
-    return (
-        f"it takes up to {_MOST_PLANS:,} plans, and there are more" if plans > _MOST_PLANS else None
-    )
+    if plans > _MOST_PLANS:
+        return f"it takes up to {_MOST_PLANS:,} plans, and there are more"
+    return None
 
 
 def plans(shop: LotSizingInstance) -> Iterator[SublotPlan]:
@@ -31,11 +31,8 @@ def plans(shop: LotSizingInstance) -> Iterator[SublotPlan]:
 def _choices(shop: LotSizingInstance, lot: Lot) -> list[Splits]:
     if shop.is_equal:
         return [[lot.even(lot.limit)] * shop.pairs]
-    cuts = (
-        cut
-        for count in range(lot.limit)
-        for cut in combinations(range(1, lot.units) if count else (), count)
-    )
+    # Even for no cut at all, `combinations` would list every item of a huge lot.
+    cuts = chain([()], *(combinations(range(1, lot.units), n) for n in range(1, lot.limit)))
     every = ([b - a for a, b in pairwise([0, *cut, lot.units])] for cut in cuts)
     allowed = [sizes for sizes in every if max(sizes) <= lot.capacity]
     if shop.is_consistent:

@@ -13,11 +13,8 @@ def limits(shop: LotSizingInstance) -> str | None:
         return "it needs 'continuous' sizes"
     if shop.jobs > 1 or shop.machines > 3 or lot.limit > _MOST_SUBLOTS:
         return f"it is for one job, up to three machines and {_MOST_SUBLOTS} sublots"
-    if (
-        shop.machines == 3
-        and shop.is_consistent
-        and not (shop.problem.idling and middle_is_dominated(lot))
-    ):
+    needs_one_series = shop.machines == 3 and shop.is_consistent
+    if needs_one_series and not (shop.problem.idling and middle_is_dominated(lot)):
         return "with consistent 'sizes' it needs 'idling' and p2² <= p1 * p3"
     return None
 

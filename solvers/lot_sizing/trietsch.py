@@ -9,6 +9,7 @@ One thing breaks that: `first_per_unit` on the first machine, which makes a larg
 delay all the others. The outcome is then only a heuristic.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 from shopwright.models.core.formulation import Checkpoint
@@ -28,7 +29,8 @@ class Recurrence:
     def __init__(self, lot: Lot, first: Stage, second: Stage, attached: bool) -> None:
         self._lot, self._first, self._second, self._attached = lot, first, second, attached
         self._limit = min(lot.limit, MOST_SUBLOTS)
-        self._ran_out = False
+        # Whether `MOST_SUBLOTS` has kept a trial from using all the sublots that the lot allows.
+        self._is_cut_short = False
         self._rate = second.time + second.each_per_unit
         # A detached setup of sublot k itself is not on the path.
         off_path = 0 if attached else second.each_per_unit
@@ -46,11 +48,10 @@ class Recurrence:
         if not self._attached:
             # The second machine's own work, with all its setups, is a path too.
             spare = makespan - second.least_load(units, count)
-            most = (
-                min(most, spare // second.first_per_unit)
-                if second.first_per_unit
-                else most * (spare >= 0)
-            )
+            if spare < 0:
+                return None
+            if second.first_per_unit:
+                most = min(most, spare // second.first_per_unit)
         sizes: list[int] = []
         sent = 0
         while len(sizes) < count:
@@ -69,48 +70,39 @@ class Recurrence:
                 ahead, opening, most = self._ahead, 0, capacity
             sent = reach
             room += second.each
-        self._ran_out |= count < self._lot.limit and count == self._limit
+        self._is_cut_short |= count < self._lot.limit and count == self._limit
         return None
 
     def solve(self, checkpoint: Checkpoint) -> Split:
         lot, second = self._lot, self._second
         # Only a setup for each sublot on the second machine makes their number matter.
         count = lot.fewest if second.each else self._limit
-        best = self._least(count, self._surely_enough(), checkpoint)
+        work = sum(stage.load(lot.units, lot.fewest, lot.units) for stage in (self._first, second))
+        best = self._least(count, work + lot.travel + lot.travel_per_unit * lot.units, checkpoint)
         if second.each:
             # Doubling comes near the best number, so that the scan mostly finds nothing better.
-            while count < self._limit and self._may_matter(2 * count, best.makespan):
+            while count < self._limit and self._load(2 * count) <= best.makespan:
                 count = min(2 * count, self._limit)
                 best = self._better(count, best, checkpoint)
             for count in range(lot.fewest + 1, self._limit + 1):
-                if not self._may_matter(count, best.makespan):
+                if self._load(count) > best.makespan:
                     break
                 best = self._better(count, best, checkpoint)
             else:
-                self._ran_out |= self._limit < lot.limit
-        return best._replace(exact=not (self._ran_out or self._first.first_per_unit))
+                self._is_cut_short |= self._limit < lot.limit
+        return best._replace(exact=not (self._is_cut_short or self._first.first_per_unit))
 
-    def _may_matter(self, count: int, makespan: int) -> bool:
-        return (
-            max(s.least_load(self._lot.units, count) for s in (self._first, self._second))
-            <= makespan
-        )
+    def _load(self, count: int) -> int:
+        """The least work of the busier machine with so many sublots, which bounds the makespan."""
+        return max(s.least_load(self._lot.units, count) for s in (self._first, self._second))
 
     def _better(self, count: int, best: Split, checkpoint: Checkpoint) -> Split:
         checkpoint()
         trial = best.makespan - (count >= len(best.sizes))
         return self._least(count, trial, checkpoint) if self.sizes(trial, count) else best
 
-    def _surely_enough(self) -> int:
-        lot = self._lot
-        work = sum(
-            s.least_load(lot.units, lot.fewest) + s.first_per_unit * lot.units
-            for s in (self._first, self._second)
-        )
-        return work + lot.travel + lot.travel_per_unit * lot.units
-
     def _least(self, count: int, enough: int, checkpoint: Checkpoint) -> Split:
-        too_little = max(s.least_load(self._lot.units, 1) for s in (self._first, self._second)) - 1
+        too_little = self._load(1) - 1
         while enough - too_little > 1:
             if count > 1000:
                 checkpoint()
@@ -124,9 +116,9 @@ class Recurrence:
         return Split(sizes, enough, exact=False)
 
 
-def split_pair(lot: Lot, i: int, attached: bool, checkpoint: Checkpoint) -> Split:
-    """The best sizes between machines `i` and `i + 1`, were they the whole line."""
-    return Recurrence(lot, lot.stages[i], lot.stages[i + 1], attached).solve(checkpoint)
+def split_pairs(lot: Lot, attached: bool, checkpoint: Checkpoint) -> list[Split]:
+    """The best sizes between each two neighbouring machines, if those were the whole line."""
+    return [Recurrence(lot, a, b, attached).solve(checkpoint) for a, b in pairwise(lot.stages)]
 
 
 def split_line(lot: Lot, attached: bool, checkpoint: Checkpoint) -> Split:
@@ -137,6 +129,5 @@ def split_line(lot: Lot, attached: bool, checkpoint: Checkpoint) -> Split:
     """
     first, *inner, last = lot.stages
     per_unit = (len(inner) + 1) * lot.travel_per_unit + sum(s.time + s.each_per_unit for s in inner)
-    return Recurrence(lot._replace(travel_per_unit=per_unit), first, last, attached).solve(
-        checkpoint
-    )
+    merged = lot._replace(travel_per_unit=per_unit)
+    return Recurrence(merged, first, last, attached).solve(checkpoint)

@@ -2,7 +2,8 @@
 
 With few vehicles the largest sublot is not always best, since it keeps its vehicle from an earlier
 return. So for a trial makespan all sizes are tried. Of the ways to have sent the same items, only
-those are kept that no other beats on every clock.
+those are kept that no other beats on every criterion: when the machines and vehicles are free, and
+how many sublots are used.
 """
 
 import numpy as np
@@ -46,12 +47,7 @@ def _extensions(shop: LotSizingInstance, labels: Table, sent: int, makespan: int
     earlier = np.flatnonzero(has_room & (sent - labels[:, _SENT] <= capacity))
     old = labels[earlier]
     size, is_first = sent - old[:, _SENT], earlier == 0
-    first_setup, setup = (
-        stage.each
-        + stage.each_per_unit * size
-        + is_first * (stage.first + stage.first_per_unit * size)
-        for stage in (first, second)
-    )
+    first_setup, setup = first.setup(size, is_first), second.setup(size, is_first)
     done = old[:, _FIRST_FREE] + first_setup + first.time * size
     arrival = np.maximum(done, old[:, _VEHICLES] if shop.vehicles else 0) + travel + per_unit * size
     if shop.attached:

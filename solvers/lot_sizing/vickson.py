@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from shopwright.models.lot_sizing.instance import Lot, LotSizingInstance, Sizes, Splits
+from shopwright.models.lot_sizing.instance import LotSizingInstance, Splits, SublotPlan
 from shopwright.solvers.search.line.johnson import johnson
 
 
@@ -20,15 +20,11 @@ def work_is_fixed(shop: LotSizingInstance) -> bool:
     return shop.is_equal or not any(stage.each or stage.first_per_unit for stage in stages)
 
 
-def order(shop: LotSizingInstance, splits: Sequence[Splits]) -> list[int]:
+def sequenced(shop: LotSizingInstance, splits: Sequence[Splits]) -> SublotPlan:
+    """The plan with these sizes, in Johnson's order."""
     run_in, run_out = [], []
-    for j, lot in enumerate(shop.lots):
+    for j, (lot, own) in enumerate(zip(shop.lots, splits, strict=True)):
         alone, _ = shop.timed([j], splits)
-        run_in.append(alone - _work(lot, -1, splits[j][-1]))
-        run_out.append(alone - _work(lot, 0, splits[j][0]))
-    return johnson(np.array(run_in, object), np.array(run_out, object))
-
-
-def _work(lot: Lot, i: int, sizes: Sizes) -> int:
-    stage = lot.stages[i]
-    return stage.least_load(lot.units, len(sizes)) + stage.first_per_unit * sizes[0]
+        run_in.append(alone - lot.stages[-1].load(lot.units, len(own[-1]), own[-1][0]))
+        run_out.append(alone - lot.stages[0].load(lot.units, len(own[0]), own[0][0]))
+    return shop.evaluate(johnson(np.array(run_in, object), np.array(run_out, object)), splits)

@@ -35,10 +35,8 @@ def _extend(
     operators = {task.operator: (task.end, task.machine * shop.has_travel) for task in tasks}
     jobs = {task.position: task.end * (task.machine + 1 < shop.machines) for task in tasks}
     machines = {task.machine: task.end for task in tasks}
-    state = (
-        *done,
-        *(tuple(sorted(part)) for part in (operators.values(), jobs.items(), machines.items())),
-    )
+    parts = operators.values(), jobs.items(), machines.items()
+    state = *done, *(tuple(sorted(part)) for part in parts)
     if state in seen:
         return
     seen.add(state)

@@ -4,7 +4,9 @@ Jobs that have no place yet stand in the middle as one block. Its time on a mach
 and it starts and ends no sooner after the machine before than its quickest job allows.
 """
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
+from itertools import permutations
 from typing import NamedTuple
 
 from shopwright.models.line.recurrence import Table
@@ -21,6 +23,15 @@ def best_allocation(line: ResourceFlowShopInstance, order: Sequence[int]) -> All
     return line.from_floats(order, relaxation(line, order).extra)
 
 
+def all_orders(line: ResourceFlowShopInstance) -> Iterator[Allocation | None]:
+    """Each sequence's LP. Only one that may be the best so far is worth making exact."""
+    least = math.inf
+    for order in permutations(range(line.jobs)):
+        makespan, extra = relaxation(line, order)
+        yield line.from_floats(order, extra) if makespan < least else None
+        least = min(least, makespan)
+
+
 def relaxation(
     line: ResourceFlowShopInstance,
     front: Sequence[int],
@@ -29,9 +40,8 @@ def relaxation(
 ) -> Optimum:
     """The variables are each operation's share of its `max_extra`, and each block's ends."""
     data, unit, machines = line.floats, line.time.unit, line.machines
-    times, savings, shortest = (
-        t / unit for t in (data.times, data.rates * data.max_extra, data.shortest)
-    )
+    times, shortest = data.times / unit, data.shortest / unit
+    savings = data.rates * data.max_extra / unit
     blocks = [*([j] for j in front), *([list(middle)] if middle else []), *([j] for j in back)]
     rows = Rows()
 

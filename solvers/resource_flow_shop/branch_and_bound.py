@@ -2,11 +2,11 @@
 
 Children are bounded by the scenarios of `bounds`, which is quick, and the end with fewer children
 grows. A node that is then visited gets the LP of `allocation_lp`, in which all paths have to share
-the budgets. For P2 the scenarios are exact at a leaf, so no LP is needed: Johnson's rule on the
-free jobs gives both the bound and sequences to try.
+the budgets. In the two-machine case of `janiak` the scenarios are exact at a leaf, so no LP is
+needed: Johnson's rule on the free jobs gives both the bound and sequences to try.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ import numpy as np
 from shopwright.models.line.recurrence import Table, end_times
 from shopwright.models.resource_flow_shop.instance import Allocation, ResourceFlowShopInstance
 from shopwright.solvers.core.run import Run
-from shopwright.solvers.resource_flow_shop import bounds, two_machines
+from shopwright.solvers.resource_flow_shop import bounds, janiak
 from shopwright.solvers.search.line.johnson import johnson
 
 
@@ -23,8 +23,8 @@ class _Node(NamedTuple):
     """`ends[side]` has a row for each scenario; the back's machines are in reverse."""
 
     bound: float
-    sides: tuple[tuple[int, ...], tuple[int, ...]]
-    ends: tuple[Table, Table]
+    sides: Sequence[tuple[int, ...]]
+    ends: Sequence[Table]
 
 
 class BranchAndBound:
@@ -34,7 +34,7 @@ class BranchAndBound:
         self._times = np.array(tables), np.array(tables)[:, :, ::-1]
         self._discounts = np.array(discounts)
         self._tolerance = float(line.measure.tolerance)
-        self._is_p2 = two_machines.limits(line) is None
+        self._is_janiaks = janiak.limits(line) is None
 
     def nodes(self) -> Iterator[int]:
         """Search depth first, yielding the count after each node, and keep the run's bound up."""
@@ -60,7 +60,7 @@ class BranchAndBound:
         """The children that may hold a better schedule, the most promising last."""
         front, back = node.sides[0], node.sides[1][::-1]
         free = sorted(set(range(self._line.jobs)).difference(front, back))
-        tighten = self._by_johnson if self._is_p2 else self._by_lp
+        tighten = self._by_johnson if self._is_janiaks else self._by_lp
         bound = max(node.bound, tighten(front, free, back))
         if bound >= self._cutoff or len(free) <= 1:
             return []
@@ -80,9 +80,7 @@ class BranchAndBound:
             if child_bounds[k] < self._cutoff:
                 sides, child_ends = list(node.sides), list(node.ends)
                 sides[side], child_ends[side] = (*sides[side], free[k]), ends[:, k]
-                children.append(
-                    _Node(child_bounds[k], (sides[0], sides[1]), (child_ends[0], child_ends[1]))
-                )
+                children.append(_Node(child_bounds[k], sides, child_ends))
         return children
 
     def _by_lp(self, front: tuple[int, ...], free: list[int], back: tuple[int, ...]) -> float:
@@ -100,5 +98,5 @@ class BranchAndBound:
             makespans = [end_times(t[order])[-1, -1] for t in self._times[0]] - self._discounts
             bound = max(bound, makespans[scenario])
             if makespans.max() < self._cutoff:
-                self._run.offer(two_machines.from_the_front(self._line, order))
+                self._run.offer(janiak.from_the_front(self._line, order))
         return bound

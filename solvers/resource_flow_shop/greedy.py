@@ -2,7 +2,7 @@
 
 With the other machines fixed, each operation of one machine has a head and a tail. For a given
 makespan, the times that fit form a polymatroid, so the cheapest of them come from one pass: start
-with all at their shortest, and lengthen each as far as it goes, the dearest first. The cost is
+with all at their shortest, and lengthen each as far as it goes, the costliest first. The cost is
 convex in the makespan, so a few Newton steps find the one that the budget buys. That is exact for
 one budget, in O(n²) a step; with several, it is repeated while it gains.
 """

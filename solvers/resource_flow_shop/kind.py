@@ -1,7 +1,10 @@
-"""The registry entry of the flow shop with resources."""
+"""The methods of the flow shop with resources, and its entry in the registry."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from itertools import islice
 
 from shopwright.models.core.features import features
 from shopwright.models.core.solution import Solution, Verdict
@@ -11,14 +14,32 @@ from shopwright.models.resource_flow_shop.check import check
 from shopwright.models.resource_flow_shop.generate import generate
 from shopwright.models.resource_flow_shop.instance import Allocation, ResourceFlowShopInstance
 from shopwright.models.resource_flow_shop.problem import ResourceFlowShop
-from shopwright.solvers.backends.methods import mip
-from shopwright.solvers.core.kind import Bound, Kind, Method
+from shopwright.solvers.backends.methods import mip, prove_with_mip
+from shopwright.solvers.core.kind import Bound, Kind, Method, lazily, method
+from shopwright.solvers.core.run import Run
 from shopwright.solvers.core.size_limits import too_many
-from shopwright.solvers.resource_flow_shop import bounds, strategy, two_machines
+from shopwright.solvers.resource_flow_shop import bounds, greedy, janiak
+from shopwright.solvers.resource_flow_shop.branch_and_bound import BranchAndBound
+from shopwright.solvers.search.line import campbell_dudek_smith
 from shopwright.solvers.search.line.size_limits import positional_limits
-from shopwright.solvers.search.methods import auto, enumeration
+from shopwright.solvers.search.methods import auto, enumeration, searching
 
-_MOST_ENUMERATED_JOBS = 7
+_Kind = Kind[ResourceFlowShopInstance, Allocation]
+_Run = Run[Allocation]
+
+_ALL = features()
+
+# Sizes, in jobs.
+_TINY = 7
+_MOST_ENUMERATED = 7
+
+_WARM_START_ROUNDS = 150
+
+_search = lazily("solvers.resource_flow_shop.search", "AlternatingSearch")
+_all_orders = lazily("solvers.resource_flow_shop.allocation_lp", "all_orders")
+_best_allocation = lazily("solvers.resource_flow_shop.allocation_lp", "best_allocation")
+_min_cuts = lazily("solvers.resource_flow_shop.min_cut", "allocations")
+_by_search = searching(_search, lambda line: min(line.jobs**3, math.factorial(line.jobs)))
 
 
 def _check(problem: ResourceFlowShop, solution: Solution | Mapping[str, object]) -> Verdict:
@@ -29,31 +50,126 @@ def _check(problem: ResourceFlowShop, solution: Solution | Mapping[str, object])
     )
     if not is_bare or verdict.solution is None:
         return verdict
-    from shopwright.solvers.resource_flow_shop.allocation_lp import best_allocation
-
     line = ResourceFlowShopInstance(problem)
     # HiGHS would fix the number of its threads for whichever thread calls it.
     with ThreadPoolExecutor(1) as elsewhere:
-        plan = elsewhere.submit(best_allocation, line, line.order_of(verdict.solution)).result()
+        plan = elsewhere.submit(_best_allocation, line, line.order_of(verdict.solution)).result()
     return check(problem, line.solution(plan))
 
 
 def _conflict(line: ResourceFlowShopInstance) -> str | None:
-    for machine, budget, spare in zip(
-        line.machine_names, line.problem.budgets, line.spare, strict=True
-    ):
+    budgets = zip(line.machine_names, line.problem.budgets, line.spare, strict=True)
+    for machine, budget, spare in budgets:
         if spare < 0:
             return f"the minimums on {machine} exceed its budget of {budget} by {plain(-spare)}"
     return None
+
+
+def _enumeration_limits(line: ResourceFlowShopInstance) -> str | None:
+    return too_many(line.jobs, _MOST_ENUMERATED, "jobs")
 
 
 def _one_budget(line: ResourceFlowShopInstance) -> bool:
     return len(line.budgeted) <= 1
 
 
-_ALL = features()
+def _construct(line: ResourceFlowShopInstance, run: _Run) -> None:
+    extra = line.exact.highest_rates_first()
+    run.offer(line.evaluate(range(line.jobs), extra))
+    if janiak.limits(line) is None:
+        run.offer(janiak.johnson_like(line, run.checkpoint))
+        return
+    for order in campbell_dudek_smith.orders(line.durations(extra).astype(float)):
+        run.checkpoint()
+        run.offer(line.evaluate(order, line.exact.highest_rates_first(order)))
 
-RESOURCE_FLOW_SHOP: Kind[ResourceFlowShopInstance, Allocation] = Kind(
+
+def _warm_start_iterations(line: ResourceFlowShopInstance) -> int:
+    return _WARM_START_ROUNDS if line.jobs > _TINY and janiak.limits(line) else 0
+
+
+@method("branch_and_bound", "two-ended, with LP bounds", _ALL, exact=True)
+def _branch_and_bound(kind: _Kind, line: ResourceFlowShopInstance, run: _Run) -> None:
+    kind.warm_start(line, run)
+    for _ in islice(BranchAndBound(line, run).nodes(), run.settings.max_iterations):
+        run.checkpoint()
+
+
+def _branch_and_search(line: ResourceFlowShopInstance, run: _Run) -> None:
+    rounds = _search(line, run).worker(1, None)
+    for count in BranchAndBound(line, run).nodes():
+        if count % 2:
+            next(rounds)
+        run.checkpoint()
+
+
+def _auto(kind: _Kind, line: ResourceFlowShopInstance, run: _Run) -> None:
+    is_counted = run.settings.max_iterations is not None
+    if line.jobs <= _TINY or janiak.limits(line) is None or is_counted:
+        _branch_and_bound.solve(kind, line, run)
+        return
+    kind.warm_start(line, run)
+    tasks = [partial(_branch_and_search, line, run)]
+    if run.settings.workers > 1 and positional_limits(line) is None:
+        tasks.append(partial(prove_with_mip, kind, line, run))
+    run.in_parallel(tasks)
+
+
+@method(
+    "algorithm_1", "two machines, equal second times", _ALL, janiak.algorithm_1_limits, exact=True
+)
+def _algorithm_1(_: _Kind, line: ResourceFlowShopInstance, run: _Run) -> None:
+    run.offer_optimum(janiak.algorithm_1(line, run.checkpoint))
+
+
+@method(
+    "algorithm_2",
+    "two machines, equal first times and limits",
+    _ALL,
+    janiak.algorithm_2_limits,
+    exact=True,
+)
+def _algorithm_2(_: _Kind, line: ResourceFlowShopInstance, run: _Run) -> None:
+    run.offer_optimum(janiak.algorithm_2(line))
+
+
+@method("johnson_like", "Janiak's heuristic for two machines", _ALL, janiak.limits)
+def _johnson_like(kind: _Kind, line: ResourceFlowShopInstance, run: _Run) -> None:
+    run.offer(janiak.johnson_like(line, run.checkpoint))
+    run.raise_bound(kind.lower_bound(line))
+
+
+@method("lp", "allocation for a given order", _ALL, keeps_order=lambda _: True)
+def _lp(kind: _Kind, line: ResourceFlowShopInstance, run: _Run) -> None:
+    _allocate(kind, line, run, [_best_allocation(line, _given_order(line, run))])
+
+
+@method("min_cut", "the same by minimum cuts", _ALL, keeps_order=_one_budget)
+def _min_cut(kind: _Kind, line: ResourceFlowShopInstance, run: _Run) -> None:
+    _allocate(kind, line, run, _min_cuts(line, _given_order(line, run)))
+
+
+@method("greedy", "the same by a greedy pass", _ALL, keeps_order=_one_budget)
+def _greedy(kind: _Kind, line: ResourceFlowShopInstance, run: _Run) -> None:
+    _allocate(kind, line, run, greedy.allocations(line, _given_order(line, run), run.checkpoint))
+
+
+def _given_order(line: ResourceFlowShopInstance, run: _Run) -> Sequence[int]:
+    return range(line.jobs) if run.initial is None else run.initial.jobs
+
+
+def _allocate(
+    kind: _Kind, line: ResourceFlowShopInstance, run: _Run, plans: Iterable[Allocation]
+) -> None:
+    run.message = "stopped before it had made the best of the given order"
+    for plan in plans:
+        run.offer(plan)
+        run.checkpoint()
+    run.message = None
+    run.raise_bound(kind.lower_bound(line))
+
+
+RESOURCE_FLOW_SHOP: _Kind = Kind(
     problem=ResourceFlowShop,
     check=_check,
     check_seconds=2e-4,
@@ -65,63 +181,24 @@ RESOURCE_FLOW_SHOP: Kind[ResourceFlowShopInstance, Allocation] = Kind(
         "two_machines": Bound(bounds.two_machines, _ALL),
     },
     supports=_ALL,
-    construction=strategy.construct,
-    search=strategy.search,
-    warm_start_iterations=strategy.warm_start_iterations,
+    construction=_construct,
+    search=_search,
+    warm_start_iterations=_warm_start_iterations,
     remarks=report.remarks,
     drawing=report.drawing,
     methods=[
-        auto("search, branch and bound and the MIP together", strategy.auto, _ALL),
+        auto("search, branch and bound and the MIP together", _auto, _ALL),
         mip("positional Pyomo model on HiGHS", _ALL, positional_limits),
         enumeration(
-            "the LP of every sequence of a tiny shop",
-            strategy.all_orders,
-            _ALL,
-            lambda line: too_many(line.jobs, _MOST_ENUMERATED_JOBS, "jobs"),
+            "the LP of every sequence of a tiny shop", _all_orders, _ALL, _enumeration_limits
         ),
-        Method(
-            "branch_and_bound",
-            "two-ended, with LP bounds",
-            strategy.by_branch_and_bound,
-            _ALL,
-            exact=True,
-        ),
-        Method(
-            "algorithm_1",
-            "two machines, equal second times",
-            strategy.by_algorithm_1,
-            _ALL,
-            two_machines.algorithm_1_limits,
-            exact=True,
-        ),
-        Method(
-            "algorithm_2",
-            "two machines, equal first times and limits",
-            strategy.by_algorithm_2,
-            _ALL,
-            two_machines.algorithm_2_limits,
-            exact=True,
-        ),
-        Method(
-            "johnson_like",
-            "Janiak's heuristic for two machines",
-            strategy.by_johnson_like,
-            _ALL,
-            two_machines.limits,
-        ),
-        Method("local_search", "sequence and allocation in turn", strategy.by_search, _ALL),
-        Method(
-            "lp", "allocation for a given order", strategy.by_lp, _ALL, keeps_order=lambda _: True
-        ),
-        Method(
-            "min_cut",
-            "the same by minimum cuts",
-            strategy.by_min_cut,
-            _ALL,
-            keeps_order=_one_budget,
-        ),
-        Method(
-            "greedy", "the same by a greedy pass", strategy.by_greedy, _ALL, keeps_order=_one_budget
-        ),
+        _branch_and_bound,
+        _algorithm_1,
+        _algorithm_2,
+        _johnson_like,
+        Method("local_search", "sequence and allocation in turn", _by_search, _ALL),
+        _lp,
+        _min_cut,
+        _greedy,
     ],
 )

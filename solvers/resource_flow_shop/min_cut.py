@@ -25,7 +25,7 @@ _ZERO = Fraction(0)
 
 @dataclass
 class _Arc:
-    """An operation, or with all zeros a precedence. `flow` is what its criticality is worth."""
+    """An operation, or with all zeros a precedence. `flow` carries over from cut to cut."""
 
     tail: _Event
     head: _Event
@@ -104,9 +104,8 @@ class _Network:
             elif direction < 0 and span < arc.normal:
                 limits.append(arc.normal - span)
                 spending[arc.tail[1]] -= arc.cost
-        limits += [
-            left / rate for left, rate in zip(self._left(), spending, strict=True) if rate > 0
-        ]
+        budgets = zip(self._left(), spending, strict=True)
+        limits += [left / rate for left, rate in budgets if rate > 0]
         step = min(limits)
         for event in self._at.keys() - early:
             self._at[event] -= step

@@ -15,9 +15,8 @@ def limits(line: ResourceFlowShopInstance) -> str | None:
     if line.machines != 2:
         return f"it is for two machines, and there are {line.machines}"
     if 1 in line.budgeted:
-        return (
-            f"only the first machine may have a resource to spend, but {line.machine_names[1]} has"
-        )
+        second = line.machine_names[1]
+        return f"only the first machine may have a resource to spend, but {second} has"
     if len(set(data.rates[data.max_extra[:, 0] > 0, 0])) > 1:
         return f"it needs equal 'rates' on {line.machine_names[0]}"
     return None
@@ -44,7 +43,7 @@ def from_the_front(line: ResourceFlowShopInstance, order: Sequence[int]) -> Allo
 
 def algorithm_1(line: ResourceFlowShopInstance, checkpoint: Checkpoint) -> Allocation:
     """Exact for equal second times: next comes the job that the budget left can make shortest."""
-    return _build(line, checkpoint, both_ends=False)
+    return _by_least_time(line, checkpoint, both_ends=False)
 
 
 def algorithm_2(line: ResourceFlowShopInstance) -> Allocation:
@@ -58,10 +57,12 @@ def johnson_like(line: ResourceFlowShopInstance, checkpoint: Checkpoint) -> Allo
 
     A first time goes to the front, and a second to the back. At worst twice the optimum.
     """
-    return _build(line, checkpoint, both_ends=True)
+    return _by_least_time(line, checkpoint, both_ends=True)
 
 
-def _build(line: ResourceFlowShopInstance, checkpoint: Checkpoint, both_ends: bool) -> Allocation:
+def _by_least_time(
+    line: ResourceFlowShopInstance, checkpoint: Checkpoint, both_ends: bool
+) -> Allocation:
     """O(n²) at worst, but the attainable times change only once the budget runs short."""
     times, rates, max_extra, budgets = line.exact
     left: Fraction = budgets[0]
