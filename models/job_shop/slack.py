@@ -4,18 +4,32 @@ from collections import defaultdict
 from collections.abc import Mapping
 from itertools import pairwise
 
-from shopwright.models.core.objective.terms import IDLE, TERMS, JobTimes, latest_job_ends, total
+from shopwright.models.core.features import features_of, require_support
+from shopwright.models.core.objective.terms import (
+    ANY_OBJECTIVE,
+    IDLE,
+    TERMS,
+    JobTimes,
+    latest_job_ends,
+    total,
+)
 from shopwright.models.core.times import NEVER, Exact, exact
 from shopwright.models.core.timetable import Key, Slot
 from shopwright.models.job_shop.queues import queues_of
 from shopwright.models.job_shop.rules import CheckerRules
 from shopwright.models.shop.orders import in_turn
 
+_FIELDS_SUPPORTED = (
+    *("changeovers", "breaks", "release", "deadline", "due", "weight", "transfer_batches"),
+    *("machine", "time", "alternatives", "after", "lag", "setup", "family", "resumable"),
+)
+
 
 class DisjunctiveGraph:
     """The schedule's graph. An arc's length runs from one operation's end to the other's start."""
 
     def __init__(self, rules: CheckerRules, slots: Mapping[Key, Slot]) -> None:
+        require_support("the slack", features_of(rules.problem, _FIELDS_SUPPORTED), ANY_OBJECTIVE)
         self._rules, self._slots = rules, slots
         self._queues = queues = queues_of(rules, slots)
         self._order = in_turn(queues, rules.arcs, [])

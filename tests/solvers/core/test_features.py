@@ -84,6 +84,13 @@ def test_a_new_attribute_of_a_primitive_is_refused_by_the_retiming_too():
             retime()
 
 
+def test_a_new_field_is_refused_by_the_slack():
+    problem = sw.read(FRAMES)
+    solution = sw.check(on_an_operation(problem, 5), sw.solve(problem, "spt")).solution
+    with pytest.raises(sw.UnsupportedError, match=REFUSAL):
+        solution.with_slack()
+
+
 def test_a_refusal_names_only_what_is_missing_and_offers_the_other_methods():
     problem = sw.generate("job_shop", releases=1, breaks=1, objective="total_completion")
     wanted = "it cannot honour 'breaks' or 'objective' total_completion; use auto, cp, mip"
