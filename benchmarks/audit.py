@@ -44,7 +44,7 @@ def problem_for(kind: str, seed: int) -> sw.Problem:
     rng = random.Random(seed)
     problem = MAKERS[kind](seed)
     if values := SCALES[seed % len(SCALES)]:
-        paths = [path for path, _ in edits.numbers(problem.to_dict()) if REDRAWN.intersection(path)]
+        paths = [p.path for p in edits.numbers(problem) if REDRAWN.intersection(p.fields)]
         # One at a time, since a field may rule a value out.
         for path in rng.sample(paths, min(len(paths), 12)):
             other = edits.changed(problem.to_dict(), (path, rng.choice(values)))
