@@ -69,6 +69,12 @@ class Mixture:
             yield sum(counts)
 
 
+def batches(size: int, iterations: int | None) -> Iterator[tuple[int, int]]:
+    """A worker's calls to its kernel: the iterations done before each, and the number it makes."""
+    limit = 2**62 if iterations is None else iterations
+    return ((done, min(size, limit - done)) for done in range(0, limit, size))
+
+
 def search_alone(run: Run[P], search: Search, patience: float) -> None:
     """Run `search` on all workers, until `patience` iterations have brought nothing better."""
     _load(run, search, last_chance=lambda: None)

@@ -10,9 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from shopwright.models.cyclic_cell.instance import CyclicCellInstance, Rounds
+from shopwright.solvers.core.portfolio import batches
 from shopwright.solvers.core.run import Run
-from shopwright.solvers.search.annealing import allowed_rise, temperature
-from shopwright.solvers.search.kernels import Ints, draw, inline, kernel
+from shopwright.solvers.search import annealing
+from shopwright.solvers.search.annealing import allowed_rise
+from shopwright.solvers.search.kernels import Ints, copy, draw, inline, kernel
 
 _PENALTY = 3
 _MOVES_PER_STEP = 100_000
@@ -20,8 +22,8 @@ _MOVES_PER_STEP = 100_000
 _GROWTH = 1.5
 
 
-class _Rings(NamedTuple):
-    """Each round is a ring of copies. `best` is `after` when no round exceeded the target."""
+class _LinkedLists(NamedTuple):
+    """Each round is a circular list of jobs. `best` is `after` as it was in the best plan."""
 
     times: Ints
     setups: Ints
@@ -36,36 +38,35 @@ class _Rings(NamedTuple):
 
 
 @kernel
-def _anneal(rings: _Rings, target: int, heat: float, moves: int) -> int:
-    """Return the new target, which is lower if `best` has changed."""
-    lengths, machine, rng, count = rings.lengths, rings.machine, rings.rng, len(rings.types)
+def _anneal(lists: _LinkedLists, target: int, temperature: float, moves: int) -> int:
+    """Seek rounds no longer than `target`. Returns the next target: lower, if some were found."""
+    lengths, machine, rng, count = lists.lengths, lists.machine, lists.rng, len(lists.types)
     for _ in range(moves):
         a, b, empty = draw(rng, count), draw(rng, count), draw(rng, len(lengths))
-        here, there = machine[a], machine[b] if rings.sizes[empty] else empty
-        if a == b and rings.sizes[there]:
+        here, there = machine[a], machine[b] if lists.sizes[empty] else empty
+        if a == b and lists.sizes[there]:
             continue
         old = _energy(lengths, here, there, target)
-        before_a, before_b = rings.before[a], rings.before[b]
-        swaps = here != there and rings.sizes[there] > 0 and draw(rng, 2) == 0
-        _take(rings, a)
-        _put(rings, a, there, b if rings.sizes[there] else a)
+        before_a, before_b = lists.before[a], lists.before[b]
+        swaps = here != there and lists.sizes[there] > 0 and draw(rng, 2) == 0
+        _remove(lists, a)
+        _insert(lists, a, there, b if lists.sizes[there] else a)
         if swaps:
-            _take(rings, b)
-            _put(rings, b, here, b if before_a == a else before_a)
-        if _energy(lengths, here, there, target) - old > allowed_rise(rng, heat):
+            _remove(lists, b)
+            _insert(lists, b, here, b if before_a == a else before_a)
+        if _energy(lengths, here, there, target) - old > allowed_rise(rng, temperature):
             if swaps:
-                _take(rings, b)
-                _put(rings, b, there, a if before_b == b else before_b)
-            _take(rings, a)
-            _put(rings, a, here, before_a)
+                _remove(lists, b)
+                _insert(lists, b, there, a if before_b == b else before_b)
+            _remove(lists, a)
+            _insert(lists, a, here, before_a)
         elif lengths[here] <= target and lengths[there] <= target:
             longest = 0
             for length in lengths:
                 longest = max(longest, length)
             if longest <= target:
                 target = longest - 1
-                for copy in range(count):
-                    rings.best[copy] = rings.after[copy]
+                copy(lists.after, lists.best)
     return target
 
 
@@ -78,33 +79,33 @@ def _energy(lengths: Ints, here: int, there: int, target: int) -> int:
 
 
 @inline
-def _detour(rings: _Rings, copy: int) -> int:
-    """What a copy adds to its round."""
-    own, setups = rings.types[copy], rings.setups
-    left, right = rings.types[rings.before[copy]], rings.types[rings.after[copy]]
+def _detour(lists: _LinkedLists, job: int) -> int:
+    """What a job adds to its round."""
+    own, setups = lists.types[job], lists.setups
+    left, right = lists.types[lists.before[job]], lists.types[lists.after[job]]
     if not len(setups):
-        return int(rings.times[own])
-    if rings.after[copy] == copy:
-        return int(rings.times[own] + setups[own, own])
-    return int(rings.times[own] + setups[left, own] + setups[own, right] - setups[left, right])
+        return int(lists.times[own])
+    if lists.after[job] == job:
+        return int(lists.times[own] + setups[own, own])
+    return int(lists.times[own] + setups[left, own] + setups[own, right] - setups[left, right])
 
 
 @inline
-def _take(rings: _Rings, copy: int) -> None:
-    rings.lengths[rings.machine[copy]] -= _detour(rings, copy)
-    rings.sizes[rings.machine[copy]] -= 1
-    left, right = rings.before[copy], rings.after[copy]
-    rings.after[left], rings.before[right] = right, left
+def _remove(lists: _LinkedLists, job: int) -> None:
+    lists.lengths[lists.machine[job]] -= _detour(lists, job)
+    lists.sizes[lists.machine[job]] -= 1
+    left, right = lists.before[job], lists.after[job]
+    lists.after[left], lists.before[right] = right, left
 
 
 @inline
-def _put(rings: _Rings, copy: int, machine: int, left: int) -> None:
-    """Behind `left`, which is the copy itself on an empty machine."""
-    right = copy if left == copy else rings.after[left]
-    rings.before[copy], rings.after[copy], rings.machine[copy] = left, right, machine
-    rings.after[left] = rings.before[right] = copy
-    rings.lengths[machine] += _detour(rings, copy)
-    rings.sizes[machine] += 1
+def _insert(lists: _LinkedLists, job: int, machine: int, left: int) -> None:
+    """Behind `left`, which is the job itself on an empty machine."""
+    right = job if left == job else lists.after[left]
+    lists.before[job], lists.after[job], lists.machine[job] = left, right, machine
+    lists.after[left] = lists.before[right] = job
+    lists.lengths[machine] += _detour(lists, job)
+    lists.sizes[machine] += 1
 
 
 class Annealing:
@@ -114,26 +115,23 @@ class Annealing:
         self._cell, self._run = cell, run
 
     def load(self) -> object:
-        return _anneal(self._rings(0), 0, 1.0, 0)
+        return _anneal(self._linked_lists(0), 0, 1.0, 0)
 
     def worker(self, number: int, iterations: int | None) -> Iterator[int]:
-        cell, run, rings = self._cell, self._run, self._rings(self._run.seed_for(number))
+        cell, run, lists = self._cell, self._run, self._linked_lists(self._run.seed_for(number))
         hot = max(1.0, float(cell.setups.std() if cell.has_setups else np.std(cell.times) / 4))
-        done, began, span = 0, 0, max(3.0 * _MOVES_PER_STEP, 300.0 * cell.size)
-        while iterations is None or done < iterations:
+        began, span = 0, max(3.0 * _MOVES_PER_STEP, 300.0 * cell.size)
+        for done, moves in batches(_MOVES_PER_STEP, iterations):
             if done - began >= span:
                 began, span = done, span * _GROWTH
             assert run.best is not None
-            moves = (
-                _MOVES_PER_STEP if iterations is None else min(_MOVES_PER_STEP, iterations - done)
-            )
-            heat, target = temperature((done - began) / span, hot, hot / 30), run.best.objective - 1
-            if _anneal(rings, target, heat, moves) < target:
-                run.offer(self._rounds(rings.best.tolist()))
-            done += moves
-            yield done
+            temperature = annealing.temperature((done - began) / span, hot, hot / 30)
+            target = run.best.objective - 1
+            if _anneal(lists, target, temperature, moves) < target:
+                run.offer(self._rounds(lists.best.tolist()))
+            yield done + moves
 
-    def _rings(self, seed: int) -> _Rings:
+    def _linked_lists(self, seed: int) -> _LinkedLists:
         cell, plan = self._cell, self._run.best
         assert plan is not None
         before, after, machine = (np.zeros(cell.size, np.int64) for _ in range(3))
@@ -143,9 +141,8 @@ class Annealing:
             lengths[w], sizes[w] = cell.length(order), len(own)
         setups = cell.setups if cell.has_setups else np.zeros((0, 0), np.int64)
         times, types, rng = (np.array(x, np.int64) for x in (cell.times, cell.part_set, [seed]))
-        return _Rings(
-            times, setups, types, before, after, machine, lengths, sizes, after.copy(), rng
-        )
+        best = after.copy()
+        return _LinkedLists(times, setups, types, before, after, machine, lengths, sizes, best, rng)
 
     def _rounds(self, after: list[int]) -> Rounds:
         rounds: list[list[int]] = []
@@ -156,4 +153,4 @@ class Annealing:
                 while after[rounds[-1][-1]] != first:
                     rounds[-1].append(after[rounds[-1][-1]])
                 unseen.difference_update(rounds[-1])
-        return self._cell.from_copies(rounds + [[]] * (self._cell.machines - len(rounds)))
+        return self._cell.from_copies(rounds)

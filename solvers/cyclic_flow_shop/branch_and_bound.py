@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from shopwright.models.cyclic_flow_shop.instance import Cycle, CyclicFlowShopInstance
+from shopwright.solvers.core.portfolio import batches
 from shopwright.solvers.core.run import Run
 from shopwright.solvers.cyclic_flow_shop.stations import forward, identity
-from shopwright.solvers.search.kernels import Ints, kernel
+from shopwright.solvers.search.kernels import Ints, copy, kernel
 
 _DEPTH, _CUTOFF, _FOUND = range(3)
 # Stations timed in one call to the kernel: about 10 ms.
@@ -29,14 +30,14 @@ class _Stack(NamedTuple):
     order: Ints
     best: Ints
     paths: Ints
-    clock: Ints
+    scratch: Ints
     counters: Ints
 
 
 @kernel
 def _explore(stack: _Stack, first_type: int, nodes: int) -> bool:
     """Visit up to `nodes` nodes, and return whether all have been seen."""
-    times, blocks, left, remaining, order, best, paths, clock, counters = stack
+    times, blocks, left, remaining, order, best, paths, scratch, counters = stack
     depth = counters[_DEPTH]
     for _ in range(nodes):
         job = order[depth]
@@ -55,7 +56,7 @@ def _explore(stack: _Stack, first_type: int, nodes: int) -> bool:
             continue
         order[depth] = job
         left[job] -= 1
-        forward(times[job], blocks, paths[depth], paths[depth + 1], clock)
+        forward(times[job], blocks, paths[depth], paths[depth + 1], scratch)
         bound = 0
         for i in range(len(blocks)):
             remaining[i] -= times[job, i]
@@ -64,8 +65,7 @@ def _explore(stack: _Stack, first_type: int, nodes: int) -> bool:
             depth += 1
         elif bound < counters[_CUTOFF]:
             counters[_CUTOFF], counters[_FOUND] = bound, 1
-            for k in range(len(order)):
-                best[k] = order[k]
+            copy(order, best)
     counters[_DEPTH] = depth
     return False
 
@@ -82,32 +82,21 @@ class BranchAndBound:
     def worker(self, number: int, iterations: int | None) -> Iterator[int]:
         run, stack = self._run, self._stack()
         step = _WORK_PER_STEP // (len(stack.blocks) ** 2 + 20) + 1
-        done, limit = 0, 0 if number else 2**62 if iterations is None else iterations
-        while done < limit:
+        for done, nodes in batches(step, 0 if number else iterations):
             assert run.best is not None
             stack.counters[_CUTOFF:] = run.best.objective, 0
-            is_over = _explore(stack, self._line.first_type, nodes := min(step, limit - done))
-            done += nodes
+            is_over = _explore(stack, self._line.first_type, nodes)
             if stack.counters[_FOUND]:
                 run.offer(self._line.evaluate(stack.best.tolist()))
             if is_over:
                 run.raise_bound(int(stack.counters[_CUTOFF]))
                 return
-            yield done
+            yield done + nodes
 
     def _stack(self) -> _Stack:
         line = self._line
         times, blocks = line.with_stations(line.count)
         left, order = np.array(line.copies, np.int64), np.full(line.count, -1, np.int64)
-        paths, clock = identity(line.count + 1, len(blocks)), np.zeros_like(blocks)
-        return _Stack(
-            times,
-            blocks,
-            left,
-            left @ times,
-            order,
-            order.copy(),
-            paths,
-            clock,
-            np.zeros(3, np.int64),
-        )
+        paths, scratch = identity(line.count + 1, len(blocks)), np.zeros_like(blocks)
+        best, counters = order.copy(), np.zeros(3, np.int64)
+        return _Stack(times, blocks, left, left @ times, order, best, paths, scratch, counters)

@@ -5,7 +5,7 @@ that trying a job at all places costs O(nm²): as much as timing one order.
 """
 
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -32,26 +32,26 @@ class _Paths(NamedTuple):
     heads: Ints
     tails: Ints
     trial: Ints
-    clock: Ints
+    scratch: Ints
 
 
 @kernel
-def _advance(paths: _Paths, heat: float, state: State, insertions: int) -> None:
+def _advance(paths: _Paths, temperature: float, state: State, insertions: int) -> None:
     for _ in range(insertions):
-        length, moving = next_job(state, heat)
+        length, moving = next_job(state, temperature)
         place, cycle_time = _best_place(paths, state.sequence, length, state.rng)
         put(state, place, cycle_time, moving)
 
 
 @inline
 def _best_place(paths: _Paths, sequence: Ints, length: int, rng: Ints) -> tuple[int, int]:
-    times, blocks, heads, tails, trial, clock = paths
+    times, blocks, heads, tails, trial, scratch = paths
     for k in range(length):
-        forward(times[sequence[k]], blocks, heads[k], heads[k + 1], clock)
-        backward(times[sequence[length - 1 - k]], blocks, tails[k + 1], tails[k], clock)
+        forward(times[sequence[k]], blocks, heads[k], heads[k + 1], scratch)
+        backward(times[sequence[length - 1 - k]], blocks, tails[k + 1], tails[k], scratch)
     place, best, ties = 0, _WORST, 0
     for k in range(min(1, length), length + 1):
-        forward(times[sequence[length]], blocks, heads[k], trial, clock)
+        forward(times[sequence[length]], blocks, heads[k], trial, scratch)
         tail, cycle_time = tails[length - k], 0
         for i in range(len(blocks)):
             for s in range(len(blocks)):
@@ -64,20 +64,17 @@ def _best_place(paths: _Paths, sequence: Ints, length: int, rng: Ints) -> tuple[
 
 
 def iterated_greedy(line: CyclicFlowShopInstance, run: Run[Cycle]) -> IteratedGreedy[Cycle]:
-    """The kernel's jobs are copies. It sees long buffers cut short, so its values are too high."""
+    """The kernel's jobs are copies. It shortens long buffers, so its values may be too high."""
     by_type, blocks = line.with_stations(most_places(line))
-    times, stations, types = by_type[line.part_set], len(blocks), np.array(line.part_set)
+    times, stations, types = by_type[line.part_set], len(blocks), line.part_set
 
-    def walker(seed: int) -> GreedyWorker:
+    def worker(seed: int) -> GreedyWorker:
         heads, tails = (identity(line.count + 1, stations) for _ in range(2))
         paths = _Paths(times, blocks, heads, tails, heads[0].copy(), np.zeros(stations, np.int64))
         advance = partial(_advance, paths, 0.04 * float(line.times.mean()))
         return GreedyWorker(advance, line.count, 2 * line.count * stations**2, seed)
 
-    def to_copies(plan: Cycle) -> list[int]:
-        copies: list[int] = np.argsort(np.argsort(plan.jobs, kind="stable")).tolist()
-        return copies
+    def to_copies(plan: Cycle) -> Any:
+        return np.argsort(np.argsort(plan.jobs, kind="stable")).tolist()
 
-    return IteratedGreedy(
-        run, walker, to_copies, lambda copies: line.evaluate(types[list(copies)].tolist())
-    )
+    return IteratedGreedy(run, worker, to_copies, lambda own: line.evaluate(types[c] for c in own))

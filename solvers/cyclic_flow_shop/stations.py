@@ -1,5 +1,7 @@
 """A job as a max-plus map on when the stations are free: the step of the compiled algorithms.
 
+A station is a machine or a buffer place. One job costs O(m²) on m stations.
+
 Tables have a row for each station, and a column for each station at which a cycle may be entered.
 Entry `[i, s]` is the longest path from `s`, before the first job, to `i`; the cycle time is the
 largest on the diagonal after the last.
@@ -30,33 +32,29 @@ def most_places(line: CyclicFlowShopInstance) -> int:
 
 
 @inline
-def forward(times: Ints, blocks: Ints, before: Ints, after: Ints, clock: Ints) -> None:
+def forward(times: Ints, blocks: Ints, before: Ints, after: Ints, scratch: Ints) -> None:
     """From when the stations are free before a job, to when they are after it."""
     stations = len(times)
     for s in range(stations):
-        clock[s] = before[0, s]
+        scratch[s] = before[0, s]
     for i in range(stations):
-        time, blocked, onward, leave = (
-            times[i],
-            blocks[i],
-            before[min(i + 1, stations - 1)],
-            after[i],
-        )
+        time, blocked = times[i], blocks[i]
+        onward, leave = before[min(i + 1, stations - 1)], after[i]
         for s in range(stations):
-            end = clock[s] + time
-            clock[s] = max(end, onward[s])
-            leave[s] = clock[s] if blocked else end
+            end = scratch[s] + time
+            scratch[s] = max(end, onward[s])
+            leave[s] = scratch[s] if blocked else end
 
 
 @inline
-def backward(times: Ints, blocks: Ints, before: Ints, after: Ints, clock: Ints) -> None:
+def backward(times: Ints, blocks: Ints, before: Ints, after: Ints, scratch: Ints) -> None:
     """The same for the paths to the end of the cycle: from those after a job to those before it."""
     stations = len(times)
     for s in range(stations):
-        clock[s] = NO_PATH
+        scratch[s] = NO_PATH
     for i in range(stations - 1, -1, -1):
         time, own, upstream, path = times[i], after[i], after[max(i - 1, 0)], before[i]
         blocked, frees_upstream = blocks[i], i > 0 and blocks[i - 1]
         for s in range(stations):
-            longest = time + (clock[s] if blocked else max(clock[s], own[s]))
-            path[s] = clock[s] = max(longest, upstream[s]) if frees_upstream else longest
+            longest = time + (scratch[s] if blocked else max(scratch[s], own[s]))
+            path[s] = scratch[s] = max(longest, upstream[s]) if frees_upstream else longest

@@ -14,7 +14,7 @@ from shopwright.solvers.search.line.insertion import (
     append,
     arrays_of,
     cost_of,
-    heat_for,
+    temperature_for,
 )
 
 
@@ -25,7 +25,7 @@ def problem(line: FlowShopInstance) -> BaselineProblem[Permutation]:
         lambda space: partial(_advance, arrays_of(line), np.zeros(line.machines, np.int64), space),
         line.evaluate,
         lambda plan: plan.jobs,
-        temperature=6 * heat_for(line),
+        temperature=6 * temperature_for(line),
     )
 
 

@@ -12,20 +12,20 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from shopwright.solvers.search.kernels import Ints, inline, kernel, unsigned
+from shopwright.solvers.search.kernels import Ints, copy, inline, kernel, unsigned
 
 Floats = NDArray[np.float32]
 
 LEVEL, CURSOR, NODES, CHOSEN, COLUMNS = range(5)
 _LANES = 32
-_ZERO, _ONE, _LEAST_ROOM = np.float32(0), np.float32(1), np.float32(0.2)
+_ZERO, _ONE, _LEAST_SLACK = np.float32(0), np.float32(1), np.float32(0.2)
 
 
 class Guide(NamedTuple):
     """How nodes are ranked, in units of the mean time of an operation.
 
-    A machine's room is `target` less its load and its idle time so far. The first term is a soft
-    minimum of the rooms, which guards the bottlenecks. The second is `weight` times the shares of
+    A machine's slack is `target` less its load and its idle time so far. The first term is a soft
+    minimum of the slacks, which guards the bottlenecks. The second is `weight` times the shares of
     their time that the machines have idled; `damping` keeps those of the first few jobs from
     deciding everything.
     """
@@ -103,7 +103,7 @@ def advance(beam: Beam, guide: Guide, nodes: int) -> bool:
     for _ in range(nodes):
         if counters[LEVEL] == jobs:
             return True
-        _weigh_children(beam, guide, counters[CURSOR])
+        _measure_children(beam, guide, counters[CURSOR])
         _rank_children(beam, guide, counters[CURSOR])
         counters[CURSOR] += 1
         if counters[CURSOR] == counters[NODES]:
@@ -112,45 +112,44 @@ def advance(beam: Beam, guide: Guide, nodes: int) -> bool:
 
 
 @inline
-def _weigh_children(beam: Beam, guide: Guide, node: int) -> None:
-    """For each column: the least room, the rooms' inverse squares, and the idle shares."""
+def _measure_children(beam: Beam, guide: Guide, node: int) -> None:
+    """For each column: the least slack, the slacks' inverse squares, and the idle shares."""
     side, machines = beam.counters[LEVEL] % 2, len(beam.loads)
     ends, work = beam.nodes.ends[side, node], beam.nodes.work[side, node]
-    clock, least, pressure, idle = beam.rows[0], beam.rows[1], beam.rows[2], beam.rows[3]
+    ready, least, squares, idle = beam.rows[0], beam.rows[1], beam.rows[2], beam.rows[3]
     length = (beam.counters[COLUMNS] + _LANES - 1) // _LANES * _LANES
     target, damping, other_end = np.float32(guide.target), np.float32(guide.damping), _ZERO
     for i in range(machines):
         other_end += (ends[1 - side, i] - work[1 - side, i]) / (ends[1 - side, i] + damping)
     for c in range(length):
-        clock[c], least[c], pressure[c], idle[c] = _ZERO, target, _ZERO, other_end
+        ready[c], least[c], squares[c], idle[c] = _ZERO, target, _ZERO, other_end
     for i in range(machines):
         mirror = machines - 1 - i
         machine = mirror if side else i
         free, done, times = ends[side, i], work[side, i], beam.table[machine]
-        latest = (
-            target - beam.loads[machine] + done - ends[1 - side, mirror] + work[1 - side, mirror]
-        )
+        far_end, far_work = ends[1 - side, mirror], work[1 - side, mirror]
+        latest = target - beam.loads[machine] + done - far_end + far_work
         for c in range(length):
-            start = max(clock[c], free)
-            clock[c] = end = start + times[c]
+            start = max(ready[c], free)
+            ready[c] = end = start + times[c]
             least[c] = min(least[c], latest - start)
-            room = max(latest - start, _ZERO) + _LEAST_ROOM
+            slack = max(latest - start, _ZERO) + _LEAST_SLACK
             # One division serves for two.
-            inverse = _ONE / (room * (end + damping))
+            inverse = _ONE / (slack * (end + damping))
             tightness = inverse * (end + damping)
-            pressure[c] += tightness * tightness
-            idle[c] += (start - done) * inverse * room
+            squares[c] += tightness * tightness
+            idle[c] += (start - done) * inverse * slack
 
 
 @inline
 def _rank_children(beam: Beam, guide: Guide, node: int) -> None:
     counters, columns, jobs = beam.counters, beam.columns, len(beam.columns)
     placed = beam.nodes.placed[counters[LEVEL] % 2, node]
-    scores, least, pressure, idle = beam.rows[0], beam.rows[1], beam.rows[2], beam.rows[3]
+    scores, least, squares, idle = beam.rows[0], beam.rows[1], beam.rows[2], beam.rows[3]
     weight = np.float32(guide.weight * guide.target)
     machines, width = np.float32(len(beam.loads)), beam.widths[counters[LEVEL]]
     for c in range(counters[COLUMNS]):
-        scores[c] = weight * idle[c] - np.sqrt(machines / pressure[c]) - min(least[c], _ZERO)
+        scores[c] = weight * idle[c] - np.sqrt(machines / squares[c]) - min(least[c], _ZERO)
     for c in range(counters[COLUMNS]):
         is_wanted = counters[CHOSEN] < width or scores[c] < beam.scores[0]
         if is_wanted and not placed[unsigned(columns[c])]:
@@ -194,10 +193,8 @@ def _next_level(beam: Beam) -> None:
             work[new, node, side, i] = work[old, parent, side, i] + time
             ends[new, node, 1 - side, i] = ends[old, parent, 1 - side, i]
             work[new, node, 1 - side, i] = work[old, parent, 1 - side, i]
-        source, target = placed[old, parent], placed[new, node]
-        for other in range(jobs):
-            target[other] = source[other]
-        target[job] = 1
+        copy(placed[old, parent], placed[new, node])
+        placed[new, node, job] = 1
     counters[NODES], counters[CHOSEN], counters[CURSOR] = counters[CHOSEN], 0, 0
     counters[LEVEL] += 1
     _drop_placed_columns(beam, placed[new])

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopwright.solvers.search.kernels import Ints, inline, kernel, unsigned
+from shopwright.solvers.search.kernels import Ints, copy, inline, kernel, unsigned
 
 FRONT, BACK = 0, 1
 DEPTH, CUTOFF, FOUND, NODES = range(4)
@@ -77,8 +77,7 @@ def explore(stack: Stack, nodes: int) -> bool:
             continue
         # With no job left, the bound is the makespan.
         counters[CUTOFF], counters[FOUND] = stack.bounds[depth, child], 1
-        for k in range(len(stack.order)):
-            stack.best[k] = stack.order[k]
+        copy(stack.order, stack.best)
     counters[DEPTH] = depth
     return bool(depth < 0)
 
@@ -122,11 +121,8 @@ def _branch(stack: Stack, depth: int) -> None:
         job, bound, starts = found[k, 0], found[k, 1], found[k, 2]
         at = k
         while at and (bounds[at - 1], found[at - 1, 2]) > (bound, starts):
-            children[at], bounds[at], found[at, 2] = (
-                children[at - 1],
-                bounds[at - 1],
-                found[at - 1, 2],
-            )
+            children[at], bounds[at] = children[at - 1], bounds[at - 1]
+            found[at, 2] = found[at - 1, 2]
             at -= 1
         children[at], bounds[at], found[at, 2] = job, bound, starts
     level = stack.levels[depth]
@@ -142,12 +138,9 @@ def _descend(stack: Stack, depth: int, job: int) -> None:
     while order[at] != job:
         at += 1
     order[at], order[place] = order[place], job
-    end = 0
-    for i in range(stack.times.shape[2]):
-        end = max(end, stack.ends[depth, side, i]) + stack.times[side, job, i]
-        stack.ends[depth + 1, side, i] = end
-        stack.ends[depth + 1, 1 - side, i] = stack.ends[depth, 1 - side, i]
+    times, ends, remaining, end = stack.times, stack.ends, stack.remaining, 0
+    for i in range(times.shape[2]):
+        end = ends[depth + 1, side, i] = max(end, ends[depth, side, i]) + times[side, job, i]
+        ends[depth + 1, 1 - side, i] = ends[depth, 1 - side, i]
         for both in range(2):
-            stack.remaining[depth + 1, both, i] = (
-                stack.remaining[depth, both, i] - stack.times[both, job, i]
-            )
+            remaining[depth + 1, both, i] = remaining[depth, both, i] - times[both, job, i]

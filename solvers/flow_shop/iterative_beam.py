@@ -18,7 +18,7 @@ from shopwright.solvers.search.kernels import Ints
 
 # Pairs of weight and damping, from the safest guess on.
 _GUIDES = ((0.022, 0.3), (0.035, 1.0), (0.06, 2.0), (0.04, 15.0), (0.013, 3.0), (0.1, 0.3))
-# A target out of reach leaves no room to guard, so it lies this part of the gap above the best.
+# A target out of reach leaves no slack to guard, so it lies this part of the gap above the best.
 _ALLOWANCE = 0.1
 _GROWTH = 4
 # Parts of the time left: what a pass plans to use, and by when it must be over.
@@ -46,9 +46,8 @@ class IterativeBeam:
         self._seconds_per_width = 0.0
 
     def load(self) -> object:
-        return beams.advance(
-            beams.beam_for(self._times[:1], np.ones(1, np.int64)), beams.Guide(1.0, 1.0, 1.0), 0
-        )
+        beam = beams.beam_for(self._times[:1], np.ones(1, np.int64))
+        return beams.advance(beam, beams.Guide(1.0, 1.0, 1.0), 0)
 
     def worker(self, number: int, iterations: int | None) -> Iterator[int]:
         line, run = self._line, self._run

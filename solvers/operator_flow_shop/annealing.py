@@ -1,8 +1,9 @@
 """Two annealing searches for the flow shop with few operators.
 
-The paper's moves one job in the sequence, and leaves the rest to the greedy decoder. The stronger
-one decodes by tails, and also changes single operations' biases, which decide whom an operator
-serves first and which operator walks there.
+The method `annealing` moves one job in the sequence, and leaves the rest to the greedy decoder, as
+the source paper does. `local_search` decodes by tails, and also changes the biases of single
+operations, which decide what is served first and which operator walks there. A move costs one
+decoding, which stops as soon as the move is sure to be rejected.
 """
 
 from collections.abc import Iterator
@@ -11,19 +12,20 @@ from typing import NamedTuple
 import numpy as np
 
 from shopwright.models.operator_flow_shop.instance import OperatorFlowShopInstance, OperatorPlan
+from shopwright.solvers.core.portfolio import batches
 from shopwright.solvers.core.run import Run
+from shopwright.solvers.operator_flow_shop import dispatching
 from shopwright.solvers.operator_flow_shop.dispatching import (
     NEVER,
-    Crew,
-    Floor,
-    Genes,
-    crew_of,
+    DecoderState,
+    Encoding,
+    ShopArrays,
     dispatch,
     find_tails,
-    floor_for,
 )
-from shopwright.solvers.search.annealing import allowed_rise, temperature
-from shopwright.solvers.search.kernels import Ints, draw, inline, kernel
+from shopwright.solvers.search import annealing
+from shopwright.solvers.search.annealing import allowed_rise
+from shopwright.solvers.search.kernels import Ints, copy, draw, inline, kernel
 
 _CURRENT, _BEST = range(2)
 # Machines looked at in one call to the kernel: about 10 ms.
@@ -32,10 +34,12 @@ _PAPERS_TEMPERATURES = 1000
 # In mean times of an operation. The paper states no temperatures.
 _PAPERS_COOLING = 0.5, 0.01
 _COOLING = 0.05, 0.008
-_REACH = 0.8
+_PRIORITY_SPREAD = 0.8
 
 
-class _Record(NamedTuple):
+class _Incumbent(NamedTuple):
+    """The current and the best makespan, and the best plan's order and steps."""
+
     makespans: Ints
     order: Ints
     steps: Ints
@@ -44,53 +48,48 @@ class _Record(NamedTuple):
 
 @kernel
 def _anneal(
-    crew: Crew,
-    genes: Genes,
-    floor: Floor,
-    record: _Record,
+    shop: ShopArrays,
+    code: Encoding,
+    state: DecoderState,
+    incumbent: _Incumbent,
     greedy: bool,
-    heat: float,
-    reach: int,
+    temperature: float,
+    spread: int,
     moves: int,
 ) -> None:
-    """`reach` is how far a bias may change in one move."""
-    order, rng, (jobs, machines) = genes.order, record.rng, crew.times.shape
+    """Make `moves` moves at one temperature. `spread` is the usual range of a new priority."""
+    order, rng, (jobs, machines) = code.order, incumbent.rng, shop.times.shape
     for _ in range(moves):
         origin = target = draw(rng, jobs)
         job, machine = order[origin], draw(rng, machines)
-        urgency, thrift = genes.urgency[job, machine], genes.thrift[job, machine]
-        kind = 0 if greedy else draw(rng, 8)
-        if record.makespans[_CURRENT] == NEVER:
+        priority, walk_weight = code.priority[job, machine], code.walk_weight[job, machine]
+        move = 0 if greedy else draw(rng, 8)
+        if incumbent.makespans[_CURRENT] == NEVER:
             pass
-        elif kind < 4:
-            target = (
-                draw(rng, jobs) if kind < 2 else min(max(origin + draw(rng, 7) - 3, 0), jobs - 1)
-            )
-        elif kind == 4 and crew.has_travel:
-            genes.thrift[job, machine] = draw(rng, 6) - 1
+        elif move < 4:
+            target = draw(rng, jobs) if move < 2 else origin + draw(rng, 7) - 3
+            target = min(max(target, 0), jobs - 1)
+        elif move == 4 and shop.has_travel:
+            code.walk_weight[job, machine] = draw(rng, 6) - 1
         else:
             # Mostly small; but now and then large enough to make an operator wait for it.
-            span = reach >> draw(rng, 4) if draw(rng, 16) else 10 * reach
-            genes.urgency[job, machine] = int(span * (draw(rng, 2001) / 1000 - 1))
-        _rearrange(order, origin, target, kind % 2 == 1)
-        limit = min(record.makespans[_CURRENT] + int(allowed_rise(rng, heat)), NEVER - 1)
+            span = spread >> draw(rng, 4) if draw(rng, 16) else 10 * spread
+            code.priority[job, machine] = int(span * (draw(rng, 2001) / 1000 - 1))
+        _rearrange(order, origin, target, move % 2 == 1)
+        limit = min(incumbent.makespans[_CURRENT] + int(allowed_rise(rng, temperature)), NEVER - 1)
         makespan = NEVER
-        if find_tails(crew, order, floor) <= limit:
-            makespan = dispatch(crew, genes, floor, greedy, limit)
+        if find_tails(shop, order, state) <= limit:
+            makespan = dispatch(shop, code, state, greedy, limit)
         if makespan > limit:
-            _rearrange(order, target, origin, kind % 2 == 1)
-            genes.urgency[job, machine], genes.thrift[job, machine] = urgency, thrift
+            _rearrange(order, target, origin, move % 2 == 1)
+            code.priority[job, machine], code.walk_weight[job, machine] = priority, walk_weight
             continue
-        record.makespans[_CURRENT] = makespan
-        if makespan < record.makespans[_BEST]:
-            record.makespans[_BEST] = makespan
-            for k in range(jobs):
-                record.order[k] = order[k]
+        incumbent.makespans[_CURRENT] = makespan
+        if makespan < incumbent.makespans[_BEST]:
+            incumbent.makespans[_BEST] = makespan
+            copy(order, incumbent.order)
             for step in range(jobs * machines):
-                record.steps[step, 0], record.steps[step, 1] = (
-                    floor.steps[step, 0],
-                    floor.steps[step, 1],
-                )
+                copy(state.steps[step], incumbent.steps[step])
 
 
 @inline
@@ -105,13 +104,13 @@ def _rearrange(order: Ints, origin: int, target: int, by_swap: bool) -> None:
 
 
 class Annealing:
-    """An iteration is one move. With `greedy`, it is the paper's, which ends by itself."""
+    """An iteration is one move. With `greedy`, it follows a fixed schedule, and then ends."""
 
     def __init__(
         self, shop: OperatorFlowShopInstance, run: Run[OperatorPlan], first: list[int], greedy: bool
     ) -> None:
         self._shop, self._run, self._first, self._greedy = shop, run, first, greedy
-        self._crew = crew_of(shop)
+        self._arrays = dispatching.arrays_of(shop)
         self._mean = max(1.0, float(shop.line.times.mean()))
 
     def load(self) -> object:
@@ -120,24 +119,24 @@ class Annealing:
     def worker(self, number: int, iterations: int | None) -> Iterator[int]:
         shop, run, greedy = self._shop, self._run, self._greedy
         biases = (np.zeros_like(shop.line.times) for _ in range(2))
-        genes, floor = Genes(np.array(self._first, np.int64), *biases), floor_for(shop)
-        genes.thrift[:] = 1
+        code = Encoding(np.array(self._first, np.int64), *biases)
+        code.walk_weight[:] = 1
+        state = dispatching.state_for(shop)
         makespans, rng = np.array([NEVER, NEVER]), np.array([run.seed_for(number)])
-        record = _Record(makespans, genes.order.copy(), floor.steps.copy(), rng)
+        incumbent = _Incumbent(makespans, code.order.copy(), state.steps.copy(), rng)
         work = shop.size * (shop.machines * (shop.operators if shop.has_travel else 1) + 10)
         step = max(1, _WORK_PER_STEP // work)
         if greedy:
             samples = max(1, shop.jobs**2 // 4)
             step, planned = min(step, samples), _PAPERS_TEMPERATURES * samples
             iterations = planned if iterations is None else min(iterations, planned)
-        done, reach = 0, max(2, int(_REACH * self._mean))
-        while iterations is None or done < iterations:
-            hot, cold = _PAPERS_COOLING if greedy else _COOLING
-            heat = self._mean * temperature(run.progress(done, iterations), hot, cold)
-            moves = step if iterations is None else min(step, iterations - done)
-            _anneal(self._crew, genes, floor, record, greedy, heat, reach, moves)
-            done += moves
+        spread = max(2, int(_PRIORITY_SPREAD * self._mean))
+        hot, cold = _PAPERS_COOLING if greedy else _COOLING
+        for done, moves in batches(step, iterations):
+            progress = run.progress(done, iterations)
+            temperature = self._mean * annealing.temperature(progress, hot, cold)
+            _anneal(self._arrays, code, state, incumbent, greedy, temperature, spread, moves)
             if run.best is None or makespans[_BEST] < run.best.objective:
-                steps = [(machine, operator) for machine, operator in record.steps.tolist()]
-                run.offer(shop.evaluate(record.order.tolist(), steps))
-            yield done
+                steps = [(machine, operator) for machine, operator in incumbent.steps.tolist()]
+                run.offer(shop.evaluate(incumbent.order.tolist(), steps))
+            yield done + moves

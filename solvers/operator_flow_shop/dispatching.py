@@ -1,4 +1,8 @@
-"""Compiled decoders: from a job order, and for the stronger one some biases, to a roster."""
+"""Compiled list scheduling: from a job order to a machine and an operator for each step.
+
+Each step picks one of the machines' next operations, and then an operator for it. That is O(nm²) in
+all, and with travel that many times the number of operators.
+"""
 
 from typing import NamedTuple
 
@@ -8,25 +12,26 @@ from shopwright.models.operator_flow_shop.instance import OperatorFlowShopInstan
 from shopwright.solvers.search.kernels import Ints, inline, unsigned
 
 NEVER = 2**60
-# A tick of waiting counts as much as this many of urgency.
-_IMPATIENCE = 8
+# A tick for which an operator would wait outweighs this many of priority.
+_WAITING_WEIGHT = 8
 
 
-class Crew(NamedTuple):
+class ShopArrays(NamedTuple):
     times: Ints
     travel: Ints
     has_travel: bool
 
 
-class Genes(NamedTuple):
-    """`urgency[j, i]` adds to an operation's tail; `thrift[j, i]` weighs the walk to it."""
+class Encoding(NamedTuple):
+    """The job order, and two biases for each job and machine: `priority` adds to the operation's
+    tail, and `walk_weight` is what a tick of walking counts when its operator is chosen."""
 
     order: Ints
-    urgency: Ints
-    thrift: Ints
+    priority: Ints
+    walk_weight: Ints
 
 
-class Floor(NamedTuple):
+class DecoderState(NamedTuple):
     """`ready[i]` is when the next operation on machine `i` could start, or `NEVER`.
 
     `arrival[i]` is when the first operator can be there, and `steps` is the outcome.
@@ -43,28 +48,27 @@ class Floor(NamedTuple):
     steps: Ints
 
 
-def crew_of(shop: OperatorFlowShopInstance) -> Crew:
+def arrays_of(shop: OperatorFlowShopInstance) -> ShopArrays:
     """The last row of `travel` is from nowhere, where every operator begins."""
     travel = np.array([*shop.travel, [0] * shop.machines], np.int64)
-    return Crew(shop.line.times, travel, shop.has_travel)
+    return ShopArrays(shop.line.times, travel, shop.has_travel)
 
 
-def floor_for(shop: OperatorFlowShopInstance) -> Floor:
+def state_for(shop: OperatorFlowShopInstance) -> DecoderState:
     tails, ends = (np.zeros((shop.jobs + 1, shop.machines + 1), np.int64) for _ in range(2))
     done, ready, key, arrival = (np.zeros(shop.machines, np.int64) for _ in range(4))
     free, at = (np.zeros(shop.operators, np.int64) for _ in range(2))
-    return Floor(
-        tails, ends, done, ready, key, arrival, free, at, np.zeros((shop.size, 2), np.int64)
-    )
+    steps = np.zeros((shop.size, 2), np.int64)
+    return DecoderState(tails, ends, done, ready, key, arrival, free, at, steps)
 
 
 @inline
-def find_tails(crew: Crew, order: Ints, floor: Floor) -> int:
+def find_tails(shop: ShopArrays, order: Ints, state: DecoderState) -> int:
     """Return the makespan with an operator for each machine."""
-    tails, (jobs, machines) = floor.tails, crew.times.shape
+    tails, (jobs, machines) = state.tails, shop.times.shape
     for back in range(jobs):
         k, tail = unsigned(jobs - 1 - back), 0
-        times = crew.times[order[k]]
+        times = shop.times[order[k]]
         for up in range(machines):
             i = unsigned(machines - 1 - up)
             tail = tails[k, i] = max(tail, tails[k + 1, i]) + times[i]
@@ -72,78 +76,86 @@ def find_tails(crew: Crew, order: Ints, floor: Floor) -> int:
 
 
 @inline
-def dispatch(crew: Crew, genes: Genes, floor: Floor, greedy: bool, limit: int) -> int:
+def dispatch(
+    shop: ShopArrays, code: Encoding, state: DecoderState, greedy: bool, limit: int
+) -> int:
     """The makespan, or `NEVER` as soon as it is sure to exceed `limit`. Needs `find_tails` first.
 
     The greedy decoder takes the operation that ends first. Otherwise it is the one with the longest
     tail, if it does not keep an operator waiting for too long.
     """
-    jobs, machines = crew.times.shape
+    jobs, machines = shop.times.shape
     for i in range(machines):
-        floor.done[i] = floor.arrival[i] = 0
-        floor.ready[i], floor.key[i] = NEVER, 0
-    for w in range(len(floor.free)):
-        floor.free[w], floor.at[w] = 0, machines
-    _look_ahead(crew, genes, floor, greedy, 0)
-    weight, end, first_free = 1 if greedy else _IMPATIENCE, 0, 0
+        state.done[i] = state.arrival[i] = 0
+        state.ready[i], state.key[i] = NEVER, 0
+    for w in range(len(state.free)):
+        state.free[w], state.at[w] = 0, machines
+    _update_machine(shop, code, state, greedy, 0)
+    weight, end, first_free = 1 if greedy else _WAITING_WEIGHT, 0, 0
     for step in range(jobs * machines):
         chosen, least = 0, NEVER
         for i in range(machines):
-            there = floor.arrival[i] if crew.has_travel else first_free
-            score = min(max(floor.ready[i], there), NEVER // _IMPATIENCE) * weight + floor.key[i]
-            if score < least and floor.ready[i] < NEVER:
+            there = state.arrival[i] if shop.has_travel else first_free
+            score = (
+                min(max(state.ready[i], there), NEVER // _WAITING_WEIGHT) * weight + state.key[i]
+            )
+            if score < least and state.ready[i] < NEVER:
                 chosen, least = i, score
-        i, k = unsigned(chosen), unsigned(floor.done[chosen])
-        job = genes.order[k]
-        operator, start = _operator_for(crew, floor, i, genes.thrift[job, i], greedy)
-        if start + floor.tails[k, i] > limit:
+        i, k = unsigned(chosen), unsigned(state.done[chosen])
+        job = code.order[k]
+        operator, start = _operator_for(shop, state, i, code.walk_weight[job, i], greedy)
+        if start + state.tails[k, i] > limit:
             return NEVER
-        end = floor.ends[k + 1, i + 1] = floor.free[operator] = start + crew.times[job, i]
-        floor.at[operator] = floor.steps[step, 0] = i
-        floor.steps[step, 1] = operator
-        floor.done[i] += 1
-        _look_ahead(crew, genes, floor, greedy, i)
+        end = state.ends[k + 1, i + 1] = state.free[operator] = start + shop.times[job, i]
+        state.at[operator] = state.steps[step, 0] = i
+        state.steps[step, 1] = operator
+        state.done[i] += 1
+        _update_machine(shop, code, state, greedy, i)
         if i + 1 < machines:
-            _look_ahead(crew, genes, floor, greedy, i + 1)
-        first_free = _update_arrivals(crew, floor)
+            _update_machine(shop, code, state, greedy, i + 1)
+        first_free = _update_arrivals(shop, state)
     return end
 
 
 @inline
-def _look_ahead(crew: Crew, genes: Genes, floor: Floor, greedy: bool, i: int) -> None:
-    k = floor.done[i]
-    if k >= (floor.done[i - 1] if i else len(genes.order)):
-        floor.ready[i] = NEVER
+def _update_machine(
+    shop: ShopArrays, code: Encoding, state: DecoderState, greedy: bool, i: int
+) -> None:
+    k = state.done[i]
+    if k >= (state.done[i - 1] if i else len(code.order)):
+        state.ready[i] = NEVER
         return
-    job = genes.order[k]
-    floor.ready[i] = max(floor.ends[k, i + 1], floor.ends[k + 1, i])
-    floor.key[i] = crew.times[job, i] if greedy else -floor.tails[k, i] - genes.urgency[job, i]
+    job = code.order[k]
+    state.ready[i] = max(state.ends[k, i + 1], state.ends[k + 1, i])
+    state.key[i] = shop.times[job, i] if greedy else -state.tails[k, i] - code.priority[job, i]
 
 
 @inline
-def _operator_for(crew: Crew, floor: Floor, i: int, thrift: int, greedy: bool) -> tuple[int, int]:
-    """The operator and the start. Of those in time, the last to be free leaves the others so."""
-    ready, chosen, least, start, tie = floor.ready[i], 0, NEVER, 0, 0
-    for w in range(len(floor.free)):
-        walk = crew.travel[unsigned(floor.at[w]), i]
-        own = max(ready, floor.free[w] + walk)
-        cost = floor.free[w] + walk if greedy else own + thrift * walk
-        if cost < least or (cost == least and floor.free[w] > tie and not greedy):
-            chosen, least, start, tie = w, cost, own, floor.free[w]
+def _operator_for(
+    shop: ShopArrays, state: DecoderState, i: int, weight: int, greedy: bool
+) -> tuple[int, int]:
+    """The operator and the start. A tie goes to the last to be free, to spare the others."""
+    ready, chosen, least, start, tie = state.ready[i], 0, NEVER, 0, 0
+    for w in range(len(state.free)):
+        walk = shop.travel[unsigned(state.at[w]), i]
+        own = max(ready, state.free[w] + walk)
+        cost = state.free[w] + walk if greedy else own + weight * walk
+        if cost < least or (cost == least and state.free[w] > tie and not greedy):
+            chosen, least, start, tie = w, cost, own, state.free[w]
     return chosen, start
 
 
 @inline
-def _update_arrivals(crew: Crew, floor: Floor) -> int:
+def _update_arrivals(shop: ShopArrays, state: DecoderState) -> int:
     """Return when the first operator is free."""
-    if crew.has_travel:
-        for i in range(len(floor.ready)):
-            if floor.ready[i] < NEVER:
+    if shop.has_travel:
+        for i in range(len(state.ready)):
+            if state.ready[i] < NEVER:
                 arrival = NEVER
-                for w in range(len(floor.free)):
-                    arrival = min(arrival, floor.free[w] + crew.travel[unsigned(floor.at[w]), i])
-                floor.arrival[i] = arrival
+                for w in range(len(state.free)):
+                    arrival = min(arrival, state.free[w] + shop.travel[unsigned(state.at[w]), i])
+                state.arrival[i] = arrival
     first = NEVER
-    for free in floor.free:
+    for free in state.free:
         first = min(first, free)
     return first

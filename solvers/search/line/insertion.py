@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shopwright.models.line.instance import FlowShopInstance
-from shopwright.solvers.search.kernels import Ints, draw, inline, kernel, unsigned
+from shopwright.solvers.search.kernels import Ints, copy, draw, inline, kernel, unsigned
 from shopwright.solvers.search.line.iterated_greedy import GreedyWorker, State, next_job, put
 from shopwright.solvers.search.term_weights import TermWeights
 
@@ -27,7 +27,7 @@ class LineArrays(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    """`heads[k]`: when each machine is free after k line. `tails[k]`: its work from job k on.
+    """`heads[k]`: when each machine is free after k jobs. `tails[k]`: its work from job k on.
     `sums[k]` and `lateness[k]`: the first k jobs' part of the objective's sums, and their largest
     lateness."""
 
@@ -38,51 +38,34 @@ class Scratch(NamedTuple):
     free: Ints
 
 
-def _scratch_for(line: LineArrays) -> Scratch:
-    count, machines = line.times.shape
-    heads, tails = (np.zeros((count + 1, machines), np.int64) for _ in range(2))
-    sums, lateness = np.zeros((2, count + 1), np.int64)
-    return Scratch(heads, tails, sums, lateness, np.zeros(machines, np.int64))
-
-
-def walker_for(line: LineArrays, heat: float, seed: int) -> GreedyWorker:
-    count = len(line.times)
-    work = line.times.size * (3 if line.plain else count)
-    return GreedyWorker(partial(_advance, line, _scratch_for(line), heat), count, work, seed)
-
-
 def arrays_of(line: FlowShopInstance) -> LineArrays:
+    by_job = line.times, line.releases, line.dues, line.weights
     terms, least = TermWeights.of(line.objective), -max(line.objective.dated.values(), default=0)
-    return LineArrays(
-        line.times,
-        line.releases,
-        line.dues,
-        line.weights,
-        terms,
-        least,
-        line.no_wait,
-        line.is_plain,
-    )
+    return LineArrays(*by_job, terms, least, line.no_wait, line.is_plain)
 
 
-def heat_for(line: FlowShopInstance) -> float:
+def temperature_for(line: FlowShopInstance) -> float:
+    """A constant temperature for accepting a sequence, in the scale of the objective."""
     time, weight = float(line.times.mean()), float(line.weights.mean())
     if not line.objective.has_sums:
         return 0.04 * time
     return 0.25 * weight if line.objective.is_count else 0.02 * time * weight * line.jobs
 
 
-def walker_for_line(line: FlowShopInstance, seed: int) -> GreedyWorker:
-    return walker_for(arrays_of(line), heat_for(line), seed)
+def worker_for(line: FlowShopInstance, temperature: float, seed: int) -> GreedyWorker:
+    heads, tails = np.zeros((2, line.jobs + 1, line.machines), np.int64)
+    sums, lateness = np.zeros((2, line.jobs + 1), np.int64)
+    scratch = Scratch(heads, tails, sums, lateness, np.zeros(line.machines, np.int64))
+    advance = partial(_advance, arrays_of(line), scratch, temperature)
+    return GreedyWorker(advance, line.jobs, line.size * (3 if line.is_plain else line.jobs), seed)
 
 
 @kernel
-def _advance(
-    line: LineArrays, scratch: Scratch, heat: float, state: State, insertions: int
-) -> None:
+def _advance(line: LineArrays, scratch: Scratch, temperature: float, state: State, n: int) -> None:
+    """Make `n` insertions."""
     sequence, rng = state.sequence, state.rng
-    for _ in range(insertions):
-        length, moving = next_job(state, heat)
+    for _ in range(n):
+        length, moving = next_job(state, temperature)
         job = sequence[length]
         if line.plain:
             place, cost = _best_place_by_tails(line.times, scratch, sequence, length, job, rng)
@@ -155,15 +138,13 @@ def _best_place_by_trial(
     heads, sums, latenesses, free = scratch.heads, scratch.sums, scratch.lateness, scratch.free
     latenesses[0] = line.least_lateness
     for k in range(length):
-        for i in range(len(free)):
-            heads[k + 1, i] = heads[k, i]
+        copy(heads[k], heads[k + 1])
         sums[k + 1], latenesses[k + 1] = append(
             line, heads[k + 1], sequence[k], sums[k], latenesses[k]
         )
     place, best, ties = 0, _WORST, 0
     for k in range(length, -1, -1):
-        for i in range(len(free)):
-            free[i] = heads[k, i]
+        copy(heads[k], free)
         total, lateness = append(line, free, job, sums[k], latenesses[k])
         cost = cost_of(line, free, total, lateness)
         for behind in range(k, length):

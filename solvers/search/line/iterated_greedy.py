@@ -2,17 +2,19 @@
 
 Take a few jobs out, put each back at its best place, move single jobs until none gains, and
 accept the outcome by Metropolis's rule. Putting all jobs into an empty sequence is NEH. A kind
-supplies a kernel that finds the best place between `next_job` and `put`.
+supplies the kernel, which calls `next_job`, finds the best place for that job, and calls `put`. An
+insertion costs what finding the place does; the rest is O(n).
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Generic, NamedTuple
 
 import numpy as np
 
 from shopwright.models.core.instance import P
-from shopwright.models.core.times import Exact
 from shopwright.models.line.instance import Permutation
+from shopwright.solvers.core.portfolio import batches
 from shopwright.solvers.core.run import Run
 from shopwright.solvers.search.annealing import allowed_rise
 from shopwright.solvers.search.kernels import Ints, copy, draw, inline
@@ -26,7 +28,8 @@ _LENGTH, _COST, _TRIED, _CURSOR, _ACCEPTED, _BEST = range(6)
 
 
 class State(NamedTuple):
-    """`sequence[:length]` is placed and the rest waits its turn. `visits` orders the moves."""
+    """`sequence[:length]` is placed, and the other jobs wait to be inserted. `visits` is the order
+    in which the local search moves single jobs."""
 
     sequence: Ints
     accepted: Ints
@@ -37,15 +40,16 @@ class State(NamedTuple):
 
 
 @inline
-def next_job(state: State, heat: float) -> tuple[int, bool]:
-    """Make `sequence[length]` the job to insert next. Returns `length`, and if it is only moving.
+def next_job(state: State, temperature: float) -> tuple[int, bool]:
+    """Make `sequence[length]` the job to insert next. Returns `length`, and whether the job is
+    being moved by the local search rather than put back after a destruction.
 
     Each insertion is a step of its own, so that a large shop can be left at any time.
     """
     counters, count = state.counters, len(state.sequence)
     moving = counters[_LENGTH] == count
     if moving and counters[_TRIED] >= count:
-        _accept_and_destroy(state, heat)
+        _accept_and_destroy(state, temperature)
         moving = False
     elif moving:
         counters[_CURSOR] = (counters[_CURSOR] + 1) % count
@@ -81,9 +85,9 @@ def _take_out(state: State, position: int) -> None:
 
 
 @inline
-def _accept_and_destroy(state: State, heat: float) -> None:
+def _accept_and_destroy(state: State, temperature: float) -> None:
     counters, visits = state.counters, state.visits
-    if counters[_COST] - counters[_ACCEPTED] <= allowed_rise(state.rng, heat):
+    if counters[_COST] - counters[_ACCEPTED] <= allowed_rise(state.rng, temperature):
         counters[_ACCEPTED] = counters[_COST]
         copy(state.sequence, state.accepted)
     else:
@@ -98,14 +102,12 @@ def _accept_and_destroy(state: State, heat: float) -> None:
 class GreedyWorker:
     """One thread's iterated greedy."""
 
-    def __init__(
-        self, advance: Callable[[State, int], None], count: int, work: int, seed: int
-    ) -> None:
+    def __init__(self, advance: Callable[..., None], count: int, work: int, seed: int) -> None:
         """`advance` is a kernel that makes so many insertions, each of which costs `work`."""
-        self._advance, self.count = advance, count
         sequence, accepted, best, visits = (np.arange(count, dtype=np.int64) for _ in range(4))
         counters, rng = np.zeros(6, np.int64), np.array([seed], np.int64)
         self._state = State(sequence, accepted, best, visits, counters, rng)
+        self.advance = partial(advance, self._state)
         self.step = max(1, _WORK_PER_STEP // work)
 
     @property
@@ -113,13 +115,11 @@ class GreedyWorker:
         """Its objective is huge until all jobs are placed."""
         return Permutation(self._state.best.tolist(), int(self._state.counters[_BEST]))
 
-    def begin(self, order: Sequence[int], placed: int) -> None:
-        """Start afresh with the first `placed` jobs of `order`; at least the last is inserted."""
+    def begin(self, order: Sequence[int], is_placed: bool = True) -> None:
+        """Start afresh from `order`, or from an empty sequence with the jobs waiting in it."""
         self._state.sequence[:] = order
-        self._state.counters[:] = min(placed, len(order) - 1), _WORST, 0, 0, _WORST, _WORST
-
-    def advance(self, insertions: int) -> None:
-        self._advance(self._state, insertions)
+        # The last job is inserted in any case, which works out the cost.
+        self._state.counters[:] = len(order) - 1 if is_placed else 0, _WORST, 0, 0, _WORST, _WORST
 
 
 class IteratedGreedy(Generic[P]):
@@ -128,42 +128,34 @@ class IteratedGreedy(Generic[P]):
     def __init__(
         self,
         run: Run[P],
-        make_walker: Callable[[int], GreedyWorker],
+        make_worker: Callable[[int], GreedyWorker],
         to_order: Callable[[P], Sequence[int]],
         to_plan: Callable[[Sequence[int]], P],
         first: Sequence[int] | None = None,
     ) -> None:
         """The jobs are inserted in the order `first`; without it, the run's best is the start."""
-        self._run, self._make_walker, self._first = run, make_walker, first
+        self._run, self._make_worker, self._first = run, make_worker, first
         self._to_order, self._to_plan = to_order, to_plan
 
     def load(self) -> None:
-        self._make_walker(0).advance(0)
+        self._make_worker(0).advance(0)
 
     def worker(self, number: int, iterations: int | None) -> Iterator[int]:
-        run, walker = self._run, self._make_walker(self._run.seed_for(number))
+        run, greedy = self._run, self._make_worker(self._run.seed_for(number))
         seen = run.best if self._first is None else None
         if seen is None:
-            walker.begin(self._first or (), placed=0)
+            greedy.begin(self._first or (), is_placed=False)
         else:
-            walker.begin(self._to_order(seen), placed=walker.count)
-        done, limit, offered = 0, _WORST if iterations is None else iterations, _WORST
-        value: Exact | None = None
-        while done < limit:
-            step = min(walker.step, limit - done)
-            walker.advance(step)
-            done += step
-            if (own := walker.best).objective < offered:
+            greedy.begin(self._to_order(seen))
+        offered, value = _WORST, None
+        for done, insertions in batches(greedy.step, iterations):
+            greedy.advance(insertions)
+            if (own := greedy.best).objective < offered:
                 offered = own.objective
                 run.offer(plan := self._to_plan(own.jobs))
                 seen, value = plan if run.best is plan else seen, plan.objective
+            # A better sequence from another search is taken up once, as a new start.
             best = run.best
-            # Another method's sequence is taken up once; after that the walk is its own.
-            if (
-                best is not None
-                and best is not seen
-                and value is not None
-                and best.objective < value
-            ):
-                walker.begin(self._to_order(seen := best), placed=walker.count)
-            yield done
+            if best and best is not seen and value is not None and best.objective < value:
+                greedy.begin(self._to_order(seen := best))
+            yield done + insertions

@@ -4,15 +4,12 @@ For F|prmu|Cmax it takes O(n²m), with Taillard's acceleration; otherwise O(n³m
 """
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from shopwright.models.line.instance import FlowShopInstance, Permutation
+from shopwright.solvers.core.portfolio import Search
 from shopwright.solvers.core.run import Run
-
-if TYPE_CHECKING:
-    from shopwright.solvers.core.portfolio import Search
 
 
 def priorities(line: FlowShopInstance) -> list[int]:
@@ -28,10 +25,10 @@ def priorities(line: FlowShopInstance) -> list[int]:
     return order
 
 
-def search(line: FlowShopInstance, run: Run[Permutation]) -> "Search":
+def search(line: FlowShopInstance, run: Run[Permutation]) -> Search:
     """Its first `line.jobs` iterations are NEH, and it goes on as iterated greedy."""
-    from shopwright.solvers.search.line.insertion import walker_for_line
+    from shopwright.solvers.search.line.insertion import temperature_for, worker_for
     from shopwright.solvers.search.line.iterated_greedy import IteratedGreedy
 
-    walker = partial(walker_for_line, line)
-    return IteratedGreedy(run, walker, lambda plan: plan.jobs, line.evaluate, priorities(line))
+    worker = partial(worker_for, line, temperature_for(line))
+    return IteratedGreedy(run, worker, lambda plan: plan.jobs, line.evaluate, priorities(line))

@@ -31,7 +31,7 @@ def empty_assignment(cities: int) -> Assignment:
 
 @kernel
 def assign(costs: Ints, state: Assignment, city: int) -> None:
-    """Give `city` a successor other than itself, moving others aside at the least cost. O(n²)."""
+    """Give `city` a successor other than itself, reassigning others at the least cost. O(n²)."""
     leave_price, enter_price, owner, distance, previous, reached = state
     at = root = len(costs)
     owner[root] = city

@@ -1,19 +1,20 @@
 """Iterated local search for asymmetric tours.
 
-The move swaps two neighbouring stretches of the tour, which is the one 3-opt move that reverses
-nothing (Kanellakis and Papadimitriou 1980). The kick puts three stretches in the opposite order,
-which no single move can undo.
+The move swaps two neighbouring segments of the tour, which is the one 3-opt move that reverses
+nothing (Kanellakis and Papadimitriou 1980). The kick puts three segments in the opposite order,
+which no single move can undo. A kick with its descent costs O(n) for copying the tour, and little
+more, since only cities whose arcs have changed are looked at again.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from shopwright.solvers.search.kernels import Ints, draw, inline, kernel
+from shopwright.solvers.search.kernels import Ints, copy, draw, inline, kernel
 
 LENGTH, ACCEPTED, BEST, PENDING = range(4)
 _NEIGHBOURS = 10
-_LONGEST_STRETCH = 30
+_LONGEST_SEGMENT = 30
 
 
 class Tour(NamedTuple):
@@ -63,19 +64,17 @@ def improve(costs: Ints, neighbours: Ints, tour: Tour, slack: int, kicks: int) -
             _try_city(costs, neighbours, tour, city)
         if counters[LENGTH] < counters[BEST]:
             counters[BEST] = counters[LENGTH]
-            for k in range(count):
-                tour.best[k] = tour.cities[k]
+            copy(tour.cities, tour.best)
         if counters[LENGTH] <= max(counters[ACCEPTED], counters[BEST] + slack):
             counters[ACCEPTED] = counters[LENGTH]
-            for k in range(count):
-                tour.accepted[k] = tour.cities[k]
+            copy(tour.cities, tour.accepted)
         else:
             counters[LENGTH] = counters[ACCEPTED]
             for k in range(count):
                 tour.cities[k] = tour.accepted[k]
                 tour.place[tour.accepted[k]] = k
         if count > 3:
-            most = min(_LONGEST_STRETCH, (count - 1) // 3)
+            most = min(_LONGEST_SEGMENT, (count - 1) // 3)
             first = draw(tour.rng, most) + 1
             second = first + draw(tour.rng, most) + 1
             third = second + draw(tour.rng, most) + 1

@@ -7,6 +7,7 @@ from typing import Generic
 import numpy as np
 
 from shopwright.models.core.instance import P
+from shopwright.solvers.core.portfolio import batches
 from shopwright.solvers.core.run import Run
 from shopwright.solvers.search.kernels import Ints
 from shopwright.solvers.search.tours import or_opt
@@ -32,29 +33,24 @@ class TourSearch(Generic[P]):
     def load(self) -> object:
         costs = np.zeros((2, 2), np.int64)
         assign(costs, empty_assignment(2), 0)
-        return or_opt.improve(
-            costs, or_opt.nearest(costs), or_opt.tour_from(costs, [0, 1], 0), 0, 0
-        )
+        tour = or_opt.tour_from(costs, [0, 1], 0)
+        return or_opt.improve(costs, or_opt.nearest(costs), tour, 0, 0)
 
     def worker(self, number: int, iterations: int | None) -> Iterator[int]:
         run = self._run
         costs, neighbours, bound = self._relaxed()
         assert run.best is not None
         tour = or_opt.tour_from(costs, list(self._to_tour(run.best)), run.seed_for(number))
-        step = max(1, _WORK_PER_STEP // (len(costs) + 100))
-        done, limit = 0, 2**62 if iterations is None else iterations
-        while done < limit:
+        for done, kicks in batches(max(1, _WORK_PER_STEP // (len(costs) + 100)), iterations):
             # Reduced costs add up to the excess over the bound, which sets the scale of a detour.
             slack = int(tour.counters[or_opt.BEST]) * 3 // len(costs) + 1
-            kicks = min(step, limit - done)
             or_opt.improve(costs, neighbours, tour, slack, kicks)
-            done += kicks
             if bound + tour.counters[or_opt.BEST] < run.best.objective:
                 run.offer(self._to_plan(tour.best.tolist()))
-            yield done
+            yield done + kicks
 
     def _relaxed(self) -> tuple[Ints, Ints, int]:
-        """The reduced costs, each city's nearest by them, and the bound. Worked out once."""
+        """The reduced costs, each city's nearest neighbours by them, and the bound. Cached."""
         with self._lock:
             if self._reduced is None:
                 state = empty_assignment(len(self._costs))
