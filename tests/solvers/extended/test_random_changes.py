@@ -10,6 +10,7 @@ import random
 import re
 from collections import defaultdict
 from contextlib import suppress
+from functools import partial
 
 import pyomo.environ as pyo
 import pytest
@@ -204,6 +205,8 @@ def mip_solutions(built):
         solver = Highs()
         solver.config.load_solution, solver.config.mip_gap = False, 0
         solver.highs_options = {"threads": 1, "mip_feasibility_tolerance": 1e-9}
+        # Whole-number times over so wide a range can take long to prove, which is not needed.
+        solver.highs_options |= {"mip_max_nodes": 2000, "time_limit": 10.0}
         results = solver.solve(model)
         if results.best_feasible_objective is None:
             return
@@ -242,6 +245,11 @@ def assert_mip_claims_nothing_false(kind, seed, solver):
         may_break_rules = change(MipChanges(mip, random.Random(f"{kind}/{seed}"), span))
     if (result := solved(built, may_break_rules, solver=solver)) is None:
         return
+    assert_agrees(problem, built, result, reference, span)
+
+
+def assert_agrees(problem, built, result, reference, span):
+    """The reference finds nothing that the result rules out, and the result meets the changes."""
     built.model.horizon = reference.model.horizon = WIDER * span
     assert_no_false_claim(problem, result, mip_solutions(reference))
     if result.solution is not None:
@@ -250,6 +258,31 @@ def assert_mip_claims_nothing_false(kind, seed, solver):
         for variable in built.model.component_data_objects(pyo.Var):
             is_unused = variable.value is None
             assert is_unused or variable is built.objective or _allows(variable, variable.value)
+
+
+def add_ordinary(built, problem, rng, span):
+    """Dates and lags on the operations' starts and ends, and perhaps whole-number starts."""
+    schedule = sw.solve(problem, time_limit=0).solution
+    names = sorted({(step.job, step.operation) for step in schedule.operations})
+    for _ in range(rng.randint(1, 3)):
+        a, b = built.start(*rng.choice(names)), built.end(*rng.choice(names))
+        amount = round(rng.choice([0.2, 1, 3]) * rng.random() * span, rng.choice([0, 0, 2]))
+        add(built, rng.choice([a >= amount, a >= b + amount, b <= a + amount, b <= span + amount]))
+    if rng.random() < 0.3:
+        built.model.start.domain = pyo.NonNegativeIntegers
+
+
+@pytest.mark.parametrize("make", [partial(awkward_plant, resumable=0, deadlines=0), *AWKWARD[1:5]])
+@pytest.mark.parametrize("seed", SEEDS)
+def test_ordinary_changes_are_always_proved(make, seed):
+    problem = make(seed)
+    built, reference = sw.build_mip(problem, warm_start=bool(seed % 3)), sw.build_mip(problem)
+    span = max(1, built.model.horizon.value)
+    for mip in (built, reference):
+        add_ordinary(mip, problem, random.Random(seed), span)
+    result = built.solve(workers=1, time_limit=60)
+    assert result.status in ("optimal", "infeasible"), result.message
+    assert_agrees(problem, built, result, reference, span)
 
 
 def cp_solutions(formulation):
