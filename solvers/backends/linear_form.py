@@ -94,6 +94,13 @@ class LinearForm:
         bounds = [_finite_or_not(*variable.bounds) for variable in self.variables]
         self.lower, self.upper = (np.array(bounds, np.float64).reshape(-1, 2).T / self.units).copy()
         self.integer = np.array([variable.is_integer() for variable in self.variables], bool)
+        self.has_whole_limits = all(
+            np.array_equal(limits[self.integer], limits[self.integer].round())
+            for limits in (self.lower, self.upper)
+        )
+        """Whether the user's whole-number variables have them, which GLPK requires."""
+        self.lower = np.where(self.integer, np.ceil(self.lower - 1e-9), self.lower)
+        self.upper = np.where(self.integer, np.floor(self.upper + 1e-9), self.upper)
 
     @property
     def largest(self) -> float:
@@ -158,7 +165,7 @@ class LinearForm:
 
         def value(variable: Any) -> float:
             column = self._column.get(id(variable))
-            return variable.value if column is None else values[column]
+            return _free_value(variable) if column is None else values[column]
 
         return value
 
@@ -184,6 +191,17 @@ class LinearForm:
             self.variables.append(variable)
             self._units.append(unit)
         return column
+
+
+def _free_value(variable: Any) -> float:
+    """A value within its limits for a variable that is fixed or in no constraint."""
+    value = variable.value or 0
+    if variable.fixed:
+        return value
+    lower, upper = _finite_or_not(*variable.bounds)
+    if variable.is_integer():
+        value, lower, upper = round(value), np.ceil(lower), np.floor(upper)
+    return float(min(max(value, lower), upper))
 
 
 def _finite_or_not(lower: float | None, upper: float | None) -> tuple[float, float]:

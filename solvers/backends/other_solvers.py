@@ -16,6 +16,7 @@ from pyomo.solvers.plugins.solvers.direct_or_persistent_solver import DirectOrPe
 from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 
 from shopwright.models.core.errors import SolverError, UnsupportedError, shown
+from shopwright.solvers.backends.linear_form import sole_objective
 from shopwright.solvers.backends.pyomo_log import quiet
 
 # Pyomo's interfaces share temporary-file state, and some redirect the process's output.
@@ -56,6 +57,32 @@ def find(solver: object) -> Any:
 
 
 def run_model(solver: Any, model: Any, seconds: float, warm: bool) -> Answer:
+    """Solve the model, whose variables change only when the answer is loaded."""
+    if not _is_cbc(solver):
+        return _run(solver, model, seconds, warm)
+    # CBC 2.10 can take a continuous objective for a whole number, and then skips any solution that
+    # is better by less than 1. It finds no such step in an irrational multiple of the objective.
+    began, twin = time.perf_counter(), model.clone()
+    objective = sole_objective(twin)
+    objective.set_value(math.sqrt(2) * objective.expr)
+    answer = _run(solver, twin, seconds - (time.perf_counter() - began), warm)
+
+    def load() -> None:
+        assert answer.load is not None
+        answer.load()
+        variables = (one.component_data_objects(pyo.Var) for one in (model, twin))
+        for variable, solved in zip(*variables, strict=True):
+            variable.set_value(solved.value, skip_validation=True)
+
+    bound = None if answer.bound is None else answer.bound / math.sqrt(2)
+    return answer._replace(load=answer.load and load, bound=bound)
+
+
+def _is_cbc(solver: Any) -> bool:
+    return any("cbc" in base.__name__.lower() for base in type(solver).__mro__)
+
+
+def _run(solver: Any, model: Any, seconds: float, warm: bool) -> Answer:
     # Several solvers take whole seconds only.
     limit = max(1, math.floor(seconds)) if math.isfinite(seconds) else math.inf
     with _one_at_a_time, quiet():
@@ -93,9 +120,11 @@ def _doubt(solver: Any, condition: Any, elapsed: float, limit: float) -> str | N
     own = {str(name): value for name, value in dict(getattr(solver, "options", None) or {}).items()}
     if cutoff := next(filter(_CUTOFF.search, own), None):
         return f"the solver's option {cutoff!r} can cut off schedules, so it proves nothing"
+    if condition in (_Condition.other, _Condition.error, _Condition.unknown):
+        return f"the solver stopped without a verdict ({condition})"
     # CBC takes preprocessing that ran out of time for a proof that there is no solution, or none
     # better than its start. The margin is wide because it can stop well before its limit.
-    is_cbc = "cbc" in type(solver).__name__.lower()
+    is_cbc = _is_cbc(solver)
     limit = min([limit, *(float(v) for name, v in own.items() if name.lower().startswith("sec"))])
     is_final = condition == _Condition.infeasible or (is_cbc and condition == _Condition.optimal)
     if is_final and elapsed >= (0.5 if is_cbc else 0.9) * limit:

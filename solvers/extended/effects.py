@@ -157,8 +157,9 @@ class Effects:
         is_limit = not pushed and all(coefficient < 0 for _, coefficient in shares)
         self._pushed += [variable for variable, _ in pushed]
         if side.is_big_m:
-            self._big_ms.append((sum(pushing), push if math.isfinite(push) else 0))
-            self.keeps_horizon |= bool(shares) or not are_positive or not math.isfinite(push)
+            reach = sum(pushing) - sum(min(0, coefficient) for _, coefficient in shares)
+            self._big_ms.append((reach, push if math.isfinite(push) else 0))
+            self.keeps_horizon |= not are_positive or not math.isfinite(push)
         if not (is_limit or ((is_lag or is_date) and not shares and math.isfinite(push))):
             self.unexplained, self._grid = True, None
         if pushed and math.isfinite(push):

@@ -160,6 +160,8 @@ class MipSolve:
                 raise
             return self._attempt_nonlinear()
         self._trusted = highs.is_trusted(form)
+        if (form.lower > form.upper + 1e-9).any():
+            return True
         start = self._start(form)
         if self._other is None:
             gap = highs.closed_gap(self._mip.measure) * self._step if self._step else _FINE_GAP
@@ -199,8 +201,8 @@ class MipSolve:
         return highs.retimed(form, point, run, min(run.remaining / 10, _RETIME_SECONDS))
 
     def _run_other(self, form: LinearForm, start: Floats | None) -> highs.Answer:
-        """It gets the user's own model, unless that has to be counted in steps to be trusted."""
-        if self._has_ordinary_steps() or not form.variables:
+        """It gets the user's own model, unless its units or limits would upset a solver."""
+        if (self._has_ordinary_steps() and form.has_whole_limits) or not form.variables:
             model, variables, units = self._model, form.variables, form.units
         else:
             model = form.as_pyomo()

@@ -140,3 +140,20 @@ def test_cp_sat_does_not_call_a_date_beyond_its_range_infeasible():
     cp = sw.build_cp(sw.FlowShop(jobs=jobs, objective="total_completion"))
     add(cp, cp.start("J1", "O1") >= 5 * 10**14)
     assert cp.solve().status == "unknown"
+
+
+def test_an_edited_big_m_row_on_a_jobs_share_of_an_end_widens_the_horizon():
+    mip = sw.build_mip(sw.FlowShop.from_times([[2], [3]], objective="total_completion"))
+    model = mip.model
+    limit = model.horizon * model.placed["J1", 2] - 1
+    model.completion_if_placed["J1", 2].set_value(model.completion["J1", 2] <= limit)
+    assert proved(mip) == 3 + 5
+
+
+def test_a_variable_that_is_left_in_no_constraint_gets_a_value():
+    mip = sw.build_mip(
+        sw.generate("cyclic_cell", seed=0, max_time=0, min_time=0, max_setup=0), warm_start=False
+    )
+    mip.model.all_copies.deactivate()
+    with pytest.raises(sw.SolverError, match="failed the check"):
+        mip.solve()

@@ -9,7 +9,7 @@ from pyomo.opt import SolverResults
 
 import shopwright as sw
 
-from support import add, python, shop
+from support import FRAMES, add, python, shop
 
 ROUTES = [("A", 3), ("B", 2), ("C", 2)], [("A", 2), ("C", 1), ("B", 4)], [("B", 4), ("C", 3)]
 
@@ -69,6 +69,21 @@ def test_the_time_unit_does_not_matter(solver, unit):
     add(mip, mip.start("J3", "O1") >= 9 * unit)
     result = mip.solve(solver=solver)
     assert (result.status, result.objective) == ("optimal", round(16 * unit, 6))
+
+
+def test_an_optimum_less_than_1_below_another_solution(solver):
+    times = [0.8, 0.4, 0.3], [0.5, 0.2, 0.2], [0, 0.7, 0.5], [0.4, 0.2, 0.2], [0.8, 0.6, 0.9]
+    mip = sw.build_mip(sw.FlowShop.from_times(times), warm_start=False)
+    mip.model.end[3, "M1"].fix(1.25)
+    result = mip.solve(solver=solver)
+    assert (result.status, result.objective) == ("optimal", 3)
+
+
+def test_whole_starts_within_fractional_limits(solver):
+    mip = sw.build_mip(sw.read(FRAMES))
+    mip.model.start.domain = pyo.NonNegativeIntegers
+    result = mip.solve(solver=solver)
+    assert (result.status, result.objective) == ("optimal", 16)
 
 
 def test_a_point_within_a_solvers_tolerances_is_timed_afresh():

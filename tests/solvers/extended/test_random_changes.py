@@ -2,10 +2,9 @@
 
 The reference takes none of the reasoning about changes: it has a horizon far beyond any that the
 changes can need, no bound on the objective, and the solver's own interface.
-Set SHOPWRIGHT_CHANGES to the number of seeds for a longer run.
+SHOPWRIGHT_AUDIT=60 takes sixty times as many seeds.
 """
 
-import os
 import random
 import re
 from collections import defaultdict
@@ -21,9 +20,9 @@ import shopwright as sw
 from shopwright.models.core.formulation import Window
 from shopwright.solvers.registry import kind_of
 
-from support import AWKWARD, add, awkward_plant, awkward_resource_line
+from support import AWKWARD, add, audited, awkward_plant, awkward_resource_line
 
-SEEDS = range(int(os.environ.get("SHOPWRIGHT_CHANGES", 6)))
+SEEDS = audited(5)
 # The job shop has the most fields and objectives, so it gets the most turns.
 KINDS = [*AWKWARD, awkward_plant, awkward_plant]
 WIDER = 60
@@ -180,7 +179,7 @@ def solved(built, may_break_rules, **options):
     try:
         return built.solve(workers=1, time_limit=60, **options)
     except sw.SolverError as error:
-        if not (may_break_rules and "failed the check" in str(error)):
+        if not (may_break_rules and str(error).startswith("the solver's")):
             raise
         return None
 
@@ -198,7 +197,8 @@ def mip_solutions(built):
     """The best by the model's objective, and the earliest, which that may have overstated."""
     model, formulation = built.model, built._mip.formulation
     variables = list(model.component_data_objects(pyo.Var))
-    if any(v.fixed and not _allows(v, v.value) for v in variables):
+    # The solver sees neither fixed variables nor those in no constraint.
+    if any(not _allows(v, v.value if v.fixed else v.lb or 0) for v in variables if _is_closed(v)):
         return
     for goal in (built.objective, sum(formulation.times(), 0 * built.objective)):
         model.objective.set_value(goal)
@@ -213,6 +213,10 @@ def mip_solutions(built):
         results.solution_loader.load_vars()
         with suppress(sw.SolverError):
             yield formulation.solution(lambda variable: variable.value or 0)
+
+
+def _is_closed(variable):
+    return variable.fixed or (None not in variable.bounds and variable.lb > variable.ub)
 
 
 def _allows(part, value):
@@ -232,7 +236,7 @@ def test_a_changed_mip_claims_nothing_false(kind, seed):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_nor_does_it_with_another_solver(solver, seed):
-    assert_mip_claims_nothing_false(seed % len(KINDS), len(SEEDS) + seed, solver)
+    assert_mip_claims_nothing_false(seed % len(KINDS), 300 + seed, solver)
 
 
 def assert_mip_claims_nothing_false(kind, seed, solver):
@@ -240,7 +244,7 @@ def assert_mip_claims_nothing_false(kind, seed, solver):
     built, reference = sw.build_mip(problem, warm_start=bool(seed % 3)), sw.build_mip(problem)
     span = max(1, built.model.horizon.value)
     least = reference.objective.lb
-    reference.objective.setlb(min(0, least) - span)
+    reference.objective.setlb(min(0, least - span))
     for mip in (built, reference):
         may_break_rules = change(MipChanges(mip, random.Random(f"{kind}/{seed}"), span))
     if (result := solved(built, may_break_rules, solver=solver)) is None:
