@@ -102,18 +102,10 @@ class JobShopCp:
             hint(rank, turns[i])
         for (i, k), before in self._before.items():
             hint(before, turns[i] < turns[k])
-        members = {(machine, i) for machine, i, _ in self._next}
-        follows = {
-            (machine, *pair)
-            for machine in {machine for machine, _ in members}
-            for pair in pairwise(
-                [
-                    None,
-                    *(i for i in order if plan.machines[i] == machine and (machine, i) in members),
-                    None,
-                ]
-            )
-        }
+        members, follows = {(machine, i) for machine, i, _ in self._next}, set[Any]()
+        for machine in {machine for machine, _ in members}:
+            queue = (i for i in order if plan.machines[i] == machine and (machine, i) in members)
+            follows.update((machine, *pair) for pair in pairwise([None, *queue, None]))
         for arc, literal in self._next.items():
             hint(literal, arc in follows)
         times = timing.job_times(shop, plan.machines, plan.starts, ends)

@@ -78,7 +78,7 @@ def run_model(
 ) -> Answer:
     """Solve to an absolute `gap`, or until the run is over."""
     run.checkpoint()
-    highs = _loaded(form, form.lower, form.upper, run, run.remaining)
+    highs = _loaded(form, run, run.remaining)
     highs.setOptionValue("mip_abs_gap", gap)
     if run.settings.max_iterations is not None:
         highs.setOptionValue("mip_max_nodes", min(run.settings.max_iterations, 2**31 - 1))
@@ -116,10 +116,10 @@ def retimed(form: LinearForm, point: Floats, run: Run[P], seconds: float) -> Flo
     rest = form.with_decisions(point)
     if (rest.lower < form.lower).any() or (rest.upper > form.upper).any():
         return None
-    return _answer(_loaded(rest, rest.lower, rest.upper, run, seconds), rest).point
+    return _answer(_loaded(rest, run, seconds), rest).point
 
 
-def _loaded(form: LinearForm, lower: Floats, upper: Floats, run: Run[P], seconds: float) -> Any:
+def _loaded(form: LinearForm, run: Run[P], seconds: float) -> Any:
     highs = highspy.Highs()  # type: ignore[no-untyped-call]
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("threads", run.settings.workers)
@@ -139,8 +139,8 @@ def _loaded(form: LinearForm, lower: Floats, upper: Floats, run: Run[P], seconds
         int(highspy.ObjSense.kMinimize),
         form.offset,
         form.cost,
-        lower,
-        upper,
+        form.lower,
+        form.upper,
         form.row_lower,
         form.row_upper,
         form.starts,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shopwright.solvers.job_shop.arrays import KernelArrays, earliest, job_ready
-from shopwright.solvers.job_shop.local_search.passes import PassTimes
+from shopwright.solvers.job_shop.local_search.passes import PassTimes, append, rewind
 from shopwright.solvers.search.kernels import Floats, Indices, Ints, inline, kernel
 from shopwright.solvers.search.shop.routing import NONE
 
@@ -62,10 +62,8 @@ def dispatch(
     times: PassTimes,
 ) -> None:
     """Fill `order` and `option`, of which the pinned operations' part is given."""
-    routing, at, count = arrays.routing, times.machines, 0
-    for machine in range(len(at.free)):
-        at.row[machine] = at.free[machine] = 0
-        at.next_break[machine] = arrays.breaks.at[machine]
+    routing, count = arrays.routing, 0
+    rewind(arrays, order, option, times, 0)
     for v in range(1, len(state.waiting)):
         state.waiting[v] = state.predecessors[v]
         if not state.waiting[v]:
@@ -82,10 +80,10 @@ def dispatch(
         order[position] = v = state.queue[k]
         count -= 1
         state.queue[k] = state.queue[count]
-        _append(arrays, option, times, v)
-        count = _wake(arrays, state, option, times, routing.after.first[v], count)
+        append(arrays, option, times, v)
+        count = _enqueue_if_ready(arrays, state, option, times, routing.after.first[v], count)
         for w in routing.after.more[routing.after.at[v] : routing.after.at[v + 1]]:
-            count = _wake(arrays, state, option, times, w, count)
+            count = _enqueue_if_ready(arrays, state, option, times, w, count)
 
 
 @inline
@@ -117,20 +115,7 @@ def _choose(
 
 
 @inline
-def _append(arrays: KernelArrays, option: Indices, times: PassTimes, v: int) -> None:
-    at, own = times.machines, option[v]
-    machine = arrays.routing.option_machine[own]
-    gap = arrays.setup[v] + arrays.changeover[at.row[machine] + arrays.column[own]]
-    ready = max(job_ready(arrays, option, times.end, v)[0], at.free[machine] + gap)
-    _, end, at.next_break[machine] = earliest(
-        arrays, v, at.next_break[machine], ready, arrays.routing.option_time[own]
-    )
-    times.end[v] = at.free[machine] = end
-    at.row[machine] = arrays.row[own]
-
-
-@inline
-def _wake(
+def _enqueue_if_ready(
     arrays: KernelArrays,
     state: DispatchState,
     option: Indices,

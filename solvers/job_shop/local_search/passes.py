@@ -66,20 +66,9 @@ def forward(
     arrays: KernelArrays, order: Indices, option: Indices, times: PassTimes, first: int
 ) -> None:
     """Start each operation from position `first` on as early as it can."""
-    routing, at = arrays.routing, times.machines
-    _stand_at(arrays, order, option, times, first)
+    rewind(arrays, order, option, times, first)
     for v in order[first:]:
-        own = option[v]
-        machine, time = routing.option_machine[own], routing.option_time[own]
-        gap = arrays.setup[v] + arrays.changeover[at.row[machine] + arrays.column[own]]
-        start = max(job_ready(arrays, option, times.end, v)[0], at.free[machine] + gap)
-        end = start + time
-        if arrays.breaks.exist:
-            start, end, at.next_break[machine] = earliest(
-                arrays, v, at.next_break[machine], start, time
-            )
-        times.start[v], times.end[v] = start, end
-        at.free[machine], at.row[machine] = end, arrays.row[own]
+        append(arrays, option, times, v)
     for j in range(len(times.finish)):
         times.finish[j] = 0
     for v in arrays.jobs.lasts:
@@ -87,9 +76,26 @@ def forward(
 
 
 @inline
-def _stand_at(
+def append(arrays: KernelArrays, option: Indices, times: PassTimes, v: int) -> None:
+    """Start `v` as early as it can behind its machine's work so far."""
+    routing, at, own = arrays.routing, times.machines, option[v]
+    machine, time = routing.option_machine[own], routing.option_time[own]
+    gap = arrays.setup[v] + arrays.changeover[at.row[machine] + arrays.column[own]]
+    start = max(job_ready(arrays, option, times.end, v)[0], at.free[machine] + gap)
+    end = start + time
+    if arrays.breaks.exist:
+        start, end, at.next_break[machine] = earliest(
+            arrays, v, at.next_break[machine], start, time
+        )
+    times.start[v], times.end[v] = start, end
+    at.free[machine], at.row[machine] = end, arrays.row[own]
+
+
+@inline
+def rewind(
     arrays: KernelArrays, order: Indices, option: Indices, times: PassTimes, first: int
 ) -> None:
+    """Put the machines into their states just before position `first`."""
     at = times.machines
     for machine in range(len(at.free)):
         at.node[machine] = at.row[machine] = at.free[machine] = 0

@@ -29,7 +29,7 @@ def baselines(
         # No constructed plan is offered, so that the result is the baseline's own.
         run.raise_bound(kind.lower_bound(instance))
         try:
-            search_alone(run, search(module, name, instance, run), patience(instance))
+            search_alone(run, baseline_search(module, name, instance, run), patience(instance))
         finally:
             if run.best is None:
                 run.message = "the baseline found no schedule within its limits"
@@ -38,7 +38,9 @@ def baselines(
     return [Method(name, _SUMMARIES[name], partial(solve, name), supports) for name in names]
 
 
-def search(module: str, name: str, instance: Any, run: Run[Any], warm: bool = False) -> Search:
+def baseline_search(
+    module: str, name: str, instance: Any, run: Run[Any], warm: bool = False
+) -> Search:
     from shopwright.solvers.search.baselines.driver import Baseline
 
     problem = import_module(f"shopwright.solvers.{module}").problem(instance)
