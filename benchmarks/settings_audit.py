@@ -75,8 +75,8 @@ def weighted(rng: random.Random, weights: dict):
     return rng.choices(list(weights), list(weights.values()))[0]
 
 
-def job_shop(rng: random.Random) -> sw.Problem:
-    """Two to nine operations. Each field is on in two shops of five, and then on half the items."""
+def job_shop(rng: random.Random, is_small: bool) -> sw.Problem:
+    """Two to nine operations, or three to four. Each field is in two shops of five."""
     fields = ["alternatives", "after", "lag", "setup", "family", "resumable", "breaks"]
     fields += ["release", "deadline", "weight", "transfer_batches"]
     used = {field for field in fields if rng.random() < 0.4}
@@ -108,21 +108,27 @@ def job_shop(rng: random.Random) -> sw.Problem:
         return {"name": name} | some(breaks=breaks)
 
     data = {"kind": "job_shop", "objective": objective, "machines": list(map(machine, machines))}
-    data["jobs"] = [job(rng.choice([1, 1, 2, 2, 3])) for _ in range(rng.randint(2, 3))]
+    if is_small:
+        data["jobs"] = list(map(job, rng.choice([(1, 1, 1), (2, 1), (2, 2), (2, 1, 1), (3, 1)])))
+    else:
+        data["jobs"] = [job(rng.choice([1, 1, 2, 2, 3])) for _ in range(rng.randint(2, 3))]
     if "family" in used:
         data["changeovers"] = {m: {a: {b: time() for b in "abc"} for a in "abc"} for m in machines}
     return sw.parse(data)
 
 
-def case_for(seed: int) -> Case:
+def case_for(seed: int, is_small: bool) -> Case:
     rng = random.Random(seed)
+    if is_small:
+        method = rng.choice(["auto", "cp"])
+        return Case(job_shop(rng, is_small), method, method == "auto", "")
     if rng.random() < OTHER_KINDS_SHARE:
         kind = rng.choice(list(OTHER_KINDS))
         problem = audit.problem_for(kind, seed) if seed % 8 == 0 else OTHER_KINDS[kind](seed)
         method, methods = weighted(rng, OTHER_METHODS), sw.methods(problem)
         method = next(m for m in (method, "mip", "auto") if m in methods)
     else:
-        problem, method = job_shop(rng), weighted(rng, JOB_SHOP_METHODS)
+        problem, method = job_shop(rng, is_small), weighted(rng, JOB_SHOP_METHODS)
     name = rng.choice(SUBSOLVERS)
     alone = f'num_workers: 2 subsolvers: "{name}" filter_subsolvers: "{name}"'
     together = f"num_workers: {rng.choice([2, 8, 16, 32])}"
@@ -194,8 +200,7 @@ def against_defaults(kind: str, claims: list[Claim]) -> Report:
     return Report(kind, "defaults" if is_settled else None)
 
 
-def judged(seed: int, parameters: str, announce: Callable[[str], None]) -> Report:
-    case = case_for(seed)
+def judged(case: Case, seed: int, parameters: str, announce: Callable[[str], None]) -> Report:
     problem, report = case.problem, None
     try:
         result, claims = solved(case, seed, parameters)
@@ -211,18 +216,20 @@ def judged(seed: int, parameters: str, announce: Callable[[str], None]) -> Repor
     return report or against_defaults(problem.kind, claims)
 
 
-def work(seeds: range, parameters: str, pipe) -> None:
+def work(seeds: range, is_small: bool, parameters: str, pipe) -> None:
     gc.freeze()
     for seed in seeds:
-        pipe.send(judged(seed, parameters, pipe.send))
+        pipe.send(judged(case_for(seed, is_small), seed, parameters, pipe.send))
 
 
-def reports(seeds: range, parameters: str) -> Iterator[Report]:
+def reports(seeds: range, is_small: bool, parameters: str) -> Iterator[Report]:
     """One for each seed. When a child dies or hangs, a new one goes on from the next seed."""
     context = multiprocessing.get_context("spawn")
     while seeds:
         pipe, far_end = context.Pipe(duplex=False)
-        child = context.Process(target=work, args=(seeds, parameters, far_end), daemon=True)
+        child = context.Process(
+            target=work, args=(seeds, is_small, parameters, far_end), daemon=True
+        )
         child.start()
         far_end.close()
         stage, ending = "the solve", "hung"
@@ -238,7 +245,8 @@ def reports(seeds: range, parameters: str) -> Iterator[Report]:
             ending = f"ended with status {child.exitcode}"
         child.kill()
         if seeds:
-            yield Report(case_for(seeds[0]).problem.kind, None, f"the process {ending} in {stage}")
+            kind = case_for(seeds[0], is_small).problem.kind
+            yield Report(kind, None, f"the process {ending} in {stage}")
             seeds = seeds[1:]
 
 
@@ -246,17 +254,18 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--count", type=int, default=110_000, help="shops")
     parser.add_argument("--seed", type=int, default=0, help="that of the first shop")
+    parser.add_argument("--small", action="store_true", help="the quickest shops, on one worker")
     parser.add_argument("--set", default="", help="CP-SAT parameters to try, as 'name: value'")
     given = parser.parse_args()
     if not cp_model.CpSolver().parameters.merge_text_format(given.set):
         parser.error(f"CP-SAT has no such parameters: {given.set}")
     seeds, tallies = range(given.seed, given.seed + given.count), defaultdict(Counter)
     try:
-        for seed, report in zip(seeds, reports(seeds, given.set), strict=True):
+        for seed, report in zip(seeds, reports(seeds, given.small, given.set), strict=True):
             for name in f"`{report.kind}`", "**All**":
                 tallies[name].update(["shops", report.reference, report.fault and "faults"])
             if report.fault:
-                problem, *how = case_for(seed)
+                problem, *how = case_for(seed, given.small)
                 shop = json.dumps(problem.to_dict())
                 print(f"seed {seed}, {how}: {report.fault}\n{shop}", file=sys.stderr, flush=True)
             if (seed + 1) % 5000 == 0:
