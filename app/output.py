@@ -1,4 +1,4 @@
-"""Writing files so that a failure leaves what was there before."""
+"""Output: files that are replaced only once they are whole, and tables of plain text."""
 
 import os
 import secrets
@@ -8,6 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from shopwright.models.core.errors import InputError, listed
+from shopwright.models.core.times import brief
+from shopwright.solvers.core.outcome import Outcome
 
 
 def require_suffix(path: Path, suffixes: Sequence[str]) -> str:
@@ -51,10 +53,15 @@ def write_text(text: str, path: Path, suffix: str) -> None:
 
 
 def columns(rows: Sequence[Sequence[object]]) -> str:
-    """Plain text: users' names must never be read as markup, nor be wrapped in a pipe."""
+    """Aligned plain text. Rich would read users' names as markup, and wrap lines in a pipe."""
     cells = [["-" if cell is None else str(cell) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
+
+
+def result_cells(result: Outcome) -> tuple[object, ...]:
+    """The status, objective, bound and seconds, for a row of `columns`."""
+    return result.status, brief(result.objective), brief(result.bound), f"{result.runtime:.2f}"
 
 
 def _scratch_for(path: Path) -> Path:

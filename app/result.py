@@ -40,12 +40,9 @@ class Result(Outcome):
     def plot(self, path: str | PathLike[str] | None = None) -> "Figure":
         """A Gantt chart, also saved if `path` is given (.png, .svg or .pdf)."""
         from shopwright.plots.gantt import Panel, gantt
-        from shopwright.plots.saving import save
+        from shopwright.plots.saving import saved
 
-        figure = gantt(self.problem, [Panel(headline(self), self._drawing())])
-        if path is not None:
-            save(figure, path)
-        return figure
+        return saved(gantt(self.problem, [Panel(headline(self), self._drawing())]), path)
 
     def to_html(self, path: str | PathLike[str] | None = None) -> str:
         """The chart as a page to zoom and hover over, which needs no other file."""

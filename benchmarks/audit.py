@@ -98,7 +98,7 @@ def main() -> None:
             seeds, tally = range(given.first, given.first + given.count), Counter()
             # With several workers, CP-SAT runs other strategies as well.
             tasks = ((problem_for(kind, s), given.time_limit, 1 if s % 7 else 8) for s in seeds)
-            for number, (proofs, found) in pool.each(one, tasks):
+            for number, (proofs, found) in pool.map_unordered(one, tasks):
                 tally.update(proved=proofs > 1, faults=len(found))
                 faults += found
                 for fault in found:

@@ -56,8 +56,9 @@ def run(given, problems: dict, methods=("auto",), seeds=None, fresh=False, **lim
     """One run at a time. With `fresh`, each has a new process, and its imports count."""
     limits = {"time_limit": given.time_limit, "workers": given.workers, "seed": 0} | limits
     heuristics = list(map(heuristic_of, methods))
-    plan = bench.Plan(problems, heuristics, seeds or [given.seed], Settings(**limits), fresh=fresh)
-    return bench.bench(plan, given.rows, processes=1) if problems else []
+    seeds = seeds or [given.seed]
+    benchmark = bench.Benchmark(problems, heuristics, seeds, Settings(**limits), fresh=fresh)
+    return bench.bench(benchmark, given.rows, processes=1) if problems else []
 
 
 def compare(given, problems: dict, peers=()) -> list[Row]:

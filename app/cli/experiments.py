@@ -170,7 +170,7 @@ def bench(
     names = [name for text in methods or ["auto"] for name in text.split(",")]
     with naming("--seeds"):
         chosen = values_in(seeds)
-    plan = benching.Plan(
+    plan = benching.Benchmark(
         arguments.instances(sources, kind, layout, encoding, columns, fields),
         list(map(heuristic_of, names)),
         chosen,
@@ -218,7 +218,7 @@ def sweep(
     """Solve a problem for each value of one field."""
     from shopwright.cli import arguments, progress, reports
     from shopwright.lab import sweeping
-    from shopwright.plots.saving import SUFFIXES, save
+    from shopwright.plots.saving import SUFFIXES
 
     ((field, values),) = arguments.variations([over]).items()
     try:
@@ -248,7 +248,7 @@ def sweep(
     reports.study(found, as_json, out)
     if plot is not None and found.results:
         with progress.warnings_as_notes():
-            save(found.plot(), plot)
+            found.plot(plot)
         progress.note(f"Wrote {plot}")
     is_whole = len(found.results) == len(values)
     raise typer.Exit(not is_whole or all(result.solution is None for result in found.results))

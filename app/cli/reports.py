@@ -68,10 +68,10 @@ def benchmark(rows: Sequence[Any], markdown: Path | None, plot: Path | None) -> 
         )
     if plot is not None:
         from shopwright.lab.charts import convergence
-        from shopwright.plots.saving import save
+        from shopwright.plots.saving import saved
 
         with progress.warnings_as_notes():
-            save(convergence(rows), plot)
+            saved(convergence(rows), plot)
 
 
 def deliver(

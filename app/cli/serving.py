@@ -34,9 +34,7 @@ def serve(
 ) -> None:
     """Solve over HTTP, and from a page in the browser."""
     from shopwright.cli import progress
-    from shopwright.server import running
+    from shopwright.server import startup
 
     progress.show_notes()
-    running.serve(
-        running.Options(host, port, store, cluster, processes, queue, max_time_limit, keep_days)
-    )
+    startup.serve(host, port, store, cluster, processes, queue, max_time_limit, keep_days)

@@ -1,4 +1,4 @@
-"""Methods by instances by seeds."""
+"""Benchmarks: each method is run on each instance with each seed."""
 
 import hashlib
 import itertools
@@ -6,12 +6,12 @@ import json
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from statistics import fmean
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from shopwright.lab.best_known import published
 from shopwright.lab.heuristics import Heuristic, attempt
-from shopwright.lab.rows import Key, Row, RowFile
-from shopwright.lab.trials import checked, excess
+from shopwright.lab.rows import Row, RowFile
+from shopwright.lab.trials import check_answer, excess
 from shopwright.models.core.errors import naming
 from shopwright.models.core.problem import Problem, require_distinct
 from shopwright.models.core.times import Number, brief
@@ -20,7 +20,7 @@ from shopwright.workers.child import Child
 from shopwright.workers.pool import Pool
 
 
-class Plan(NamedTuple):
+class Benchmark(NamedTuple):
     """With `fresh`, each run has a new process, and so counts its own imports and memory."""
 
     instances: Mapping[str, Problem]
@@ -31,24 +31,29 @@ class Plan(NamedTuple):
     fresh: bool = False
 
 
+class _Run(NamedTuple):
+    row: Row
+    problem: Problem
+    method: Heuristic
+
+
 def bench(
-    plan: Plan,
+    benchmark: Benchmark,
     out: Path | None = None,
     processes: int | None = None,
     cluster: str | None = None,
     on_progress: Callable[[int, int], object] = lambda *_: None,
 ) -> list[Row]:
-    """The rows in the plan's order. Those that `out` has already are not run again."""
+    """A row for each run, by instance, seed and method. Runs that `out` has are not repeated."""
     with naming("methods"):
-        require_distinct([method.name for method in plan.methods], "method")
-    runs = dict(_runs(plan))
+        require_distinct([method.name for method in benchmark.methods], "method")
+    runs = {run.row.key: run for run in _runs(benchmark)}
     file = None if out is None else RowFile(out)
     done = {row.key: row for row in (file.rows if file else ()) if row.key in runs}
     on_progress(len(done), len(runs))
-    with Pool(processes, cluster, plan.settings.workers) as pool:
-        for _, row in pool.each(
-            _run, [(key, *rest) for key, rest in runs.items() if key not in done]
-        ):
+    waiting = [(run, benchmark.fresh) for key, run in runs.items() if key not in done]
+    with Pool(processes, cluster, benchmark.settings.workers) as pool:
+        for _, row in pool.map_unordered(_finished_row, waiting):
             if file is not None:
                 file.append(row)
             done[row.key] = row
@@ -56,55 +61,44 @@ def bench(
     return [done[key] for key in runs]
 
 
-def _runs(plan: Plan) -> Iterator[tuple[Key, tuple[Any, ...]]]:
-    limits = plan.settings.time_limit, plan.settings.workers, plan.settings.max_iterations
-    for name, problem in plan.instances.items():
+def _runs(benchmark: Benchmark) -> Iterator[_Run]:
+    settings, known = benchmark.settings, benchmark.best_known
+    limits = settings.time_limit, settings.workers, settings.max_iterations
+    for name, problem in benchmark.instances.items():
         content = json.dumps(problem.to_dict() | {"name": None})
         digest = "#" + hashlib.sha256(content.encode()).hexdigest()[:10]
-        best = plan.best_known.get(
-            name, plan.best_known.get(problem.name or "", published(problem))
-        )
-        for seed, method in itertools.product(map(valid_seed, plan.seeds), plan.methods):
-            names = (" ".join(text.split()) for text in (name, digest, method.name))
-            yield Key(*names, seed, *limits), (problem, method, best, plan.fresh)  # type: ignore[call-arg,arg-type]
+        best = known.get(name, known.get(problem.name or "", published(problem)))
+        for seed, method in itertools.product(map(valid_seed, benchmark.seeds), benchmark.methods):
+            instance, label = (" ".join(text.split()) for text in (name, method.name))
+            row = Row(instance, digest, label, seed, *limits, best_known=best)
+            yield _Run(row, problem, method)
 
 
-def _run(
-    child: Child, key: Key, problem: Problem, method: Heuristic, best: Number | None, fresh: bool
-) -> Row:
+def _finished_row(child: Child, run: _Run, fresh: bool) -> Row:
+    row, problem, method = run
     if fresh:
         child.restart()
-    options = {
-        name: getattr(key, name) for name in ("time_limit", "workers", "seed", "max_iterations")
-    }
-    made = attempt(child, method, problem, options)
+    names = ("time_limit", "workers", "seed", "max_iterations")
+    made = attempt(child, method, problem, {name: getattr(row, name) for name in names})
     claims = made.answer if isinstance(made.answer, dict) else {}
-    status, objective, message = (
-        made.fault or claims.get("status"),
-        claims.get("objective"),
-        made.detail,
-    )
+    status, message = made.fault or claims.get("status"), made.detail
+    objective, bound, best = claims.get("objective"), claims.get("bound"), row.best_known
     if not made.fault and method.method is None:
-        verdict = checked(problem, made.answer)
+        verdict = check_answer(problem, made.answer)
         objective = verdict.objective if verdict else None
         if verdict is not None and not verdict.feasible:
             status, message = "invalid", verdict.violations[0]
         elif status != ("optimal" if verdict else "infeasible"):
             status = "feasible" if verdict else "unknown"
-    bound = claims.get("bound") if isinstance(claims.get("bound"), int | float) else None
-    over = None if objective is None or best is None else round(excess(objective, best), 6)
-    message = message or str(claims.get("message") or "")
-    return Row(
-        *key,
-        str(status),
-        objective,
-        bound,
-        best,
-        over,
-        round(made.seconds, 3),
-        made.megabytes,
-        message,
-        made.trace,
+    return row._replace(
+        status=str(status),
+        objective=objective,
+        bound=bound if isinstance(bound, int | float) else None,
+        excess=None if objective is None or best is None else round(excess(objective, best), 6),
+        seconds=round(made.seconds, 3),
+        megabytes=made.megabytes,
+        message=message or str(claims.get("message") or ""),
+        trace=made.trace,
     )
 
 
@@ -113,29 +107,29 @@ def markdown(rows: Sequence[Row]) -> str:
     methods = list(dict.fromkeys(row.method for row in rows))
     known = any(row.best_known is not None for row in rows)
 
-    def cells(own: Sequence[Row], value: str) -> list[str]:
-        excesses = [row.excess for row in own if row.best_known is not None]
-        over = "" if not excesses or None in excesses else f"{fmean(excesses):.2%}"  # type: ignore[arg-type]
-        return [value, *[over] * known, f"{fmean(row.seconds for row in own):.1f}"]
+    def cells(runs: Sequence[Row], value: Callable[[Sequence[Row]], str]) -> Iterator[str]:
+        for method in methods:
+            own = [row for row in runs if row.method == method]
+            excesses = [row.excess for row in own if row.best_known is not None]
+            over = "" if not excesses or None in excesses else f"{fmean(excesses):.2%}"  # type: ignore[arg-type]
+            yield from (value(own), *[over] * known, f"{fmean(row.seconds for row in own):.1f}")
 
     heads = (title for method in methods for title in (method, *["Excess"] * known, "s"))
     lines = [["Instance", *["Best known"] * known, *heads]]
     lines.append(["---"] * len(lines[0]))
     for instance, group in itertools.groupby(rows, key=lambda row: row.instance):
         runs = list(group)
-        best = runs[0].best_known
-        lines.append([instance, *["" if best is None else str(best)] * known])
-        for own in ([row for row in runs if row.method == method] for method in methods):
-            lines[-1] += cells(own, _value(own))
-    lines.append(["**All**", *[""] * known])
-    for own in ([row for row in rows if row.method == method] for method in methods):
-        lines[-1] += cells(
-            own, f"{sum(row.status == 'optimal' for row in own)} of {len(own)} proved"
-        )
+        best = "" if runs[0].best_known is None else str(runs[0].best_known)
+        lines.append([instance, *[best] * known, *cells(runs, _mean_objective)])
+    lines.append(["**All**", *[""] * known, *cells(rows, _proofs)])
     return "".join("| " + " | ".join(map(_escaped, line)) + " |\n" for line in lines)
 
 
-def _value(runs: Sequence[Row]) -> str:
+def _proofs(runs: Sequence[Row]) -> str:
+    return f"{sum(row.status == 'optimal' for row in runs)} of {len(runs)} proved"
+
+
+def _mean_objective(runs: Sequence[Row]) -> str:
     if missing := [row.status for row in runs if row.objective is None]:
         return missing[0]
     mean = fmean(row.objective for row in runs)  # type: ignore[misc]

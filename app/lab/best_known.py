@@ -19,27 +19,18 @@ from shopwright.models.core.times import Number
 
 # A published instance has no other field that bears on its optimum.
 _PLAIN = {"format", "kind", "name", "objective", "machines", "jobs", "setups", "no_wait"}
-_PLAIN_INSIDE = {
-    "name",
-    "operations",
-    "times",
-    "time",
-    "machine",
-    "alternatives",
-    "after",
-    "demand",
-}
+_PLAIN_JOB = {"name", "operations", "times", "time", "machine", "alternatives", "after", "demand"}
 
 
 def published(problem: Problem) -> int | None:
-    """By its name and its kind, unless fields have been added to it."""
+    """The value for the problem's name and kind, unless fields have been added to the problem."""
     name = Path(problem.name or "").name.rpartition("#")[2]
     value = _values().get((name, problem.kind, bool(getattr(problem, "no_wait", False))))
     return value if value is not None and _is_plain(problem.to_dict()) else None
 
 
 def values_from(path: Path) -> dict[str, Number]:
-    """A user's own, in a table with the columns `name` and `best_known`."""
+    """A user's own values, from a table with the columns `name` and `best_known`."""
     with naming(str(path)):
         sheet = delimited.sheet_in(decode(read_file(str(path))))
         table, numbers = Table(sheet, is_job_header), Numbers([sheet])
@@ -47,25 +38,22 @@ def values_from(path: Path) -> dict[str, Number]:
         columns = Columns(table, ("job", "best_known"), numbers, Stated()).of
         if len(columns) < 2:
             raise table.fault("expected the columns 'name' and 'best_known'", table.header)
+        names, values = columns["job"], columns["best_known"]
         return {
-            table.read(line, columns["job"], name_in): table.read(
-                line, columns["best_known"], numbers.number
-            )
-            for line, _ in table.filled(columns["best_known"])
+            table.read(line, names, name_in): table.read(line, values, numbers.number)
+            for line, _ in table.filled(values)
         }
 
 
 def _is_plain(data: dict[str, Any]) -> bool:
     parts = [part for job in data["jobs"] for part in (job, *job.get("operations", ()))]
     machines = data.get("machines", 1)
+    is_names = isinstance(machines, list) and all(isinstance(m, str) for m in machines)
     return (
         data["objective"] in ("makespan", "cycle_time")
         and _PLAIN.issuperset(data)
-        and all(map(_PLAIN_INSIDE.issuperset, parts))
-        and (
-            machines == 1
-            or (isinstance(machines, list) and all(isinstance(m, str) for m in machines))
-        )
+        and all(map(_PLAIN_JOB.issuperset, parts))
+        and (machines == 1 or is_names)
     )
 
 

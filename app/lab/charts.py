@@ -3,29 +3,29 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from shopwright.lab.rows import Row
 from shopwright.lab.trials import Trial
 from shopwright.models.core.times import brief
 from shopwright.plots.fonts import set_fonts
 from shopwright.plots.gantt import Panel, gantt
-from shopwright.plots.titles import short
+from shopwright.plots.titles import objective_name, short
+from shopwright.result import Result
 from shopwright.solvers.registry import kind_of
-
-if TYPE_CHECKING:
-    from shopwright.lab.rows import Row
-    from shopwright.result import Result
 
 _MOST_PANELS = 24
 _GREY = "0.45"
+# A run's line ends in a dot.
+_TRACE: dict[str, Any] = {"marker": "o", "markevery": [-1], "markersize": 4, "alpha": 0.8}
 
 
 def two_schedules(heuristic: str, trial: Trial) -> Figure:
-    problem, name = trial.problem, trial.problem.objective.replace("_", " ")
+    problem, name = trial.problem, objective_name(trial.problem)
     proved = "Optimal" if trial.best == trial.bound else "Best found"
     own = trial.finding if trial.objective is None else f"{name} {brief(trial.objective)}"
     titles = f"{short(heuristic)}: {own}", f"{proved}: {name} {brief(trial.best)}"
@@ -52,19 +52,17 @@ def gaps(trials: Sequence[Trial]) -> Figure:
     ranked.legend(frameon=False)
     by_size.set_xlabel("Jobs")
     by_size.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    _plain(ranked, by_size)
+    _apply_style(ranked, by_size)
     return figure
 
 
-def convergence(rows: Sequence["Row"]) -> Figure:
+def convergence(rows: Sequence[Row]) -> Figure:
     """A panel for each instance, a colour for each method, a line for each seed."""
     by_instance = defaultdict(list)
     for row in rows:
         by_instance[row.instance].append(row)
-    shown, methods = (
-        list(by_instance.items())[:_MOST_PANELS],
-        list(dict.fromkeys(r.method for r in rows)),
-    )
+    shown = list(by_instance.items())[:_MOST_PANELS]
+    methods = list(dict.fromkeys(row.method for row in rows))
     across = min(3, len(shown))
     down = math.ceil(len(shown) / across)
     figure = Figure(figsize=(1 + 3.6 * across, 0.7 + 2.7 * down), layout="constrained")
@@ -74,23 +72,12 @@ def convergence(rows: Sequence["Row"]) -> Figure:
         for row in (row for row in own if row.objective is not None):
             times, values = zip(*row.trace, (row.seconds, row.objective), strict=True)
             colour = f"C{methods.index(row.method)}"
-            (lines[row.method],) = axes.step(
-                times,
-                values,
-                where="post",
-                color=colour,
-                marker="o",
-                markevery=[-1],
-                markersize=4,
-                alpha=0.8,
-            )
-        if own[0].best_known is not None:
-            lines["best known"] = axes.axhline(
-                own[0].best_known, color=_GREY, linestyle="--", linewidth=1
-            )
+            (lines[row.method],) = axes.step(times, values, where="post", color=colour, **_TRACE)
+        if (best := own[0].best_known) is not None:
+            lines["best known"] = axes.axhline(best, color=_GREY, linestyle="--", linewidth=1)
         axes.set_title(short(instance), fontsize=10, parse_math=False)
         axes.set(xlabel="Seconds", xlim=(0, None))
-        _plain(axes)
+        _apply_style(axes)
     legend = figure.legend(
         lines.values(), [""] * len(lines), loc="outside lower center", ncols=4, frameon=False
     )
@@ -102,19 +89,16 @@ def convergence(rows: Sequence["Row"]) -> Figure:
     return figure
 
 
-def curve(field: str, values: Sequence[Any], results: Sequence["Result"]) -> Figure:
-    """The objective against the field; hollow and with its bound where it is not proved."""
+def curve(field: str, values: Sequence[Any], results: Sequence[Result]) -> Figure:
+    """The objective against the field. A value that is not proved has a hollow dot and a bound."""
     figure = Figure(figsize=(7, 4), layout="constrained")
     axes = figure.subplots()
     is_numeric = all(type(value) in (int, float) for value in values)
     places = values if is_numeric else range(len(values))
     points = sorted(zip(places, results, strict=True), key=lambda point: point[0])
     solved = [(x, result) for x, result in points if result.objective is not None]
-    axes.plot(
-        [x for x, _ in points],
-        [math.nan if r.objective is None else r.objective for _, r in points],
-        "C0",
-    )
+    heights = [math.nan if r.objective is None else r.objective for _, r in points]
+    axes.plot([x for x, _ in points], heights, "C0")
     for status, fill in (("optimal", "C0"), ("feasible", "white")):
         if own := [(x, r.objective) for x, r in solved if r.status == status]:
             axes.plot(*zip(*own, strict=True), "o", color="C0", markerfacecolor=fill, label=status)
@@ -122,28 +106,23 @@ def curve(field: str, values: Sequence[Any], results: Sequence["Result"]) -> Fig
         bounds = [(x, r.bound) for x, r in points if r.bound is not None]
         axes.plot(*zip(*bounds, strict=True), "--", color=_GREY, label="bound")
     if none := [x for x, r in points if r.objective is None]:
-        axes.plot(
-            none,
-            [0.97] * len(none),
-            "xC3",
-            transform=axes.get_xaxis_transform(),
-            label="no schedule",
-        )
+        top_edge = axes.get_xaxis_transform()
+        axes.plot(none, [0.97] * len(none), "xC3", transform=top_edge, label="no schedule")
     if not is_numeric:
         axes.set_xticks(list(places), [short(str(value)) for value in values], parse_math=False)
     elif all(isinstance(value, int) for value in values):
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    objectives = {result.problem.objective for result in results}
+    objectives = {objective_name(result.problem) for result in results}
     axes.set_xlabel(field, parse_math=False)
-    axes.set_ylabel(objectives.pop().replace("_", " ") if len(objectives) == 1 else "objective")
+    axes.set_ylabel(objectives.pop() if len(objectives) == 1 else "objective")
     axes.set_title(results[0].problem.name or "", loc="left", fontweight="bold", parse_math=False)
     axes.legend(frameon=False)
-    _plain(axes)
+    _apply_style(axes)
     set_fonts(figure)
     return figure
 
 
-def _plain(*panels: Axes) -> None:
+def _apply_style(*panels: Axes) -> None:
     for axes in panels:
         axes.spines[["top", "right"]].set_visible(False)
         axes.grid(color="0.92")

@@ -1,4 +1,4 @@
-"""The things that can be tried on a problem: functions, built-in methods and other programs."""
+"""Running a heuristic in a child process. It is a function, a built-in method or a program."""
 
 import importlib
 import inspect
@@ -16,6 +16,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from importlib.machinery import PathFinder
+from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -27,10 +28,12 @@ from shopwright.models.core.problem import Problem
 from shopwright.models.core.solution import Solution
 from shopwright.solvers.core.outcome import Outcome
 from shopwright.solvers.registry import KINDS
-from shopwright.workers.child import Child, CrashError, OverdueError, deadline_for, ending
+from shopwright.workers.child import Child, CrashError, OverdueError, deadline_for, describe_exit
 
 _LOADING_SECONDS = 120
 _LONGEST_ANSWER = 2**28
+
+_Options = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
@@ -59,8 +62,6 @@ class Attempt(NamedTuple):
 
 
 def heuristic_of(given: object) -> Heuristic:
-    if isinstance(given, Heuristic):
-        return given
     if callable(given):
         return Heuristic(getattr(given, "__name__", type(given).__name__), pickled=_pickled(given))
     if isinstance(given, str) and ":" in given:
@@ -70,11 +71,7 @@ def heuristic_of(given: object) -> Heuristic:
         if given not in names:
             raise InputError(f"{unknown('method', given, names)} (a function is module:function)")
         return Heuristic(given, method=given)
-    if (
-        isinstance(given, Sequence)
-        and given
-        and all(isinstance(w, str | os.PathLike) for w in given)
-    ):
+    if isinstance(given, Sequence) and given and all(isinstance(w, str | PathLike) for w in given):
         words = tuple(map(os.fspath, given))
         if shutil.which(words[0]) is None:
             raise InputError(f"cannot find a program {words[0]!r} that may be run")
@@ -86,12 +83,10 @@ def heuristic_of(given: object) -> Heuristic:
 
 
 def attempt(
-    child: Child, heuristic: Heuristic, problem: Problem, options: Mapping[str, Any]
+    child: Child, heuristic: Heuristic, problem: Problem, options: _Options, timeout: float = 0
 ) -> Attempt:
-    """A function or a program is cut off at `options["timeout"]`; a method keeps its own limit."""
-    options = dict(options)
-    timeout = options.pop("timeout", None) or deadline_for(options["time_limit"])
-    if heuristic.method is not None:
+    """A function or program is cut off at `timeout`, if given. A method keeps its time limit."""
+    if not timeout or heuristic.method is not None:
         timeout = deadline_for(options["time_limit"])
     try:
         # Starting up and importing are not the heuristic's time.
@@ -107,7 +102,7 @@ def attempt(
 
 
 def _pickled(function: Callable[..., object]) -> bytes:
-    """By value, unless another process can import its module."""
+    """The function with its code, unless another process can import the function's module."""
     import cloudpickle
 
     name = getattr(getattr(function, "func", function), "__module__", None) or "__main__"
@@ -134,6 +129,7 @@ def _is_importable(name: str) -> bool:
 
 
 def _load(heuristic: Heuristic) -> None:
+    """Returns nothing, since the function may not be fit to send back to the parent."""
     _function(heuristic)
 
 
@@ -145,14 +141,9 @@ def _function(heuristic: Heuristic) -> Any:
         if heuristic.pickled is not None:
             return pickle.loads(heuristic.pickled)
         module, _, name = str(heuristic.reference).rpartition(":")
-        sys.path.insert(
-            0, str(Path(module).resolve().parent if module.endswith(".py") else Path.cwd())
-        )
-        names = (
-            runpy.run_path(module)
-            if module.endswith(".py")
-            else vars(importlib.import_module(module))
-        )
+        is_file = module.endswith(".py")
+        sys.path.insert(0, str(Path(module).resolve().parent if is_file else Path.cwd()))
+        names = runpy.run_path(module) if is_file else vars(importlib.import_module(module))
     except BaseException as error:
         raise InputError(f"cannot load {heuristic.name}: {type(error).__name__}: {error}") from None
     if not callable(names.get(name)):
@@ -161,7 +152,7 @@ def _function(heuristic: Heuristic) -> Any:
     return names[name]
 
 
-def _attempt(heuristic: Heuristic, problem: Problem, options: Mapping[str, Any]) -> Attempt:
+def _attempt(heuristic: Heuristic, problem: Problem, options: _Options) -> Attempt:
     trace: list[tuple[float, float]] = []
 
     def on_progress(progress: Any) -> None:
@@ -177,9 +168,8 @@ def _attempt(heuristic: Heuristic, problem: Problem, options: Mapping[str, Any])
         else:
             answer = _function(heuristic)(problem, **_accepted(_function(heuristic), options))
     except BaseException as error:
-        refuses = isinstance(error, UnsupportedError) or (
-            heuristic.method and isinstance(error, InputError)
-        )
+        is_unfit_method = heuristic.method and isinstance(error, InputError)
+        refuses = is_unfit_method or isinstance(error, UnsupportedError)
         fault, detail = ("skipped", str(error)) if refuses else ("crashed", _described(error))
     seconds = answer.runtime if heuristic.method and answer else time.perf_counter() - began
     try:
@@ -189,7 +179,7 @@ def _attempt(heuristic: Heuristic, problem: Problem, options: Mapping[str, Any])
     return Attempt(answer, seconds, fault, detail, trace, _peak_megabytes())
 
 
-def _accepted(function: Callable[..., object], options: Mapping[str, Any]) -> dict[str, Any]:
+def _accepted(function: Callable[..., object], options: _Options) -> dict[str, Any]:
     """A function gets `time_limit`, `workers` or `seed` if it has a parameter for it to fill."""
     try:
         parameters = list(inspect.signature(function).parameters.values())[1:]
@@ -227,8 +217,8 @@ def _run_program(command: Sequence[str], problem: Problem) -> tuple[Any, str | N
         status = subprocess.run(command, input=given, stdout=out, stderr=errors).returncode
         if status:
             errors.seek(max(0, errors.seek(0, os.SEEK_END) - 300))
-            last_words = errors.read().decode(errors="replace").strip().splitlines()[-1:]
-            return None, "crashed", ": ".join([f"the program {ending(status)}", *last_words])
+            last_line = errors.read().decode(errors="replace").strip().splitlines()[-1:]
+            return None, "crashed", ": ".join([f"the program {describe_exit(status)}", *last_line])
         out.seek(0)
         try:
             return load_json(decode(out.read(_LONGEST_ANSWER))), None, ""
@@ -237,7 +227,7 @@ def _run_program(command: Sequence[str], problem: Problem) -> tuple[Any, str | N
 
 
 def _peak_megabytes() -> float | None:
-    """Of this process alone; `getrusage` would include the parent's."""
+    """The peak memory of this process alone; `getrusage` would include the parent's."""
     try:
         status = Path("/proc/self/status").read_text()
     except OSError:

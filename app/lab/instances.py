@@ -6,9 +6,12 @@ from itertools import cycle
 
 from shopwright.models.core.errors import InputError, naming, shown, unknown
 from shopwright.models.core.problem import Problem
+from shopwright.solvers.core.kind import AnyKind
 from shopwright.solvers.registry import kind_named
 
-EDGE_CASES: Mapping[str, Mapping[str, object]] = {
+_Options = Mapping[str, object]
+
+EDGE_CASES: Mapping[str, _Options] = {
     "zeros": {"min_time": 0, "max_time": 2},
     "ties": {"min_time": 1, "max_time": 2},
     "decimals": {"decimals": 2},
@@ -22,20 +25,20 @@ def generated(
     kind: str,
     count: int,
     seed: int,
-    options: Mapping[str, object],
+    options: _Options,
     vary: Mapping[str, Iterable[object]],
     edge_cases: bool | Sequence[str],
 ) -> Iterator[Problem]:
-    """Every third is an edge case, of those that leave the user's own options as they are."""
-    generate = kind_named(kind).generate
+    """Every third problem is an edge case, provided that it changes no option that was given."""
+    entry = kind_named(kind)
     ranges = {name: value for name, value in options.items() if isinstance(value, range)}
     choices = {name: _choices(name, values) for name, values in {**ranges, **vary}.items()}
     fixed = {name for name, value in options.items() if value is not None}.difference(choices)
-    edges = cycle(_edges(edge_cases, fixed, kind) or [{}])
+    edges = cycle(_edges(edge_cases, fixed, entry) or [{}])
     for number in range(count):
         rng = random.Random(f"{seed}/{number}")
         own = {**options, **{name: rng.choice(values) for name, values in choices.items()}}
-        problem = generate({**own, **next(edges)} if number % 3 == 2 else own, rng)
+        problem = entry.generate({**own, **next(edges)} if number % 3 == 2 else own, rng)
         yield problem.model_copy(update={"name": f"{kind}-{seed}-{number + 1}"})
 
 
@@ -46,7 +49,7 @@ def _choices(name: str, values: object) -> Sequence[object]:
     return listed
 
 
-def _edges(chosen: bool | Sequence[str], fixed: set[str], kind: str) -> list[Mapping[str, object]]:
+def _edges(chosen: bool | Sequence[str], fixed: set[str], kind: AnyKind) -> list[_Options]:
     if isinstance(chosen, bool):
         usable = (edge for edge in EDGE_CASES.values() if chosen and fixed.isdisjoint(edge))
         return [edge for edge in usable if _exists(kind, edge)]
@@ -60,10 +63,10 @@ def _edges(chosen: bool | Sequence[str], fixed: set[str], kind: str) -> list[Map
     return [EDGE_CASES[name] for name in names]
 
 
-def _exists(kind: str, edge: Mapping[str, object]) -> bool:
-    """Lots, for one, need two machines."""
+def _exists(kind: AnyKind, edge: _Options) -> bool:
+    """Whether the kind has this edge case. Lot sizing, for example, needs two machines."""
     try:
-        kind_named(kind).generate(edge, random.Random(0))
+        kind.generate(edge, random.Random(0))
     except InputError:
         return False
     return True

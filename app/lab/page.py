@@ -33,19 +33,12 @@ def page(
     title = escape(f"Validation of {heuristic}")
     parts = [f"<h1>{title}</h1>", _table((), summary)]
     if any(trial.gap is not None or trial.bound_gap is not None for trial in trials):
-        parts += [
-            "<h2>Gaps</h2>",
-            _image(charts.gaps(trials), "The gaps, sorted and by size"),
-        ]
+        parts += ["<h2>Gaps</h2>", _image(charts.gaps(trials), "The gaps, sorted and by size")]
     if smallest is not None:
         parts.append("<h2>Counterexample</h2>")
         if smallest.best_solution is not None:
-            parts.append(
-                _image(
-                    charts.two_schedules(heuristic, smallest),
-                    "The heuristic's schedule above the best one",
-                )
-            )
+            chart = charts.two_schedules(heuristic, smallest)
+            parts.append(_image(chart, "The heuristic's schedule above the best one"))
         parts.append(f"<pre>{escape(dump_json(smallest.problem.to_dict()))}</pre>")
     worst = sorted(trials, key=lambda t: (t.finding not in FAULTS, -(t.least_gap or 0)))
     rows = (
@@ -70,12 +63,8 @@ def _table(heads: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
         texts = ("" if cell is None else escape(str(cell)) for cell in cells)
         return "<tr>" + "".join(f"<{tag}>{text}</{tag}>" for text in texts) + "</tr>\n"
 
-    return (
-        "<table>"
-        + line(heads, "th") * bool(heads)
-        + "".join(line(row, "td") for row in rows)
-        + "</table>"
-    )
+    head = line(heads, "th") if heads else ""
+    return "<table>" + head + "".join(line(row, "td") for row in rows) + "</table>"
 
 
 def _image(figure: Figure, text: str) -> str:

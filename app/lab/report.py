@@ -19,14 +19,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 _FAULTS_LISTED = 5
-_FIGURES = (
-    "share_optimal",
-    "mean_gap",
-    "worst_gap",
-    "mean_bound_gap",
-    "worst_bound_gap",
-    "mean_runtime",
-)
+_GAPS = ("mean_gap", "worst_gap", "mean_bound_gap", "worst_bound_gap")
 
 
 @dataclass(frozen=True, repr=False)
@@ -64,12 +57,8 @@ class Validation:
     @property
     def share_optimal(self) -> float | None:
         """Of the problems that were tried and have a schedule, those proved to be solved best."""
-        counts = [
-            t.finding == "optimal"
-            for t in self.trials
-            if t.finding not in ("infeasible", "skipped")
-        ]
-        return fmean(counts) if counts else None
+        solvable = [t for t in self.trials if t.finding not in ("infeasible", "skipped")]
+        return fmean(t.finding == "optimal" for t in solvable) if solvable else None
 
     @property
     def mean_gap(self) -> float | None:
@@ -105,7 +94,7 @@ class Validation:
             "passed": self.passed,
             "max_gap": self.max_gap,
             "interrupted": self.interrupted,
-            **{name: getattr(self, name) for name in _FIGURES},
+            **{name: getattr(self, name) for name in ("share_optimal", *_GAPS, "mean_runtime")},
             "climbed": self.climbed and _row(self.climbed),
             "smallest": self.smallest and _row(self.smallest),
             "counterexample": self.counterexample and self.counterexample.to_dict(),
@@ -130,14 +119,11 @@ class Validation:
     def plot(self, path: str | PathLike[str] | None = None) -> "Figure":
         """The counterexample: the heuristic's schedule above the best one."""
         from shopwright.lab.charts import two_schedules
-        from shopwright.plots.saving import save
+        from shopwright.plots.saving import saved
 
         if self.smallest is None or self.smallest.best_solution is None:
             raise InputError("there is no counterexample with a schedule to draw")
-        figure = two_schedules(self.heuristic, self.smallest)
-        if path is not None:
-            save(figure, path)
-        return figure
+        return saved(two_schedules(self.heuristic, self.smallest), path)
 
     def save_counterexample(self, path: str | PathLike[str]) -> list[Path]:
         """Write it as a .json problem file, with its chart beside it as .png. Returns the files."""
@@ -158,46 +144,31 @@ class Validation:
 
     def _summary(self) -> list[tuple[str, str]]:
         findings = Counter(trial.finding.replace("_", " ") for trial in self.trials)
-        lines = [
-            ("Heuristic", self.heuristic),
-            (
-                "Problems",
-                f"{len(self.trials)}: "
-                + ", ".join(f"{n} {name}" for name, n in findings.most_common()),
-            ),
-        ]
+        counts = ", ".join(f"{n} {name}" for name, n in findings.most_common())
+        lines = [("Heuristic", self.heuristic), ("Problems", f"{len(self.trials)}: {counts}")]
         if self.share_optimal is not None:
             lines.append(("Optimal", f"{self.share_optimal:.1%}"))
-        for label, gaps in (
-            ("Gap to optimum", self._values("gap")),
-            ("Gap to bound", self._values("bound_gap")),
-        ):
-            if gaps:
+        for label, name in (("Gap to optimum", "gap"), ("Gap to bound", "bound_gap")):
+            if gaps := self._values(name):
                 figures = f"mean {fmean(gaps):.2%}, worst {max(gaps):.2%}"
                 lines.append((label, f"{figures}, on {counted(len(gaps), 'problem')}"))
         if times := self._values("runtime"):
             lines.append(("Run time", f"mean {fmean(times):.3g} s, longest {max(times):.3g} s"))
         if self.climbed is not None:
-            lines.append(("Search", verdict_on(self.climbed)))
-        lines += [
-            ("Fault", f"{t.problem.name or t.problem.describe()}: {verdict_on(t)}")
-            for t in self.failures[:_FAULTS_LISTED]
-        ]
-        smallest = (
-            self.smallest and f"{self.smallest.problem.describe()}: {verdict_on(self.smallest)}"
-        )
+            lines.append(("Search", _described(self.climbed)))
+        for t in self.failures[:_FAULTS_LISTED]:
+            lines.append(("Fault", f"{t.problem.name or t.problem.describe()}: {_described(t)}"))
+        smallest = self.smallest
+        example = smallest and f"{smallest.problem.describe()}: {_described(smallest)}"
+        lines.append(("Counterexample", example or "none"))
         allowed = "any gap" if self.max_gap is None else f"a gap of {self.max_gap:.2%}"
         outcome = "interrupted" if self.interrupted else "passed" if self.passed else "failed"
-        return [
-            *lines,
-            ("Counterexample", smallest or "none"),
-            ("Outcome", f"{outcome}, with {allowed} allowed"),
-        ]
+        return [*lines, ("Outcome", f"{outcome}, with {allowed} allowed")]
 
 
-def verdict_on(trial: Trial) -> str:
+def _described(trial: Trial) -> str:
     if trial.least_gap is None:
-        # A program's own words go to a terminal.
+        # The message may be a program's output, whose control characters would reach a terminal.
         message = "".join(c if c.isprintable() else " " for c in trial.message)
         return f"{trial.finding.replace('_', ' ')}: {message}"
     return f"{brief(trial.objective)} against {brief(trial.best)}, a gap of {trial.least_gap:.2%}"

@@ -13,20 +13,12 @@ from shopwright.models.core.times import Number
 from shopwright.output import require_suffix, require_writable
 
 
-class Key(NamedTuple):
-    """What makes a run the same as an earlier one. `problem` is a hash of its content."""
-
-    instance: str
-    problem: str
-    method: str
-    seed: int
-    time_limit: float
-    workers: int
-    max_iterations: int | None
-
-
 class Row(NamedTuple):
-    """`excess` is over `best_known`. `trace` has the seconds and the value of each improvement."""
+    """One run. The fields with defaults are filled in by running it.
+
+    `problem` is a hash of the problem's content, and `excess` the relative excess over
+    `best_known`. `trace` has the seconds and the value of each improvement.
+    """
 
     instance: str
     problem: str
@@ -35,19 +27,20 @@ class Row(NamedTuple):
     time_limit: float
     workers: int
     max_iterations: int | None
-    status: str
-    objective: Number | None
-    bound: Number | None
-    best_known: Number | None
-    excess: float | None
-    seconds: float
-    megabytes: float | None
-    message: str
-    trace: Sequence[tuple[float, float]]
+    status: str = ""
+    objective: Number | None = None
+    bound: Number | None = None
+    best_known: Number | None = None
+    excess: float | None = None
+    seconds: float = 0
+    megabytes: float | None = None
+    message: str = ""
+    trace: Sequence[tuple[float, float]] = ()
 
     @property
-    def key(self) -> Key:
-        return Key._make(self[: len(Key._fields)])
+    def key(self) -> tuple[object, ...]:
+        """The fields that make a run the same as an earlier one."""
+        return self[: self._fields.index("status")]
 
 
 _TEXTS = ("instance", "problem", "method", "status", "message")
@@ -75,9 +68,8 @@ class RowFile:
             self._write(Row._fields)
 
     def append(self, row: Row) -> None:
-        cells = row._asdict() | {
-            name: as_cell(" ".join(getattr(row, name).split())) for name in _TEXTS
-        }
+        cells = row._asdict()
+        cells |= {name: as_cell(" ".join(cells[name].split())) for name in _TEXTS}
         cells["trace"] = " ".join(f"{seconds}:{value}" for seconds, value in row.trace)
         self._write(list(cells.values()))
 
@@ -91,13 +83,12 @@ class RowFile:
 
 
 def _parsed(cells: Sequence[str]) -> Row:
-    fields: dict[str, Any] = dict(zip(Row._fields, cells, strict=True))
-    points = [tuple(map(_number, point.split(":"))) for point in fields["trace"].split()]
-    for name, cell in fields.items():
-        fields[name] = (
-            points if name == "trace" else (from_cell if name in _TEXTS else _number)(cell)
-        )
-    return Row(**fields)
+    texts = dict(zip(Row._fields, cells, strict=True))
+    trace = [tuple(map(_number, point.split(":"))) for point in texts.pop("trace").split()]
+    fields: dict[str, Any] = {
+        name: from_cell(text) if name in _TEXTS else _number(text) for name, text in texts.items()
+    }
+    return Row(**fields | {"trace": trace})
 
 
 def _number(text: str) -> Number | None:

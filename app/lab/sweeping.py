@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from concurrent.futures import Future
 from contextlib import suppress
 from dataclasses import dataclass
 from os import PathLike
@@ -13,13 +12,12 @@ from shopwright.lab.fields import values_in, with_field
 from shopwright.models.core.errors import InputError, UnsupportedError, naming, shown
 from shopwright.models.core.problem import FORMAT, Problem
 from shopwright.models.core.solution import Solution, Verdict
-from shopwright.models.core.times import brief
-from shopwright.output import columns
+from shopwright.output import columns, result_cells
 from shopwright.result import Result
 from shopwright.solvers.core.settings import DEFAULT_TIME_LIMIT, Settings, cores, whole
 from shopwright.solvers.registry import kind_of
 from shopwright.workers.child import Child, CrashError, OverdueError, deadline_for
-from shopwright.workers.pool import Pool, finished, result_of
+from shopwright.workers.pool import Pool, result_of, wait_for_any
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -38,24 +36,13 @@ class Sweep:
     warm: tuple[bool, ...]
 
     def __repr__(self) -> str:
-        rows = (
-            (
-                value,
-                r.status,
-                brief(r.objective),
-                brief(r.bound),
-                f"{r.runtime:.2f}",
-                r.message or "",
-            )
-            for value, r in zip(self.values, self.results, strict=True)
-        )
+        points = zip(self.values, self.results, strict=True)
+        rows = [(value, *result_cells(result), result.message or "") for value, result in points]
         return columns([(self.field, "status", "objective", "bound", "seconds", ""), *rows])
 
     def to_dict(self) -> dict[str, Any]:
         points = zip(self.values, self.warm, self.results, strict=True)
-        rows = [
-            {"value": value, "warm": warm, **result.to_dict()} for value, warm, result in points
-        ]
+        rows = [{"value": value, "warm": warm, **r.to_dict()} for value, warm, r in points]
         return {"format": FORMAT, "field": self.field, "points": rows}
 
     def to_frame(self) -> "DataFrame":
@@ -68,14 +55,11 @@ class Sweep:
     def plot(self, path: str | PathLike[str] | None = None) -> "Figure":
         """The objective and the bound against the field, also saved if `path` is given."""
         from shopwright.lab.charts import curve
-        from shopwright.plots.saving import save
+        from shopwright.plots.saving import saved
 
         if not self.results:
             raise InputError("the sweep was interrupted before its first result")
-        figure = curve(self.field, self.values, self.results)
-        if path is not None:
-            save(figure, path)
-        return figure
+        return saved(curve(self.field, self.values, self.results), path)
 
 
 def sweep(
@@ -107,29 +91,22 @@ def sweep(
     for value in chosen:
         with naming(f"{field}={shown(value)}"):
             problems.append(with_field(problem, field, value))
-    done: dict[int, tuple[Result, bool]] = {}
+    results: dict[int, Result] = {}
+    warm: dict[int, bool] = {}
     with Pool(processes, cluster, settings.workers) as pool, suppress(KeyboardInterrupt):
         firsts = {len(problems) * k // pool.size for k in range(pool.size)}
-        running: dict[Future[tuple[Result, bool]], int] = {
-            pool.submit(_point, problems[k], method, settings, None): k for k in firsts
-        }
+        running = {pool.submit(_point, problems[k], method, settings, None): k for k in firsts}
         while running:
-            for future in finished(running):
+            for future in wait_for_any(running):
                 k = running.pop(future)
-                done[k] = result_of(future)
+                results[k], warm[k] = result_of(future)
                 if k + 1 < len(problems) and k + 1 not in firsts:
-                    running[
-                        pool.submit(_point, problems[k + 1], method, settings, done[k][0].solution)
-                    ] = k + 1
+                    start = results[k].solution
+                    running[pool.submit(_point, problems[k + 1], method, settings, start)] = k + 1
                 if on_progress is not None:
-                    on_progress(len(done), len(problems))
-    order = sorted(done)
-    return Sweep(
-        field,
-        tuple(chosen[k] for k in order),
-        tuple(done[k][0] for k in order),
-        tuple(done[k][1] for k in order),
-    )
+                    on_progress(len(results), len(problems))
+    order = sorted(warm)
+    return Sweep(field, *(tuple(column[k] for k in order) for column in (chosen, results, warm)))
 
 
 def _field_and_values(over: object, values: object) -> tuple[str, list[Any]]:
@@ -147,10 +124,9 @@ def _field_and_values(over: object, values: object) -> tuple[str, list[Any]]:
 def _point(
     child: Child, problem: Problem, method: str, settings: Settings, previous: Solution | None
 ) -> tuple[Result, bool]:
+    seconds = deadline_for(settings.time_limit)
     try:
-        return child.call(
-            _solved, problem, method, settings, previous, seconds=deadline_for(settings.time_limit)
-        )
+        return child.call(_solved, problem, method, settings, previous, seconds=seconds)
     except (CrashError, OverdueError, UnsupportedError) as error:
         return Result(problem, "unknown", None, None, method, 0.0, str(error), None), False
 
@@ -164,11 +140,11 @@ def _solved(
 
 
 def _carried_over(problem: Problem, previous: Solution) -> Iterator[Verdict]:
-    """The schedule as it was, and its bare decisions timed afresh."""
-    whole_plan, orders = previous.to_dict(), defaultdict(list)
+    """Verdicts on the previous schedule as it is, and on its sequence or orders with new times."""
+    schedule, orders = previous.to_dict(), defaultdict(list)
     for operation in sorted(previous.operations, key=lambda o: (o.start, o.end)):
         orders[operation.machine].append([operation.job, operation.operation])
-    bare: Mapping[str, Any] = {name: whole_plan[name] for name in _DECISIONS if name in whole_plan}
-    for candidate in (whole_plan, bare or {"machine_orders": orders}):
+    bare: Mapping[str, Any] = {name: schedule[name] for name in _DECISIONS if name in schedule}
+    for candidate in (schedule, bare or {"machine_orders": orders}):
         with suppress(InputError):
             yield api.check(problem, candidate)

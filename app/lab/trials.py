@@ -1,7 +1,7 @@
-"""One heuristic on one problem, held against an exact solve."""
+"""One heuristic on one problem, compared with an exact solve."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from shopwright import api
@@ -21,7 +21,7 @@ Finding = Literal[
 FAULTS = ("invalid", "crashed", "timeout", "no_answer")
 
 
-class Rig(NamedTuple):
+class TrialSettings(NamedTuple):
     """The heuristic gets `timeout` seconds, and the exact solve `time_limit`."""
 
     heuristic: Heuristic
@@ -33,7 +33,7 @@ class Rig(NamedTuple):
 
 @dataclass(frozen=True)
 class Trial:
-    """What a heuristic made of one problem. `objective` is the checker's value of its answer.
+    """What a heuristic run of one problem. `objective` is the checker's value of its answer.
 
     `best` is the least value known, and `bound` one that nothing beats; a proof makes them equal.
     """
@@ -50,81 +50,75 @@ class Trial:
 
     @property
     def gap(self) -> float | None:
-        """Over the proved optimum; `None` without one."""
+        """The relative excess over the proved optimum; `None` without a proof."""
         return self.least_gap if self.best == self.bound else None
 
     @property
     def bound_gap(self) -> float | None:
-        """Over the bound, where no optimum was proved. The true gap is at most this."""
+        """The excess over the bound, where no optimum was proved. The true gap is at most this."""
         if self.objective is None or self.bound is None or self.best == self.bound:
             return None
         return excess(self.objective, self.bound)
 
     @property
     def least_gap(self) -> float | None:
-        """Over the best value known. The true gap is at least this."""
+        """The excess over the best value known. The true gap is at least this."""
         if self.objective is None or self.best is None:
             return None
         return excess(self.objective, self.best) if self.finding == "suboptimal" else 0.0
 
 
 def excess(value: Number, reference: Number) -> float:
-    """Relative to the reference; where that is 0, to the value itself."""
+    """The difference as a share of the reference, or of the value if the reference is 0."""
     return (value - reference) / (abs(reference) or abs(value) or 1)
 
 
-def trial(child: Child, rig: Rig, problem: Problem) -> Trial:
-    options = {"timeout": rig.timeout, "time_limit": rig.timeout, "workers": 1, "seed": rig.seed}
-    made = attempt(child, rig.heuristic, problem, options | {"max_iterations": rig.max_iterations})
+def trial(child: Child, settings: TrialSettings, problem: Problem) -> Trial:
+    heuristic, timeout, time_limit, max_iterations, seed = settings
+    options = {"time_limit": timeout, "workers": 1, "seed": seed, "max_iterations": max_iterations}
+    run = attempt(child, heuristic, problem, options, timeout)
     try:
-        return child.call(_judged, rig, problem, made, seconds=deadline_for(rig.time_limit))
+        return child.call(_judged, settings, problem, run, seconds=deadline_for(time_limit))
     except SolverError as error:
-        # The fault is ours, and is not held against the heuristic.
-        message = f"the exact solve failed: {error}"
-        return Trial(problem, "skipped", None, None, None, made.seconds, message, None, None)
+        # The fault is Shopwright's, and does not count against the heuristic.
+        return _skipped(problem, run, f"the exact solve failed: {error}")
 
 
-def checked(problem: Problem, answer: Any) -> Verdict | None:
-    """`None` for an answer that says that it has no schedule."""
+def _skipped(problem: Problem, run: Attempt, message: str) -> Trial:
+    return Trial(problem, "skipped", None, None, None, run.seconds, message, None, None)
+
+
+def check_answer(problem: Problem, answer: Any) -> Verdict | None:
+    """The checker's verdict, or `None` if the answer says that there is no schedule."""
     if answer is None or (isinstance(answer, Mapping) and answer.get("solution", {}) is None):
         return None
     if not isinstance(answer, Mapping):
-        return Verdict(
-            (f'expected a solution, such as {{"sequence": [...]}}, got {shown(answer)}',)
-        )
+        fault = f'expected a solution, such as {{"sequence": [...]}}, got {shown(answer)}'
+        return Verdict((fault,))
     try:
         return api.check(problem, answer)
     except InputError as error:
         return Verdict((str(error),))
 
 
-def _judged(rig: Rig, problem: Problem, made: Attempt) -> Trial:
-    if made.fault == "skipped":
-        return Trial(problem, "skipped", None, None, None, made.seconds, made.detail, None, None)
-    verdict = None if made.fault else checked(problem, made.answer)
-    own = verdict or Verdict()
+def _judged(settings: TrialSettings, problem: Problem, run: Attempt) -> Trial:
+    if run.fault == "skipped":
+        return _skipped(problem, run, run.detail)
+    verdict = None if run.fault else check_answer(problem, run.answer)
     start = None if verdict is None else verdict.solution
-    exact = api.solve(problem, time_limit=rig.time_limit, workers=1, seed=rig.seed, initial=start)
-    finding, message = _finding(problem, made, verdict, exact)
-    found = Trial(
-        problem,
-        finding,
-        own.objective,
-        exact.objective,
-        exact.bound,
-        made.seconds,
-        message,
-        start,
-        exact.solution,
-    )
-    return replace(found, objective=None) if finding in FAULTS else found
+    time_limit, seed = settings.time_limit, settings.seed
+    exact = api.solve(problem, time_limit=time_limit, workers=1, seed=seed, initial=start)
+    finding, message = _finding(problem, run, verdict, exact)
+    objective = verdict.objective if verdict and finding not in FAULTS else None
+    values = objective, exact.objective, exact.bound
+    return Trial(problem, finding, *values, run.seconds, message, start, exact.solution)
 
 
 def _finding(
-    problem: Problem, made: Attempt, verdict: Verdict | None, exact: Result
+    problem: Problem, run: Attempt, verdict: Verdict | None, exact: Result
 ) -> tuple[Any, str]:
-    if made.fault:
-        return made.fault, made.detail
+    if run.fault:
+        return run.fault, run.detail
     if exact.status == "infeasible":
         return "infeasible", exact.message or ""
     if verdict is None:
@@ -137,7 +131,7 @@ def _finding(
     assert verdict.objective is not None
     assert exact.objective is not None
     precision = kind_of(problem).prepare(problem).measure.precision
-    if false_claim := _false_claim(made.answer, verdict.objective, exact.objective + precision):
+    if false_claim := _false_claim(run.answer, verdict.objective, exact.objective + precision):
         return "invalid", f"{false_claim}, but a schedule of {exact.objective} exists"
     if verdict.objective > exact.objective + precision:
         return "suboptimal", ""
@@ -147,9 +141,6 @@ def _finding(
 def _false_claim(answer: Mapping[str, Any], objective: Number, reached: float) -> str | None:
     if answer.get("status") == "optimal" and objective > reached:
         return f"it calls {objective} optimal"
-    bound = answer.get("bound")
-    return (
-        f"it states the bound {bound}"
-        if isinstance(bound, int | float) and bound > reached
-        else None
-    )
+    if isinstance(bound := answer.get("bound"), int | float) and bound > reached:
+        return f"it states the bound {bound}"
+    return None

@@ -1,8 +1,10 @@
-"""Holding a heuristic against proved optima."""
+"""Validating a heuristic: trials on many problems, and the search for a small counterexample."""
 
 import math
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
+from itertools import product
 from os import PathLike
 from typing import Any
 
@@ -12,7 +14,7 @@ from shopwright.lab.heuristics import heuristic_of
 from shopwright.lab.instances import generated
 from shopwright.lab.report import Validation
 from shopwright.lab.shrinking import shrink as shrink_trial
-from shopwright.lab.trials import FAULTS, Rig, Trial, trial
+from shopwright.lab.trials import FAULTS, Trial, TrialSettings, trial
 from shopwright.models.core.errors import InputError, UnsupportedError, shown
 from shopwright.models.core.problem import Problem
 from shopwright.solvers.core.settings import seconds, valid_seed, whole
@@ -67,46 +69,46 @@ def validate(
     if max_iterations is not None:
         max_iterations = whole("max_iterations", max_iterations, 0, 10**18)
     search, shrink = whole("search", search, 0, _MOST_PROBLEMS), seconds("shrink", shrink)
-    rig = Rig(heuristic_of(heuristic), timeout, time_limit, max_iterations, valid_seed(seed))
+    candidate, seed = heuristic_of(heuristic), valid_seed(seed)
     if problems is not None and not (options or vary or edge_cases):
         chosen = _given(problems, kind)
     elif problems is None and kind is not None:
         count = whole("count", count, 1, _MOST_PROBLEMS)
-        chosen = list(generated(kind, count, rig.seed, options, vary or {}, edge_cases))
+        chosen = list(generated(kind, count, seed, options, vary or {}, edge_cases))
     else:
         raise InputError("expected either a 'kind' to generate with its options, or 'problems'")
 
-    study = _Study(rig, max_gap)
+    validator = _Validator(
+        TrialSettings(candidate, timeout, time_limit, max_iterations, seed), max_gap
+    )
     with Pool(processes, cluster) as pool:
         try:
-            study.run(pool, chosen, on_progress or (lambda *_: None))
-            study.pursue(pool, search, shrink)
+            validator.run(pool, chosen, on_progress or (lambda *_: None))
+            validator.find_counterexample(pool, search, shrink)
         except KeyboardInterrupt:
-            study.interrupted = True
-    return study.report()
+            validator.interrupted = True
+    return validator.report()
 
 
 def _given(problems: object, kind: str | None) -> list[Problem]:
-    if isinstance(problems, Problem | str | PathLike | Mapping) or not isinstance(
-        problems, Iterable
-    ):
-        problems = [problems]
+    is_single = isinstance(problems, Problem | str | PathLike | Mapping)
+    items = problems if isinstance(problems, Iterable) and not is_single else [problems]
 
     def one(item: Any) -> Problem:
         if isinstance(item, Problem):
             return item
         return parse(item) if isinstance(item, Mapping) else read(item, kind)
 
-    if not (found := list(map(one, problems))):
+    if not (found := list(map(one, items))):
         raise InputError("problems: expected at least one")
     return found
 
 
-class _Study:
+class _Validator:
     """Keeps all that has been found so far, so that Ctrl-C loses none of it."""
 
-    def __init__(self, rig: Rig, max_gap: float | None) -> None:
-        self._rig, self._max_gap = rig, max_gap
+    def __init__(self, settings: TrialSettings, max_gap: float | None) -> None:
+        self._settings, self._max_gap = settings, max_gap
         self._trials: dict[int, Trial] = {}
         self._climbed: Trial | None = None
         self._shrunk: Trial | None = None
@@ -115,37 +117,32 @@ class _Study:
     def run(
         self, pool: Pool, problems: Sequence[Problem], on_progress: Callable[[int, int], object]
     ) -> None:
-        for number, done in pool.each(trial, ((self._rig, problem) for problem in problems)):
+        for number, done in pool.map_unordered(trial, product([self._settings], problems)):
             self._trials[number] = done
             on_progress(len(self._trials), len(problems))
         if all(done.finding == "skipped" for done in self._trials.values()):
-            raise UnsupportedError(
-                f"none of the problems could be tried: {self._trials[0].message}"
-            )
+            reason = self._trials[0].message
+            raise UnsupportedError(f"none of the problems could be tried: {reason}")
 
-    def pursue(self, pool: Pool, steps: int, seconds: float) -> None:
-        def tried(problems: Sequence[Problem]) -> list[Trial]:
-            return pool.map(trial, ((self._rig, problem) for problem in problems))
+    def find_counterexample(self, pool: Pool, steps: int, seconds: float) -> None:
+        def run_trials(problems: Sequence[Problem]) -> list[Trial]:
+            return pool.map(trial, product([self._settings], problems))
 
-        trials = self._in_order()
+        trials, seed = self._in_order(), self._settings.seed
         if not any(done.finding in FAULTS for done in trials):
-            climb(trials, tried, steps, self._rig.seed, lambda t: setattr(self, "_climbed", t))
+            climb(trials, run_trials, steps, seed, partial(setattr, self, "_climbed"))
         if (worst := self._worst()) is None:
             return
-        # What the search has gained, or what fails the gate, is not given up for size.
-        gap, gate = worst.least_gap or 0, math.nextafter(self._max_gap or 0, math.inf)
-        least_gap = gap if self._climbed else gate if gap >= gate else 0
-        until = time.monotonic() + seconds
-        shrink_trial(
-            worst, tried, pool.size, least_gap, until, lambda t: setattr(self, "_shrunk", t)
-        )
+        # A smaller problem must keep the gap that the search found, or still exceed `max_gap`.
+        gap, failing = worst.least_gap or 0, math.nextafter(self._max_gap or 0, math.inf)
+        least_gap = gap if self._climbed else failing if gap >= failing else 0
+        until, on_smaller = time.monotonic() + seconds, partial(setattr, self, "_shrunk")
+        shrink_trial(worst, run_trials, pool.size, least_gap, until, on_smaller)
 
     def report(self) -> Validation:
+        name, trials = self._settings.heuristic.name, tuple(self._in_order())
         smallest = self._shrunk or self._worst()
-        name = self._rig.heuristic.name
-        return Validation(
-            name, tuple(self._in_order()), self._climbed, smallest, self._max_gap, self.interrupted
-        )
+        return Validation(name, trials, self._climbed, smallest, self._max_gap, self.interrupted)
 
     def _in_order(self) -> list[Trial]:
         return [self._trials[number] for number in sorted(self._trials)]

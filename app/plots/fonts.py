@@ -75,7 +75,7 @@ def _lacking(text: str) -> set[str]:
 @cache
 def _family_with(character: str) -> str | None:
     # Matplotlib's list of fonts is kept on disk, and does not have those installed since.
-    for fonts in (_listed, _installed):
+    for fonts in (_cached_families, _installed_families):
         for family in sorted(fonts(), key=_rank):
             if ord(character) in _characters(_regular(family).fname):
                 _supply_weights(family)
@@ -83,19 +83,19 @@ def _family_with(character: str) -> str | None:
     return None
 
 
-def _listed() -> set[str]:
+def _cached_families() -> set[str]:
     names = {font.name for font in font_manager.fontManager.ttflist if font.style == "normal"}
     return {name for name in names if not _PLACEHOLDERS.search(name)}
 
 
 @cache
-def _installed() -> set[str]:
+def _installed_families() -> set[str]:
     manager = font_manager.fontManager
     for file in set(font_manager.findSystemFonts()) - {font.fname for font in manager.ttflist}:
         # As when Matplotlib makes its list, a font that cannot be read is passed over.
         with suppress(Exception):
             manager.addfont(file)
-    return _listed()
+    return _cached_families()
 
 
 @cache
@@ -109,9 +109,8 @@ def _rank(family: str) -> tuple[bool, int, str]:
 @cache
 def _regular(family: str) -> FontEntry:
     """The face that is nearest to regular."""
-    return min(
-        _upright(family), key=lambda font: (abs(_weight(font) - _REGULAR), font.stretch != "normal")
-    )
+    faces = _upright(family)
+    return min(faces, key=lambda font: (abs(_weight(font) - _REGULAR), font.stretch != "normal"))
 
 
 def _supply_weights(family: str) -> None:
@@ -135,7 +134,7 @@ def _file_of(family: str) -> str:
 
 @cache
 def _characters(file: str) -> frozenset[int]:
-    """None, if the font has been removed or damaged since it was listed."""
+    """The code points that a font has; none if it has been removed or damaged since it was listed."""
     try:
         return frozenset(font_manager.get_font(file).get_charmap())
     except (OSError, RuntimeError):

@@ -50,7 +50,7 @@ def gantt(problem: Problem, panels: Sequence[Panel]) -> Figure:
     for number, (title, drawing) in enumerate(panels, 1):
         bottom = down - number * (_ABOVE + height + _BELOW) + _BELOW
         axes = figure.add_axes((left / across, bottom / down, width / across, height / down))
-        _frame(axes, drawing.rows, max(panel.drawing.span for panel in panels))
+        _set_up_axes(axes, drawing.rows, max(panel.drawing.span for panel in panels))
         for time in drawing.rules or [drawing.last_end]:
             axes.axvline(time, color=_GREY, linestyle="--", linewidth=0.9)
         marks.draw(axes, drawing, colours)
@@ -62,7 +62,7 @@ def gantt(problem: Problem, panels: Sequence[Panel]) -> Figure:
     return figure
 
 
-def _frame(axes: Axes, machines: Sequence[str], span: float) -> None:
+def _set_up_axes(axes: Axes, machines: Sequence[str], span: float) -> None:
     every = math.ceil(len(machines) / _MOST_MACHINE_LABELS)
     labels = [short(machine) for machine in machines[::every]]
     axes.set_yticks(range(0, len(machines), every), labels, parse_math=False)

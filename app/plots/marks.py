@@ -2,20 +2,23 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 
 from shopwright.models.core.drawing import Bar, Drawing
-from shopwright.plots.colours import Colour, ink_on
+from shopwright.plots.colours import Colour, text_colour_on
 from shopwright.plots.text import POINTS, text_width
 from shopwright.plots.titles import short
 
 Colours = Mapping[str, Colour]
 
+_POINT_STYLE: dict[str, Any] = {"edgecolors": "k", "linewidths": 0.5, "clip_on": False, "zorder": 3}
+
 
 def thickness(drawing: Drawing) -> float:
-    """Of a bar, in rows. Links need room between them."""
+    """A bar's share of its row's height. It is less where links or shapes need room."""
     return 0.56 if drawing.links else 0.42 if drawing.shapes else 0.76
 
 
@@ -26,10 +29,10 @@ def draw(axes: Axes, drawing: Drawing, colours: Colours) -> None:
         for style in ("work", "setup", "passive", "break")
     )
 
-    def add(bars: Sequence[Bar], high: float, **style: object) -> None:
+    def add(bars: Sequence[Bar], high: float, **style: Any) -> None:
         if bars:
             style.setdefault("facecolors", [colours.get(bar.job) for bar in bars])
-            axes.add_collection(PolyCollection([_corners(bar, high) for bar in bars], **style))  # type: ignore[arg-type]
+            axes.add_collection(PolyCollection([_corners(bar, high) for bar in bars], **style))
 
     # On a crowded chart, white edges would hide the shortest bars.
     add(work, high, edgecolors="white", linewidths=min(0.6, 20 * len(drawing.rows) / len(work)))
@@ -47,48 +50,39 @@ def draw(axes: Axes, drawing: Drawing, colours: Colours) -> None:
         [(link.start, link.from_row + high / 2), (link.end, link.to_row - high / 2)]
         for link in drawing.links
     ]
-    axes.add_collection(
-        LineCollection(lines, colors=[colours[k.job] for k in drawing.links], linewidths=1)
-    )
+    line_colours = [colours[link.job] for link in drawing.links]
+    axes.add_collection(LineCollection(lines, colors=line_colours, linewidths=1))
     instants = [(bar.start, bar.row, bar.job) for bar in work if bar.start == bar.end]
     _points(axes, instants, colours, "d")
     left, right = axes.get_xlim()
     axis = len(drawing.rows) - 0.5
     for dates, row, marker in ((drawing.dues, axis, "^"), (drawing.deadlines, -0.5, "s")):
-        _points(
-            axes, [(t, row, job) for job, t in dates.items() if left <= t <= right], colours, marker
-        )
+        visible = [(time, row, job) for job, time in dates.items() if left <= time <= right]
+        _points(axes, visible, colours, marker)
 
 
 def label(
     axes: Axes, drawing: Drawing, colours: Colours, inches_per_time: float, row_inches: float
 ) -> None:
-    """The most that fits each bar: two lines, one, or one turned upright."""
+    """Give each bar the fullest label that fits: two lines, one line, or one turned upright."""
     height = row_inches * thickness(drawing)
     for bar in _outside_breaks(drawing.bars):
         room = (bar.end - bar.start) * inches_per_time - 0.02
         job, detail = short(bar.job), short(bar.detail)
         both = f"{job}\n{detail}" if detail else job
         one = detail if drawing.detail_first and detail else job
-        for text, size, rotation in (
-            (both, 8, 0),
-            (both, 6, 0),
-            (one, 8, 0),
-            (one, 6, 0),
-            (one, 6, 90),
-        ):
+        choices = (both, 8, 0), (both, 6, 0), (one, 8, 0), (one, 6, 0), (one, 6, 90)
+        for text, size, rotation in choices:
             lines = text.split("\n")
-            long, high = (
-                max(text_width(line, size) for line in lines),
-                len(lines) * size * 1.1 / POINTS,
-            )
+            long = max(text_width(line, size) for line in lines)
+            high = len(lines) * size * 1.1 / POINTS
             across, up = (high * 0.8, long) if rotation else (long, high)
             if across <= room and up <= height:
                 axes.text(
                     (bar.start + bar.end) / 2,
                     _middle(bar),
                     text,
-                    color="black" if bar.saved else ink_on(colours[bar.job]),
+                    color="black" if bar.saved else text_colour_on(colours[bar.job]),
                     fontsize=size,
                     rotation=rotation,
                     ha="center",
@@ -144,13 +138,4 @@ def _points(
     if points:
         times, rows, jobs = zip(*points, strict=True)
         fill = [colours[job] for job in jobs]
-        axes.scatter(
-            times,
-            rows,
-            c=fill,
-            marker=marker,
-            edgecolors="k",
-            linewidths=0.5,
-            clip_on=False,
-            zorder=3,
-        )
+        axes.scatter(times, rows, c=fill, marker=marker, **_POINT_STYLE)

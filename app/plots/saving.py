@@ -12,9 +12,12 @@ if TYPE_CHECKING:
 SUFFIXES = (".png", ".svg", ".pdf")
 
 
-def save(figure: "Figure", path: str | PathLike[str]) -> None:
+def saved(figure: "Figure", path: str | PathLike[str] | None) -> "Figure":
+    """The figure, after it has been written to `path` if there is one."""
     from shopwright.plots.fonts import noting_missing_fonts
 
-    require_suffix(Path(path), SUFFIXES)
-    with replacing(Path(path)) as scratch, noting_missing_fonts(figure):
-        figure.savefig(scratch, dpi=130)
+    if path is not None:
+        require_suffix(Path(path), SUFFIXES)
+        with replacing(Path(path)) as scratch, noting_missing_fonts(figure):
+            figure.savefig(scratch, dpi=130)
+    return figure

@@ -13,6 +13,7 @@ _TEXT = {"type": ["string", "null"]}
 _FLAG = {"type": "boolean"}
 _TEXTS = {"type": "array", "items": {"type": "string"}}
 _ANSWER = {"type": "object", "description": "A result, a solution or a bare decision"}
+_ANY_FILE: dict[str, Any] = {"application/octet-stream": {}}
 _REFUSALS = {
     "401": "The token is missing or wrong",
     "404": "There is no such job",
@@ -54,8 +55,8 @@ def kinds() -> list[dict[str, Any]]:
     ]
 
 
-def completed(description: dict[str, Any]) -> dict[str, Any]:
-    """FastAPI sees none of the bodies, since only the worker processes parse them."""
+def with_bodies(description: dict[str, Any]) -> dict[str, Any]:
+    """FastAPI's description lacks the bodies, since only the worker processes parse them."""
     problems = json.loads(json.dumps(api.schema()).replace("#/$defs/", "#/components/schemas/"))
     description["components"] = {
         "schemas": {**problems["$defs"], "Problem": {"oneOf": problems["oneOf"]}, **_schemas()},
@@ -67,13 +68,10 @@ def completed(description: dict[str, Any]) -> dict[str, Any]:
         success = next(iter(operation["responses"].values()))
         success["content"] = _content(response) if response else {"*/*": {}}
         if request:
-            operation["requestBody"] = {"required": True, "content": _content(request)}
-            operation["requestBody"]["content"]["application/json"]["examples"] = _examples(request)
+            content = _content(request, examples=_examples(request))
+            operation["requestBody"] = {"required": True, "content": content}
         elif verb == "post":
-            operation["requestBody"] = {
-                "required": True,
-                "content": {"application/octet-stream": {}},
-            }
+            operation["requestBody"] = {"required": True, "content": _ANY_FILE}
         statuses = ("401", "413", "422", "429", "500") if verb == "post" else ("401", "404", "422")
         operation["responses"] |= {
             s: {"description": _REFUSALS[s], "content": _content("Refusal")} for s in statuses
@@ -92,31 +90,35 @@ def _examples(request: str) -> dict[str, Any]:
     }
 
 
-def _named(name: str) -> dict[str, str]:
+def _reference(name: str) -> dict[str, str]:
     return {"$ref": f"#/components/schemas/{name}"}
 
 
-def _content(name: str) -> dict[str, Any]:
-    return {"application/json": {"schema": _named(name)}}
+def _content(name: str, **extras: object) -> dict[str, Any]:
+    return {"application/json": {"schema": _reference(name), **extras}}
 
 
 def _object(*required: str, **properties: object) -> dict[str, Any]:
     return {"type": "object", "properties": properties, "required": list(required or properties)}
 
 
+def _by_name(values: object) -> dict[str, Any]:
+    return {"type": "object", "additionalProperties": values}
+
+
 def _schemas() -> dict[str, Any]:
     count, closed = {"type": "integer", "minimum": 0}, {"additionalProperties": False}
     limit = {"type": "number", "minimum": 0, "description": "Seconds; the server caps it"}
-    asking = {"problem": _named("Problem"), "time_limit": limit, "seed": count}
+    shared = {"problem": _reference("Problem"), "time_limit": limit, "seed": count}
     figures = dict.fromkeys(("objective", "bound", "gap"), _NUMBER)
     method = {"type": "string", "default": "auto"}
     return {
         "SolveRequest": _object(
-            "problem", **asking, method=method, max_iterations=count, initial=_ANSWER
+            "problem", **shared, method=method, max_iterations=count, initial=_ANSWER
         )
         | closed,
-        "CrossCheckRequest": _object("problem", **asking) | closed,
-        "CheckRequest": _object(problem=_named("Problem"), solution=_ANSWER) | closed,
+        "CrossCheckRequest": _object("problem", **shared) | closed,
+        "CheckRequest": _object(problem=_reference("Problem"), solution=_ANSWER) | closed,
         "Result": _object(
             format={"const": 1},
             kind={"enum": list(KINDS)},
@@ -131,22 +133,17 @@ def _schemas() -> dict[str, Any]:
         "CrossCheck": _object(
             passed=_FLAG,
             disagreements=_TEXTS,
-            **{
-                name: {"type": "object", "additionalProperties": each}
-                for name, each in (
-                    ("bounds", _NUMBER),
-                    ("skipped", _TEXT),
-                    ("results", _named("Result")),
-                )
-            },
+            bounds=_by_name(_NUMBER),
+            skipped=_by_name(_TEXT),
+            results=_by_name(_reference("Result")),
         ),
-        "Converted": _object(problem=_named("Problem"), reading=_TEXT, notes=_TEXTS),
+        "Converted": _object(problem=_reference("Problem"), reading=_TEXT, notes=_TEXTS),
         "JobState": _object(
             state={"enum": ["queued", "running", "done", "failed", "cancelled"]},
             **dict.fromkeys(("id", "created", "finished", "expires", "error"), _TEXT),
             **figures,
             time_limit=_NUMBER,
-            result={"anyOf": [_named("Result"), {"type": "null"}]},
+            result={"anyOf": [_reference("Result"), {"type": "null"}]},
         ),
         "Refusal": _object(detail=_TEXT, field=_TEXT),
     }

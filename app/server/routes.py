@@ -3,7 +3,6 @@
 import asyncio
 import json
 import sqlite3
-from collections.abc import Awaitable, Callable
 from importlib.metadata import version
 from typing import Annotated, Any, Literal, NamedTuple
 
@@ -15,17 +14,17 @@ from starlette.requests import ClientDisconnect
 
 from shopwright.models.core.errors import InputError, ShopwrightError, UnsupportedError
 from shopwright.models.core.limits import megabytes
-from shopwright.server import description, work
-from shopwright.server.desk import Desk, FullError
-from shopwright.server.guard import Guard, refusal
-from shopwright.server.jobs import Jobs
+from shopwright.server import description, handlers
+from shopwright.server.access import AccessControl, refusal
+from shopwright.server.jobs import JobManager
 from shopwright.server.page import page_and_policy
+from shopwright.server.task_queue import QueueFullError, TaskQueue
 from shopwright.workers.child import deadline_for
 
-MOST_BODY_BYTES = 32 * 2**20
+_MOST_BODY_BYTES = 32 * 2**20
 # For reading, checking and writing, which have no time limit of their own.
-_CLERICAL_SECONDS = 120
-_RETRY_SECONDS = 2
+_IO_SECONDS = 120
+_RETRY_AFTER = {"Retry-After": "2"}
 _MEDIA_TYPES = {
     "json": "application/json",
     "csv": "text/csv",
@@ -35,23 +34,23 @@ _MEDIA_TYPES = {
 
 
 class Service(NamedTuple):
-    """`clerks` read and check, so that this never waits for a solver."""
+    """Reading, checking and writing have `io_queue`, so that they never wait for a solver."""
 
-    clerks: Desk
-    solvers: Desk
-    jobs: Jobs
-    for_requests: work.Allowance
-    for_jobs: work.Allowance
+    io_queue: TaskQueue
+    solver_queue: TaskQueue
+    jobs: JobManager
+    request_limits: handlers.Limits
+    job_limits: handlers.Limits
     token: str | None
 
 
 def application(service: Service) -> FastAPI:
     # FastAPI's own documentation pages would load scripts from elsewhere.
     app = FastAPI(title="Shopwright", version=version("shopwright"), docs_url=None, redoc_url=None)
-    app.add_middleware(Guard, token=service.token)
+    app.add_middleware(AccessControl, token=service.token)
     for error in (
         ShopwrightError,
-        FullError,
+        QueueFullError,
         AnyHTTPException,
         RequestValidationError,
         ClientDisconnect,
@@ -61,7 +60,7 @@ def application(service: Service) -> FastAPI:
     _add_information(app)
     _add_requests(app, service)
     _add_jobs(app, service)
-    app.openapi_schema = description.completed(app.openapi())
+    app.openapi_schema = description.with_bodies(app.openapi())
     return app
 
 
@@ -84,35 +83,33 @@ def _add_information(app: FastAPI) -> None:
 
 
 def _add_requests(app: FastAPI, service: Service) -> None:
-    async def admitted(
-        request: Request, function: Callable[..., Any]
-    ) -> tuple[Any, dict[str, str]]:
-        service.solvers.require_room(is_job=False)
-        body, allowance = await _body(request), service.for_requests
-        admission = await _done(
-            request, service.clerks, work.admit, body, allowance, function is work.crosscheck
-        )
-        answer = await _done(
-            request, service.solvers, function, body, allowance, seconds=deadline_for(*admission)
-        )
-        return answer, {"Shopwright-Time-Limit": f"{admission.time_limit:g}"}
+    io_queue, solver_queue, limits = service.io_queue, service.solver_queue, service.request_limits
+
+    async def run_solver(request: Request, handler: Any) -> tuple[Any, dict[str, str]]:
+        """The handler's answer to a request that is valid, and the headers of the response."""
+        solver_queue.require_room(is_job=False)
+        body, is_crosscheck = await _body(request), handler is handlers.crosscheck
+        workload = await _run(request, io_queue, handlers.validate, body, limits, is_crosscheck)
+        seconds = deadline_for(*workload)
+        answer = await _run(request, solver_queue, handler, body, limits, seconds=seconds)
+        return answer, {"Shopwright-Time-Limit": f"{workload.time_limit:g}"}
 
     @app.post("/v1/solve")
     async def solve(request: Request) -> Response:
         """Solve a problem, and wait for the result."""
-        solved, headers = await admitted(request, work.solve)
+        solved, headers = await run_solver(request, handlers.solve)
         return _json(solved.result, headers=headers)
 
     @app.post("/v1/crosscheck")
     async def crosscheck(request: Request) -> Response:
         """Run every method that applies, and compare their answers."""
-        report, headers = await admitted(request, work.crosscheck)
+        report, headers = await run_solver(request, handlers.crosscheck)
         return _json(report, headers=headers)
 
     @app.post("/v1/check")
     async def check(request: Request) -> Response:
         """Check a solution, and list every violation."""
-        return _json(await _done(request, service.clerks, work.check, await _body(request)))
+        return _json(await _run(request, io_queue, handlers.check, await _body(request)))
 
     @app.post("/v1/convert")
     async def convert(
@@ -126,25 +123,15 @@ def _add_requests(app: FastAPI, service: Service) -> None:
 
         Each `column` is HEADING=ROLE, such as Stk=quantity.
         """
-        return _json(
-            await _done(
-                request,
-                service.clerks,
-                work.convert,
-                await _body(request),
-                name[:200],
-                kind or None,
-                layout or None,
-                column or [],
-            )
-        )
+        arguments = await _body(request), name[:200], kind or None, layout or None, column or []
+        return _json(await _run(request, io_queue, handlers.convert, *arguments))
 
 
 def _add_jobs(app: FastAPI, service: Service) -> None:
-    jobs = service.jobs
+    jobs, io_queue = service.jobs, service.io_queue
 
-    async def view(id: str) -> bytes:
-        if (found := await asyncio.to_thread(jobs.view, id)) is None:
+    async def job_json(id: str) -> bytes:
+        if (found := await asyncio.to_thread(jobs.as_json, id)) is None:
             raise HTTPException(404, "there is no such job; it may have expired")
         return found
 
@@ -153,56 +140,53 @@ def _add_jobs(app: FastAPI, service: Service) -> None:
         """Accept a problem to be solved in the background."""
         jobs.require_room()
         body = await _body(request)
-        admission = await _done(request, service.clerks, work.admit, body, service.for_jobs, False)
-        id = await asyncio.to_thread(jobs.add, body, admission)
-        return _json(await view(id), 202, {"Location": f"/v1/jobs/{id}"})
+        workload = await _run(request, io_queue, handlers.validate, body, service.job_limits, False)
+        id = await asyncio.to_thread(jobs.add, body, workload)
+        return _json(await job_json(id), 202, {"Location": f"/v1/jobs/{id}"})
 
     @app.get("/v1/jobs/{id}")
     async def get_job(id: str) -> Response:
         """A job's state, its best value and bound so far, and in the end its result."""
-        return _json(await view(id))
+        return _json(await job_json(id))
 
     @app.delete("/v1/jobs/{id}")
     async def cancel_job(id: str) -> Response:
         """Stop a job, and keep the best that it has found."""
         await asyncio.to_thread(jobs.cancel, id)
-        return _json(await view(id))
+        return _json(await job_json(id))
 
     @app.get("/v1/jobs/{id}/schedule.{format}")
     async def download(
         request: Request, id: str, format: Literal["json", "csv", "xlsx", "html"]
     ) -> Response:
         """A job's result as a file; `html` is the interactive chart."""
-        await view(id)
+        await job_json(id)
         job = await asyncio.to_thread(jobs.store.get, id)
         if job is None or job.result is None:
             raise HTTPException(409, "the job has no result")
         body = await asyncio.to_thread(jobs.store.request, id)
-        content = await _done(request, service.clerks, work.render, body, job.result, f".{format}")
+        content = await _run(request, io_queue, handlers.render, body, job.result, f".{format}")
         headers = {"Content-Disposition": f'attachment; filename="schedule.{format}"'}
         return Response(content, media_type=_MEDIA_TYPES[format], headers=headers)
 
 
 async def _body(request: Request) -> bytes:
-    too_large = HTTPException(413, f"expected a body of at most {megabytes(MOST_BODY_BYTES)}")
-    if int(request.headers.get("content-length", 0)) > MOST_BODY_BYTES:
+    too_large = HTTPException(413, f"expected a body of at most {megabytes(_MOST_BODY_BYTES)}")
+    if int(request.headers.get("content-length", 0)) > _MOST_BODY_BYTES:
         raise too_large
     body = bytearray()
     async for chunk in request.stream():
         body += chunk
-        if len(body) > MOST_BODY_BYTES:
+        if len(body) > _MOST_BODY_BYTES:
             raise too_large
     return bytes(body)
 
 
-async def _done(
-    request: Request, desk: Desk, *call: Any, seconds: float = _CLERICAL_SECONDS
-) -> Any:
-    """Work for a client that has gone is given up."""
-    desk.require_room(is_job=False)
-    ticket = desk.enqueue(lambda: call, seconds)
-    answer: Awaitable[Any] = asyncio.wrap_future(ticket.future)
-    waiting = asyncio.ensure_future(answer)
+async def _run(request: Request, queue: TaskQueue, *call: Any, seconds: float = _IO_SECONDS) -> Any:
+    """Call a handler in one of the queue's processes. It is stopped if the client disconnects."""
+    queue.require_room(is_job=False)
+    task = queue.enqueue(lambda: call, seconds)
+    waiting = asyncio.wrap_future(task.future)
     try:
         while not (await asyncio.wait([waiting], timeout=0.25))[0]:
             if await request.is_disconnected():
@@ -210,7 +194,7 @@ async def _done(
         return waiting.result()
     finally:
         if waiting.cancel():
-            ticket.line.stop()
+            task.channel.stop()
 
 
 def _json(content: bytes, status: int = 200, headers: dict[str, str] | None = None) -> Response:
@@ -219,7 +203,7 @@ def _json(content: bytes, status: int = 200, headers: dict[str, str] | None = No
 
 async def _refused(_: Request, error: Exception) -> Response:
     match error:
-        case work.RequestError():
+        case handlers.RequestError():
             return refusal(422, error.message, error.field)
         case InputError() | UnsupportedError():
             return refusal(422, str(error))
@@ -227,11 +211,9 @@ async def _refused(_: Request, error: Exception) -> Response:
             fault = error.errors()[0]
             return refusal(422, f"{fault['loc'][-1]}: {fault['msg']}", str(fault["loc"][-1]))
         case AnyHTTPException():
-            return refusal(error.status_code, error.detail, **error.headers or {})
-        case FullError():
-            return refusal(
-                429, "the queue is full; try again later", retry_after=str(_RETRY_SECONDS)
-            )
+            return refusal(error.status_code, error.detail, headers=error.headers)
+        case QueueFullError():
+            return refusal(429, "the queue is full; try again later", headers=_RETRY_AFTER)
         case ClientDisconnect():
             return refusal(400, "the client has gone")
         case sqlite3.Error():

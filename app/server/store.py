@@ -62,10 +62,9 @@ class Store:
             self._db = sqlite3.connect(path, isolation_level=None, check_same_thread=False)
             self._prepare(path)
             # The system gives this lock up with the process, however that ends.
-            self._claim = sqlite3.connect(
-                f"{path.resolve()}.lock", timeout=2, check_same_thread=False
-            )
-            self._claim.execute("BEGIN EXCLUSIVE")
+            lock_path = f"{path.resolve()}.lock"
+            self._lock_file = sqlite3.connect(lock_path, timeout=2, check_same_thread=False)
+            self._lock_file.execute("BEGIN EXCLUSIVE")
         except (sqlite3.Error, OSError) as error:
             reason = "another server is using it" if "locked" in str(error) else error
             raise InputError(f"{path}: cannot open the job store: {reason}") from None
@@ -73,59 +72,61 @@ class Store:
     def close(self) -> None:
         with self._lock:
             self._db.close()
-            self._claim.close()
+            self._lock_file.close()
 
     def add(self, request: bytes, time_limit: float, operations: int) -> str:
-        name = secrets.token_hex(16)
-        self._do(
+        id = secrets.token_hex(16)
+        self._execute(
             "INSERT INTO jobs (id, state, time_limit, operations, created, request) "
             "VALUES (?, 'queued', ?, ?, ?, ?)",
-            *(name, time_limit, operations, time.time(), request),
+            *(id, time_limit, operations, time.time(), request),
         )
-        return name
+        return id
 
-    def get(self, name: str) -> Job | None:
-        jobs = self._select("id = ? AND (finished IS NULL OR finished > ?)", name, self._oldest)
+    def get(self, id: str) -> Job | None:
+        jobs = self._select("id = ? AND (finished IS NULL OR finished > ?)", id, self._oldest)
         return jobs[0] if jobs else None
 
-    def request(self, name: str) -> bytes:
-        return bytes(self._do("SELECT request FROM jobs WHERE id = ?", name)[0][0])
+    def request(self, id: str) -> bytes:
+        return bytes(self._execute("SELECT request FROM jobs WHERE id = ?", id)[0][0])
 
     def unfinished(self) -> list[Job]:
-        """In the order of their arrival, all queued again."""
-        self._do("UPDATE jobs SET state = 'queued' WHERE state = 'running'")
+        """Oldest first. Jobs that were running when the server died are queued again."""
+        self._execute("UPDATE jobs SET state = 'queued' WHERE state = 'running'")
         return self._select("finished IS NULL ORDER BY rowid")
 
-    def start(self, name: str) -> None:
-        self._do(
+    def start(self, id: str) -> None:
+        self._execute(
             "UPDATE jobs SET state = 'running', starts = starts + 1 "
             "WHERE id = ? AND finished IS NULL",
-            name,
+            id,
         )
 
-    def put_back(self) -> None:
-        """On an orderly shutdown, which does not count against the running jobs."""
-        self._do("UPDATE jobs SET state = 'queued', starts = starts - 1 WHERE state = 'running'")
+    def requeue_running(self) -> None:
+        """For an orderly shutdown, which does not count as a run that was cut off."""
+        self._execute(
+            "UPDATE jobs SET state = 'queued', starts = starts - 1 WHERE state = 'running'"
+        )
 
-    def cancel(self, name: str) -> None:
-        """At once, so that a restart does not bring the job back. Its result may still follow."""
-        self._do(
+    def cancel(self, id: str) -> None:
+        """Stored at once, so that a restart does not run the job. A result may still follow."""
+        self._execute(
             "UPDATE jobs SET state = 'cancelled', finished = ? WHERE id = ? AND finished IS NULL",
             time.time(),
-            name,
+            id,
         )
 
     def finish(
-        self, name: str, result: bytes | None, figures: tuple[Any, Any], error: str | None
+        self, id: str, result: bytes | None, figures: tuple[Any, Any], error: str | None
     ) -> None:
-        self._do(
+        self._execute(
             "UPDATE jobs SET state = CASE state WHEN 'cancelled' THEN state ELSE ? END, "
             "finished = ?, result = ?, objective = ?, bound = ?, error = ? WHERE id = ?",
-            *("done" if error is None else "failed", time.time(), result, *figures, error, name),
+            *("done" if error is None else "failed", time.time(), result, *figures, error, id),
         )
 
     def expire(self) -> None:
-        self._do("DELETE FROM jobs WHERE finished <= ?", self._oldest)
+        self._execute("DELETE FROM jobs WHERE finished <= ?", self._oldest)
 
     def expiry(self, job: Job) -> float | None:
         return None if job.finished is None else job.finished + self._keep
@@ -135,23 +136,17 @@ class Store:
         return time.time() - self._keep
 
     def _select(self, condition: str, *values: object) -> list[Job]:
-        return list(
-            map(
-                Job._make,
-                self._do(f"SELECT {', '.join(Job._fields)} FROM jobs WHERE {condition}", *values),
-            )
-        )
+        query = f"SELECT {', '.join(Job._fields)} FROM jobs WHERE {condition}"
+        return list(map(Job._make, self._execute(query, *values)))
 
-    def _do(self, statement: str, *values: object) -> list[Any]:
+    def _execute(self, statement: str, *values: object) -> list[Any]:
         with self._lock:
             return self._db.execute(statement, values).fetchall()
 
     def _prepare(self, path: Path) -> None:
-        [(owner,)], [(version,)] = (
-            self._do("PRAGMA application_id"),
-            self._do("PRAGMA user_version"),
-        )
-        if not self._do("SELECT name FROM sqlite_master"):
+        [(owner,)] = self._execute("PRAGMA application_id")
+        [(version,)] = self._execute("PRAGMA user_version")
+        if not self._execute("SELECT name FROM sqlite_master"):
             self._db.executescript(_SCHEMA)
         elif owner != _APPLICATION_ID:
             raise InputError(f"{path}: this is another program's database, and no job store")
@@ -159,5 +154,5 @@ class Store:
             raise InputError(
                 f"{path}: this version reads job stores of schema {SCHEMA_VERSION}, got {version}"
             )
-        self._do("PRAGMA journal_mode = WAL")
-        self._do("PRAGMA synchronous = FULL")
+        self._execute("PRAGMA journal_mode = WAL")
+        self._execute("PRAGMA synchronous = FULL")

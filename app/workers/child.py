@@ -1,6 +1,6 @@
-"""A process that calls functions, and is replaced when one of them hangs or brings it down.
+"""A process that calls functions, and is replaced when one of them hangs or crashes.
 
-It is a fresh interpreter that does not import the user's main script, so that needs no guard.
+It is a fresh interpreter that does not import the user's script, which needs no `__main__` guard.
 """
 
 import logging
@@ -15,10 +15,11 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from typing import IO, Any, TypeVar
+from typing import IO, TypeVar
 
 from shopwright.models.core.errors import SolverError
-from shopwright.workers import process_tree, wire
+from shopwright.workers import process_tree
+from shopwright.workers.messages import Message, received, send
 
 T = TypeVar("T")
 
@@ -27,7 +28,7 @@ _POLL_SECONDS = 0.05
 _STOPPING_SECONDS = 5
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _START = (
-    "import sys; sys.path[:] = sys.argv[1:]; from shopwright.workers.inside import main; main()"
+    "import sys; sys.path[:] = sys.argv[1:]; from shopwright.workers.child_main import main; main()"
 )
 
 _log = logging.getLogger("shopwright")
@@ -42,11 +43,11 @@ class OverdueError(SolverError):
 
 
 class Child:
-    """For one thread at a time; any thread may `close` it."""
+    """A child process. One thread at a time may `call` it, and any thread may `close` it."""
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
-        self._messages: queue.SimpleQueue[tuple[Any, ...] | None] = queue.SimpleQueue()
+        self._messages: queue.SimpleQueue[Message | None] = queue.SimpleQueue()
         self._is_closed = False
         self._lock = threading.Lock()
         self.is_new = True
@@ -57,11 +58,11 @@ class Child:
         function: Callable[..., T],
         *arguments: object,
         seconds: float = math.inf,
-        on_note: Callable[..., object] = lambda *_: None,
+        on_progress: Callable[..., object] = lambda *_: None,
         should_stop: Callable[[], bool] = lambda: False,
     ) -> T:
-        """Errors of Shopwright's are raised here as they were there; others as `SolverError`."""
-        process, deadline = self._running(), time.monotonic() + seconds
+        """A `ShopwrightError` in the child is raised here as it is; any other as `SolverError`."""
+        process, deadline = self._started(), time.monotonic() + seconds
         self._send(process, "call", pickle.dumps((function, arguments)))
         self.is_new = is_stopping = False
         while time.monotonic() < deadline:
@@ -75,14 +76,14 @@ class Child:
             match message:
                 case None:
                     self.restart()
-                    raise CrashError(f"the process {ending(process.returncode)}")
-                case "note", content:
-                    on_note(*content)
+                    raise CrashError(f"the process {describe_exit(process.returncode)}")
+                case "progress", progress:
+                    on_progress(*progress)
                 case "extend", more, reason:
                     deadline += more * (not is_stopping)
                     _log.warning(reason)
-                case kind, value, is_lingering:
-                    if is_lingering:
+                case kind, value, is_still_solving:
+                    if is_still_solving:
                         self.restart()
                     if kind == "error":
                         raise value
@@ -106,7 +107,7 @@ class Child:
         self._is_closed = True
         self.restart()
 
-    def _running(self) -> "subprocess.Popen[bytes]":
+    def _started(self) -> "subprocess.Popen[bytes]":
         if self._process is not None and self._process.poll() is not None:
             self.restart()
         with self._lock:
@@ -127,25 +128,25 @@ class Child:
             return self._process
 
     def _send(self, process: "subprocess.Popen[bytes]", *message: object) -> None:
-        """A process that has gone shows in the reading."""
+        """A failure is ignored: if the process has ended, `call` finds out when it reads."""
         assert process.stdin is not None
         with suppress(OSError, ValueError):
-            wire.send(process.stdin, *message)
+            send(process.stdin, *message)
 
 
-def ending(status: int) -> str:
+def describe_exit(status: int) -> str:
     if status < 0:
         return f"was ended by signal {-status} ({signal.strsignal(-status)})"
     return f"exited with status {status}"
 
 
 def deadline_for(time_limit: float, operations: int = 0) -> float:
-    """When a solve has surely gone wrong. It leaves room for imports, preparing and checking."""
+    """The seconds after which a solve counts as hung, with room for imports and checking."""
     return 1.1 * time_limit + 20 + operations / 1000
 
 
-def _read(pipe: IO[bytes], messages: "queue.SimpleQueue[tuple[Any, ...] | None]") -> None:
+def _read(pipe: IO[bytes], messages: "queue.SimpleQueue[Message | None]") -> None:
     with pipe, suppress(Exception):
-        while message := wire.receive(pipe):
+        for message in received(pipe):
             messages.put(message)
     messages.put(None)

@@ -1,6 +1,7 @@
 """Tasks that each get a child process, here or on the workers of a Dask cluster.
 
-A task is a function of a `Child` and further arguments. It runs on a thread, and only waits.
+A task is a function of a `Child` and further arguments. It runs on a thread, where it
+only waits for the child.
 """
 
 import logging
@@ -10,6 +11,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import suppress
+from functools import partial
 from itertools import islice
 from typing import Any, Self, TypeVar
 
@@ -22,7 +24,7 @@ T = TypeVar("T")
 _MOST_PROCESSES = 1024
 _CONNECTING_SECONDS = 10
 
-# By the pool that they work for, so that no pool meets the modules that another one imported.
+# Children are kept by their pool's name, so that none has modules that another pool imported.
 _idle: dict[str, list[Child]] = defaultdict(list)
 _busy: dict[str, set[Child]] = defaultdict(set)
 _closed: set[str] = set()
@@ -66,9 +68,9 @@ class Pool:
 
     def submit(self, task: Callable[..., T], *arguments: object) -> "Future[T]":
         # One opaque object, since Dask would look into the arguments for tasks of its own.
-        return self._executor.submit(_Call(self._name, task, arguments))
+        return self._executor.submit(partial(_run_with_child, self._name, task, arguments))
 
-    def each(
+    def map_unordered(
         self, task: Callable[..., T], items: Iterable[Sequence[object]]
     ) -> Iterator[tuple[int, T]]:
         """The number and the result of each item, as they finish. Each comes exactly once."""
@@ -80,15 +82,16 @@ class Pool:
                 running[self.submit(task, *arguments)] = number
             if not running:
                 return
-            for future in finished(running):
+            for future in wait_for_any(running):
                 yield running.pop(future), result_of(future)
 
     def map(self, task: Callable[..., T], items: Iterable[Sequence[object]]) -> list[T]:
-        return [result for _, result in sorted(self.each(task, items), key=lambda pair: pair[0])]
+        results = dict(self.map_unordered(task, items))
+        return [results[number] for number in sorted(results)]
 
 
-def finished(futures: Iterable["Future[T]"]) -> set["Future[T]"]:
-    """Waits for at least one, in a way that Ctrl-C can interrupt everywhere."""
+def wait_for_any(futures: Iterable["Future[T]"]) -> set["Future[T]"]:
+    """The futures that are done. It polls, so that Ctrl-C can interrupt it on every system."""
     pending = set(futures)
     while not (done := wait(pending, timeout=0.2, return_when=FIRST_COMPLETED).done):
         pass
@@ -104,22 +107,18 @@ def result_of(future: "Future[T]") -> T:
         raise SolverError(f"a task was lost: {type(error).__name__}: {error}") from error
 
 
-class _Call:
-    def __init__(self, pool: str, task: Callable[..., Any], arguments: Sequence[object]) -> None:
-        self._pool, self._task, self._arguments = pool, task, arguments
-
-    def __call__(self) -> Any:
+def _run_with_child(pool: str, task: Callable[..., T], arguments: Sequence[object]) -> T:
+    with _lock:
+        child = _idle[pool].pop() if _idle[pool] else Child()
+        _busy[pool].add(child)
+        if pool in _closed:
+            child.close()
+    try:
+        return task(child, *arguments)
+    finally:
         with _lock:
-            child = _idle[self._pool].pop() if _idle[self._pool] else Child()
-            _busy[self._pool].add(child)
-            if self._pool in _closed:
-                child.close()
-        try:
-            return self._task(child, *self._arguments)
-        finally:
-            with _lock:
-                _busy[self._pool].discard(child)
-                _idle[self._pool].append(child)
+            _busy[pool].discard(child)
+            _idle[pool].append(child)
 
 
 def _close(pool: str) -> None:

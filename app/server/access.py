@@ -1,7 +1,8 @@
-"""Who may ask: the holder of the token; without one, only programs and pages of this machine."""
+"""Access control: a bearer token if one is set, or else only this machine's programs and pages."""
 
 import ipaddress
 import secrets
+from collections.abc import Mapping
 from contextlib import suppress
 from urllib.parse import urlsplit
 
@@ -10,19 +11,16 @@ from starlette.responses import JSONResponse, Response
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 # They hold no user's data, and a browser or a load balancer has no token to send.
-_OPEN = ("/", "/health", "/openapi.json")
+_PUBLIC_PATHS = ("/", "/health", "/openapi.json")
 
 
-def refusal(status: int, detail: str, field: str | None = None, **headers: str) -> Response:
-    own = {name.replace("_", "-").title(): value for name, value in headers.items()}
-    return JSONResponse(
-        {
-            "detail": detail.encode(errors="replace").decode(),
-            "field": field and field.encode(errors="replace").decode(),
-        },
-        status,
-        own,
-    )
+def refusal(
+    status: int, detail: str, field: str | None = None, headers: Mapping[str, str] | None = None
+) -> Response:
+    # Both may quote the request, in which a lone surrogate cannot be encoded.
+    texts = {"detail": detail, "field": field}
+    body = {name: text and text.encode(errors="replace").decode() for name, text in texts.items()}
+    return JSONResponse(body, status, headers)
 
 
 def is_loopback(host: str) -> bool:
@@ -31,12 +29,12 @@ def is_loopback(host: str) -> bool:
     return host == "localhost"
 
 
-class Guard:
+class AccessControl:
     def __init__(self, app: ASGIApp, token: str | None) -> None:
         self._app, self._token = app, token
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        is_guarded = scope["type"] == "http" and scope["path"] not in _OPEN
+        is_guarded = scope["type"] == "http" and scope["path"] not in _PUBLIC_PATHS
         refused = self._refusal(Headers(scope=scope)) if is_guarded else None
         await (refused or self._app)(scope, receive, send)
 
@@ -47,11 +45,8 @@ class Guard:
                 given.strip().encode("latin-1"), self._token.encode()
             ):
                 return None
-            return refusal(
-                401,
-                "expected the header 'Authorization: Bearer' with the token",
-                www_authenticate="Bearer",
-            )
+            detail = "expected the header 'Authorization: Bearer' with the token"
+            return refusal(401, detail, headers={"WWW-Authenticate": "Bearer"})
         # Any page in the user's browser can send to loopback, and any name can point here.
         host = headers.get("host", "localhost")
         with suppress(ValueError):

@@ -28,13 +28,13 @@ from shopwright.result import Result
 from shopwright.solvers import crosscheck as crosschecking
 from shopwright.solvers import solve as solving
 from shopwright.solvers.core.checking import Candidate, feasible_initial
-from shopwright.solvers.core.outcome import Outcome
+from shopwright.solvers.core.kind import AnyKind
 from shopwright.solvers.core.settings import DEFAULT_TIME_LIMIT, Settings
 from shopwright.solvers.registry import kind_of
-from shopwright.workers import inside
+from shopwright.workers import child_main
 
-SOLVE_FIELDS = ("problem", "method", "time_limit", "seed", "max_iterations", "initial")
-CROSSCHECK_FIELDS = ("problem", "time_limit", "seed")
+_SOLVE_FIELDS = ("problem", "method", "time_limit", "seed", "max_iterations", "initial")
+_CROSSCHECK_FIELDS = ("problem", "time_limit", "seed")
 _CROSSCHECK_SECONDS = 10
 # Solvers give way to the server's own process, so that it answers while they are all busy.
 _NICENESS = 10
@@ -48,14 +48,16 @@ class RequestError(InputError):
         self.field, self.message = field, message
 
 
-class Allowance(NamedTuple):
+class Limits(NamedTuple):
     """The most seconds, and the threads, that one request gets."""
 
     seconds: float
     workers: int
 
 
-class Admission(NamedTuple):
+class Workload(NamedTuple):
+    """The size of a request, from which its hard deadline follows."""
+
     time_limit: float
     operations: int
 
@@ -67,14 +69,16 @@ class Solved(NamedTuple):
 
 
 class _Request(NamedTuple):
+    kind: AnyKind
     problem: Problem
     method: str
     settings: Settings
     initial: Candidate | None
 
 
-def warm_up(solvers: bool) -> None:
-    if solvers:
+def warm_up(runs_solvers: bool) -> None:
+    """Calling it imports this module. A solver's process also loads the solvers."""
+    if runs_solvers:
         if hasattr(os, "nice"):
             os.nice(_NICENESS)
         for method in ("cp", "mip"):
@@ -82,39 +86,38 @@ def warm_up(solvers: bool) -> None:
         import shopwright.solvers.search.kernels  # noqa: F401
 
 
-def admit(body: bytes, allowance: Allowance, is_crosscheck: bool) -> Admission:
+def validate(body: bytes, limits: Limits, is_crosscheck: bool) -> Workload:
     """Find whatever is wrong with a request, before it waits for a solver."""
-    request = _request(body, allowance, is_crosscheck)
-    kind = kind_of(request.problem)
-    instance = kind.prepare(request.problem)
-    with _blaming("method"):
-        kind.method(request.method, instance)
-    if request.initial is not None:
-        with _blaming("initial"):
-            feasible_initial(kind, request.problem, request.initial)
+    kind, problem, method, settings, initial = _request(body, limits, is_crosscheck)
+    instance = kind.prepare(problem)
+    with _errors_in("method"):
+        kind.method(method, instance)
+    if initial is not None:
+        with _errors_in("initial"):
+            feasible_initial(kind, problem, initial)
     methods = len(kind.applicable(instance)) if is_crosscheck else 1
-    return Admission(request.settings.time_limit * methods, instance.size * methods)
+    return Workload(settings.time_limit * methods, instance.size * methods)
 
 
-def solve(body: bytes, allowance: Allowance) -> Solved:
+def solve(body: bytes, limits: Limits) -> Solved:
     def report(progress: Any) -> None:
-        inside.note(progress.objective, progress.bound)
+        child_main.report_progress(progress.objective, progress.bound)
 
-    request = _request(body, allowance, is_crosscheck=False)
-    outcome = solving.solve(*request, on_progress=report, stop=inside.stop)
+    kind, problem, method, settings, initial = _request(body, limits, is_crosscheck=False)
+    outcome = solving.solve(problem, method, settings, initial, report, kind, child_main.stop)
     return Solved(_encoded(outcome.to_dict()), outcome.objective, outcome.bound)
 
 
-def crosscheck(body: bytes, allowance: Allowance) -> bytes:
-    problem, _, settings, _ = _request(body, allowance, is_crosscheck=True)
-    report = crosschecking.crosscheck(problem, settings, lambda outcome: outcome, stop=inside.stop)
+def crosscheck(body: bytes, limits: Limits) -> bytes:
+    _, problem, _, settings, _ = _request(body, limits, is_crosscheck=True)
+    report = crosschecking.crosscheck(problem, settings, Result._of, stop=child_main.stop)
     return _encoded(report.to_dict())
 
 
 def check(body: bytes) -> bytes:
     fields = _fields(body, ("problem", "solution"))
     problem = _problem(fields)
-    with _blaming("solution"):
+    with _errors_in("solution"):
         # Text in its place would be taken for the name of a file.
         if not isinstance(solution := fields.get("solution"), dict):
             raise InputError(f"expected an object, got {shown(solution)}")
@@ -129,7 +132,7 @@ def convert(
     handler = BufferingHandler(capacity=sys.maxsize)
     logging.getLogger("shopwright").addHandler(handler)
     try:
-        with _blaming(None):
+        with _errors_in(None):
             problem = read_bytes(content, name, kind, Reading(layout, columns=roles_in(columns)))
     finally:
         logging.getLogger("shopwright").removeHandler(handler)
@@ -140,14 +143,11 @@ def convert(
 
 def render(body: bytes, stored: bytes, suffix: str) -> bytes:
     """A job's result as a file."""
-    problem, data = _problem(_fields(body, SOLVE_FIELDS)), json.loads(stored)
+    problem, data = _problem(_fields(body, _SOLVE_FIELDS)), json.loads(stored)
     solution = data["solution"] and api.check(problem, data).solution
-    fields = {
-        name: data[name]
-        for name in ("status", "objective", "bound", "method", "runtime", "message")
-    }
-    result = Result._of(Outcome(problem, solution=solution, **fields))
-    with tempfile.TemporaryDirectory() as folder, _blaming(None):
+    names = ("status", "objective", "bound", "method", "runtime", "message")
+    result = Result(problem, solution=solution, **{name: data[name] for name in names})
+    with tempfile.TemporaryDirectory() as folder, _errors_in(None):
         path = Path(folder, f"schedule{suffix}")
         if suffix == ".html":
             return result.to_html().encode()
@@ -155,22 +155,21 @@ def render(body: bytes, stored: bytes, suffix: str) -> bytes:
         return path.read_bytes()
 
 
-def _request(body: bytes, allowance: Allowance, is_crosscheck: bool) -> _Request:
-    fields = _fields(body, CROSSCHECK_FIELDS if is_crosscheck else SOLVE_FIELDS)
+def _request(body: bytes, limits: Limits, is_crosscheck: bool) -> _Request:
+    fields = _fields(body, _CROSSCHECK_FIELDS if is_crosscheck else _SOLVE_FIELDS)
     problem, method = _problem(fields), fields.get("method", "auto")
     if not isinstance(method, str):
         raise RequestError("method", f"method: expected a name, got {shown(method)}")
     limit = fields.get("time_limit", _CROSSCHECK_SECONDS if is_crosscheck else DEFAULT_TIME_LIMIT)
-    with _blaming(None):
-        settings = Settings.validated(
-            limit, allowance.workers, fields.get("seed", 0), fields.get("max_iterations")
-        )
-    most = allowance.seconds / (len(kind_of(problem).methods) if is_crosscheck else 1)
-    with _blaming("initial"):
+    seed, max_iterations = fields.get("seed", 0), fields.get("max_iterations")
+    with _errors_in(None):
+        settings = Settings.validated(limit, limits.workers, seed, max_iterations)
+    kind = kind_of(problem)
+    most = limits.seconds / (len(kind.methods) if is_crosscheck else 1)
+    settings = replace(settings, time_limit=min(settings.time_limit, most))
+    with _errors_in("initial"):
         initial = unwrap_data(problem, fields["initial"]).decision if "initial" in fields else None
-    return _Request(
-        problem, method, replace(settings, time_limit=min(settings.time_limit, most)), initial
-    )
+    return _Request(kind, problem, method, settings, initial)
 
 
 def _fields(body: bytes, known: tuple[str, ...]) -> Mapping[str, Any]:
@@ -187,13 +186,13 @@ def _fields(body: bytes, known: tuple[str, ...]) -> Mapping[str, Any]:
 
 
 def _problem(fields: Mapping[str, Any]) -> Problem:
-    with _blaming("problem"):
+    with _errors_in("problem"):
         return parse(fields.get("problem"))  # type: ignore[arg-type]
 
 
 @contextmanager
-def _blaming(field: str | None) -> Iterator[None]:
-    """A message that begins with a path, as `jobs[0].times: …`, says where inside the field."""
+def _errors_in(field: str | None) -> Iterator[None]:
+    """Report bad input as a fault of `field`, or of the part that the message names first."""
     try:
         yield
     except (InputError, UnsupportedError) as error:

@@ -9,7 +9,7 @@ import traceback
 from typing import IO, Any
 
 from shopwright.models.core.errors import ShopwrightError, SolverError
-from shopwright.workers import process_tree, wire
+from shopwright.workers import messages, process_tree
 
 # More than any kernel takes to compile, on a busy machine too.
 _COMPILING_SECONDS = 300
@@ -21,19 +21,19 @@ _sending = threading.Lock()
 _to_parent: IO[bytes] | None = None
 
 
-def note(*message: object) -> None:
+def report_progress(*progress: object) -> None:
     """Tell the parent how the present call is getting on."""
-    _send("note", message)
+    _send("progress", progress)
 
 
 def _send(*message: object) -> None:
     if _to_parent is not None:
         with _sending:
-            wire.send(_to_parent, *message)
+            messages.send(_to_parent, *message)
 
 
-class _Compiling(logging.Handler):
-    """Compiling is outside every time limit, and so outside the parent's deadline."""
+class _CompilationHandler(logging.Handler):
+    """Extends the parent's deadline while kernels compile, which no time limit counts."""
 
     def emit(self, record: logging.LogRecord) -> None:
         if getattr(record, "compiling", False):
@@ -43,11 +43,11 @@ class _Compiling(logging.Handler):
 def main() -> None:
     global _to_parent
     from_parent, _to_parent = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    # Whatever a user's function reads or prints must not meet the messages.
-    nowhere = os.open(os.devnull, os.O_RDWR)
-    os.dup2(nowhere, 0)
-    os.dup2(nowhere, 1)
-    logging.getLogger("shopwright").addHandler(_Compiling())
+    # Whatever a user's function reads or prints must not get mixed up with the messages.
+    null_device = os.open(os.devnull, os.O_RDWR)
+    os.dup2(null_device, 0)
+    os.dup2(null_device, 1)
+    logging.getLogger("shopwright").addHandler(_CompilationHandler())
     calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(from_parent, calls), daemon=True).start()
     while True:
@@ -55,7 +55,7 @@ def main() -> None:
 
 
 def _listen(pipe: IO[bytes], calls: "queue.SimpleQueue[bytes]") -> None:
-    while message := wire.receive(pipe):
+    for message in messages.received(pipe):
         if message[0] == "stop":
             stop.set()
         else:
@@ -66,7 +66,7 @@ def _listen(pipe: IO[bytes], calls: "queue.SimpleQueue[bytes]") -> None:
 
 
 def _answer(call: bytes) -> tuple[str, Any, bool]:
-    """Also says whether a solver is still winding down, and would slow the next call."""
+    """The call's value or error, and whether a solver still runs and would slow the next call."""
     try:
         function, arguments = pickle.loads(call)
         kind, value = "value", function(*arguments)
@@ -74,7 +74,7 @@ def _answer(call: bytes) -> tuple[str, Any, bool]:
         kind, value = "error", error
     except Exception:
         kind, value = "error", SolverError(f"a worker failed:\n{traceback.format_exc()}")
-    lingering = [thread for thread in threading.enumerate() if thread.name == "shopwright"]
-    for thread in lingering:
+    solvers = [thread for thread in threading.enumerate() if thread.name == "shopwright"]
+    for thread in solvers:
         thread.join(0.05)
-    return kind, value, any(thread.is_alive() for thread in lingering)
+    return kind, value, any(thread.is_alive() for thread in solvers)
