@@ -7,90 +7,59 @@ import importlib
 import logging
 from typing import TYPE_CHECKING
 
+# For type checkers and editors, to which `name as name` says that the name is public.
 if TYPE_CHECKING:
+    # isort: off
     from shopwright.api import (
-        check,
-        crosscheck,
-        fewest_sublots,
-        generate,
-        methods,
-        reschedule,
-        schema,
-        solve,
-        write,
+        check as check,
+        crosscheck as crosscheck,
+        fewest_sublots as fewest_sublots,
+        generate as generate,
+        methods as methods,
+        reschedule as reschedule,
+        schema as schema,
+        solve as solve,
+        write as write,
     )
-    from shopwright.files.problems import parse, read
-    from shopwright.lab.report import Validation
-    from shopwright.lab.sweeping import Sweep, sweep
-    from shopwright.lab.validation import validate
-    from shopwright.modelling import CpModel, MipModel, build_cp, build_mip, export
+    from shopwright.files.problems import parse as parse, read as read
+    from shopwright.lab.report import Validation as Validation
+    from shopwright.lab.sweeping import Sweep as Sweep, sweep as sweep
+    from shopwright.lab.validation import validate as validate
+    from shopwright.modelling import (
+        CpModel as CpModel,
+        MipModel as MipModel,
+        build_cp as build_cp,
+        build_mip as build_mip,
+        export as export,
+    )
     from shopwright.models.core.errors import (
-        InputError,
-        ShopwrightError,
-        SolverError,
-        UnsupportedError,
+        InputError as InputError,
+        ShopwrightError as ShopwrightError,
+        SolverError as SolverError,
+        UnsupportedError as UnsupportedError,
     )
-    from shopwright.models.core.problem import Problem
-    from shopwright.models.core.solution import Solution, Verdict
-    from shopwright.models.cyclic_cell.problem import CyclicCell
-    from shopwright.models.cyclic_flow_shop.problem import CyclicFlowShop
-    from shopwright.models.flow_shop.problem import FlowShop
-    from shopwright.models.fuzzy_flow_shop.problem import FuzzyFlowShop
-    from shopwright.models.fuzzy_job_shop.problem import FuzzyJobShop
-    from shopwright.models.job_shop.problem import Job, JobShop, Operation
-    from shopwright.models.lot_sizing.problem import LotSizing
-    from shopwright.models.operator_flow_shop.problem import OperatorFlowShop
-    from shopwright.models.resource_flow_shop.problem import ResourceFlowShop
-    from shopwright.result import Result
-    from shopwright.solvers.core.outcome import Progress
-    from shopwright.solvers.crosscheck import CrossCheck
-
-__all__ = [
-    "CpModel",
-    "CrossCheck",
-    "CyclicCell",
-    "CyclicFlowShop",
-    "FlowShop",
-    "FuzzyFlowShop",
-    "FuzzyJobShop",
-    "InputError",
-    "Job",
-    "JobShop",
-    "LotSizing",
-    "MipModel",
-    "Operation",
-    "OperatorFlowShop",
-    "Problem",
-    "Progress",
-    "ResourceFlowShop",
-    "Result",
-    "ShopwrightError",
-    "Solution",
-    "SolverError",
-    "Sweep",
-    "UnsupportedError",
-    "Validation",
-    "Verdict",
-    "build_cp",
-    "build_mip",
-    "check",
-    "crosscheck",
-    "export",
-    "fewest_sublots",
-    "generate",
-    "methods",
-    "parse",
-    "read",
-    "reschedule",
-    "schema",
-    "solve",
-    "sweep",
-    "validate",
-    "write",
-]
+    from shopwright.models.core.problem import Problem as Problem
+    from shopwright.models.core.solution import Solution as Solution, Verdict as Verdict
+    from shopwright.models.cyclic_cell.problem import CyclicCell as CyclicCell
+    from shopwright.models.cyclic_flow_shop.problem import CyclicFlowShop as CyclicFlowShop
+    from shopwright.models.flow_shop.problem import FlowShop as FlowShop
+    from shopwright.models.fuzzy_flow_shop.problem import FuzzyFlowShop as FuzzyFlowShop
+    from shopwright.models.fuzzy_job_shop.problem import FuzzyJobShop as FuzzyJobShop
+    from shopwright.models.job_shop.problem import (
+        Job as Job,
+        JobShop as JobShop,
+        Operation as Operation,
+    )
+    from shopwright.models.lot_sizing.problem import LotSizing as LotSizing
+    from shopwright.models.operator_flow_shop.problem import OperatorFlowShop as OperatorFlowShop
+    from shopwright.models.resource_flow_shop.problem import ResourceFlowShop as ResourceFlowShop
+    from shopwright.result import Result as Result
+    from shopwright.solvers.core.outcome import Progress as Progress
+    from shopwright.solvers.crosscheck import CrossCheck as CrossCheck
+    # isort: on
 
 # Each name is imported on first use, so that `shopwright --help` waits for none of them.
-_HOMES = {
+_NAMES_BY_MODULE = {
     "api": "check crosscheck fewest_sublots generate methods reschedule schema solve write",
     "files.problems": "parse read",
     "lab.report": "Validation",
@@ -117,11 +86,12 @@ _HOMES = {
 logging.getLogger(__name__).addHandler(logging.NullHandler())
 
 if not TYPE_CHECKING:
+    __all__ = sorted(name for names in _NAMES_BY_MODULE.values() for name in names.split())
 
     def __getattr__(name: str) -> object:
         if name == "__version__":
             return importlib.import_module("importlib.metadata").version(__name__)
-        for module, names in _HOMES.items():
+        for module, names in _NAMES_BY_MODULE.items():
             if name in names.split():
                 return getattr(importlib.import_module(f"{__name__}.{module}"), name)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

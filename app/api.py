@@ -1,4 +1,4 @@
-"""The functions at the front of the package."""
+"""The public functions that solve, check, write and generate problems."""
 
 import random
 from collections.abc import Mapping
@@ -67,14 +67,14 @@ def check(problem: Problem, solution: Answer) -> Verdict:
     decision, claimed = unwrap(problem, solution)
     verdict = kind.check(problem, decision)
     actual = verdict.objective
-    if claimed is not None and actual is not None and not _same(kind, problem, claimed, actual):
+    if claimed is not None and actual is not None and not _is_equal(kind, problem, claimed, actual):
         fault = f"the objective is stated as {claimed}, but the {problem.objective} is {actual}"
         return replace(verdict, violations=(fault,))
     return verdict
 
 
-def _same(kind: AnyKind, problem: Problem, claimed: Number, actual: Number) -> bool:
-    """To six decimals; where decisions are continuous, to the precision of a proof."""
+def _is_equal(kind: AnyKind, problem: Problem, claimed: Number, actual: Number) -> bool:
+    """Equal to six decimals; where decisions are continuous, to the precision of a proof."""
     if rounded(claimed) == rounded(actual):
         return True
     return bool(abs(claimed - actual) <= kind.prepare(problem).measure.precision)
@@ -101,10 +101,9 @@ def fewest_sublots(
     The number is `result.solution.most_sublots`, and `result.problem` has it as its limit. The
     status is `optimal` if no fewer reach the makespan and no schedule with so many is shorter.
     """
+    kind = kind_of(problem)
     if not isinstance(problem, LotSizing):
-        raise UnsupportedError(
-            f"only lot_sizing has sublots, and this is a {kind_of(problem).name}"
-        )
+        raise UnsupportedError(f"only lot_sizing has sublots, and this is a {kind.name}")
     with naming("makespan"):
         target = None if makespan is None else as_moment(makespan)
     settings = Settings.validated(time_limit, workers, seed)
@@ -133,10 +132,9 @@ def reschedule(
     The options are those of `solve`. An `initial` solution has to keep the past in the same way.
     With `warm_start=False`, the previous orders are not tried as a first solution either.
     """
+    kind = kind_of(problem)
     if not isinstance(problem, JobShop):
-        raise UnsupportedError(
-            f"only a job_shop can be rescheduled, and this is a {kind_of(problem).name}"
-        )
+        raise UnsupportedError(f"only a job_shop can be rescheduled, and this is a {kind.name}")
     with naming("now"):
         if (moment := as_moment(now)) < 0:
             raise ValueError(f"expected a time of 0 or more, got {moment}")
@@ -153,7 +151,7 @@ def write(item: Problem | Result, path: str | PathLike[str], *, slack: bool = Fa
     if isinstance(item, Result):
         saving.save_result(item, Path(path), slack)
     else:
-        kind_of(item)
+        kind_of(item)  # refuses what is no problem
         saving.save_problem(item, Path(path))
 
 
@@ -172,7 +170,7 @@ def schema(kind: str | None = None) -> dict[str, Any]:
     """The JSON Schema of problem files: of one kind, or of any."""
     from pydantic.json_schema import models_json_schema
 
-    kinds = KINDS.values() if kind is None else [kind_named(kind)]
+    kinds = list(KINDS.values()) if kind is None else [kind_named(kind)]
     references, shared = models_json_schema([(entry.problem, "validation") for entry in kinds])
     definitions: Mapping[str, Any] = shared["$defs"]
     for entry in kinds:
@@ -180,4 +178,4 @@ def schema(kind: str | None = None) -> dict[str, Any]:
     dialect = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
     if kind is None:
         return {**dialect, "oneOf": list(references.values()), **shared}
-    return {**dialect, **shared["$defs"].pop(kind_named(kind).problem.__name__), **shared}
+    return {**dialect, **shared["$defs"].pop(kinds[0].problem.__name__), **shared}

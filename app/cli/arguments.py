@@ -10,6 +10,7 @@ from typing import Any
 
 from shopwright import api
 from shopwright.cli import progress
+from shopwright.cli.options import OutputFlags, ReadFlags, SolveFlags, StartFlags
 from shopwright.files import saving
 from shopwright.files.problems import read
 from shopwright.files.solutions import read_answer, unwrap_data
@@ -18,7 +19,7 @@ from shopwright.files.text import load_json, title
 from shopwright.lab.fields import values_in
 from shopwright.models.core.errors import InputError, UnsupportedError, naming, shown
 from shopwright.models.core.problem import Problem
-from shopwright.models.core.solution import Solution, Verdict
+from shopwright.models.core.solution import Verdict
 from shopwright.models.job_shop.problem import JobShop
 from shopwright.output import require_suffix, require_writable
 from shopwright.plots.saving import SUFFIXES
@@ -29,19 +30,11 @@ from shopwright.solvers.registry import kind_of
 _OWN_FLAGS = ("kind", "layout", "encoding", "columns", "seed", "source")
 
 
-def problem(
-    source: str,
-    kind: str | None,
-    layout: str | None,
-    encoding: str | None,
-    columns: list[str] | None,
-    fields: list[str] | None,
-) -> Problem:
+def read_problem(source: str, flags: ReadFlags) -> Problem:
     progress.show_notes()
-    roles = roles_in(columns or ())
-    return read(
-        source, kind, layout=layout, encoding=encoding, columns=roles, **assignments(fields)
-    )
+    kind, layout, encoding, columns, fields = flags
+    roles, overrides = roles_in(columns or ()), assignments(fields)
+    return read(source, kind, layout=layout, encoding=encoding, columns=roles, **overrides)
 
 
 def assignments(texts: list[str] | None) -> dict[str, Any]:
@@ -67,15 +60,19 @@ def require_slack(problem: Problem) -> None:
         raise UnsupportedError(f"--slack is for a job_shop, and this is a {problem.kind}")
 
 
-def verdict(problem: Problem, source: str) -> Verdict:
+def check_file(problem: Problem, source: str) -> Verdict:
     with naming(title(source)):
         return api.check(problem, _answer(source))
 
 
-def initial(problem: Problem, source: str) -> Solution:
-    with naming(title(source)):
-        kind = kind_of(problem)
-        return feasible_initial(kind, problem, unwrap_data(problem, _answer(source)).decision)
+def solve_keywords(problem: Problem, solving: SolveFlags, start: StartFlags) -> dict[str, Any]:
+    """The keyword arguments of `solve`, with the initial solution read and checked."""
+    keywords = solving._asdict() | start._asdict()
+    if start.initial is not None:
+        with naming(title(start.initial)):
+            decision = unwrap_data(problem, _answer(start.initial)).decision
+            keywords["initial"] = feasible_initial(kind_of(problem), problem, decision)
+    return keywords
 
 
 def _answer(source: str) -> Any:
@@ -96,8 +93,8 @@ def variations(texts: Sequence[str]) -> dict[str, list[Any]]:
     return found
 
 
-def instances(sources: Sequence[str], *reading: Any) -> dict[str, Problem]:
-    """By their names, or by their sources where two have the same name."""
+def read_instances(sources: Sequence[str], flags: ReadFlags) -> dict[str, Problem]:
+    """The problems by their names, or by their sources where two have the same name."""
     listed = []
     for source in sources:
         if span := re.fullmatch(r"(taillard/(js|fs))([0-9]{1,3})\.\.(?:\2)?([0-9]{1,3})", source):
@@ -105,7 +102,7 @@ def instances(sources: Sequence[str], *reading: Any) -> dict[str, Problem]:
             listed += [f"{span[1]}{n:0{2 if span[2] == 'js' else 3}}" for n in numbers]
         else:
             listed.append(source)
-    problems = {source: problem(source, *reading) for source in listed}
+    problems = {source: read_problem(source, flags) for source in listed}
     names = Counter(own.name for own in problems.values())
     return {
         p.name if p.name and names[p.name] == 1 else source: p for source, p in problems.items()
@@ -129,12 +126,12 @@ def _split(command: str) -> list[str]:
     return list(lexer)
 
 
-def targets(out: Path | None, gantt: Path | None, inputs: Sequence[str]) -> None:
-    target(out, saving.SUFFIXES, inputs)
-    target(gantt, (*SUFFIXES, ".html"), inputs)
+def require_outputs(flags: OutputFlags, source: str) -> None:
+    require_output(flags.out, saving.SUFFIXES, [source])
+    require_output(flags.gantt, (*SUFFIXES, ".html"), [source])
 
 
-def target(path: Path | None, suffixes: Sequence[str], inputs: Sequence[str]) -> None:
+def require_output(path: Path | None, suffixes: Sequence[str], inputs: Sequence[str]) -> None:
     """Make sure, before solving, that a result can be kept and that it replaces no input."""
     if path is not None:
         require_suffix(path, suffixes)

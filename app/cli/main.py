@@ -11,6 +11,7 @@ from typing import Annotated
 import typer
 
 from shopwright.cli import experiments, serving, solving, writing
+from shopwright.cli.options import with_flag_groups
 from shopwright.models.core.errors import InputError, ShopwrightError, UnsupportedError
 
 app = typer.Typer(
@@ -47,7 +48,7 @@ for command in (
     *(writing.export, writing.convert, writing.generate, writing.methods, writing.schema),
     *(experiments.validate, experiments.bench, experiments.sweep, serving.serve),
 ):
-    app.command()(command)
+    app.command()(with_flag_groups(command))
 
 
 def main() -> None:

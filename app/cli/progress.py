@@ -5,21 +5,17 @@ import sys
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
 
 from shopwright.models.core.times import brief
 from shopwright.solvers.core.outcome import Progress
 
-if TYPE_CHECKING:
-    from rich.status import Status
 
-
-class _Notes(logging.Handler):
+class _NoteHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         note(record.getMessage())
 
 
-_notes = _Notes()
+_notes = _NoteHandler()
 
 
 def note(text: str) -> None:
@@ -41,7 +37,7 @@ def warnings_as_notes() -> Iterator[None]:
 
 
 @contextmanager
-def live(time_limit: float) -> Iterator[Callable[[Progress], None] | None]:
+def best_so_far(time_limit: float) -> Iterator[Callable[[Progress], None] | None]:
     if not sys.stderr.isatty():
         yield None
         return
@@ -61,30 +57,24 @@ def live(time_limit: float) -> Iterator[Callable[[Progress], None] | None]:
 
 
 @contextmanager
-def steps() -> Iterator[Callable[[str], None]]:
+def current_method() -> Iterator[Callable[[str], None]]:
     """Show which method is running."""
     from rich.console import Console
 
-    status: Status = Console(stderr=True).status("starting")
-    with status:
+    with Console(stderr=True).status("starting") as status:
         yield lambda method: status.update(f"running {method}")
 
 
 @contextmanager
-def counting(what: str) -> Iterator[Callable[[int, int], None]]:
-    """A bar, on a terminal."""
-    from rich import progress
+def bar(what: str) -> Iterator[Callable[[int, int], None]]:
+    """Show how many of `what` are done."""
     from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, TimeRemainingColumn
+    from rich.progress import Progress as Display
 
-    columns = (
-        progress.BarColumn(),
-        progress.MofNCompleteColumn(),
-        what,
-        progress.TimeRemainingColumn(),
-    )
-    with progress.Progress(
-        *columns, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
-    ) as display:
+    columns = BarColumn(), MofNCompleteColumn(), what, TimeRemainingColumn()
+    console, is_hidden = Console(stderr=True), not sys.stderr.isatty()
+    with Display(*columns, console=console, transient=True, disable=is_hidden) as display:
         task = display.add_task(what, total=None)
         yield lambda done, total: display.update(task, completed=done, total=total)
 

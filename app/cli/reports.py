@@ -7,13 +7,15 @@ from typing import Any
 from typer import echo
 
 from shopwright.cli import progress
+from shopwright.cli.options import OutputFlags
 from shopwright.files import saving
 from shopwright.files.tables.delimited import write_rows
 from shopwright.files.text import dump_json, write_json
 from shopwright.models.core.problem import Problem, counted
 from shopwright.models.core.solution import Verdict
 from shopwright.models.core.times import brief
-from shopwright.output import columns, replacing, write_text
+from shopwright.output import columns, replacing, result_cells, write_text
+from shopwright.plots.titles import objective_name
 from shopwright.result import Result
 from shopwright.solvers.core.outcome import Outcome
 from shopwright.solvers.crosscheck import CrossCheck
@@ -35,15 +37,14 @@ def emit_problem(problem: Problem, out: Path | None) -> None:
         saving.save_problem(problem, out)
 
 
-def study(report: Any, as_json: bool, out: Path | None) -> None:
+def experiment(report: Any, as_json: bool, out: Path | None) -> None:
     """A validation or a sweep."""
     try:
         if out is not None and out.suffix.lower() == ".csv":
             frame = report.to_frame().astype(object)
+            rows = frame.where(frame.notna(), None).values.tolist()
             with replacing(out) as scratch:
-                write_rows(
-                    [list(frame), *frame.where(frame.notna(), None).values.tolist()], scratch
-                )
+                write_rows([list(frame), *rows], scratch)
         elif out is not None and out.suffix.lower() == ".html":
             with progress.warnings_as_notes():
                 report.to_html(out)
@@ -63,9 +64,8 @@ def benchmark(rows: Sequence[Any], markdown: Path | None, plot: Path | None) -> 
         write_text(table, markdown, ".md")
     echo(table, nl=False)
     for row in (row for row in rows if row.objective is None and row.message):
-        progress.note(
-            f"{row.instance}, {row.method}, seed {row.seed}: {row.status}: {row.message!r}"
-        )
+        run = f"{row.instance}, {row.method}, seed {row.seed}"
+        progress.note(f"{run}: {row.status}: {row.message!r}")
     if plot is not None:
         from shopwright.lab.charts import convergence
         from shopwright.plots.saving import saved
@@ -74,10 +74,9 @@ def benchmark(rows: Sequence[Any], markdown: Path | None, plot: Path | None) -> 
             saved(convergence(rows), plot)
 
 
-def deliver(
-    result: Result, as_json: bool, out: Path | None, gantt: Path | None, slack: bool = False
-) -> None:
+def solved(result: Result, output: OutputFlags, slack: bool = False) -> None:
     """The file comes first: it must not be lost to a closed pipe or a failing chart."""
+    as_json, out, gantt = output
     try:
         if out is not None:
             saving.save_result(result, out, slack)
@@ -99,16 +98,15 @@ def deliver(
 
 
 def _summary(result: Result) -> None:
-    lines: list[Sequence[object]] = [("Problem", _title(result.problem)), ("Status", result.status)]
+    problem = result.problem
+    lines: list[Sequence[object]] = [("Problem", _title(problem)), ("Status", result.status)]
     if result.objective is not None:
-        lines.append(
-            (_objective(result.problem).capitalize(), f"{brief(result.objective)} (checked)")
-        )
+        lines.append((objective_name(problem).capitalize(), f"{brief(result.objective)} (checked)"))
     if result.bound is not None:
         gap = "" if result.gap is None else f" (gap {result.gap:.2%})"
         lines.append(("Bound", f"{brief(result.bound)}{gap}"))
     if result.solution is not None:
-        lines += kind_of(result.problem).remarks(result.problem, result.solution)
+        lines += kind_of(problem).remarks(problem, result.solution)
     lines.append(("Method", f"{result.method}, {result.runtime:.2f} s"))
     if result.message:
         lines.append(("Note", result.message))
@@ -129,7 +127,7 @@ def verdict(problem: Problem, found: Verdict, as_json: bool) -> None:
     if as_json:
         emit_json(found.to_dict())
     elif found.feasible:
-        echo(f"Feasible: {_objective(problem)} {brief(found.objective)}")
+        echo(f"Feasible: {objective_name(problem)} {brief(found.objective)}")
     else:
         echo(f"Check failed: {counted(len(found.violations), 'violation')}")
         echo("\n".join(f"  {violation}" for violation in found.violations))
@@ -140,17 +138,8 @@ def crosscheck(problem: Problem, report: CrossCheck[Outcome], as_json: bool) -> 
         emit_json(report.to_dict())
         return
     echo(f"{_title(problem)}\n")
-    rows = [
-        (
-            method,
-            result.status,
-            brief(result.objective),
-            brief(result.bound),
-            f"{result.runtime:.2f}",
-        )
-        for method, result in report.results.items()
-    ]
-    _table([("method", "status", _objective(problem), "bound", "seconds"), *rows])
+    rows = [(method, *result_cells(result)) for method, result in report.results.items()]
+    _table([("method", "status", objective_name(problem), "bound", "seconds"), *rows])
     echo()
     for method, reason in report.skipped.items():
         echo(f"Skipped {method}: {reason}")
@@ -173,12 +162,8 @@ def methods(problem: Problem | None, kind: str | None, as_json: bool) -> None:
         names = entry.applicable(entry.prepare(problem))
         found = [(entry.name, method) for method in entry.methods if method.name in names]
     if as_json:
-        emit_json(
-            [
-                {"kind": k, "method": m.name, "exact": m.exact, "summary": m.summary}
-                for k, m in found
-            ]
-        )
+        keys = ("kind", "method", "exact", "summary")
+        emit_json([dict(zip(keys, (k, m.name, m.exact, m.summary), strict=True)) for k, m in found])
     else:
         rows = [(k, m.name, "exact" if m.exact else "heuristic", m.summary) for k, m in found]
         _table([("kind", "method", "type", "summary"), *rows])
@@ -187,10 +172,6 @@ def methods(problem: Problem | None, kind: str | None, as_json: bool) -> None:
 def _title(problem: Problem) -> str:
     description = f"{problem.kind}, {problem.describe()}"
     return f"{problem.name} ({description})" if problem.name else description
-
-
-def _objective(problem: Problem) -> str:
-    return problem.objective.replace("_", " ")
 
 
 def _table(rows: Sequence[Sequence[object]]) -> None:

@@ -3,105 +3,68 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
-from shopwright.cli.options import (
-    PROBLEM_HELP,
-    AsJson,
-    Columns,
-    Encoding,
-    Fields,
-    Kind,
-    Layout,
-    Out,
-    Seed,
-    Source,
-)
+from shopwright.cli import options
+from shopwright.cli.options import ReadFlags, argument, option
 
 
 def export(
-    source: Source,
-    out: Annotated[
-        Path, typer.Option(metavar="FILE", help="MIP: .lp or .mps. CP-SAT: .pbtxt or .pb.")
-    ],
-    kind: Kind = None,
-    layout: Layout = None,
-    encoding: Encoding = None,
-    columns: Columns = None,
-    fields: Fields = None,
+    source: options.Source,
+    out: Annotated[Path, option("FILE", "MIP: .lp or .mps. CP-SAT: .pbtxt or .pb.")],
+    reading: ReadFlags,
 ) -> None:
     """Write the MIP or the CP-SAT model to a file."""
     from shopwright import modelling
     from shopwright.cli import arguments
 
-    modelling.export(arguments.problem(source, kind, layout, encoding, columns, fields), out)
+    modelling.export(arguments.read_problem(source, reading), out)
 
 
-def convert(
-    source: Source,
-    kind: Kind = None,
-    layout: Layout = None,
-    encoding: Encoding = None,
-    columns: Columns = None,
-    fields: Fields = None,
-    out: Out = None,
-) -> None:
+def convert(source: options.Source, reading: ReadFlags, out: options.Out = None) -> None:
     """Write a problem as JSON, a table or a workbook."""
     from shopwright.cli import arguments, reports
 
-    reports.emit_problem(arguments.problem(source, kind, layout, encoding, columns, fields), out)
+    reports.emit_problem(arguments.read_problem(source, reading), out)
 
 
 def generate(
-    kind: Annotated[str, typer.Argument(metavar="KIND", help="Such as job_shop.")],
-    jobs: Annotated[int | None, typer.Option(metavar="N", help="How many jobs.")] = None,
-    machines: Annotated[int | None, typer.Option(metavar="N", help="How many machines.")] = None,
-    seed: Seed = 0,
-    options: Annotated[
-        list[str] | None,
-        typer.Option("--set", metavar="OPTION=JSON", help="Such as flexibility=0.3."),
+    kind: Annotated[str, argument("KIND", "Such as job_shop.")],
+    jobs: Annotated[int | None, option("N", "How many jobs.")] = None,
+    machines: Annotated[int | None, option("N", "How many machines.")] = None,
+    seed: options.Seed = 0,
+    assignments: Annotated[
+        list[str] | None, option("OPTION=JSON", "Such as flexibility=0.3.", "--set")
     ] = None,
-    blur: Annotated[
-        str | None, typer.Option(metavar="PROBLEM", help="For a fuzzy kind: the crisp jobs.")
-    ] = None,
-    columns: Columns = None,
-    out: Out = None,
+    blur: Annotated[str | None, option("PROBLEM", "For a fuzzy kind: the crisp jobs.")] = None,
+    columns: options.Columns = None,
+    out: options.Out = None,
 ) -> None:
     """Write a random problem."""
     from shopwright import api
     from shopwright.cli import arguments, reports
 
-    recipe = {"jobs": jobs, "machines": machines, **arguments.assignments(options)}
+    recipe = {"jobs": jobs, "machines": machines, **arguments.assignments(assignments)}
     if blur is not None:
-        recipe["blur"] = arguments.problem(
-            blur, kind.removeprefix("fuzzy_"), None, None, columns, None
-        )
+        reading = ReadFlags(kind.removeprefix("fuzzy_"), columns=columns)
+        recipe["blur"] = arguments.read_problem(blur, reading)
     reports.emit_problem(api.generate(kind, seed=seed, **recipe), out)
 
 
 def methods(
-    source: Annotated[str | None, typer.Argument(metavar="[PROBLEM]", help=PROBLEM_HELP)] = None,
-    kind: Kind = None,
-    layout: Layout = None,
-    encoding: Encoding = None,
-    columns: Columns = None,
-    fields: Fields = None,
-    as_json: AsJson = False,
+    *,
+    source: Annotated[str | None, argument("[PROBLEM]", options.PROBLEM_HELP)] = None,
+    reading: ReadFlags,
+    as_json: options.AsJson = False,
 ) -> None:
     """List the methods: all, or those for a problem."""
     from shopwright.cli import arguments, reports
 
-    problem = (
-        None
-        if source is None
-        else arguments.problem(source, kind, layout, encoding, columns, fields)
-    )
-    reports.methods(problem, kind, as_json)
+    problem = None if source is None else arguments.read_problem(source, reading)
+    reports.methods(problem, reading.kind, as_json)
 
 
 def schema(
-    kind: Annotated[str | None, typer.Argument(metavar="[KIND]", help="Default: any kind.")] = None,
-    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write to this .json.")] = None,
+    kind: Annotated[str | None, argument("[KIND]", "Default: any kind.")] = None,
+    out: Annotated[Path | None, option("FILE", "Write to this .json.")] = None,
 ) -> None:
     """Write the JSON Schema of problem files."""
     from shopwright import api

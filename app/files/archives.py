@@ -11,7 +11,7 @@ _ABOUT = ("readme", "license", "licence")
 
 
 def is_archive(content: bytes) -> bool:
-    """A workbook is a zip file too, and so may anything be that is too damaged to tell."""
+    """Whether it is a zip file but no workbook. A damaged zip file might be a workbook."""
     try:
         names = zipfile.ZipFile(io.BytesIO(content)).namelist() if content[:2] == b"PK" else None
     except Exception:
@@ -21,9 +21,9 @@ def is_archive(content: bytes) -> bool:
 
 
 def files_in(content: bytes, selector: str | None) -> tuple[dict[str, bytes], str | None]:
-    """Its one file, the one that is selected, or CSV files that are the sheets of one problem.
+    """The only file, the selected one, or CSV files that are the sheets of one problem.
 
-    With the selector, if that is left to choose an instance within the one file.
+    The selector is returned too if it chose no file, and so names an instance within the file.
     """
     archive = zipfile.ZipFile(io.BytesIO(content))
     parts = [part for part in archive.infolist() if _is_content(part.filename)]
@@ -31,19 +31,15 @@ def files_in(content: bytes, selector: str | None) -> tuple[dict[str, bytes], st
     if not parts:
         raise InputError("expected a problem, but the zip file holds none")
     if selector is not None:
-        chosen = [
-            part
-            for number, (part, path) in enumerate(
-                zip(parts, map(PurePosixPath, names), strict=True), 1
-            )
-            if selector in (str(number), part.filename, path.name, path.stem)
-        ]
+        chosen = [p for k, p in enumerate(parts, 1) if selector in _selectors(k, p.filename)]
         if len(parts) > 1 or (chosen and not selector.isdigit()):
             return _unpacked(archive, _one(chosen, names)), None
-    is_sheets = all(n.lower().endswith((".csv", ".tsv")) for n in names)
-    return _unpacked(
-        archive, parts if is_sheets and len(parts) <= 20 else _one(parts, names)
-    ), selector
+    is_sheets = len(parts) <= 20 and all(n.lower().endswith((".csv", ".tsv")) for n in names)
+    return _unpacked(archive, parts if is_sheets else _one(parts, names)), selector
+
+
+def _selectors(number: int, name: str) -> tuple[str, ...]:
+    return str(number), name, PurePosixPath(name).name, PurePosixPath(name).stem
 
 
 def _one(parts: list[zipfile.ZipInfo], names: list[str]) -> list[zipfile.ZipInfo]:

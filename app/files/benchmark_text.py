@@ -4,14 +4,14 @@ import logging
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from shopwright.files import flow_shop_layouts, job_shop_layouts, sizes
-from shopwright.files.lines import LayoutError, Line, Rows, split_lines
+from shopwright.files import flow_shop_layouts, job_shop_layouts, size_line
+from shopwright.files.text_lines import LayoutError, TextLine, TextReader, split_lines
 from shopwright.models.core.errors import InputError, listed, unknown
 
 
 class _Layout(NamedTuple):
     title: str
-    read: Callable[[Rows], dict[str, Any]]
+    read: Callable[[TextReader], dict[str, Any]]
 
 
 LAYOUTS = {
@@ -38,7 +38,7 @@ _Readings = dict[str, dict[str, Any]]
 
 class _Section(NamedTuple):
     name: str | None
-    lines: list[Line]
+    lines: list[TextLine]
 
 
 def read_benchmark(
@@ -51,23 +51,24 @@ def read_benchmark(
     if not lines:
         raise InputError("expected a problem, but the file is empty")
     section = _select(_sections(lines), selector)
-    closed = section.lines[-1].number <= text.count("\n")
+    # Whether the last line has its line break. If not, the file may have been cut off.
+    is_ended = section.lines[-1].number <= text.count("\n")
     names, rows = [layout] if layout else list(LAYOUTS), section.lines
-    readings, faults = _read(dict.fromkeys(names, rows), closed)
-    if readings and is_cells and sizes.is_rectangle(rows):
+    readings, faults = _read(dict.fromkeys(names, rows), is_ended)
+    if readings and is_cells and size_line.is_rectangle(rows):
         # In cells, a first row that is as long as the others is no size.
         if len(rows[0].words) == 2:
             raise InputError(
                 f"line {rows[0].number} may be the size or a job; add a row of headings"
             )
-        return {"name": section.name, **_without_size(rows, layout, closed, "")}
-    if not readings and (moved := sizes.moved_to_top(rows)):
-        readings, more = _read(dict.fromkeys(names, moved), closed)
+        return {"name": section.name, **_without_size(rows, layout, is_ended, "")}
+    if not readings and (moved := size_line.moved_to_top(rows)):
+        readings, more = _read(dict.fromkeys(names, moved), is_ended)
         faults = {name: max(faults[name], more[name], key=lambda f: f.reached) for name in more}
     if not readings:
         furthest = max(faults, key=lambda name: faults[name].reached)
         fault = f"{faults[furthest]} (reading it as {LAYOUTS[furthest].title})"
-        return {"name": section.name, **_without_size(rows, layout, closed, fault)}
+        return {"name": section.name, **_without_size(rows, layout, is_ended, fault)}
     first, *others = readings.values()
     if any(other != first for other in others):
         choices = [f"--layout {name} ({LAYOUTS[name].title})" for name in readings]
@@ -76,52 +77,54 @@ def read_benchmark(
 
 
 def _read(
-    lines: Mapping[str, Sequence[Line]], closed: bool
+    lines: Mapping[str, Sequence[TextLine]], is_ended: bool
 ) -> tuple[_Readings, dict[str, LayoutError]]:
     readings, faults = {}, {}
     for name, own in lines.items():
         try:
-            readings[name] = LAYOUTS[name].read(Rows(own, ends_in_newline=closed))
+            readings[name] = LAYOUTS[name].read(TextReader(own, ends_in_newline=is_ended))
         except LayoutError as fault:
             faults[name] = fault
     return readings, faults
 
 
 def _without_size(
-    lines: Sequence[Line], layout: str | None, closed: bool, fault: str
+    lines: Sequence[TextLine], layout: str | None, is_ended: bool, fault: str
 ) -> dict[str, Any]:
-    """Such a file could be anything. It is read if its layout is given, or its routes show it."""
-    sized = sizes.with_size(lines)
-    readings, _ = _read({n: own for n, own in sized.items() if layout in (None, n)}, closed)
+    """A file with no size line is read only if its layout is given, or its routes reveal it."""
+    sized = size_line.with_size(lines)
+    readings, _ = _read({n: own for n, own in sized.items() if layout in (None, n)}, is_ended)
     if layout in readings:
         return readings[layout]
     if layout is not None or not readings:
         raise InputError(fault or f"without a line for its size, this does not fit {layout}")
-    if "taillard" in readings and sizes.has_plain_routes(sized["taillard"]):
+    if "taillard" in readings and size_line.has_plain_routes(sized["taillard"]):
         _log.warning(
             "There is no line for the size. The file is read as a job shop: a matrix of each "
             "step's time, and a matrix of each step's machine."
         )
         return readings["taillard"]
-    is_routed = [n for n in readings if n not in _MATRICES and sizes.looks_routed(n, readings[n])]
+    is_routed = [
+        n for n in readings if n not in _MATRICES and size_line.looks_routed(n, readings[n])
+    ]
     if is_routed:
         choices = listed([f"--layout {name} ({LAYOUTS[name].title})" for name in is_routed])
         raise InputError(
             f"there is no line for the size, and the file seems to hold routes. If it is a job "
             f"shop, use {choices}; if it holds only times, add the numbers of jobs and machines"
         )
-    if "job_rows" in readings and sizes.may_hold_routes(lines):
+    if "job_rows" in readings and size_line.may_hold_routes(lines):
         raise InputError(
             "there is no line for the size, and half of the rows may be routes. Add a row of "
             "headings above the times and above any routes, and a column of the jobs' names"
         )
     if "job_rows" not in readings:
         raise InputError(fault)
-    may_be_size = fault and len(sizes.numeric(lines)[0].words) == 2
+    may_be_size = fault and len(size_line.numeric(lines)[0].words) == 2
     raise InputError(f"{fault}; or else {_BARE_HINT}" if may_be_size else _BARE_HINT)
 
 
-def _sections(lines: Sequence[Line]) -> list[_Section]:
+def _sections(lines: Sequence[TextLine]) -> list[_Section]:
     """Split at Taillard's caption "Nb of jobs, ..." and at OR-Library's "instance NAME"."""
     sections = [_Section(None, [])]
     for line in lines:
@@ -132,7 +135,11 @@ def _sections(lines: Sequence[Line]) -> list[_Section]:
             sections.append(_Section(None, []))
         sections[-1].lines.append(line)
     # A caption and a size with nothing below them belong to the matrix above.
-    if len(sections) == 2 and not sections[1].name and len(sizes.numeric(sections[1].lines)) == 1:
+    if (
+        len(sections) == 2
+        and not sections[1].name
+        and len(size_line.numeric(sections[1].lines)) == 1
+    ):
         return [_Section(sections[0].name, list(lines))]
     # OR-Library's collection opens with pages of prose, in which a line may start with a number.
     if len(sections) > 1 and sections[1].name and not _first_row(sections[0]):
@@ -140,7 +147,7 @@ def _sections(lines: Sequence[Line]) -> list[_Section]:
     return sections
 
 
-def _first_row(section: _Section) -> Line | None:
+def _first_row(section: _Section) -> TextLine | None:
     rows = (line for line in section.lines if len(line.words) > 1)
     return next((line for line in rows if all(map(str.isdigit, line.words))), None)
 

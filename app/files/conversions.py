@@ -13,6 +13,8 @@ from shopwright.models.line.problem import FlowLine
 from shopwright.models.shop.problem import RoutedProblem
 from shopwright.solvers.registry import KINDS, kind_named
 
+_FLOW_SHOPS = (FlowShop, FuzzyFlowShop)
+
 _log = logging.getLogger("shopwright")
 
 
@@ -21,11 +23,9 @@ def as_kind(data: Mapping[str, Any], kind: str) -> Mapping[str, Any]:
     target = kind_named(kind).problem
     source = KINDS.get(data["kind"]) if isinstance(data.get("kind"), str) else None
     if source and issubclass(source.problem, RoutedProblem) and issubclass(target, FlowLine):
-        data = _as_line(source.problem.from_dict(data))
-    elif (
-        source and source.problem in (FlowShop, FuzzyFlowShop) and issubclass(target, RoutedProblem)
-    ):
-        data = _as_workshop(source.problem.from_dict(data))
+        data = _as_flow_shop(source.problem.from_dict(data))
+    elif source and source.problem in _FLOW_SHOPS and issubclass(target, RoutedProblem):
+        data = _as_job_shop(source.problem.from_dict(data))
     if data.get("kind") != kind:
         # Defaults that were written out say nothing, and the other kind may not have them.
         defaults = ("objective", "makespan"), ("no_wait", False), ("ranking", "expected")
@@ -35,14 +35,14 @@ def as_kind(data: Mapping[str, Any], kind: str) -> Mapping[str, Any]:
 
 def note_other_reading(problem: Problem) -> None:
     """Flow shop benchmarks are published in a job shop layout, and their optima differ."""
-    if isinstance(problem, JobShop) and len(problem.jobs) > 1 and _obstacle(problem) is None:
+    if isinstance(problem, JobShop) and len(problem.jobs) > 1 and _route_fault(problem) is None:
         _log.warning(
             "All jobs have the same route. They are read as a job shop, where they may overtake "
             "one another; for the permutation flow shop, use --kind flow_shop."
         )
 
 
-def _obstacle(shop: RoutedProblem) -> str | None:
+def _route_fault(shop: RoutedProblem) -> str | None:
     first = shop.jobs[0]
     route = [operation.machine for operation in first.operations]
     if len(set(route)) < len(route):
@@ -55,10 +55,10 @@ def _obstacle(shop: RoutedProblem) -> str | None:
     return None
 
 
-def _as_line(shop: RoutedProblem) -> dict[str, Any]:
-    """Fields that a line lacks stay in, so that it refuses them by name."""
-    if obstacle := _obstacle(shop):
-        raise InputError(f"this is no flow shop: {obstacle}")
+def _as_flow_shop(shop: RoutedProblem) -> dict[str, Any]:
+    """Fields that a flow shop lacks stay in, so that validation refuses them by name."""
+    if reason := _route_fault(shop):
+        raise InputError(f"this is no flow shop: {reason}")
     data = shop.to_dict()
     if any(not isinstance(machine, str) for machine in data.get("machines", ())):
         raise InputError("this is no flow shop: a machine has 'breaks'")
@@ -70,8 +70,8 @@ def _as_line(shop: RoutedProblem) -> dict[str, Any]:
     return {**data, "machines": [operation.machine for operation in shop.jobs[0].operations]}
 
 
-def _as_workshop(line: Problem) -> dict[str, Any]:
-    """The same the other way."""
+def _as_job_shop(line: Problem) -> dict[str, Any]:
+    """Fields that a job shop lacks stay in as well."""
     data = line.to_dict()
     for job in data["jobs"]:
         steps = zip(line.machine_names, job.pop("times"), strict=True)

@@ -4,12 +4,12 @@ import codecs
 import logging
 import re
 import unicodedata
-from itertools import islice, pairwise
+from itertools import islice, pairwise, product
 
 from shopwright.models.core.errors import InputError, shown
 
 # UTF-32 first, since its little-endian mark begins with that of UTF-16.
-_MARKS = [
+_BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -39,7 +39,7 @@ _log = logging.getLogger("shopwright")
 
 
 def decode(data: bytes, encoding: str | None = None) -> str:
-    """With plain line ends. A legacy code page has to be guessed, and a note says how."""
+    """The text, with Unix line ends. A legacy code page is guessed, and the guess is logged."""
     chosen = encoding or _marked(data)
     text = _decoded(data, chosen) if chosen else _unmarked(data)
     if "\0" in text:
@@ -58,7 +58,7 @@ def _decoded(data: bytes, encoding: str) -> str:
 
 
 def _marked(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
     # Without a mark, UTF-16 still shows in the zero halves of its characters.
@@ -81,19 +81,15 @@ def _unmarked(data: bytes) -> str:
         raise InputError(f"line {line}: the rest of the file is UTF-8, but this line is not")
     found = islice(_FOREIGN_WORD.finditer(data), _SAMPLE)
     words = list(dict.fromkeys(word[0] for word in found))
-    readings = _readings(b" ".join(words), data)
-    best, *others = readings or ["latin-1"]
+    encodings = _likely_encodings(b" ".join(words), data)
+    best, *others = encodings or ["latin-1"]
     text = data.decode(best, "replace")
-    differing = next(
-        (
-            (w, o)
-            for o in others
-            for w in words
-            if w.decode(o, "replace") != w.decode(best, "replace")
-        ),
-        None,
+    differences = (
+        (word, other)
+        for other, word in product(others, words)
+        if word.decode(other, "replace") != word.decode(best, "replace")
     )
-    word, other = differing or (words[0], None)
+    word, other = next(differences, (words[0], None))
     choice = (
         f"if {shown(word.decode(other))} is meant, use --encoding {other}"
         if other
@@ -104,7 +100,7 @@ def _unmarked(data: bytes) -> str:
     return text
 
 
-def _readings(words: bytes, data: bytes) -> list[str]:
+def _likely_encodings(words: bytes, data: bytes) -> list[str]:
     """The code pages that make sense of the words, the likeliest first."""
     scores = {}
     for encoding, alphabets in _ALPHABETS.items():

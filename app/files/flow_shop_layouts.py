@@ -6,27 +6,27 @@ Each reader returns the fields of a problem, and raises `LayoutError` where the 
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from shopwright.files.lines import Row, Rows
+from shopwright.files.text_lines import RowReader, TextReader
 from shopwright.models.core.times import Number
 
 _SIZE = "the numbers of jobs and machines"
 
 
-def read_job_rows(rows: Rows) -> dict[str, Any]:
+def read_job_rows(rows: TextReader) -> dict[str, Any]:
     """The size, then a row of times for each job."""
     jobs, machines, header = _size(rows)
     header.end(_SIZE)
     return _problem(_matrix(rows, "job", jobs, machines))
 
 
-def read_machine_rows(rows: Rows) -> dict[str, Any]:
+def read_machine_rows(rows: TextReader) -> dict[str, Any]:
     """The size, then a row of times for each machine. Taillard adds a seed and two bounds."""
     jobs, machines, header = _size(rows)
     header.skip_numbers(3, _SIZE)
     return _problem(zip(*_matrix(rows, "machine", machines, jobs), strict=True))
 
 
-def _size(rows: Rows) -> tuple[int, int, Row]:
+def _size(rows: TextReader) -> tuple[int, int, RowReader]:
     header = rows.take(_SIZE, skip_captions=True)
     jobs = header.whole("the number of jobs", 1)
     if not header.left:
@@ -34,7 +34,7 @@ def _size(rows: Rows) -> tuple[int, int, Row]:
     return jobs, header.whole("the number of machines", 1), header
 
 
-def _matrix(rows: Rows, what: str, count: int, length: int) -> list[list[Number]]:
+def _matrix(rows: TextReader, what: str, count: int, length: int) -> list[list[Number]]:
     matrix = [
         rows.take(f"the times of {what} {n} of {count}", skip_captions=n == 1).times(length)
         for n in range(1, count + 1)

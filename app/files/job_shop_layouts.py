@@ -7,7 +7,7 @@ import logging
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from shopwright.files.lines import Row, Rows
+from shopwright.files.text_lines import RowReader, TextReader
 from shopwright.models.core.times import Number
 
 _log = logging.getLogger("shopwright")
@@ -46,12 +46,12 @@ def connected_jobs(
 class _Machines:
     """Machine numbers, which a file counts from 0 or from 1, but not both."""
 
-    def __init__(self, header: Row, usual_first: int) -> None:
+    def __init__(self, header: RowReader, usual_first: int) -> None:
         self.count = header.whole("the number of machines", 1, MOST_MACHINES)
         self._usual_first = usual_first
         self._least, self._most = 0, self.count
 
-    def take(self, row: Row) -> int:
+    def take(self, row: RowReader) -> int:
         number = row.whole("a machine number", self._least, self._most)
         if number == 0:
             self._most = self.count - 1
@@ -59,7 +59,7 @@ class _Machines:
             self._least = 1
         return number
 
-    def take_alternatives(self, row: Row) -> _Times:
+    def take_alternatives(self, row: RowReader) -> _Times:
         times: _Times = {}
         for _ in range(row.whole("an operation's number of machines", 1, self.count)):
             machine = self.take(row)
@@ -83,7 +83,7 @@ class _Machines:
         return self.problem([[self.operation(times) for times in job] for job in jobs])
 
 
-def _header(rows: Rows, usual_first: int, extras: int) -> tuple[int, _Machines]:
+def _header(rows: TextReader, usual_first: int, extras: int) -> tuple[int, _Machines]:
     header = rows.take(_SIZE, skip_captions=True)
     jobs = header.whole("the number of jobs", 1)
     machines = _Machines(header, usual_first)
@@ -91,7 +91,7 @@ def _header(rows: Rows, usual_first: int, extras: int) -> tuple[int, _Machines]:
     return jobs, machines
 
 
-def read_pairs(rows: Rows) -> dict[str, Any]:
+def read_pairs(rows: TextReader) -> dict[str, Any]:
     """OR-Library: a line for each job, with a machine and a time for each operation."""
     count, machines = _header(rows, usual_first=0, extras=0)
     jobs: list[list[_Times]] = []
@@ -115,7 +115,7 @@ def read_pairs(rows: Rows) -> dict[str, Any]:
     return machines.chains(jobs)
 
 
-def read_taillard(rows: Rows) -> dict[str, Any]:
+def read_taillard(rows: TextReader) -> dict[str, Any]:
     """Taillard: a matrix of times, then a matrix of machines, each with a row for each job."""
     count, machines = _header(rows, usual_first=1, extras=4)
     steps = range(machines.count)
@@ -135,7 +135,7 @@ def read_taillard(rows: Rows) -> dict[str, Any]:
     return machines.chains(jobs)
 
 
-def read_flexible(rows: Rows) -> dict[str, Any]:
+def read_flexible(rows: TextReader) -> dict[str, Any]:
     """Brandimarte: a line for each job, with the alternatives of each of its operations."""
     count, machines = _header(rows, usual_first=1, extras=1)
     jobs = []
@@ -148,7 +148,7 @@ def read_flexible(rows: Rows) -> dict[str, Any]:
     return machines.chains(jobs)
 
 
-def read_flexible_dag(rows: Rows) -> dict[str, Any]:
+def read_flexible_dag(rows: TextReader) -> dict[str, Any]:
     """Birgin et al.: precedence arcs, then each operation's alternatives."""
     size = "the numbers of operations, arcs and machines"
     header = rows.take(size, skip_captions=True)

@@ -94,7 +94,7 @@ def _follows_from(value: Any, own: Any, field: str) -> bool:
 
 
 def _records(
-    data: Mapping[str, Any], name: str, fields: Sequence[str], spare: str
+    data: Mapping[str, Any], name: str, fields: Sequence[str], ignored: str
 ) -> list[list[Any]]:
     """All but a duration are whole numbers. A record may be a list in the order of `fields`."""
     if not isinstance(records := data[name], list):
@@ -104,7 +104,7 @@ def _records(
         with naming(f"{name}[{k}]"):
             if isinstance(record, list) and name == "precedences" and len(record) <= 3:
                 record = dict(zip(fields, record, strict=False))
-            if not isinstance(record, dict) or set(record) - {spare} != set(fields):
+            if not isinstance(record, dict) or set(record) - {ignored} != set(fields):
                 raise InputError(f"expected just {', '.join(fields)}, got {shown(record)}")
             found.append([record[f] if f == "duration" else _whole(record[f]) for f in fields])
     return found
@@ -134,9 +134,8 @@ def _schedule_opt_rows(data: Mapping[str, Any]) -> dict[str, Any]:
         _add(jobs.setdefault(job, {}).setdefault(operation, {}), machine, time)
     if data.get("jobs", len(jobs)) != len(jobs):
         raise InputError(f"data: expected {shown(data['jobs'])} jobs, got {len(jobs)}")
-    return _problem(
-        data, [[on_machines(jobs[j][k]) for k in sorted(jobs[j])] for j in sorted(jobs)]
-    )
+    routes = [[on_machines(jobs[j][k]) for k in sorted(jobs[j])] for j in sorted(jobs)]
+    return _problem(data, routes)
 
 
 def _schedule_opt_arcs(data: Mapping[str, Any]) -> dict[str, Any]:

@@ -74,12 +74,13 @@ def read(
             if "#" in name:
                 path, _, selector = name.rpartition("#")
         label = "" if path == STANDARD_INPUT else path
-        return read_bytes(
-            read_file(path), label, kind, Reading(layout, encoding, selector, fields, columns)
-        )
+        how = Options(layout, encoding, selector, fields, columns)
+        return read_bytes(read_file(path), label, kind, how)
 
 
-class Reading(NamedTuple):
+class Options(NamedTuple):
+    """The options of `read`. `selector` is what follows the # in the source."""
+
     layout: str | None = None
     encoding: str | None = None
     selector: str | None = None
@@ -87,7 +88,7 @@ class Reading(NamedTuple):
     columns: Mapping[str, str] | None = None
 
 
-def read_bytes(content: bytes, name: str, kind: str | None, how: Reading = Reading()) -> Problem:  # noqa: B008
+def read_bytes(content: bytes, name: str, kind: str | None, how: Options = Options()) -> Problem:  # noqa: B008
     """The content decides the format. The file's `name` names a problem that has none."""
     if kind is not None:
         kind_named(kind)
@@ -115,7 +116,7 @@ def read_back(path: Path, kind: str) -> Problem:
     return _parsed(problem_in([sheet], kind, None, Stated()).data, kind, {})
 
 
-def _read_content(content: bytes, name: str, kind: str | None, how: Reading) -> Problem:
+def _read_content(content: bytes, name: str, kind: str | None, how: Options) -> Problem:
     if workbook.is_workbook(content):
         return _read_sheets(workbook.sheets_in(content), name, kind, how)
     text = decode(content, how.encoding)
@@ -125,9 +126,8 @@ def _read_content(content: bytes, name: str, kind: str | None, how: Reading) -> 
         sheet = delimited.sheet_in(text)._replace(is_as_written=delimited.is_as_written(content))
         return _read_sheets([sheet], name, kind, how)
     if detection.is_numbers_in_cells(text):
-        return _read_text(
-            detection.as_text(delimited.sheet_in(text)), name, kind, how, is_cells=True
-        )
+        text = detection.as_text(delimited.sheet_in(text))
+        return _read_text(text, name, kind, how, is_cells=True)
     return _read_text(text, name, kind, how, is_cells=False)
 
 
@@ -136,7 +136,7 @@ def _label(name: str, selector: str | None = None) -> str | None:
     return stem if stem and stem.isprintable() else None
 
 
-def _require_no_selector(how: Reading) -> None:
+def _require_no_selector(how: Options) -> None:
     if how.selector is not None:
         raise InputError("this file holds one problem; leave out the # and what follows")
 
@@ -146,7 +146,7 @@ def _require_no_columns(stated: Stated) -> None:
         raise InputError("--column is for a table with headings, and this is none")
 
 
-def _read_json(data: Any, kind: str | None, how: Reading) -> Problem:
+def _read_json(data: Any, kind: str | None, how: Options) -> Problem:
     _require_no_columns(Stated(how.columns))
     if (other := from_other_json(data, how.selector)) is None:
         _require_no_selector(how)
@@ -158,21 +158,20 @@ def _read_json(data: Any, kind: str | None, how: Reading) -> Problem:
     return problem
 
 
-def _read_text(text: str, name: str, kind: str | None, how: Reading, is_cells: bool) -> Problem:
+def _read_text(text: str, name: str, kind: str | None, how: Options, is_cells: bool) -> Problem:
     _require_no_columns(Stated(how.columns))
-    is_tour = how.layout is None and how.selector is None and is_tsplib(text)
-    data = (
-        read_tsplib(text) if is_tour else read_benchmark(text, how.selector, how.layout, is_cells)
-    )
-    problem = _parsed(
-        {**data, "name": data["name"] or _label(name, how.selector)}, kind, how.fields
-    )
+    if how.layout is None and how.selector is None and is_tsplib(text):
+        data = read_tsplib(text)
+    else:
+        data = read_benchmark(text, how.selector, how.layout, is_cells)
+    data["name"] = data["name"] or _label(name, how.selector)
+    problem = _parsed(data, kind, how.fields)
     if kind is None:
         note_other_reading(problem)
     return problem
 
 
-def _read_sheets(sheets: Sequence[Sheet], name: str, kind: str | None, how: Reading) -> Problem:
+def _read_sheets(sheets: Sequence[Sheet], name: str, kind: str | None, how: Options) -> Problem:
     _require_no_selector(how)
     if len(sheets) == 1 and detection.has_only_numbers(sheets[0]):
         return _read_text(detection.as_text(sheets[0]), name, kind, how, is_cells=True)
@@ -180,14 +179,13 @@ def _read_sheets(sheets: Sequence[Sheet], name: str, kind: str | None, how: Read
 
 
 def _read_table(
-    sheets: Sequence[Sheet], label: str | None, kind: str | None, how: Reading
+    sheets: Sequence[Sheet], label: str | None, kind: str | None, how: Options
 ) -> Problem:
     tabled = problem_in(sheets, kind, how.layout, Stated(how.columns))
     is_literal = "format" in tabled.data
+    data = tabled.data if is_literal else {"name": label} | tabled.data
     try:
-        problem = _parsed(
-            tabled.data if is_literal else {"name": label} | tabled.data, kind, how.fields
-        )
+        problem = _parsed(data, kind, how.fields)
     except InputError as error:
         raise InputError(tabled.located(str(error))) from None
     # A workbook that Shopwright wrote holds no surprise.

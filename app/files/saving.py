@@ -34,9 +34,8 @@ def save_result(result: Outcome, path: Path, slack: bool = False) -> None:
         return
     with replacing(path) as scratch:
         if suffix == ".xlsx":
-            workbook.write_sheets(
-                schedules.result_sheets(data, result.problem.machine_names), scratch
-            )
+            sheets = schedules.result_sheets(data, result.problem.machine_names)
+            workbook.write_sheets(sheets, scratch)
         elif result.solution is None:
             # An earlier schedule must not stay behind, looking like this one's.
             delimited.write_rows([["job", "operation", "machine", "start", "end"]], scratch)
@@ -45,18 +44,15 @@ def save_result(result: Outcome, path: Path, slack: bool = False) -> None:
 
 
 def _require_whole(problem: Problem, written: Path, path: Path) -> None:
-    """One table holds the jobs alone. The name, the kind and a plain list of machines may go."""
+    """Refuse a table that loses more than the name, the kind and a plain list of machines."""
     own = problem.to_dict()
     try:
         back = read_back(written, problem.kind)
         kept = back.to_dict()
-        lost = [
-            field for field, value in own.items() if field != "name" and kept.get(field) != value
-        ]
-        if set(back.machine_names) == set(problem.machine_names) and "machines" in lost:
-            lost = [
-                field for field in lost if field != "machines" or not _is_names(own["machines"])
-            ]
+        lost = [field for field in own if field != "name" and kept.get(field) != own[field]]
+        has_same_machines = set(back.machine_names) == set(problem.machine_names)
+        if "machines" in lost and has_same_machines and _is_names(own["machines"]):
+            lost.remove("machines")
     except InputError:
         lost = ["fields"]
     if lost:

@@ -46,16 +46,12 @@ def read_answer(source: str) -> object:
 
 
 def unwrap_data(problem: Problem, answer: object) -> Unwrapped:
-    """For what comes from a file, a request or a heuristic, where text must not name a file."""
+    """As `unwrap`, but a string is no path: the answer is from a file, request or heuristic."""
     kind = problem.kind
     if isinstance(answer, Solution):
         return Unwrapped(answer)
     if isinstance(answer, Outcome):
-        answer = {
-            "status": answer.status,
-            "objective": answer.objective,
-            "solution": answer.solution,
-        }
+        answer = {name: getattr(answer, name) for name in ("status", "objective", "solution")}
     if not isinstance(answer, Mapping):
         raise InputError(f"expected a result, a solution or its dict, got {shown(answer)}")
     with naming("format"):

@@ -20,20 +20,16 @@ _NOT_A_BRACKET = re.compile(r'(?:"(?:[^"\\]++|\\.)*+"?|[^"\[\]{}]++)++', re.DOTA
 
 def read_file(source: str) -> bytes:
     """A file or standard input. No more is read than it takes to see that it is too large."""
+    is_piped = source == STANDARD_INPUT
     try:
-        with (
-            nullcontext(sys.stdin.buffer)
-            if source == STANDARD_INPUT
-            else Path(source).open("rb") as file
-        ):
+        with nullcontext(sys.stdin.buffer) if is_piped else Path(source).open("rb") as file:
             chunks, size = [], 0
             while size <= MOST_BYTES and (chunk := file.read(2**22)):
                 chunks.append(chunk)
                 size += len(chunk)
     except (OSError, ValueError) as error:
-        raise InputError(
-            f"cannot read the file: {getattr(error, 'strerror', None) or error}"
-        ) from None
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"cannot read the file: {reason}") from None
     if size > MOST_BYTES:
         raise InputError(f"expected a file of at most {megabytes(MOST_BYTES)}")
     return b"".join(chunks)

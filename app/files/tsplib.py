@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from shopwright.files.lines import LayoutError, Row, split_lines
+from shopwright.files.text_lines import LayoutError, RowReader, split_lines
 from shopwright.models.core.errors import InputError, listed, shown
 from shopwright.models.core.times import Number
 
@@ -36,18 +36,13 @@ def read_tsplib(text: str) -> dict[str, Any]:
         ("EDGE_WEIGHT_TYPE", ["EXPLICIT"]),
         ("EDGE_WEIGHT_FORMAT", list(_FORMATS)),
     ):
-        if fields.get(keyword, "").partition(" ")[0] not in allowed:
-            raise InputError(
-                f"{keyword}: expected {listed(allowed)}, got {shown(fields.get(keyword))}"
-            )
-    if not re.fullmatch("[1-9][0-9]{0,8}", fields.get("DIMENSION", "")):
-        raise InputError(
-            f"DIMENSION: expected the number of cities, got {shown(fields.get('DIMENSION'))}"
-        )
-    size, columns = (
-        int(fields["DIMENSION"]),
-        _FORMATS[fields["EDGE_WEIGHT_FORMAT"].partition(" ")[0]],
-    )
+        given = fields.get(keyword)
+        if (given or "").partition(" ")[0] not in allowed:
+            raise InputError(f"{keyword}: expected {listed(allowed)}, got {shown(given)}")
+    dimension = fields.get("DIMENSION")
+    if dimension is None or not re.fullmatch("[1-9][0-9]{0,8}", dimension):
+        raise InputError(f"DIMENSION: expected the number of cities, got {shown(dimension)}")
+    size, columns = int(dimension), _FORMATS[fields["EDGE_WEIGHT_FORMAT"].partition(" ")[0]]
 
     weights, found = _weights(text), dict[tuple[int, int], Number]()
     for row in range(size):
@@ -74,6 +69,6 @@ def _weights(text: str) -> Iterator[Number]:
                 raise LayoutError(line.number, 0, "fixed edges are not supported")
             is_inside = line.words[0].startswith("EDGE_WEIGHT_SECTION")
         elif is_inside:
-            row = Row(line)
+            row = RowReader(line)
             while row.left:
                 yield row.time("a weight")

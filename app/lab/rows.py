@@ -84,11 +84,11 @@ class RowFile:
 
 def _parsed(cells: Sequence[str]) -> Row:
     texts = dict(zip(Row._fields, cells, strict=True))
-    trace = [tuple(map(_number, point.split(":"))) for point in texts.pop("trace").split()]
-    fields: dict[str, Any] = {
-        name: from_cell(text) if name in _TEXTS else _number(text) for name, text in texts.items()
-    }
-    return Row(**fields | {"trace": trace})
+    points = texts.pop("trace").split()
+    fields: dict[str, Any] = {"trace": [tuple(map(_number, point.split(":"))) for point in points]}
+    for name, text in texts.items():
+        fields[name] = from_cell(text) if name in _TEXTS else _number(text)
+    return Row(**fields)
 
 
 def _number(text: str) -> Number | None:

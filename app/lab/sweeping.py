@@ -82,7 +82,7 @@ def sweep(
     one before, where that still fits. With several `processes`, each takes a stretch of the values.
     Ctrl-C returns the points that are done.
     """
-    kind_of(problem)
+    kind_of(problem)  # refuses what is no problem
     field, chosen = _field_and_values(over, values)
     if workers is None and (processes is not None or cluster is not None):
         workers = 1 if cluster else max(1, cores() // whole("processes", processes, 1, 1024))
@@ -105,8 +105,13 @@ def sweep(
                     running[pool.submit(_point, problems[k + 1], method, settings, start)] = k + 1
                 if on_progress is not None:
                     on_progress(len(results), len(problems))
-    order = sorted(warm)
-    return Sweep(field, *(tuple(column[k] for k in order) for column in (chosen, results, warm)))
+    done = sorted(warm)
+    return Sweep(
+        field,
+        tuple(chosen[k] for k in done),
+        tuple(results[k] for k in done),
+        tuple(warm[k] for k in done),
+    )
 
 
 def _field_and_values(over: object, values: object) -> tuple[str, list[Any]]:

@@ -134,7 +134,7 @@ def _file_of(family: str) -> str:
 
 @cache
 def _characters(file: str) -> frozenset[int]:
-    """The code points that a font has; none if it has been removed or damaged since it was listed."""
+    """A font's code points; none if it has been removed or damaged since it was listed."""
     try:
         return frozenset(font_manager.get_font(file).get_charmap())
     except (OSError, RuntimeError):

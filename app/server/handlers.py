@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 
 from shopwright import api
 from shopwright.files.encodings import decode
-from shopwright.files.problems import Reading, parse, read_bytes
+from shopwright.files.problems import Options, parse, read_bytes
 from shopwright.files.solutions import unwrap_data
 from shopwright.files.tables.stated import roles_in
 from shopwright.files.text import load_json
@@ -133,7 +133,7 @@ def convert(
     logging.getLogger("shopwright").addHandler(handler)
     try:
         with _errors_in(None):
-            problem = read_bytes(content, name, kind, Reading(layout, columns=roles_in(columns)))
+            problem = read_bytes(content, name, kind, Options(layout, columns=roles_in(columns)))
     finally:
         logging.getLogger("shopwright").removeHandler(handler)
     notes = [record.getMessage() for record in handler.buffer if not hasattr(record, "is_reading")]

@@ -4,24 +4,24 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from shopwright.files.lines import Line
+from shopwright.files.text_lines import TextLine
 
 
-def numeric(lines: Sequence[Line]) -> list[Line]:
+def numeric(lines: Sequence[TextLine]) -> list[TextLine]:
     return [line for line in lines if not line.is_caption]
 
 
-def is_rectangle(lines: Sequence[Line]) -> bool:
+def is_rectangle(lines: Sequence[TextLine]) -> bool:
     return len({len(line.words) for line in numeric(lines)}) == 1
 
 
-def moved_to_top(lines: Sequence[Line]) -> list[Line] | None:
-    """With the size on one first line, if it is on two lines or stands apart at the end."""
+def moved_to_top(lines: Sequence[TextLine]) -> list[TextLine] | None:
+    """The lines with the size first, if it was split over two lines or stood at the end."""
     if len(rows := numeric(lines)) < 2:
         return None
     first, second, last = rows[0], rows[1], rows[-1]
     if len(first.words) == len(second.words) == 1:
-        size = Line(first.number, [*first.words, *second.words])
+        size = TextLine(first.number, [*first.words, *second.words])
         return [size, *(line for line in lines if line.number > second.number)]
     has_caption = any(rows[-2].number < line.number < last.number for line in lines)
     if is_rectangle(rows[:-1]) and (has_caption or len(last.words) == 2 != len(rows[-2].words)):
@@ -29,8 +29,8 @@ def moved_to_top(lines: Sequence[Line]) -> list[Line] | None:
     return None
 
 
-def with_size(lines: Sequence[Line]) -> dict[str, list[Line]]:
-    """For each layout, the lines below the size that they would have in it."""
+def with_size(lines: Sequence[TextLine]) -> dict[str, list[TextLine]]:
+    """For each layout, the lines with the size line added that they would need in that layout."""
     # A first row of another length is a size, and then the fault is elsewhere.
     if not is_rectangle(lines):
         return {}
@@ -39,8 +39,8 @@ def with_size(lines: Sequence[Line]) -> dict[str, list[Line]]:
     numbers = [int(w) for line in rows for w in line.words[::2] if w.isdecimal() and len(w) < 6]
     machines = max(numbers, default=0) + (0 in numbers)
 
-    def below(jobs: int, machines: int, own: Sequence[Line] = lines) -> list[Line]:
-        return [Line(rows[0].number, [str(jobs), str(machines)]), *own]
+    def below(jobs: int, machines: int, own: Sequence[TextLine] = lines) -> list[TextLine]:
+        return [TextLine(rows[0].number, [str(jobs), str(machines)]), *own]
 
     upper, lower = rows[: count // 2], rows[count // 2 :]
     is_routes_first = _are_routes(upper) and not _are_routes(lower)
@@ -52,14 +52,14 @@ def with_size(lines: Sequence[Line]) -> dict[str, list[Line]]:
     }
 
 
-def _are_routes(rows: Sequence[Line]) -> bool:
+def _are_routes(rows: Sequence[TextLine]) -> bool:
     """Whether each row has each machine once."""
     width = len(rows[0].words) if rows else 0
     counts = [set(map(str, range(first, first + width))) for first in (0, 1)]
     return any(all(set(line.words) == own for line in rows) for own in counts)
 
 
-def has_plain_routes(sized: Sequence[Line]) -> bool:
+def has_plain_routes(sized: Sequence[TextLine]) -> bool:
     """Whether the routes are too many to be times by chance, and the times are no routes."""
     _, *rows = numeric(sized)
     jobs, orders = len(rows) // 2, math.factorial(min(len(rows[0].words), 9))
@@ -74,8 +74,8 @@ def looks_routed(layout: str, problem: Mapping[str, Any]) -> bool:
     return (layout == "taillard" and len(routes) > 1) or is_shared
 
 
-def may_hold_routes(lines: Sequence[Line]) -> bool:
-    """As routes do that visit a machine twice: one half has only small numbers, the other not."""
+def may_hold_routes(lines: Sequence[TextLine]) -> bool:
+    """Whether just one half of the rows could be machine numbers, repeated visits allowed."""
     rows = numeric(lines)
     small = set(map(str, range(len(rows[0].words) + 1)))
     halves = rows[: len(rows) // 2], rows[len(rows) // 2 :]

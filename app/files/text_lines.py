@@ -14,34 +14,34 @@ _WHOLE = re.compile(r"[-+]?[0-9]{1,18}(\.0*)?")
 
 
 class LayoutError(InputError):
-    """Text that does not fit a layout. `reached` says how far it did: line, then number."""
+    """Text that does not fit a layout. `reached` is the line and the word where it stopped."""
 
     def __init__(self, line: int, word: int, fault: str) -> None:
         super().__init__(f"line {line}: {fault}")
         self.reached = line, word
 
 
-class Line(NamedTuple):
+class TextLine(NamedTuple):
     number: int
     words: Sequence[str]
 
     @property
     def is_caption(self) -> bool:
-        """Words or a ruler, as opposed to a row of numbers, however mistyped."""
+        """Whether it is words or a ruler. A row of numbers with a typing error is no caption."""
         numbers = sum(bool(_NUMBER.fullmatch(word)) for word in self.words)
         return not _NUMBER.fullmatch(self.words[0]) and 2 * numbers <= len(self.words)
 
 
-def split_lines(text: str) -> list[Line]:
+def split_lines(text: str) -> list[TextLine]:
     """The lines that hold something besides comments."""
     words = (_COMMENT.split(line, 1)[0].split() for line in text.split("\n"))
-    return [Line(number, found) for number, found in enumerate(words, 1) if found]
+    return [TextLine(number, found) for number, found in enumerate(words, 1) if found]
 
 
-class Row:
+class RowReader:
     """Takes the numbers of one line from left to right."""
 
-    def __init__(self, line: Line) -> None:
+    def __init__(self, line: TextLine) -> None:
         self.line = line
         self.taken = 0
 
@@ -71,7 +71,7 @@ class Row:
             raise self.fault(str(error)) from None
 
     def times(self, count: int) -> list[Number]:
-        """The whole line."""
+        """A line that holds exactly `count` times."""
         times = [self.time(f"time {number} of {count}") for number in range(1, count + 1)]
         self.end(f"{count} times")
         return times
@@ -95,22 +95,19 @@ class Row:
         return self.line.words[self.taken - 1]
 
 
-class Rows:
+class TextReader:
     """Takes the lines of one instance from top to bottom."""
 
-    def __init__(self, lines: Sequence[Line], *, ends_in_newline: bool) -> None:
-        self._lines: Iterator[Line] = iter(lines)
+    def __init__(self, lines: Sequence[TextLine], *, ends_in_newline: bool) -> None:
+        self._lines: Iterator[TextLine] = iter(lines)
         self._last = lines[-1].number
         self.ends_in_newline = ends_in_newline
 
-    def take(self, what: str, *, skip_captions: bool = False) -> Row:
+    def take(self, what: str, *, skip_captions: bool = False) -> RowReader:
         for line in self._lines:
             if not (skip_captions and line.is_caption):
-                return Row(line)
+                return RowReader(line)
         raise LayoutError(self._last + 1, 0, f"expected {what}, but the file ends")
-
-    def rest(self) -> Iterator[Row]:
-        return map(Row, self._lines)
 
     def end(self, after: str) -> None:
         """Only rulers and closing words may follow."""
