@@ -1,7 +1,7 @@
 """The commands `validate`, `bench` and `sweep`."""
 
 from pathlib import Path
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import typer
 
@@ -175,7 +175,7 @@ def sweep(
         problem = arguments.read_problem(source, reading._replace(fields=fields))
     arguments.require_output(out, (".json", ".csv"), [source])
     arguments.require_output(plot, SUFFIXES, [source])
-    keywords = dict(solving._asdict(), processes=processes, cluster=cluster)
+    keywords: dict[str, Any] = dict(solving._asdict(), processes=processes, cluster=cluster)
     with progress.bar("values") as on_progress:
         found = sweeping.sweep(problem, field, values, on_progress=on_progress, **keywords)
     reports.experiment(found, as_json, out)

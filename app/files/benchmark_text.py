@@ -104,11 +104,9 @@ def _without_size(
             "step's time, and a matrix of each step's machine."
         )
         return readings["taillard"]
-    is_routed = [
-        n for n in readings if n not in _MATRICES and size_line.looks_routed(n, readings[n])
-    ]
-    if is_routed:
-        choices = listed([f"--layout {name} ({LAYOUTS[name].title})" for name in is_routed])
+    routed = [n for n in readings if n not in _MATRICES and size_line.looks_routed(n, readings[n])]
+    if routed:
+        choices = listed([f"--layout {name} ({LAYOUTS[name].title})" for name in routed])
         raise InputError(
             f"there is no line for the size, and the file seems to hold routes. If it is a job "
             f"shop, use {choices}; if it holds only times, add the numbers of jobs and machines"
@@ -135,11 +133,8 @@ def _sections(lines: Sequence[TextLine]) -> list[_Section]:
             sections.append(_Section(None, []))
         sections[-1].lines.append(line)
     # A caption and a size with nothing below them belong to the matrix above.
-    if (
-        len(sections) == 2
-        and not sections[1].name
-        and len(size_line.numeric(sections[1].lines)) == 1
-    ):
+    last = sections[-1]
+    if len(sections) == 2 and not last.name and len(size_line.numeric(last.lines)) == 1:
         return [_Section(sections[0].name, list(lines))]
     # OR-Library's collection opens with pages of prose, in which a line may start with a number.
     if len(sections) > 1 and sections[1].name and not _first_row(sections[0]):

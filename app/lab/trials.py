@@ -33,7 +33,7 @@ class TrialSettings(NamedTuple):
 
 @dataclass(frozen=True)
 class Trial:
-    """What a heuristic run of one problem. `objective` is the checker's value of its answer.
+    """How a heuristic did on one problem. `objective` is the checker's value of its answer.
 
     `best` is the least value known, and `bound` one that nothing beats; a proof makes them equal.
     """

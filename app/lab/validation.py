@@ -78,9 +78,8 @@ def validate(
     else:
         raise InputError("expected either a 'kind' to generate with its options, or 'problems'")
 
-    validator = _Validator(
-        TrialSettings(candidate, timeout, time_limit, max_iterations, seed), max_gap
-    )
+    settings = TrialSettings(candidate, timeout, time_limit, max_iterations, seed)
+    validator = _Validator(settings, max_gap)
     with Pool(processes, cluster) as pool:
         try:
             validator.run(pool, chosen, on_progress or (lambda *_: None))

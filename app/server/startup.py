@@ -34,7 +34,7 @@ def serve(
     max_time_limit: float,
     keep_days: float,
 ) -> None:
-    """Until Ctrl-C or SIGTERM. JobManager that are still open then go on at the next start."""
+    """Until Ctrl-C or SIGTERM. Unfinished jobs then go on at the next start."""
     try:
         import uvicorn
 
