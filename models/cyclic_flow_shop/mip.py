@@ -28,7 +28,7 @@ class CyclicFlowShopMip(PositionalMip):
         self._line, self._is_rotated = line, not window.open
         self.objective = self._minimise("cycle_time", units(window.bound))
         self._duration(line.in_units(line.times.T))
-        self._route(no_wait=False)
+        self._route()
         self._wrap_round()
         self._buffer()
         # With a user's constraints on times, two rotations of an order are no longer the same.

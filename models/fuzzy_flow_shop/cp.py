@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from shopwright.models.core.errors import InputError
 from shopwright.models.core.formulation import Checkpoint, Window
 from shopwright.models.core.solution import Solution
 from shopwright.models.fuzzy.cp import FuzzyCp
@@ -27,9 +26,7 @@ class FuzzyFlowShopCp(FuzzyCp):
         super().__init__(graph, line.scoring.corners, window, checkpoint, "fuzzy_flow_shop")
 
     def before(self, job: str, other: str) -> Any:
-        i, k = (self._line.job_named(name) * self._line.machines for name in (job, other))
-        if i == k:
-            raise InputError(f"expected two different jobs, got {job!r} twice")
+        i, k = (j * self._line.machines for j in self._line.two_jobs_named(job, other))
         return self._before[i, k] if i < k else ~self._before[k, i]
 
     def warm_start(self, plan: FuzzyPermutation) -> None:

@@ -6,7 +6,6 @@ all times are one, with the weight of all.
 
 import copy
 from collections.abc import Callable
-from itertools import pairwise
 from typing import Any
 
 from pyomo import environ as pyo
@@ -31,7 +30,7 @@ class FuzzyFlowShopMip(PositionalMip):
         )
         self.objective = self._minimise("makespan", line.measure.scale.units(window.bound))
         self._duration(zip(*self._side_by_side(line.times), strict=True))
-        self._route_at_each_corner()
+        self._route(lines=self._lines.values())
         self._expected()
 
     def start(self, job: str, operation: str) -> Any:
@@ -52,15 +51,6 @@ class FuzzyFlowShopMip(PositionalMip):
         """A column for each machine of the model."""
         rows = table[..., self._corners].transpose(0, 2, 1).reshape(len(table), -1)
         return list(map(self._line.scoring.units, rows.tolist()))
-
-    def _route_at_each_corner(self) -> None:
-        """A job goes on to the next machine once it has left the last."""
-        model = self.model
-        model.route = pyo.Constraint(model.positions, model.machines)
-        for k in model.positions:
-            self._checkpoint()
-            for earlier, later in (arc for own in self._lines.values() for arc in pairwise(own)):
-                model.route[k, later] = model.end[k, earlier] <= model.start[k, later]
 
     def _expected(self) -> None:
         """The objective is at least the mean of the four last ends."""

@@ -10,7 +10,7 @@ from shopwright.models.line.solution import SequencedSolution
 
 
 class LineNames:
-    """Between the user's names and indices, for any flow line."""
+    """Translates between the user's names and indices. Each flow line's instance extends it."""
 
     def __init__(self, job_names: Sequence[str], machine_names: Sequence[str]) -> None:
         self.job_names, self.machine_names = tuple(job_names), tuple(machine_names)
@@ -23,6 +23,11 @@ class LineNames:
         if job not in self._job_index:
             raise InputError(unknown("job", job, self.job_names))
         return self._job_index[job]
+
+    def two_jobs_named(self, job: str, other: str) -> tuple[int, int]:
+        if self.job_named(job) == self.job_named(other):
+            raise InputError(f"expected two different jobs, got {job!r} twice")
+        return self.job_named(job), self.job_named(other)
 
     def step_named(self, operation: str) -> int:
         """An operation goes by its own name, or by its machine's."""

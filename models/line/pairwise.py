@@ -10,7 +10,6 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from shopwright.models.core.errors import InputError
 from shopwright.models.core.formulation import Checkpoint, Window
 from shopwright.models.core.objective.cp import CpObjective, CpTimes
 from shopwright.models.line.instance import FlowShopInstance
@@ -41,10 +40,7 @@ class PairwiseCp:
         return self._end(self._line.job_named(job), self._line.step_named(operation))
 
     def before(self, job: str, other: str) -> Any:
-        j, k = self._line.job_named(job), self._line.job_named(other)
-        if j == k:
-            raise InputError(f"expected two different jobs, got {job!r} twice")
-        return self._ahead(j, k)
+        return self._ahead(*self._line.two_jobs_named(job, other))
 
     def _sequence_jobs(self) -> None:
         line = self._line

@@ -15,7 +15,6 @@ from shopwright.models.core.times import Number
 from shopwright.models.line.names import LineNames
 
 _Times = Iterable[Iterable[Number]]
-"""A row for each position, and a column for each machine."""
 
 
 class PositionalMip:
@@ -101,21 +100,26 @@ class PositionalMip:
             for i in model.machines:
                 model.machine_order[later, i] = model.end[earlier, i] <= model.start[later, i]
 
-    def _duration(self, columns: Iterable[Sequence[Number]]) -> None:
-        """A position takes the time of the job that it holds."""
+    def _duration(self, columns: _Times, saved: Callable[[int, str], Any] = lambda *_: 0) -> None:
+        """A position takes the time of the job that it holds, less what is `saved` there."""
         model = self.model
         model.duration = pyo.Constraint(model.positions, model.machines)
         for i, times in zip(model.machines, columns, strict=True):
             for k in model.positions:
-                model.duration[k, i] = model.end[k, i] == model.start[k, i] + self._at(k, times)
+                time = self._at(k, times) - saved(k, i)
+                model.duration[k, i] = model.end[k, i] == model.start[k, i] + time
 
-    def _route(self, no_wait: bool) -> None:
-        """A job goes on to the next machine once it has left the last; without waiting, at once."""
+    def _route(self, no_wait: bool = False, lines: Iterable[Sequence[str]] = ()) -> None:
+        """A job goes on to the next machine once it has left the last; without waiting, at once.
+
+        The machines form one line, unless several `lines` are given.
+        """
         model = self.model
+        steps = [step for line in lines or [model.machines] for step in pairwise(line)]
         model.route = pyo.Constraint(model.positions, model.machines)
         for k in model.positions:
             self._checkpoint()
-            for earlier, later in pairwise(model.machines):
+            for earlier, later in steps:
                 left, arrives = model.end[k, earlier], model.start[k, later]
                 model.route[k, later] = left == arrives if no_wait else left <= arrives
 

@@ -147,7 +147,7 @@ class LotSizingInstance(LineNames):
         return free[-1], timings
 
     def merged(self, plan: SublotPlan) -> SublotPlan:
-        """With neighbouring sublots joined wherever that costs nothing, if there are few."""
+        """The plan with neighbouring sublots joined where that costs nothing. Small plans only."""
         count = sum(len(sizes) for splits in plan.splits for sizes in splits)
         if self.is_equal or count > _MOST_SUBLOTS_TO_MERGE:
             return plan
@@ -183,7 +183,7 @@ class LotSizingInstance(LineNames):
         return self.merged(self.evaluate(self.order_of(solution), splits))
 
     def in_grains(self, lot: Lot, splits: Sequence[Sequence[Number]]) -> list[list[int]]:
-        """Valid sizes from ones that may be slightly off, as a floating-point solver's are."""
+        """Valid sizes in grains, from sizes in items that may have a solver's rounding errors."""
         if self.is_equal:
             return [lot.even(lot.limit)] * self.pairs
         found: list[list[int]] = []

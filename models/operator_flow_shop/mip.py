@@ -30,7 +30,7 @@ class OperatorFlowShopMip(PositionalMip):
         self._shop, model = shop, self.model
         self.objective = self._minimise("makespan", shop.scale.units(window.bound))
         self._duration(shop.line.in_units(shop.line.times.T))
-        self._route(no_wait=False)
+        self._route()
         self._last_end()
         # The model's own index of each task, and of each arc that an operator may take.
         self._tasks = tasks = {

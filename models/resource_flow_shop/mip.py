@@ -37,8 +37,8 @@ class ResourceFlowShopMip(PositionalMip):
         self.objective = self._minimise("makespan", plain(window.bound))
         self._extra_if_placed()
         self._budget()
-        self._shortened_duration()
-        self._route(no_wait=False)
+        self._duration(line.floats.times.T.tolist(), self._saved)
+        self._route()
         self._last_end()
 
     def resource(self, job: str, operation: str) -> Any:
@@ -94,15 +94,9 @@ class ResourceFlowShopMip(PositionalMip):
             )
             model.budget[machine] = used <= float(line.floats.budgets[i])
 
-    def _shortened_duration(self) -> None:
-        """A position takes the time of the job that it holds, less what its resource saves."""
-        model, data = self.model, self._line.floats
-        model.duration = pyo.Constraint(model.positions, model.machines)
-        columns = zip(model.machines, data.times.T.tolist(), data.rates.T.tolist(), strict=True)
-        for i, times, rates in columns:
-            rate = dict(zip(model.jobs, rates, strict=True))
-            shortenable = [j for j in model.jobs if (j, i) in self._max_extra]
-            for k in model.positions:
-                saved = pyo.quicksum(rate[j] * model.extra[j, k, i] for j in shortenable)
-                time = self._at(k, times) - saved
-                model.duration[k, i] = model.end[k, i] == model.start[k, i] + time
+    def _saved(self, k: int, machine: str) -> Any:
+        """The time that the resource saves at a position."""
+        line, extra = self._line, self.model.extra
+        rates = line.floats.rates[:, line.machine_names.index(machine)].tolist()
+        jobs = zip(line.job_names, rates, strict=True)
+        return pyo.quicksum(r * extra[j, k, machine] for j, r in jobs if (j, k, machine) in extra)

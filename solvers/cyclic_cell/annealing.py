@@ -1,7 +1,7 @@
 """Annealing for several rounds at once: a job moves to another place, or two trade places.
 
-The longest round alone would be a flat landscape, so the energy is the sum of all rounds, with a
-penalty on what each has above the best cycle time so far. A move costs O(1).
+Most moves leave the longest round as it is, so the energy is the sum of all rounds, with a penalty
+on what each has above the best cycle time so far. A move costs O(1).
 """
 
 from collections.abc import Iterator

@@ -18,7 +18,7 @@ from shopwright.solvers.search.kernels import Ints
 
 # Pairs of weight and damping, from the safest guess on.
 _GUIDES = ((0.022, 0.3), (0.035, 1.0), (0.06, 2.0), (0.04, 15.0), (0.013, 3.0), (0.1, 0.3))
-# A target out of reach leaves no slack to guard, so it lies this part of the gap above the best.
+# With a target out of reach no node has slack, so it is this share of the gap above the best.
 _ALLOWANCE = 0.1
 _GROWTH = 4
 # Parts of the time left: what a pass plans to use, and by when it must be over.

@@ -4,8 +4,7 @@ from shopwright.models.lot_sizing.instance import Lot, LotSizingInstance
 
 
 def one_machine(shop: LotSizingInstance) -> int:
-    """A machine's least work, after the least time for an item to reach it and before the least
-    for one to get from it to the end."""
+    """A machine's least load, plus a sublot's least times before and after that machine."""
     bound = 0
     for i in range(shop.machines):
         work = sum(lot.stages[i].least_load(lot.units, lot.fewest) for lot in shop.lots)

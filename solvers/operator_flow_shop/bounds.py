@@ -25,7 +25,7 @@ def total_work(shop: OperatorFlowShopInstance) -> int:
 
 
 def _idle_at_start(times: Table, operators: int) -> Table:
-    """For each number of operators, the least time that they idle in all before the line fills.
+    """For each number of operators, their least total idle time until all of them can be busy.
 
     For r + 1 operations to run at once, the k-th job must have passed r - k machines, for each k.
     All choices of the first few jobs are tried.

@@ -1,6 +1,7 @@
 """The greedy decoder: of all ready operations and all operators, fix the pair that ends first.
 
-It never lets an operator wait for a more urgent operation, so it cannot reach every optimum.
+It never lets an operator wait for a more urgent operation, so it cannot reach every optimum. Each
+of the nm steps looks at every machine and operator.
 """
 
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""Janiak's (1988) algorithms for P2: two machines, a resource on the first, and equal rates.
+"""Janiak's (1988) algorithms for two machines, a resource on the first, and equal rates.
 
 Time saved early helps every later job, so a sequence's resource is best spent from the front.
 """
