@@ -24,11 +24,12 @@ class ResourceFlowShopMip(PositionalMip):
         horizon = plain(window.horizon + line.time.tolerance)
         super().__init__(line, horizon, checkpoint, "resource_flow_shop")
         self._line = line
-        self._max_extra = {
-            (line.job_names[j], line.machine_names[i]): float(most)
-            for (j, i), most in np.ndenumerate(line.floats.max_extra)
-            if most
-        }
+        self._max_extra: dict[tuple[str, str], float] = {}
+        self._rates: dict[str, list[tuple[str, float]]] = {name: [] for name in line.machine_names}
+        for j, i in np.argwhere(line.floats.max_extra):
+            job, machine = line.job_names[j], line.machine_names[i]
+            self._max_extra[job, machine] = float(line.floats.max_extra[j, i])
+            self._rates[machine].append((job, float(line.floats.rates[j, i])))
         model = self.model
         triples = [(j, k, i) for j, i in self._max_extra for k in model.positions]
         model.choices = pyo.Set(dimen=3, initialize=triples)
@@ -96,7 +97,5 @@ class ResourceFlowShopMip(PositionalMip):
 
     def _saved(self, k: int, machine: str) -> Any:
         """The time that the resource saves at a position."""
-        line, extra = self._line, self.model.extra
-        rates = line.floats.rates[:, line.machine_names.index(machine)].tolist()
-        jobs = zip(line.job_names, rates, strict=True)
-        return pyo.quicksum(r * extra[j, k, machine] for j, r in jobs if (j, k, machine) in extra)
+        extra = self.model.extra
+        return pyo.quicksum(rate * extra[j, k, machine] for j, rate in self._rates[machine])

@@ -14,7 +14,7 @@ from shopwright.solvers.core.portfolio import batches
 from shopwright.solvers.core.run import Run
 from shopwright.solvers.search import annealing
 from shopwright.solvers.search.annealing import allowed_rise
-from shopwright.solvers.search.kernels import Ints, copy, draw, inline, kernel
+from shopwright.solvers.search.kernels import Ints, draw, inline, kernel
 
 _PENALTY = 3
 _MOVES_PER_STEP = 100_000
@@ -66,7 +66,8 @@ def _anneal(lists: _LinkedLists, target: int, temperature: float, moves: int) ->
                 longest = max(longest, length)
             if longest <= target:
                 target = longest - 1
-                copy(lists.after, lists.best)
+                for job in range(count):
+                    lists.best[job] = lists.after[job]
     return target
 
 

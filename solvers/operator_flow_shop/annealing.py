@@ -25,7 +25,7 @@ from shopwright.solvers.operator_flow_shop.dispatching import (
 )
 from shopwright.solvers.search import annealing
 from shopwright.solvers.search.annealing import allowed_rise
-from shopwright.solvers.search.kernels import Ints, copy, draw, inline, kernel
+from shopwright.solvers.search.kernels import Ints, draw, inline, kernel
 
 _CURRENT, _BEST = range(2)
 # Machines looked at in one call to the kernel: about 10 ms.
@@ -87,9 +87,11 @@ def _anneal(
         incumbent.makespans[_CURRENT] = makespan
         if makespan < incumbent.makespans[_BEST]:
             incumbent.makespans[_BEST] = makespan
-            copy(order, incumbent.order)
+            for k in range(jobs):
+                incumbent.order[k] = order[k]
             for step in range(jobs * machines):
-                copy(state.steps[step], incumbent.steps[step])
+                incumbent.steps[step, 0] = state.steps[step, 0]
+                incumbent.steps[step, 1] = state.steps[step, 1]
 
 
 @inline

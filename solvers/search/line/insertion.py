@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shopwright.models.line.instance import FlowShopInstance
-from shopwright.solvers.search.kernels import Ints, copy, draw, inline, kernel, unsigned
+from shopwright.solvers.search.kernels import Ints, draw, inline, kernel, unsigned
 from shopwright.solvers.search.line.iterated_greedy import GreedyWorker, State, next_job, put
 from shopwright.solvers.search.term_weights import TermWeights
 
@@ -138,13 +138,15 @@ def _best_place_by_trial(
     heads, sums, latenesses, free = scratch.heads, scratch.sums, scratch.lateness, scratch.free
     latenesses[0] = line.least_lateness
     for k in range(length):
-        copy(heads[k], heads[k + 1])
+        for i in range(len(free)):
+            heads[k + 1, i] = heads[k, i]
         sums[k + 1], latenesses[k + 1] = append(
             line, heads[k + 1], sequence[k], sums[k], latenesses[k]
         )
     place, best, ties = 0, _WORST, 0
     for k in range(length, -1, -1):
-        copy(heads[k], free)
+        for i in range(len(free)):
+            free[i] = heads[k, i]
         total, lateness = append(line, free, job, sums[k], latenesses[k])
         cost = cost_of(line, free, total, lateness)
         for behind in range(k, length):
