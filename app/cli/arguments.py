@@ -14,7 +14,7 @@ from shopwright.cli.options import OutputFlags, ReadFlags, SolveFlags, StartFlag
 from shopwright.files import saving
 from shopwright.files.problems import read
 from shopwright.files.solutions import read_answer, unwrap_data
-from shopwright.files.tables.stated import roles_in
+from shopwright.files.tables.roles import roles_in
 from shopwright.files.text import load_json, title
 from shopwright.lab.fields import values_in
 from shopwright.models.core.errors import InputError, UnsupportedError, naming, shown

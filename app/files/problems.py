@@ -15,8 +15,8 @@ from shopwright.files.encodings import decode
 from shopwright.files.other_json import from_other_json
 from shopwright.files.tables import delimited, detection, workbook
 from shopwright.files.tables.problems import problem_in
+from shopwright.files.tables.roles import UserRoles
 from shopwright.files.tables.sheet import Sheet
-from shopwright.files.tables.stated import Stated
 from shopwright.files.text import STANDARD_INPUT, load_json, read_file, title
 from shopwright.files.tsplib import is_tsplib, read_tsplib
 from shopwright.models.core.errors import InputError, listed, naming, shown
@@ -69,7 +69,7 @@ def read(
         # os.path, unlike Path, answers "no" for a name that is too long to be a file.
         if not os.path.exists(name):  # noqa: PTH110
             if name.startswith(builtin.PREFIX) and "#" not in name:
-                _require_no_columns(Stated(columns))
+                _require_no_columns(UserRoles(columns))
                 return _parsed(builtin.read_builtin(name), kind, fields)
             if "#" in name:
                 path, _, selector = name.rpartition("#")
@@ -113,7 +113,7 @@ def read_bytes(content: bytes, name: str, kind: str | None, how: Options = Optio
 def read_back(path: Path, kind: str) -> Problem:
     """A CSV file that was just written, without the notes that are meant for its reader."""
     sheet = delimited.sheet_in(decode(path.read_bytes()))._replace(is_as_written=True)
-    return _parsed(problem_in([sheet], kind, None, Stated()).data, kind, {})
+    return _parsed(problem_in([sheet], kind, None, UserRoles()).data, kind, {})
 
 
 def _read_content(content: bytes, name: str, kind: str | None, how: Options) -> Problem:
@@ -122,7 +122,7 @@ def _read_content(content: bytes, name: str, kind: str | None, how: Options) -> 
     text = decode(content, how.encoding)
     if how.layout is None and _JSON.search(text):
         return _read_json(load_json(text), kind, how)
-    if detection.is_table(text, name, how.layout, Stated(how.columns)):
+    if detection.is_table(text, name, how.layout, UserRoles(how.columns)):
         sheet = delimited.sheet_in(text)._replace(is_as_written=delimited.is_as_written(content))
         return _read_sheets([sheet], name, kind, how)
     if detection.is_numbers_in_cells(text):
@@ -141,13 +141,13 @@ def _require_no_selector(how: Options) -> None:
         raise InputError("this file holds one problem; leave out the # and what follows")
 
 
-def _require_no_columns(stated: Stated) -> None:
-    if stated:
+def _require_no_columns(roles: UserRoles) -> None:
+    if roles:
         raise InputError("--column is for a table with headings, and this is none")
 
 
 def _read_json(data: Any, kind: str | None, how: Options) -> Problem:
-    _require_no_columns(Stated(how.columns))
+    _require_no_columns(UserRoles(how.columns))
     if (other := from_other_json(data, how.selector)) is None:
         _require_no_selector(how)
     problem = _parsed(other or data, kind, how.fields)
@@ -159,7 +159,7 @@ def _read_json(data: Any, kind: str | None, how: Options) -> Problem:
 
 
 def _read_text(text: str, name: str, kind: str | None, how: Options, is_cells: bool) -> Problem:
-    _require_no_columns(Stated(how.columns))
+    _require_no_columns(UserRoles(how.columns))
     if how.layout is None and how.selector is None and is_tsplib(text):
         data = read_tsplib(text)
     else:
@@ -181,7 +181,7 @@ def _read_sheets(sheets: Sequence[Sheet], name: str, kind: str | None, how: Opti
 def _read_table(
     sheets: Sequence[Sheet], label: str | None, kind: str | None, how: Options
 ) -> Problem:
-    tabled = problem_in(sheets, kind, how.layout, Stated(how.columns))
+    tabled = problem_in(sheets, kind, how.layout, UserRoles(how.columns))
     is_literal = "format" in tabled.data
     data = tabled.data if is_literal else {"name": label} | tabled.data
     try:

@@ -8,10 +8,10 @@ from typing import Any
 
 from shopwright.files.encodings import decode
 from shopwright.files.tables import delimited
-from shopwright.files.tables.columns import Columns, is_job_header
-from shopwright.files.tables.numbers import Numbers
-from shopwright.files.tables.sheet import Table, name_in
-from shopwright.files.tables.stated import Stated
+from shopwright.files.tables.headings import is_job_header
+from shopwright.files.tables.numbers import NumberFormat
+from shopwright.files.tables.sheet import name_in
+from shopwright.files.tables.table import Context, Table
 from shopwright.files.text import read_file
 from shopwright.models.core.errors import naming
 from shopwright.models.core.problem import Problem
@@ -33,16 +33,14 @@ def values_from(path: Path) -> dict[str, Number]:
     """A user's own values, from a table with the columns `name` and `best_known`."""
     with naming(str(path)):
         sheet = delimited.sheet_in(decode(read_file(str(path))))
-        table, numbers = Table(sheet, is_job_header), Numbers([sheet])
+        table = Table(sheet, Context(NumberFormat([sheet])), is_job_header)
         # "name" is one of the words for a job.
-        columns = Columns(table, ("job", "best_known"), numbers, Stated()).of
-        if len(columns) < 2:
+        table.assign(("job", "best_known"))
+        if len(table.by_field) < 2:
             raise table.fault("expected the columns 'name' and 'best_known'", table.header)
-        names, values = columns["job"], columns["best_known"]
-        return {
-            table.read(line, names, name_in): table.read(line, values, numbers.number)
-            for line, _ in table.filled(values)
-        }
+        names, values = table["job"], table["best_known"]
+        rows = [row for row in table.rows if values.cell(row) is not None]
+        return {names.read(row, name_in): values.read(row, table.numbers.number) for row in rows}
 
 
 def _is_plain(data: dict[str, Any]) -> bool:

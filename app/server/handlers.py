@@ -20,7 +20,7 @@ from shopwright import api
 from shopwright.files.encodings import decode
 from shopwright.files.problems import Options, parse, read_bytes
 from shopwright.files.solutions import unwrap_data
-from shopwright.files.tables.stated import roles_in
+from shopwright.files.tables.roles import roles_in
 from shopwright.files.text import load_json
 from shopwright.models.core.errors import InputError, UnsupportedError, shown, unknown
 from shopwright.models.core.problem import Problem

@@ -8,9 +8,10 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from shopwright.files.cells import as_cell, from_cell
-from shopwright.files.tables.sheet import Line, Sheet, cleaned
+from shopwright.files.tables.sheet import Row, Sheet, cleaned
 from shopwright.models.core.errors import InputError
 from shopwright.models.core.limits import MOST_CELLS
 
@@ -28,24 +29,20 @@ def sheet_in(text: str, most_lines: int | None = None) -> Sheet:
     if text.count(delimiter) + text.count("\n") > MOST_CELLS:
         raise InputError(f"expected at most {MOST_CELLS:,} cells")
     # A space behind a closing quote is common, and means nothing.
-    text = (
-        re.sub(rf'(?<!")" +(?={re.escape(delimiter)}|\n|\Z)', '"', text)
-        if '" ' in text and _is_padded(text, delimiter)
-        else text
-    )
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
-    lines, number = [], 1
+    if '" ' in text and not _is_well_formed(text, delimiter):
+        text = re.sub(rf'(?<!")" +(?={re.escape(delimiter)}|\n|\Z)', '"', text)
+    reader, rows, number = _reader(text, delimiter), [], 1
     try:
         for row in islice(reader, most_lines):
             cells = [cleaned(from_cell(cell)) for cell in row]
             if any(cells) and not (declared and number == 1):
-                lines.append(Line(number, cells))
+                rows.append(Row(number, cells))
             number = reader.line_num + 1
     except csv.Error as error:
         raise InputError(
             f"line {number}: a quotation mark is out of place, or a cell is too long ({error})"
         ) from None
-    return Sheet(None, lines, delimiter)
+    return Sheet(None, rows, delimiter)
 
 
 def is_as_written(content: bytes) -> bool:
@@ -61,24 +58,23 @@ def is_as_written(content: bytes) -> bool:
     )
 
 
-def _is_padded(text: str, delimiter: str) -> bool:
+def _reader(text: str, delimiter: str, strict: bool = True) -> Any:
+    return csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=strict)
+
+
+def _is_well_formed(text: str, delimiter: str) -> bool:
     try:
-        for _ in csv.reader(
-            io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True
-        ):
-            pass
+        list(_reader(text, delimiter))
     except csv.Error:
-        return True
-    return False
+        return False
+    return True
 
 
 def _delimiter(text: str) -> str:
     def fit(delimiter: str) -> int:
         """How many rows have the same number of cells, if that is more than one."""
         try:
-            rows = islice(
-                csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True), 200
-            )
+            rows = islice(_reader(text, delimiter, strict=False), 200)
             widths = Counter(len(row) for row in rows if len(row) > 1)
         except csv.Error:
             return 0

@@ -30,7 +30,7 @@ _OWN_COLUMNS = {
         "name",
         "row",
         "long wide",
-        "jobs job_name job_id job_no job_number job_nr jobid jobname jobnr",
+        "jobs job_name job_id job_no job_number job_nr job_num jobid jobname jobnr",
     ),
     "operation": Field(
         "name",
@@ -44,10 +44,10 @@ _OWN_COLUMNS = {
         "row",
         "long",
         "operation_no op_no operation_number op_number op_nr step_no step_number sequence seq "
-        "sequence_no seq_no sequence_number op_seq operation_sequence operation_order op_order "
-        "step_order routing_step route_step schritt arbeitsschritt reihenfolge folge arbeitsfolge "
-        "afo étape paso secuencia sequenza sequência stap volgorde krok kolejność pořadí steg шаг "
-        "顺序 工序号 工順 순서",
+        "sequence_no seq_no sequence_number opr_seq op_seq operation_sequence operation_order "
+        "op_order step_order routing_step route_step schritt arbeitsschritt reihenfolge folge "
+        "arbeitsfolge afo étape paso secuencia sequenza sequência stap volgorde krok kolejność "
+        "pořadí steg шаг 顺序 工序号 工順 순서",
     ),
     "machine": Field(
         "name",
@@ -55,7 +55,7 @@ _OWN_COLUMNS = {
         "long",
         "machine_name machine_id machine_no machine_number machines eligible_machines work_center "
         "work_centre workcenter workcentre workstation work_station work_ctr poste_de_charge "
-        "resource resource_name "
+        "work_center_no resource resource_name "
         "resource_id resources equipment maschine maschinen arbeitsplatz ressource máquina "
         "macchina recurso risorsa maszyna stanowisko stroj pracoviště maskin makine станок "
         "оборудование 机器 设备 机床 機械 設備 기계 설비",
@@ -85,7 +85,7 @@ _OWN_COLUMNS = {
     ),
     "route": Field("name", "row", "wide", "routing machine_sequence machine_order maschinenfolge"),
     "alternatives": Field("truth", "operation", "long"),
-    # Of schedules and the further sheets.
+    # Of schedules and the extra sheets.
     "part": Field("name"),
     **dict.fromkeys(("start", "end", "leave", "from", "to"), Field("time")),
 }

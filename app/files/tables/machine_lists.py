@@ -4,11 +4,11 @@ import json
 import logging
 import re
 from collections import Counter
-from collections.abc import Collection
 
 from shopwright.files.tables import vocabulary
-from shopwright.files.tables.columns import Columns
+from shopwright.files.tables.patterns import is_series
 from shopwright.files.tables.sheet import Cell, name_in, plain_word
+from shopwright.files.tables.table import Column
 from shopwright.files.text import load_json
 from shopwright.models.core.errors import shown
 
@@ -36,11 +36,6 @@ def _parts(text: str) -> tuple[list[str], int]:
     return [text], 0
 
 
-def _is_series(parts: list[str]) -> bool:
-    """As `M1`, `M2` and `lathe A`, `lathe B` are."""
-    return len({re.sub(r"[0-9]+$|(?<![A-Za-z])[A-Za-z]$", "", part) for part in parts}) == 1
-
-
 def as_cell(machine: str) -> str:
     """A name that would read as a list is written as a JSON list of one."""
     is_plain = _parts(machine)[0] == [machine] and not re.search(_TOGETHER, machine)
@@ -48,12 +43,12 @@ def as_cell(machine: str) -> str:
     return machine if is_plain else json.dumps([machine], ensure_ascii=False)
 
 
-def machines_by_cell(columns: Columns, known: Collection[str]) -> dict[Cell, list[str]]:
+def machines_by_cell(column: Column) -> dict[Cell, list[str]]:
     """A comma or a slash may also be part of a name, so there the other cells have to tell."""
-    table, column, role = columns.table, columns.of["machine"], columns.role("machine")
-    uses = Counter(table.column(column))
-    first = {table.cell(line, column): line for line in reversed(table.rows)}
-    names = {cell: table.read(first[cell], column, name_in) for cell in uses}
+    table, role, known = column.table, column.user_role, column.table.context.machines
+    uses = Counter(column.cells)
+    first = {column.cell(row): row for row in reversed(table.rows)}
+    names = {cell: column.read(first[cell], name_in) for cell in uses}
     whole = set(names.values())
     split = {c: _parts(c if isinstance(c, str) else names[c]) for c in uses}
     listings = Counter(part for parts, _ in split.values() for part in parts) + Counter(set(known))
@@ -63,60 +58,59 @@ def machines_by_cell(columns: Columns, known: Collection[str]) -> dict[Cell, lis
         if role == "machine_name" or name in known or not parts:
             return [name]
         is_shared = [listings[part] > 1 for part in parts]
-        ways = (
-            f"{columns.flag(column, 'machine_list')} if any of them will do, or "
-            f"{columns.flag(column, 'machine_name')} if each cell is one machine"
+        hint = column.hint(
+            machine_list="any of them will do", machine_name="each cell is one machine"
         )
-        if table.is_literal and role != "machine_list":
+        if table.context.is_literal and role != "machine_list":
             if len(parts) > 1 and all(is_shared):
-                _log.warning(f"{shown(name)} is read as one machine. Use {ways}.")
+                _log.warning(f"{shown(name)} is read as one machine. {hint}.")
             return [name]
         if name.startswith('["'):
             return [name_in(part) for part in load_json(name)]
         # A line break may also be there just to make a name fit its column.
         lines = _split(str(cell), "[\r\n]")
-        if len(parts) == 1 < len(lines) and (role or _is_series(lines) or whole.issuperset(lines)):
+        if len(parts) == 1 < len(lines) and (role or is_series(lines) or whole.issuperset(lines)):
             return lines
         if len(parts) == 1:
             return parts if is_shared[0] and parts != [name] else alone(name)
-        is_series = _is_series(parts) and (rank < 2 or not parts[0].isdigit())
-        if role is None and not is_series and columns.meaning(column).word == "resources":
-            raise ValueError(f"{shown(name)} may all be needed at once. Use {ways}")
+        is_alike = is_series(parts) and (rank < 2 or not parts[0].isdigit())
+        if role is None and not is_alike and column.word == "resources":
+            raise ValueError(f"{shown(name)} may all be needed at once. {hint}")
         if role == "machine_list" or all(part in whole for part in parts):
             return parts
         # Format 1 saves such a name bare, so in a saved file one sign of a list is too few.
-        if table.is_as_written and is_series + any(is_shared) + (rank == 0) < 2:
-            _log.warning(f"{shown(name)} is read as one machine. Use {ways}.")
+        if table.is_as_written and is_alike + any(is_shared) + (rank == 0) < 2:
+            _log.warning(f"{shown(name)} is read as one machine. {hint}.")
             return [name]
         # `Lathe 1/2` and `Saw, large` do not split into whole names.
         is_short = any(len(part) < 3 for part in parts[1:]) and len(parts[0]) > 3
-        if is_series or (not is_short and (rank == 0 or any(part in whole for part in parts[1:]))):
+        if is_alike or (not is_short and (rank == 0 or any(part in whole for part in parts[1:]))):
             return parts
         is_listed = all(vocabulary.is_machine(plain_word(part)) for part in parts)
         if not (any(is_shared) or is_short or is_listed or (rank < 2 and uses[cell] > 1)):
             return [name]
-        raise ValueError(f"{shown(name)} may be one machine or a list. Use {ways}")
+        raise ValueError(f"{shown(name)} may be one machine or a list. {hint}")
 
     def alone(name: str) -> list[str]:
         """It has no separator of a list, but may still speak of other machines."""
         together, apart = _split(name, _TOGETHER), _split(name, r"[-\\\s]")
         is_several = (
-            (len(together) > 1 and (_is_series(together) or any(map(listings.get, together))))
-            or (len(apart) > 1 and sum(part in whole for part in apart) > 1 - _is_series(apart))
+            (len(together) > 1 and (is_series(together) or any(map(listings.get, together))))
+            or (len(apart) > 1 and sum(part in whole for part in apart) > 1 - is_series(apart))
             or (plain_word(name) in _ANY and len(whole) > 1)
         )
         if is_several and not table.is_as_written:
             raise ValueError(
                 f"{shown(name)} may name several machines. Split them by ';' if any of them will "
                 "do, or give each a row if the job visits them in turn; if it is one machine, "
-                f"use {columns.flag(column, 'machine_name')}"
+                f"use {column.flag('machine_name')}"
             )
         return [name]
 
-    found = {cell: table.read(first[cell], column, machines) for cell in uses}
+    found = {cell: column.read(first[cell], machines) for cell in uses}
     if role is None and (lists := [names[cell] for cell, own in found.items() if len(own) > 1]):
         _log.warning(
             f"{shown(lists[0])} is read as machines of which any will do. If it is one machine, "
-            f"use {columns.flag(column, 'machine_name')}."
+            f"use {column.flag('machine_name')}."
         )
     return found

@@ -1,14 +1,18 @@
 """Finding a matrix of times and a matrix of routes: on two sheets, or together on one."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Collection, Sequence
 
-from shopwright.files.tables import spare, vocabulary
-from shopwright.files.tables.columns import meaning
+from shopwright.files.tables import vocabulary
+from shopwright.files.tables.headings import meaning
 from shopwright.files.tables.numbers import is_absent, looks_numeric, rough
-from shopwright.files.tables.sheet import Cell, Line, Sheet, plain_word
-from shopwright.files.tables.vocabulary import mentions, numbered
+from shopwright.files.tables.patterns import counts_up
+from shopwright.files.tables.sheet import Cell, Row, Sheet, plain_word
+from shopwright.files.tables.vocabulary import mentions
 
 Pair = tuple[Sheet, Sheet]
+
+_SAMPLE = 300
 
 
 def times_and_routes(first: Sheet, second: Sheet) -> Pair | None:
@@ -25,29 +29,27 @@ def times_and_routes(first: Sheet, second: Sheet) -> Pair | None:
 
 def within(sheet: Sheet) -> Pair | None:
     """One below the other, side by side, or in pairs of columns such as `Machine 1`, `Time 1`."""
-    if (pair := _by_headings(sheet)) or len(sheet.lines) < 2 or _is_long(sheet):
+    if (pair := _by_headings(sheet)) or len(sheet.rows) < 2 or _is_long(sheet):
         return pair
     halves = _stacked(sheet) or _side_by_side(sheet)
     pair = halves and times_and_routes(*halves)
     return pair and (pair[0]._replace(name=sheet.name), pair[1]._replace(name=sheet.name))
 
 
-def _filled(line: Line) -> list[Cell]:
-    return [cell for cell in line.cells if cell is not None]
-
-
-def _rows(sheet: Sheet) -> list[Line]:
-    return [line for line in sheet.lines if len(_filled(line)) > 1]
+def _rows(sheet: Sheet) -> list[Row]:
+    return [row for row in sheet.rows if len(row.filled) > 1]
 
 
 def _body(sheet: Sheet) -> list[list[Cell]]:
     """The rows below the first. A first cell may be the job's name."""
-    return [[c for c in line.cells if not is_absent(c)] for line in _rows(sheet)[1:]]
+    return [[c for c in row.cells if not is_absent(c)] for row in _rows(sheet)[1:]]
 
 
 def _is_long(sheet: Sheet) -> bool:
-    rows = ({meaning(cell).field for cell in line.cells} for line in sheet.lines[:10])
-    return any("machine" in row and row & {"time", "time_per_piece", "operation"} for row in rows)
+    headers = ({meaning(cell).field for cell in row.cells} for row in sheet.rows[:10])
+    return any(
+        "machine" in own and own & {"time", "time_per_piece", "operation"} for own in headers
+    )
 
 
 def _has_machine_names(sheet: Sheet) -> bool:
@@ -63,37 +65,32 @@ def _has_machine_names(sheet: Sheet) -> bool:
 
 
 def _is_called_routes(sheet: Sheet) -> bool:
+    """By its name, if it has machine numbers: no more than a few different ones for each step."""
     word = plain_word(sheet.name)
-    return (
-        mentions(word, vocabulary.ROUTE_SHEETS)
-        and not mentions(word, vocabulary.TIME_SHEETS)
-        and (all(len(row) > 2 for row in _body(sheet)[:1]) and _is_small(sheet))
-    )
-
-
-def _is_small(sheet: Sheet) -> bool:
-    """Machine numbers, of which there are no more than a few for each step."""
+    if not mentions(word, vocabulary.ROUTE_SHEETS) or mentions(word, vocabulary.TIME_SHEETS):
+        return False
     body = _body(sheet)
     values = {rough(cell) for row in body for cell in row[1:]}
-    most = 3 * max(map(len, body), default=0)
-    return len(values) <= most and all(v is not None and v % 1 == 0 for v in values)
+    is_few = len(values) <= 3 * max(map(len, body), default=0)
+    is_whole = all(value is not None and value % 1 == 0 for value in values)
+    return is_few and is_whole and all(len(row) > 2 for row in body[:1])
 
 
 def is_route(cells: Sequence[Cell]) -> bool:
     """Whether these are the machines' numbers, each once."""
     values = sorted(-1 if (value := rough(cell)) is None else value for cell in cells)
-    return len(values) > 1 and values[0] < 2 and spare.counts(values)
+    return len(values) > 1 and values[0] < 2 and counts_up(values)
 
 
 def _has_permutations(sheet: Sheet) -> bool:
-    body = _body(sheet)
+    body = _body(sheet._replace(rows=sheet.rows[:_SAMPLE]))
     return bool(body) and any(all(is_route(row[k:]) for row in body) for k in (0, 1))
 
 
 def _stacked(sheet: Sheet) -> Pair | None:
     """The first job's name comes back, and the same names follow it."""
     rows = _rows(sheet)
-    names = [line.cells[0] for line in rows]
+    names = [row.cells[0] for row in rows]
     if len(rows) < 4 or names[-1] is None or names.count(names[-1]) != 2:
         return None
     cut = names.index(names[-1]) + 1
@@ -103,18 +100,14 @@ def _stacked(sheet: Sheet) -> Pair | None:
     header = rows[:1] if len(lower) < len(upper) else []
     ends = (rows[0].number, 0), (rows[cut].number, rows[cut - 1].number)
     halves = []
-    for (start, above), lines in zip(ends, (rows[:cut], header + rows[cut:]), strict=True):
-        captions = [_filled(line)[0] for line in sheet.lines if above < line.number < start]
-        halves.append(Sheet(" ".join(map(str, captions)), lines, sheet.delimiter))
+    for (start, above), half in zip(ends, (rows[:cut], header + rows[cut:]), strict=True):
+        captions = [row.filled[0] for row in sheet.rows if above < row.number < start]
+        halves.append(Sheet(" ".join(map(str, captions)), half, sheet.delimiter))
     return halves[0], halves[1]
 
 
-def _only(sheet: Sheet, lines: Sequence[Line], columns: Sequence[int]) -> Sheet:
-    kept = [
-        Line(number, [cells[k] if k < len(cells) else None for k in columns])
-        for number, cells in lines
-    ]
-    return Sheet(sheet.name, kept, sheet.delimiter)
+def _only(sheet: Sheet, rows: Sequence[Row], columns: Sequence[int]) -> Sheet:
+    return sheet._replace(rows=[Row(row.number, list(map(row.cell, columns))) for row in rows])
 
 
 def _side_by_side(sheet: Sheet) -> Pair | None:
@@ -122,39 +115,44 @@ def _side_by_side(sheet: Sheet) -> Pair | None:
     rows = _rows(sheet)
     if len(rows) < 3:
         return None
-    if len(_filled(rows[0])) == 2 and len(_filled(rows[1])) > 3:
+    if len(rows[0].filled) == 2 and len(rows[1].filled) > 3:
         rows = rows[1:]
-    used = sorted({k for line in rows[:100] for k, c in enumerate(line.cells) if c is not None})
-    header = dict(enumerate(rows[0].cells))
-    names, left, right = used[: len(used) % 2], *_halves(used[len(used) % 2 :])
+    used = sorted({k for row in rows[:100] for k, c in enumerate(row.cells) if c is not None})
+    middle = (len(used) + 1) // 2
+    names, left, right = used[: len(used) % 2], used[len(used) % 2 : middle], used[middle:]
     if len(left) < 2:
         return None
-    is_repeated = [header.get(k) for k in left] == [header.get(k) for k in right]
+    is_repeated = list(map(rows[0].cell, left)) == list(map(rows[0].cell, right))
     pair = _only(sheet, rows, names + left), _only(sheet, rows, names + right)
     is_evident = len(left) > 2 and len(rows) > 3 and any(map(_has_permutations, pair))
     return pair if is_repeated or right[0] > left[-1] + 1 or is_evident else None
 
 
-def _halves(columns: list[int]) -> tuple[list[int], list[int]]:
-    return columns[: len(columns) // 2], columns[len(columns) // 2 :]
+def _steps(header: Row, stems: Collection[str]) -> dict[int, list[str]]:
+    """The columns whose heading has one of `stems`, each with the words that name its step."""
+    steps = {}
+    for k, cell in enumerate(header.cells):
+        word = meaning(cell).word.replace("processing_time", "time")
+        parts = re.findall(r"[0-9]+|[^0-9_]+", word)
+        if sum(part in stems for part in parts) == 1:
+            steps[k] = [part for part in parts if part not in stems and part not in ("no", "nr")]
+    return steps
 
 
 def _by_headings(sheet: Sheet) -> Pair | None:
-    """`Machine 1`, `Time 1`, `Machine 2` and so on; or the same without the numbers."""
-    for at, header in enumerate(sheet.lines[:10]):
-        words = [meaning(cell).word for cell in header.cells]
-        stems = [(numbered(word) or (word,))[0] for word in words]
-        machines = [k for k, stem in enumerate(stems) if stem in vocabulary.MACHINE_STEMS]
-        times = [k for k, stem in enumerate(stems) if stem in vocabulary.TIME_STEMS]
-        steps = [
-            [words[k].removeprefix(stems[k]).strip("_") for k in own] for own in (machines, times)
-        ]
-        if len(times) > 1 and steps[0] == steps[1]:
+    """`Machine 1`, `Time 1`, `Machine 2` and so on; `Op1 machine`, `Op1 time`; or no numbers."""
+    for at, header in enumerate(sheet.rows[:10]):
+        machines = _steps(header, vocabulary.MACHINE_STEMS)
+        times = {
+            k: s for k, s in _steps(header, vocabulary.TIME_STEMS).items() if s in machines.values()
+        }
+        if len(times) > 1 and list(machines.values()) == list(times.values()):
             cells = list(header.cells)
-            for step, k in enumerate(times, 1):
-                cells[machines[step - 1]] = f"step {step}"
-                cells[k] = cells[k] if steps[1][0] else f"time {step}"
-            lines = [Line(header.number, cells), *sheet.lines[at + 1 :]]
-            rest = [k for k in range(max(len(line.cells) for line in lines)) if k not in machines]
-            return _only(sheet, lines, rest), _only(sheet, lines, machines)
+            for step, (machine, time) in enumerate(zip(machines, times, strict=True), 1):
+                own = meaning(cells[time])
+                unit = f" ({own.unit})" * bool(own.unit) + " per piece" * own.is_per_piece
+                cells[machine], cells[time] = f"step {step}", f"time {step}{unit}"
+            rows = [Row(header.number, cells), *sheet.rows[at + 1 :]]
+            rest = [k for k in range(max(len(row.cells) for row in rows)) if k not in machines]
+            return _only(sheet, rows, rest), _only(sheet, rows, list(machines))
     return None

@@ -2,18 +2,20 @@
 
 import logging
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from shopwright.files.tables.fields import holds
 from shopwright.files.tables.sheet import (
     NOT_CALCULATED,
     Cell,
     FormulaZero,
     Sheet,
     Unreadable,
+    name_in,
     plain_word,
 )
 from shopwright.files.tables.vocabulary import UNITS
@@ -43,6 +45,10 @@ _log = logging.getLogger("shopwright")
 
 def is_fuzzy(cell: Cell) -> bool:
     return isinstance(cell, str) and bool(re.fullmatch(r"[\[(][-+0-9.,; e]+[\])]", cell))
+
+
+def _is_digits(text: str) -> bool:
+    return text.isascii() and text.isdigit() and len(text) < 16
 
 
 def _with_unit(cell: Cell) -> tuple[str, str] | None:
@@ -90,41 +96,40 @@ def truth_in(cell: Cell) -> bool:
     return _TRUTH[word]
 
 
-class Numbers:
-    """One file's way with numbers. `unit` is the one that its headings state, if any."""
+class NumberFormat:
+    """How one file writes its numbers. `unit` is the one that its headings state, if any."""
 
     def __init__(self, sheets: Iterable[Sheet]) -> None:
         self.unit: str | None = None
         self._marks: set[str] = set()
         self._point_is_usual = True
         self._has_seconds = False
+        # The first clock time (under True), and the first plain number.
         self._first: dict[bool, Cell] = {}
         for sheet in sheets:
             self._point_is_usual &= sheet.delimiter != ";"
-            clocks = (clock_in(cell) for line in sheet.lines for cell in line.cells)
+            clocks = (clock_in(cell) for cell in {cell for row in sheet.rows for cell in row.cells})
             self._has_seconds |= any(clock.total_seconds() % 60 for clock in clocks if clock)
 
-    def learn(self, cells: Iterable[Cell]) -> None:
-        """Find the decimal mark from cells that are meant as numbers; names say nothing."""
-        for cell in cells:
+    def learn(self, cells: Iterable[Cell], unit: str | None = None) -> None:
+        """Note a column's unit and decimal mark. Its cells are meant as numbers, not as names."""
+        if unit and self.unit not in (None, unit):
+            raise ValueError(f"this is in {unit} and another column in {self.unit}; use one unit")
+        self.unit = unit or self.unit
+        for cell in set(cells):
             if isinstance(cell, str) and not cell.isdigit() and not _EITHER.fullmatch(cell):
                 if match := _DECIMAL.fullmatch(cell):
                     self._marks.add(match[1])
                 elif (match := _GROUPED.fullmatch(cell)) and match[3]:
                     self._marks.add(match[3])
 
-    def state_unit(self, unit: str | None) -> None:
-        if unit and self.unit not in (None, unit):
-            raise ValueError(f"this is in {unit} and another column in {self.unit}; use one unit")
-        self.unit = unit or self.unit
+    def reader(self, field: str) -> Callable[[Cell], Any]:
+        readers = {"name": name_in, "truth": truth_in, "time": self.time, "number": self.number}
+        return readers[holds(field)]
 
     def number(self, cell: Cell) -> Number:
         if isinstance(cell, str):
-            return (
-                int(cell)
-                if cell.isascii() and cell.isdigit() and len(cell) < 16
-                else as_moment(self._parsed(cell))
-            )
+            return int(cell) if _is_digits(cell) else as_moment(self._parsed(cell))
         if isinstance(cell, Unreadable):
             raise ValueError(cell.reason)
         if isinstance(cell, FormulaZero):
@@ -140,19 +145,14 @@ class Numbers:
 
     def time(self, cell: Cell) -> Any:
         """A number, a clock time, or the corners of a fuzzy time."""
+        # Most times are plain digits, and only the first of them has anything to settle.
+        if isinstance(cell, str) and (self.unit or False in self._first) and _is_digits(cell):
+            return int(cell)
         if isinstance(cell, str) and (fuzzy := _FUZZY.fullmatch(cell)):
-            parts = fuzzy[1].split(
-                ";"
-                if ";" in cell
-                else ", "
-                if ", " in cell
-                else ","
-                if "," in cell and " " not in cell
-                else None
-            )
-            return [
-                as_moment(self._parsed(p.strip(), mark=None if ";" in cell else ".")) for p in parts
-            ]
+            separator = next((mark for mark in (";", ", ", " ", ",") if mark in fuzzy[1]), " ")
+            parts = fuzzy[1].split(None if separator == " " else separator)
+            mark = None if separator == ";" else "."
+            return [as_moment(self._parsed(part.strip(), mark)) for part in parts]
         if own := _with_unit(cell):
             if own[1] != self.unit:
                 raise ValueError(
@@ -187,16 +187,11 @@ class Numbers:
     def _parsed(self, text: str, mark: str | None = None) -> Decimal:
         text = text.replace("\u2212", "-").translate(_WIDE_DIGITS)
         if either := _EITHER.fullmatch(text):
-            known = (
-                {mark}
-                if mark
-                else self._marks or ({"."} if either[1] == "." and self._point_is_usual else set())
-            )
+            usual = {"."} if either[1] == "." and self._point_is_usual else set()
+            known = {mark} if mark else self._marks or usual
             if len(known) != 1:
-                whole, decimal = (
-                    text.replace(either[1], ""),
-                    text.replace(",", ".").rstrip("0").rstrip("."),
-                )
+                whole = text.replace(either[1], "")
+                decimal = text.replace(",", ".").rstrip("0").rstrip(".")
                 raise ValueError(
                     f"{text!r} is ambiguous: it could be {whole} or {decimal}; write one of these"
                 )

@@ -3,13 +3,14 @@
 import json
 import re
 from collections import Counter
-from collections.abc import Container, Hashable, Sequence
+from collections.abc import Container, Sequence
 from itertools import groupby
 from string import digits
 from typing import Any, NamedTuple
 
-from shopwright.files.tables.columns import Columns
-from shopwright.files.tables.sheet import Line
+from shopwright.files.tables.patterns import grouped
+from shopwright.files.tables.sheet import Row
+from shopwright.files.tables.table import Column, Table
 from shopwright.files.text import load_json
 from shopwright.models.core.errors import shown
 
@@ -17,8 +18,10 @@ _NONE = ("-", "\u2013", "[]", "none")
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "last")
 
 
-class Row(NamedTuple):
-    line: Line
+class OperationRow(NamedTuple):
+    """A row of a long table. `times` are by machine."""
+
+    row: Row
     operation: str | None
     step: str | None
     times: dict[str, Any]
@@ -28,32 +31,30 @@ class Row(NamedTuple):
         return self.operation or self.step
 
 
-def in_operations(job: str, rows: Sequence[Row], columns: Columns) -> list[tuple[Any, list[Row]]]:
+Rows = list[OperationRow]
+
+
+def in_operations(job: str, rows: Rows, table: Table) -> list[tuple[Any, Rows]]:
     """Each operation's name, if it has one, and its rows."""
-    if "step" in columns.of and all(row.step for row in rows):
-        groups = _by_step(job, rows, columns)
-    elif "step" in columns.of and "operation" in columns.of and any(row.step for row in rows):
-        line = next(row.line for row in rows if not row.step)
-        raise columns.table.fault(
-            "expected the step, but the cell is empty", line, columns.of["step"]
+    field = "step" if any(own.step for own in rows) else "operation"
+    empty = [own.row for own in rows if not getattr(own, field)]
+    if 0 < len(empty) < len(rows):
+        raise table[field].fault(
+            f"the cell is empty. Repeat the {field} above if this row is another machine for it, "
+            "and otherwise give the row its own",
+            empty[0],
         )
-    else:
-        groups = _by_name(job, rows, columns)
+    if empty:
+        return [(None, [own]) for own in rows]
+    groups = _by_step(job, rows, table) if field == "step" else _by_name(job, rows, table)
     names, seen = Counter(group[0].name for group in groups), Counter[str]()
-    found: list[tuple[Any, list[Row]]] = []
+    found: list[tuple[Any, Rows]] = []
     for group in groups:
         if (name := group[0].name) is not None and names[name] > 1:
             seen[name] += 1
             name = f"{name} ({seen[name]})"
         found.append((name, group))
     return found
-
-
-def _grouped(rows: Sequence[Row], keys: Sequence[Hashable]) -> list[list[Row]]:
-    found: dict[Hashable, list[Row]] = {}
-    for key, row in zip(keys, rows, strict=True):
-        found.setdefault(key, []).append(row)
-    return list(found.values())
 
 
 def _numbers(names: Sequence[str | None]) -> list[float] | None:
@@ -75,84 +76,75 @@ def _inner_numbers(names: Sequence[str | None]) -> list[float] | None:
     return _numbers([re.sub(r"(?:st|nd|rd|th)$|[ .:_-]+[^\W\d].*", "", text) for text in texts])
 
 
-def _by_step(job: str, rows: Sequence[Row], columns: Columns) -> list[list[Row]]:
-    table, column = columns.table, columns.of["step"]
-    names = [row.step for row in rows]
+def _by_step(job: str, rows: Rows, table: Table) -> list[Rows]:
+    column, names = table["step"], [str(own.step) for own in rows]
     if (steps := _numbers(names) or _inner_numbers(names)) is None:
         # A step that is a word, such as `cut`, is just the operation's name.
-        is_worded = "operation" not in columns.of and not any(
-            str(r.step)[0].isdigit() for r in rows
-        )
-        if is_worded and columns.meaning(column).word == "step" and not columns.role("step"):
-            return _by_name(job, rows, columns)
-        if all(re.fullmatch("[A-Za-z]", str(row.step)) for row in rows):
-            steps = [ord(str(row.step).upper()) for row in rows]
+        is_worded = "operation" not in table and not any(name[0].isdigit() for name in names)
+        if is_worded and column.word == "step" and not column.user_role:
+            return _by_name(job, rows, table)
+        if all(re.fullmatch("[A-Za-z]", name) for name in names):
+            steps = [ord(name.upper()) for name in names]
         else:
-            steps = [table.read(row.line, column, columns.numbers.number) for row in rows]
-    pairs = list(zip(steps, rows, strict=True))
-    if "after" not in columns.of or "operation" in columns.of or _numbers_the_order(columns):
-        pairs.sort(key=lambda pair: pair[0])
-    groups = _grouped([row for _, row in pairs], [step for step, _ in pairs])
+            steps = [column.read(own.row, table.numbers.number) for own in rows]
+    groups = grouped(steps, rows)
+    # Beside `after`, a heading such as `Op no` may only be giving the operations their names.
+    may_be_names = not column.user_role and column.word in ("step", "op_no", "operation_no")
+    if not (may_be_names and "after" in table and "operation" not in table):
+        groups = _in_order(groups, list(dict.fromkeys(steps)))
     for first, *others in groups:
-        if other := next((row for row in others if row.operation != first.operation), None):
-            raise table.fault(
+        if other := next((own for own in others if own.operation != first.operation), None):
+            raise column.fault(
                 f"{job} has both {shown(first.operation)} and {shown(other.operation)} at step "
                 f"{first.step}. Give them one name if they are alternatives, and otherwise steps "
                 "of their own; a column 'after' lets them run side by side",
-                other.line,
-                column,
+                other.row,
             )
     return groups
 
 
-def _numbers_the_order(columns: Columns) -> bool:
-    """Beside `after`, a heading such as `Op no` may only be giving the operations their names."""
-    word = columns.meaning(columns.of["step"]).word
-    return bool(columns.role("step")) or word not in ("step", "op_no", "operation_no")
+def _in_order(groups: list[Rows], steps: list[float]) -> list[Rows]:
+    return [group for _, group in sorted(zip(steps, groups, strict=True), key=lambda pair: pair[0])]
 
 
-def _by_name(job: str, rows: Sequence[Row], columns: Columns) -> list[list[Row]]:
-    table, role = columns.table, columns.role("operation")
-    keys: list[Hashable] = [row.name or row.line.number for row in rows]
-    groups = _grouped(rows, keys)
-    steps = _numbers([group[0].name for group in groups])
-    runs = [list(run) for _, run in groupby(rows, lambda row: row.name or row.line.number)]
+def _by_name(job: str, rows: Rows, table: Table) -> list[Rows]:
+    column, role = table.get("operation") or table["step"], table.user_role("operation")
+    groups = grouped([own.name for own in rows], rows)
+    names = [group[0].name for group in groups]
+    steps = _numbers(names)
+    runs = [list(run) for _, run in groupby(rows, lambda own: own.name)]
     if len(runs) > len(groups) and role != "unique_operation":
-        is_keyed = steps is not None or "after" in columns.of
-        if role == "repeated_operation" or (not is_keyed and _is_repeated(job, runs, columns)):
+        if role == "repeated_operation":
             return runs
-    if steps is not None and not table.is_literal and "after" not in columns.of:
-        groups = [g for _, g in sorted(zip(steps, groups, strict=True), key=lambda pair: pair[0])]
-    elif not (table.is_as_written or role or "after" in columns.of):
-        inner = _inner_numbers([group[0].name for group in groups]) or []
-        if inner != sorted(inner):
-            column = columns.of.get("operation", columns.of.get("step", 0))
-            raise table.fault(
-                f"the operations of {job} seem to be numbered, but are not listed in that order. "
-                f"Use {columns.flag(column, 'step')} to go by the numbers, or "
-                f"{columns.flag(column, 'operation')} to take them as listed",
-                rows[0].line,
-                column,
-            )
+        if steps is None and "after" not in table:
+            _require_same_machines(job, runs, column)
+            return runs
+    if "after" in table or table.context.is_literal:
+        return groups
+    if steps is not None:
+        return _in_order(groups, steps)
+    if not (table.is_as_written or role) and (inner := _inner_numbers(names) or []) != sorted(
+        inner
+    ):
+        hint = column.hint(step="the numbers give the order", operation="the rows do")
+        fault = f"the operations of {job} seem to be numbered, but are not listed in that order"
+        raise column.fault(f"{fault}. {hint}", rows[0].row)
     return groups
 
 
-def _is_repeated(job: str, runs: Sequence[Sequence[Row]], columns: Columns) -> bool:
-    """A name comes back after another one. On the same machine, that is no alternative."""
+def _require_same_machines(job: str, runs: list[Rows], column: Column) -> None:
+    """A name that comes back after another is a repeat, if on a machine that it had before."""
     machines: dict[str | None, set[str]] = {}
     for run in runs:
-        name, own = run[0].name, {machine for row in run for machine in row.times}
-        if name is not None and name in machines and not own & machines[name]:
-            column = columns.of.get("operation", columns.of.get("step", 0))
-            raise columns.table.fault(
-                f"{job} has {shown(name)} again, after another operation. Use "
-                f"{columns.flag(column, 'repeated_operation')} if it is done a second time, or "
-                f"{columns.flag(column, 'unique_operation')} if this is another machine for it",
-                run[0].line,
-                column,
+        name, used = run[0].name, {machine for own in run for machine in own.times}
+        if name in machines and not used & machines[name]:
+            hint = column.hint(
+                repeated_operation="it is done a second time",
+                unique_operation="this is another machine for it",
             )
-        machines.setdefault(name, set()).update(own)
-    return True
+            fault = f"{job} has {shown(name)} again, after another operation"
+            raise column.fault(f"{fault}. {hint}", run[0].row)
+        machines.setdefault(name, set()).update(used)
 
 
 def names_after(text: str, known: Container[Any]) -> Any:

@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from shopwright.files.tables import spare
-from shopwright.files.tables.columns import Columns, is_job_header, reader_for
-from shopwright.files.tables.numbers import Numbers
+from shopwright.files.tables.headings import is_job_header
+from shopwright.files.tables.numbers import NumberFormat
 from shopwright.files.tables.problems import as_cells
-from shopwright.files.tables.sheet import Cell, Sheet, Table, plain_word
-from shopwright.files.tables.stated import Stated
+from shopwright.files.tables.sheet import Cell, Sheet, plain_word
+from shopwright.files.tables.table import Column, Context, Table
+from shopwright.files.tables.unknown_columns import near_field, settle
 from shopwright.files.tables.workbook import sheet_names
 from shopwright.models.core.errors import InputError, unknown
 
@@ -20,6 +20,7 @@ _FIELDS = (
     *("part", "job", "copy", "operation", "sublot", "machine", "start", "end", "leave"),
     *("units", "resource", "operator", "cycle_time", "latest_start", "slack"),
 )
+_REQUIRED = ("job", "operation", "start")
 # Beyond this many machines, one sheet has all their work lists.
 _MOST_SHEETS = 250
 
@@ -67,34 +68,31 @@ def schedule_in(sheets: Sequence[Sheet]) -> dict[str, Any]:
     chosen = [sheet for sheet in sheets if plain_word(sheet.name) == "schedule"] or sheets
     if len(chosen) != 1 or plain_word(chosen[0].name) == "result":
         raise InputError("expected a sheet 'schedule'; a result without a schedule has none")
-    table, numbers = Table(chosen[0], is_job_header), Numbers(chosen)
-    found = Columns(table, _FIELDS, numbers, Stated())
-    found.require("job", "operation", "start", can_be_stated=False)
-    spare.settle(found, lambda column: _misspelt(found, column))
-    found.note_left_out()
-    columns = found.of
+    table = Table(chosen[0], Context(NumberFormat(chosen)), is_job_header)
+    table.assign(_FIELDS)
+    if missing := [field for field in _REQUIRED if field not in table]:
+        raise table.missing(missing[0])
+    settle(table, _misspelt, with_notes=True)
     solution: dict[str, Any] = {"operations": []}
-    for line in table.rows:
-        row = {
-            field: table.read(line, column, reader_for(field, numbers))
-            for field, column in columns.items()
-            if table.cell(line, column) is not None or field in ("job", "operation", "start")
+    for row in table.rows:
+        entry = {
+            field: column.read(row, table.numbers.reader(field))
+            for field, column in table.by_field.items()
+            if column.cell(row) is not None or field in _REQUIRED
         }
-        if (part := plain_word(row.pop("part", "operation"))) not in _PARTS:
-            raise table.fault(unknown("part", part, _PARTS), line, columns["part"])
-        if "cycle_time" in row and solution.setdefault("cycle_time", row["cycle_time"]) != row.pop(
-            "cycle_time"
-        ):
-            raise table.fault("expected the same in every row", line, columns["cycle_time"])
-        solution.setdefault(_PARTS[part], []).append(row)
-    numbers.finish()
-    return solution | (
-        _sublots(solution["operations"]) if {"sublot", "units"} <= set(columns) else {}
-    )
+        if (part := plain_word(entry.pop("part", "operation"))) not in _PARTS:
+            raise table["part"].fault(unknown("part", part, _PARTS), row)
+        cycle_time = entry.pop("cycle_time", None)
+        if cycle_time is not None and solution.setdefault("cycle_time", cycle_time) != cycle_time:
+            raise table["cycle_time"].fault("expected the same in every row", row)
+        solution.setdefault(_PARTS[part], []).append(entry)
+    table.numbers.finish()
+    has_lots = "sublot" in table and "units" in table
+    return solution | _sublots(solution["operations"]) if has_lots else solution
 
 
-def _misspelt(columns: Columns, column: int) -> str | None:
-    near = columns.typo(column)
+def _misspelt(column: Column) -> str | None:
+    near = near_field(column)
     return (
         near and f"did you mean {near!r}? If not, put # before the heading to leave the column out"
     )

@@ -4,33 +4,27 @@ import difflib
 import logging
 from collections.abc import Sequence
 from itertools import combinations
-from typing import NamedTuple
 
 from shopwright.files.tables import matrices, vocabulary
-from shopwright.files.tables.columns import is_comment, is_job_header, meaning
+from shopwright.files.tables.headings import is_comment, is_job_header, meaning
 from shopwright.files.tables.numbers import is_date, looks_numeric
+from shopwright.files.tables.roles import IGNORE, NO_BEARING, UserRoles, flag
 from shopwright.files.tables.sheet import Sheet, plain_word
-from shopwright.files.tables.stated import IGNORE, Stated, flag
 from shopwright.models.core.errors import InputError, listed
 from shopwright.models.core.problem import axes
 from shopwright.solvers.registry import KINDS
 
 AXES = {field: own for kind in KINDS.values() for field, own in axes(kind.problem).items()}
-_FURTHER = ("problem", "machines", "breaks", "changeovers", *AXES)
+_EXTRA = ("problem", "machines", "breaks", "changeovers", *AXES)
 
 _log = logging.getLogger("shopwright")
 
 
-class Sheets(NamedTuple):
-    """With `routes`, the sheet `jobs` has just the times. `further` are by what they hold."""
-
-    jobs: Sheet
-    routes: Sheet | None
-    further: dict[str, Sheet]
-
-
-def sorted_out(sheets: Sequence[Sheet], stated: Stated) -> Sheets:
-    named, others = _by_name(sheets, stated)
+def sheets_by_role(
+    sheets: Sequence[Sheet], roles: UserRoles
+) -> tuple[Sheet, Sheet | None, dict[str, Sheet]]:
+    """The sheet of jobs, that of their routes if any, and the extra sheets by what they hold."""
+    named, others = _by_name(sheets, roles)
     jobs, routes = named.pop("jobs", None), named.pop("routes", None)
     if routes is None:
         # A sheet `Machines` may hold routes, and not the list of machines.
@@ -42,34 +36,29 @@ def sorted_out(sheets: Sequence[Sheet], stated: Stated) -> Sheets:
             named = {word: sheet for word, sheet in named.items() if sheet is not routes}
     jobs = jobs or _jobs_among(others)
     _require_no_bearing([s for s in others if s is not jobs and s is not routes], jobs)
-    return Sheets(jobs, routes, named)
+    return jobs, routes, named
 
 
 def _lists_machines(sheet: Sheet) -> bool:
-    return any(meaning(c).field == "machine" for line in sheet.lines[:10] for c in line.cells)
+    return any(meaning(c).field == "machine" for row in sheet.rows[:10] for c in row.cells)
 
 
-def _by_name(sheets: Sequence[Sheet], stated: Stated) -> tuple[dict[str, Sheet], list[Sheet]]:
+def _by_name(sheets: Sequence[Sheet], roles: UserRoles) -> tuple[dict[str, Sheet], list[Sheet]]:
     named: dict[str, Sheet] = {}
+    if len(sheets) == 1:
+        return named, list(sheets)
     others = []
     for sheet in sheets:
-        role = stated.of_sheet(sheet, ("jobs", "routes", *_FURTHER)) if len(sheets) > 1 else None
+        role = roles.of_sheet(sheet, ("jobs", "routes", *_EXTRA))
         word = plain_word(sheet.name)
-        word = f"{word}s" if f"{word}s" in _FURTHER else word
-        if len(sheets) == 1:
-            others.append(sheet)
-        elif role == IGNORE or (role is None and is_comment(sheet.name)):
+        word = f"{word}s" if f"{word}s" in _EXTRA else word
+        if role == IGNORE or (role is None and is_comment(sheet.name)):
             _log.warning(f"Not read: sheet {sheet.name!r}")
-        elif role or word in _FURTHER:
+        elif role or word in _EXTRA:
             if (other := named.setdefault(role or word, sheet)) is not sheet:
                 raise InputError(
                     f"sheets {other.name!r} and {sheet.name!r} are both {role or word!r}"
                 )
-        elif near := difflib.get_close_matches(word, _FURTHER, 1, 0.8):
-            raise InputError(
-                f"sheet {sheet.name!r}: did you mean {near[0]!r}? Then use "
-                f"{flag(sheet.name, near[0])}, and otherwise {flag(sheet.name, IGNORE)}"
-            )
         else:
             others.append(sheet)
     return named, others
@@ -78,7 +67,7 @@ def _by_name(sheets: Sequence[Sheet], stated: Stated) -> tuple[dict[str, Sheet],
 def _jobs_among(sheets: Sequence[Sheet]) -> Sheet:
     chosen = (
         [sheet for sheet in sheets if plain_word(sheet.name) in ("jobs", "operations")]
-        or [s for s in sheets if any(is_job_header(line.cells) for line in s.lines[:50])]
+        or [s for s in sheets if any(is_job_header(row.cells) for row in s.rows[:50])]
         or [sheet for sheet in sheets if _numeric_rows(sheet)]
         or sheets
     )
@@ -97,28 +86,29 @@ def _jobs_among(sheets: Sequence[Sheet]) -> Sheet:
 
 
 def _numeric_rows(sheet: Sheet) -> int:
-    return sum(
-        any(looks_numeric(c) or is_date(c) for c in line.cells) for line in sheet.lines[:200]
-    )
+    return sum(any(looks_numeric(c) or is_date(c) for c in row.cells) for row in sheet.rows[:200])
 
 
 def _require_no_bearing(sheets: Sequence[Sheet], jobs: Sheet) -> None:
     """A sheet is passed over if it is prose: few numbers, and none of the jobs or machines."""
     faults = []
-    names = {c for line in jobs.lines[:2000] for c in line.cells if isinstance(c, str)}
+    names = {c for row in jobs.rows[:2000] for c in row.cells if isinstance(c, str)}
     for sheet in sheets:
         word, numbers = plain_word(sheet.name), _numeric_rows(sheet)
-        shared = sum(not names.isdisjoint(line.cells) for line in sheet.lines[:200])
+        shared = sum(not names.isdisjoint(row.cells) for row in sheet.rows[:200])
         is_rule = vocabulary.mentions(word, vocabulary.CONSTRAINTS)
         is_prose = word in vocabulary.NOTE_SHEETS and min(numbers, shared) < 2
-        if is_prose or not (is_rule or numbers + shared > 1):
+        ignore = f"{flag(sheet.name, IGNORE)} if {NO_BEARING}"
+        if near := difflib.get_close_matches(word, _EXTRA, 1, 0.8):
+            use = flag(sheet.name, near[0])
+            faults.append(f"sheet {sheet.name!r}: did you mean {near[0]!r}? Use {use}; or {ignore}")
+        elif is_prose or not (is_rule or numbers + shared > 1):
             _log.warning(f"Not read: sheet {sheet.name!r}")
-            continue
-        faults.append(
-            f"sheet {sheet.name!r} may bear on the schedule, and its meaning is not known. Use "
-            f"{flag(sheet.name, 'ROLE')} if it holds the routes, breaks, changeovers or machines; "
-            f"move a job's fields to sheet {jobs.name!r}; or use {flag(sheet.name, IGNORE)} if it "
-            "has no bearing on the schedule"
-        )
+        else:
+            faults.append(
+                f"sheet {sheet.name!r} may bear on the schedule, and its meaning is not known. Use "
+                f"{flag(sheet.name, 'ROLE')} if it holds the routes, breaks, changeovers or "
+                f"machines; move a job's fields to sheet {jobs.name!r}; or use {ignore}"
+            )
     if faults:
         raise InputError("\n".join(faults[:10]))

@@ -3,7 +3,6 @@
 No list is complete. A word that is in none of them leaves the decision to the values.
 """
 
-import re
 from collections.abc import Collection
 
 from shopwright.files.tables.sheet import plain_word
@@ -15,8 +14,9 @@ def words(text: str) -> dict[str, None]:
 
 # Each of these can only be the job's name if no column is called that. The likeliest is first.
 LIKE_JOB = words(
-    "name order order_no order_id order_number order_nr work_order wo production_order auftrag "
-    "auftragsnummer auftragsnr auftrags_nr commande pedido orden ordine commessa ordem trabajo "
+    "name order order_no order_id order_number order_nr manufacturing_order prod_order_no "
+    "work_order work_order_no wo production_order auftrag auftragsnummer auftragsnr auftrags_nr "
+    "commande pedido orden ordine commessa ordem trabajo "
     "zlecenie zakázka заказ 订单 工件 作业 ジョブ 작업 part product item type id part_no "
     "part_number part_name item_no teil artikel produkt produit producto prodotto výrobek task"
 )
@@ -45,7 +45,7 @@ AMOUNTS = words(
     "数量 個数 件数 批量 수량 lots batches pallets boxes cartons copies remaining outstanding "
     "kogus kiekis daudzums količina množstvo kusy kusov bucăți kappale kappaletta stykk styck stk "
     "stuk exemplaires lote lotto partia partie dávka брой số_lượng kuantitas จำนวน كمية الكمية "
-    "تعداد כמות मात्रा 數量 本数 枚数 台数 개수"
+    "تعداد כמות मात्रा 數量 本数 枚数 台数 개수 antall"
 )
 # A heading with one of these among its words is no machine.
 NOT_MACHINES = AMOUNTS | words(
@@ -63,7 +63,7 @@ NOT_MACHINES = AMOUNTS | words(
     "total sum average mean summe gesamt somme suma totale razem celkem итого 合计 合計 "
     "cost price value profit margin revenue kosten preis wert prix coût precio costo prezzo cena "
     "цена length width height thickness diameter länge breite kg mm cm eur usd percent rate speed "
-    "capacity operators workers"
+    "capacity operators workers ranking levering bestilling"
 )
 # These bear on a schedule in a way that no column can say, or in more than one way.
 CONSTRAINTS = words(
@@ -74,7 +74,9 @@ CONSTRAINTS = words(
     "schichten priorität opérateur outil operario operador herramienta pracownik obsluha"
 )
 # Alone, these are no machines; `Order picking` and `Batch oven` are.
-NOT_ALONE = words("lot batch los delivery step stage operation machine material pj dj rj wj")
+NOT_ALONE = words(
+    "lot batch los delivery step stage operation machine material pj dj rj wj p_j d_j r_j w_j"
+)
 # A CSV file of format 1 has `time:` before a machine of such a name.
 NEVER_SAVED_BARE = words(
     "note notes comment comments remark remarks description customer total sum priority cost price "
@@ -100,10 +102,18 @@ MACHINES = words(
     "design wind spin weave knit dye sew iron stamp "
     "mould mold extrude form roll broach tap thread ream hob lap blast etch solder glue trim rinse "
     "fill label seal wrap ship check prime varnish galvanize galvanise temper quench melt cook "
-    "maschine säge sägen bohrer bohren fräse fräsen drehen drehbank schleifen presse schweißen "
+    "chamfer fabrication fabricate machining body sort dispatch laminate prepress embroidery slit "
+    "shape blank draw stitch chill freeze ferment bottle proof scan upholstery packing buff "
+    "zuschnitt entgraten lackiererei biegen kanten stanzen waschen verpacken verpackung prüfung "
+    "découpe pliage soudure perçage fraisage tournage rectifieuse assemblage emballage contrôle "
+    "soldadura pulido fresado torneado rectificado prensa montaje ensamble acabado empaque "
+    "taglio rettifica saldatura foratura verniciatura montaggio pressa solda montagem furadeira "
+    "cięcie gięcie spawanie szlifierka malowanie montaż prasa lis пила пресс сварка сборка "
+    "anlage maschine säge sägen bohrer bohren "
+    "fräse fräsen drehen drehbank schleifen presse schweißen "
     "ofen härten lackieren montage prüfen scie perceuse fraiseuse tour four peinture sierra "
     "taladro torno fresadora horno pintura corte sega trapano tornio fresa forno piła wiertarka "
-    "tokarka frezarka piec pila vrtačka soustruh fréza bruska pec станок печь 床 炉 盤 机"
+    "tokarka frezarka piec pila vrtačka soustruh fréza bruska pec станок печь 床 炉 盤 机 处理"
 )
 SUMS = words(
     "total totals sum sums subtotal grand_total summe gesamt insgesamt zwischensumme somme totaux "
@@ -141,7 +151,7 @@ def mentions(word: str, known: Collection[str]) -> bool:
 
 _COMPOUNDED = words(
     "menge nummer nr qty anzahl größe termin datum gewicht kosten preis summe aantal antal "
-    "maschine ofen säge presse"
+    "maschine ofen säge presse fräse anlage"
 )
 
 
@@ -155,7 +165,6 @@ def is_machine(word: str) -> bool:
     )
 
 
-def numbered(word: str) -> tuple[str, int] | None:
-    """`op_10` is the stem `op` and the number 10."""
-    match = re.fullmatch(r"(.*?)_?(?:(?<=_)(?:no|nr)_?)?(?<![0-9])([0-9]{1,9})", word)
-    return (match[1], int(match[2])) if match else None
+def is_work(name: str) -> bool:
+    """A known machine, or any word in -ing, which is likely but not certain to be one."""
+    return (word := plain_word(name)).endswith("ing") or is_machine(word)

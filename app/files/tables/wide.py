@@ -5,116 +5,117 @@ A field with a value for each machine has the columns `rates: saw`, `rates: mill
 """
 
 import difflib
-from collections.abc import Collection, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from shopwright.files.tables import margins, quantities, spare
-from shopwright.files.tables.columns import Columns, is_comment, is_label, meaning, reader_for
+from shopwright.files.tables import quantities, unknown_columns, vocabulary
 from shopwright.files.tables.fields import JOB_FIELDS, fields_of
-from shopwright.files.tables.machine_columns import MachineColumns, speaks_of_no_machine
-from shopwright.files.tables.numbers import is_absent, looks_numeric
-from shopwright.files.tables.sheet import Cell, Line
+from shopwright.files.tables.headings import is_comment, is_not_a_machine, meaning
+from shopwright.files.tables.machine_columns import MachineColumns
+from shopwright.files.tables.numbers import is_absent
+from shopwright.files.tables.roles import flag
+from shopwright.files.tables.sheet import Cell, Row
+from shopwright.files.tables.sum_rows import drop_sums
+from shopwright.files.tables.table import Column, JobList, Table
 from shopwright.models.core.errors import shown, unknown
 from shopwright.models.core.limits import require_operations
 
 _TRANSFER, _SETUPS = "transfer_", "setups_"
 
+ByMachine = Mapping[str, Mapping[str, Column]]
 
-class WideTable:
-    """`places` says in which row each job is. A cell has no `machines`.
 
-    In a table `with_routes`, the time is `None` where the job has no operation.
-    """
+def read_wide(table: Table, with_routes: bool) -> JobList:
+    """In a table `with_routes`, the time is `None` where the job has no operation."""
 
-    def __init__(
-        self, columns: Columns, known: Collection[str], is_line: bool, with_routes: bool = False
-    ) -> None:
-        self._columns, self._table, self._numbers = columns, columns.table, columns.numbers
-        self._with_routes = with_routes
-        table = self._table
-        times = [k for k in columns.others if not speaks_of_no_machine(str(table.heading(k)))]
-        margins.drop_sums(table, columns.of.get("job"), times, None)
-        margins.require_only_jobs(table, columns.of.get("job"), bool(columns.role("job")))
-        self._by_machine: dict[str, dict[str, int]] = {}
-        if is_line:
-            self._by_machine = MachineColumns(columns, known).by_field
-        else:
-            columns.require("time")
-            spare.settle(columns, self._doubt_in_cell)
-        self.machines = list(self._by_machine.get("time", ()))
-        self._pieces: dict[int, Any] = {}
-        if is_line:
-            self._require_complete()
-        if is_line and "units" not in columns.of:
-            quantities.require_per_piece(columns, list(self._by_machine["time"].values()))
-        if "quantity" in columns.of:
-            self._pieces = quantities.quantities(columns, range(len(table.rows)))
-        self.jobs = list(map(self._job, table.rows))
-        self.places = {f"jobs[{j}]": table.place(line) for j, line in enumerate(table.rows)}
-
-    def _doubt_in_cell(self, column: int) -> spare.Doubt:
-        columns = self._columns
-        has_numbers = any(looks_numeric(cell) for _, cell in self._table.filled(column))
-        if (typo := spare.misspelt(columns, column)) or not has_numbers:
-            return typo
-        if is_label(columns.meaning(column).word):
-            return None
-        reason = "it holds numbers, whose meaning is not known"
-        return spare.ask(columns, column, reason, ("demand", "it is how many of the type are made"))
-
-    def _require_complete(self) -> None:
-        table, machines = self._table, self.machines
-        if not machines:
-            raise table.fault("expected a column of times for each machine", table.header)
-        with table.at():
-            require_operations(len(table.rows) * len(machines))
-        for field, own in self._by_machine.items():
-            if stray := [name for name in own if name not in self._by_machine["time"]]:
-                raise table.fault(
-                    unknown("machine", stray[0], machines), table.header, own[stray[0]]
-                )
-            if not field.startswith(_SETUPS) and len(own) < len(machines):
-                missing = next(name for name in machines if name not in own)
-                raise table.fault(f"expected a column {shown(f'{field}: {missing}')}", table.header)
-
-    def _job(self, line: Line) -> dict[str, Any]:
-        table, numbers = self._table, self._numbers
-        job: dict[str, Any] = {}
-        for field, column in self._columns.of.items():
-            is_given = table.cell(line, column) is not None or field in ("job", "time")
-            if is_given and field not in ("quantity", "route"):
-                value = table.read(line, column, reader_for(field, numbers))
-                if field.startswith(_TRANSFER):
-                    job.setdefault("transfer", {})[field.removeprefix(_TRANSFER)] = value
-                else:
-                    job["name" if field == "job" else field] = value
-        for field, own in self._by_machine.items():
-            columns = [own.get(machine) for machine in self.machines]
-            if field == "time":
-                job["times"] = [table.read(line, column, self._time) for column in columns]
-            elif all(table.cell(line, column) is None for column in columns):
-                continue
-            elif field.startswith(_SETUPS):
-                for setup, k in zip(
-                    job.setdefault("setups", [{} for _ in columns]), columns, strict=True
-                ):
-                    if table.cell(line, k) is not None:
-                        setup[field.removeprefix(_SETUPS)] = table.read(line, k, numbers.time)
-            else:
-                job[field] = [table.read(line, column, numbers.number) for column in columns]
-        if (count := self._pieces.get(line.number)) is not None:
-            job["times"] = [t and quantities.times_quantity(t, count) for t in job["times"]]
-        return job
-
-    def _time(self, cell: Cell) -> Any:
-        if self._with_routes and is_absent(cell):
+    def time(cell: Cell) -> Any:
+        if with_routes and is_absent(cell):
             return None
         if cell is None:
             raise ValueError(
                 "the time is empty. Write 0 if the job takes its turn there in no time; if it "
                 "skips the machine, use a long table with the columns job, machine and time"
             )
-        return self._numbers.time(cell)
+        return table.numbers.time(cell)
+
+    _keep_only_jobs(table)
+    by_machine = MachineColumns(table).by_field
+    if not (times := by_machine.pop("time", None)):
+        raise table.fault("expected a column of times for each machine", table.header)
+    with table.at():
+        require_operations(len(table.rows) * len(times))
+    machines = list(times)
+    _require_each_machine(table, by_machine, machines)
+    if "units" not in table:
+        quantities.require_per_piece(table, times.values())
+    jobs = [_job(table, row, by_machine, machines) for row in table.rows]
+    counts = quantities.row_quantities(table, range(len(jobs)))
+    for job, row, count in zip(jobs, table.rows, counts, strict=True):
+        job["times"] = [quantities.times_quantity(c.read(row, time), count) for c in times.values()]
+    return _job_list(table, jobs, machines)
+
+
+def read_cell(table: Table) -> JobList:
+    """The job types of a cyclic cell."""
+    _keep_only_jobs(table)
+    if "time" not in table:
+        raise table.missing("time", f"Name it with {flag('HEADING', 'time')}")
+    case = "it is how many of the type are made"
+    unknown_columns.settle(table, lambda column: unknown_columns.doubt_in_list(column, demand=case))
+    return _job_list(table, [_job(table, row, {}, []) for row in table.rows], [])
+
+
+def _job_list(table: Table, jobs: list[dict[str, Any]], machines: list[str]) -> JobList:
+    places = {f"jobs[{j}]": table.place(row) for j, row in enumerate(table.rows)}
+    return JobList("flow_shop", jobs, machines, places, table.roles())
+
+
+def _keep_only_jobs(table: Table) -> None:
+    """Rows of sums go. A row such as `Capacity` or `Due date` is about the columns."""
+    drop_sums(table, [c for c in table.unassigned if not is_not_a_machine(c.heading)])
+    if table.is_as_written or "job" not in table or table.user_role("job"):
+        return
+    for row, name in zip(table.rows, table.cells("job"), strict=True):
+        word, field, *_ = meaning(name)
+        if word in vocabulary.NOT_JOBS or field in ("time", "setup", "due", "release", "quantity"):
+            raise table.fault(
+                f"{shown(name)} may be no job, and a row cannot say that of the columns. Give each "
+                f"job a row and each field a column, or use {table['job'].flag('job')} if every "
+                "row is a job",
+                row,
+            )
+
+
+def _require_each_machine(table: Table, by_machine: ByMachine, machines: list[str]) -> None:
+    for field, own in by_machine.items():
+        if stray := [name for name in own if name not in machines]:
+            raise own[stray[0]].fault(unknown("machine", stray[0], machines))
+        if not field.startswith(_SETUPS) and len(own) < len(machines):
+            missing = next(name for name in machines if name not in own)
+            raise table.fault(f"expected a column {shown(f'{field}: {missing}')}", table.header)
+
+
+def _job(table: Table, row: Row, by_machine: ByMachine, machines: list[str]) -> dict[str, Any]:
+    """All but the machines' times."""
+    job: dict[str, Any] = {}
+    for field, column in table.by_field.items():
+        is_given = column.cell(row) is not None or field in ("job", "time")
+        if is_given and field not in ("quantity", "route"):
+            value = column.read(row, table.numbers.reader(field))
+            if field.startswith(_TRANSFER):
+                job.setdefault("transfer", {})[field.removeprefix(_TRANSFER)] = value
+            else:
+                job["name" if field == "job" else field] = value
+    for field, own in by_machine.items():
+        given = {name: column for name, column in own.items() if column.cell(row) is not None}
+        if given and field.startswith(_SETUPS):
+            setups = job.setdefault("setups", [{} for _ in machines])
+            for name, column in given.items():
+                time = column.read(row, table.numbers.time)
+                setups[machines.index(name)][field.removeprefix(_SETUPS)] = time
+        elif given:
+            job[field] = [own[name].read(row, table.numbers.number) for name in machines]
+    return job
 
 
 def wide_rows(jobs: list[dict[str, Any]], machines: Sequence[str]) -> list[list[Cell]]:
@@ -143,5 +144,5 @@ def _heading(machine: str) -> str:
     is_near = difflib.get_close_matches(word[:100], fields, 1, 0.75) or any(
         sorted(field) == sorted(word) for field in fields
     )
-    is_other = is_near or ":" in machine or is_comment(machine) or speaks_of_no_machine(machine)
+    is_other = is_near or ":" in machine or is_comment(machine) or is_not_a_machine(machine)
     return f"time: {machine}" if is_other else machine

@@ -14,7 +14,7 @@ from shopwright.files.tables.sheet import (
     Cell,
     Digits,
     FormulaZero,
-    Line,
+    Row,
     Sheet,
     Unreadable,
     cleaned,
@@ -44,14 +44,14 @@ def sheets_in(data: bytes, wanted: str | None = None) -> list[Sheet]:
         _require_modest(data)
         with warnings.catch_warnings(action="ignore", category=UserWarning):
             sheets = list(_sheets(data, wanted, values=False))
-            if any(NOT_CALCULATED in line.cells for sheet in sheets for line in sheet.lines):
+            if any(NOT_CALCULATED in row.cells for sheet in sheets for row in sheet.rows):
                 sheets = _calculated(data, sheets, list(_sheets(data, wanted, values=True)))
     except InputError:
         raise
     # A damaged workbook fails anywhere in the zip, XML and openpyxl code, and with any error.
     except Exception as error:
         raise InputError(f"cannot read this as an .xlsx workbook: {str(error)[:120]!r}") from None
-    return [sheet for sheet in sheets if sheet.lines]
+    return [sheet for sheet in sheets if sheet.rows]
 
 
 def _require_modest(data: bytes) -> None:
@@ -76,15 +76,15 @@ def _sheets(data: bytes, wanted: str | None, values: bool) -> Iterator[Sheet]:
     for sheet in [s for s in book.worksheets if s.title == wanted] or book.worksheets:
         # The size that a sheet declares may be wrong, either way.
         sheet.reset_dimensions()
-        lines = []
+        rows = []
         for number, row in enumerate(sheet.iter_rows(), 1):
             if (count := count + 1 + len(row)) > MOST_CELLS or number > _MOST_ROWS:
                 raise InputError(f"expected at most {MOST_CELLS:,} cells and {_MOST_ROWS:,} rows")
             cells = list(map(_cell, row))
             while cells and cells[-1] is None:
                 cells.pop()
-            lines += [Line(number, cells)] * bool(cells)
-        yield Sheet(sheet.title, lines)
+            rows += [Row(number, cells)] * bool(cells)
+        yield Sheet(sheet.title, rows)
 
 
 def _cell(cell: Any) -> Cell:
@@ -129,17 +129,17 @@ def _calculated(data: bytes, formulas: list[Sheet], values: list[Sheet]) -> list
 
 def _with_values(formulas: Sheet, values: Sheet, result: Callable[[Cell], Cell]) -> Sheet:
     """A formula that gives empty text is an empty cell; one without any value is a fault."""
-    saved = {line.number: dict(enumerate(line.cells)) for line in values.lines}
-    lines = []
-    for number, cells in formulas.lines:
+    saved = {row.number: dict(enumerate(row.cells)) for row in values.rows}
+    rows = []
+    for number, cells in formulas.rows:
         own = saved.get(number, {})
         merged = [
             result(own[k]) if cell is NOT_CALCULATED and own.get(k) is not None else cell
             for k, cell in enumerate(cells)
         ]
         merged = [None if cell == "" else cell for cell in merged]
-        lines += [Line(number, merged)] * any(cell is not None for cell in merged)
-    return formulas._replace(lines=lines)
+        rows += [Row(number, merged)] * any(cell is not None for cell in merged)
+    return formulas._replace(rows=rows)
 
 
 def write_sheets(sheets: Mapping[str, Rows], path: Path) -> None:

@@ -100,6 +100,32 @@ JOB_SHOPS = [
         CROSSED,
     ),
     ("Job,Time,Weight / A,4,1 / B,2,3 / Total,6,", "M1 4 / M1 2"),
+    ("Job,ProcessingTime,DueDate / A,3,9 / B,4,6", "M1 3 / M1 4"),
+    *(
+        (f"{header} / A,10,saw,5 / A,20,drill,2 / B,10,drill,4 / B,20,saw,1", CROSSED)
+        for header in (
+            "JobID,OprSeq,MachineID,ProcessingTime",
+            "Prod. Order No.,Operation No.,Work Center No.,Run Time",
+            "Job #,Op #,Machine #,Time",
+            "订单,工序,设备,工时(分钟)",
+        )
+    ),
+    *(
+        (f"Job,{header} / A,1,5,2,2 / B,2,4,1,1", "M1 5 > M2 2 / M2 4 > M1 1")
+        for header in (
+            "M1,T1,M2,T2",
+            "Op1 Machine,Op1 Time,Op2 Machine,Op2 Time",
+            "1st machine,1st time,2nd machine,2nd time",
+            "Machine A,Time A,Machine B,Time B",
+        )
+    ),
+    (
+        {
+            "Zeiten": "Auftrag,AG1,AG2 / A,5,2 / B,4,1",
+            "Maschinen": "Auftrag,AG1,AG2 / A,saw,drill / B,drill,saw",
+        },
+        CROSSED,
+    ),
 ]
 FLOW_SHOPS = [
     ("Job,Saw,Drill / ,min,min / A,3,2 / B,1,4 / Total,4,6", LINE),
@@ -109,6 +135,8 @@ FLOW_SHOPS = [
     ("Job,Saw,Drill / WO1,3,2 / WO2,1,4", LINE),
     ("Order,Saw,Drill / 4711-1,3,2 / 4711-2,1,4", LINE),
     ("Job,Qty,Saw,Drill / ,pcs,min/pc,min/pc / A,2,1.5,1 / B,10,0.1,0.4", LINE),
+    ("Job,Machines, / ,Saw,Drill / A,3,2 / B,1,4", LINE),
+    ("Job,Saw,Drill,ReleaseTime / A,3,2,1 / B,1,4,2", LINE),
     ("Job,Anna,Bert / A,3,2 / B,1,4", "Anna 3 > Bert 2 / Anna 1 > Bert 4"),
     ("Job,Cutting,Curing / A,3,200 / B,1,400", "Cutting 3 > Curing 200 / Cutting 1 > Curing 400"),
 ]
@@ -127,8 +155,88 @@ def test_ordinary_layouts(read, table, kind, expected):
 
 
 @pytest.mark.parametrize(
+    "header",
+    [
+        "Job,M1,M2,M3",
+        "Job,A,B,C",
+        "Job,Machine I,Machine II,Machine III",
+        "Job,M1,M2,Oven",
+        "Job,Time on M1,Time on M2,Time on M3",
+        "Job,Mazak,Okuma,Haas",
+        "Job,Fabrication,Assembly,Test",
+        "Job,Releasing,Milling,Boring",
+        "Product,Mixing,Proofing,Baking",
+        "Patient,Triage,X-ray,Surgery",
+        "Auftrag,Säge,Fräse,Lackiererei",
+        "Commande,Découpe,Pliage,Soudure",
+        "Pedido,Corte,Torno,Pulido",
+        "Zlecenie,Cięcie,Gięcie,Spawanie",
+        "Työ,Saha,Sorvi,Pora",
+        "Ordre,Sag,Dreiebenk,Fres",
+        "Заказ,Пила,Токарный,Фрезерный",
+        "工件,车床,铣床,热处理",
+        "작업,선반,밀링,연삭",
+    ],
+)
+def test_machines_with_ordinary_names_are_not_refused(read, header):
+    problem = read(f"{header} / A,3,2,5 / B,1,4,2 / C,6,3,4 / D,2,7,1")
+    assert (problem.kind, problem.machine_names) == ("flow_shop", tuple(header.split(",")[1:]))
+
+
+@pytest.mark.parametrize("place", range(4))
+@pytest.mark.parametrize(
+    "machines",
+    ["M1,M2,M3", "K1,K2,K3", "A,B,C", "Haas 1,Haas 2,Haas 3", "Saw,Mill,Lathe", "Säge,Fräse,Ofen"],
+)
+def test_an_unknown_heading_among_known_machines_is_refused(read, machines, place):
+    rows = [row.split(",") for row in (f"Job,{machines}", "A,3,2,5", "B,1,4,2", "C,6,3,4")]
+    for row, cell in zip(rows, ("Idadi", "2", "1", "2"), strict=True):
+        row.insert(place + 1, cell)
+    table = " / ".join(map(",".join, rows))
+    with pytest.raises(sw.InputError, match='--column "Idadi=quantity"'):
+        read(table)
+    assert read(table, columns={"Idadi": "quantity"}).jobs[0].times == (6, 4, 10)
+    assert len(read(table, columns={"Idadi": "machine time"}).machine_names) == 4
+
+
+@pytest.mark.parametrize(
     ("table", "flags", "expected"),
     [
+        ("Job,Saw,Drill,Idadi / A,3,2,2", '--column "Idadi=ignore"', "Saw 3 > Drill 2"),
+        (
+            "Job,M1,M2,Idadi,Uzito / A,3,2,2,1",
+            '--column "Idadi=ignore" --column "Uzito=ignore"',
+            "M1 3 > M2 2",
+        ),
+        ("Job,A,B / Saw,3,1 / Drill,2,4", "--layout machine_rows", LINE),
+        (
+            "Työ,1,2,3 / Saha,3,1,6 / Pora,2,4,3",
+            "--layout machine_rows",
+            "Saha 3 > Pora 2 / Saha 1 > Pora 4 / Saha 6 > Pora 3",
+        ),
+        (
+            "Job,saw,drill,Order / A,5,2,saw-drill / B,1,4,drill-saw",
+            '--column "Order=route"',
+            CROSSED,
+        ),
+        *(
+            (
+                f"Job,{heading},Machine,Time / A,cut,saw,5 / A,cut,laser,3 / B,cut,saw,1",
+                f'--column "{heading}=operation"',
+                "saw 5 | laser 3 / saw 1",
+            )
+            for heading in ("Task", "Process")
+        ),
+        (
+            "Job,Op,Kone,Aika / A,1,1,5 / A,2,2,2 / B,1,2,4 / B,2,1,1",
+            '--column "Kone=machine" --column "Aika=time"',
+            "1 5 > 2 2 / 2 4 > 1 1",
+        ),
+        (
+            "Job,Op,Sorvi,Pora,Idadi / A,1,3,5,2 / A,2,,2,2 / B,1,2,,4",
+            '--column "Idadi=quantity"',
+            "Sorvi 6 | Pora 10 > Pora 4 / Sorvi 8",
+        ),
         *(
             (
                 f"{job},{heading},Saw,Drill / A,{a},3,2 / B,{b},1,4",
@@ -239,6 +347,13 @@ def test_a_doubt_is_refused_with_the_option_that_settles_it(read, table, flags, 
             "Job,Machine,Machine 2,Time / A,saw,laser,2 / B,mill,,5",
             "'Machine 2': it names machines",
         ),
+        ("Job,Op,Machine,Time / A,cut,saw,5 / ,,laser,3", "line 3, .* Repeat the operation"),
+        ("Job,Step,Machine,Time / A,10,saw,5 / ,,laser,3", "line 3, .* Repeat the step"),
+        ("Job,Op 1,Op 2 / A,saw (5),drill (2)", "need cells of their own"),
+        ('Job,Op 1,Op 2 / A,"(1, 5)","(2, 2)"', "need cells of their own"),
+        ('Job,Machine sequence,Processing times / A,"1,2","5,2"', "need cells of their own"),
+        ("Job,M1 order,M1 time,M2 order,M2 time / A,1,5,2,2 / B,2,1,1,4", "come in pairs"),
+        ("Job,Mazak,Okuma,LotSize / A,3,2,1", "'LotSize': .* a quantity"),
         ("Job,Machine,Time / A,M1-M3,5 / B,M1,8", "'M1-M3' may name several machines"),
         ("Job,Machine,Time / A,any,5 / B,M1,8", "'any' may name several machines"),
         ("Job;Machine;Time / A;M1,M2;5,6", "'5,6' may be a time for each machine"),
@@ -325,7 +440,7 @@ def test_the_command_line_takes_roles_and_says_how_it_read(tmp_path):
         ("Job,Saw,Due / A,3,5 / B,3,16032027", {}, "16032027 looks like a date", True),
         ("Job,Saw,Release / A,3,46100", {}, "46100 looks like a date", True),
         ("Job,Saw,Due / A,40000,46100", {}, "looks like a date", False),
-        ("Job,Saw,Drill,Idadi / A,3,2,2", {}, "'Idadi' is read as a machine", True),
+        ("Job,Saw,Idadi / A,3,2", {}, "'Idadi' is read as a machine", True),
         ("Job,Machine,Time / A,L1;L2,3", {}, "any will do", True),
         ("Kazi,Kata,Toboa / A,3,2", {}, "Kata, Toboa are read as machines", True),
         *(
@@ -345,7 +460,11 @@ def test_notes_on_what_may_not_be_meant(read, caplog, table, options, note, is_g
 
 
 @pytest.mark.parametrize(
-    "name", ["Routing", "End mill", "Drawing", "Resource", "Arrival", "Sequence", "Start", "Zeit"]
+    "name",
+    [
+        *("Routing", "End mill", "Drawing", "Resource", "Arrival", "Sequence", "Start", "Zeit"),
+        *("EndMill", "LotSize", "WorkOrder"),
+    ],
 )
 def test_a_machine_that_format_1_saved_without_a_prefix_stays_a_machine(read, name):
     problem = read(f"job,{name},saw / A,3,2 / B,1,4", line_end="\r\n")

@@ -5,10 +5,11 @@ import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 
 from shopwright.files.tables.fields import FIELD_OF, FIELDS, fields_of
-from shopwright.files.tables.sheet import Cell, Sheet, Table, plain_word
+from shopwright.files.tables.sheet import Cell, Row, Sheet, plain_word
 from shopwright.models.core.errors import InputError, listed, shown, unknown
 
 IGNORE, MACHINE_TIME = "ignore", "machine_time"
+NO_BEARING = "it has no bearing on the schedule"
 # Each of these is a field, and also settles a doubt about its values.
 REFINED = {
     "machine_list": "machine",
@@ -23,13 +24,6 @@ def flag(heading: Cell, role: str) -> str:
     """The option as it is typed."""
     text = f"{' '.join(str(heading).split())}={role.replace('_', ' ')}"
     return f"--column {shlex.quote(text)}" if set(text) & set('"$`!\\') else f'--column "{text}"'
-
-
-def column_flag(table: Table, column: int, role: str) -> str:
-    """A column whose heading is missing or not its own goes by its number."""
-    heading = table.heading(column)
-    is_own = heading is not None and list(table.header.cells).count(heading) == 1
-    return flag(heading if is_own else column + 1, role)
 
 
 def roles_in(texts: Iterable[str]) -> dict[str, str]:
@@ -50,7 +44,7 @@ def _key(cell: Cell) -> str:
     return " ".join(unicodedata.normalize("NFKC", str(cell)).casefold().split())
 
 
-class Stated:
+class UserRoles:
     """Roles by the heading or number of a column, or by the name of a sheet."""
 
     def __init__(self, roles: Mapping[str, str] | None = None) -> None:
@@ -67,12 +61,12 @@ class Stated:
     def names(self, cell: Cell) -> bool:
         return isinstance(cell, str) and _key(cell) in self._roles and not cell.isdigit()
 
-    def of_column(self, table: Table, column: int) -> str | None:
+    def of_column(self, header: Row, index: int) -> str | None:
         """A field, one of the roles above, or a heading such as `rates: saw`."""
         if not self._roles:
             return None
-        key = _key(table.heading(column))
-        if key not in self._roles and (key := str(column + 1)) in map(_key, table.header.cells):
+        key = _key(header.cell(index))
+        if key not in self._roles and (key := str(index + 1)) in map(_key, header.cells):
             return None
         if key not in self._roles:
             return None
@@ -97,7 +91,7 @@ class Stated:
 
     def require_present(self, sheets: Sequence[Sheet]) -> None:
         """Before anything is read, so that a slip here is not blamed on the file."""
-        cells = [cell for s in sheets for line in s.lines[:50] for cell in (s.name, *line.cells)]
+        cells = [cell for s in sheets for row in s.rows[:50] for cell in (s.name, *row.cells)]
         present = set(map(_key, cells)) if self._roles else set()
         for key, (heading, _) in self._roles.items():
             if key not in present and not key.isdigit():
@@ -105,7 +99,5 @@ class Stated:
                 raise InputError(f"--column: {unknown('heading', heading, texts)}")
 
     def require_used(self) -> None:
-        if headings := [shown(self._roles[key][0]) for key in self._unused]:
-            raise InputError(
-                f"--column: no column or sheet can take the role of {listed(headings)}"
-            )
+        if headings := listed([shown(self._roles[key][0]) for key in self._unused]):
+            raise InputError(f"--column: no column or sheet can take the role of {headings}")

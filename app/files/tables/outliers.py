@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from statistics import median
 
-from shopwright.files.tables.spare import counts
+from shopwright.files.tables.patterns import counts_up
 
 Values = Sequence[float | None]
 
@@ -13,12 +13,15 @@ def unlike_times(own: Values, others: Sequence[Values], is_suspect: bool) -> str
 
     A pattern counts only in as many rows as make it unlikely among real times.
     """
-    rows = _rows(own, others)
-    values, rest = [value for value, _ in rows], [time for _, times in rows for time in times]
+    rows = [
+        (v, [t for t in beside if t is not None]) for v, *beside in zip(own, *others, strict=True)
+    ]
+    pairs = [(value, times) for value, times in rows if value is not None and times]
+    values, rest = [value for value, _ in pairs], [time for _, times in pairs for time in times]
     if not any(rest):
         return None
     count, middle, usual = len(values), median(values), median(filter(None, rest))
-    is_sum = all(abs(value - sum(times)) < 1e-6 for value, times in rows)
+    is_sum = all(abs(value - sum(times)) < 1e-6 for value, times in pairs)
     if is_sum and count > 1 and len(rest) >= 2 * count:
         return "it is the sum of the other columns"
     if _is_far_larger(values, others, 20 if count == 1 else 3 if is_suspect or count > 3 else 5):
@@ -31,28 +34,17 @@ def unlike_times(own: Values, others: Sequence[Values], is_suspect: bool) -> str
             return "its numbers are round, as quantities are, and the times beside it are not"
     if count < 3:
         return None
-    is_above = all(value >= sum(times) for value, times in rows) and middle >= 2 * usual
+    is_above = all(value >= sum(times) for value, times in pairs) and middle >= 2 * usual
     if is_above and (is_suspect or count > (3 if len(others) > 1 else 7)):
         return "it exceeds each job's other times together, as a due date would"
     is_rising = 0 == values[0] < values[-1] and values == sorted(values)
     if is_rising and 0 not in rest and (count > 3 or is_suspect):
         return "it rises from 0, as release dates would"
-    if count > 3 and (counts(values) or (count > 5 and counts(sorted(values)))):
+    if count > 3 and (counts_up(values) or (count > 5 and counts_up(sorted(values)))):
         return "it counts the rows"
     if is_suspect and count > 3 and set(values) <= set(range(6)) and usual >= 5 * middle:
         return "it holds a few small numbers, as priorities would"
     return None
-
-
-def is_always_largest(own: Values, others: Sequence[Values]) -> bool:
-    return all(value > max(times) for value, times in _rows(own, others))
-
-
-def _rows(own: Values, others: Sequence[Values]) -> list[tuple[float, list[float]]]:
-    """Each value with the times beside it."""
-    rows = zip(own, *others, strict=True)
-    found = [(value, [time for time in rest if time is not None]) for value, *rest in rows]
-    return [(value, times) for value, times in found if value is not None and times]
 
 
 def _is_far_larger(values: Sequence[float], others: Sequence[Values], factor: int) -> bool:
