@@ -9,16 +9,34 @@ SOURCES := $(shell find app models solvers data -name __pycache__ -prune -o -pri
 # The first runs every method, which compiles the kernels for the rest.
 BENCHMARKS := stopping job_shop plant flow_shop shapes resource_flow_shop lot_sizing operator_flow_shop \
 	cyclic kinds latency service reading
+PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+# The files in tests/released/ are not edited, so this test has no `slow` mark.
+SLOW_RELEASED := tests/released/test_format_1.py::test_a_job_store_opens_and_its_waiting_jobs_finish
+# How many times as many seeds the property tests take in `make audit`.
+AUDIT ?= 20
+# The tests start many interpreters, and without bytecode each would compile the package again.
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint format install bench clean
+.PHONY: demo quick test audit kernels lint format install bench clean
 
 demo: install  ## Solve, check and draw a real job shop
 	@mkdir -p out
 	$(BIN)/shopwright solve taillard/js01 --time-limit 10 --out out/js01.json --gantt out/js01.png
 	$(BIN)/shopwright check taillard/js01 out/js01.json
 
-test: install
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+quick: kernels  ## All but the slow tests, with a tenth of the seeds
+	SHOPWRIGHT_AUDIT=0.1 $(PYTEST) -m "not slow" --deselect $(SLOW_RELEASED)
+
+test: kernels  ## Every test
+	$(PYTEST)
+
+audit: kernels  ## Every test with many more seeds, then the audits in docs/benchmarks.md
+	SHOPWRIGHT_AUDIT=$(AUDIT) $(PYTEST)
+	$(BIN)/python benchmarks/audit.py
+	$(BIN)/python benchmarks/settings_audit.py
+
+kernels: install
+	$(BIN)/python tests/compile_kernels.py
 
 lint: install
 	$(BIN)/ruff check .

@@ -1,6 +1,7 @@
 """What several test files use."""
 
 import json
+import math
 import os
 import random
 import re
@@ -15,11 +16,14 @@ import pyomo.environ as pyo
 
 import shopwright as sw
 
+import forked_command
+
 ROOT = Path(__file__).resolve().parent.parent
 FRAMES = ROOT / "examples" / "bicycle_frames.json"
 REGULAR = ["makespan", "max_lateness", "total_tardiness", "tardy_jobs", "total_completion"]
 WAITING = ["earliness_tardiness", "total_flow_time", "max_flow_time", "total_idle"]
 OBJECTIVES = REGULAR + WAITING
+HUNG_SECONDS = 240
 
 
 def cases(name):
@@ -268,11 +272,19 @@ def placed(result, job, operation):
 
 def python(*arguments, **options):
     command = [sys.executable, *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, text=True, timeout=240, **options)
+    return subprocess.run(command, capture_output=True, text=True, timeout=HUNG_SECONDS, **options)
+
+
+def fresh_cli(*arguments, **options):
+    """The command in a new interpreter, for tests in which starting and importing matter."""
+    return python("-m", "shopwright", *arguments, **options)
 
 
 def cli(*arguments, **options):
-    return python("-m", "shopwright", *arguments, **options)
+    """The command in a process of its own. Only on Linux is it safe to save time by forking."""
+    if sys.platform != "linux":
+        return fresh_cli(*arguments, **options)
+    return forked_command.run(list(map(str, arguments)), HUNG_SECONDS, **options)
 
 
 def eventually(condition, seconds=180):
@@ -362,5 +374,8 @@ class Server:
 
 
 def audited(count):
-    """The seeds of a property test. `make audit` takes many times as many."""
-    return range(count * int(os.environ.get("SHOPWRIGHT_AUDIT", "1")))
+    """The seeds of a property that holds for any seed: `count` times SHOPWRIGHT_AUDIT, rounded up.
+
+    That factor is 1 in `make test`, a fraction in `make quick`, and large in `make audit`.
+    """
+    return range(math.ceil(count * float(os.environ.get("SHOPWRIGHT_AUDIT", "1"))))

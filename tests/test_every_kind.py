@@ -45,6 +45,7 @@ def test_an_untouched_model_gives_the_optimum(make):
             assert (result.status, result.objective) == ("optimal", optimum)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_same_seed_gives_the_same_result(kind):
     problem = sw.generate(kind, jobs=9, machines=4, seed=1)

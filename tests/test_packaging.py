@@ -59,6 +59,7 @@ def install_and_run(requirement, folder):
     assert "15 jobs, 15 machines" in summary
 
 
+@pytest.mark.slow
 def test_a_built_wheel(sources, tmp_path):
     options = ["--no-deps", "--no-build-isolation", "--no-index", "--wheel-dir", tmp_path / "dist"]
     run(sys.executable, "-m", "pip", "wheel", *options, sources)
@@ -67,6 +68,7 @@ def test_a_built_wheel(sources, tmp_path):
     install_and_run(wheel, tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("git"), reason="git is not installed")
 def test_a_local_git_url(sources, tmp_path):
     identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]

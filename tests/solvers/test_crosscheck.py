@@ -1,3 +1,5 @@
+import pytest
+
 import shopwright as sw
 from shopwright.solvers.core.kind import Bound
 from shopwright.solvers.search.shop.giffler_thompson import RULES, dispatch
@@ -9,6 +11,7 @@ def _lpt(shop):
     return dispatch(shop, RULES["lpt"]).schedule()
 
 
+@pytest.mark.slow
 def test_crosscheck_passes_and_says_what_it_skipped():
     report = sw.crosscheck(sw.generate("job_shop", jobs=5, machines=4), time_limit=30)
     assert report.passed

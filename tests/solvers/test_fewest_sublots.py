@@ -2,7 +2,7 @@ import pytest
 
 import shopwright as sw
 
-from support import awkward_lots, cli
+from support import audited, awkward_lots, cli
 
 
 def lot(units, times, sublots=None, job=None, **fields):
@@ -26,7 +26,7 @@ def test_fewest_sublots(makespan, count, objective):
     assert sw.check(problem, result).feasible
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", audited(25))
 def test_fewest_sublots_against_enumeration(seed):
     problem = awkward_lots(seed)
     optimum = sw.solve(problem, "enumerate").objective

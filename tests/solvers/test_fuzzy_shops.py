@@ -6,7 +6,7 @@ import pytest
 
 import shopwright as sw
 
-from support import ROOT, add, awkward_fuzzy_line, awkward_fuzzy_shop, cases
+from support import ROOT, add, audited, awkward_fuzzy_line, awkward_fuzzy_shop, cases
 
 EXACT = ["auto", "cp", "mip", "enumerate"]
 CASES = cases("fuzzy_job_shop") + cases("fuzzy_flow_shop")
@@ -27,7 +27,7 @@ def test_known_optima(case):
 
 
 @pytest.mark.parametrize("make", [awkward_fuzzy_shop, awkward_fuzzy_line])
-@pytest.mark.parametrize("seed", range(100, 130))
+@pytest.mark.parametrize("seed", [100 + k for k in audited(15)])
 def test_all_methods_agree(make, seed):
     problem = make(seed)
     optimum = sw.solve(problem, "enumerate").objective

@@ -5,10 +5,10 @@ import pytest
 
 import shopwright as sw
 
-from support import REGULAR, add, awkward_plant, cli, placed, plant, step
+from support import REGULAR, add, audited, awkward_plant, cli, placed, plant, step
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", audited(30))
 def test_it_is_the_model_with_the_past_pinned_down(seed):
     data = awkward_plant(seed, deadlines=0, jobs=4, ragged=True, decimals=0).to_dict()
     previous = sw.solve(sw.parse(data | {"jobs": data["jobs"][:3]}), "lpt")
@@ -105,7 +105,7 @@ def test_it_takes_every_option_of_solve():
     assert all(reschedule[name].default == option.default for name, option in solve.items())
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", audited(8))
 def test_the_result_is_no_worse_than_an_initial_solution(seed):
     problem = awkward_plant(seed, deadlines=0, jobs=4, decimals=0)
     previous = sw.solve(problem, "lpt")

@@ -42,6 +42,7 @@ def test_a_result_as_dict_and_frame():
     assert result.to_frame().to_dict("records") == operations
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "tabu", "cp", "mip"])
 def test_the_time_limit_ends_a_solve_with_an_honest_answer(method):
     result = sw.solve(HARD, method, time_limit=1.5)
@@ -61,6 +62,7 @@ def test_without_a_solution_the_status_is_unknown():
         result.plot()
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
 @pytest.mark.parametrize("method", ["auto", "tabu", "cp", "mip"])
 def test_ctrl_c_returns_the_best_so_far(method):
@@ -93,6 +95,7 @@ def test_only_a_second_ctrl_c_gives_up_the_final_check(with_fault):
         sw.solve(MEDIUM, "lpt")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "tabu", "cp", "mip"])
 def test_the_same_seed_gives_the_same_result(method):
     problem = sw.generate("job_shop", jobs=9, machines=8, flexibility=0.1, seed=5)
@@ -108,6 +111,7 @@ def test_another_seed_gives_another_search():
     assert first.solution != second.solution
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("workers", [1, 2, 5])
 def test_auto_stops_at_a_proof(workers):
     result = sw.solve(MEDIUM, time_limit=FOREVER, workers=workers)
@@ -133,6 +137,7 @@ def test_a_failing_callback_stops_the_workers():
     assert not any(worker.is_alive() for worker in workers)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "cp", "mip", "lpt"])
 def test_an_initial_solution_is_never_made_worse(method):
     good = sw.solve(HARD, "tabu", max_iterations=5000)
@@ -158,6 +163,7 @@ def test_bad_options(options, message):
         sw.solve(MEDIUM, **options)
 
 
+@pytest.mark.slow
 def test_threads_get_their_own_answers_and_nothing_is_printed_or_changed(capfd):
     problems = [sw.generate("job_shop", jobs=4, machines=4, seed=seed) for seed in range(4)]
     tasks = [(problem, method) for problem in problems for method in ("auto", "mip", "cp", "tabu")]

@@ -9,16 +9,17 @@ import pytest
 
 import shopwright as sw
 
-from support import FRAMES, cli, python
+from support import FRAMES, cli, fresh_cli, python
 
 
+@pytest.mark.slow
 def test_solve_check_and_start_again(tmp_path):
     out, chart = tmp_path / "result.json", tmp_path / "chart.png"
-    solved = cli("solve", FRAMES, "--out", out, "--gantt", chart)
+    solved = fresh_cli("solve", FRAMES, "--out", out, "--gantt", chart)
     assert solved.returncode == 0
     assert re.search(r"Status +optimal\nMakespan +14.5", solved.stdout)
     assert chart.read_bytes().startswith(b"\x89PNG")
-    checked = cli("check", FRAMES, out)
+    checked = fresh_cli("check", FRAMES, out)
     assert (checked.returncode, checked.stdout) == (0, "Feasible: makespan 14.5\n")
     again = cli("solve", FRAMES, "--method", "lpt", "--initial", out, "--json")
     assert (json.loads(again.stdout)["objective"], again.stderr) == (14.5, "")
@@ -39,11 +40,14 @@ def test_no_solution_exits_with_1():
 
 def test_generate_and_convert_through_a_pipe():
     generated = cli("generate", "job_shop", "--jobs", 3, "--seed", 4, "--set", "flexibility=0.5")
-    converted = cli("convert", "-", "--set", "name=dílna", input=generated.stdout, encoding="utf-8")
+    converted = fresh_cli(
+        "convert", "-", "--set", "name=dílna", input=generated.stdout, encoding="utf-8"
+    )
     expected = sw.generate("job_shop", jobs=3, seed=4, flexibility=0.5).to_dict()
     assert json.loads(converted.stdout) == {**expected, "name": "dílna"}
 
 
+@pytest.mark.slow
 def test_crosscheck():
     done = cli("crosscheck", FRAMES)
     assert done.returncode == 0
@@ -98,16 +102,20 @@ def test_help_imports_nothing_heavy():
     assert not heavy & imported
 
 
+@pytest.mark.slow
 def test_kernels_compile_once_with_a_notice_and_only_when_needed(tmp_path):
     fresh = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}
-    assert cli("solve", FRAMES, env=fresh).stderr == ""
+    assert fresh_cli("solve", FRAMES, env=fresh).stderr == ""
     search = ["solve", "taillard/js01", "--method", "tabu", "--max-iterations", 2000, "--json"]
     # The limit is shorter than any compilation, so the search runs only if that is not counted.
-    first, second = (cli(*search, "--workers", 1, "--time-limit", 7, env=fresh) for _ in range(2))
+    first, second = (
+        fresh_cli(*search, "--workers", 1, "--time-limit", 7, env=fresh) for _ in range(2)
+    )
     assert (first.stderr.count("\n"), "Compiling" in first.stderr, second.stderr) == (1, True, "")
     assert json.loads(first.stdout)["solution"] == json.loads(second.stdout)["solution"]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="needs a POSIX terminal")
 def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best():
     ours, theirs = os.openpty()

@@ -101,6 +101,7 @@ def saved(item, path):
     return path.read_bytes()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("text", TEXTS, ids=range(len(TEXTS)))
 def test_mutated_text(text):
     rng, refused = random.Random(text), 0
@@ -118,6 +119,7 @@ def paths_in(data):
             yield from [(key,), *((key, *path) for path in paths_in(value))]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make", AWKWARD)
 def test_mutated_fields_of_problems_and_solutions(make):
     rng, refused = random.Random(1), 0
@@ -140,6 +142,7 @@ def test_mutated_fields_of_problems_and_solutions(make):
     assert refused > 200
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make", AWKWARD)
 def test_mutated_workbooks_and_schedules(make, tmp_path):
     rng, problem, refused = random.Random(2), make(3), 0
@@ -205,6 +208,7 @@ def test_too_many_operations_are_counted_before_they_are_built():
         sw.parse({"kind": "flow_shop", "jobs": [{"times": range(10**5)}] * 10**4})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "fault"),
     [
@@ -223,6 +227,7 @@ def test_workbooks_that_would_blow_up(tmp_path, change, fault):
         read_bytes(book, "", None)
 
 
+@pytest.mark.slow
 def test_100_000_operations_load_and_a_mip_of_them_is_refused(read):
     rows = (f"J{k // 20},M{k % 20},{k % 97}\n" for k in range(100_000))
     problem = read("job,machine,time\n" + "".join(rows))

@@ -131,6 +131,7 @@ def test_json_decimals_are_not_rounded_on_the_way_in(read):
         read(FRAMES.read_text().replace("1.5", "1.50000000000000000001"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("content", [PAIRS, TAILLARD, FLEXIBLE, DAG, FRAMES.read_text()], ids=len)
 def test_damage_gives_a_problem_or_an_input_error_and_nothing_else(read, content):
     rng, refused = random.Random(0), 0

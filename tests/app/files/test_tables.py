@@ -288,6 +288,7 @@ def some_problems():
     yield from (awkward_lots(seed, continuous=True) for seed in range(3))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("problem", list(some_problems()), ids=lambda problem: problem.kind)
 def test_problems_and_results_go_to_files_and_back(problem, tmp_path, caplog):
     sw.write(problem, tmp_path / "problem.xlsx")
@@ -300,6 +301,7 @@ def test_problems_and_results_go_to_files_and_back(problem, tmp_path, caplog):
         assert (verdict.violations, verdict.objective) == ((), pytest.approx(result.objective))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("problem", list(hostile_problems()), ids=lambda problem: problem.kind)
 def test_no_name_becomes_a_formula_math_or_a_broken_model(problem, tmp_path):
     import highspy
@@ -341,6 +343,7 @@ def test_a_planner_solves_moves_an_operation_and_checks(tmp_path):
         sw.read(tmp_path / "plan.xlsx")
 
 
+@pytest.mark.slow
 def test_the_interactive_chart_zooms_and_shows_names_as_text(page, tmp_path):
     name = "</script><img src=x onerror=alert(1)>{{script}}"
     problem = plant(({"name": name, "due": 3}, step("A", 8, setup=2)), name="<b>x</b>")

@@ -39,6 +39,7 @@ def test_a_best_known_value_of_0_is_shown():
     assert "| a | 0 | 0* | 0.00% | 0.5 |" in markdown([row])
 
 
+@pytest.mark.slow
 def test_bench_reports_against_the_best_known(tmp_path):
     (tmp_path / "best.csv").write_text("name;best_known\nBicycle frames;14,5\n")
     files = (
@@ -74,6 +75,7 @@ def test_a_published_value_is_only_for_the_problem_as_published():
     assert published(with_field(sw.read("taillard/js01"), "jobs.J1.release", 5)) is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
 def test_an_interrupted_bench_resumes_without_repeating_or_losing_a_row(tmp_path, ending):
     (tmp_path / "slow.py").write_text(SLOW)
@@ -107,6 +109,7 @@ def test_bench_leaves_another_file_alone(tmp_path):
     assert (done.returncode, (tmp_path / "rows.csv").read_text()) == (2, "job,machine,time")
 
 
+@pytest.mark.slow
 def test_on_a_cluster_every_row_arrives_once_though_a_worker_is_killed(cluster, tmp_path):
     (tmp_path / "slow.py").write_text(SLOW)
     file, there = tmp_path / "rows.csv", ("--cluster", cluster.address)
@@ -141,6 +144,7 @@ def test_on_a_cluster_every_row_arrives_once_though_a_worker_is_killed(cluster, 
     assert [result.objective for result in lots.results] == [244, 222, 216]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("processes", [None, 2])
 def test_a_sweep_is_each_solve_by_itself_and_starts_from_the_last_where_it_can(processes):
     problem = sw.read(EXAMPLES / "workshop.json")
@@ -152,6 +156,7 @@ def test_a_sweep_is_each_solve_by_itself_and_starts_from_the_last_where_it_can(p
     assert found.warm[:3] == (False, True, processes is None)
 
 
+@pytest.mark.slow
 def test_a_point_without_a_schedule_does_not_end_the_sweep(tmp_path):
     files = "--json", "--out", "curve.csv", "--plot", "curve.svg"
     done = cli("sweep", FRAMES, "--over", "jobs.cargo.deadline=1,13,null", *files, cwd=tmp_path)

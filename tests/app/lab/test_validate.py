@@ -45,17 +45,20 @@ def test_the_figures_are_those_of_solving_each_problem_by_hand():
     assert sw.check(small, shortest_first(small)).objective > sw.solve(small).objective
 
 
+@pytest.mark.slow
 def test_the_outcome_does_not_depend_on_the_number_of_processes():
     one, three = (sw.validate(as_listed, count=6, search=16, processes=n, **SMALL) for n in (1, 3))
     assert (one.counterexample, one.mean_gap) == (three.counterexample, three.mean_gap)
 
 
+@pytest.mark.slow
 def test_the_search_climbs_toward_the_worst_ratio():
     """On two machines any order is within a factor of two."""
     report = sw.validate(as_listed, count=5, search=300, shrink=0, **SMALL)
     assert report.worst_gap < 0.6 < 0.8 < report.climbed.gap < 1
 
 
+@pytest.mark.slow
 def test_each_fault_is_a_finding_and_the_run_goes_on():
     def faulty(problem):
         os.write(1, b"noise")
@@ -92,6 +95,7 @@ def test_each_fault_is_a_finding_and_the_run_goes_on():
     assert report.counterexample.name == "forgets"
 
 
+@pytest.mark.slow
 def test_a_crash_is_shrunk_to_its_own_cause():
     def fragile(problem):
         second = [job.times[1] for job in problem.jobs]
@@ -102,6 +106,7 @@ def test_a_crash_is_shrunk_to_its_own_cause():
     assert [job.times for job in report.counterexample.jobs] == [(1, 1), (1, 1)]
 
 
+@pytest.mark.slow
 def test_gaps_to_a_bound_are_kept_apart():
     report = sw.validate("spt", problems=["taillard/js41"], time_limit=0.2, shrink=0)
     (trial,) = report.trials
@@ -119,6 +124,7 @@ def test_a_problem_without_a_schedule_is_not_held_against_the_heuristic():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_auto_passes_on_every_kind_with_its_edge_cases(kind):
     report = sw.validate(
@@ -149,12 +155,14 @@ def test_any_problem_can_lose_a_job_and_a_machine(make):
             assert fewer.jobs[0].times == (problem.jobs[0].times[0], *problem.jobs[0].times[2:])
 
 
+@pytest.mark.slow
 def test_a_job_shop_shrinks_to_what_matters():
     fields = {"lags": 0.5, "setups": 0.5, "flexibility": 0.3, "families": 2}
     small = sw.validate("lpt", "job_shop", count=4, jobs=3, machines=3, **fields).counterexample
     assert sum(len(job.operations) for job in small.jobs) <= 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("heuristic", "options", "fault"),
     [
@@ -175,6 +183,7 @@ def test_bad_input(heuristic, options, fault):
         sw.validate(heuristic, **options)
 
 
+@pytest.mark.slow
 def test_a_script_needs_no_main_guard(tmp_path):
     script = tmp_path / "five_lines.py"
     script.write_text(
@@ -185,6 +194,7 @@ def test_a_script_needs_no_main_guard(tmp_path):
     assert python(script).stdout == "2\n"
 
 
+@pytest.mark.slow
 def test_the_command_is_a_gate_and_saves_what_it_found(tmp_path):
     (tmp_path / "mine.py").write_text("def listed(p): return {'sequence': p.job_names}")
     (tmp_path / "counterexample.json").write_text("an earlier one")
@@ -209,6 +219,7 @@ def test_the_command_is_a_gate_and_saves_what_it_found(tmp_path):
     assert (done.returncode, (tmp_path / "r.csv").read_text().count("\n")) == (0, 7)
 
 
+@pytest.mark.slow
 def test_another_program_runs_without_a_shell(tmp_path):
     program = (
         "import json, sys; jobs = json.load(sys.stdin)['jobs']; assert sys.argv[1] == '$HOME; >x'\n"
@@ -225,6 +236,7 @@ def test_another_program_runs_without_a_shell(tmp_path):
     }
 
 
+@pytest.mark.slow
 def test_a_program_that_hangs_is_ended(tmp_path):
     import psutil
 
@@ -239,6 +251,7 @@ def test_a_program_that_hangs_is_ended(tmp_path):
     eventually(lambda: not psutil.pid_exists(pid) or psutil.Process(pid).status() == "zombie")
 
 
+@pytest.mark.slow
 def test_names_stay_text_on_the_page(page, tmp_path):
     name = "<script>alert(1)</script> $\\frac$"
     jobs = [{"name": name, "times": [5, 1]}, {"times": [1, 5]}]

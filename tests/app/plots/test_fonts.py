@@ -79,6 +79,7 @@ def write_font(path, characters):
     font.save(path)
 
 
+@pytest.mark.slow
 def test_a_font_that_was_installed_after_matplotlib_listed_the_fonts(tmp_path):
     write_font(tmp_path / "new.ttf", RARE)
     (tmp_path / "damaged.ttf").write_text("no font")

@@ -13,6 +13,7 @@ def test_each_format(tmp_path, suffix, mark):
     assert mark in written.read_bytes()[:400]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("jobs", "machines"), [(3, 3), (15, 15), (100, 5)])
 def test_bars_are_the_schedule_and_all_text_fits(jobs, machines):
     problem = sw.generate("job_shop", jobs=jobs, machines=machines)

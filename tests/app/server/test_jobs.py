@@ -29,6 +29,7 @@ def solvers_of(server):
     ]
 
 
+@pytest.mark.slow
 def test_a_full_queue_a_cancelled_job_and_a_crashed_solver(store):
     with Server(store, "--processes", 1, "--queue", 1) as server:
         client, running = server.client, server.add(HARD, **ENDLESS)
@@ -74,6 +75,7 @@ def test_a_full_queue_a_cancelled_job_and_a_crashed_solver(store):
         )
 
 
+@pytest.mark.slow
 def test_accepted_jobs_survive_kill_9(store):
     with Server(store, "--processes", 1) as server:
         done = server.add(EASY)
@@ -89,6 +91,7 @@ def test_accepted_jobs_survive_kill_9(store):
         assert sw.check(HARD, server.when(running, "result")["result"]).feasible
 
 
+@pytest.mark.slow
 def test_jobs_run_on_a_cluster(store, cluster):
     with Server(store, "--cluster", cluster.address) as server:
         long, short = server.add(HARD, **ENDLESS), server.add(EASY)

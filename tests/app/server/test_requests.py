@@ -24,6 +24,7 @@ def post(server, path, **body):
     return server.client.post(f"/v1/{path}", json=body)
 
 
+@pytest.mark.slow
 def test_each_kinds_example_solves_checks_and_fits_the_description(server):
     description = server.client.get("/openapi.json").json()
 
@@ -156,6 +157,7 @@ def test_0_processes_is_not_taken_for_the_default(tmp_path):
     assert "--processes: expected a whole number from 1" in done.stderr
 
 
+@pytest.mark.slow
 def test_the_page_solves_an_example_and_an_upload(server, page, tmp_path):
     page.goto(server.address)
     page.click("#solve")
@@ -188,6 +190,7 @@ def test_the_page_solves_an_example_and_an_upload(server, page, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_every_solve_paints_the_chart(server, page):
     colours = """canvas => canvas.width && new Set(new Uint32Array(
         canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data.buffer
@@ -202,6 +205,7 @@ def test_every_solve_paints_the_chart(server, page):
         eventually(lambda: chart.locator("canvas").evaluate(colours) > 3, seconds=30)
 
 
+@pytest.mark.slow
 def test_the_page_asks_for_the_token_shows_the_gap_and_stops(page, tmp_path):
     with Server(tmp_path / "jobs.sqlite", token="s3cret") as server:
         assert server.client.get("/health").json()["status"] == "ok"

@@ -8,6 +8,8 @@ import pytest
 from shopwright.models.fuzzy import check, criteria
 from shopwright.models.fuzzy.problem import Dated
 
+from support import audited
+
 TIMES = np.arange(0, 12, 1e-4) + 5e-5
 
 
@@ -20,7 +22,7 @@ def membership(shape):
     return np.interp(TIMES, shape, [0, 1, 1, 0], left=0, right=0)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", audited(10))
 def test_dissatisfaction(seed):
     rng = random.Random(seed)
     for end, due in ((trapezoid(rng), trapezoid(rng)) for _ in range(30)):
@@ -32,7 +34,7 @@ def test_dissatisfaction(seed):
         assert criteria.dissatisfaction(end, due, 0.25, 2) == pytest.approx(expected, abs=1e-6)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", audited(10))
 def test_rankings(seed):
     rng = random.Random(seed)
     for shape in (trapezoid(rng) for _ in range(30)):

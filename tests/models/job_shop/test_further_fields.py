@@ -4,7 +4,7 @@ import pytest
 
 import shopwright as sw
 
-from support import ROOT, awkward_plant, plant, step
+from support import ROOT, audited, awkward_plant, plant, step
 
 GEARBOXES = ROOT / "examples" / "gearbox_plant.json"
 LUNCH = [{"name": "A", "breaks": [[4, 5], [5, 6]]}, "B"]
@@ -114,7 +114,7 @@ def test_a_third_may_be_written_to_six_places(start, is_third):
     assert sw.check(problem, starting(problem, 0, start)).feasible == is_third
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", audited(25))
 def test_bare_orders_are_timed_as_the_solvers_time_them(seed):
     problem = awkward_plant(seed, objectives=["total_completion"], deadlines=0, min_time=1)
     result = sw.solve(problem, "spt")
@@ -151,7 +151,7 @@ def test_critical_path_blocks_and_slack():
     assert list(solution.slack.values()) == [0, 4, 0, 0, 2]
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", audited(40))
 def test_all_latest_starts_together_cost_nothing(seed):
     problem = awkward_plant(seed, jobs=5, deadlines=0)
     result = sw.solve(problem, "fcfs")

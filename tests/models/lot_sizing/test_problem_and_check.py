@@ -5,6 +5,8 @@ import pytest
 
 import shopwright as sw
 
+from support import audited
+
 JOB = {"units": 6, "times": [1, 2], "sublots": 3, "transfer": {"time": 1, "capacity": 4}}
 LINE = sw.LotSizing(jobs=[{**JOB, "setups": [{}, {"first": 2}]}], vehicles=1, return_time=5)
 THREE = {"units": 6, "times": [1, 2, 3]}
@@ -123,7 +125,7 @@ def test_a_missing_step_a_stray_one_and_a_gap():
     )
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", audited(30))
 def test_the_simulation_agrees_with_one_that_moves_every_item(seed):
     rng = random.Random(seed)
     times, splits = [rng.randint(0, 5) for _ in range(4)], []

@@ -5,8 +5,10 @@ import pytest
 
 from shopwright.models.shop.calendar import Calendar
 
+from support import audited
 
-@pytest.mark.parametrize("seed", range(30))
+
+@pytest.mark.parametrize("seed", audited(30))
 def test_openings_are_all_the_starts_that_fit(seed):
     rng = random.Random(seed)
     calendar = Calendar((t, t + rng.randint(1, 4)) for t in rng.sample(range(25), 4))

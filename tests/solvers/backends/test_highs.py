@@ -5,6 +5,7 @@ import pytest
 from support import FRAMES, python
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "imports", ["highspy, ortools.sat.python.cp_model", "ortools.sat.python.cp_model, highspy"]
 )
@@ -18,6 +19,7 @@ def test_highspy_and_or_tools_load_in_either_order(imports):
     assert (done.stdout, done.stderr) == ("14.5 14.5\n", "")
 
 
+@pytest.mark.slow
 def test_highs_thread_counts_are_independent_of_the_users_own():
     done = python(
         "-c",

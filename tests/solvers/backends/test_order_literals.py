@@ -8,6 +8,8 @@ from ortools.sat.python import cp_model
 import shopwright as sw
 from shopwright.solvers.backends.order_literals import with_order_literals
 
+from support import audited
+
 
 def intervals(seed):
     """Four intervals in two groups, of fixed, variable and zero size, some of them optional."""
@@ -38,7 +40,7 @@ def solutions(model, variables):
     return found
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", audited(8))
 def test_the_copy_has_the_same_solutions_and_the_model_is_untouched(seed):
     model = intervals(seed)
     before, variables = str(model.proto), len(model.proto.variables)

@@ -25,6 +25,7 @@ def solved_in_a_child(problem, tmp_path, *runs):
     return json.loads(child.stdout)
 
 
+@pytest.mark.slow
 def test_a_proof_that_no_flow_time_is_shorter_does_not_abort(tmp_path):
     problem = plant(
         [{}, step("saw", 4), step("saw", 6, setup=3, after=[])],

@@ -4,7 +4,7 @@ import pytest
 
 import shopwright as sw
 
-from support import add, assert_all_methods_agree, awkward_cyclic_line, cases
+from support import add, assert_all_methods_agree, audited, awkward_cyclic_line, cases
 
 EXACT = {"auto", "cp", "mip", "enumerate", "branch_and_bound", "gilmore_gomory"}
 JOBS = [
@@ -41,13 +41,13 @@ def test_known_optima(case, method):
     assert (result.status, result.objective) == ("optimal", case["optimum"])
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", audited(30))
 def test_every_method_agrees_with_enumeration(seed):
     problem = awkward_cyclic_line(seed)
     assert_all_methods_agree(problem, sw.solve(problem, "enumerate").objective, EXACT, seed)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", audited(30))
 def test_the_lp_the_cylinder_the_flow_and_a_simulation_agree_on_any_order(seed):
     problem = awkward_cyclic_line(seed, jobs=6, machines=6)
     sequence = [
@@ -63,7 +63,7 @@ def test_the_lp_the_cylinder_the_flow_and_a_simulation_agree_on_any_order(seed):
     assert results[0].objective == pytest.approx(simulated_cycle_time(problem, sequence))
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", audited(8))
 def test_a_larger_buffer_never_hurts_and_without_limit_the_load_decides(seed):
     problem = sw.generate("cyclic_flow_shop", seed=seed, jobs=5, machines=4)
     buffers = [[0, 0, 0], [0, 1, 0], [1, 1, 0], [2, 1, 1], [10**12] * 3, [None] * 3]

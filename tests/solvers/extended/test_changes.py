@@ -8,7 +8,7 @@ import pytest
 
 import shopwright as sw
 
-from support import FRAMES, add, shop
+from support import FRAMES, add, audited, shop
 
 TWO_JOBS = shop([("A", 2)], [("A", 3)], objective="total_completion")
 
@@ -58,7 +58,7 @@ def test_a_lag_between_the_objectives_own_variables_widens_the_horizon():
     assert proved(mip) == 27
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", audited(30))
 def test_a_lag_between_jobs_of_a_flow_shop_against_all_orders(seed):
     rng = random.Random(seed)
     times = [[rng.randint(1, 99), rng.randint(1, 99)] for _ in range(4)]

@@ -7,13 +7,13 @@ import pytest
 
 import shopwright as sw
 
-from support import add, awkward_line, placed
+from support import add, audited, awkward_line, placed
 
 both = pytest.mark.parametrize("build", [sw.build_mip, sw.build_cp])
 
 
 @both
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", audited(25))
 def test_a_release_and_a_precedence_as_constraints(build, seed):
     problem = awkward_line(seed, jobs=4)
     first, last = problem.job_names[0], problem.job_names[-1]

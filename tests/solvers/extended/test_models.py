@@ -8,7 +8,7 @@ from ortools.sat.python import cp_model
 
 import shopwright as sw
 
-from support import AWKWARD, FRAMES, add, awkward_resource_line, placed, shop
+from support import AWKWARD, FRAMES, add, audited, awkward_resource_line, placed, shop
 
 # The optimum is 11, and all the work is 21.
 SMALL = shop([("A", 3), ("B", 2), ("C", 2)], [("A", 2), ("C", 1), ("B", 4)], [("B", 4), ("C", 3)])
@@ -23,7 +23,7 @@ def minimise(built, expression):
 
 
 @pytest.mark.parametrize("make", AWKWARD)
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", audited(15))
 def test_the_mip_start_is_complete_and_feasible(make, seed):
     problem = make(seed, jobs=4, machines=3)
     start = sw.solve(problem, time_limit=0)
@@ -43,7 +43,7 @@ def test_the_mip_start_is_complete_and_feasible(make, seed):
 
 
 @pytest.mark.parametrize("make", [make for make in AWKWARD if make is not awkward_resource_line])
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", audited(20))
 def test_the_cp_hint_is_complete_and_feasible(make, seed):
     model = sw.build_cp(make(seed, jobs=4, machines=3)).model
     assert sorted(model.proto.solution_hint.vars) == list(range(len(model.proto.variables)))

@@ -99,6 +99,7 @@ def test_one_solver_object_sees_each_change(solver):
         assert (result.status, result.objective) == ("optimal", optimum)
 
 
+@pytest.mark.slow
 def test_pyomos_warnings_stay_off_standard_output():
     """In a process of its own, since pytest's log handlers silence Pyomo's."""
     script = """

@@ -11,7 +11,7 @@ from shopwright.solvers.core.settings import Settings
 from shopwright.solvers.flow_shop import beam, iterative_beam
 from shopwright.solvers.flow_shop.kind import FLOW_SHOP
 
-from support import assert_all_methods_agree, awkward_line, cases
+from support import assert_all_methods_agree, audited, awkward_line, cases
 
 EXACT = {"auto", "cp", "mip", "enumerate", "branch_and_bound", "johnson", "gilmore_gomory"}
 
@@ -28,14 +28,14 @@ def test_known_optima(case, method):
     assert (result.status, result.objective) == ("optimal", case["optimum"])
 
 
-@pytest.mark.parametrize("seed", range(100))
+@pytest.mark.parametrize("seed", audited(40))
 def test_every_method_agrees_with_brute_force(seed, caplog):
     problem = awkward_line(seed)
     assert_all_methods_agree(problem, best_by_checker(problem), EXACT, seed)
     assert not [record for record in caplog.records if record.name != "shopwright"]
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", audited(20))
 def test_branch_and_bound_agrees_with_cp_sat(seed):
     rng = random.Random(seed)
     size = {"jobs": rng.randint(5, 9), "machines": rng.randint(3, 8)}
@@ -60,7 +60,7 @@ def test_a_stopped_branch_and_bound_has_raised_a_valid_bound():
     assert sw.solve(problem, "campbell_dudek_smith").bound < result.bound <= 1484
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", audited(20))
 @pytest.mark.parametrize("method", ["johnson", "gilmore_gomory"])
 def test_the_two_machine_rules_are_exact(method, seed):
     options = {"min_time": 0, "max_time": [4, 30][seed % 2], "no_wait": method != "johnson"}
@@ -135,6 +135,7 @@ def test_the_searches_come_close_to_published_optima(name, fields, method, optim
     assert first.solution == second.solution
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("no_wait", [False, True])
 @pytest.mark.parametrize(
     "objective", ["max_lateness", "total_tardiness", "tardy_jobs", "total_completion"]

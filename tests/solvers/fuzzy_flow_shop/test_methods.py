@@ -3,6 +3,7 @@ import pytest
 import shopwright as sw
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(10))
 @pytest.mark.parametrize("objective", ["max_dissatisfaction", "total_dissatisfaction"])
 def test_iterated_greedy_finds_the_least_dissatisfaction(objective, seed):

@@ -1,6 +1,7 @@
 import random
 
 import pytest
+from ortools.sat.python import cp_model
 
 import shopwright as sw
 from shopwright.models.job_shop.instance import translate
@@ -16,7 +17,17 @@ def routed(*routes, **fields):
     return sw.parse({"kind": "job_shop", "jobs": jobs, **fields})
 
 
-def test_a_flow_shop_written_as_a_job_shop_comes_close_to_its_best_permutation():
+@pytest.mark.slow
+def test_a_flow_shop_written_as_a_job_shop_comes_close_to_its_best_permutation(monkeypatch):
+    """CP-SAT, which comes last, would take minutes over as many conflicts as the searches have
+    iterations."""
+    solve = cp_model.CpSolver.solve
+
+    def briefly(solver, *arguments):
+        solver.parameters.max_number_of_conflicts = 10
+        return solve(solver, *arguments)
+
+    monkeypatch.setattr(cp_model.CpSolver, "solve", briefly)
     line = sw.read("taillard/fs042")
     problem = routed(*(zip(line.machine_names, job.times, strict=True) for job in line.jobs))
     first, second = (sw.solve(problem, workers=1, max_iterations=20_000) for _ in range(2))
@@ -61,6 +72,7 @@ def test_the_permutation_keeps_every_rule_and_claims_no_bound():
     assert offered >= 10
 
 
+@pytest.mark.slow
 def test_long_times_with_decimals():
     rng = random.Random(0)
     times = [0.000001, 3, 999_999.5]

@@ -9,7 +9,18 @@ import shopwright as sw
 from shopwright.models.job_shop.instance import translate
 from shopwright.solvers.search.shop.enumeration import most_schedules
 
-from support import OBJECTIVES, REGULAR, WAITING, add, awkward_plant, cases, placed, plant, step
+from support import (
+    OBJECTIVES,
+    REGULAR,
+    WAITING,
+    add,
+    audited,
+    awkward_plant,
+    cases,
+    placed,
+    plant,
+    step,
+)
 
 EXACT = ["auto", "cp", "mip", "enumerate"]
 
@@ -25,7 +36,7 @@ def test_known_optima(case):
             assert result.objective == pytest.approx(case["optimum"], abs=1e-4)
 
 
-@pytest.mark.parametrize("seed", range(90))
+@pytest.mark.parametrize("seed", audited(45))
 def test_exact_methods_agree_and_no_heuristic_beats_them(seed):
     problem = awkward_plant(seed)
     best = sw.solve(problem, "cp", warm_start=False)
@@ -112,7 +123,7 @@ def best_of_all_starts(problem, latest):
 
 
 @pytest.mark.parametrize("objective", [*WAITING, "makespan"])
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", audited(12))
 def test_waiting_and_resuming_against_all_start_times(seed, objective):
     rng = random.Random(seed)
     fields = {"jobs": 2, "machines": 2, "min_time": 1, "max_time": 3, "decimals": 0, "families": 0}
@@ -215,6 +226,7 @@ def test_the_search_meets_deadlines_that_no_rule_does():
     assert sw.solve(problem, "local_search", max_iterations=500_000, workers=1).solution
 
 
+@pytest.mark.slow
 def test_neighbourhoods_improve_on_the_rules():
     problem = sw.generate(
         "job_shop", jobs=10, machines=5, objective="earliness_tardiness", breaks=1

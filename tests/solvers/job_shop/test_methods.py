@@ -9,7 +9,7 @@ from shopwright.models.job_shop.instance import translate
 from shopwright.solvers.job_shop import bounds
 from shopwright.solvers.search.shop.giffler_thompson import RULES
 
-from support import awkward_shop, cases, shop
+from support import audited, awkward_shop, cases, shop
 
 EXACT = ["auto", "cp", "mip", "enumerate"]
 HEURISTICS = ["tabu", "local_search", "giffler_thompson", *RULES]
@@ -28,7 +28,7 @@ def test_known_optima(case, method):
     )
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", audited(40))
 def test_models_agree_with_enumeration_and_heuristics_pass_the_checker(seed, caplog):
     problem = awkward_shop(seed)
     optimum = sw.solve(problem, "enumerate").objective
@@ -44,7 +44,7 @@ def test_models_agree_with_enumeration_and_heuristics_pass_the_checker(seed, cap
     assert not [record for record in caplog.records if record.name != "shopwright"]
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", audited(25))
 def test_models_agree_beyond_the_reach_of_enumeration(seed):
     problem = awkward_shop(1000 + seed, jobs=5, machines=5)
     mip, cp, auto = (sw.solve(problem, m, warm_start=m == "auto") for m in ("mip", "cp", "auto"))
@@ -52,7 +52,7 @@ def test_models_agree_beyond_the_reach_of_enumeration(seed):
     assert mip.objective == cp.objective == auto.objective
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", audited(25))
 def test_times_of_very_different_sizes_never_give_a_wrong_proof(seed):
     rng = random.Random(seed)
     sizes = [0, 0.001, 0.007, 1, 13, 10**6 + 0.5, 10**9, 10**9 - 0.001]

@@ -4,6 +4,7 @@ import itertools
 import random
 from contextlib import suppress
 
+import numpy as np
 import pytest
 
 from shopwright.models.core.objective.weighted import Objective
@@ -67,7 +68,7 @@ class Case:
                 yield m, start, end, time
 
     def values(self):
-        """The objective of every feasible schedule, by its machines and starts."""
+        """The objectives that the feasible schedules reach, with any machines and starts."""
         jobs = [
             [
                 (a, b)
@@ -76,36 +77,41 @@ class Case:
             ]
             for arc in self.arcs
         ]
-        for first, second in itertools.product(*jobs):
-            if self.is_free_of_overlaps(first + second):
-                yield self.value(first + second)
+        # One placing of the first job at a time, against all those of the second at once.
+        others = np.array(jobs[1])
+        for first in jobs[0] if jobs[1] else ():
+            runs = np.concatenate([np.broadcast_to(first, others.shape), others], axis=1)
+            yield from np.unique(self.value(runs[self.is_free_of_overlaps(runs)])).tolist()
 
     def is_free_of_overlaps(self, runs):
-        held = [(m, s - o.setup, e) for (m, s, e, _), o in zip(runs, self.operations, strict=True)]
-        return all(
-            a[0] != b[0] or a[2] <= b[1] or b[2] <= a[1] for a, b in itertools.combinations(held, 2)
-        )
+        """`runs` holds one schedule or an array of many, and so does the answer."""
+        machines, starts, ends, _ = np.transpose(runs)
+        held = zip(machines, starts, ends, self.operations, strict=True)
+        pairs = itertools.combinations([(m, s - o.setup, e) for m, s, e, o in held], 2)
+        return np.all([(a[0] != b[0]) | (a[2] <= b[1]) | (b[2] <= a[1]) for a, b in pairs], axis=0)
 
     def value(self, runs):
-        starts, ends = [runs[0][1], runs[2][1]], [runs[1][2], runs[3][2]]
-        late = [end - due for end, due in zip(ends, self.dues, strict=True)]
-        used = [own for m in (0, 1) if (own := [run for run in runs if run[0] == m])]
+        machines, starts, ends, times = np.transpose(runs)
+        begun, done = starts[::2], ends[1::2]
+        late = (done.T - self.dues).T
 
         def weighted(amounts):
-            return sum(w * amount for w, amount in zip(self.weights, amounts, strict=True))
+            return np.dot(self.weights, amounts)
+
+        def idle(on):
+            last = ends.max(axis=0, where=on, initial=0)
+            first = starts.min(axis=0, where=on, initial=LAST_START)
+            return on.any(axis=0) * (last - first - times.sum(axis=0, where=on))
 
         terms = {
-            "makespan": lambda: max(ends),
-            "max_lateness": lambda: max(late),
-            "total_tardiness": lambda: weighted(max(0, x) for x in late),
-            "tardy_jobs": lambda: weighted(x > 0 for x in late),
-            "total_completion": lambda: weighted(ends),
-            "earliness_tardiness": lambda: weighted(map(abs, late)),
-            "total_flow_time": lambda: weighted(ends) - weighted(starts),
-            "total_idle": lambda: sum(
-                max(r[2] for r in own) - min(r[1] for r in own) - sum(r[3] for r in own)
-                for own in used
-            ),
+            "makespan": lambda: done.max(axis=0),
+            "max_lateness": lambda: late.max(axis=0),
+            "total_tardiness": lambda: weighted(late.clip(0)),
+            "tardy_jobs": lambda: weighted(late > 0),
+            "total_completion": lambda: weighted(done),
+            "earliness_tardiness": lambda: weighted(abs(late)),
+            "total_flow_time": lambda: weighted(done - begun),
+            "total_idle": lambda: idle(machines == 0) + idle(machines == 1),
         }
         return sum(weight * terms[name]() for name, weight in self.terms.items())
 

@@ -10,7 +10,7 @@ from shopwright.solvers.job_shop.tabu.neighbourhood import empty_moves
 from shopwright.solvers.job_shop.tabu.walk import OBJECTIVE, begin, empty_memory, walk
 from shopwright.solvers.search.shop.routing import routing_of
 
-from support import awkward_plant, awkward_shop
+from support import audited, awkward_plant, awkward_shop
 
 
 def with_lengths(seed, **size):
@@ -19,7 +19,7 @@ def with_lengths(seed, **size):
 
 
 @pytest.mark.parametrize("make", [awkward_shop, with_lengths])
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", audited(60))
 def test_incremental_times_equal_those_worked_out_afresh(seed, make):
     shop = translate(make(seed, jobs=10, machines=7))
     routing, lengths = routing_of(shop.predecessors, shop.successors, shop.times), lengths_of(shop)
@@ -46,6 +46,7 @@ def test_the_search_comes_close_to_a_published_optimum():
     assert 1231 <= result.objective <= 1231 * 1.02
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(5))
 def test_the_search_finds_the_optimum_with_alternatives_and_assemblies(seed):
     problem = sw.generate("job_shop", jobs=6, machines=5, flexibility=0.5, branching=0.3, seed=seed)

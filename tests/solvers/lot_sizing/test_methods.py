@@ -6,7 +6,7 @@ import shopwright as sw
 from shopwright.models.lot_sizing.instance import LotSizingInstance
 from shopwright.solvers.lot_sizing.vehicles import sizes_within
 
-from support import add, assert_all_methods_agree, awkward_lots, cases
+from support import add, assert_all_methods_agree, audited, awkward_lots, cases
 
 EXACT = {"auto", "cp", "mip", "enumerate", "geometric", "dynamic_programming"}
 CASES = {case["name"]: case for case in cases("lot_sizing_worked") + cases("lot_sizing")}
@@ -22,6 +22,7 @@ def close(value):
     return pytest.approx(value, rel=3e-6, abs=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "mip", "cp"])
 @pytest.mark.parametrize("name", CASES)
 def test_known_optima(name, method):
@@ -33,14 +34,14 @@ def test_known_optima(name, method):
     )
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", audited(60))
 def test_every_method_agrees_with_enumeration(seed, caplog):
     problem = awkward_lots(seed)
     assert_all_methods_agree(problem, sw.solve(problem, "enumerate").objective, EXACT, seed)
     assert not [record for record in caplog.records if record.name != "shopwright"]
 
 
-@pytest.mark.parametrize("seed", range(100))
+@pytest.mark.parametrize("seed", audited(100))
 def test_the_recurrence_and_the_labels_agree_on_larger_lots(seed):
     rng = random.Random(seed)
     options = {
@@ -67,7 +68,7 @@ def test_the_recurrence_and_the_labels_agree_on_larger_lots(seed):
         assert count == 1 or not reaches(result.objective, count - 1)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", audited(40))
 def test_continuous_sizes_agree_with_the_mip_and_are_never_worse_than_whole_ones(seed):
     problem = awkward_lots(seed, continuous=True)
     mip = sw.solve(problem, "mip", warm_start=False)
@@ -84,7 +85,7 @@ def test_continuous_sizes_agree_with_the_mip_and_are_never_worse_than_whole_ones
         assert mip.objective <= whole.objective * (1 + 3e-6) + 1e-6
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", audited(40))
 def test_the_closed_forms_agree_with_the_mip(seed):
     rng = random.Random(seed)
     times = [rng.randint(0, 6) for _ in range(rng.choice([2, 3, 3]))]
@@ -125,6 +126,7 @@ def test_a_billion_items():
     assert (unlimited.status, unlimited.objective) == ("optimal", 3 * 10**9 + 2)
 
 
+@pytest.mark.slow
 def test_more_sublots_than_can_be_listed_prove_nothing():
     result = sw.solve(lot(10**6, [1, 1]))
     assert (result.status, result.objective, result.bound) == ("feasible", 10**6 + 50, 10**6 + 1)

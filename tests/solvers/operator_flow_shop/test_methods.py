@@ -6,7 +6,7 @@ from shopwright.solvers.core.run import Clock, Run
 from shopwright.solvers.core.settings import Settings
 from shopwright.solvers.operator_flow_shop.annealing import Annealing
 
-from support import add, assert_all_methods_agree, awkward_staffed_line, cases
+from support import add, assert_all_methods_agree, audited, awkward_staffed_line, cases
 
 EXACT = {"auto", "cp", "mip", "enumerate"}
 JOBS = [{"times": [3, 2]}, {"times": [1, 4]}]
@@ -17,20 +17,22 @@ def with_fields(problem, **fields):
     return sw.parse({**problem.to_dict(), **fields})
 
 
-@pytest.mark.parametrize("method", sorted(EXACT))
+@pytest.mark.parametrize(
+    "method", ["auto", "cp", "mip", pytest.param("enumerate", marks=pytest.mark.slow)]
+)
 @pytest.mark.parametrize("case", cases("operator_flow_shop"), ids=lambda case: case["name"])
 def test_known_optima(case, method):
     result = sw.solve(sw.parse(case["problem"]), method, warm_start=method != "cp")
     assert (result.status, result.objective) == ("optimal", case["optimum"])
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", audited(40))
 def test_every_method_agrees_with_enumeration(seed):
     problem = awkward_staffed_line(seed, jobs=2 + (seed % 10 == 1))
     assert_all_methods_agree(problem, sw.solve(problem, "enumerate").objective, EXACT, seed)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", audited(10))
 def test_more_operators_never_hurt_and_both_ends_are_known(seed):
     problem = sw.generate(
         "operator_flow_shop", seed=seed, jobs=3, machines=4, min_time=0, max_travel=9 * (seed % 2)
@@ -72,7 +74,7 @@ def test_the_search_reaches_optima_that_the_decoder_cannot():
     assert missed
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", audited(20))
 def test_the_compiled_decoder_is_the_greedy_one(seed):
     problem = awkward_staffed_line(seed, jobs=6, machines=5)
     shop = OperatorFlowShopInstance(problem)
@@ -83,6 +85,7 @@ def test_the_compiled_decoder_is_the_greedy_one(seed):
     assert shop.scale.units(run.best.objective) == sw.solve(problem, "greedy").objective
 
 
+@pytest.mark.slow
 def test_auto_keeps_close_to_the_flow_shops_optimum_with_one_operator_short():
     problem = sw.read("taillard/fs011", kind="operator_flow_shop", operators=9)
     result = sw.solve(problem, workers=1, max_iterations=200_000)

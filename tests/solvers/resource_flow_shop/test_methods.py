@@ -4,7 +4,7 @@ import pytest
 
 import shopwright as sw
 
-from support import add, awkward_resource_line, cases, cli, placed
+from support import add, audited, awkward_resource_line, cases, cli, placed
 
 EXACT = {"auto", "mip", "enumerate", "branch_and_bound", "algorithm_1", "algorithm_2"}
 
@@ -39,7 +39,7 @@ def test_known_optima(case, method):
         assert result.objective == pytest.approx(case["optimum"], abs=1e-4)
 
 
-@pytest.mark.parametrize("seed", range(50))
+@pytest.mark.parametrize("seed", audited(50))
 def test_every_method_agrees_with_enumeration(seed, caplog):
     problem = awkward_resource_line(seed)
     optimum = sw.solve(problem, "enumerate").objective
@@ -53,7 +53,7 @@ def test_every_method_agrees_with_enumeration(seed, caplog):
     assert not [record for record in caplog.records if record.name != "shopwright"]
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", audited(60))
 def test_with_one_budget_the_cuts_the_greedy_pass_and_the_lp_agree(seed):
     data = awkward_resource_line(seed, jobs=8).to_dict()
     chosen = seed % len(data["budgets"])
@@ -68,6 +68,7 @@ def test_with_one_budget_the_cuts_the_greedy_pass_and_the_lp_agree(seed):
     assert sw.check(problem, order).objective == lp.objective
 
 
+@pytest.mark.slow
 def test_with_several_budgets_the_cuts_and_the_greedy_pass_are_heuristics():
     excess = {"min_cut": [], "greedy": []}
     for seed in range(15):
@@ -80,7 +81,7 @@ def test_with_several_budgets_the_cuts_and_the_greedy_pass_are_heuristics():
         assert max(found) > 1e-3
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", audited(15))
 def test_the_two_machine_algorithms(seed):
     first, most, second, budget = random_p2(seed)
     for method, problem in [
@@ -109,6 +110,7 @@ def test_the_partition_problem_that_makes_p2_hard(parts, splits):
     assert (sw.solve(problem).objective == 4 * half) is splits
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_auto_the_mip_and_branch_and_bound_agree_beyond_enumeration(seed):
     problem = sw.generate("resource_flow_shop", jobs=9, machines=4, budget=0.1, seed=seed)

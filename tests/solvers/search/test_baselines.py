@@ -25,6 +25,7 @@ def test_each_finds_the_optimum_of_a_small_problem(kind, method):
     assert solve(problem, method, 20_000).objective == sw.solve(problem).objective
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "method"), PAIRS)
 def test_each_gains_with_evaluations_and_repeats_itself(kind, method):
     problem = generated(kind, 15, 6)

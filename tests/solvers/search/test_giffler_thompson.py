@@ -4,11 +4,11 @@ import shopwright as sw
 from shopwright.models.job_shop.instance import translate
 from shopwright.solvers.search.shop.giffler_thompson import RULES, dispatch
 
-from support import shop
+from support import audited, shop
 
 
 @pytest.mark.parametrize("rule", [name for name, rule in RULES.items() if rule.waits])
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", audited(5))
 def test_dispatching_gives_an_active_schedule(rule, seed):
     instance = translate(sw.generate("job_shop", jobs=8, machines=5, branching=0.3, seed=seed))
     schedule = dispatch(instance, RULES[rule]).schedule()

@@ -105,6 +105,7 @@ def test_a_full_disk_keeps_what_was_cached_and_leaves_nothing(tmp_path, monkeypa
     assert {path for path in tmp_path.rglob("*") if path.is_file()} == files
 
 
+@pytest.mark.slow
 def test_disabling_the_jit_applies_to_the_users_functions_only(tmp_path, cache):
     script = tmp_path / "script.py"
     script.write_text(

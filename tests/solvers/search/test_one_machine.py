@@ -5,8 +5,10 @@ import pytest
 
 from shopwright.solvers.search.one_machine import jackson_preemptive
 
+from support import audited
 
-@pytest.mark.parametrize("seed", range(40))
+
+@pytest.mark.parametrize("seed", audited(40))
 def test_jacksons_rule_meets_the_bound_of_the_worst_subset(seed):
     rng = random.Random(seed)
     triples = [(rng.randint(0, 15), rng.randint(1, 6), rng.randint(0, 15)) for _ in range(6)]

@@ -6,8 +6,10 @@ import pytest
 from shopwright.solvers.search.tours import or_opt
 from shopwright.solvers.search.tours.assignment import assign, empty_assignment
 
+from support import audited
 
-@pytest.mark.parametrize("seed", range(30))
+
+@pytest.mark.parametrize("seed", audited(30))
 def test_the_assignment_bound_and_the_tour_kernels_keep_their_books(seed):
     count = 2 + seed % 6
     costs = np.random.default_rng(seed).integers(0, 20, (count, count))
