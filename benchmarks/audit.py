@@ -23,10 +23,10 @@ import support
 
 MAKERS = {
     **dict(zip(KINDS, support.AWKWARD, strict=True)),
-    "job_shop": support.awkward_plant,
-    "lot_sizing": lambda seed: support.awkward_lots(seed, continuous=seed % 3 == 0),
-    "fuzzy_job_shop": support.awkward_fuzzy_shop,
-    "fuzzy_flow_shop": support.awkward_fuzzy_line,
+    "job_shop": support.awkward_job_shop,
+    "lot_sizing": lambda seed: support.awkward_lot_sizing(seed, continuous=seed % 3 == 0),
+    "fuzzy_job_shop": support.awkward_fuzzy_job_shop,
+    "fuzzy_flow_shop": support.awkward_fuzzy_flow_shop,
 }
 SCALES = [
     None,

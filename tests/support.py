@@ -39,8 +39,8 @@ def shop(*jobs, **fields):
     return sw.parse({"kind": "job_shop", "jobs": [{"operations": s} for s in steps], **fields})
 
 
-def plant(*jobs, **fields):
-    """Each job is its steps, after a dict of its own fields."""
+def shop_with_fields(*jobs, **fields):
+    """A job shop in which each job is its steps, after a dict of its own fields."""
     data = shop(*(steps for _, *steps in jobs)).to_dict()
     data["jobs"] = [job | own for job, (own, *_) in zip(data["jobs"], jobs, strict=True)]
     return sw.parse(data | fields)
@@ -50,7 +50,7 @@ def step(machine, time, **fields):
     return {"machine": machine, "time": time, **fields}
 
 
-def awkward_shop(seed, jobs=3, machines=3):
+def awkward_plain_job_shop(seed, jobs=3, machines=3):
     """A small shop with any mix of zeros, ties, decimals, revisits, alternatives and assemblies."""
     rng = random.Random(seed)
     return sw.generate(
@@ -67,8 +67,8 @@ def awkward_shop(seed, jobs=3, machines=3):
     )
 
 
-def awkward_plant(seed, jobs=3, machines=3, objectives=OBJECTIVES, **options):
-    """The same with any mix of a plant's fields, and any objective."""
+def awkward_job_shop(seed, jobs=3, machines=3, objectives=OBJECTIVES, **options):
+    """The same with any mix of the further fields, such as dates and breaks, and any objective."""
     rng = random.Random(seed)
     shares = ["flexibility", "branching", "lags", "setups", "releases", "transfer_batches"]
     recipe = {
@@ -90,7 +90,7 @@ def awkward_plant(seed, jobs=3, machines=3, objectives=OBJECTIVES, **options):
     return sw.generate("job_shop", seed=seed, **recipe | options)
 
 
-def awkward_line(seed, jobs=5, machines=4):
+def awkward_flow_shop(seed, jobs=5, machines=4):
     """A small flow shop with any objective and any mix of its fields, zeros, ties and decimals."""
     rng = random.Random(seed)
     return sw.generate(
@@ -109,7 +109,7 @@ def awkward_line(seed, jobs=5, machines=4):
     )
 
 
-def awkward_resource_line(seed, jobs=4, machines=3):
+def awkward_resource_flow_shop(seed, jobs=4, machines=3):
     """A small shop with zero times, decimal and zero rates, minimums, and empty or full budgets."""
     rng = random.Random(seed)
     return sw.generate(
@@ -127,7 +127,7 @@ def awkward_resource_line(seed, jobs=4, machines=3):
     )
 
 
-def awkward_lots(seed, jobs=2, machines=4, continuous=False):
+def awkward_lot_sizing(seed, jobs=2, machines=4, continuous=False):
     """A tiny lot sizing problem with any mix of fields that is allowed, zeros and equal times."""
     rng = random.Random(seed)
     count, length = rng.choice([1, 1, jobs]), rng.choice([2, 2, rng.randint(2, machines)])
@@ -155,7 +155,7 @@ def awkward_lots(seed, jobs=2, machines=4, continuous=False):
     )
 
 
-def awkward_staffed_line(seed, jobs=3, machines=3):
+def awkward_operator_flow_shop(seed, jobs=3, machines=3):
     """A tiny shop with few operators: zeros, decimals, and walks with no triangle inequality."""
     rng = random.Random(seed)
     return sw.generate(
@@ -171,7 +171,7 @@ def awkward_staffed_line(seed, jobs=3, machines=3):
     )
 
 
-def awkward_cyclic_line(seed, jobs=3, machines=4):
+def awkward_cyclic_flow_shop(seed, jobs=3, machines=4):
     """A tiny cyclic line with zeros, copies, and buffers from none to unlimited."""
     rng = random.Random(seed)
     return sw.generate(
@@ -188,7 +188,7 @@ def awkward_cyclic_line(seed, jobs=3, machines=4):
     )
 
 
-def awkward_cell(seed, jobs=3, machines=3):
+def awkward_cyclic_cell(seed, jobs=3, machines=3):
     """A tiny cell with zeros, copies, spare machines, and setups or none."""
     rng = random.Random(seed)
     return sw.generate(
@@ -219,7 +219,7 @@ def _fuzzy_options(rng):
     }
 
 
-def awkward_fuzzy_shop(seed, **options):
+def awkward_fuzzy_job_shop(seed, **options):
     """A tiny fuzzy shop with any objective, from crisp times to very wide ones."""
     rng = random.Random(seed)
     routes = {"ragged": rng.random() < 0.5, "flexibility": rng.choice([0, 0.3])}
@@ -227,7 +227,7 @@ def awkward_fuzzy_shop(seed, **options):
     return sw.generate("fuzzy_job_shop", seed=seed, **size | routes | _fuzzy_options(rng) | options)
 
 
-def awkward_fuzzy_line(seed, **options):
+def awkward_fuzzy_flow_shop(seed, **options):
     rng = random.Random(seed)
     size = {"jobs": rng.randint(1, 5), "machines": rng.randint(1, 3)}
     return sw.generate("fuzzy_flow_shop", seed=seed, **size | _fuzzy_options(rng) | options)
@@ -235,15 +235,15 @@ def awkward_fuzzy_line(seed, **options):
 
 # Each gives problems that have a schedule, and that the models take.
 AWKWARD = [
-    partial(awkward_plant, deadlines=0),
-    awkward_line,
-    awkward_resource_line,
-    awkward_staffed_line,
-    awkward_lots,
-    awkward_cyclic_line,
-    awkward_cell,
-    partial(awkward_fuzzy_shop, objective="makespan", ranking="expected"),
-    partial(awkward_fuzzy_line, objective="makespan", ranking="expected"),
+    partial(awkward_job_shop, deadlines=0),
+    awkward_flow_shop,
+    awkward_resource_flow_shop,
+    awkward_operator_flow_shop,
+    awkward_lot_sizing,
+    awkward_cyclic_flow_shop,
+    awkward_cyclic_cell,
+    partial(awkward_fuzzy_job_shop, objective="makespan", ranking="expected"),
+    partial(awkward_fuzzy_flow_shop, objective="makespan", ranking="expected"),
 ]
 
 

@@ -2,7 +2,7 @@ import pytest
 
 import shopwright as sw
 
-from support import audited, awkward_lots, cli
+from support import audited, awkward_lot_sizing, cli
 
 
 def lot(units, times, sublots=None, job=None, **fields):
@@ -28,7 +28,7 @@ def test_fewest_sublots(makespan, count, objective):
 
 @pytest.mark.parametrize("seed", audited(25))
 def test_fewest_sublots_against_enumeration(seed):
-    problem = awkward_lots(seed)
+    problem = awkward_lot_sizing(seed)
     optimum = sw.solve(problem, "enumerate").objective
     result = sw.fewest_sublots(problem)
     assert (result.status, result.objective <= optimum) == ("optimal", True)

@@ -6,7 +6,7 @@ import pytest
 
 import shopwright as sw
 
-from support import ROOT, add, audited, awkward_fuzzy_line, awkward_fuzzy_shop, cases
+from support import ROOT, add, audited, awkward_fuzzy_flow_shop, awkward_fuzzy_job_shop, cases
 
 EXACT = ["auto", "cp", "mip", "enumerate"]
 CASES = cases("fuzzy_job_shop") + cases("fuzzy_flow_shop")
@@ -26,7 +26,7 @@ def test_known_optima(case):
         assert result.objective == pytest.approx(case["optimum"], abs=1e-3)
 
 
-@pytest.mark.parametrize("make", [awkward_fuzzy_shop, awkward_fuzzy_line])
+@pytest.mark.parametrize("make", [awkward_fuzzy_job_shop, awkward_fuzzy_flow_shop])
 @pytest.mark.parametrize("seed", [100 + k for k in audited(15)])
 def test_all_methods_agree(make, seed):
     problem = make(seed)

@@ -5,12 +5,12 @@ import pytest
 
 import shopwright as sw
 
-from support import REGULAR, add, audited, awkward_plant, cli, placed, plant, step
+from support import REGULAR, add, audited, awkward_job_shop, cli, placed, shop_with_fields, step
 
 
 @pytest.mark.parametrize("seed", audited(30))
 def test_it_is_the_model_with_the_past_pinned_down(seed):
-    data = awkward_plant(seed, deadlines=0, jobs=4, ragged=True, decimals=0).to_dict()
+    data = awkward_job_shop(seed, deadlines=0, jobs=4, ragged=True, decimals=0).to_dict()
     previous = sw.solve(sw.parse(data | {"jobs": data["jobs"][:3]}), "lpt")
     problem, now = sw.parse(data), int(max(previous.to_frame()["end"]) * 0.4)
     started = {(o.job, o.operation): o for o in previous.solution.operations if o.start < now}
@@ -47,23 +47,25 @@ def test_a_plan_that_is_still_optimal_stays(objective):
 @pytest.mark.parametrize(("resumable", "end"), [(True, 8), (False, None)])
 def test_a_new_break_in_the_middle_of_running_work(resumable, end):
     job = ({}, step("A", 5, resumable=resumable))
-    broken = plant(job, machines=[{"name": "A", "breaks": [[2, 5]]}])
-    result = sw.reschedule(broken, sw.solve(plant(job)), now=2)
+    broken = shop_with_fields(job, machines=[{"name": "A", "breaks": [[2, 5]]}])
+    result = sw.reschedule(broken, sw.solve(shop_with_fields(job)), now=2)
     assert result.objective == end
     assert resumable or (result.status == "infeasible" and "J1/O1" in result.message)
 
 
 def test_now_may_be_finer_than_the_problem():
-    plan = sw.solve(plant(({"transfer_batches": 3}, ("A", 1), ("B", 1))))
-    more = plant(*[({"transfer_batches": 3}, (a, 1), (b, 1)) for a, b in ("AB", "CD")])
+    plan = sw.solve(shop_with_fields(({"transfer_batches": 3}, ("A", 1), ("B", 1))))
+    more = shop_with_fields(*[({"transfer_batches": 3}, (a, 1), (b, 1)) for a, b in ("AB", "CD")])
     result = sw.reschedule(more, json.loads(json.dumps(plan.to_dict())), now=0.51)
     assert placed(result, "J1", "O2").start == 1 / 3
     assert (result.status, result.objective) == ("optimal", pytest.approx(0.51 + 4 / 3))
 
 
 def test_finished_work_may_leave_the_problem_but_running_work_may_not(caplog):
-    plan = sw.solve(plant(({"name": "old", "deadline": 2}, ("A", 2)), ({"name": "new"}, ("A", 3))))
-    rest = plant(({"name": "new"}, ("A", 3)))
+    plan = sw.solve(
+        shop_with_fields(({"name": "old", "deadline": 2}, ("A", 2)), ({"name": "new"}, ("A", 3)))
+    )
+    rest = shop_with_fields(({"name": "new"}, ("A", 3)))
     assert sw.reschedule(rest, plan, now=2).objective == 5
     assert "old/O1" in caplog.text
     with pytest.raises(sw.InputError, match="old/O1 is still running at 1"):
@@ -71,26 +73,31 @@ def test_finished_work_may_leave_the_problem_but_running_work_may_not(caplog):
 
 
 def test_deadlines_that_the_past_has_put_out_of_reach():
-    plan = sw.solve(plant(({}, ("A", 9))))
-    result = sw.reschedule(plant(({}, ("A", 9)), ({"deadline": 8}, ("A", 1))), plan, now=1)
+    plan = sw.solve(shop_with_fields(({}, ("A", 9))))
+    result = sw.reschedule(
+        shop_with_fields(({}, ("A", 9)), ({"deadline": 8}, ("A", 1))), plan, now=1
+    )
     assert (result.status, result.message) == ("infeasible", "the deadline of J2 cannot be met")
 
 
 def test_bad_input():
-    problem = plant(({}, ("A", 2)))
+    problem = shop_with_fields(({}, ("A", 2)))
     plan = sw.solve(problem)
     with pytest.raises(sw.InputError, match="now: expected a time of 0 or more"):
         sw.reschedule(problem, plan, now=-1)
     with pytest.raises(sw.InputError, match="its times are needed"):
         sw.reschedule(problem, {"machine_orders": {"A": ["J1"]}}, now=1)
     with pytest.raises(sw.InputError, match="J1/O1 is on A, but needs B"):
-        sw.reschedule(plant(({}, ("B", 2))), plan, now=1)
+        sw.reschedule(shop_with_fields(({}, ("B", 2))), plan, now=1)
     with pytest.raises(sw.UnsupportedError, match="only a job_shop"):
         sw.reschedule(sw.FlowShop.from_times([[1]]), plan, now=1)
 
 
 def test_the_command(tmp_path):
-    first, second = plant(({}, ("A", 4))), plant(({}, ("A", 4)), ({}, ("B", 1), ("A", 1)))
+    first, second = (
+        shop_with_fields(({}, ("A", 4))),
+        shop_with_fields(({}, ("A", 4)), ({}, ("B", 1), ("A", 1))),
+    )
     (tmp_path / "plan.json").write_text(json.dumps(sw.solve(first).to_dict()))
     (tmp_path / "shop.json").write_text(json.dumps(second.to_dict()))
     done = cli("reschedule", "shop.json", "plan.json", "--now", 3.5, "--slack", cwd=tmp_path)
@@ -107,7 +114,7 @@ def test_it_takes_every_option_of_solve():
 
 @pytest.mark.parametrize("seed", audited(8))
 def test_the_result_is_no_worse_than_an_initial_solution(seed):
-    problem = awkward_plant(seed, deadlines=0, jobs=4, decimals=0)
+    problem = awkward_job_shop(seed, deadlines=0, jobs=4, decimals=0)
     previous = sw.solve(problem, "lpt")
     now = int(max(previous.to_frame()["end"]) * 0.2)
     best = sw.reschedule(problem, previous, now=now, method="cp", warm_start=False, workers=1)
@@ -123,7 +130,7 @@ def test_without_a_warm_start_the_previous_orders_are_not_offered():
 
 
 def test_an_initial_solution_has_to_keep_the_past(tmp_path):
-    problem = plant(({}, ("A", 4)), ({}, ("A", 1)))
+    problem = shop_with_fields(({}, ("A", 4)), ({}, ("A", 1)))
     sw.write(problem, tmp_path / "shop.json")
     for name, order in (("plan", ["J1", "J2"]), ("other", ["J2", "J1"])):
         timed = sw.check(problem, {"machine_orders": {"A": order}}).solution

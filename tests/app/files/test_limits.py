@@ -16,7 +16,7 @@ from shopwright.models.core import limits
 
 from support import AWKWARD, ROOT
 
-PLANT = sw.read(ROOT / "examples" / "gearbox_plant.json")
+GEARBOXES = sw.read(ROOT / "examples" / "gearbox_plant.json")
 TEXTS = [
     "2 2\n0 3 1 2\n1 4 0 1\n",
     "2 2\nTimes\n3 2\n4 1\nMachines\n1 2\n2 1\n",
@@ -27,7 +27,7 @@ TEXTS = [
     "EDGE_WEIGHT_SECTION\n0 1\n2 0\nEOF\n",
     (ROOT / "examples" / "orders.csv").read_text(),
     "Plan\njob;saw;mill (h);due;rates: saw;rates: mill (h)\nA;1,5;1:30;9;1;1\nB;[1 2 3];3;7;0;0\n",
-    json.dumps(PLANT.to_dict()),
+    json.dumps(GEARBOXES.to_dict()),
 ]
 SPLINTERS = [
     b"",
@@ -220,7 +220,7 @@ def test_too_many_operations_are_counted_before_they_are_built():
 )
 def test_workbooks_that_would_blow_up(tmp_path, change, fault):
     book = rezipped(
-        saved(PLANT, tmp_path / "a.xlsx"),
+        saved(GEARBOXES, tmp_path / "a.xlsx"),
         lambda name, xml: change(xml) if name.endswith("sheet1.xml") else xml,
     )
     with pytest.raises(sw.InputError, match=fault):

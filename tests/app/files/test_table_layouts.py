@@ -14,7 +14,7 @@ import pytest
 
 import shopwright as sw
 
-from support import cli
+from support import audited, cli
 
 
 @pytest.fixture
@@ -385,7 +385,7 @@ def test_what_cannot_be_read_is_named_and_never_sent_to_another_kind(read, table
     assert not re.search("job_rows|machine_rows|cyclic_cell", str(refusal.value))
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", audited(30))
 def test_a_job_shop_survives_any_order_of_rows_and_columns(read, seed):
     rng = random.Random(seed)
     shop = sw.generate("job_shop", seed=seed, jobs=3, machines=3, flexibility=0.4)

@@ -9,7 +9,17 @@ import pytest
 
 import shopwright as sw
 
-from support import AWKWARD, FRAMES, ROOT, awkward_fuzzy_line, awkward_lots, cli, plant, step
+from support import (
+    AWKWARD,
+    FRAMES,
+    ROOT,
+    audited,
+    awkward_fuzzy_flow_shop,
+    awkward_lot_sizing,
+    cli,
+    shop_with_fields,
+    step,
+)
 
 LONG = "job,operation,machine,time,due\nA,cut,saw,1.5,9\nA,turn,lathe,2,\nA,turn,mill,3,\n"
 LONG += "B,cut,saw,4,7\n"
@@ -268,7 +278,7 @@ def hostile_problems():
         step("NA", 1, after=after) for after in (HOSTILE[:2], ["a,b;c", "none"], ["none"], [])
     ]
     steps += [{"alternatives": {"NA": 1}, "resumable": False}]
-    yield plant(
+    yield shop_with_fields(
         *(({"name": name}, *steps) for name in HOSTILE[:2]),
         name="=1+1",
         machines=[{"name": name, "breaks": [[90, 91]] * (name == "NA")} for name in HOSTILE],
@@ -284,11 +294,10 @@ def hostile_problems():
 def some_problems():
     yield from hostile_problems()
     yield from map(sw.read, sorted(ROOT.glob("examples/*.json")))
-    yield from (make(seed) for make in (*AWKWARD, awkward_fuzzy_line) for seed in range(8))
-    yield from (awkward_lots(seed, continuous=True) for seed in range(3))
+    yield from (make(seed) for make in (*AWKWARD, awkward_fuzzy_flow_shop) for seed in audited(8))
+    yield from (awkward_lot_sizing(seed, continuous=True) for seed in audited(3))
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("problem", list(some_problems()), ids=lambda problem: problem.kind)
 def test_problems_and_results_go_to_files_and_back(problem, tmp_path, caplog):
     sw.write(problem, tmp_path / "problem.xlsx")
@@ -346,7 +355,7 @@ def test_a_planner_solves_moves_an_operation_and_checks(tmp_path):
 @pytest.mark.slow
 def test_the_interactive_chart_zooms_and_shows_names_as_text(page, tmp_path):
     name = "</script><img src=x onerror=alert(1)>{{script}}"
-    problem = plant(({"name": name, "due": 3}, step("A", 8, setup=2)), name="<b>x</b>")
+    problem = shop_with_fields(({"name": name, "due": 3}, step("A", 8, setup=2)), name="<b>x</b>")
     sw.solve(problem).to_html(tmp_path / "plan.html")
     page.goto((tmp_path / "plan.html").as_uri())
     assert page.inner_text("h1") == "<b>x</b>: makespan 10 (optimal)"

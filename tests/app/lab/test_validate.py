@@ -12,7 +12,7 @@ import shopwright as sw
 from shopwright.lab import edits
 from shopwright.solvers.registry import KINDS
 
-from support import AWKWARD, cli, eventually, plant, python
+from support import AWKWARD, cli, eventually, python, shop_with_fields
 
 SMALL = {"kind": "flow_shop", "jobs": 4, "machines": 2}
 
@@ -115,7 +115,7 @@ def test_gaps_to_a_bound_are_kept_apart():
 
 
 def test_a_problem_without_a_schedule_is_not_held_against_the_heuristic():
-    impossible = plant(({"deadline": 1}, ("A", 2)))
+    impossible = shop_with_fields(({"deadline": 1}, ("A", 2)))
     report = sw.validate(lambda _: {"machine_orders": {"A": ["J1"]}}, problems=[impossible])
     assert (report.trials[0].finding, report.passed, report.counterexample) == (
         "infeasible",

@@ -7,7 +7,7 @@ import pytest
 
 import shopwright as sw
 
-from support import awkward_line
+from support import awkward_flow_shop
 
 LINE = sw.FlowShop.from_times([[3, 2], [1, 4]], machines=["print", "bind"])
 
@@ -137,7 +137,7 @@ def _feasible_by_definition(problem, rows):
 def test_damaged_schedules_are_judged_as_the_definition_judges_them():
     verdicts = []
     for seed in range(300):
-        rng, problem = random.Random(seed), awkward_line(seed, jobs=4)
+        rng, problem = random.Random(seed), awkward_flow_shop(seed, jobs=4)
         rows = sw.check(problem, {"sequence": problem.job_names}).solution.to_dict()["operations"]
         row, shift = rng.choice(rows), rng.choice([-3, -1, -0.01, 0.01, 1, 3])
         row.update(start=round(row["start"] + shift, 2), end=round(row["end"] + shift, 2))

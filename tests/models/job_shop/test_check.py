@@ -5,7 +5,7 @@ import pytest
 
 import shopwright as sw
 
-from support import awkward_shop, shop
+from support import awkward_plain_job_shop, shop
 
 PROBLEM = shop([("A", 3), ("B", 2)], [("B", 4), {"alternatives": {"A": 1, "C": 5}}])
 FIELDS = ("job", "operation", "machine", "start", "end")
@@ -141,7 +141,7 @@ def _feasible_by_all_pairs(problem, rows):
 def test_damaged_schedules_are_judged_as_the_definition_judges_them():
     verdicts = []
     for seed in range(300):
-        rng, problem = random.Random(seed), awkward_shop(seed, jobs=5, machines=4)
+        rng, problem = random.Random(seed), awkward_plain_job_shop(seed, jobs=5, machines=4)
         rows = sw.solve(problem, "spt").solution.to_dict()["operations"]
         row, shift = rng.choice(rows), rng.choice([-3, -1, -0.01, 0.01, 1, 3])
         row.update(start=round(row["start"] + shift, 2), end=round(row["end"] + shift, 2))

@@ -1,10 +1,10 @@
-"""The fields of a plant: reading them, checking against them, and the slack that they leave."""
+"""A job shop's fields beyond its routes: reading them, checking them, and the slack they leave."""
 
 import pytest
 
 import shopwright as sw
 
-from support import ROOT, audited, awkward_plant, plant, step
+from support import ROOT, audited, awkward_job_shop, shop_with_fields, step
 
 GEARBOXES = ROOT / "examples" / "gearbox_plant.json"
 LUNCH = [{"name": "A", "breaks": [[4, 5], [5, 6]]}, "B"]
@@ -20,44 +20,69 @@ def starting(problem, *starts, **more):
     ("problem", "good", "bad", "fault"),
     [
         (
-            plant(({}, step("A", 2, lag=3), ("B", 1))),
+            shop_with_fields(({}, step("A", 2, lag=3), ("B", 1))),
             [0, 5],
             [0, 4],
             "with its lag the earliest start is 5",
         ),
         (
-            plant(({}, step("A", 2, setup=3))),
+            shop_with_fields(({}, step("A", 2, setup=3))),
             [3],
             [2],
             "needs 3 for setup and changeover after time 0",
         ),
-        (plant(({}, ("B", 4), step("A", 2, setup=3))), [0, 4], [0, 3], "before J1/O1 ends at 4"),
-        (plant(({"release": 2}, ("A", 2))), [2], [1.5], "before its release at 2"),
-        (plant(({"deadline": 3}, ("A", 2))), [1], [1.5], "ends at 3.5, after its deadline at 3"),
         (
-            plant(({"transfer_batches": 4}, ("A", 8), ("B", 4))),
+            shop_with_fields(({}, ("B", 4), step("A", 2, setup=3))),
+            [0, 4],
+            [0, 3],
+            "before J1/O1 ends at 4",
+        ),
+        (shop_with_fields(({"release": 2}, ("A", 2))), [2], [1.5], "before its release at 2"),
+        (
+            shop_with_fields(({"deadline": 3}, ("A", 2))),
+            [1],
+            [1.5],
+            "ends at 3.5, after its deadline at 3",
+        ),
+        (
+            shop_with_fields(({"transfer_batches": 4}, ("A", 8), ("B", 4))),
             [0, 5],
             [0, 4.9],
             "transfer batches",
         ),
-        (plant(({"transfer_batches": 4}, ("A", 8), ("A", 4))), [0, 8], [0, 5], "before J1/O1 ends"),
-        (plant(({}, ("A", 2)), machines=LUNCH), [2], [3], "runs into the break of A from 4 to 6"),
-        (plant(({}, ("A", 0)), machines=LUNCH), [4], [5], "starts in the break"),
-        (plant(({}, step("A", 2, setup=3)), machines=LUNCH), [6], [5], "starts in the break"),
         (
-            plant(({}, step("A", 2, resumable=True)), machines=LUNCH),
+            shop_with_fields(({"transfer_batches": 4}, ("A", 8), ("A", 4))),
+            [0, 8],
+            [0, 5],
+            "before J1/O1 ends",
+        ),
+        (
+            shop_with_fields(({}, ("A", 2)), machines=LUNCH),
+            [2],
+            [3],
+            "runs into the break of A from 4 to 6",
+        ),
+        (shop_with_fields(({}, ("A", 0)), machines=LUNCH), [4], [5], "starts in the break"),
+        (
+            shop_with_fields(({}, step("A", 2, setup=3)), machines=LUNCH),
+            [6],
+            [5],
+            "starts in the break",
+        ),
+        (
+            shop_with_fields(({}, step("A", 2, resumable=True)), machines=LUNCH),
             [3],
             [4],
             "starts in the break",
         ),
         (
-            plant(({}, step("A", 3, resumable=True)), ({}, ("A", 0)), machines=LUNCH),
+            shop_with_fields(({}, step("A", 3, resumable=True)), ({}, ("A", 0)), machines=LUNCH),
             [3, 8],
             [3, 6],
             "before J1/O1 ends there at 8",
         ),
         (
-            plant(
+            shop_with_fields(
                 ({}, step("A", 1, family="x")),
                 ({}, step("A", 1, family="y", setup=1)),
                 changeovers={"A": {"x": {"y": 2}}},
@@ -74,7 +99,7 @@ def test_each_rule_holds_to_the_tick(problem, good, bad, fault):
 
 
 def test_a_resumed_end_has_to_count_the_break():
-    problem = plant(({}, step("A", 2, resumable=True)), machines=LUNCH)
+    problem = shop_with_fields(({}, step("A", 2, resumable=True)), machines=LUNCH)
     (fault,) = sw.check(problem, starting(problem, 3, end=5)).violations
     assert "takes 2 on A, and with breaks ends at 7" in fault
 
@@ -95,28 +120,28 @@ def test_a_resumed_end_has_to_count_the_break():
 )
 def test_objectives(objective, value):
     jobs = ({"due": 5, "weight": 3}, ("A", 2), ("B", 1)), ({"due": 9, "weight": 0.5}, ("A", 1))
-    problem = plant(*jobs, ({}, ("A", 2)), objective=objective)
+    problem = shop_with_fields(*jobs, ({}, ("A", 2)), objective=objective)
     assert sw.check(problem, starting(problem, 1, 6, 3, 10)).objective == value
 
 
 def test_a_tie_of_time_zero_takes_whichever_order_works():
     jobs = [({}, step("A", 0, family=family)) for family in "xy"]
-    one_way = plant(*jobs, changeovers={"A": {"x": {"y": 1}}})
+    one_way = shop_with_fields(*jobs, changeovers={"A": {"x": {"y": 1}}})
     verdict = sw.check(one_way, starting(one_way, 0, 0))
     assert [o.job for o in verdict.solution.operations] == ["J2", "J1"]
-    neither = plant(*jobs, changeovers={"A": {"x": {"y": 1}, "y": {"x": 1}}})
+    neither = shop_with_fields(*jobs, changeovers={"A": {"x": {"y": 1}, "y": {"x": 1}}})
     assert not sw.check(neither, starting(neither, 0, 0))
 
 
 @pytest.mark.parametrize(("start", "is_third"), [(1 / 3, True), (0.333333, True), (0.33333, False)])
 def test_a_third_may_be_written_to_six_places(start, is_third):
-    problem = plant(({"transfer_batches": 3}, ("A", 1), ("B", 1)))
+    problem = shop_with_fields(({"transfer_batches": 3}, ("A", 1), ("B", 1)))
     assert sw.check(problem, starting(problem, 0, start)).feasible == is_third
 
 
 @pytest.mark.parametrize("seed", audited(25))
 def test_bare_orders_are_timed_as_the_solvers_time_them(seed):
-    problem = awkward_plant(seed, objectives=["total_completion"], deadlines=0, min_time=1)
+    problem = awkward_job_shop(seed, objectives=["total_completion"], deadlines=0, min_time=1)
     result = sw.solve(problem, "spt")
     orders = {machine: [] for machine in problem.machine_names}
     for o in sorted(result.solution.operations, key=lambda o: o.start):
@@ -139,11 +164,13 @@ def test_bare_orders_are_timed_as_the_solvers_time_them(seed):
 )
 def test_bad_fields(fields, fault):
     with pytest.raises(sw.InputError, match=fault):
-        plant(({}, ("A", 1)), **fields)
+        shop_with_fields(({}, ("A", 1)), **fields)
 
 
 def test_critical_path_blocks_and_slack():
-    problem = plant(({}, ("A", 3), ("B", 2)), ({}, ("A", 2), ("C", 4)), ({"deadline": 3}, ("B", 1)))
+    problem = shop_with_fields(
+        ({}, ("A", 3), ("B", 2)), ({}, ("A", 2), ("C", 4)), ({"deadline": 3}, ("B", 1))
+    )
     solution = sw.check(problem, starting(problem, 0, 3, 3, 5, 0)).solution
     blocks = [[f"{o.job}/{o.operation}" for o in block] for block in solution.critical_blocks]
     assert blocks == [["J1/O1", "J2/O1"], ["J2/O2"]]
@@ -153,7 +180,7 @@ def test_critical_path_blocks_and_slack():
 
 @pytest.mark.parametrize("seed", audited(40))
 def test_all_latest_starts_together_cost_nothing(seed):
-    problem = awkward_plant(seed, jobs=5, deadlines=0)
+    problem = awkward_job_shop(seed, jobs=5, deadlines=0)
     result = sw.solve(problem, "fcfs")
     data = result.to_dict(slack=True)
     assert sw.check(problem, data).feasible

@@ -8,7 +8,7 @@ from ortools.sat.python import cp_model
 import shopwright as sw
 from shopwright.solvers.backends import cpsat
 
-from support import plant, python, shop, step
+from support import python, shop, shop_with_fields, step
 
 
 def solved_in_a_child(problem, tmp_path, *runs):
@@ -27,7 +27,7 @@ def solved_in_a_child(problem, tmp_path, *runs):
 
 @pytest.mark.slow
 def test_a_proof_that_no_flow_time_is_shorter_does_not_abort(tmp_path):
-    problem = plant(
+    problem = shop_with_fields(
         [{}, step("saw", 4), step("saw", 6, setup=3, after=[])],
         [{"release": 7}, step("saw", 7)],
         machines=[{"name": "drill", "breaks": [[8, 12]]}, "saw"],

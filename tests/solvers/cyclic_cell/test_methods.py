@@ -2,7 +2,7 @@ import pytest
 
 import shopwright as sw
 
-from support import add, assert_all_methods_agree, audited, awkward_cell, cases
+from support import add, assert_all_methods_agree, audited, awkward_cyclic_cell, cases
 
 EXACT = {"auto", "cp", "mip", "enumerate"}
 CELL = sw.CyclicCell(
@@ -19,7 +19,7 @@ def test_known_optima(case, method):
 
 @pytest.mark.parametrize("seed", audited(35))
 def test_every_method_agrees_with_enumeration(seed):
-    problem = awkward_cell(seed)
+    problem = awkward_cyclic_cell(seed)
     assert_all_methods_agree(problem, sw.solve(problem, "enumerate").objective, EXACT, seed)
 
 

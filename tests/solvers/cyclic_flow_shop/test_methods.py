@@ -4,7 +4,7 @@ import pytest
 
 import shopwright as sw
 
-from support import add, assert_all_methods_agree, audited, awkward_cyclic_line, cases
+from support import add, assert_all_methods_agree, audited, awkward_cyclic_flow_shop, cases
 
 EXACT = {"auto", "cp", "mip", "enumerate", "branch_and_bound", "gilmore_gomory"}
 JOBS = [
@@ -43,13 +43,13 @@ def test_known_optima(case, method):
 
 @pytest.mark.parametrize("seed", audited(30))
 def test_every_method_agrees_with_enumeration(seed):
-    problem = awkward_cyclic_line(seed)
+    problem = awkward_cyclic_flow_shop(seed)
     assert_all_methods_agree(problem, sw.solve(problem, "enumerate").objective, EXACT, seed)
 
 
 @pytest.mark.parametrize("seed", audited(30))
 def test_the_lp_the_cylinder_the_flow_and_a_simulation_agree_on_any_order(seed):
-    problem = awkward_cyclic_line(seed, jobs=6, machines=6)
+    problem = awkward_cyclic_flow_shop(seed, jobs=6, machines=6)
     sequence = [
         job for job, n in zip(problem.job_names, problem.copies, strict=True) for _ in range(n)
     ]

@@ -7,7 +7,7 @@ import pytest
 
 import shopwright as sw
 
-from support import add, audited, awkward_line, placed
+from support import add, audited, awkward_flow_shop, placed
 
 both = pytest.mark.parametrize("build", [sw.build_mip, sw.build_cp])
 
@@ -15,7 +15,7 @@ both = pytest.mark.parametrize("build", [sw.build_mip, sw.build_cp])
 @both
 @pytest.mark.parametrize("seed", audited(25))
 def test_a_release_and_a_precedence_as_constraints(build, seed):
-    problem = awkward_line(seed, jobs=4)
+    problem = awkward_flow_shop(seed, jobs=4)
     first, last = problem.job_names[0], problem.job_names[-1]
     release = [9, 500][seed % 2]
     data = problem.to_dict()
@@ -62,7 +62,7 @@ def test_a_sum_is_not_proved_within_a_horizon_that_may_be_too_short():
 
 def test_a_part_of_another_kind_is_refused():
     with pytest.raises(sw.UnsupportedError, match="no part 'assigned'"):
-        sw.build_cp(awkward_line(0)).assigned("J1", "O1", "M1")
+        sw.build_cp(awkward_flow_shop(0)).assigned("J1", "O1", "M1")
 
 
 def test_large_weights_do_not_overflow_the_widest_horizon():

@@ -8,7 +8,7 @@ from ortools.sat.python import cp_model
 
 import shopwright as sw
 
-from support import AWKWARD, FRAMES, add, audited, awkward_resource_line, placed, shop
+from support import AWKWARD, FRAMES, add, audited, awkward_resource_flow_shop, placed, shop
 
 # The optimum is 11, and all the work is 21.
 SMALL = shop([("A", 3), ("B", 2), ("C", 2)], [("A", 2), ("C", 1), ("B", 4)], [("B", 4), ("C", 3)])
@@ -42,7 +42,9 @@ def test_the_mip_start_is_complete_and_feasible(make, seed):
         assert row.slack() >= -1e-9, row.name
 
 
-@pytest.mark.parametrize("make", [make for make in AWKWARD if make is not awkward_resource_line])
+@pytest.mark.parametrize(
+    "make", [make for make in AWKWARD if make is not awkward_resource_flow_shop]
+)
 @pytest.mark.parametrize("seed", audited(20))
 def test_the_cp_hint_is_complete_and_feasible(make, seed):
     model = sw.build_cp(make(seed, jobs=4, machines=3)).model

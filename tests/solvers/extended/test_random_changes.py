@@ -20,11 +20,11 @@ import shopwright as sw
 from shopwright.models.core.formulation import Window
 from shopwright.solvers.registry import kind_of
 
-from support import AWKWARD, add, audited, awkward_plant, awkward_resource_line
+from support import AWKWARD, add, audited, awkward_job_shop, awkward_resource_flow_shop
 
 SEEDS = audited(5)
 # The job shop has the most fields and objectives, so it gets the most turns.
-KINDS = [*AWKWARD, awkward_plant, awkward_plant]
+KINDS = [*AWKWARD, awkward_job_shop, awkward_job_shop]
 WIDER = 60
 TIME_LIMIT = 60
 FLAGS = re.compile(r"(assigned|before|placed|next|tardy|used|needs|spans|alone|follows|first)\[")
@@ -279,7 +279,9 @@ def add_ordinary(built, problem, rng, span):
         built.model.start.domain = pyo.NonNegativeIntegers
 
 
-@pytest.mark.parametrize("make", [partial(awkward_plant, resumable=0, deadlines=0), *AWKWARD[1:5]])
+@pytest.mark.parametrize(
+    "make", [partial(awkward_job_shop, resumable=0, deadlines=0), *AWKWARD[1:5]]
+)
 @pytest.mark.parametrize("seed", SEEDS)
 def test_ordinary_changes_are_always_proved(make, seed):
     problem = make(seed)
@@ -307,7 +309,9 @@ def cp_solutions(formulation):
             yield formulation.solution(list(solver.response_proto.solution))
 
 
-@pytest.mark.parametrize("kind", [k for k, m in enumerate(KINDS) if m is not awkward_resource_line])
+@pytest.mark.parametrize(
+    "kind", [k for k, m in enumerate(KINDS) if m is not awkward_resource_flow_shop]
+)
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_changed_cp_model_claims_nothing_false(kind, seed):
     problem = KINDS[kind](1000 * seed + kind)

@@ -11,7 +11,7 @@ from shopwright.solvers.core.settings import Settings
 from shopwright.solvers.flow_shop import beam, iterative_beam
 from shopwright.solvers.flow_shop.kind import FLOW_SHOP
 
-from support import assert_all_methods_agree, audited, awkward_line, cases
+from support import assert_all_methods_agree, audited, awkward_flow_shop, cases
 
 EXACT = {"auto", "cp", "mip", "enumerate", "branch_and_bound", "johnson", "gilmore_gomory"}
 
@@ -30,7 +30,7 @@ def test_known_optima(case, method):
 
 @pytest.mark.parametrize("seed", audited(40))
 def test_every_method_agrees_with_brute_force(seed, caplog):
-    problem = awkward_line(seed)
+    problem = awkward_flow_shop(seed)
     assert_all_methods_agree(problem, best_by_checker(problem), EXACT, seed)
     assert not [record for record in caplog.records if record.name != "shopwright"]
 

@@ -9,7 +9,7 @@ from shopwright.solvers.core.run import Clock, Run
 from shopwright.solvers.core.settings import Settings
 from shopwright.solvers.job_shop import flow_like
 
-from support import awkward_plant
+from support import awkward_job_shop
 
 
 def routed(*routes, **fields):
@@ -59,7 +59,7 @@ def test_other_shops_are_no_line(problem):
 def test_the_permutation_keeps_every_rule_and_claims_no_bound():
     offered = 0
     for seed in range(400):
-        problem = awkward_plant(seed)
+        problem = awkward_job_shop(seed)
         shop = translate(problem)
         run = Run(shop, Settings(time_limit=60, workers=1, seed=0, max_iterations=50), Clock())
         flow_like.offer_permutation(shop, run)

@@ -1,4 +1,4 @@
-"""The models and the searches on shops with a plant's fields."""
+"""The models and the searches on job shops with dates, lags, setups, breaks and batches."""
 
 import json
 import random
@@ -15,17 +15,17 @@ from support import (
     WAITING,
     add,
     audited,
-    awkward_plant,
+    awkward_job_shop,
     cases,
     placed,
-    plant,
+    shop_with_fields,
     step,
 )
 
 EXACT = ["auto", "cp", "mip", "enumerate"]
 
 
-@pytest.mark.parametrize("case", cases("plant_job_shop"), ids=lambda case: case["name"])
+@pytest.mark.parametrize("case", cases("job_shop_further_fields"), ids=lambda case: case["name"])
 def test_known_optima(case):
     for method in EXACT:
         result = sw.solve(sw.parse(case["problem"]), method, warm_start=method == "auto")
@@ -38,7 +38,7 @@ def test_known_optima(case):
 
 @pytest.mark.parametrize("seed", audited(45))
 def test_exact_methods_agree_and_no_heuristic_beats_them(seed):
-    problem = awkward_plant(seed)
+    problem = awkward_job_shop(seed)
     best = sw.solve(problem, "cp", warm_start=False)
     assert best.status in ("optimal", "infeasible")
     for method in sw.methods(problem):
@@ -128,7 +128,7 @@ def test_waiting_and_resuming_against_all_start_times(seed, objective):
     rng = random.Random(seed)
     fields = {"jobs": 2, "machines": 2, "min_time": 1, "max_time": 3, "decimals": 0, "families": 0}
     fields |= {"transfer_batches": 0, "breaks": 2, "resumable": 0.6, "deadlines": 0}
-    data = awkward_plant(seed, objectives=[objective], **fields).to_dict()
+    data = awkward_job_shop(seed, objectives=[objective], **fields).to_dict()
     for job in data["jobs"]:
         job["deadline"] = rng.randint(9, 15)
         job["due"] = rng.randint(3, 12)
@@ -144,13 +144,13 @@ def test_waiting_and_resuming_against_all_start_times(seed, objective):
 def test_a_third_operation_can_bridge_a_long_changeover(method):
     jobs = [({}, step("A", 1, family=family)) for family in "abc"]
     table = {"a": {"b": 9, "c": 0}, "b": {"a": 9, "c": 9}, "c": {"a": 9}}
-    assert sw.solve(plant(*jobs, changeovers={"A": table}), method).objective == 3
+    assert sw.solve(shop_with_fields(*jobs, changeovers={"A": table}), method).objective == 3
 
 
 @pytest.mark.parametrize("method", EXACT)
 def test_operations_of_time_zero_cannot_tie_in_a_circle(method):
     """Were the second first on the machine, its setup would run while the part is on its way."""
-    problem = plant(({}, ("B", 5), ("A", 0), step("A", 0, setup=2)))
+    problem = shop_with_fields(({}, ("B", 5), ("A", 0), step("A", 0, setup=2)))
     assert sw.solve(problem, method, warm_start=False).objective == 7
 
 
@@ -161,7 +161,7 @@ def test_two_jobs_can_share_the_longest_flow_time_in_halves(method, idlers):
     first = ({"deadline": 7}, ("A", 2), step("B", 1, setup=1))
     second = ({"deadline": 7}, ("B", 3), step("A", 1, setup=2))
     others = [({}, (f"own {k}", 1)) for k in range(idlers)]
-    problem = plant(first, second, *others, objective="max_flow_time")
+    problem = shop_with_fields(first, second, *others, objective="max_flow_time")
     halves = sw.solve(problem, method, warm_start=False)
     assert halves.status == "optimal"
     assert halves.objective == pytest.approx(_max_flow_time_by_lp(problem))
@@ -179,7 +179,7 @@ def _max_flow_time_by_lp(problem):
     [(sw.build_mip, o) for o in OBJECTIVES] + [(sw.build_cp, o) for o in OBJECTIVES[:-1]],
 )
 def test_an_added_release_is_the_same_as_the_field(build, objective):
-    data = awkward_plant(
+    data = awkward_job_shop(
         5, objectives=[objective], jobs=2, deadlines=0, decimals=0, breaks=1
     ).to_dict()
     built = build(sw.parse(data))
@@ -193,14 +193,14 @@ def test_an_added_release_is_the_same_as_the_field(build, objective):
 
 
 def test_an_added_limit_between_the_steps_moves_a_waiting_optimum_with_it():
-    mip = sw.build_mip(plant(({"due": 9}, ("A", 2)), objective="earliness_tardiness"))
+    mip = sw.build_mip(shop_with_fields(({"due": 9}, ("A", 2)), objective="earliness_tardiness"))
     mip.end("J1", "O1").setub(7.5)
     result = mip.solve()
     assert (result.status, result.objective) == ("optimal", 1.5)
 
 
 def test_thirds_stay_exact():
-    problem = plant(({"transfer_batches": 3}, ("A", 1), ("B", 1), ("C", 1)))
+    problem = shop_with_fields(({"transfer_batches": 3}, ("A", 1), ("B", 1), ("C", 1)))
     result = sw.solve(problem)
     assert (result.status, result.objective) == ("optimal", 5 / 3)
     assert placed(result, "J1", "O2").start == 1 / 3
@@ -237,20 +237,20 @@ def test_neighbourhoods_improve_on_the_rules():
 
 def test_methods_name_the_field_that_they_cannot_honour():
     with pytest.raises(sw.UnsupportedError, match=r"'deadline'.*local_search"):
-        sw.solve(plant(({"deadline": 9}, ("A", 1), ("B", 1))), "tabu")
+        sw.solve(shop_with_fields(({"deadline": 9}, ("A", 1), ("B", 1))), "tabu")
     with pytest.raises(sw.UnsupportedError, match="'objective' total_idle"):
-        sw.solve(plant(({}, ("A", 1)), objective="total_idle"), "enumerate")
+        sw.solve(shop_with_fields(({}, ("A", 1)), objective="total_idle"), "enumerate")
 
 
 def test_a_job_that_is_too_long_for_its_deadline_is_named():
-    result = sw.solve(plant(({}, ("A", 9)), ({"deadline": 4, "release": 2}, ("A", 3))))
+    result = sw.solve(shop_with_fields(({}, ("A", 9)), ({"deadline": 4, "release": 2}, ("A", 3))))
     assert result.status == "infeasible"
     assert result.message == "J2 cannot end before 5 even alone, and its deadline is 4"
 
 
 def test_an_overloaded_machine_names_the_fewest_jobs():
     jobs = [({"deadline": date}, ("A", 3)) for date in (30, 5, 40, 4, 20)]
-    message = sw.solve(plant(*jobs)).message
+    message = sw.solve(shop_with_fields(*jobs)).message
     assert message == "the deadlines of J2 and J4 cannot both be met: there is too much work on A"
 
 
@@ -258,7 +258,7 @@ def test_an_overloaded_machine_names_the_fewest_jobs():
 def test_a_conflict_that_takes_a_solver_is_narrowed_down_too(method):
     clash = [({"deadline": 6}, step("A", 2, family=family)) for family in "ab"]
     easy = [({"deadline": 50}, ("B", 2))] * 3
-    problem = plant(*easy, *clash, changeovers={"A": {"a": {"b": 3}, "b": {"a": 3}}})
+    problem = shop_with_fields(*easy, *clash, changeovers={"A": {"a": {"b": 3}, "b": {"a": 3}}})
     result = sw.solve(problem, method)
     assert (result.status, result.message) == (
         "infeasible",

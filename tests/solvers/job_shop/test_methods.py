@@ -9,7 +9,7 @@ from shopwright.models.job_shop.instance import translate
 from shopwright.solvers.job_shop import bounds
 from shopwright.solvers.search.shop.giffler_thompson import RULES
 
-from support import audited, awkward_shop, cases, shop
+from support import audited, awkward_plain_job_shop, cases, shop
 
 EXACT = ["auto", "cp", "mip", "enumerate"]
 HEURISTICS = ["tabu", "local_search", "giffler_thompson", *RULES]
@@ -30,7 +30,7 @@ def test_known_optima(case, method):
 
 @pytest.mark.parametrize("seed", audited(40))
 def test_models_agree_with_enumeration_and_heuristics_pass_the_checker(seed, caplog):
-    problem = awkward_shop(seed)
+    problem = awkward_plain_job_shop(seed)
     optimum = sw.solve(problem, "enumerate").objective
     for method, warm_start in itertools.product(["auto", "cp", "mip"], [True, False]):
         result = sw.solve(problem, method, warm_start=warm_start, workers=1 + seed % 2)
@@ -46,7 +46,7 @@ def test_models_agree_with_enumeration_and_heuristics_pass_the_checker(seed, cap
 
 @pytest.mark.parametrize("seed", audited(25))
 def test_models_agree_beyond_the_reach_of_enumeration(seed):
-    problem = awkward_shop(1000 + seed, jobs=5, machines=5)
+    problem = awkward_plain_job_shop(1000 + seed, jobs=5, machines=5)
     mip, cp, auto = (sw.solve(problem, m, warm_start=m == "auto") for m in ("mip", "cp", "auto"))
     assert mip.status == cp.status == auto.status == "optimal"
     assert mip.objective == cp.objective == auto.objective

@@ -10,15 +10,15 @@ from shopwright.solvers.job_shop.tabu.neighbourhood import empty_moves
 from shopwright.solvers.job_shop.tabu.walk import OBJECTIVE, begin, empty_memory, walk
 from shopwright.solvers.search.shop.routing import routing_of
 
-from support import audited, awkward_plant, awkward_shop
+from support import audited, awkward_job_shop, awkward_plain_job_shop
 
 
 def with_lengths(seed, **size):
     without = {"breaks": 0, "deadlines": 0, "transfer_batches": 0}
-    return awkward_plant(seed, objectives=["makespan", "max_lateness"], **size, **without)
+    return awkward_job_shop(seed, objectives=["makespan", "max_lateness"], **size, **without)
 
 
-@pytest.mark.parametrize("make", [awkward_shop, with_lengths])
+@pytest.mark.parametrize("make", [awkward_plain_job_shop, with_lengths])
 @pytest.mark.parametrize("seed", audited(60))
 def test_incremental_times_equal_those_worked_out_afresh(seed, make):
     shop = translate(make(seed, jobs=10, machines=7))

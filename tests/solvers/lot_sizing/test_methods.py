@@ -6,7 +6,7 @@ import shopwright as sw
 from shopwright.models.lot_sizing.instance import LotSizingInstance
 from shopwright.solvers.lot_sizing.vehicles import sizes_within
 
-from support import add, assert_all_methods_agree, audited, awkward_lots, cases
+from support import add, assert_all_methods_agree, audited, awkward_lot_sizing, cases
 
 EXACT = {"auto", "cp", "mip", "enumerate", "geometric", "dynamic_programming"}
 CASES = {case["name"]: case for case in cases("lot_sizing_worked") + cases("lot_sizing")}
@@ -36,7 +36,7 @@ def test_known_optima(name, method):
 
 @pytest.mark.parametrize("seed", audited(60))
 def test_every_method_agrees_with_enumeration(seed, caplog):
-    problem = awkward_lots(seed)
+    problem = awkward_lot_sizing(seed)
     assert_all_methods_agree(problem, sw.solve(problem, "enumerate").objective, EXACT, seed)
     assert not [record for record in caplog.records if record.name != "shopwright"]
 
@@ -70,7 +70,7 @@ def test_the_recurrence_and_the_labels_agree_on_larger_lots(seed):
 
 @pytest.mark.parametrize("seed", audited(40))
 def test_continuous_sizes_agree_with_the_mip_and_are_never_worse_than_whole_ones(seed):
-    problem = awkward_lots(seed, continuous=True)
+    problem = awkward_lot_sizing(seed, continuous=True)
     mip = sw.solve(problem, "mip", warm_start=False)
     assert mip.status == "optimal"
     for method in sw.methods(problem):

@@ -6,7 +6,7 @@ from shopwright.solvers.core.run import Clock, Run
 from shopwright.solvers.core.settings import Settings
 from shopwright.solvers.operator_flow_shop.annealing import Annealing
 
-from support import add, assert_all_methods_agree, audited, awkward_staffed_line, cases
+from support import add, assert_all_methods_agree, audited, awkward_operator_flow_shop, cases
 
 EXACT = {"auto", "cp", "mip", "enumerate"}
 JOBS = [{"times": [3, 2]}, {"times": [1, 4]}]
@@ -28,7 +28,7 @@ def test_known_optima(case, method):
 
 @pytest.mark.parametrize("seed", audited(40))
 def test_every_method_agrees_with_enumeration(seed):
-    problem = awkward_staffed_line(seed, jobs=2 + (seed % 10 == 1))
+    problem = awkward_operator_flow_shop(seed, jobs=2 + (seed % 10 == 1))
     assert_all_methods_agree(problem, sw.solve(problem, "enumerate").objective, EXACT, seed)
 
 
@@ -76,7 +76,7 @@ def test_the_search_reaches_optima_that_the_decoder_cannot():
 
 @pytest.mark.parametrize("seed", audited(20))
 def test_the_compiled_decoder_is_the_greedy_one(seed):
-    problem = awkward_staffed_line(seed, jobs=6, machines=5)
+    problem = awkward_operator_flow_shop(seed, jobs=6, machines=5)
     shop = OperatorFlowShopInstance(problem)
     # Its first move only decodes the order that it is given.
 

@@ -4,7 +4,7 @@ import pytest
 
 import shopwright as sw
 
-from support import add, audited, awkward_resource_line, cases, cli, placed
+from support import add, audited, awkward_resource_flow_shop, cases, cli, placed
 
 EXACT = {"auto", "mip", "enumerate", "branch_and_bound", "algorithm_1", "algorithm_2"}
 
@@ -41,7 +41,7 @@ def test_known_optima(case, method):
 
 @pytest.mark.parametrize("seed", audited(50))
 def test_every_method_agrees_with_enumeration(seed, caplog):
-    problem = awkward_resource_line(seed)
+    problem = awkward_resource_flow_shop(seed)
     optimum = sw.solve(problem, "enumerate").objective
     for method in sw.methods(problem):
         limit = 10 if method == "local_search" else None
@@ -55,7 +55,7 @@ def test_every_method_agrees_with_enumeration(seed, caplog):
 
 @pytest.mark.parametrize("seed", audited(60))
 def test_with_one_budget_the_cuts_the_greedy_pass_and_the_lp_agree(seed):
-    data = awkward_resource_line(seed, jobs=8).to_dict()
+    data = awkward_resource_flow_shop(seed, jobs=8).to_dict()
     chosen = seed % len(data["budgets"])
     data["budgets"] = [budget * (i == chosen) for i, budget in enumerate(data["budgets"])]
     for job in data["jobs"]:

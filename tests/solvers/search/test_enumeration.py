@@ -7,12 +7,12 @@ from shopwright.models.job_shop.instance import translate
 from shopwright.models.shop.timing import PartialSchedule
 from shopwright.solvers.search.shop import enumeration
 
-from support import audited, awkward_shop
+from support import audited, awkward_plain_job_shop
 
 
 @pytest.mark.parametrize("seed", audited(15))
 def test_enumeration_meets_each_choice_of_machines_and_orders_once(seed):
-    problem = awkward_shop(seed, jobs=2)
+    problem = awkward_plain_job_shop(seed, jobs=2)
     operations = [(job.name, op) for job in problem.jobs for op in job.operations]
     feasible = 0
     for machines in itertools.product(*(op.times for _, op in operations)):
