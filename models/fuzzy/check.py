@@ -24,12 +24,12 @@ class FuzzyTimetable(Timetable):
 
     def __init__(self, times: Mapping[Key, Mapping[str, Fuzzy]]) -> None:
         super().__init__({key: dict.fromkeys(own, 0) for key, own in times.items()})
-        self._fuzzy_times = times
+        self.fuzzy_times = times
         self._placed: dict[Key, tuple[str, Trapezoid, Trapezoid]] = {}
 
     def append(self, key: Key, machine: str, after: Iterable[Key]) -> None:
         start = _latest(self._placed[earlier][2] for earlier in after)
-        time = trapezoid(self._fuzzy_times[key][machine])
+        time = trapezoid(self.fuzzy_times[key][machine])
         self._placed[key] = machine, start, tuple(s + t for s, t in zip(start, time, strict=True))
 
     def compare(self, entries: Entries | None, makespan: Fuzzy | None) -> None:

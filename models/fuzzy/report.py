@@ -4,7 +4,6 @@ from statistics import fmean
 from typing import Any
 
 from shopwright.models.core.drawing import Bar, Drawing, Shape
-from shopwright.models.core.solution import Solution
 from shopwright.models.fuzzy.problem import corners
 from shopwright.models.fuzzy.solution import FuzzySolution
 
@@ -12,15 +11,13 @@ from shopwright.models.fuzzy.solution import FuzzySolution
 _MOST_JOB_ROWS = 30
 
 
-def remarks(problem: Any, solution: Solution) -> list[tuple[str, str]]:
-    assert isinstance(solution, FuzzySolution)
+def remarks(problem: Any, solution: FuzzySolution) -> list[tuple[str, str]]:
     ranked = f", ranked by {problem.ranking}" if problem.objective == "makespan" else ""
     return [("Fuzzy makespan", f"{list(solution.makespan)}{ranked}")]
 
 
-def drawing(problem: Any, solution: Solution) -> Drawing:
+def drawing(problem: Any, solution: FuzzySolution) -> Drawing:
     """Under each machine's bars are their fuzzy ends; each job with a due date gets a row too."""
-    assert isinstance(solution, FuzzySolution)
     rows = list(problem.machine_names)
     row_of = {machine: row for row, machine in enumerate(rows)}
     bars, shapes, ends = [], [], dict[str, tuple[float, ...]]()

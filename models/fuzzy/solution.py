@@ -24,9 +24,10 @@ class FuzzySolution(Solution):
     makespan: Corners
 
     def to_dict(self) -> dict[str, Any]:
-        rows = super().to_dict()["operations"]
-        rows = [row | {"start": list(row["start"]), "end": list(row["end"])} for row in rows]
-        return {"makespan": list(self.makespan), "operations": rows}
+        data = super().to_dict()
+        for row in data["operations"]:
+            row.update(start=list(row["start"]), end=list(row["end"]))
+        return data
 
 
 class FuzzyEntry(Record):

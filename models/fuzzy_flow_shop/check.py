@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping
 from itertools import pairwise
 
-from shopwright.models.core.solution import Solution, Verdict
+from shopwright.models.core.solution import Solution, Verdict, submitted
 from shopwright.models.core.timetable import Key
 from shopwright.models.fuzzy.check import FuzzyTimetable, start_ranks, trapezoid
 from shopwright.models.fuzzy.solution import Entries
@@ -15,9 +15,7 @@ from shopwright.models.line.check import sequence_faults
 
 def check(problem: FuzzyFlowShop, solution: Solution | Mapping[str, object]) -> Verdict:
     """Time the sequence, whether stated or implied, and hold any stated times against that."""
-    if not isinstance(solution, FuzzySequence):
-        solution = solution.to_dict() if isinstance(solution, Solution) else solution
-    given = solution if isinstance(solution, FuzzySequence) else Submission.from_dict(solution)
+    given = submitted(solution, FuzzySequence, Submission)
     steps = list(zip(problem.operation_names, problem.machine_names, strict=True))
     table = FuzzyTimetable(
         {

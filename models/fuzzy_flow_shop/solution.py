@@ -1,7 +1,6 @@
 """The solution of a fuzzy flow shop, and what may be handed in as one."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from shopwright.models.core.record import Items
 from shopwright.models.fuzzy.problem import FuzzyMoment
@@ -15,8 +14,7 @@ class FuzzySequence(FuzzySolution):
 
     sequence: tuple[str, ...]
 
-    def to_dict(self) -> dict[str, Any]:
-        return {"sequence": list(self.sequence), **super().to_dict()}
+    _stored = ("sequence", "makespan", "operations")
 
 
 class Submission(solution.Submission):

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from itertools import pairwise
 
-from shopwright.models.core.solution import Solution, Verdict
+from shopwright.models.core.solution import Solution, Verdict, submitted
 from shopwright.models.core.timetable import Key
 from shopwright.models.fuzzy.check import FuzzyTimetable, start_ranks, trapezoid
 from shopwright.models.fuzzy.solution import Entries
@@ -15,16 +15,14 @@ from shopwright.models.shop.orders import Queues, in_turn, named_queues, precede
 
 def check(problem: FuzzyJobShop, solution: Solution | Mapping[str, object]) -> Verdict:
     """Time the machine orders, stated or implied, and hold any stated times against that."""
-    if not isinstance(solution, OrderedSolution):
-        solution = solution.to_dict() if isinstance(solution, Solution) else solution
-    given = solution if isinstance(solution, OrderedSolution) else Submission.from_dict(solution)
+    given = submitted(solution, OrderedSolution, Submission)
     table = FuzzyTimetable(
         {Key(j.name, o.name): o.times for j in problem.jobs for o in j.operations}
     )
     if given.machine_orders is not None:
         queues = named_queues(problem, given.machine_orders, table.violations)
     else:
-        queues = _implied_queues(problem, given.operations or (), table)
+        queues = _implied_queues(given.operations or (), table)
     table.require_each_once(key for queue in queues.values() for key in queue)
     machine_of = {key: m for m, queue in queues.items() for key in queue if key in table.times}
     for key, machine in machine_of.items():
@@ -53,12 +51,11 @@ def _start_early(
         table.append(key, machine_of[key], after[key])
 
 
-def _implied_queues(problem: FuzzyJobShop, entries: Entries, table: FuzzyTimetable) -> Queues:
+def _implied_queues(entries: Entries, table: FuzzyTimetable) -> Queues:
     """By start, an operation of time 0 first, and otherwise as listed."""
-    times = {Key(j.name, o.name): o.times for j in problem.jobs for o in j.operations}
     queues, starts = defaultdict(list), start_ranks(entries)
     for entry in entries:
-        own = times.get(key := Key(entry.job, entry.operation), {})
+        own = table.fuzzy_times.get(key := Key(entry.job, entry.operation), {})
         if entry.machine is None and len(own) > 1:
             table.violations.append(f"{key} has no machine; it needs {' or '.join(own)}")
         machine = entry.machine or next(iter(own), "")

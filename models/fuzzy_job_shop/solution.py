@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 from pydantic import model_validator
 
@@ -18,9 +18,7 @@ class OrderedSolution(FuzzySolution):
 
     machine_orders: Mapping[str, tuple[tuple[str, str], ...]]
 
-    def to_dict(self) -> dict[str, Any]:
-        orders = {machine: list(map(list, own)) for machine, own in self.machine_orders.items()}
-        return {"machine_orders": orders, **super().to_dict()}
+    _stored = ("machine_orders", "makespan", "operations")
 
 
 class Submission(Record):

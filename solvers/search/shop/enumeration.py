@@ -16,7 +16,7 @@ _Step = tuple[int, int]
 S_co = TypeVar("S_co", covariant=True)
 
 
-class PartialSchedule(Protocol[S_co]):
+class ScheduleBuilder(Protocol[S_co]):
     """Appends operations to machines, and takes them back."""
 
     last: list[int | None]
@@ -45,7 +45,7 @@ def most_schedules(shop: OperationGraph) -> float:
     return min(insertions, interleavings)
 
 
-def schedules(shop: OperationGraph, built: PartialSchedule[S_co]) -> Iterator[S_co | None]:
+def schedules(shop: OperationGraph, built: ScheduleBuilder[S_co]) -> Iterator[S_co | None]:
     """Every semi-active schedule once, and `None` at each dead end so that time can be kept."""
     waiting = [len(before) for before in shop.predecessors]
 
