@@ -34,7 +34,7 @@ def sheet_in(text: str, most_lines: int | None = None) -> Sheet:
     reader, rows, number = _reader(text, delimiter), [], 1
     try:
         for row in islice(reader, most_lines):
-            cells = [cleaned(from_cell(cell)) for cell in row]
+            cells = [cell if cell.isdigit() else cleaned(from_cell(cell)) for cell in row]
             if any(cells) and not (declared and number == 1):
                 rows.append(Row(number, cells))
             number = reader.line_num + 1

@@ -8,7 +8,6 @@ from typing import Any
 from shopwright.files.tables.headers import take_units
 from shopwright.files.tables.headings import meaning
 from shopwright.files.tables.numbers import clock_in, looks_numeric, truth_in
-from shopwright.files.tables.roles import flag
 from shopwright.files.tables.sheet import Cell, Row, Sheet, name_in, plain_word
 from shopwright.files.tables.table import Column, Context, Table
 from shopwright.files.tables.unknown_columns import doubt_in_list, settle
@@ -46,7 +45,7 @@ def _records(sheet: Sheet, context: Context, *fields: str) -> Table:
         take_units(table)
     table.assign(fields)
     if missing := [field for field in fields if field not in table]:
-        raise table.missing(missing[0], f"Name it with {flag('HEADING', missing[0])}")
+        raise table.missing(missing[0])
     settle(table, doubt_in_list, with_notes=True)
     return table
 

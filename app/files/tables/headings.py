@@ -1,6 +1,5 @@
 """What a heading means."""
 
-import difflib
 import re
 from collections.abc import Sequence
 from functools import lru_cache
@@ -99,5 +98,5 @@ def is_saved_machine(heading: str) -> bool:
         or word.startswith("order")
         or word in vocabulary.NEVER_SAVED_BARE
         or mentions(word, vocabulary.AMOUNTS)
-        or difflib.get_close_matches(word[:100], JOB_FIELDS, 1, 0.75)
+        or vocabulary.nearest(word, JOB_FIELDS)
     )

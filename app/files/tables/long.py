@@ -8,6 +8,7 @@ import logging
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from itertools import takewhile
 from typing import Any
 
 from shopwright.files.tables import machine_lists, quantities, unknown_columns
@@ -47,7 +48,8 @@ _log = logging.getLogger("shopwright")
 def jobs_and_operations(labels: Sequence[str], surely: bool = False) -> list[tuple[str, str]]:
     """`J1-O2` and `O1,2` name both. Nothing, unless all are alike and some job has two."""
     for pattern in _LABELS[: 1 if surely else None]:
-        found = [m for label in labels if (m := re.fullmatch(pattern, label, re.IGNORECASE))]
+        matches = map(re.compile(pattern, re.IGNORECASE).fullmatch, labels)
+        found = list(filter(None, takewhile(bool, matches)))
         if len(found) == len(labels) > len({match["job"] for match in found}):
             return [(match["job"], match["operation"]) for match in found]
     return []

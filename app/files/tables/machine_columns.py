@@ -150,8 +150,8 @@ class MachineColumns:
         return None
 
     def _doubt(self, column: Column) -> Doubt:
+        only = {} if self._sure else {"time": "it is the only time of each job"}
         if column in self._refused:
-            only = {} if self._sure else {"time": "it is the only time of each job"}
             return column.question(self._refused[column], **only, **_AS_NUMBERS)
         word, sizes = column.word, [rough(cell) or 0 for cell in column.cells]
         # `Drawing` may also be the work of a machine, unless it holds codes.
@@ -167,13 +167,13 @@ class MachineColumns:
             for j, size in enumerate(sizes[:_SAMPLE])
         ):
             return None
-        if _is_misspelt(column) and column.field not in FIELDS:
-            return misspelt(column, **_AS_MACHINE) or column.question("it may be a field")
+        if _is_misspelt(column) and column.field not in FIELDS and not is_label(word):
+            return misspelt(column, **_AS_MACHINE)
         reason = "it holds numbers, but may not be a machine"
         if column.field in ("setup", "lag") or mentions(word, ("setup", "rustzeit", "wait")):
             reason += "; setups and lags need a row for each operation, with job, machine and time"
             return column.question(reason, **_AS_MACHINE)
-        return column.question(reason, **_AS_NUMBERS)
+        return column.question(reason, **only, **_AS_NUMBERS)
 
     def _about_text(self, column: Column) -> Doubt:
         machines = {plain_word(other.name) for other in self._times}

@@ -26,13 +26,11 @@ def _split(text: str, separator: str) -> list[str]:
 
 
 def _parts(text: str) -> tuple[list[str], int]:
-    """And which separator gave them."""
+    """The names that the text may list, and the rank of the separator between them."""
     bare = re.sub(r"^[\[{(](.*)[\]})]$", lambda m: m[1].replace("'", ""), text)
     for rank, separator in enumerate(_SEPARATORS):
         if re.search(separator, bare, re.IGNORECASE):
-            return _split(
-                bare, "|".join(_SEPARATORS[: max(2, rank + 1)]) if rank else separator
-            ), rank
+            return _split(bare, separator), rank
     return [text], 0
 
 
@@ -49,18 +47,17 @@ def machines_by_cell(column: Column) -> dict[Cell, list[str]]:
     uses = Counter(column.cells)
     first = {column.cell(row): row for row in reversed(table.rows)}
     names = {cell: column.read(first[cell], name_in) for cell in uses}
+    # The names that fill a cell, and in how many different cells each name is listed.
     whole = set(names.values())
     split = {c: _parts(c if isinstance(c, str) else names[c]) for c in uses}
     listings = Counter(part for parts, _ in split.values() for part in parts) + Counter(set(known))
+    hint = column.hint(machine_list="any of them will do", machine_name="each cell is one machine")
 
     def machines(cell: Cell) -> list[str]:
         name, (parts, rank) = names[cell], split[cell]
         if role == "machine_name" or name in known or not parts:
             return [name]
         is_shared = [listings[part] > 1 for part in parts]
-        hint = column.hint(
-            machine_list="any of them will do", machine_name="each cell is one machine"
-        )
         if table.context.is_literal and role != "machine_list":
             if len(parts) > 1 and all(is_shared):
                 _log.warning(f"{shown(name)} is read as one machine. {hint}.")
@@ -72,7 +69,7 @@ def machines_by_cell(column: Column) -> dict[Cell, list[str]]:
         if len(parts) == 1 < len(lines) and (role or is_series(lines) or whole.issuperset(lines)):
             return lines
         if len(parts) == 1:
-            return parts if is_shared[0] and parts != [name] else alone(name)
+            return parts if is_shared[0] and parts != [name] else single(name)
         is_alike = is_series(parts) and (rank < 2 or not parts[0].isdigit())
         if role is None and not is_alike and column.word == "resources":
             raise ValueError(f"{shown(name)} may all be needed at once. {hint}")
@@ -91,8 +88,8 @@ def machines_by_cell(column: Column) -> dict[Cell, list[str]]:
             return [name]
         raise ValueError(f"{shown(name)} may be one machine or a list. {hint}")
 
-    def alone(name: str) -> list[str]:
-        """It has no separator of a list, but may still speak of other machines."""
+    def single(name: str) -> list[str]:
+        """A name with no separator of a list may still speak of other machines."""
         together, apart = _split(name, _TOGETHER), _split(name, r"[-\\\s]")
         is_several = (
             (len(together) > 1 and (is_series(together) or any(map(listings.get, together))))

@@ -12,7 +12,7 @@ from shopwright.files.tables.vocabulary import mentions
 
 Pair = tuple[Sheet, Sheet]
 
-_SAMPLE = 300
+_SAMPLE = 100
 
 
 def times_and_routes(first: Sheet, second: Sheet) -> Pair | None:
@@ -83,7 +83,7 @@ def is_route(cells: Sequence[Cell]) -> bool:
 
 
 def _has_permutations(sheet: Sheet) -> bool:
-    body = _body(sheet._replace(rows=sheet.rows[:_SAMPLE]))
+    body = _body(sheet)
     return bool(body) and any(all(is_route(row[k:]) for row in body) for k in (0, 1))
 
 
@@ -117,15 +117,17 @@ def _side_by_side(sheet: Sheet) -> Pair | None:
         return None
     if len(rows[0].filled) == 2 and len(rows[1].filled) > 3:
         rows = rows[1:]
-    used = sorted({k for row in rows[:100] for k, c in enumerate(row.cells) if c is not None})
+    used = sorted({k for row in rows[:_SAMPLE] for k, c in enumerate(row.cells) if c is not None})
     middle = (len(used) + 1) // 2
     names, left, right = used[: len(used) % 2], used[len(used) % 2 : middle], used[middle:]
     if len(left) < 2:
         return None
     is_repeated = list(map(rows[0].cell, left)) == list(map(rows[0].cell, right))
-    pair = _only(sheet, rows, names + left), _only(sheet, rows, names + right)
-    is_evident = len(left) > 2 and len(rows) > 3 and any(map(_has_permutations, pair))
-    return pair if is_repeated or right[0] > left[-1] + 1 or is_evident else None
+    samples = (_only(sheet, rows[:_SAMPLE], names + half) for half in (left, right))
+    is_evident = len(left) > 2 and len(rows) > 3 and any(map(_has_permutations, samples))
+    if is_repeated or right[0] > left[-1] + 1 or is_evident:
+        return _only(sheet, rows, names + left), _only(sheet, rows, names + right)
+    return None
 
 
 def _steps(header: Row, stems: Collection[str]) -> dict[int, list[str]]:

@@ -81,6 +81,8 @@ def is_truth(cell: Cell) -> bool:
 
 def rough(cell: Cell) -> float | None:
     """A cell's size, for judging what its column or row is. Clock times count in minutes."""
+    if isinstance(cell, str) and _is_digits(cell):
+        return float(cell)
     if (clock := clock_in(cell)) is not None:
         return clock.total_seconds() / 60
     if isinstance(cell, str) and (match := _GROUPED.fullmatch(cell)) and not _PLAIN.fullmatch(cell):

@@ -123,6 +123,11 @@ def _by_name(job: str, rows: Rows, table: Table) -> list[Rows]:
         return groups
     if steps is not None:
         return _in_order(groups, steps)
+    lettered = [name for name in names if re.fullmatch("[0-9]+[b-z]", str(name))]
+    if lettered and not (table.is_as_written or role):
+        hint = column.hint(operation="each row is an operation of its own")
+        fault = f"{shown(lettered[0])} may be an alternative; those need one name"
+        raise column.fault(f"{fault}. {hint}", rows[0].row)
     if not (table.is_as_written or role) and (inner := _inner_numbers(names) or []) != sorted(
         inner
     ):

@@ -63,11 +63,14 @@ class UserRoles:
 
     def of_column(self, header: Row, index: int) -> str | None:
         """A field, one of the roles above, or a heading such as `rates: saw`."""
-        if not self._roles:
-            return None
-        key = _key(header.cell(index))
-        if key not in self._roles and (key := str(index + 1)) in map(_key, header.cells):
-            return None
+        key, number = _key(header.cell(index)), str(index + 1)
+        # A heading `3` goes before the third column.
+        if (
+            key not in self._roles
+            and number in self._roles
+            and number not in map(_key, header.cells)
+        ):
+            key = number
         if key not in self._roles:
             return None
         self._unused.pop(key, None)

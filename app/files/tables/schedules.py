@@ -71,7 +71,7 @@ def schedule_in(sheets: Sequence[Sheet]) -> dict[str, Any]:
     table = Table(chosen[0], Context(NumberFormat(chosen)), is_job_header)
     table.assign(_FIELDS)
     if missing := [field for field in _REQUIRED if field not in table]:
-        raise table.missing(missing[0])
+        raise table.missing(missing[0], hint="")
     settle(table, _misspelt, with_notes=True)
     solution: dict[str, Any] = {"operations": []}
     for row in table.rows:

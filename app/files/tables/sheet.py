@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from shopwright.models.core.record import as_name
@@ -32,7 +31,7 @@ class FormulaZero(int):
 
 class Row(NamedTuple):
     number: int
-    cells: Sequence[Cell]
+    cells: list[Cell]
 
     @property
     def filled(self) -> list[Cell]:

@@ -1,6 +1,5 @@
 """What each sheet of a workbook is for."""
 
-import difflib
 import logging
 from collections.abc import Sequence
 from itertools import combinations
@@ -99,9 +98,9 @@ def _require_no_bearing(sheets: Sequence[Sheet], jobs: Sheet) -> None:
         is_rule = vocabulary.mentions(word, vocabulary.CONSTRAINTS)
         is_prose = word in vocabulary.NOTE_SHEETS and min(numbers, shared) < 2
         ignore = f"{flag(sheet.name, IGNORE)} if {NO_BEARING}"
-        if near := difflib.get_close_matches(word, _EXTRA, 1, 0.8):
-            use = flag(sheet.name, near[0])
-            faults.append(f"sheet {sheet.name!r}: did you mean {near[0]!r}? Use {use}; or {ignore}")
+        if near := vocabulary.nearest(word, _EXTRA, 0.8):
+            use = flag(sheet.name, near)
+            faults.append(f"sheet {sheet.name!r}: did you mean {near!r}? Use {use}; or {ignore}")
         elif is_prose or not (is_rule or numbers + shared > 1):
             _log.warning(f"Not read: sheet {sheet.name!r}")
         else:

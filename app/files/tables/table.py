@@ -71,7 +71,8 @@ class Column:
 
     @property
     def cells(self) -> list[Cell]:
-        return [row.cell(self.index) for row in self.table.rows]
+        k = self.index
+        return [cells[k] if k < len(cells) else None for _, cells in self.table.rows]
 
     @property
     def filled(self) -> list[Cell]:
@@ -79,7 +80,7 @@ class Column:
 
     @property
     def has_numbers(self) -> bool:
-        return any(looks_numeric(row.cell(self.index)) for row in self.table.rows)
+        return any(looks_numeric(self.cell(row)) for row in self.table.rows)
 
     def cell(self, row: Row) -> Cell:
         return row.cell(self.index)
@@ -223,7 +224,8 @@ class Table:
     def fault(self, text: str, row: Row | None = None, column: Column | None = None) -> InputError:
         return InputError(": ".join(filter(None, [self.place(row, column), text])))
 
-    def missing(self, field: str, hint: str = "") -> InputError:
+    def missing(self, field: str, hint: str | None = None) -> InputError:
+        hint = f"Name it with {flag('HEADING', field)}" if hint is None else hint
         present = listed([shown(str(cell)) for cell in self.header.filled])
         text = f"expected a column {field!r}, but found none among {present}"
         return self.fault(f"{text}. {hint}" if hint else text, self.header)

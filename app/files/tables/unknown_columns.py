@@ -3,7 +3,6 @@
 A doubt is the message with which a column is refused, or `None` if it may be left out.
 """
 
-import difflib
 import logging
 import re
 from collections.abc import Callable, Sequence
@@ -17,7 +16,7 @@ from shopwright.files.tables.patterns import counts_up, grouped, is_constant, is
 from shopwright.files.tables.roles import IGNORE, NO_BEARING
 from shopwright.files.tables.sheet import Cell, plain_word
 from shopwright.files.tables.table import Column, Table
-from shopwright.files.tables.vocabulary import mentions
+from shopwright.files.tables.vocabulary import mentions, nearest
 from shopwright.models.core.errors import InputError, shown
 from shopwright.models.shop.problem import natural_order
 
@@ -57,13 +56,9 @@ def settle(table: Table, doubt_about: Callable[[Column], Doubt], with_notes: boo
 
 def near_field(column: Column, cutoff: float = 0.75) -> str | None:
     """The field of which the heading may be a misspelling."""
-    word, table = column.field[:100], column.table
-    # These are too like other words, such as `stamp` and `router`.
-    free = [
-        f for f in table.fields if f not in (*table.by_field, "step", "route", "quantity", word)
-    ]
-    swapped = [field for field in free if sorted(field) == sorted(word)]
-    return next(iter(swapped or difflib.get_close_matches(word, free, 1, cutoff)), None)
+    # The first three are too like other words, such as `stamp` and `router`.
+    taken = ("step", "route", "quantity", column.field, *column.table.by_field)
+    return nearest(column.field, [f for f in column.table.fields if f not in taken], cutoff)
 
 
 def misspelt(column: Column, **cases: str) -> Doubt:

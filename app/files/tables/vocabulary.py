@@ -3,6 +3,7 @@
 No list is complete. A word that is in none of them leaves the decision to the values.
 """
 
+import difflib
 from collections.abc import Collection
 
 from shopwright.files.tables.sheet import plain_word
@@ -12,6 +13,34 @@ def words(text: str) -> dict[str, None]:
     return dict.fromkeys(map(plain_word, text.split()))
 
 
+# The usual headings of a column beside its own name, the surest first.
+HEADINGS = {
+    "job": "jobs job_name job_id job_no job_number job_nr job_num jobid jobname jobnr",
+    "operation": "op operation_name operation_id op_id op_name operations arbeitsgang vorgang "
+    "operación operazione operação operacja operace bewerking операция 工序 工程 공정",
+    "step": "operation_no op_no operation_number op_number op_nr step_no step_number sequence seq "
+    "sequence_no seq_no sequence_number opr_seq op_seq operation_sequence operation_order "
+    "op_order step_order routing_step route_step schritt arbeitsschritt reihenfolge folge "
+    "arbeitsfolge afo étape paso secuencia sequenza sequência stap volgorde krok kolejność pořadí "
+    "steg шаг 顺序 工序号 工順 순서",
+    "machine": "machine_name machine_id machine_no machine_number machines eligible_machines "
+    "work_center work_centre workcenter workcentre workstation work_station work_ctr "
+    "poste_de_charge work_center_no resource resource_name resource_id resources equipment "
+    "maschine maschinen arbeitsplatz ressource máquina macchina recurso risorsa maszyna "
+    "stanowisko stroj pracoviště maskin makine станок оборудование 机器 设备 机床 機械 設備 기계 "
+    "설비",
+    "time": "duration processing_time process_time run_time times runtime proc_time "
+    "operation_time op_time dauer zeit bearbeitungszeit durée temps duración tiempo durata tempo "
+    "duração duur tijd czas čas doba tid süre время длительность 时间 加工时间 工时 時間 加工時間 "
+    "시간",
+    "time_per_piece": "unit_time piece_time cycle_time stückzeit temps_unitaire tiempo_unitario "
+    "tempo_unitario time_each czas_jednostkowy kusový_čas штучное_время 单件工时 单件时间",
+    "quantity": "qty order_qty order_quantity qty_ordered pieces pcs lot_size batch_size lot_qty "
+    "menge stk stück stückzahl anzahl losgröße auftragsmenge quantité qté cantidad quantità "
+    "quantidade qtd aantal ilość szt množství ks počet_kusů antal adet miktar количество 数量 "
+    "個数 수량",
+    "route": "routing machine_sequence machine_order maschinenfolge",
+}
 # Each of these can only be the job's name if no column is called that. The likeliest is first.
 LIKE_JOB = words(
     "name order order_no order_id order_number order_nr manufacturing_order prod_order_no "
@@ -153,6 +182,12 @@ _COMPOUNDED = words(
     "menge nummer nr qty anzahl größe termin datum gewicht kosten preis summe aantal antal "
     "maschine ofen säge presse fräse anlage"
 )
+
+
+def nearest(word: str, known: Collection[str], cutoff: float = 0.75) -> str | None:
+    """The known word of which `word` may be a misspelling."""
+    swapped = [own for own in known if sorted(own) == sorted(word)]
+    return next(iter(swapped or difflib.get_close_matches(word[:100], known, 1, cutoff)), None)
 
 
 def is_machine(word: str) -> bool:

@@ -4,7 +4,6 @@ A field with a value for each machine has the columns `rates: saw`, `rates: mill
 `time: saw` is a machine whatever its name. A cell has no machines, and only columns of fields.
 """
 
-import difflib
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -13,7 +12,6 @@ from shopwright.files.tables.fields import JOB_FIELDS, fields_of
 from shopwright.files.tables.headings import is_comment, is_not_a_machine, meaning
 from shopwright.files.tables.machine_columns import MachineColumns
 from shopwright.files.tables.numbers import is_absent
-from shopwright.files.tables.roles import flag
 from shopwright.files.tables.sheet import Cell, Row
 from shopwright.files.tables.sum_rows import drop_sums
 from shopwright.files.tables.table import Column, JobList, Table
@@ -59,7 +57,7 @@ def read_cell(table: Table) -> JobList:
     """The job types of a cyclic cell."""
     _keep_only_jobs(table)
     if "time" not in table:
-        raise table.missing("time", f"Name it with {flag('HEADING', 'time')}")
+        raise table.missing("time")
     case = "it is how many of the type are made"
     unknown_columns.settle(table, lambda column: unknown_columns.doubt_in_list(column, demand=case))
     return _job_list(table, [_job(table, row, {}, []) for row in table.rows], [])
@@ -140,9 +138,6 @@ def wide_rows(jobs: list[dict[str, Any]], machines: Sequence[str]) -> list[list[
 
 def _heading(machine: str) -> str:
     """The bare name, where nothing else could be meant by it."""
-    word, fields = meaning(machine).field, fields_of("wide")
-    is_near = difflib.get_close_matches(word[:100], fields, 1, 0.75) or any(
-        sorted(field) == sorted(word) for field in fields
-    )
+    is_near = vocabulary.nearest(meaning(machine).field, fields_of("wide"))
     is_other = is_near or ":" in machine or is_comment(machine) or is_not_a_machine(machine)
     return f"time: {machine}" if is_other else machine

@@ -5,7 +5,7 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -103,43 +103,31 @@ def _cell(cell: Any) -> Cell:
         digits = Digits(value)
         digits.text = str(value).zfill(len(cell.number_format))
         return digits
-    return None if value is None else value
+    return value
 
 
 def _calculated(data: bytes, formulas: list[Sheet], values: list[Sheet]) -> list[Sheet]:
-    """A program that cannot calculate saves 0 for each formula, and asks for that on opening."""
-    results: list[Cell] = []
+    """Put each formula's saved value in its place. One without a value stays a fault.
 
-    def kept(cell: Cell) -> Cell:
-        results.append(cell)
-        return cell
-
-    sheets = [_with_values(*pair, kept) for pair in zip(formulas, values, strict=True)]
+    A program that cannot calculate saves 0 for each formula, and asks for that on opening.
+    """
+    results = []
+    for sheet, saved in zip(formulas, values, strict=True):
+        rows = {row.number: row for row in saved.rows}
+        for number, cells in sheet.rows:
+            for k, value in enumerate(rows[number].cells if number in rows else ()):
+                if value is not None and k < len(cells) and cells[k] is NOT_CALCULATED:
+                    results.append((cells, k, value))
     archive = zipfile.ZipFile(io.BytesIO(data))
     book = archive.read("xl/workbook.xml") if "xl/workbook.xml" in archive.namelist() else b""
-    is_pending, is_blank = bool(_PENDING.search(book)), not any(results)
-    if not is_pending and not is_blank:
-        return sheets
+    is_pending, is_blank = bool(_PENDING.search(book)), not any(value for *_, value in results)
     zero = NOT_CALCULATED if is_pending and is_blank else FormulaZero()
-    return [
-        _with_values(*pair, lambda cell: zero if cell == 0 else cell)
-        for pair in zip(formulas, values, strict=True)
-    ]
-
-
-def _with_values(formulas: Sheet, values: Sheet, result: Callable[[Cell], Cell]) -> Sheet:
-    """A formula that gives empty text is an empty cell; one without any value is a fault."""
-    saved = {row.number: dict(enumerate(row.cells)) for row in values.rows}
-    rows = []
-    for number, cells in formulas.rows:
-        own = saved.get(number, {})
-        merged = [
-            result(own[k]) if cell is NOT_CALCULATED and own.get(k) is not None else cell
-            for k, cell in enumerate(cells)
-        ]
-        merged = [None if cell == "" else cell for cell in merged]
-        rows += [Row(number, merged)] * any(cell is not None for cell in merged)
-    return formulas._replace(rows=rows)
+    for cells, k, value in results:
+        # A formula that gives empty text is an empty cell.
+        cells[k] = (
+            zero if value == 0 and (is_pending or is_blank) else None if value == "" else value
+        )
+    return [sheet._replace(rows=[row for row in sheet.rows if row.filled]) for sheet in formulas]
 
 
 def write_sheets(sheets: Mapping[str, Rows], path: Path) -> None:

@@ -208,6 +208,12 @@ def test_an_unknown_heading_among_known_machines_is_refused(read, machines, plac
             '--column "Idadi=ignore" --column "Uzito=ignore"',
             "M1 3 > M2 2",
         ),
+        (
+            "Job,Op,Machine,Time / A,1a,saw,5 / A,1b,laser,3",
+            '--column "Op=operation"',
+            "saw 5 > laser 3",
+        ),
+        ("Job,pj,dj / 1,3,9", '--column "pj=time" --column "dj=ignore"', "M1 3"),
         ("Job,A,B / Saw,3,1 / Drill,2,4", "--layout machine_rows", LINE),
         (
             "Työ,1,2,3 / Saha,3,1,6 / Pora,2,4,3",
@@ -522,3 +528,9 @@ def test_a_formula_that_is_saved_as_0_was_never_calculated(tmp_path, cell, asks_
 def test_a_carriage_return_in_a_cell_is_a_space(tmp_path):
     path = edited_workbook(tmp_path / "shop.xlsx", {b"band saw": b"band_x000D_\nsaw_x000D_"})
     assert sw.read(path).machine_names == ("band saw", "saw")
+
+
+def test_a_formula_that_gives_empty_text_is_an_empty_cell(tmp_path):
+    changes = {rb'<c r="C2"[^>]*>': b'<c r="C2" t="str">'}
+    with pytest.raises(sw.InputError, match=r"row 2, .*the cell is empty"):
+        sw.read(edited_workbook(tmp_path / "shop.xlsx", changes, time='=""'))
