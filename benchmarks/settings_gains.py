@@ -68,7 +68,7 @@ class CapturedError(Exception):
     """Ends a solve once its model is known."""
 
 
-def calls(problem: sw.Problem) -> list[Call]:
+def calls(problem: sw.Problem, is_cold: bool) -> list[Call]:
     """The call of CP-SAT by the method `cp`; none if the warm start already meets the bound."""
     found, plain, with_order_literals = [], [], cpsat.with_order_literals
 
@@ -86,7 +86,7 @@ def calls(problem: sw.Problem) -> list[Call]:
         mock.patch.object(cpsat, "with_order_literals", add_literals),
         suppress(CapturedError),
     ):
-        sw.solve(problem, "cp", workers=1, time_limit=600)
+        sw.solve(problem, "cp", workers=1, time_limit=600, warm_start=not is_cold)
     return found
 
 
@@ -109,9 +109,9 @@ def measured(call: Call, without: str | None, limit: float) -> tuple[float, bool
     return seconds, is_proved, 0 if is_proved else gap
 
 
-def cp_sat_rows(family: str, count: int, limit: float) -> None:
+def cp_sat_rows(family: str, count: int, limit: float, is_cold: bool) -> None:
     problems = [FAMILIES[family](seed=seed) for seed in range(count)]
-    found = [call for problem in problems for call in calls(problem)]
+    found = [call for problem in problems for call in calls(problem, is_cold)]
     for without in None, *found[0].tuning():
         seconds, proofs, gaps = zip(
             *(measured(call, without, limit) for call in found), strict=True
@@ -142,15 +142,16 @@ def highs_rows(family: str, count: int) -> None:
 def main() -> None:
     parser, families = argparse.ArgumentParser(description=__doc__), [*FAMILIES, *HIGHS_FAMILIES]
     parser.add_argument("families", nargs="*", default=families, help=", ".join(families))
-    parser.add_argument("--count", type=int, default=5, help="problems of each family")
+    parser.add_argument("--count", type=int, default=4, help="problems of each family")
     parser.add_argument("--time-limit", type=float, default=2, help="CPU seconds for each model")
+    parser.add_argument("--cold", action="store_true", help="CP-SAT gets no warm start")
     given = parser.parse_args()
     harness.heading("Family", "Without", "CPU s", "Proved", "Mean gap")
     for family in given.families:
         if family in HIGHS_FAMILIES:
             highs_rows(family, given.count)
         else:
-            cp_sat_rows(family, given.count, given.time_limit)
+            cp_sat_rows(family, given.count, given.time_limit, given.cold)
 
 
 if __name__ == "__main__":
