@@ -126,7 +126,7 @@ class Annealing:
             if done - began >= span:
                 began, span = done, span * _GROWTH
             assert run.best is not None
-            temperature = annealing.temperature((done - began) / span, hot, hot / 30)
+            temperature = annealing.cooled((done - began) / span, hot, hot / 30)
             target = run.best.objective - 1
             if _anneal(lists, target, temperature, moves) < target:
                 run.offer(self._rounds(lists.best.tolist()))

@@ -136,7 +136,7 @@ class Annealing:
         hot, cold = _PAPERS_COOLING if greedy else _COOLING
         for done, moves in batches(step, iterations):
             progress = run.progress(done, iterations)
-            temperature = self._mean * annealing.temperature(progress, hot, cold)
+            temperature = self._mean * annealing.cooled(progress, hot, cold)
             _anneal(self._arrays, code, state, incumbent, greedy, temperature, spread, moves)
             if run.best is None or makespans[_BEST] < run.best.objective:
                 steps = [(machine, operator) for machine, operator in incumbent.steps.tolist()]

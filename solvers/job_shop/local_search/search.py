@@ -20,6 +20,7 @@ from shopwright.solvers.job_shop.local_search.annealing import (
     empty_annealing_state,
 )
 from shopwright.solvers.job_shop.local_search.tuning import DispatchTuning
+from shopwright.solvers.search.annealing import cooled
 from shopwright.solvers.search.shop.giffler_thompson import RULES, dispatch
 from shopwright.solvers.search.shop.routing import options_of
 
@@ -129,7 +130,7 @@ class _Worker:
             work = min(_WORK_PER_STEP, 2 * length)
             if self._iterations is not None:
                 work = min(work, ESTIMATE * (self._iterations - self._done) + 4 * self._shop.size)
-            self.step(hot * (_COOLING * usual / hot) ** done, work)
+            self.step(cooled(done, hot, _COOLING * usual), work)
             self._done += self._arrays.pinned == self._shop.size
             self._adjust_penalty()
             self._offer()
