@@ -39,6 +39,8 @@ _AS_NUMBERS = _AS_MACHINE | {
 }
 # As textbooks head a job's time, due date, release date, weight and quantity.
 _SYMBOLS = ("p", "d", "r", "w", "q", "n")
+# `B`, `DMG 50` and `Haas VF2` name a thing, and no figure of a job.
+_DESIGNATION = re.compile(r"[A-C]|(.*\b)?[A-Z]{2,}[- ]?[0-9]{1,3}")
 
 _log = logging.getLogger("shopwright")
 
@@ -129,7 +131,8 @@ class MachineColumns:
             return "the other columns have a unit of time, and this has none"
         known = [c for c in rest if c in self._sure or vocabulary.is_work(c.word)]
         is_whole = all(value % 1 == 0 for value in self._values[column] if value)
-        if len(known) < 2 or not is_whole or vocabulary.is_work(column.word):
+        is_named = vocabulary.is_work(column.word) or _DESIGNATION.fullmatch(column.name)
+        if len(known) < 2 or not is_whole or is_named:
             return None
         # A job's own figures stand before the machines or behind them.
         is_outside = not known[0].index < column.index < known[-1].index

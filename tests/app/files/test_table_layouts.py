@@ -534,3 +534,10 @@ def test_a_formula_that_gives_empty_text_is_an_empty_cell(tmp_path):
     changes = {rb'<c r="C2"[^>]*>': b'<c r="C2" t="str">'}
     with pytest.raises(sw.InputError, match=r"row 2, .*the cell is empty"):
         sw.read(edited_workbook(tmp_path / "shop.xlsx", changes, time='=""'))
+
+
+@pytest.mark.parametrize("name", ["DMG 50", "Haas VF2", "B"])
+def test_a_machines_designation_is_read_beside_known_machines(tmp_path, name):
+    path = tmp_path / "shop.csv"
+    path.write_text(f"Job,Saw,Mill,{name}\nJ1,3,2,4\nJ2,1,4,3\nJ3,5,2,2\n")
+    assert sw.read(path).machine_names == ("Saw", "Mill", name)
