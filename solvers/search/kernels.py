@@ -9,6 +9,7 @@ import sys
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
+from types import ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
@@ -75,7 +76,10 @@ def _source_digest(module: str) -> str:
         if (name := pending.pop()) not in found:
             found.add(name)
             values = vars(sys.modules[name]).values()
-            pending += [v.__module__ for v in values if numba.extending.is_jitted(v)]
+            # A kernel may call `forward`, or `passes.forward`.
+            modules = (v for v in values if isinstance(v, ModuleType))
+            inner = [v for m in modules for v in list(vars(m).values())]
+            pending += [v.__module__ for v in (*values, *inner) if isinstance(v, _Compiled)]
     sources = (Path(str(sys.modules[name].__file__)).read_bytes() for name in sorted(found))
     return hashlib.sha256(b"".join(sources)).hexdigest()[:16]
 

@@ -78,6 +78,20 @@ def test_a_changed_source_is_compiled_again(tmp_path, is_compiled):
     assert is_compiled("double", 21)
 
 
+def test_a_change_in_a_module_that_it_calls_into_is_compiled_again(
+    tmp_path, monkeypatch, is_compiled
+):
+    monkeypatch.syspath_prepend(tmp_path)
+    (tmp_path / "toy.py").write_text("import parts" + KERNELS.replace("2 * x", "parts.times(x)"))
+    for factor in (2, 30):
+        (tmp_path / "parts.py").write_text(
+            "from shopwright.solvers.search.kernels import inline\n"
+            f"times = inline(lambda x: {factor} * x)"
+        )
+        monkeypatch.delitem(sys.modules, "parts", raising=False)
+        assert is_compiled("double", 7 * factor)
+
+
 def test_a_cache_that_cannot_be_made_gives_way_to_pycache(cache, is_compiled):
     cache.parent.write_text("a file where the folder should be")
     assert [is_compiled(), is_compiled()] == [True, False]
