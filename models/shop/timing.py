@@ -4,23 +4,17 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from shopwright.models.core.features import require_support
-from shopwright.models.core.objective.terms import (
-    ANY_OBJECTIVE,
-    FLOW_TIME,
-    IDLE,
-    REGULAR_OBJECTIVES,
-    JobTimes,
-    latest_job_ends,
-)
+from shopwright.models.core.objective import terms
+from shopwright.models.core.objective.terms import JobTimes
 from shopwright.models.core.times import NEVER
 from shopwright.models.shop.primitives import Arc, Primitives
 
-APPENDING_SUPPORTS = ANY_OBJECTIVE | {
+APPENDING_SUPPORTS = terms.ANY_OBJECTIVE | {
     *("release", "deadline", "pins", "lag", "transfer_batches"),
     *("setup", "family", "changeovers", "breaks", "resumable"),
 }
 """With these, no operation has to wait for one that comes after it."""
-EARLIEST_IS_BEST = (APPENDING_SUPPORTS - ANY_OBJECTIVE) | REGULAR_OBJECTIVES
+EARLIEST_IS_BEST = (APPENDING_SUPPORTS - terms.ANY_OBJECTIVE) | terms.REGULAR_OBJECTIVES
 """With these, some order is optimal when each operation starts as early as it can."""
 RETIMING_SUPPORTS = APPENDING_SUPPORTS | {"max_lag"}
 
@@ -55,9 +49,9 @@ def job_times(
 ) -> JobTimes:
     """With the starts and the idle times only if the objective asks for them."""
     times = shop.objective.ending_at(job_ends(shop, ends))
-    if FLOW_TIME in shop.objective.quantities:
+    if terms.FLOW_TIME in shop.objective.quantities:
         times = times._replace(starts=[min(starts[i] for i in firsts) for firsts in shop.firsts])
-    if IDLE in shop.objective.quantities:
+    if terms.IDLE in shop.objective.quantities:
         idle = [0] * len(shop.machines)
         for machine, (first, last) in machine_spans(machines, starts, ends).items():
             idle[machine] = last - first
@@ -153,11 +147,11 @@ def _latest_starts(shop: Primitives, early: PartialSchedule) -> list[int]:
 
     Ends that count stay where they are, so this is a good timing and not always the best.
     """
-    times, counts_idle = early.job_times(), IDLE in shop.objective.quantities
+    times, counts_idle = early.job_times(), terms.IDLE in shop.objective.quantities
     finish = [
         int(end if latest == NEVER and not counts_idle else latest)
         for end, latest in zip(
-            times.ends, latest_job_ends(shop.objective.aggregates, times), strict=True
+            times.ends, terms.latest_job_ends(shop.objective.aggregates, times), strict=True
         )
     ]
     machines, starts = early.machines, [0] * shop.size

@@ -29,11 +29,11 @@ def prove_with_mip(kind: Kind[I, P], instance: I, run: Run[P]) -> None:
     highs.optimise(kind, instance, run)
 
 
-def prove_with_cp(kind: Kind[I, P], instance: I, run: Run[P]) -> None:
+def prove_with_cp(kind: Kind[I, P], instance: I, run: Run[P], **parameters: object) -> None:
     run.checkpoint()
     from shopwright.solvers.backends import cpsat
 
-    cpsat.optimise(kind, instance, run)
+    cpsat.optimise(kind, instance, run, **parameters)
 
 
 def beat_with_cp(kind: Kind[I, P], instance: I, run: Run[P], workers: int, seconds: float) -> None:
@@ -45,9 +45,7 @@ def beat_with_cp(kind: Kind[I, P], instance: I, run: Run[P], workers: int, secon
 
 def any_with_cp(kind: Kind[I, P], instance: I, run: Run[P]) -> None:
     """Find any plan, or prove that there is none."""
-    from shopwright.solvers.backends import cpsat
-
-    cpsat.optimise(kind, instance, run, stop_after_first_solution=True)
+    prove_with_cp(kind, instance, run, stop_after_first_solution=True)
 
 
 def _from_warm_start(prove: Solve[I, P], kind: Kind[I, P], instance: I, run: Run[P]) -> None:

@@ -16,13 +16,7 @@ from shopwright.solvers.core.size_limits import overflow, too_many
 from shopwright.solvers.cyclic_cell import bounds
 from shopwright.solvers.cyclic_cell.construction import lpt, multifit, nearest_neighbour
 from shopwright.solvers.cyclic_cell.enumeration import all_rounds
-from shopwright.solvers.search.methods import (
-    auto,
-    constructing,
-    enumeration,
-    search_beside_proof,
-    searching,
-)
+from shopwright.solvers.search import methods
 
 _Kind = Kind[CyclicCellInstance, Rounds]
 _Run = Run[Rounds]
@@ -91,7 +85,7 @@ def _auto(kind: _Kind, cell: CyclicCellInstance, run: _Run) -> None:
     share = 1 if _is_tour(cell) or cell.size <= 25 or not cell.has_setups else 0.2
     patience = 20_000 if _is_tour(cell) else 3_000_000
     effort = Effort(probe=cell.size <= _TINY, patience=patience, proof_share=share)
-    search_beside_proof(kind, cell, run, effort)
+    methods.search_beside_proof(kind, cell, run, effort)
 
 
 def _cp_parameters(cell: CyclicCellInstance, workers: int) -> dict[str, object]:
@@ -99,7 +93,7 @@ def _cp_parameters(cell: CyclicCellInstance, workers: int) -> dict[str, object]:
     return {"linearization_level": 2, "cp_model_probing_level": 0} if _is_tour(cell) else {}
 
 
-_by_search = searching(_search, patience=lambda cell: 200 * cell.size**4)
+_by_search = methods.searching(_search, patience=lambda cell: 200 * cell.size**4)
 
 CYCLIC_CELL: _Kind = Kind(
     problem=CyclicCell,
@@ -115,16 +109,19 @@ CYCLIC_CELL: _Kind = Kind(
     remarks=report.remarks,
     drawing=report.drawing,
     methods=[
-        auto("the search and a model together", _auto, _ALL),
+        methods.auto("the search and a model together", _auto, _ALL),
         cp("a circuit for each machine, on CP-SAT", _ALL, _cp_limits),
         mip("Euler circuits of the types, on HiGHS", _ALL, _mip_limits),
-        enumeration("all rounds of a tiny part set", all_rounds, _ALL, _enumeration_limits),
+        methods.enumeration("all rounds of a tiny part set", all_rounds, _ALL, _enumeration_limits),
         Method(
             "local_search", "tour search on one round, or annealing on several", _by_search, _ALL
         ),
-        Method("lpt", "longest job first, without setups", constructing(lpt), _PLAIN),
+        Method("lpt", "longest job first, without setups", methods.constructing(lpt), _PLAIN),
         Method(
-            "multifit", "first fit with bisection, without setups", constructing(multifit), _PLAIN
+            "multifit",
+            "first fit with bisection, without setups",
+            methods.constructing(multifit),
+            _PLAIN,
         ),
     ],
 )

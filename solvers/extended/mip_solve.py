@@ -12,13 +12,8 @@ from pyomo import environ as pyo
 
 from shopwright.models.core.errors import SolverError, UnsupportedError
 from shopwright.models.core.times import DECIMALS, Exact
-from shopwright.solvers.backends import highs, other_solvers
-from shopwright.solvers.backends.linear_form import (
-    Floats,
-    LinearForm,
-    foreign_parts,
-    sole_objective,
-)
+from shopwright.solvers.backends import highs, linear_form, other_solvers
+from shopwright.solvers.backends.linear_form import Floats, LinearForm
 from shopwright.solvers.core.outcome import Outcome
 from shopwright.solvers.core.run import Run
 from shopwright.solvers.core.settings import Settings
@@ -59,7 +54,7 @@ class MipSolve:
         self._mip, self._effects, self._run, self._other = mip, effects, run, other
         self._model, self._horizon = mip.model, mip.built.horizon
         self._variables = list(self._model.component_data_objects(pyo.Var))
-        self._objective = objective = sole_objective(self._model)
+        self._objective = objective = linear_form.sole_objective(self._model)
         self._is_own = (
             objective.expr is not mip.formulation.objective or not objective.is_minimizing()
         )
@@ -319,7 +314,7 @@ def _is_satisfied(model: Any, step: float) -> bool:
     variables = list(model.component_data_objects(pyo.Var))
     rows = model.component_data_objects(pyo.Constraint, active=True)
     return (
-        not foreign_parts(model)
+        not linear_form.foreign_parts(model)
         and all(within(variable.value, variable) for variable in variables)
         and all(v.is_continuous() or v.value in v.domain for v in variables)
         and all(within(pyo.value(row.body, exception=False), row) for row in rows)

@@ -9,23 +9,20 @@ from shopwright.solvers.search.baselines.driver import BaselineProblem, ask, tel
 from shopwright.solvers.search.baselines.problems import line_problem
 from shopwright.solvers.search.baselines.state import SearchSpace, State
 from shopwright.solvers.search.kernels import Ints, kernel
-from shopwright.solvers.search.line.insertion import (
-    LineArrays,
-    append,
-    arrays_of,
-    cost_of,
-    temperature_for,
-)
+from shopwright.solvers.search.line import insertion
+from shopwright.solvers.search.line.insertion import LineArrays
 
 
 def problem(line: FlowShopInstance) -> BaselineProblem[Permutation]:
     return line_problem(
         line.jobs,
         line.machines,
-        lambda space: partial(_advance, arrays_of(line), np.zeros(line.machines, np.int64), space),
+        lambda space: partial(
+            _advance, insertion.arrays_of(line), np.zeros(line.machines, np.int64), space
+        ),
         line.evaluate,
         lambda plan: plan.jobs,
-        temperature=6 * temperature_for(line),
+        temperature=6 * insertion.temperature_for(line),
     )
 
 
@@ -38,5 +35,5 @@ def _advance(line: LineArrays, free: Ints, space: SearchSpace, state: State, cou
             free[machine] = 0
         total, lateness = 0, line.least_lateness
         for node in state.trial.order:
-            total, lateness = append(line, free, node - 1, total, lateness)
-        tell(space, state, float(cost_of(line, free, total, lateness)))
+            total, lateness = insertion.append(line, free, node - 1, total, lateness)
+        tell(space, state, float(insertion.cost_of(line, free, total, lateness)))

@@ -21,23 +21,10 @@ from shopwright.solvers.core.portfolio import Effort, Mixture, Search, search_br
 from shopwright.solvers.core.run import Run, Stopped
 from shopwright.solvers.core.size_limits import too_many
 from shopwright.solvers.flow_shop import bounds
+from shopwright.solvers.search import methods
 from shopwright.solvers.search.baselines.methods import baselines
-from shopwright.solvers.search.line import campbell_dudek_smith, neh
+from shopwright.solvers.search.line import campbell_dudek_smith, neh, size_limits
 from shopwright.solvers.search.line.johnson import johnson
-from shopwright.solvers.search.line.size_limits import (
-    enumeration_limits,
-    pairwise_limits,
-    patience,
-    positional_limits,
-    two_machines,
-)
-from shopwright.solvers.search.methods import (
-    auto,
-    constructing,
-    enumeration,
-    search_beside_proof,
-    searching,
-)
 from shopwright.solvers.search.term_weights import KERNEL_OBJECTIVES
 from shopwright.solvers.search.tours.gilmore_gomory import gilmore_gomory
 
@@ -83,7 +70,7 @@ def _needs_no_wait(line: FlowShopInstance) -> str | None:
 
 
 def _two_without_waiting(line: FlowShopInstance) -> str | None:
-    return _needs_no_wait(line) or two_machines(line)
+    return _needs_no_wait(line) or size_limits.two_machines(line)
 
 
 def _all_orders(line: FlowShopInstance) -> Iterator[Permutation]:
@@ -113,7 +100,7 @@ def _neh(line: FlowShopInstance, run: _Run) -> None:
             run.message = "NEH was stopped early; this is the order in which it takes the jobs"
 
 
-@method("johnson", "the makespan on two machines", _PLAIN, two_machines, exact=True)
+@method("johnson", "the makespan on two machines", _PLAIN, size_limits.two_machines, exact=True)
 def _johnson(_: _Kind, line: FlowShopInstance, run: _Run) -> None:
     run.offer_optimum(line.evaluate(johnson(line.times[:, 0], line.times[:, -1])))
 
@@ -170,7 +157,7 @@ def _auto(kind: _Kind, line: FlowShopInstance, run: _Run) -> None:
         # The plain problem has its branch and bound, so there CP-SAT only makes the first try.
         effort = Effort(line.jobs <= _TINY, patience=20_000, proof_share=0 if line.is_plain else 1)
     search = _mixture if line.is_plain and line.jobs <= _MOST_JOBS_IN_TABLES else _search
-    search_beside_proof(kind, line, run, effort, search)
+    methods.search_beside_proof(kind, line, run, effort, search)
 
 
 def _cp_parameters(line: FlowShopInstance, workers: int) -> dict[str, object]:
@@ -197,14 +184,19 @@ FLOW_SHOP: _Kind = Kind(
     remarks=report.remarks,
     drawing=report.drawing,
     methods=[
-        auto("the best of the algorithms below for the case", _auto, _INSERTION),
-        cp("pairwise or circuit model on CP-SAT", _MODELS, pairwise_limits),
-        mip("positional Pyomo model on HiGHS", _MODELS, positional_limits),
-        enumeration("every sequence of a tiny shop", _all_orders, _RECURRENCE, enumeration_limits),
+        methods.auto("the best of the algorithms below for the case", _auto, _INSERTION),
+        cp("pairwise or circuit model on CP-SAT", _MODELS, size_limits.pairwise_limits),
+        mip("positional Pyomo model on HiGHS", _MODELS, size_limits.positional_limits),
+        methods.enumeration(
+            "every sequence of a tiny shop",
+            _all_orders,
+            _RECURRENCE,
+            size_limits.enumeration_limits,
+        ),
         Method(
             "branch_and_bound",
             "two-ended, for the makespan",
-            searching(_tree),
+            methods.searching(_tree),
             _PLAIN,
             _table_limits,
             exact=True,
@@ -214,30 +206,30 @@ FLOW_SHOP: _Kind = Kind(
         Method(
             "iterated_greedy",
             "search by insertions, for any objective",
-            searching(neh.search, patience),
+            methods.searching(neh.search, size_limits.patience),
             _INSERTION,
         ),
         Method(
             "beam",
             "iterative beam search, for the makespan",
-            searching(_beam, patience),
+            methods.searching(_beam, size_limits.patience),
             _PLAIN,
             _table_limits,
         ),
         Method(
             "tour_search",
             "local search for the no-wait makespan",
-            searching(_tour_search, patience),
+            methods.searching(_tour_search, size_limits.patience),
             _TOUR,
             lambda line: _needs_no_wait(line) or _table_limits(line),
         ),
-        Method("neh", "insertion of one job after another", constructing(_neh), _INSERTION),
+        Method("neh", "insertion of one job after another", methods.constructing(_neh), _INSERTION),
         Method(
             "campbell_dudek_smith",
             "Johnson's rule on merged machines",
-            constructing(_campbell_dudek_smith),
+            methods.constructing(_campbell_dudek_smith),
             _PLAIN,
         ),
-        *baselines("flow_shop.baseline", _INSERTION, patience, machines=False),
+        *baselines("flow_shop.baseline", _INSERTION, size_limits.patience, machines=False),
     ],
 )

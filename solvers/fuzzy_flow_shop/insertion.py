@@ -10,20 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from shopwright.models.fuzzy_flow_shop.instance import FuzzyFlowShopInstance
-from shopwright.solvers.search.fuzzy_objective import (
-    MAX_DISSATISFACTION,
-    Criterion,
-    Trapezoid,
-    criterion_of,
-    latest,
-    no_cost,
-    plus,
-    rank,
-    trapezoid,
-    typical_change,
-    with_job,
-    write,
-)
+from shopwright.solvers.search import fuzzy
+from shopwright.solvers.search.fuzzy import Criterion, Trapezoid
 from shopwright.solvers.search.kernels import Floats, Ints, inline, kernel, unsigned
 from shopwright.solvers.search.line.iterated_greedy import GreedyWorker, State, next_job, put
 
@@ -48,11 +36,11 @@ def greedy_worker(line: FuzzyFlowShopInstance, seed: int) -> GreedyWorker:
     heads, tails = np.zeros((2, line.jobs + 1, line.machines, 4))
     per_tick = 4.0 if scoring.is_linear else 2.0**60 / scoring.largest
     arrays = _Arrays(times, heads, tails, np.zeros((line.machines, 4)), per_tick)
-    temperature = per_tick * typical_change(scoring, float(times.mean()))
+    temperature = per_tick * fuzzy.typical_change(scoring, float(times.mean()))
     temperature *= 0.02 * line.jobs if scoring.objective == "total_dissatisfaction" else 0.04
     work = 4 * line.size * (3 if scoring.objective == "makespan" else line.jobs)
     return GreedyWorker(
-        partial(_advance, arrays, criterion_of(scoring, line.jobs), temperature),
+        partial(_advance, arrays, fuzzy.criterion_of(scoring, line.jobs), temperature),
         line.jobs,
         work,
         seed,
@@ -64,8 +52,8 @@ def append(times: Floats, free: Floats, after: Floats) -> Trapezoid:
     """Run a job behind those that `free` stands for. Fills `after`, and returns the job's end."""
     end = _ZERO
     for i in range(len(free)):
-        end = plus(latest(end, trapezoid(free[i])), trapezoid(times[i]))
-        write(after[i], end)
+        end = fuzzy.plus(fuzzy.latest(end, fuzzy.trapezoid(free[i])), fuzzy.trapezoid(times[i]))
+        fuzzy.write(after[i], end)
     return end
 
 
@@ -75,7 +63,7 @@ def _advance(
 ) -> None:
     for _ in range(insertions):
         length, moving = next_job(state, temperature)
-        if criterion.kind < MAX_DISSATISFACTION:
+        if criterion.kind < fuzzy.MAX_DISSATISFACTION:
             place, cost = _best_place_by_tails(arrays, criterion, state.sequence, length)
         else:
             place, cost = _best_place_by_trial(arrays, criterion, state.sequence, length)
@@ -88,22 +76,25 @@ def _best_place_by_tails(
 ) -> tuple[int, float]:
     times, heads, tails, machines = arrays.times, arrays.heads, arrays.tails, len(arrays.free)
     for i in range(machines):
-        write(tails[length, i], _ZERO)
+        fuzzy.write(tails[length, i], _ZERO)
     for k in range(length):
         append(times[sequence[k]], heads[k], heads[k + 1])
         back, tail = unsigned(length - 1 - k), _ZERO
         for i in range(machines - 1, -1, -1):
-            tail = plus(
-                latest(tail, trapezoid(tails[back + 1, i])), trapezoid(times[sequence[back], i])
+            tail = fuzzy.plus(
+                fuzzy.latest(tail, fuzzy.trapezoid(tails[back + 1, i])),
+                fuzzy.trapezoid(times[sequence[back], i]),
             )
-            write(tails[back, i], tail)
+            fuzzy.write(tails[back, i], tail)
     place, best, own = 0, np.inf, times[sequence[length]]
     for k in range(length + 1):
         end, makespan = _ZERO, _ZERO
         for i in range(machines):
-            end = plus(latest(end, trapezoid(heads[k, i])), trapezoid(own[i]))
-            makespan = latest(makespan, plus(end, trapezoid(tails[k, i])))
-        cost = rank(criterion, makespan)
+            end = fuzzy.plus(
+                fuzzy.latest(end, fuzzy.trapezoid(heads[k, i])), fuzzy.trapezoid(own[i])
+            )
+            makespan = fuzzy.latest(makespan, fuzzy.plus(end, fuzzy.trapezoid(tails[k, i])))
+        cost = fuzzy.rank(criterion, makespan)
         if cost < best:
             place, best = k, cost
     return place, best
@@ -114,15 +105,17 @@ def _best_place_by_trial(
     arrays: _Arrays, criterion: Criterion, sequence: Ints, length: int
 ) -> tuple[int, float]:
     times, heads, job = arrays.times, arrays.heads, sequence[length]
-    place, best, ahead = 0, np.inf, no_cost(criterion)
+    place, best, ahead = 0, np.inf, fuzzy.no_cost(criterion)
     for k in range(length + 1):
-        cost = with_job(criterion, ahead, job, append(times[job], heads[k], arrays.free))
+        cost = fuzzy.with_job(criterion, ahead, job, append(times[job], heads[k], arrays.free))
         for other in sequence[k:length]:
-            cost = with_job(criterion, cost, other, append(times[other], arrays.free, arrays.free))
+            cost = fuzzy.with_job(
+                criterion, cost, other, append(times[other], arrays.free, arrays.free)
+            )
         if cost < best:
             place, best = k, cost
         if k < length:
-            ahead = with_job(
+            ahead = fuzzy.with_job(
                 criterion, ahead, sequence[k], append(times[sequence[k]], heads[k], heads[k + 1])
             )
     return place, best

@@ -20,19 +20,13 @@ from shopwright.solvers.core.portfolio import Effort, Search
 from shopwright.solvers.core.run import Run
 from shopwright.solvers.core.size_limits import overflow, too_many
 from shopwright.solvers.flow_shop.kind import FLOW_SHOP
+from shopwright.solvers.search import methods
 from shopwright.solvers.search.baselines.methods import baselines
 from shopwright.solvers.search.line import campbell_dudek_smith, neh
 from shopwright.solvers.search.line.size_limits import (
     enumeration_limits,
     patience,
     positional_limits,
-)
-from shopwright.solvers.search.methods import (
-    auto,
-    enumeration,
-    search_beside_proof,
-    search_or_enumerate,
-    searching,
 )
 
 # Sizes, in jobs.
@@ -84,10 +78,10 @@ def _auto(kind: _Kind, line: FuzzyFlowShopInstance, run: Run[FuzzyPermutation]) 
         FLOW_SHOP.solve("auto", line.expected_line, crisp)
     elif "cp" not in kind.applicable(line) or line.jobs <= _TINY:
         count = math.factorial(min(line.jobs, 20)) * (1 + line.machines // 4)
-        search_or_enumerate(_search, _all_orders, count, line, run)
+        methods.search_or_enumerate(_search, _all_orders, count, line, run)
     else:
         effort = Effort(probe=False, patience=20_000, proof_share=int(line.jobs <= _PROVABLE))
-        search_beside_proof(kind, line, run, effort)
+        methods.search_beside_proof(kind, line, run, effort)
 
 
 def _warm_start_iterations(line: FuzzyFlowShopInstance) -> int:
@@ -134,14 +128,14 @@ FUZZY_FLOW_SHOP: _Kind = Kind(
     remarks=_remarks,
     drawing=report.drawing,
     methods=[
-        auto(
+        methods.auto(
             "iterated greedy, with CP-SAT or enumeration for a proof",
             _auto,
             EVERY_CRITERION,
         ),
         cp("the expected makespan on CP-SAT", LINEAR, _cp_limits),
         mip("the expected makespan, positional", LINEAR, positional_limits),
-        enumeration(
+        methods.enumeration(
             "every sequence of a tiny shop",
             _all_orders,
             EVERY_CRITERION,
@@ -150,7 +144,7 @@ FUZZY_FLOW_SHOP: _Kind = Kind(
         Method(
             "iterated_greedy",
             "search by insertions",
-            searching(_search, patience),
+            methods.searching(_search, patience),
             EVERY_CRITERION,
         ),
         *baselines("fuzzy_flow_shop.baseline", EVERY_CRITERION, patience, machines=False),

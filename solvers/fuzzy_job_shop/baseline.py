@@ -7,22 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from shopwright.models.fuzzy_job_shop.instance import FuzzyJobShopInstance, FuzzySchedule
+from shopwright.solvers.search import fuzzy
 from shopwright.solvers.search.baselines.driver import BaselineProblem, ask, tell
 from shopwright.solvers.search.baselines.problems import shop_problem
 from shopwright.solvers.search.baselines.state import SearchSpace, State
-from shopwright.solvers.search.fuzzy_objective import (
-    MAX_DISSATISFACTION,
-    Criterion,
-    criterion_of,
-    latest,
-    no_cost,
-    plus,
-    rank,
-    trapezoid,
-    typical_change,
-    with_job,
-    write,
-)
+from shopwright.solvers.search.fuzzy import Criterion
 from shopwright.solvers.search.kernels import Floats, Indices, draw, inline, kernel
 from shopwright.solvers.search.shop.routing import NONE, indices
 
@@ -43,7 +32,7 @@ class _Arrays(NamedTuple):
 def problem(shop: FuzzyJobShopInstance) -> BaselineProblem[FuzzySchedule]:
     times = np.array([time for own in shop.times for time in own.values()], float)
     criterion, nodes, jobs = (
-        criterion_of(shop.scoring, len(shop.job_names)),
+        fuzzy.criterion_of(shop.scoring, len(shop.job_names)),
         shop.size + 1,
         len(shop.job_names),
     )
@@ -60,7 +49,7 @@ def problem(shop: FuzzyJobShopInstance) -> BaselineProblem[FuzzySchedule]:
         shop.evaluate,
         decisions_of=lambda plan: (plan.order, plan.machines),
         temperature=_TEMPERATURE[shop.scoring.objective]
-        * typical_change(shop.scoring, float(times.mean())),
+        * fuzzy.typical_change(shop.scoring, float(times.mean())),
         # Ending early costs too, and no critical path shows how to mend that.
         anywhere=shop.scoring.objective != "makespan",
     )
@@ -89,27 +78,29 @@ def _time(arrays: _Arrays, space: SearchSpace, order: Indices, option: Indices) 
     for v in order:
         machine = space.routing.option_machine[option[v]]
         arrays.before[v], arrays.last[machine] = arrays.last[machine], v
-        start = latest(trapezoid(end[arcs.first[v]]), trapezoid(end[arrays.before[v]]))
+        start = fuzzy.latest(
+            fuzzy.trapezoid(end[arcs.first[v]]), fuzzy.trapezoid(end[arrays.before[v]])
+        )
         if arcs.branching:
             for u in arcs.more[arcs.at[v] : arcs.at[v + 1]]:
-                start = latest(start, trapezoid(end[u]))
-        write(end[v], plus(start, trapezoid(arrays.times[option[v]])))
+                start = fuzzy.latest(start, fuzzy.trapezoid(end[u]))
+        fuzzy.write(end[v], fuzzy.plus(start, fuzzy.trapezoid(arrays.times[option[v]])))
 
 
 @inline
 def _cost(arrays: _Arrays, criterion: Criterion, space: SearchSpace) -> float:
-    makespan, cost = (0.0, 0.0, 0.0, 0.0), no_cost(criterion)
-    if criterion.kind < MAX_DISSATISFACTION:
+    makespan, cost = (0.0, 0.0, 0.0, 0.0), fuzzy.no_cost(criterion)
+    if criterion.kind < fuzzy.MAX_DISSATISFACTION:
         for v in arrays.lasts:
-            makespan = latest(makespan, trapezoid(arrays.end[v]))
-        return rank(criterion, makespan)
+            makespan = fuzzy.latest(makespan, fuzzy.trapezoid(arrays.end[v]))
+        return fuzzy.rank(criterion, makespan)
     for j in range(len(arrays.finish)):
-        write(arrays.finish[j], makespan)
+        fuzzy.write(arrays.finish[j], makespan)
     for v in arrays.lasts:
         finish = arrays.finish[space.job[v]]
-        write(finish, latest(trapezoid(finish), trapezoid(arrays.end[v])))
+        fuzzy.write(finish, fuzzy.latest(fuzzy.trapezoid(finish), fuzzy.trapezoid(arrays.end[v])))
     for j in range(len(arrays.finish)):
-        cost = with_job(criterion, cost, j, trapezoid(arrays.finish[j]))
+        cost = fuzzy.with_job(criterion, cost, j, fuzzy.trapezoid(arrays.finish[j]))
     return cost
 
 

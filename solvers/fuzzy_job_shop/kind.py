@@ -21,13 +21,8 @@ from shopwright.solvers.core.portfolio import Effort, Search
 from shopwright.solvers.core.run import Run, Stopped
 from shopwright.solvers.core.size_limits import overflow, too_many
 from shopwright.solvers.job_shop.kind import JOB_SHOP
+from shopwright.solvers.search import methods
 from shopwright.solvers.search.baselines.methods import baseline_search, baselines
-from shopwright.solvers.search.methods import (
-    auto,
-    enumeration,
-    search_beside_proof,
-    search_or_enumerate,
-)
 from shopwright.solvers.search.shop.enumeration import most_schedules, schedules
 from shopwright.solvers.search.shop.giffler_thompson import RULES, Rule, dispatch
 from shopwright.solvers.search.shop.size_limits import (
@@ -83,9 +78,9 @@ def _auto(kind: _Kind, shop: FuzzyJobShopInstance, run: Run[FuzzySchedule]) -> N
     if "cp" in kind.applicable(shop):
         share = int(shop.size <= _PROVABLE)
         effort = Effort(probe=shop.size <= _TINY, patience=200_000, proof_share=share)
-        search_beside_proof(kind, shop, run, effort)
+        methods.search_beside_proof(kind, shop, run, effort)
     else:
-        search_or_enumerate(_search, _all_schedules, most_schedules(shop), shop, run)
+        methods.search_or_enumerate(_search, _all_schedules, most_schedules(shop), shop, run)
 
 
 def _warm_start_iterations(shop: FuzzyJobShopInstance) -> int:
@@ -134,10 +129,10 @@ FUZZY_JOB_SHOP: _Kind = Kind(
     remarks=report.remarks,
     drawing=report.drawing,
     methods=[
-        auto("annealing, with CP-SAT or enumeration for a proof", _auto, EVERY_CRITERION),
+        methods.auto("annealing, with CP-SAT or enumeration for a proof", _auto, EVERY_CRITERION),
         cp("the expected makespan on CP-SAT", LINEAR, _cp_limits),
         mip("the expected makespan, disjunctive", LINEAR, disjunctive_limits),
-        enumeration(
+        methods.enumeration(
             "every schedule of a tiny shop",
             _all_schedules,
             EVERY_CRITERION,

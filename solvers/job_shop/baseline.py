@@ -7,18 +7,8 @@ from shopwright.models.shop import timing
 from shopwright.models.shop.instance import JobShopInstance
 from shopwright.models.shop.timing import Schedule
 from shopwright.solvers.job_shop.arrays import KernelArrays, arrays_of
-from shopwright.solvers.job_shop.local_search.passes import (
-    MachineOrders,
-    PassTimes,
-    empty_machine_orders,
-    empty_times,
-    forward,
-    link,
-    overrun,
-    seed_delay_costs,
-    spread_delay_costs,
-    value,
-)
+from shopwright.solvers.job_shop.local_search import passes
+from shopwright.solvers.job_shop.local_search.passes import MachineOrders, PassTimes
 from shopwright.solvers.search.baselines.driver import BaselineProblem, ask, tell
 from shopwright.solvers.search.baselines.problems import shop_problem
 from shopwright.solvers.search.baselines.state import SearchSpace, State
@@ -39,8 +29,8 @@ def problem(shop: JobShopInstance) -> BaselineProblem[Schedule]:
         return partial(
             _advance,
             arrays,
-            empty_times(arrays),
-            empty_machine_orders(arrays),
+            passes.empty_times(arrays),
+            passes.empty_machine_orders(arrays),
             infeasible_cost,
             space,
         )
@@ -69,12 +59,12 @@ def _advance(
     for _ in range(count):
         if not ask(space, state):
             return
-        forward(arrays, order, option, times, 0)
-        objective, late = value(arrays, order, option, times), overrun(arrays, times)
+        passes.forward(arrays, order, option, times, 0)
+        objective, late = passes.value(arrays, order, option, times), passes.overrun(arrays, times)
         if tell(space, state, infeasible_cost + late if late else float(objective)):
-            link(arrays, order, option, orders)
-            seed_delay_costs(arrays, times, orders, 1.0, draw(state.rng, len(order)))
-            spread_delay_costs(arrays, order, option, times, orders)
+            passes.link(arrays, order, option, orders)
+            passes.seed_delay_costs(arrays, times, orders, 1.0, draw(state.rng, len(order)))
+            passes.spread_delay_costs(arrays, order, option, times, orders)
             _mark(orders, state)
 
 

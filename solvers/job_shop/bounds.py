@@ -4,20 +4,13 @@ import heapq
 from collections import Counter, defaultdict
 from collections.abc import Collection
 
-from shopwright.models.core.objective.terms import (
-    ANY_OBJECTIVE,
-    COMPLETION,
-    FLOW_TIME,
-    IDLE,
-    Aggregate,
-    JobTimes,
-    largest,
-)
+from shopwright.models.core.objective import terms
+from shopwright.models.core.objective.terms import Aggregate, JobTimes
 from shopwright.models.shop import timing
 from shopwright.models.shop.instance import JobShopInstance
 from shopwright.solvers.search.one_machine import Task, one_machine_bound
 
-SUPPORTS = ANY_OBJECTIVE | {
+SUPPORTS = terms.ANY_OBJECTIVE | {
     *("release", "deadline", "pins", "lag", "max_lag", "transfer_batches"),
     *("setup", "family", "changeovers", "breaks", "resumable"),
 }
@@ -48,14 +41,14 @@ def one_machine(shop: JobShopInstance) -> int:
     machines = tasks_by_machine(shop)
 
     def bound(aggregate: Aggregate) -> int:
-        if aggregate.quantity is IDLE:
+        if aggregate.quantity is terms.IDLE:
             setups = ([shop.setups[i] for i in own] for own in machines.values())
             return sum(sum(own) - max(own) for own in setups)
         if not aggregate.quantity.is_regular:
             return _alone(shop, aggregate)
         tasks = [list(own.values()) for own in machines.values()]
         found = one_machine_bound(shop.objective, aggregate, _earliest(shop), tasks)
-        if aggregate == largest(COMPLETION):
+        if aggregate == terms.largest(terms.COMPLETION):
             return max([found, *(_with_breaks(shop, *machine) for machine in machines.items())])
         return found
 
@@ -67,7 +60,7 @@ def _earliest(shop: JobShopInstance) -> JobTimes:
 
 
 def _alone(shop: JobShopInstance, aggregate: Aggregate) -> int:
-    if aggregate.quantity is FLOW_TIME:
+    if aggregate.quantity is terms.FLOW_TIME:
         lengths = [max(shop.shortest[i] + shop.tails[i] for i in own) for own in shop.firsts]
         return shop.objective.value_of(aggregate, shop.objective.ending_at(lengths))
     # Waiting might bring any other quantity that is not regular down to 0.

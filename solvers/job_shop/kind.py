@@ -6,13 +6,9 @@ from shopwright.models.job_shop.check import check
 from shopwright.models.job_shop.generate import generate
 from shopwright.models.job_shop.instance import translate
 from shopwright.models.job_shop.problem import JobShop
+from shopwright.models.shop import timing
 from shopwright.models.shop.instance import JobShopInstance
-from shopwright.models.shop.timing import (
-    APPENDING_SUPPORTS,
-    EARLIEST_IS_BEST,
-    PartialSchedule,
-    Schedule,
-)
+from shopwright.models.shop.timing import PartialSchedule, Schedule
 from shopwright.solvers.backends.methods import cp, mip
 from shopwright.solvers.core.kind import Bound, Kind, Method
 from shopwright.solvers.core.run import Run
@@ -27,14 +23,9 @@ from shopwright.solvers.job_shop import (
 )
 from shopwright.solvers.search.baselines.methods import baselines
 from shopwright.solvers.search.methods import auto, constructing, enumeration, searching
+from shopwright.solvers.search.shop import size_limits
 from shopwright.solvers.search.shop.enumeration import schedules
 from shopwright.solvers.search.shop.giffler_thompson import RULES, Rule, dispatch
-from shopwright.solvers.search.shop.size_limits import (
-    MOST_MIP_BINARIES,
-    disjunctive_limits,
-    enumeration_limits,
-    patience,
-)
 
 _Kind = Kind[JobShopInstance, Schedule]
 
@@ -42,12 +33,14 @@ _MODELS = ANY_OBJECTIVE | {
     *("release", "deadline", "pins", "lag", "max_lag", "transfer_batches"),
     *("setup", "family", "changeovers", "breaks", "resumable"),
 }
-_SEARCHES = APPENDING_SUPPORTS & local_search.SUPPORTS
+_SEARCHES = timing.APPENDING_SUPPORTS & local_search.SUPPORTS
 
 
 def _mip_limits(shop: JobShopInstance) -> str | None:
-    too_large = too_many(strategy.openings(shop), MOST_MIP_BINARIES, "choices between breaks")
-    return too_large or disjunctive_limits(shop)
+    too_large = too_many(
+        strategy.openings(shop), size_limits.MOST_MIP_BINARIES, "choices between breaks"
+    )
+    return too_large or size_limits.disjunctive_limits(shop)
 
 
 def _dispatch_rule(name: str, rule: Rule) -> Method[JobShopInstance, Schedule]:
@@ -56,7 +49,7 @@ def _dispatch_rule(name: str, rule: Rule) -> Method[JobShopInstance, Schedule]:
         if run.best is None:
             run.message = construction.MISSED_DEADLINE
 
-    return Method(name, rule.summary, constructing(offer), APPENDING_SUPPORTS)
+    return Method(name, rule.summary, constructing(offer), timing.APPENDING_SUPPORTS)
 
 
 JOB_SHOP: _Kind = Kind(
@@ -86,13 +79,13 @@ JOB_SHOP: _Kind = Kind(
         enumeration(
             "every schedule of a tiny shop",
             lambda shop: schedules(shop, PartialSchedule(shop)),
-            EARLIEST_IS_BEST,
-            enumeration_limits,
+            timing.EARLIEST_IS_BEST,
+            size_limits.enumeration_limits,
         ),
         Method(
             "tabu",
             "tabu search with path relinking, for the makespan or the lateness",
-            searching(strategy.tabu_search, patience),
+            searching(strategy.tabu_search, size_limits.patience),
             tabu.SUPPORTS,
         ),
         Method(
@@ -108,7 +101,7 @@ JOB_SHOP: _Kind = Kind(
             _MODELS,
             strategy.neighbourhood_limits,
         ),
-        *baselines("job_shop.baseline", _SEARCHES, patience, machines=True),
+        *baselines("job_shop.baseline", _SEARCHES, size_limits.patience, machines=True),
         Method("giffler_thompson", "the best of the dispatch rules below", Kind.begin, _SEARCHES),
         *(_dispatch_rule(name, rule) for name, rule in RULES.items()),
     ],

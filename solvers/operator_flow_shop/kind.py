@@ -23,14 +23,8 @@ from shopwright.solvers.core.size_limits import overflow, too_many
 from shopwright.solvers.flow_shop.kind import FLOW_SHOP
 from shopwright.solvers.operator_flow_shop import bounds, greedy
 from shopwright.solvers.operator_flow_shop.enumeration import all_plans, enumeration_limits
+from shopwright.solvers.search import methods
 from shopwright.solvers.search.line.size_limits import pairwise_limits
-from shopwright.solvers.search.methods import (
-    auto,
-    constructing,
-    enumeration,
-    search_beside_proof,
-    searching,
-)
 
 _Kind = Kind[OperatorFlowShopInstance, OperatorPlan]
 _Run = Run[OperatorPlan]
@@ -96,7 +90,7 @@ def _search(
 
 
 @method("greedy", "the paper's decoder, for a given order", _ALL, keeps_order=lambda _: False)
-@constructing
+@methods.constructing
 def _greedy(shop: OperatorFlowShopInstance, run: _Run) -> None:
     order = range(shop.jobs) if run.initial is None else run.initial.jobs
     run.offer(greedy.decode(shop, list(order), run.checkpoint))
@@ -109,7 +103,7 @@ def _annealing(kind: _Kind, shop: OperatorFlowShopInstance, run: _Run) -> None:
 
 
 @method("graph", "longest paths, for given orders", _ALL, keeps_order=lambda _: False)
-@constructing
+@methods.constructing
 def _graph(shop: OperatorFlowShopInstance, run: _Run) -> None:
     """Reading `initial` has timed it by longest paths already, or has reported its cycle."""
     run.offer(run.initial or shop.with_fixed_operators(range(shop.jobs)))
@@ -130,7 +124,7 @@ def _auto(kind: _Kind, shop: OperatorFlowShopInstance, run: _Run) -> None:
     if not is_plain:
         share = int(shop.size <= _PROVABLE)
         effort = Effort(probe=shop.size <= _TINY, patience=100_000, proof_share=share)
-        search_beside_proof(kind, shop, run, effort, partial(_search, first=order))
+        methods.search_beside_proof(kind, shop, run, effort, partial(_search, first=order))
 
 
 OPERATOR_FLOW_SHOP: _Kind = Kind(
@@ -151,14 +145,14 @@ OPERATOR_FLOW_SHOP: _Kind = Kind(
     remarks=report.remarks,
     drawing=report.drawing,
     methods=[
-        auto("the flow shop's bound, the search and CP-SAT", _auto, _ALL),
+        methods.auto("the flow shop's bound, the search and CP-SAT", _auto, _ALL),
         cp("a cumulative resource or routes, on CP-SAT", _ALL, _cp_limits),
         mip("positional Pyomo model with routes", _ALL, _routes_limits),
-        enumeration("every roster of a tiny shop", all_plans, _ALL, enumeration_limits),
+        methods.enumeration("every roster of a tiny shop", all_plans, _ALL, enumeration_limits),
         Method(
             "local_search",
             "annealing over the sequence and the operators' decisions",
-            searching(_search, patience=lambda shop: 2 * shop.size**4),
+            methods.searching(_search, patience=lambda shop: 2 * shop.size**4),
             _ALL,
         ),
         _annealing,

@@ -7,20 +7,12 @@ from functools import partial
 from itertools import accumulate
 from typing import NamedTuple
 
-from shopwright.models.core.objective.terms import (
-    COMPLETION,
-    LATENESS,
-    TARDINESS,
-    TARDY,
-    Aggregate,
-    JobTimes,
-    largest,
-    total,
-)
+from shopwright.models.core.objective import terms
+from shopwright.models.core.objective.terms import Aggregate, JobTimes
 from shopwright.models.core.objective.weighted import Objective
 from shopwright.models.core.times import NEVER
 
-BY_POSITION = total(TARDINESS), total(TARDY)
+BY_POSITION = terms.total(terms.TARDINESS), terms.total(terms.TARDY)
 
 
 class Task(NamedTuple):
@@ -37,9 +29,13 @@ def one_machine_bound(
 ) -> int:
     """The best bound on a regular aggregate. `alone` has the jobs' ends if none had to wait."""
     rules: dict[Aggregate, Callable[[Sequence[Task]], int]] = {
-        largest(COMPLETION): lambda tasks: jackson_preemptive(task[1:] for task in tasks),
-        largest(LATENESS): lambda tasks: lateness((t, objective.dues[t.job]) for t in tasks),
-        total(COMPLETION): partial(_smith, objective, alone),
+        terms.largest(terms.COMPLETION): lambda tasks: jackson_preemptive(
+            task[1:] for task in tasks
+        ),
+        terms.largest(terms.LATENESS): lambda tasks: lateness(
+            (t, objective.dues[t.job]) for t in tasks
+        ),
+        terms.total(terms.COMPLETION): partial(_smith, objective, alone),
         **{a: partial(_shortest_first, objective, a) for a in BY_POSITION},
     }
     bounds = map(rules[aggregate], machines) if aggregate in rules else ()
@@ -82,7 +78,7 @@ def by_position(
 ) -> int:
     """Tardiness or tardy jobs, if the k-th job ends at `ends[k]` and is at best due k-th."""
     dues, weights = sorted(dues), sorted(weights)
-    if aggregate.quantity is TARDINESS:
+    if aggregate.quantity is terms.TARDINESS:
         return weights[0] * sum(max(0, end - due) for end, due in zip(ends, dues, strict=True))
     on_time = 0
     for due in dues:
@@ -98,7 +94,7 @@ def _smith(objective: Objective, alone: JobTimes, tasks: Sequence[Task]) -> int:
     for task in sorted(counted, key=lambda task: Fraction(task.time, weights[task.job])):
         now += task.time
         ends[task.job] = now + task.tail
-    return objective.value_of(total(COMPLETION), alone._replace(ends=ends))
+    return objective.value_of(terms.total(terms.COMPLETION), alone._replace(ends=ends))
 
 
 def _shortest_first(objective: Objective, aggregate: Aggregate, tasks: Sequence[Task]) -> int:

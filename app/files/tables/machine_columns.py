@@ -11,19 +11,11 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
-from shopwright.files.tables import vocabulary
+from shopwright.files.tables import patterns, vocabulary
 from shopwright.files.tables.fields import FIELDS, fields_of
 from shopwright.files.tables.headings import is_label, is_not_a_machine, meaning
 from shopwright.files.tables.numbers import is_absent, is_date, rough
 from shopwright.files.tables.outliers import unlike_times
-from shopwright.files.tables.patterns import (
-    counts_up,
-    grouped,
-    is_constant,
-    is_rising,
-    is_series,
-    stem,
-)
 from shopwright.files.tables.roles import IGNORE, MACHINE_TIME, NO_BEARING
 from shopwright.files.tables.sheet import Digits, plain_word
 from shopwright.files.tables.table import Column, Table
@@ -114,8 +106,8 @@ class MachineColumns:
         if any(map(_has_leading_zero, column.cells)):
             return "its numbers have leading zeros, as codes do"
         if job is None and column is self._times[0] and len(own) > 2 - is_odd:
-            is_serial = is_rising(own) and all(value % 1 == 0 for value in own[1:])
-            if counts_up(own) or (is_serial and (is_odd or len(own) > 4)):
+            is_serial = patterns.is_rising(own) and all(value % 1 == 0 for value in own[1:])
+            if patterns.counts_up(own) or (is_serial and (is_odd or len(own) > 4)):
                 return "it counts the rows, and may be the jobs' names"
         # In a language that is not known, the heading of a quantity would not be known either.
         is_foreign = job is not None and job.field not in ("", "job", *vocabulary.LIKE_JOB)
@@ -137,7 +129,11 @@ class MachineColumns:
         # A job's own figures stand before the machines or behind them.
         is_outside = not known[0].index < column.index < known[-1].index
         is_minority = 2 * len(known) > len(self._times)
-        if known == rest or is_series(c.word for c in known) or (is_outside and is_minority):
+        if (
+            known == rest
+            or patterns.is_series(c.word for c in known)
+            or (is_outside and is_minority)
+        ):
             return "it stands beside known machines, and its heading is not known as one"
         return None
 
@@ -145,7 +141,7 @@ class MachineColumns:
         """Where the rows are operations, and a time says that the machine can do one."""
         if len(set(self._jobs)) == len(self._jobs) or any(map(is_absent, column.cells)):
             return None
-        if is_constant(grouped(self._jobs, column.cells)):
+        if patterns.is_constant(patterns.grouped(self._jobs, column.cells)):
             return "it is the same in all rows of a job, as a quantity would be"
         if len(self._sure) < 2 and all(None not in own for own in self._values.values()):
             flags = f"{column.flag('machine')} or {column.flag('time')}"
@@ -222,7 +218,7 @@ def _is_misspelt(column: Column) -> bool:
 
 def _named_as_machines(columns: Sequence[Column]) -> set[Column]:
     """By a machine's usual name, or as one series such as `K1`, `K2` or `A`, `B`."""
-    stems = {column: stem(column.word) for column in columns}
+    stems = {column: patterns.stem(column.word) for column in columns}
     found = {c for c in columns if is_machine(stems[c]) or is_machine(c.word)}
     letters = sorted(c.word for c in columns if len(c.word) == 1 and c.word.isalpha())
     is_alphabet = all(ord(b) - ord(a) == 1 for a, b in pairwise(letters))

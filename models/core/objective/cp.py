@@ -6,18 +6,8 @@ from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
-from shopwright.models.core.objective.terms import (
-    COMPLETION,
-    EARLINESS,
-    FLOW_TIME,
-    IDLE,
-    LATENESS,
-    TARDINESS,
-    TARDY,
-    Aggregate,
-    JobTimes,
-    Quantity,
-)
+from shopwright.models.core.objective import terms
+from shopwright.models.core.objective.terms import Aggregate, JobTimes, Quantity
 from shopwright.models.core.objective.weighted import Objective
 from shopwright.models.core.times import Exact
 
@@ -80,22 +70,22 @@ class CpObjective:
     def _candidates(self, quantity: Quantity) -> list[Any]:
         """For a maximum. One of ends needs no variable for a job's completion."""
         ends = self._times.last_ends
-        if quantity is COMPLETION:
+        if quantity is terms.COMPLETION:
             return [end for own in ends for end in own]
-        if quantity is LATENESS:
+        if quantity is terms.LATENESS:
             return [end - due for j, due in self._objective.dated.items() for end in ends[j]]
         return list(self._amounts(quantity).values())
 
     def _amounts(self, quantity: Quantity) -> _ByIndex:
         jobs = range(len(self._times.job_names))
         forms: dict[Quantity, Callable[[], _ByIndex]] = {
-            COMPLETION: lambda: {j: self._completion(j) for j in jobs},
-            LATENESS: self._lateness,
-            TARDINESS: lambda: self._positive_parts(TARDINESS, 1),
-            EARLINESS: lambda: self._positive_parts(EARLINESS, -1),
-            TARDY: self._tardy,
-            FLOW_TIME: lambda: {j: self._completion(j) - self._begin(j) for j in jobs},
-            IDLE: lambda: dict(enumerate(self._times.idle)),
+            terms.COMPLETION: lambda: {j: self._completion(j) for j in jobs},
+            terms.LATENESS: self._lateness,
+            terms.TARDINESS: lambda: self._positive_parts(terms.TARDINESS, 1),
+            terms.EARLINESS: lambda: self._positive_parts(terms.EARLINESS, -1),
+            terms.TARDY: self._tardy,
+            terms.FLOW_TIME: lambda: {j: self._completion(j) - self._begin(j) for j in jobs},
+            terms.IDLE: lambda: dict(enumerate(self._times.idle)),
         }
         return forms[quantity]()
 
@@ -111,7 +101,7 @@ class CpObjective:
 
     def _tardy(self) -> _ByIndex:
         """A job is tardy exactly if it ends after its due date."""
-        variables = self._variables_for(TARDY)
+        variables = self._variables_for(terms.TARDY)
         for tardy, late in zip(variables.values(), self._lateness().values(), strict=True):
             self._model.add(late <= 0).with_name(tardy.name).only_enforce_if(~tardy)
             self._model.add(late > 0).with_name(tardy.name).only_enforce_if(tardy)

@@ -8,15 +8,8 @@ from typing import Any
 from pyomo import environ as pyo
 
 from shopwright.models.core.formulation import Checkpoint
-from shopwright.models.core.objective.terms import (
-    COMPLETION,
-    EARLINESS,
-    LATENESS,
-    TARDINESS,
-    TARDY,
-    Aggregate,
-    Quantity,
-)
+from shopwright.models.core.objective import terms
+from shopwright.models.core.objective.terms import Aggregate, Quantity
 from shopwright.models.core.objective.weighted import Objective
 from shopwright.models.core.times import Exact, Scale, plain
 
@@ -71,11 +64,11 @@ class MipObjective(ABC):
     def _forms(self) -> dict[Quantity, Callable[[], Amounts]]:
         """How to add each quantity to the model."""
         return {
-            COMPLETION: self._completion,
-            LATENESS: self._lateness,
-            TARDINESS: lambda: self._positive_parts("tardiness", "past_due", 1),
-            EARLINESS: lambda: self._positive_parts("earliness", "ahead_of_due", -1),
-            TARDY: self._tardy,
+            terms.COMPLETION: self._completion,
+            terms.LATENESS: self._lateness,
+            terms.TARDINESS: lambda: self._positive_parts("tardiness", "past_due", 1),
+            terms.EARLINESS: lambda: self._positive_parts("earliness", "ahead_of_due", -1),
+            terms.TARDY: self._tardy,
         }
 
     def _amounts(self, quantity: Quantity) -> Amounts:
@@ -109,18 +102,18 @@ class MipObjective(ABC):
 
     def _positive_parts(self, name: str, group: str, sign: int) -> Amounts:
         """Tardiness is at least the lateness, earliness at least its opposite, and both 0."""
-        amounts = {index: sign * late for index, late in self._amounts(LATENESS).items()}
+        amounts = {index: sign * late for index, late in self._amounts(terms.LATENESS).items()}
         part = self._time_variables(name, amounts, lambda i: max(0, pyo.value(amounts[i])))
         self._group(group, amounts, lambda i: amounts[i] <= part[i])
         return dict(part.items())
 
     def _tardy(self) -> Amounts:
         """A job ends by its due date, or counts as tardy."""
-        model, late = self._model, self._by_job(LATENESS)
+        model, late = self._model, self._by_job(terms.LATENESS)
         model.tardy = pyo.Var(list(late), domain=pyo.Binary)
         self._definitions.append((model.tardy, lambda job: int(pyo.value(late[job]) > 0)))
         most = {job: model.horizon + max(0, -due) for job, due in self._dues.items()}
-        group = "counts_as_tardy" if TARDINESS in self._objective.quantities else "past_due"
+        group = "counts_as_tardy" if terms.TARDINESS in self._objective.quantities else "past_due"
         self._group(group, late, lambda job: late[job] <= most[job] * model.tardy[job])
         return dict(model.tardy.items())
 

@@ -12,19 +12,8 @@ import numpy as np
 
 from shopwright.models.core.times import NEVER
 from shopwright.solvers.job_shop.arrays import KernelArrays, earliest, first_break_after, job_ready
-from shopwright.solvers.job_shop.local_search.passes import (
-    MachineOrders,
-    PassTimes,
-    backward,
-    empty_machine_orders,
-    empty_times,
-    forward,
-    link,
-    overrun,
-    seed_delay_costs,
-    spread_delay_costs,
-    value,
-)
+from shopwright.solvers.job_shop.local_search import passes
+from shopwright.solvers.job_shop.local_search.passes import MachineOrders, PassTimes
 from shopwright.solvers.search.annealing import allowed_rise
 from shopwright.solvers.search.kernels import (
     Floats,
@@ -92,8 +81,8 @@ def empty_annealing_state(arrays: KernelArrays, seed: int) -> AnnealingState:
     return AnnealingState(
         order=np.zeros(nodes - 1, np.uint32),
         option=np.zeros(nodes, np.uint32),
-        times=empty_times(arrays),
-        orders=empty_machine_orders(arrays),
+        times=passes.empty_times(arrays),
+        orders=passes.empty_machine_orders(arrays),
         kept_order=np.zeros(nodes - 1, np.uint32),
         kept_start=np.zeros(nodes, np.int64),
         kept_end=np.zeros(nodes, np.int64),
@@ -120,10 +109,10 @@ def anneal(
     move, first, rise, old_option = _Move(0, 0, 0, 0, 0.0, 0), 0, np.inf, 0
     while True:
         # One call of each pass keeps the compiled code small; the first round times the start.
-        forward(arrays, state.order, state.option, state.times, first)
+        passes.forward(arrays, state.order, state.option, state.times, first)
         objective, late = (
-            value(arrays, state.order, state.option, state.times),
-            overrun(arrays, state.times),
+            passes.value(arrays, state.order, state.option, state.times),
+            passes.overrun(arrays, state.times),
         )
         cost = objective + parameters.penalty * late + _nearness(arrays, state.times, parameters)
         work -= size - first
@@ -171,7 +160,7 @@ def _accept(arrays: KernelArrays, state: AnnealingState) -> None:
         counters[BEST] = counters[VALUE]
         copy(order, state.best_order)
         copy(state.option, state.best_option)
-    link(arrays, order, state.option, orders)
+    passes.link(arrays, order, state.option, orders)
     copy(order, state.kept_order)
     copy(times.start, state.kept_start)
     copy(times.end, state.kept_end)
@@ -181,9 +170,9 @@ def _accept(arrays: KernelArrays, state: AnnealingState) -> None:
 def _refresh(arrays: KernelArrays, state: AnnealingState, parameters: AnnealingParameters) -> None:
     """The latest times and the delay costs. They only guide, so they may lag a few moves behind."""
     order, times, orders = state.order, state.times, state.orders
-    backward(arrays, order, state.option, times)
-    seed_delay_costs(arrays, times, orders, parameters.penalty, draw(state.rng, len(order)))
-    spread_delay_costs(arrays, order, state.option, times, orders)
+    passes.backward(arrays, order, state.option, times)
+    passes.seed_delay_costs(arrays, times, orders, parameters.penalty, draw(state.rng, len(order)))
+    passes.spread_delay_costs(arrays, order, state.option, times, orders)
     count = 0
     for v in order[arrays.pinned :]:
         state.critical[count] = v

@@ -9,15 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shopwright.solvers.job_shop.tabu import neighbourhood
 from shopwright.solvers.job_shop.tabu.arcs import Lengths, is_pinned
 from shopwright.solvers.job_shop.tabu.graph import Graph, link, may_follow, may_precede, move
-from shopwright.solvers.job_shop.tabu.neighbourhood import (
-    NEVER,
-    Moves,
-    block_moves,
-    critical_path,
-    machine_moves,
-)
+from shopwright.solvers.job_shop.tabu.neighbourhood import Moves
 from shopwright.solvers.search.kernels import (
     Indices,
     Ints,
@@ -69,7 +64,7 @@ def begin(graph: Graph, memory: TabuMemory, options: Indices, order: Ints) -> No
     """Set up a new walk from the shop's operations in a topological order, with their options."""
     graph.option[1:] = options
     graph.order[:] = order + 1
-    memory.counters[OBJECTIVE] = NEVER
+    memory.counters[OBJECTIVE] = neighbourhood.NEVER
     # Skipping ahead lets all that the last walk made tabu expire.
     memory.counters[ITERATION] += sum(memory.tenure)
 
@@ -92,7 +87,9 @@ def walk(
     link(routing, lengths, graph)
     stop = counters[ITERATION] + iterations
     while True:
-        length, objective = critical_path(routing, lengths, graph, moves.path, memory.rng)
+        length, objective = neighbourhood.critical_path(
+            routing, lengths, graph, moves.path, memory.rng
+        )
         if objective < counters[OBJECTIVE]:
             _keep(graph, memory, objective)
         if counters[ITERATION] - counters[IMPROVED_AT] >= patience:
@@ -100,9 +97,9 @@ def walk(
         if counters[ITERATION] >= stop:
             return False
         counters[ITERATION] += 1
-        count = block_moves(routing, lengths, graph, moves, length)
+        count = neighbourhood.block_moves(routing, lengths, graph, moves, length)
         if routing.flexible:
-            count = machine_moves(routing, lengths, graph, moves, count, length)
+            count = neighbourhood.machine_moves(routing, lengths, graph, moves, count, length)
         chosen = _choose(routing, lengths, graph, moves, memory, count)
         if chosen < 0:
             return True
@@ -161,7 +158,7 @@ def _choose(
     count: int,
 ) -> int:
     """The best allowed move, ties at random; a random safe one if all are tabu; else -1."""
-    chosen, best, ties = -1, NEVER, 0
+    chosen, best, ties = -1, neighbourhood.NEVER, 0
     to_beat = memory.counters[OBJECTIVE] + (0 if lengths is None else lengths.offset)
     for k in range(count):
         score = estimate = moves.estimate[k]
