@@ -62,7 +62,9 @@ install: .venv/linked
 	@test -n "$(PYTHON)" || { echo "Python 3.11 to 3.14 is needed: make PYTHON=/path/to/python"; exit 1; }
 	@echo "Installing Shopwright and its solvers into .venv (a minute or two, once)"
 	@test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	@$(PIP) $(EDITABLE) ".[dev]"
+	@$(PIP) --no-compile $(EDITABLE) ".[dev]"
+	@# pip would compile the bytecode on one core, and for the libraries' own tests too.
+	@$(BIN)/python -m compileall -qq -j0 -x '/tests/' .venv/lib || true
 	@touch $@ .venv/linked
 
 # A source file that is new or gone needs the links made again.

@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 
@@ -6,6 +7,9 @@ import pytest
 import shopwright as sw
 
 from support import Cluster
+
+# The solvers' libraries keep millions of objects, which each collection would walk through.
+gc.set_threshold(100_000)
 
 
 @pytest.fixture
