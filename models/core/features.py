@@ -6,6 +6,7 @@ instance, so a feature that is added later is refused until somebody has handled
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from operator import attrgetter
 from typing import Any
 
 from shopwright.models.core.errors import UnsupportedError, listed
@@ -47,7 +48,7 @@ def _fields_in_use(records: Sequence[Record], skipped: set[str]) -> Iterator[str
     for record_type in {type(record) for record in records}:
         own = [record for record in records if type(record) is record_type]
         for name, field in record_type.model_fields.items():
-            values = [value for record in own if (value := getattr(record, name)) is not None]
+            values = [value for value in map(attrgetter(name), own) if value is not None]
             yield from _fields_in_use(list(_parts(values)), skipped)
             if name not in skipped and not field.is_required():
                 changed = (value for value in values if value != field.default)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from functools import cache
 from itertools import product
 
 from shopwright.models.core.features import features_of
@@ -37,6 +38,8 @@ class _Translation:
         self._machine_number = {name: m for m, name in enumerate(problem.machine_names)}
         # Family 0 is no family.
         self._family_number: dict[str | None, int] = {None: 0}
+        # Many operations have the same modes, and sharing those spares the garbage collector.
+        self._modes = cache(self._new_modes)
         self._steps, self._precedences = numbered_operations(problem)
         self._operations = [self._operation(j, step) for j, step in self._steps]
 
@@ -58,13 +61,16 @@ class _Translation:
         return Operation(
             j,
             step.name,
-            [Mode(self._machine_number[name], ticks[time]) for name, time in step.times.items()],
+            self._modes(*step.times.items()),
             release=ticks[job.release or 0],
             deadline=ticks.get(job.deadline, NEVER),
             setup=ticks[step.setup or 0],
             family=self._family_number.setdefault(step.family, len(self._family_number)),
             resumable=bool(step.resumable),
         )
+
+    def _new_modes(self, *times: tuple[str, Number]) -> list[Mode]:
+        return [Mode(self._machine_number[name], self._ticks[time]) for name, time in times]
 
     def _arc(self, earlier: int, later: int) -> Arc:
         """On two machines, a lot's operations overlap by all but one transfer batch."""

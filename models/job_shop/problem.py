@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Iterator
+from itertools import chain
+from operator import attrgetter
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, StrictBool, model_validator
@@ -38,11 +40,9 @@ class Operation(Step[Duration]):
     resumable: StrictBool | None = None
 
 
-_FURTHER_TIMES = [
-    name
-    for name, field in declarations(Operation).items()
-    if field.holds == "time" and name not in Step.model_fields
-]
+_OWN_FIELDS = {n: f for n, f in declarations(Operation).items() if n not in Step.model_fields}
+_further_times = attrgetter(*(name for name, f in _OWN_FIELDS.items() if f.holds == "time"))
+"""An operation's times beside those of processing, such as its setup. Each may be `None`."""
 
 
 class Job(Route[Operation]):
@@ -119,11 +119,6 @@ class JobShop(RoutedProblem):
         return self
 
 
-def _further_times(operation: Operation) -> list[Number]:
-    """Beside its processing times, such as its setup."""
-    return [time for field in _FURTHER_TIMES if (time := getattr(operation, field))]
-
-
 def dates(problem: JobShop) -> Iterator[Number]:
     """The points in time that bear on the schedule or its value."""
     for job in problem.jobs:
@@ -143,7 +138,7 @@ def durations(problem: JobShop) -> set[Number]:
     found = changeover_times(problem)
     for job in problem.jobs:
         for operation in job.operations:
-            found.update(operation.times.values(), _further_times(operation))
+            found.update(operation.times.values(), filter(None, _further_times(operation)))
     return found
 
 
@@ -162,8 +157,9 @@ def require_exact_results(problem: JobShop, latest: Exact = 0, places: int = 0) 
     operations = [operation for job in problem.jobs for operation in job.operations]
     points = set(dates(problem))
     places = max([places, *map(decimals, points | durations(problem))])
+    further = filter(None, chain.from_iterable(map(_further_times, operations)))
     span = (
-        sum(exact(time) for o in operations for time in (max(o.times.values()), *_further_times(o)))
+        sum(map(exact, [*(max(o.times.values()) for o in operations), *further]))
         + len(operations) * exact(max(changeover_times(problem), default=0))
         + max(latest, exact(max([0, *points])))
         - exact(min([0, *points]))

@@ -7,6 +7,7 @@ is a feature: an instance that departs from the default is refused by all that d
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from operator import attrgetter, countOf
 from typing import Any, NamedTuple, Self
 
 from shopwright.models.core.features import Features, features
@@ -186,5 +187,5 @@ class Primitives(OperationGraph):
 
 def _attributes_in_use(records: Sequence[Any]) -> Iterator[str]:
     for name, default in records[0]._field_defaults.items() if records else ():
-        if any(getattr(record, name) != default for record in records):
+        if countOf(map(attrgetter(name), records), default) < len(records):
             yield _FEATURE_NAMES.get(name, name)

@@ -126,8 +126,10 @@ def append(line: LineArrays, free: Ints, job: int, total: int, lateness: int) ->
 @inline
 def cost_of(line: LineArrays, free: Ints, total: int, lateness: int) -> int:
     """The objective of the jobs that have been appended."""
-    end = free[unsigned(len(free) - 1)]
-    return int(total + line.terms.max_completion * end + line.terms.max_lateness * lateness)
+    terms, end = line.terms, free[unsigned(len(free) - 1)]
+    if terms.max_completion | terms.max_lateness:
+        total += terms.max_completion * end + terms.max_lateness * lateness
+    return total
 
 
 @inline
