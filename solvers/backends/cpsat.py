@@ -18,7 +18,10 @@ from shopwright.solvers.core.run import Run, Worker
 _POLL_SECONDS = 0.01
 _NO_SCHEDULE = "CP-SAT proved that no schedule exists"
 # With times of 10^8 beside times of 2, OR-Tools 9.15 has cut off the optimum by one tick.
-LARGEST_HORIZON_FOR_CUTS = 10**6
+_LARGEST_HORIZON_FOR_CUTS = 10**6
+# With times whose square overflows 64 bits, what it infers from constraints that hold only in one
+# order has made a feasible shop infeasible.
+_LARGEST_HORIZON_FOR_ORDERS = 10**9
 
 
 class Answer(NamedTuple):
@@ -101,10 +104,16 @@ def _whole(bound: float) -> int:
 
 
 def parameters_for(kind: Kind[I, P], instance: I, workers: int) -> dict[str, object]:
-    parameters = {"num_workers": workers, **kind.cp_parameters(instance, workers)}
-    if instance.horizon > LARGEST_HORIZON_FOR_CUTS:
-        parameters["cut_level"] = 0
-    return parameters
+    own = kind.cp_parameters(instance, workers)
+    return {"num_workers": workers, **own, **guards_for(instance.horizon)}
+
+
+def guards_for(horizon: Exact) -> dict[str, object]:
+    """What has to be off in a model whose times can be this large."""
+    guards: dict[str, object] = {"cut_level": 0} if horizon > _LARGEST_HORIZON_FOR_CUTS else {}
+    if horizon > _LARGEST_HORIZON_FOR_ORDERS:
+        guards |= {"auto_detect_greater_than_at_least_one_of": False, "order_literals": False}
+    return guards
 
 
 def _solver(run: Run[P], parameters: Mapping[str, object]) -> cp_model.CpSolver:

@@ -107,6 +107,7 @@ class _Solve:
         self._bounds_count = not self._changes.is_own_objective and not self._changes.overstates
         self._scale = max(cp.window.horizon, self._changes.largest)
         self._parameters = cpsat.parameters_for(cp.kind, cp.instance, run.settings.workers)
+        self._parameters |= cpsat.guards_for(self._scale)
 
     def work(self) -> None:
         cp, run, changes = self._cp, self._run, self._changes
@@ -130,9 +131,7 @@ class _Solve:
         latest = None if run.best is None else cp.instance.latest_end(run.best.objective)
         proves = horizon >= min(_BEYOND_DOUBT * self._scale, _LAST_TICK)
         proves |= latest is not None and latest <= horizon
-        parameters = dict(self._parameters)
-        if latest is None or latest > cpsat.LARGEST_HORIZON_FOR_CUTS:
-            parameters["cut_level"] = 0
+        parameters = self._parameters | cpsat.guards_for(horizon if latest is None else latest)
         if not self._optimise(model, parameters, proves).infeasible:
             if not proves and self._bounds_count:
                 run.message = f"a better schedule may end after {until}, beyond CP-SAT's range"

@@ -108,3 +108,19 @@ def test_a_restart_of_highs_cannot_remove_the_optimum():
     )
     result = sw.solve(problem, "mip", warm_start=False, workers=1)
     assert (result.status, result.objective) == ("optimal", 6.7)
+
+
+@pytest.mark.parametrize("time", [10**7, 10**9])
+def test_a_huge_time_beside_tiny_ones_does_not_make_a_shop_infeasible(time):
+    problem = sw.JobShop(
+        jobs=[
+            {"operations": [step("M", time)]},
+            {"operations": [step("M", 0.007, setup=0.001)], "transfer_batches": 3},
+            {"operations": [step("M", 0)]},
+        ]
+    )
+    for result in (
+        sw.solve(problem, "cp", warm_start=False, workers=1),
+        sw.build_cp(problem, warm_start=False).solve(workers=1),
+    ):
+        assert (result.status, result.objective) == ("optimal", time + 0.008)
