@@ -45,11 +45,15 @@ if TYPE_CHECKING:
     from shopwright.models.flow_shop.problem import FlowShop as FlowShop
     from shopwright.models.fuzzy_flow_shop.problem import FuzzyFlowShop as FuzzyFlowShop
     from shopwright.models.fuzzy_job_shop.problem import FuzzyJobShop as FuzzyJobShop
-    from shopwright.models.job_shop.problem import (
+    from shopwright.models.job_shop.fields import (
         Job as Job,
-        JobShop as JobShop,
+        Link as Link,
+        Machine as Machine,
+        Mode as Mode,
         Operation as Operation,
+        Resource as Resource,
     )
+    from shopwright.models.job_shop.problem import JobShop as JobShop
     from shopwright.models.lot_sizing.problem import LotSizing as LotSizing
     from shopwright.models.operator_flow_shop.problem import OperatorFlowShop as OperatorFlowShop
     from shopwright.models.resource_flow_shop.problem import ResourceFlowShop as ResourceFlowShop
@@ -72,7 +76,8 @@ _NAMES_BY_MODULE = {
     "models.flow_shop.problem": "FlowShop",
     "models.fuzzy_flow_shop.problem": "FuzzyFlowShop",
     "models.fuzzy_job_shop.problem": "FuzzyJobShop",
-    "models.job_shop.problem": "Job JobShop Operation",
+    "models.job_shop.problem": "JobShop",
+    "models.job_shop.fields": "Job Link Machine Mode Operation Resource",
     "models.lot_sizing.problem": "LotSizing",
     "models.operator_flow_shop.problem": "OperatorFlowShop",
     "models.core.problem": "Problem",

@@ -10,6 +10,7 @@ from typing import Any
 from shopwright.files import saving
 from shopwright.files.solutions import Answer, unwrap
 from shopwright.models.core.errors import UnsupportedError, naming
+from shopwright.models.core.objective.statement import first_level, worded
 from shopwright.models.core.problem import Problem
 from shopwright.models.core.solution import Verdict
 from shopwright.models.core.times import Number, as_moment, rounded
@@ -68,7 +69,8 @@ def check(problem: Problem, solution: Answer) -> Verdict:
     verdict = kind.check(problem, decision)
     actual = verdict.objective
     if claimed is not None and actual is not None and not _is_equal(kind, problem, claimed, actual):
-        fault = f"the objective is stated as {claimed}, but the {problem.objective} is {actual}"
+        name = worded(first_level(problem.objective))
+        fault = f"the objective is stated as {claimed}, but the {name} is {actual}"
         return replace(verdict, violations=(fault,))
     return verdict
 

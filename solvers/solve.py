@@ -1,14 +1,15 @@
 """One solve from start to end: choose the method, keep its time, check its answer."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from threading import Event
 from typing import Any
 
 from shopwright.models.core.problem import Problem
-from shopwright.solvers.core.checking import Candidate, conclude, initial_plan
+from shopwright.solvers.core.checking import Candidate, LevelState, conclude, initial_plan
 from shopwright.solvers.core.kind import AnyKind
 from shopwright.solvers.core.outcome import Outcome
+from shopwright.solvers.core.priorities import Levels, Ranked
 from shopwright.solvers.core.run import Clock, Run
 from shopwright.solvers.core.settings import Settings
 from shopwright.solvers.core.supervision import OnProgress, supervise
@@ -40,11 +41,21 @@ def solve(
         run.offer(plan)
     if cause := kind.conflict(instance):
         run.prove_infeasible(cause)
+        return conclude(kind, problem, method, run)
+    later: Sequence[LevelState] = ()
+    if isinstance(instance, Ranked) and instance.objective.later:
+        levels = Levels(kind, chosen, run)
+        levels.solve(
+            lambda own, work, is_first: supervise(
+                own, work, on_progress if is_first else None, stop
+            )
+        )
+        later = levels.conclude()
     else:
         supervise(run, lambda: chosen.solve(kind, instance, run), on_progress, stop)
-        if run.infeasible and kind.explain is not None and instance.features <= kind.supports:
-            run.message = _explained(kind.explain, kind, instance, run) or run.message
-    return conclude(kind, problem, method, run)
+    if run.infeasible and kind.explain is not None and instance.features <= kind.supports:
+        run.message = _explained(kind.explain, kind, instance, run) or run.message
+    return conclude(kind, problem, method, run, later)
 
 
 def _explained(

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
+from shopwright.models.core.objective.statement import term_names, worded
 from shopwright.models.core.objective.terms import TERMS
 from shopwright.models.core.problem import Problem, abridged, counted
 
@@ -30,16 +31,16 @@ def note_reading(problem: Problem, roles: Sequence[str], level: int) -> None:
 
 def note_unused_due_dates(problem: Problem, level: int = logging.WARNING) -> None:
     is_fuzzy = problem.kind.startswith("fuzzy")
-    term = TERMS.get(problem.objective)
-    is_used = is_fuzzy if term is None else term.needs_due
+    names = term_names(problem.objective)
+    is_used = any(TERMS[name].needs_due if name in TERMS else is_fuzzy for name in names)
     if not is_used and _values(problem, "due"):
         hint = (
             "with --set objective=NAME" if is_fuzzy else "such as --set objective=total_tardiness"
         )
         _log.log(
             level,
-            f"The jobs have due dates, but the objective {problem.objective} ignores them, so jobs "
-            f"may be late. To count lateness, choose another, {hint}.",
+            f"The jobs have due dates, but the objective {worded(problem.objective)} ignores them, "
+            f"so jobs may be late. To count lateness, choose another, {hint}.",
         )
 
 

@@ -1,5 +1,6 @@
 """The titles of charts, and names that are cut to fit them."""
 
+from shopwright.models.core.objective.statement import first_level, worded
 from shopwright.models.core.problem import Problem
 from shopwright.models.core.times import brief
 from shopwright.solvers.core.outcome import Outcome
@@ -14,7 +15,7 @@ def short(name: str) -> str:
 
 
 def objective_name(problem: Problem) -> str:
-    return problem.objective.replace("_", " ")
+    return worded(first_level(problem.objective)).replace("_", " ")
 
 
 def headline(outcome: Outcome) -> str:

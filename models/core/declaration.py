@@ -12,7 +12,7 @@ from typing import Any, Literal, NamedTuple, get_args, get_origin
 
 from pydantic import BaseModel
 
-Content = Literal["time", "truth", "number", "name"]
+Content = Literal["time", "truth", "number", "name", "label"]
 
 
 @dataclass(frozen=True)
@@ -31,9 +31,9 @@ class Headings:
 
 @dataclass(frozen=True)
 class Per:
-    """A list or table with an entry for each job, machine, or gap between two machines."""
+    """A list or table with an entry for each job, machine, resource, or gap between machines."""
 
-    rows: Literal["job", "machine", "gap"]
+    rows: Literal["job", "machine", "resource", "gap"]
     columns: Literal["job", "machine"] | None = None
 
 

@@ -15,7 +15,7 @@ from shopwright.models.core.record import Record
 Features = frozenset[str]
 
 # Every kind reads these, and they ask nothing of a schedule.
-_DESCRIPTIVE = ("format", "kind", "name", "machines")
+_DESCRIPTIVE = ("format", "kind", "name", "machines", "labels")
 
 
 def features(*names: str) -> Features:

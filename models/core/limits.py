@@ -8,10 +8,18 @@ MOST_CELLS = 20_000_000
 MOST_NESTING = 32
 MOST_OPERATIONS = 1_000_000
 LONGEST_NAME = 1000
+MOST_UNITS = 10_000
+MOST_MODES = 1000
+MOST_LABELS = 100
+LARGEST_AMOUNT = 10**9
+_LONGEST_LISTS = {"resources": 10_000, "links": 1_000_000}
 
 
 def require_size(data: Mapping[str, object]) -> None:
-    """Count a problem's operations before anything is built from them."""
+    """Count a problem's parts before anything is built from them."""
+    for field, most in _LONGEST_LISTS.items():
+        if isinstance(items := data.get(field), Sized) and len(items) > most:
+            raise ValueError(f"{field}: expected at most {most:,}, got {len(items):,}")
     jobs = data.get("jobs")
     count = len(jobs) if isinstance(jobs, Sized) else 0
     if isinstance(jobs, list | tuple) and count <= MOST_OPERATIONS:

@@ -10,6 +10,7 @@ from pydantic import field_validator, model_validator
 from shopwright.models.core.declaration import KEPT, declarations
 from shopwright.models.core.errors import InputError, shown
 from shopwright.models.core.limits import require_size
+from shopwright.models.core.objective.statement import StatedObjective
 from shopwright.models.core.record import Name, Record
 
 FORMAT = 1
@@ -30,7 +31,7 @@ class Problem(Record):
     format: int = FORMAT
     kind: str
     name: Name | None = None
-    objective: str
+    objective: StatedObjective
 
     @model_validator(mode="before")
     @classmethod

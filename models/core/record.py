@@ -23,7 +23,7 @@ from pydantic import (
 
 from shopwright.models.core.declaration import Holds
 from shopwright.models.core.errors import InputError, shown, unknown
-from shopwright.models.core.limits import LONGEST_NAME
+from shopwright.models.core.limits import LARGEST_AMOUNT, LONGEST_NAME
 from shopwright.models.core.times import as_moment
 
 if TYPE_CHECKING:
@@ -74,6 +74,7 @@ Name = Annotated[
     str, PlainValidator(as_name), WithJsonSchema({"type": "string", "minLength": 1}), Holds("name")
 ]
 Whole = Annotated[int, BeforeValidator(as_moment), Field(ge=1)]
+Natural = Annotated[int, BeforeValidator(as_moment), Field(ge=0, le=LARGEST_AMOUNT)]
 Items = Annotated[tuple[T, ...], BeforeValidator(_as_list)]
 Table = Annotated[
     Mapping[Name, T], AfterValidator(lambda table: immutabledict(table)), PlainSerializer(_as_dict)

@@ -20,6 +20,22 @@ class ScheduledOperation:
     end: Number
 
 
+@dataclass(frozen=True, slots=True)
+class DetailedOperation(ScheduledOperation):
+    """The row of a problem that uses one of the following. Each is `None` where it does not apply.
+
+    `unit` and `mode` count from 1, `resources` are amounts by name, and `leave` is when the part
+    frees a machine whose buffer is limited. `machine` is `None` for work on no machine.
+    """
+
+    machine: str | None  # type: ignore[assignment]
+    unit: int | None = None
+    mode: int | None = None
+    resources: Mapping[str, int] | None = None
+    leave: Number | None = None
+    labels: Mapping[str, object] | None = None
+
+
 @dataclass(frozen=True)
 class Solution:
     """A schedule. Kinds add their own decisions to the list of operations."""
@@ -58,16 +74,25 @@ def _as_json(value: Any) -> Any:
         return list(map(_as_json, value))
     # Flat records of one type, less their unset fields. `dataclasses.asdict` is ten times slower.
     names = [field.name for field in fields(value[0])]
+    if isinstance(value[0], DetailedOperation):
+        rows = ({name: getattr(record, name) for name in names}.items() for record in value)
+        return [{n: _as_json(v) for n, v in r if v is not None or n == "machine"} for r in rows]
     return [{n: v for n in names if (v := getattr(record, n)) is not None} for record in value]
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """What the checker found. `objective` and `solution` are `None` if no schedule is valid."""
+    """What the checker found. `objective` and `solution` are `None` if no schedule is valid.
+
+    If the problem's objective has weights or is a list, `terms` has the value of each term that it
+    names. If it is a list, `objective` is the first of the `level_values`.
+    """
 
     violations: tuple[str, ...] = ()
     objective: Number | None = None
     solution: Solution | None = None
+    terms: Mapping[str, Number] | None = None
+    level_values: tuple[Number, ...] | None = None
 
     @property
     def feasible(self) -> bool:
@@ -77,5 +102,6 @@ class Verdict:
         return self.feasible
 
     def to_dict(self) -> dict[str, Any]:
-        violations = list(self.violations)
-        return {"feasible": self.feasible, "objective": self.objective, "violations": violations}
+        terms = {} if self.terms is None else {"terms": dict(self.terms)}
+        rest = {**terms, "violations": list(self.violations)}
+        return {"feasible": self.feasible, "objective": self.objective, **rest}

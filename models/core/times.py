@@ -104,13 +104,14 @@ DUE_HEADINGS = Headings(
 _NOT_NEGATIVE = WithJsonSchema({"type": "number", "minimum": 0})
 Duration = Annotated[Number, PlainValidator(as_duration), _NOT_NEGATIVE, TIME]
 Amount = Annotated[Number, PlainValidator(lambda v: as_amount(v, "a number")), _NOT_NEGATIVE]
-DueDate = Annotated[
+Offset = Annotated[
     Number,
     PlainValidator(lambda v: as_amount(v, "a time", signed=True)),
     WithJsonSchema({"type": "number"}),
     TIME,
-    DUE_HEADINGS,
 ]
+"""A time that may be negative."""
+DueDate = Annotated[Offset, DUE_HEADINGS]
 Release = Annotated[
     Duration,
     Headings(

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
-from shopwright.models.core.objective.check import FinishedJob, objective_value
+from shopwright.models.core.objective.check import FinishedJob, Totals, accepted
 from shopwright.models.core.solution import Solution, Verdict
-from shopwright.models.core.times import exact, plain
+from shopwright.models.core.times import exact
 from shopwright.models.flow_shop.problem import FlowShop
 from shopwright.models.line.check import LineTimetable
 from shopwright.models.line.solution import SequencedSolution, Submission
@@ -26,5 +26,5 @@ def check(problem: FlowShop, solution: Solution | Mapping[str, object]) -> Verdi
         )
         for job in problem.jobs
     ]
-    value = objective_value(problem.objective, finishes)
-    return Verdict((), plain(value), SequencedSolution(table.operations(), table.sequence))
+    schedule = SequencedSolution(table.operations(), table.sequence)
+    return accepted(problem.objective, schedule, finishes, Totals())

@@ -2,7 +2,7 @@
 
 import random
 
-from shopwright.models.core.objective.terms import TERMS, RegularTermName
+from shopwright.models.core.objective.terms import TERMS, LineTermName
 from shopwright.models.core.recipe import Count, Share, ShopRecipe
 from shopwright.models.flow_shop.problem import FlowShop
 
@@ -11,7 +11,7 @@ class Recipe(ShopRecipe):
     """The size and features of a random shop. The defaults give Taillard's distribution."""
 
     machines: Count = 3
-    objective: RegularTermName = "makespan"
+    objective: LineTermName = "makespan"
     no_wait: bool = False
     releases: Share = 0
     dues: Share | None = None

@@ -1,11 +1,13 @@
 """The fields of a permutation flow shop."""
 
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import StrictBool, model_validator
 
 from shopwright.models.core.errors import naming
-from shopwright.models.core.objective.terms import TERMS, RegularTermName
+from shopwright.models.core.objective.exactness import require_exact_objective
+from shopwright.models.core.objective.statement import Over, StatedObjective
+from shopwright.models.core.objective.terms import LineTermName, all_terms
 from shopwright.models.core.problem import rows
 from shopwright.models.core.record import Items
 from shopwright.models.core.times import Amount, DueDate, Release, decimals, exact, require_exact
@@ -24,7 +26,7 @@ class FlowShop(FlowLine):
     """All jobs pass the machines in one order, and all machines see the jobs in one order."""
 
     kind: Literal["flow_shop"] = "flow_shop"
-    objective: RegularTermName = "makespan"
+    objective: Annotated[StatedObjective, Over(LineTermName)] = "makespan"
     no_wait: StrictBool = False
     jobs: Items[FlowJob]
 
@@ -46,15 +48,13 @@ class FlowShop(FlowLine):
     @model_validator(mode="after")
     def _the_objective_is_defined_and_exact(self) -> Self:
         dues = [abs(job.due) for job in self.jobs if job.due is not None]
-        if TERMS[self.objective].needs_a_due_job and not dues:
-            raise ValueError(f"{self.objective} needs at least one job with 'due'")
+        if all_terms(self.objective).needs_a_due_job and not dues:
+            raise ValueError("max_lateness needs at least one job with 'due'")
         releases = [job.release or 0 for job in self.jobs]
         times = [time for job in self.jobs for time in job.times]
         places = max(map(decimals, {*times, *releases, *dues}))
         span = sum(map(exact, times)) + exact(max(releases)) + exact(max(dues, default=0))
         require_exact(span, places, "the times")
-        if TERMS[self.objective].is_weighted:
-            weights = [1 if job.weight is None else job.weight for job in self.jobs]
-            places += max(map(decimals, weights))
-            require_exact(max(1, span) * sum(map(exact, weights)), places, "the weighted times")
+        weights = [1 if job.weight is None else job.weight for job in self.jobs]
+        require_exact_objective(self.objective, span, places, weights)
         return self

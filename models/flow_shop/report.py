@@ -1,7 +1,7 @@
 """What the summary and the chart say about a flow shop's solution."""
 
 from shopwright.models.core.drawing import Drawing, work_bars
-from shopwright.models.core.objective.terms import TERMS
+from shopwright.models.core.objective.terms import all_terms
 from shopwright.models.core.problem import abridged
 from shopwright.models.flow_shop.problem import FlowShop
 from shopwright.models.line.solution import SequencedSolution, sequence_remark
@@ -24,6 +24,6 @@ def drawing(problem: FlowShop, solution: SequencedSolution) -> Drawing:
 
 
 def _dues(problem: FlowShop) -> dict[str, float]:
-    if not TERMS[problem.objective].needs_due:
+    if not all_terms(problem.objective).needs_due:
         return {}
     return {job.name: job.due for job in problem.jobs if job.due is not None}

@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
 
-from shopwright.models.core.objective.check import FinishedJob, objective_value
+from shopwright.models.core.objective.check import FinishedJob, Totals, accepted
 from shopwright.models.core.solution import Solution, Verdict
 from shopwright.models.core.times import (
     DECIMALS,
@@ -43,7 +43,7 @@ def check(problem: JobShop, solution: Solution | Mapping[str, object]) -> Verdic
     if violations := table.judged():
         return Verdict(violations)
     schedule = JobShopSolution(table.operations(table.listing), table.rules, table.slots)
-    return Verdict((), plain(table.value()), schedule)
+    return accepted(problem.objective, schedule, *table.outcome())
 
 
 class JobShopTimetable(Timetable):
@@ -75,7 +75,7 @@ class JobShopTimetable(Timetable):
             self._require_preparations()
         return (*self.violations, *overlaps)
 
-    def value(self) -> Exact:
+    def outcome(self) -> tuple[list[FinishedJob], Totals]:
         by_job, by_machine = defaultdict(list), defaultdict(list)
         work: Exact = 0
         for key, slot in self.slots.items():
@@ -92,7 +92,7 @@ class JobShopTimetable(Timetable):
             for job in self._problem.jobs
         ]
         in_use = sum(max(slots).end - min(slots).start for slots in by_machine.values())
-        return objective_value(self._problem.objective, finishes, idle=in_use - work)
+        return finishes, Totals(idle=in_use - work)
 
     def moment(self, time: Number) -> Exact:
         """A float cannot hold a third, so a time that is that close to one is read as one."""

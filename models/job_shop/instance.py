@@ -9,6 +9,7 @@ from shopwright.models.core.features import features_of
 from shopwright.models.core.objective.weighted import Objective
 from shopwright.models.core.times import NEVER, Exact, Number, Scale
 from shopwright.models.job_shop import problem as fields
+from shopwright.models.job_shop.fields import Operation as Step
 from shopwright.models.job_shop.problem import JobShop
 from shopwright.models.shop.graph import numbered_operations
 from shopwright.models.shop.instance import JobShopInstance
@@ -55,7 +56,7 @@ class _Translation:
             other_features=features_of(problem, _TRANSLATED),
         )
 
-    def _operation(self, j: int, step: fields.Operation) -> Operation:
+    def _operation(self, j: int, step: Step) -> Operation:
         """Each operation has its job's window."""
         job, ticks = self._problem.jobs[j], self._ticks
         return Operation(

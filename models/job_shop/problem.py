@@ -1,80 +1,61 @@
 """The fields of a job shop."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain
 from operator import attrgetter
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, StrictBool, model_validator
+from pydantic import StrictBool, model_validator
 
-from shopwright.models.core.declaration import KEPT, Headings, Per, declarations
+from shopwright.models.core.declaration import KEPT, Per, declarations
 from shopwright.models.core.errors import InputError, unknown
-from shopwright.models.core.objective.terms import IDLE, TERMS, TermName, delay_shares, total
-from shopwright.models.core.problem import rows
-from shopwright.models.core.record import Items, Name, Table, Whole
-from shopwright.models.core.times import (
-    Amount,
-    DueDate,
-    Duration,
-    Exact,
-    Number,
-    Release,
-    decimals,
-    exact,
-    require_exact,
-)
-from shopwright.models.shop.problem import Route, RoutedProblem, Station, Step
-
-
-class Operation(Step[Duration]):
-    """A step of a job: a `machine` and `time`, or `alternatives` with a time for each machine.
-
-    `after` names the operations of the same job that precede it; by default, the one listed
-    before it. Its machine needs `setup` before it, and its successors wait for `lag` after it.
-    """
-
-    lag: Annotated[Duration | None, Headings("lag_time")] = None
-    setup: Annotated[Duration | None, Headings("setup_time set_up set_up_time rüstzeit")] = None
-    family: Name | None = None
-    resumable: StrictBool | None = None
-
+from shopwright.models.core.labels import Labels
+from shopwright.models.core.objective import terms
+from shopwright.models.core.objective.exactness import require_exact_objective
+from shopwright.models.core.objective.statement import Over, StatedObjective, term_names
+from shopwright.models.core.problem import counted, rows
+from shopwright.models.core.record import Items, Table
+from shopwright.models.core.times import Duration, Exact, Number, decimals, exact, require_exact
+from shopwright.models.job_shop import consistency
+from shopwright.models.job_shop.fields import Job, Link, Machine, Operation, Resource
+from shopwright.models.shop.problem import RoutedProblem, Step
 
 _OWN_FIELDS = {n: f for n, f in declarations(Operation).items() if n not in Step.model_fields}
-_further_times = attrgetter(*(name for name, f in _OWN_FIELDS.items() if f.holds == "time"))
+_further_times = attrgetter(
+    *(name for name, f in _OWN_FIELDS.items() if f.holds == "time" and f.shape == "value")
+)
 """An operation's times beside those of processing, such as its setup. Each may be `None`."""
 
 
-class Job(Route[Operation]):
-    """A set of operations, in a chain unless their `after` says otherwise."""
-
-    release: Release | None = None
-    deadline: Duration | None = None
-    due: DueDate | None = None
-    weight: Amount | None = None
-    transfer_batches: Whole | None = None
-
-
-def _as_break(times: tuple[Number, ...]) -> tuple[Number, ...]:
-    if len(times) != 2 or times[0] >= times[1]:
-        raise ValueError(f"expected [from, to] with 'from' before 'to', got {list(times)[:5]}")
-    return times
-
-
-class Machine(Station):
-    """A machine, which does no processing during its `breaks`. Its bare name will do."""
-
-    breaks: Items[Annotated[Items[Duration], AfterValidator(_as_break)]] | None = None
-
-
 class JobShop(RoutedProblem):
-    """Jobs with their own routes through machines that do one operation at a time."""
+    """Jobs with their own routes through machines that do one operation at a time.
+
+    `resources` are the people, tools and materials that operations need, and `links` are rules
+    between any two operations. `no_wait` forbids waiting beyond an operation's `lag`, and
+    `blocking` gives no buffer places to the machines that state none.
+    """
 
     kind: Literal["job_shop"] = "job_shop"
-    objective: TermName = "makespan"
+    objective: Annotated[StatedObjective, Over(terms.TermName)] = "makespan"
     machines: Annotated[Items[Machine] | None, KEPT] = None
     changeovers: Annotated[Table[Table[Table[Duration]]] | None, Per("machine")] = None
+    resources: Items[Resource] | None = None
+    no_wait: StrictBool | None = None
+    blocking: StrictBool | None = None
+    labels: Labels | None = None
     jobs: Items[Job]
+    links: Items[Link] | None = None
+
+    @property
+    def buffers(self) -> dict[str, int]:
+        """The places of each machine whose buffer is limited."""
+        stated = {m.name: m.buffer for m in self.machines or () if m.buffer is not None}
+        return dict.fromkeys(self.machine_names if self.blocking else (), 0) | stated
+
+    def describe(self) -> str:
+        resources = f", {counted(len(self.resources), 'resource')}" if self.resources else ""
+        return super().describe() + resources
 
     @classmethod
     def from_times(cls, times: object, routes: object, **fields: object) -> Self:
@@ -112,20 +93,43 @@ class JobShop(RoutedProblem):
         return self
 
     @model_validator(mode="after")
+    def _the_fields_fit_together(self) -> Self:
+        machines = self.machine_names if self.resources else ()
+        consistency.require_known_needs(self.jobs, self.resources or (), machines)
+        consistency.require_jobs_in_order(self.jobs)
+        consistency.require_whole_lots(self.jobs, set(self.buffers), bool(self.no_wait))
+        consistency.linked_operations(self.jobs, self.links or ())
+        return self
+
+    @model_validator(mode="after")
     def _the_objective_is_defined_and_exact(self) -> Self:
-        if TERMS[self.objective].needs_a_due_job and all(job.due is None for job in self.jobs):
-            raise ValueError(f"{self.objective} needs at least one job with 'due'")
+        for j, job in enumerate(self.jobs if "cost" not in term_names(self.objective) else ()):
+            if job.reject_cost is not None:
+                raise ValueError(
+                    f"jobs[{j}].reject_cost: the objective has no term 'cost', so leaving "
+                    f'{job.name} out would be free; add it, as in {{"makespan": 1, "cost": 1}}'
+                )
+        if terms.all_terms(self.objective).needs_a_due_job and not self._makes_a_due_job():
+            certain = " that is certain to be made" * any(job.due is not None for job in self.jobs)
+            raise ValueError(f"max_lateness needs at least one job with 'due'{certain}")
         require_exact_results(self)
         return self
 
+    def _makes_a_due_job(self) -> bool:
+        undated = {job.one_of for job in self.jobs if job.due is None} - {None}
+        kept = (job for job in self.jobs if job.reject_cost is None and job.one_of not in undated)
+        return any(job.due is not None for job in kept)
+
 
 def dates(problem: JobShop) -> Iterator[Number]:
-    """The points in time that bear on the schedule or its value."""
+    """The points in time that bear on the schedule or its value, other than the operations' own."""
+    needs_due = terms.all_terms(problem.objective).needs_due
     for job in problem.jobs:
-        due = job.due if TERMS[problem.objective].needs_due else None
-        yield from filter(None, (job.release, job.deadline, due))
-    for machine in problem.machines or ():
-        for times in machine.breaks or ():
+        yield from filter(None, (job.release, job.deadline, job.due if needs_due else None))
+    for breaks in map(
+        attrgetter("breaks"), (*(problem.machines or ()), *(problem.resources or ()))
+    ):
+        for times in breaks or ():
             yield from times
 
 
@@ -135,11 +139,21 @@ def changeover_times(problem: JobShop) -> set[Number]:
 
 
 def durations(problem: JobShop) -> set[Number]:
-    found = changeover_times(problem)
+    """All other times."""
+    found = changeover_times(problem) | set(_link_times(problem))
     for job in problem.jobs:
         for operation in job.operations:
-            found.update(operation.times.values(), filter(None, _further_times(operation)))
+            found.update(_processing_times(operation), filter(None, _further_times(operation)))
     return found
+
+
+def costs(problem: JobShop) -> list[Number]:
+    """Of every mode and every rejection that has one, if the objective counts them."""
+    if "cost" not in term_names(problem.objective):
+        return []
+    modes = (mode for job in problem.jobs for o in job.operations for mode in o.modes or ())
+    found = (*(mode.cost for mode in modes), *(job.reject_cost for job in problem.jobs))
+    return list(filter(None, found))
 
 
 def batch_parts(problem: JobShop) -> int:
@@ -149,7 +163,7 @@ def batch_parts(problem: JobShop) -> int:
 
 def flow_time_parts(problem: JobShop) -> int:
     """The same for `max_flow_time`, where k jobs may share a delay evenly between them."""
-    return delay_shares(TERMS[problem.objective].aggregates, len(problem.jobs))
+    return terms.delay_shares(terms.all_terms(problem.objective).aggregates, len(problem.jobs))
 
 
 def require_exact_results(problem: JobShop, latest: Exact = 0, places: int = 0) -> None:
@@ -157,21 +171,33 @@ def require_exact_results(problem: JobShop, latest: Exact = 0, places: int = 0) 
     operations = [operation for job in problem.jobs for operation in job.operations]
     points = set(dates(problem))
     places = max([places, *map(decimals, points | durations(problem))])
-    further = filter(None, chain.from_iterable(map(_further_times, operations)))
+    own = {time for o in operations for time in (o.release, o.deadline, o.start, o.max_lag) if time}
+    waits = filter(
+        None, chain(map(attrgetter("lag"), operations), map(attrgetter("setup"), operations))
+    )
+    work = (max(_processing_times(operation)) for operation in operations)
     span = (
-        sum(map(exact, [*(max(o.times.values()) for o in operations), *further]))
+        sum(map(exact, [*work, *waits, *map(abs, _link_times(problem))]))
         + len(operations) * exact(max(changeover_times(problem), default=0))
-        + max(latest, exact(max([0, *points])))
+        + max(latest, exact(max([0, *points, *own])))
         - exact(min([0, *points]))
     )
     parts = batch_parts(problem) * flow_time_parts(problem)
     require_exact(span, places, "the makespan", parts)
-    if (term := TERMS[problem.objective]).is_weighted:
-        weights = [1 if job.weight is None else job.weight for job in problem.jobs]
-        largest = max(1, span) * sum(map(exact, weights))
-        require_exact(largest, places + max(map(decimals, weights)), "the weighted times", parts)
-    elif total(IDLE) in term.aggregates:
-        require_exact(span * len(problem.machine_names), places, "the idle time", parts)
+    weights = [1 if job.weight is None else job.weight for job in problem.jobs]
+    counts = (min(len(operations), m.count or 1) - 1 for m in problem.machines or ())
+    units = len(problem.machine_names) + sum(counts)
+    require_exact_objective(problem.objective, span, places, weights, costs(problem), units, parts)
+
+
+def _processing_times(operation: Operation) -> Iterable[Number]:
+    if operation.time is not None:
+        return (operation.time,)
+    return [mode.time for mode in operation.modes] if operation.modes else operation.times.values()
+
+
+def _link_times(problem: JobShop) -> Iterator[Number]:
+    return (time for link in problem.links or () for time in (link.min, link.max) if time)
 
 
 def _machine_name(machine: Any, first: int) -> object:

@@ -6,7 +6,8 @@ from fractions import Fraction
 
 from shopwright.models.core.times import Exact, exact
 from shopwright.models.core.timetable import Key, Slot
-from shopwright.models.job_shop.problem import Job, JobShop, Operation
+from shopwright.models.job_shop.fields import Job, Operation
+from shopwright.models.job_shop.problem import JobShop
 from shopwright.models.shop.orders import precedences
 
 Break = tuple[Exact, Exact]

@@ -10,6 +10,7 @@ from shopwright.models.core.objective.terms import (
     IDLE,
     TERMS,
     JobTimes,
+    all_terms,
     latest_job_ends,
     total,
 )
@@ -61,7 +62,7 @@ class DisjunctiveGraph:
         """As late as can be without a later makespan, a worse objective or a missed deadline."""
         slots, job_ends = self._slots, self._latest_job_ends()
         ends = {key: job_ends[key.job] for key in slots}
-        if total(IDLE) in TERMS[self._rules.problem.objective].aggregates:
+        if total(IDLE) in all_terms(self._rules.problem.objective).aggregates:
             ends |= {queue[-1]: slots[queue[-1]].end for queue in self._queues.values()}
         starts = {}
         for key in reversed(self._order):
@@ -79,7 +80,7 @@ class DisjunctiveGraph:
             ends=[max(slot.end for slot in by_job[name]) for name in problem.job_names],
             dues=[NEVER if job.due is None else exact(job.due) for job in problem.jobs],
         )
-        aggregates = *TERMS[problem.objective].aggregates, *TERMS["makespan"].aggregates
+        aggregates = *all_terms(problem.objective).aggregates, *TERMS["makespan"].aggregates
         return {
             job.name: latest if job.deadline is None else min(latest, exact(job.deadline))
             for job, latest in zip(problem.jobs, latest_job_ends(aggregates, times), strict=True)

@@ -6,8 +6,9 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import Annotated
 
-from pydantic import PlainValidator
+from pydantic import PlainSerializer, PlainValidator, WithJsonSchema
 
+from shopwright.models.core.declaration import Holds
 from shopwright.models.core.errors import shown
 from shopwright.models.core.record import as_name
 from shopwright.models.core.timetable import Key
@@ -26,7 +27,14 @@ def _reference(value: object) -> str | tuple[str, str]:
     raise ValueError(f'expected "J1/O2", ["J1", "O2"] or a job name, got {shown(value)}')
 
 
-Reference = Annotated[str | tuple[str, str], PlainValidator(_reference)]
+_PAIR = {"type": "array", "items": {"type": "string"}, "minItems": 2, "maxItems": 2}
+Reference = Annotated[
+    str | tuple[str, str],
+    PlainValidator(_reference),
+    PlainSerializer(lambda name: name),
+    WithJsonSchema({"anyOf": [{"type": "string"}, _PAIR]}),
+    Holds("name"),
+]
 
 
 def precedences(problem: RoutedProblem) -> list[tuple[Key, Key]]:

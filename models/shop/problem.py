@@ -43,14 +43,19 @@ S = TypeVar("S", bound=Step[Any])
 class Route(Named, Generic[S]):
     operations: Items[S]
 
+    @property
+    def is_chain_by_default(self) -> bool:
+        return True
+
     def predecessors(self) -> dict[str, tuple[str, ...]]:
         """For each operation, those that must end before it starts."""
         found: dict[str, tuple[str, ...]] = {}
         previous: tuple[str, ...] = ()
+        is_chain = self.is_chain_by_default
         for operation in self.operations:
             after = previous if operation.after is None else tuple(dict.fromkeys(operation.after))
             found[operation.name] = after
-            previous = (operation.name,)
+            previous = (operation.name,) if is_chain else ()
         return found
 
     def in_precedence_order(self) -> Sequence[S]:
@@ -81,7 +86,7 @@ class Route(Named, Generic[S]):
 
 
 class Station(Record):
-    """A machine; its bare name will do."""
+    """A machine or a resource; its bare name will do."""
 
     name: Name
 

@@ -1,17 +1,27 @@
 """The checker's part in a solve: it judges the initial solution and the answer."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from shopwright.models.core.errors import InputError, SolverError
 from shopwright.models.core.instance import Instance, P
 from shopwright.models.core.problem import Problem
 from shopwright.models.core.solution import Solution, Verdict
+from shopwright.models.core.times import Exact, Number, Scale
 from shopwright.solvers.core.kind import AnyKind
-from shopwright.solvers.core.outcome import Outcome, Status
+from shopwright.solvers.core.outcome import Level, Outcome, Status
 from shopwright.solvers.core.run import Run
 from shopwright.solvers.core.settings import Settings
 
 Candidate = Solution | Mapping[str, object]
+
+
+class LevelState(NamedTuple):
+    """What a solve has reached on a later level of the objective, in ticks."""
+
+    scale: Scale
+    value: Exact
+    bound: Exact
 
 
 def initial_plan(
@@ -37,33 +47,44 @@ def checked(kind: AnyKind, problem: Problem, solution: Solution) -> Verdict:
     return verdict
 
 
-def conclude(kind: AnyKind, problem: Problem, method: str, run: Run[P]) -> Outcome:
+def conclude(
+    kind: AnyKind, problem: Problem, method: str, run: Run[P], later: Sequence[LevelState] = ()
+) -> Outcome:
     """The outcome of a run. Checking can take seconds, and only a second Ctrl-C gives it up."""
     try:
-        return _outcome(kind, problem, method, run)
+        return _outcome(kind, problem, method, run, later)
     except KeyboardInterrupt:
         if run.interrupted:
             raise
         run.interrupted = True
-        return _outcome(kind, problem, method, run)
+        return _outcome(kind, problem, method, run, later)
 
 
-def _outcome(kind: AnyKind, problem: Problem, method: str, run: Run[P]) -> Outcome:
+def _outcome(
+    kind: AnyKind, problem: Problem, method: str, run: Run[P], later: Sequence[LevelState]
+) -> Outcome:
     """Its objective is the checker's, and so is its solution."""
     units = run.instance.measure.scale.units
     plan, bound, infeasible = run.state()
-    verdict = Verdict()
-    status: Status = "infeasible" if infeasible else "unknown"
+    verdict, first = Verdict(), Level(None, None if bound is None or infeasible else units(bound))
     if plan is not None:
         verdict = checked(kind, problem, run.instance.solution(plan))
-        assert verdict.objective is not None
-        if abs(verdict.objective - units(plan.objective)) > run.instance.measure.precision:
-            raise SolverError(
-                f"{method} reported {units(plan.objective)}, "
-                f"but the checker found {verdict.objective}"
-            )
-        status = "optimal" if plan.objective == bound else "feasible"
-    open_bound = None if bound is None or infeasible else units(bound)
+        _require_value(
+            method, units(plan.objective), verdict.objective, run.instance.measure.precision
+        )
+        first = Level(
+            verdict.objective, verdict.objective if plan.objective == bound else first.bound
+        )
+    count = len(problem.objective) if isinstance(problem.objective, tuple) else 1
+    values = verdict.level_values or [None] * count
+    levels = [first, *(Level(value, None) for value in values[1:])]
+    for k, (scale, value, least) in enumerate(later, 1):
+        _require_value(method, scale.units(value), values[k], 0)
+        levels[k] = Level(values[k], scale.units(least))
+    status: Status = "infeasible" if infeasible else "unknown"
+    if plan is not None:
+        is_proved = len(later) == count - 1 and all(state.value == state.bound for state in later)
+        status = "optimal" if plan.objective == bound and is_proved else "feasible"
     message = run.message
     if run.interrupted and status in ("feasible", "unknown"):
         message = "interrupted"
@@ -73,13 +94,20 @@ def _outcome(kind: AnyKind, problem: Problem, method: str, run: Run[P]) -> Outco
         problem=problem,
         status=status,
         objective=verdict.objective,
-        bound=verdict.objective if status == "optimal" else open_bound,
+        bound=first.bound,
         method=method,
         runtime=round(run.clock.elapsed, 3),
         message=None if status == "optimal" else message,
         solution=verdict.solution,
         interrupted=run.interrupted,
+        terms=verdict.terms,
+        levels=tuple(levels) if isinstance(problem.objective, tuple) else None,
     )
+
+
+def _require_value(method: str, claimed: Number, actual: Number | None, precision: Number) -> None:
+    if actual is None or abs(actual - claimed) > precision:
+        raise SolverError(f"{method} reported {claimed}, but the checker found {actual}")
 
 
 def _faults(verdict: Verdict, most: int = 3) -> str:

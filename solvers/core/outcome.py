@@ -1,6 +1,7 @@
 """What a solve ends with, and what it reports on the way."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
 from shopwright.models.core.problem import FORMAT, Problem
@@ -30,6 +31,15 @@ class Progress:
 
 
 @dataclass(frozen=True)
+class Level:
+    """One level of a list of objectives. `bound` holds among the schedules that are no worse on
+    the levels before it."""
+
+    objective: Number | None
+    bound: Number | None
+
+
+@dataclass(frozen=True)
 class Outcome:
     problem: Problem = field(repr=False)
     status: Status
@@ -40,6 +50,8 @@ class Outcome:
     message: str | None
     solution: Solution | None = field(repr=False)
     interrupted: bool = field(default=False, repr=False)
+    terms: Mapping[str, Number] | None = field(default=None, repr=False)
+    levels: tuple[Level, ...] | None = field(default=None, repr=False)
 
     @property
     def gap(self) -> Number | None:
@@ -51,6 +63,11 @@ class Outcome:
         solution = self.solution and (
             self.solution.with_slack() if slack else self.solution.to_dict()
         )
+        several: dict[str, Any] = {}
+        if not isinstance(self.problem.objective, str):
+            several["terms"] = self.terms and dict(self.terms)
+        if isinstance(self.problem.objective, tuple):
+            several["levels"] = self.levels and list(map(asdict, self.levels))
         return {
             "format": FORMAT,
             "kind": self.problem.kind,
@@ -58,6 +75,7 @@ class Outcome:
             "objective": self.objective,
             "bound": self.bound,
             "gap": self.gap,
+            **several,
             "method": self.method,
             "runtime": self.runtime,
             "message": self.message,

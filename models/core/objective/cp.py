@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
@@ -19,12 +20,16 @@ _LARGEST = 2**62
 
 class CpTimes(NamedTuple):
     """A model's expressions. For each job: the starts of its operations that have no predecessor,
-    and the ends of those that have no successor. For each machine: its idle time."""
+    and the ends of those that have no successor. Then the parts of the idle time, of the setups and
+    of the cost. `made` has a literal for each job that may be left out, when its times are 0."""
 
     job_names: Sequence[str]
     first_starts: Sequence[Sequence[Any]]
     last_ends: Sequence[Sequence[Any]]
     idle: Sequence[Any] = ()
+    setups: Sequence[Any] = ()
+    costs: Sequence[Any] = ()
+    made: Mapping[int, Any] = MappingProxyType({})
 
 
 class CpObjective:
@@ -38,6 +43,7 @@ class CpObjective:
         worst = min(max(bound, objective.worst(horizon, machines)), _LARGEST)
         self.variable = model.new_int_var(bound, worst, objective.name)
         self._completion = cache(self._new_completion)
+        self._aggregate = cache(self._new_aggregate)
         model.minimize(self.variable)
 
     def define(self, times: CpTimes, name: str) -> None:
@@ -47,15 +53,19 @@ class CpObjective:
             amounts = self._candidates(objective.aggregates[0].quantity)
             self._model.add_max_equality(self.variable, amounts).with_name(name)
         else:
-            total = sum(factor * self._aggregate(a) for a, factor in objective.factors.items())
-            self._model.add(self.variable == total).with_name(name)
+            self._model.add(self.variable == self._total(objective)).with_name(name)
+        for level, (earlier, most) in enumerate(objective.ceilings, 1):
+            self._model.add(self._total(earlier) <= most).with_name(f"ceiling[{level}]")
 
     def warm_start(self, value: int, times: JobTimes) -> None:
         self._model.add_hint(self.variable, value)
         for variable, hint in self._hints:
             self._model.add_hint(variable, int(hint(times)))
 
-    def _aggregate(self, aggregate: Aggregate) -> Any:
+    def _total(self, level: Objective) -> Any:
+        return sum(factor * self._aggregate(a) for a, factor in level.factors.items())
+
+    def _new_aggregate(self, aggregate: Aggregate) -> Any:
         objective, quantity = self._objective, aggregate.quantity
         if aggregate.is_sum:
             weight = objective.weights.__getitem__ if aggregate.is_weighted else lambda _: 1
@@ -69,11 +79,14 @@ class CpObjective:
 
     def _candidates(self, quantity: Quantity) -> list[Any]:
         """For a maximum. One of ends needs no variable for a job's completion."""
-        ends = self._times.last_ends
+        ends, dated = self._times.last_ends, self._objective.dated
         if quantity is terms.COMPLETION:
             return [end for own in ends for end in own]
         if quantity is terms.LATENESS:
-            return [end - due for j, due in self._objective.dated.items() for end in ends[j]]
+            never = max(dated.values(), default=0)
+            return [end - self._due(j, never) for j in dated for end in ends[j]]
+        if quantity is terms.TARDINESS:
+            return [0, *(end - self._due(j) for j in dated for end in ends[j])]
         return list(self._amounts(quantity).values())
 
     def _amounts(self, quantity: Quantity) -> _ByIndex:
@@ -86,11 +99,16 @@ class CpObjective:
             terms.TARDY: self._tardy,
             terms.FLOW_TIME: lambda: {j: self._completion(j) - self._begin(j) for j in jobs},
             terms.IDLE: lambda: dict(enumerate(self._times.idle)),
+            terms.SETUP: lambda: dict(enumerate(self._times.setups)),
+            terms.COST: lambda: dict(enumerate(self._times.costs)),
         }
         return forms[quantity]()
 
     def _lateness(self) -> _ByIndex:
-        return {j: self._completion(j) - due for j, due in self._objective.dated.items()}
+        return {j: self._completion(j) - self._due(j) for j in self._objective.dated}
+
+    def _due(self, j: int, if_left_out: int = 0) -> Any:
+        return if_left_out + (self._objective.dues[j] - if_left_out) * self._times.made.get(j, 1)
 
     def _positive_parts(self, quantity: Quantity, sign: int) -> _ByIndex:
         """Tardiness is the lateness, and earliness its opposite, where that is above 0."""

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache
 from typing import Any
 
 from pyomo import environ as pyo
@@ -39,6 +40,7 @@ class MipObjective(ABC):
         self._weights = dict(zip(job_names, weights, strict=True))
         self._definitions: list[tuple[Any, Callable[[Any], float]]] = []
         self._known: dict[Quantity, Amounts] = {}
+        self._aggregate = cache(self._new_aggregate)
         self.times: list[Any] = []
         self.variable = pyo.Var(bounds=(objective.scale.units(bound), None))
         model.add_component(objective.name, self.variable)
@@ -47,6 +49,7 @@ class MipObjective(ABC):
             self._minimise_largest(objective.aggregates[0].quantity)
         else:
             self._minimise_sum()
+        self._ceiling()
 
     def warm_start(self, value: int) -> None:
         """The model's own times and decisions hold their values already."""
@@ -61,6 +64,9 @@ class MipObjective(ABC):
     @abstractmethod
     def _lateness(self) -> Amounts: ...
 
+    def _setups(self) -> Amounts:
+        return {}
+
     def _forms(self) -> dict[Quantity, Callable[[], Amounts]]:
         """How to add each quantity to the model."""
         return {
@@ -69,6 +75,7 @@ class MipObjective(ABC):
             terms.TARDINESS: lambda: self._positive_parts("tardiness", "past_due", 1),
             terms.EARLINESS: lambda: self._positive_parts("earliness", "ahead_of_due", -1),
             terms.TARDY: self._tardy,
+            terms.SETUP: self._setups,
         }
 
     def _amounts(self, quantity: Quantity) -> Amounts:
@@ -78,27 +85,44 @@ class MipObjective(ABC):
 
     def _minimise_largest(self, quantity: Quantity) -> None:
         """The objective is at least each job's amount."""
-        self._at_least("largest", self.variable, self._by_job(quantity))
+        self._at_least("largest", self.variable, self._candidates(quantity))
 
     def _minimise_sum(self) -> None:
         """The objective is at least the weighted sum."""
-        weights = self._objective.term_weights
-        total = sum(plain(weight) * self._aggregate(a) for a, weight in weights.items())
-        by_job = any(quantity.is_by_job for quantity, _ in weights)
-        name = "weighted_sum" if by_job else "idle_sum"
-        self._model.add_component(name, pyo.Constraint(expr=total <= self.variable))
+        is_idle = self._objective.aggregates == [terms.total(terms.IDLE)]
+        row = pyo.Constraint(expr=self._total(self._objective) <= self.variable)
+        self._model.add_component("idle_sum" if is_idle else "weighted_sum", row)
 
-    def _aggregate(self, aggregate: Aggregate) -> Any:
-        amounts = self._by_job(aggregate.quantity)
-        if aggregate.is_weighted:
-            return sum(self._weights[job] * amount for job, amount in amounts.items())
+    def _ceiling(self) -> None:
+        """No level before this one gets worse."""
+        rows = {
+            level: total <= earlier.scale.units(most)
+            for level, (earlier, most) in enumerate(self._objective.ceilings, 1)
+            if not isinstance(total := self._total(earlier), int | float)
+        }
+        if rows:
+            self._group("ceiling", rows, rows.__getitem__)
+
+    def _total(self, level: Objective) -> Any:
+        return sum(plain(weight) * self._aggregate(a) for a, weight in level.term_weights.items())
+
+    def _new_aggregate(self, aggregate: Aggregate) -> Any:
         if aggregate.is_sum:
-            return sum(amounts.values())
+            amounts = self._by_job(aggregate.quantity).items()
+            return sum(self._weights[j] * a if aggregate.is_weighted else a for j, a in amounts)
+        each = self._candidates(aggregate.quantity)
         (variable,) = self._time_variables(
-            aggregate.name, ["all"], lambda _: max(map(pyo.value, amounts.values())), (None, None)
+            aggregate.name,
+            ["all"],
+            lambda _: max(map(pyo.value, each.values()), default=0),
+            (None if aggregate.quantity is terms.LATENESS else 0, None),
         ).values()
-        self._at_least(f"largest_{aggregate.quantity.name}", variable, amounts)
+        self._at_least(f"largest_{aggregate.quantity.name}", variable, each)
         return variable
+
+    def _candidates(self, quantity: Quantity) -> Amounts:
+        """For a maximum."""
+        return self._by_job(quantity)
 
     def _positive_parts(self, name: str, group: str, sign: int) -> Amounts:
         """Tardiness is at least the lateness, earliness at least its opposite, and both 0."""

@@ -1,7 +1,7 @@
 """The terms of an objective. Each is the sum or the maximum of a quantity, such as tardiness.
 
 Models, bounds and kernels handle quantities, and never ask for a term's name. A new term over
-known quantities is therefore a line in `TERMS`, and a case in the checkers' `objective_value`.
+known quantities is therefore a line in `TERMS`, and a case in the checkers' `term_value`.
 """
 
 import math
@@ -10,16 +10,22 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from shopwright.models.core.features import Features, features
+from shopwright.models.core.objective.statement import StatedObjective, term_names
 from shopwright.models.core.times import NEVER, Exact
 
 
 class JobTimes(NamedTuple):
-    """What an objective sees of a schedule. `idle` is by machine, and the others are by job."""
+    """What an objective sees of a schedule. The first three are by job, and the rest are summed.
+
+    A job that is left out starts and ends at 0, and is never due.
+    """
 
     starts: Sequence[Exact]
     ends: Sequence[Exact]
     dues: Sequence[Exact]
     idle: Sequence[Exact] = ()
+    setups: Sequence[Exact] = ()
+    costs: Sequence[Exact] = ()
 
     def against_due(self) -> list[Exact]:
         """Each job's lateness. Without a due date it is hugely negative."""
@@ -28,7 +34,7 @@ class JobTimes(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Quantity:
-    """Something that a schedule costs, for each job or for each machine."""
+    """Something that a schedule costs, for each job or as a whole."""
 
     name: str
     amounts: Callable[[JobTimes], Sequence[Exact]]
@@ -72,6 +78,8 @@ FLOW_TIME = Quantity(
     is_regular=False,
 )
 IDLE = Quantity("idle", lambda t: t.idle, lambda *_: NEVER, is_regular=False, is_by_job=False)
+SETUP = Quantity("setup", lambda t: t.setups, lambda *_: NEVER, is_by_job=False)
+COST = Quantity("cost", lambda t: t.costs, lambda *_: NEVER, is_time=False, is_by_job=False)
 
 
 class Aggregate(NamedTuple):
@@ -105,15 +113,27 @@ class Term:
         self.needs_due = any(quantity.needs_due for quantity, _ in aggregates)
         self.is_regular = all(quantity.is_regular for quantity, _ in aggregates)
         self.is_weighted = any(aggregate.is_weighted for aggregate in aggregates)
-        # A sum over no jobs is 0, but their maximum is not defined.
-        self.needs_a_due_job = any(q.needs_due and not is_sum for q, is_sum in aggregates)
+        # Over no jobs the others are 0, but the largest lateness is not defined.
+        self.needs_a_due_job = largest(LATENESS) in aggregates
 
 
-RegularTermName = Literal[
-    "makespan", "max_lateness", "total_tardiness", "tardy_jobs", "total_completion"
+LineTermName = Literal[
+    "makespan",
+    "max_lateness",
+    "max_tardiness",
+    "total_tardiness",
+    "tardy_jobs",
+    "total_completion",
+    "total_setup",
 ]
 TermName = Literal[
-    RegularTermName, "earliness_tardiness", "total_flow_time", "max_flow_time", "total_idle"
+    LineTermName,
+    "total_earliness",
+    "earliness_tardiness",
+    "total_flow_time",
+    "max_flow_time",
+    "total_idle",
+    "cost",
 ]
 
 TERMS: dict[str, Term] = {
@@ -126,7 +146,17 @@ TERMS: dict[str, Term] = {
     "total_flow_time": Term(total(FLOW_TIME)),
     "max_flow_time": Term(largest(FLOW_TIME)),
     "total_idle": Term(total(IDLE)),
+    "max_tardiness": Term(largest(TARDINESS)),
+    "total_earliness": Term(total(EARLINESS)),
+    "total_setup": Term(total(SETUP)),
+    "cost": Term(total(COST)),
 }
+
+
+def all_terms(objective: StatedObjective) -> Term:
+    """Every term that an objective names as one, for their traits."""
+    aggregates = (a for name in term_names(objective) for a in TERMS[name].aggregates)
+    return Term(*dict.fromkeys(aggregates))
 
 
 def objectives_where(holds: Callable[[Term], bool]) -> Features:

@@ -1,0 +1,188 @@
+"""The parts of a job shop: operations, jobs, machines, resources and links."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, ConfigDict, Field, StrictBool, model_validator
+
+from shopwright.models.core.declaration import Headings, Per
+from shopwright.models.core.labels import Labels
+from shopwright.models.core.limits import MOST_MODES, MOST_UNITS
+from shopwright.models.core.record import Items, Name, Natural, Record, Table, Whole
+from shopwright.models.core.times import Amount, DueDate, Duration, Number, Offset, Release
+from shopwright.models.shop.orders import Reference
+from shopwright.models.shop.problem import Route, Station, Step
+
+Needs = Annotated[Table[Natural], Per("resource")]
+
+
+class Mode(Record):
+    """One way to do an operation: for `time`, on `machine` or on none, with `needs`, at `cost`."""
+
+    machine: Name | None = None
+    time: Duration
+    needs: Needs | None = None
+    cost: Amount | None = None
+
+
+class Operation(Step[Duration]):
+    """A step of a job: a `time` on a `machine` or on none, `alternatives` with a time for each
+    machine, or a list of `modes`.
+
+    `after` names the operations of the same job that precede it; by default, the one listed
+    before it. Its machine needs `setup` before it, and its successors start from `lag` to
+    `max_lag` after it. It holds the resources or skills in `needs` while it runs. `release`,
+    `deadline` and `start` are its own window, or its pinned start.
+    """
+
+    lag: Annotated[Duration | None, Headings("lag_time")] = None
+    setup: Annotated[Duration | None, Headings("setup_time set_up set_up_time rüstzeit")] = None
+    family: Name | None = None
+    resumable: StrictBool | None = None
+    max_lag: Duration | None = None
+    needs: Needs | None = None
+    modes: Annotated[Items[Mode], Field(min_length=1, max_length=MOST_MODES)] | None = None
+    release: Duration | None = None
+    deadline: Duration | None = None
+    start: Duration | None = None
+    labels: Labels | None = None
+
+    @property
+    def times(self) -> Mapping[str, Number]:
+        """Its time on each machine that can do it; the shortest, if it has several modes there."""
+        if self.modes is None:
+            return super().times
+        slowest_first = sorted(self.modes, key=lambda mode: -mode.time)
+        return {mode.machine: mode.time for mode in slowest_first if mode.machine is not None}
+
+    @model_validator(mode="after")
+    def _says_where_and_how_long(self) -> Self:
+        is_direct = self.machine is not None or self.time is not None
+        if self.alternatives is not None and is_direct:
+            raise ValueError("expected 'machine' and 'time', or 'alternatives', but not both")
+        if self.modes is not None and (is_direct or self.alternatives is not None):
+            raise ValueError("expected 'modes' without 'machine', 'time' or 'alternatives'")
+        if self.time is None and not self.alternatives and not self.modes:
+            raise ValueError(
+                "expected 'machine' and 'time', or at least one of 'alternatives' or 'modes'"
+            )
+        if self.max_lag is not None and self.max_lag < (self.lag or 0):
+            raise ValueError(f"'max_lag' is {self.max_lag}, which is less than 'lag', {self.lag}")
+        return self
+
+
+class Job(Route[Operation]):
+    """A set of operations: a chain, unless their `after` or the job's `any_order` says otherwise.
+
+    It starts once the jobs in `after` have ended. It may be left out at `reject_cost`, and of the
+    jobs with the same `one_of`, exactly one is made.
+    """
+
+    release: Release | None = None
+    deadline: Duration | None = None
+    due: DueDate | None = None
+    weight: Amount | None = None
+    transfer_batches: Whole | None = None
+    after: Items[Name] | None = None
+    any_order: StrictBool | None = None
+    reject_cost: Amount | None = None
+    one_of: Name | None = None
+    labels: Labels | None = None
+
+    @property
+    def is_chain_by_default(self) -> bool:
+        return not self.any_order
+
+    @model_validator(mode="after")
+    def _is_optional_in_one_way(self) -> Self:
+        if self.reject_cost is not None and self.one_of is not None:
+            raise ValueError("expected 'reject_cost' or 'one_of', but not both")
+        return self
+
+
+def _as_break(times: tuple[Number, ...]) -> tuple[Number, ...]:
+    if len(times) != 2 or times[0] >= times[1]:
+        raise ValueError(f"expected [from, to] with 'from' before 'to', got {list(times)[:5]}")
+    return times
+
+
+Breaks = Items[Annotated[Items[Duration], AfterValidator(_as_break)]]
+
+
+class Machine(Station):
+    """A machine, or a work centre of `count` identical units. Its bare name will do.
+
+    It does no processing during its `breaks`, nor setups if `setup_in_breaks` is false. At time 0
+    it is set up for `family`. Finished parts wait in its `buffer` places, or else block it. With
+    `no_idle`, each unit works without a pause from its first operation to its last.
+    """
+
+    breaks: Breaks | None = None
+    count: Annotated[Whole, Field(le=MOST_UNITS)] | None = None
+    family: Name | None = None
+    buffer: Natural | None = None
+    no_idle: StrictBool | None = None
+    setup_in_breaks: StrictBool | None = None
+    labels: Labels | None = None
+
+    @model_validator(mode="after")
+    def _can_work_without_a_pause(self) -> Self:
+        if self.no_idle and self.breaks:
+            raise ValueError(f"{self.name} has 'breaks', so it cannot have 'no_idle'")
+        return self
+
+
+class Resource(Station):
+    """People or tools, of which `capacity` units can be held at once; or a `stock` that is used up.
+
+    The first sort may have `breaks`, and `skills` by which an operation can ask for it.
+    """
+
+    capacity: Natural | None = None
+    stock: Natural | None = None
+    breaks: Breaks | None = None
+    skills: Items[Name] | None = None
+    labels: Labels | None = None
+
+    @model_validator(mode="after")
+    def _is_held_or_used_up(self) -> Self:
+        for field in ("capacity", "breaks", "skills") if self.stock is not None else ():
+            if getattr(self, field) not in (None, ()):
+                raise ValueError(f"{self.name} has 'stock', so it cannot have {field!r}")
+        return self
+
+
+class Link(Record):
+    """A rule between two operations, each `"job/operation"` or a pair. `from` is `from_` in Python.
+
+    With the default `type`, `end_start`, the start of `to` less the end of `from` lies between
+    `min` (0) and `max`. `machine` puts them on the `same` unit, on `different` units, or `to`
+    `next` after `from` on one unit. A link with only `machine` says nothing else about time.
+    """
+
+    model_config = ConfigDict(serialize_by_alias=True)
+
+    from_: Annotated[Reference, Field(alias="from")]
+    to: Reference
+    type: Literal["end_start", "start_start", "end_end", "start_end"] | None = None
+    min: Offset | None = None
+    max: Offset | None = None
+    machine: Literal["same", "different", "next"] | None = None
+
+    @property
+    def is_timed(self) -> bool:
+        return self.machine is None or (self.type, self.min, self.max) != (None, None, None)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_keyword(cls, data: Any) -> Any:
+        if isinstance(data, Mapping) and "from" not in data:
+            return {"from" if name == "from_" else name: value for name, value in data.items()}
+        return data
+
+    @model_validator(mode="after")
+    def _leaves_room(self) -> Self:
+        if self.max is not None and self.max < (self.min or 0):
+            least = "0 unless it is stated" if self.min is None else self.min
+            raise ValueError(f"'max' is {self.max}, which is less than 'min', {least}")
+        return self
