@@ -95,7 +95,7 @@ def test_from_times_refuses_other_shapes(times, routes, message):
         (one(machine="A", time=1, after=["O1"]), "cycle: O1 -> O1"),
         ({**one(machine="saw", time=1), "machines": ["Saw"]}, "J1/O1: unknown machine.*'Saw'"),
         ({**one(machine="A", time=1), "machines": ["A", "A"]}, "'A' occurs more than once"),
-        ({**one(machine="A", time=1), "objective": "tardiness"}, "expected 'makespan'"),
+        ({**one(machine="A", time=1), "objective": "idle"}, "unknown objective 'idle'"),
         ({**one(machine="A", time=1), "format": 2}, "reads format 1, got 2"),
         ({"kind": "jobshop"}, "did you mean 'job_shop'"),
         ({"jobs": []}, "kind: this field is required"),
