@@ -43,7 +43,7 @@ Slack = Annotated[bool, typer.Option("--slack", help=_SLACK_HELP)]
 
 class ReadFlags(NamedTuple):
     kind: Annotated[str | None, option("KIND", "Read the problem as this kind.")] = None
-    layout: Annotated[str | None, option("NAME", "The text layout, if a file fits several.")] = None
+    layout: Annotated[str | None, option("NAME", "The text layout, such as open_shop.")] = None
     encoding: Annotated[str | None, option("NAME", "The file's code page, such as cp1250.")] = None
     columns: Columns = None
     fields: Annotated[list[str] | None, option("FIELD=JSON", _SET_HELP, "--set")] = None

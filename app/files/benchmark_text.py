@@ -4,7 +4,13 @@ import logging
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from shopwright.files import flow_shop_layouts, job_shop_layouts, size_line
+from shopwright.files import (
+    flow_shop_layouts,
+    job_shop_layouts,
+    look_alikes,
+    project_layouts,
+    size_line,
+)
 from shopwright.files.text_lines import LayoutError, TextLine, TextReader, split_lines
 from shopwright.models.core.errors import InputError, listed, unknown
 
@@ -23,8 +29,16 @@ LAYOUTS = {
     "machine_rows": _Layout(
         "a matrix with a row for each machine", flow_shop_layouts.read_machine_rows
     ),
+    "hybrid": _Layout("a hybrid flow shop", flow_shop_layouts.read_hybrid),
+    "changeovers": _Layout("a flow shop with changeovers", flow_shop_layouts.read_changeovers),
+    "open_shop": _Layout("an open shop", flow_shop_layouts.read_open_shop),
+    "patterson": _Layout("Patterson's project layout", project_layouts.read_patterson),
+    "psplib": _Layout("PSPLIB's project layout", project_layouts.read_psplib),
 }
 
+# A file that fits a basic layout is never tried as an extended one. An open shop always fits one.
+_BASIC = ("pairs", "taillard", "flexible", "flexible_dag", "job_rows", "machine_rows")
+_EXTENDED = ("hybrid", "changeovers", "patterson")
 _MATRICES = ("job_rows", "machine_rows")
 _BARE_HINT = (
     "there is no line for the size. If it is a bare matrix of times, use --layout job_rows (a row "
@@ -42,9 +56,12 @@ class _Section(NamedTuple):
 
 
 def read_benchmark(
-    text: str, selector: str | None, layout: str | None, is_cells: bool = False
+    text: str, selector: str | None, layout: str | None, is_cells: bool = False, source: str = ""
 ) -> dict[str, Any]:
-    """The fields of the problem in `text`. Exactly one reading must fit; none is guessed."""
+    """The fields of the problem in `text`. Exactly one reading must fit; none is guessed.
+
+    The file's name, `source`, bears only on notes and on the wording of errors.
+    """
     if layout is not None and layout not in LAYOUTS:
         raise InputError(unknown("layout", layout, LAYOUTS))
     lines = split_lines(text)
@@ -53,7 +70,16 @@ def read_benchmark(
     section = _select(_sections(lines), selector)
     # Whether the last line has its line break. If not, the file may have been cut off.
     is_ended = section.lines[-1].number <= text.count("\n")
-    names, rows = [layout] if layout else list(LAYOUTS), section.lines
+    return {
+        "name": section.name,
+        **_only_reading(section.lines, layout, is_ended, is_cells, source),
+    }
+
+
+def _only_reading(
+    rows: Sequence[TextLine], layout: str | None, is_ended: bool, is_cells: bool, source: str
+) -> dict[str, Any]:
+    names = [layout] if layout else _BASIC
     readings, faults = _read(dict.fromkeys(names, rows), is_ended)
     if readings and is_cells and size_line.is_rectangle(rows):
         # In cells, a first row that is as long as the others is no size.
@@ -61,19 +87,53 @@ def read_benchmark(
             raise InputError(
                 f"line {rows[0].number} may be the size or a job; add a row of headings"
             )
-        return {"name": section.name, **_without_size(rows, layout, is_ended, "")}
+        return _without_size(rows, layout, is_ended, "")
     if not readings and (moved := size_line.moved_to_top(rows)):
         readings, more = _read(dict.fromkeys(names, moved), is_ended)
         faults = {name: max(faults[name], more[name], key=lambda f: f.reached) for name in more}
+    if not readings and layout is None and not size_line.is_rectangle(rows):
+        readings = _extended_readings(rows, is_ended, faults, source)
     if not readings:
-        furthest = max(faults, key=lambda name: faults[name].reached)
-        fault = f"{faults[furthest]} (reading it as {LAYOUTS[furthest].title})"
-        return {"name": section.name, **_without_size(rows, layout, is_ended, fault)}
-    first, *others = readings.values()
-    if any(other != first for other in others):
+        return _without_size(rows, layout, is_ended, _worded(faults, _furthest(faults)))
+    (name, first), *others = readings.items()
+    if any(other != first for _, other in others):
         choices = [f"--layout {name} ({LAYOUTS[name].title})" for name in readings]
-        raise InputError(f"the file fits more than one layout; choose {listed(choices)}")
-    return {"name": section.name, **first}
+        hint = f". {look_alikes.OPEN_SHOP_HINT}" * ("job_rows" in readings)
+        raise InputError(f"the file fits more than one layout; choose {listed(choices)}{hint}")
+    if layout is None:
+        look_alikes.note_look_alike(name, rows, first, source)
+    return first
+
+
+def _extended_readings(
+    rows: Sequence[TextLine], is_ended: bool, basic: Mapping[str, LayoutError], source: str
+) -> _Readings:
+    """If none fits either, but one fits for longer than the `basic` layouts, raise its fault."""
+    readings, faults = _read(dict.fromkeys(_EXTENDED, rows), is_ended)
+    nearest = _furthest(basic)
+    if "hybrid" in readings and not look_alikes.is_plainly_hybrid(rows, readings["hybrid"]):
+        raise InputError(f"{_worded(basic, nearest)}. {look_alikes.HYBRID_HINT}")
+    if readings:
+        return readings
+    if source.lower().endswith(".rcp"):
+        raise InputError(_worded(faults, "patterson"))
+    furthest = _furthest(faults)
+    reached, line = faults[furthest].reached, basic[nearest].reached[0]
+    if sum(line <= row.number < reached[0] for row in rows) > 1:
+        raise InputError(_worded(faults, furthest))
+    # So near each other, either fault may be the real one.
+    is_tied = reached == basic[nearest].reached and size_line.is_split(rows)
+    if is_tied or reached > basic[nearest].reached:
+        raise InputError(f"{_worded(basic, nearest)}; or {_worded(faults, furthest)}")
+    return {}
+
+
+def _furthest(faults: Mapping[str, LayoutError]) -> str:
+    return max(faults, key=lambda name: faults[name].reached)
+
+
+def _worded(faults: Mapping[str, LayoutError], layout: str) -> str:
+    return f"{faults[layout]} (reading it as {LAYOUTS[layout].title})"
 
 
 def _read(
@@ -93,7 +153,8 @@ def _without_size(
 ) -> dict[str, Any]:
     """A file with no size line is read only if its layout is given, or its routes reveal it."""
     sized = size_line.with_size(lines)
-    readings, _ = _read({n: own for n, own in sized.items() if layout in (None, n)}, is_ended)
+    names = [layout] if layout else _BASIC
+    readings, _ = _read({name: own for name, own in sized.items() if name in names}, is_ended)
     if layout in readings:
         return readings[layout]
     if layout is not None or not readings:

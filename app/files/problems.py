@@ -13,6 +13,7 @@ from shopwright.files.benchmark_text import read_benchmark
 from shopwright.files.conversions import as_kind, note_other_reading
 from shopwright.files.encodings import decode
 from shopwright.files.other_json import from_other_json
+from shopwright.files.project_layouts import is_psplib
 from shopwright.files.tables import delimited, detection, workbook
 from shopwright.files.tables.problems import problem_in
 from shopwright.files.tables.roles import UserRoles
@@ -122,6 +123,8 @@ def _read_content(content: bytes, name: str, kind: str | None, how: Options) -> 
     text = decode(content, how.encoding)
     if how.layout is None and _JSON.search(text):
         return _read_json(load_json(text), kind, how)
+    if how.layout in (None, "psplib") and is_psplib(text):
+        return _read_text(text, name, kind, how._replace(layout="psplib"), is_cells=False)
     if detection.is_table(text, name, how.layout, UserRoles(how.columns)):
         sheet = delimited.sheet_in(text)._replace(is_as_written=delimited.is_as_written(content))
         return _read_sheets([sheet], name, kind, how)
@@ -163,7 +166,7 @@ def _read_text(text: str, name: str, kind: str | None, how: Options, is_cells: b
     if how.layout is None and how.selector is None and is_tsplib(text):
         data = read_tsplib(text)
     else:
-        data = read_benchmark(text, how.selector, how.layout, is_cells)
+        data = read_benchmark(text, how.selector, how.layout, is_cells, name)
     data["name"] = data["name"] or _label(name, how.selector)
     problem = _parsed(data, kind, how.fields)
     if kind is None:

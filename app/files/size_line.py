@@ -15,12 +15,17 @@ def is_rectangle(lines: Sequence[TextLine]) -> bool:
     return len({len(line.words) for line in numeric(lines)}) == 1
 
 
+def is_split(lines: Sequence[TextLine]) -> bool:
+    """Whether the numbers of jobs and machines each have a line."""
+    return [len(line.words) for line in numeric(lines)[:2]] == [1, 1]
+
+
 def moved_to_top(lines: Sequence[TextLine]) -> list[TextLine] | None:
     """The lines with the size first, if it was split over two lines or stood at the end."""
     if len(rows := numeric(lines)) < 2:
         return None
     first, second, last = rows[0], rows[1], rows[-1]
-    if len(first.words) == len(second.words) == 1:
+    if is_split(rows):
         size = TextLine(first.number, [*first.words, *second.words])
         return [size, *(line for line in lines if line.number > second.number)]
     has_caption = any(rows[-2].number < line.number < last.number for line in lines)
@@ -48,6 +53,7 @@ def with_size(lines: Sequence[TextLine]) -> dict[str, list[TextLine]]:
         **({"pairs": below(count, machines, rows)} if width > 2 else {}),
         "taillard": below(count // 2, width, lower + upper if is_routes_first else lines),
         "job_rows": below(count, width),
+        "open_shop": below(count, width),
         "machine_rows": below(width, count),
     }
 

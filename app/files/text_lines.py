@@ -57,6 +57,7 @@ class RowReader:
         value = int(word.partition(".")[0]) if _WHOLE.fullmatch(word) else None
         if value is None or value < least or (most is not None and value > most):
             allowed = f"at least {least}" if most is None else f"{least} to {most}"
+            allowed = str(least) if least == most else allowed
             raise self.fault(f"expected {what} ({allowed}), got {shown(word)}")
         return value
 
@@ -99,6 +100,7 @@ class TextReader:
     """Takes the lines of one instance from top to bottom."""
 
     def __init__(self, lines: Sequence[TextLine], *, ends_in_newline: bool) -> None:
+        self.lines = lines
         self._lines: Iterator[TextLine] = iter(lines)
         self._last = lines[-1].number
         self.ends_in_newline = ends_in_newline
@@ -108,6 +110,10 @@ class TextReader:
             if not (skip_captions and line.is_caption):
                 return RowReader(line)
         raise LayoutError(self._last + 1, 0, f"expected {what}, but the file ends")
+
+    def again(self) -> "TextReader":
+        """A reader that starts from the top."""
+        return TextReader(self.lines, ends_in_newline=self.ends_in_newline)
 
     def end(self, after: str) -> None:
         """Only rulers and closing words may follow."""

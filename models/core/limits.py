@@ -12,7 +12,8 @@ MOST_UNITS = 10_000
 MOST_MODES = 1000
 MOST_LABELS = 100
 LARGEST_AMOUNT = 10**9
-_LONGEST_LISTS = {"resources": 10_000, "links": 1_000_000}
+MOST_RESOURCES = 10_000
+_LONGEST_LISTS = {"resources": MOST_RESOURCES, "links": 1_000_000}
 
 
 def require_size(data: Mapping[str, object]) -> None:
