@@ -17,6 +17,12 @@ PEERS = ("pyjobshop", "textbook")
 
 def main(description: str, sets: dict, time_limit: float = 10) -> None:
     """Run the sets that the command line names. Each is a function of its arguments."""
+    given = parsed(parser_for(description, sets, time_limit), sets)
+    for name in given.sets:
+        sets[name](given)
+
+
+def parser_for(description: str, sets: dict, time_limit: float = 10) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("sets", nargs="*", default=list(sets), help=", ".join(sets))
     parser.add_argument("--instances", type=Path, help="the folder of benchmark files")
@@ -26,11 +32,14 @@ def main(description: str, sets: dict, time_limit: float = 10) -> None:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--no-peer", action="store_true")
     parser.add_argument("--peers-every", type=int, default=1, help="peers on each Nth instance")
+    return parser
+
+
+def parsed(parser: argparse.ArgumentParser, sets: dict) -> argparse.Namespace:
     given = parser.parse_args()
-    for name in given.sets:
-        if name not in sets:
-            parser.error(f"expected some of {', '.join(sets)}")
-        sets[name](given)
+    if not set(given.sets) <= set(sets):
+        parser.error(f"expected some of {', '.join(sets)}")
+    return given
 
 
 def read(given: argparse.Namespace, names, **reading) -> dict[str, sw.Problem]:
@@ -52,12 +61,14 @@ def peer(function: str) -> str:
     return f"{os.path.relpath(FOLDER / 'peer.py')}:{function}"
 
 
-def run(given, problems: dict, methods=("auto",), seeds=None, fresh=False, **limits) -> list[Row]:
+def run(
+    given, problems: dict, methods=("auto",), seeds=None, fresh=False, known=None, **limits
+) -> list[Row]:
     """One run at a time. With `fresh`, each has a new process, and its imports count."""
     limits = {"time_limit": given.time_limit, "workers": given.workers, "seed": 0} | limits
     heuristics = list(map(heuristic_of, methods))
     seeds = seeds or [given.seed]
-    benchmark = bench.Benchmark(problems, heuristics, seeds, Settings(**limits), fresh=fresh)
+    benchmark = bench.Benchmark(problems, heuristics, seeds, Settings(**limits), known or {}, fresh)
     return bench.bench(benchmark, given.rows, processes=1) if problems else []
 
 
