@@ -8,8 +8,9 @@ from shopwright.models.core.errors import InputError, SolverError
 from shopwright.models.core.problem import abridged
 from shopwright.models.core.solution import Solution
 from shopwright.models.core.times import DECIMALS, Exact, Number, brief, decimals, plain
-from shopwright.models.core.timetable import AnyEntry, Key, Row, Slot
+from shopwright.models.core.timetable import AnyEntry, Key, Row
 from shopwright.models.job_shop.check import JobShopTimetable
+from shopwright.models.job_shop.checking.rules import Placement
 from shopwright.models.job_shop.instance import translate
 from shopwright.models.job_shop.problem import JobShop, require_exact_results
 from shopwright.models.job_shop.solution import Submission
@@ -71,7 +72,7 @@ def reschedule(
     return outcome
 
 
-def _with_past(problem: JobShop, past: Mapping[Key, Slot], now: Exact) -> JobShopInstance:
+def _with_past(problem: JobShop, past: Mapping[Key, Placement], now: Exact) -> JobShopInstance:
     """What has started is pinned, in turn, and no window opens before `now`."""
     shop = translate(problem, [now, *(slot.start for slot in past.values())])
     per_unit = shop.scale.ticks_per_unit
@@ -140,7 +141,7 @@ def _as_before(shop: JobShopInstance, entries: Sequence[AnyEntry]) -> Schedule |
 
 
 def _change_of_past(
-    problem: JobShop, solution: Solution, past: Mapping[Key, Slot], now: Exact
+    problem: JobShop, solution: Solution, past: Mapping[Key, Placement], now: Exact
 ) -> str | None:
     table = JobShopTimetable(problem)
     table.fill(solution)

@@ -1,7 +1,7 @@
 """What the checkers of all kinds share: each operation once, on its machine, for its time."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from shopwright.models.core.record import Name, Record
@@ -27,6 +27,9 @@ class Row(NamedTuple):
     machine: str | None
     start: Number
     end: Number | None
+    unit: int | None = None
+    mode: int | None = None
+    resources: Mapping[str, int] | None = None
 
 
 AnyEntry = Entry | Row | ScheduledOperation
@@ -46,6 +49,20 @@ class Slot(NamedTuple):
     machine: str
 
 
+def miscounted(
+    keys: Iterable[Key], known: Mapping[Key, object], left_out: Container[str] = ()
+) -> list[str]:
+    """The violations, unless the keys are the known ones, each once, less the jobs left out."""
+    counts, found = Counter(keys), []
+    for key, count in counts.items():
+        if key not in known:
+            found.append(f"{key} is not an operation of the problem")
+        elif count > 1:
+            found.append(f"{key} is scheduled {count} times")
+    missing = (key for key in known if key not in counts and key.job not in left_out)
+    return found + [f"{key} is not scheduled" for key in missing]
+
+
 class Timetable:
     """`times` gives each operation's time on each machine that can do it.
 
@@ -62,9 +79,6 @@ class Timetable:
     def moment(self, time: Number) -> Exact:
         return exact(time) if self.tolerance else rounded(time)
 
-    def end(self, key: Key, machine: str, start: Exact) -> Exact:
-        return start + self.times[key][machine]
-
     def read(self, entries: Sequence[AnyEntry]) -> None:
         self.require_each_once(Key(entry.job, entry.operation) for entry in entries)
         self.place(entries)
@@ -76,13 +90,7 @@ class Timetable:
                 self._place(key, entry)
 
     def require_each_once(self, keys: Iterable[Key]) -> None:
-        counts = Counter(keys)
-        for key, count in counts.items():
-            if key not in self.times:
-                self.violations.append(f"{key} is not an operation of the problem")
-            elif count > 1:
-                self.violations.append(f"{key} is scheduled {count} times")
-        self.violations += [f"{key} is not scheduled" for key in self.times if key not in counts]
+        self.violations += miscounted(keys, self.times)
 
     def require_order(self, earlier: Key, later: Key, reason: str = "") -> None:
         first, second = self.slots.get(earlier), self.slots.get(later)
@@ -117,14 +125,13 @@ class Timetable:
         machine = entry.machine or next(iter(self.times[key]))
         time = self.time(key, machine)
         start = self.moment(entry.start)
-        expected = start if time is None else self.end(key, machine, start)
+        expected = start if time is None else start + time
         end = expected if entry.end is None else self.moment(entry.end)
         if start < -self.tolerance:
             self.violations.append(f"{key} starts at {plain(start)}, before time 0")
         if time is not None and not within(end, expected, self.tolerance):
-            paused = f", and with breaks ends at {plain(expected)}" * (expected != start + time)
             self.violations.append(
                 f"{key} runs from {plain(start)} to {plain(end)}, "
-                f"but takes {plain(time)} on {machine}{paused}"
+                f"but takes {plain(time)} on {machine}"
             )
         self.slots[key] = Slot(start, end, machine)

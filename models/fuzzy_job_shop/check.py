@@ -47,7 +47,7 @@ def _start_early(
     arcs, after = precedences(problem), defaultdict(list)
     for earlier, later in (*arcs, *(arc for queue in queues.values() for arc in pairwise(queue))):
         after[later].append(earlier)
-    for key in in_turn(queues, arcs, table.violations):
+    for key in in_turn(queues.values(), arcs, table.violations):
         table.append(key, machine_of[key], after[key])
 
 

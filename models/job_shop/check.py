@@ -2,24 +2,33 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
-from itertools import pairwise
+from itertools import islice, product
 
-from shopwright.models.core.objective.check import FinishedJob, Totals, accepted
+from shopwright.models.core.objective.check import accepted
 from shopwright.models.core.solution import Solution, Verdict
-from shopwright.models.core.times import (
-    DECIMALS,
-    Exact,
-    Number,
-    Scale,
-    brief,
-    exact,
-    plain,
-    rounded,
+from shopwright.models.core.times import DECIMALS, Exact, Number, Scale, exact, rounded
+from shopwright.models.core.timetable import AnyEntry, Key, miscounted
+from shopwright.models.job_shop.checking import (
+    buffers,
+    choices,
+    earliest,
+    outcome,
+    resources,
+    times,
+    units,
 )
-from shopwright.models.core.timetable import Key, Slot, Timetable
+from shopwright.models.job_shop.checking.queues import (
+    Queues,
+    fitting_orders,
+    has_tie,
+    listed_queues,
+)
+from shopwright.models.job_shop.checking.rows import RowReader
+from shopwright.models.job_shop.checking.rules import NO_MACHINE, CheckerRules
+from shopwright.models.job_shop.checking.turns import Turns
 from shopwright.models.job_shop.problem import (
     JobShop,
     batch_parts,
@@ -27,13 +36,11 @@ from shopwright.models.job_shop.problem import (
     durations,
     flow_time_parts,
 )
-from shopwright.models.job_shop.queues import queues_of
-from shopwright.models.job_shop.rules import CheckerRules
 from shopwright.models.job_shop.solution import JobShopSolution, Submission
-from shopwright.models.shop.orders import Queues, in_turn, named_queues
+from shopwright.models.shop.orders import Reference, in_turn, named_queues
 
-# One long operation can overlap every other; past this many, each still gets a line of its own.
-_OVERLAPS_LISTED = 20
+# Over all the orders of ties that are tried, once the listed ones have failed.
+_MOST_TURNS_TRIED = 50_000
 
 
 def check(problem: JobShop, solution: Solution | Mapping[str, object]) -> Verdict:
@@ -42,57 +49,72 @@ def check(problem: JobShop, solution: Solution | Mapping[str, object]) -> Verdic
     table.fill(solution)
     if violations := table.judged():
         return Verdict(violations)
-    schedule = JobShopSolution(table.operations(table.listing), table.rules, table.slots)
-    return accepted(problem.objective, schedule, *table.outcome())
+    rules, slots, queues = table.rules, table.slots, table.queues
+    leaves = buffers.leaves(rules, slots, table.leaves, queues) if queues and rules.buffers else {}
+    rows = outcome.rows(rules, slots, leaves, table.listing)
+    schedule = JobShopSolution(rows, table.left_out, rules, slots, queues)
+    totals = outcome.totals(rules, slots, queues, table.left_out)
+    return accepted(problem.objective, schedule, outcome.finished_jobs(rules, slots), totals)
 
 
-class JobShopTimetable(Timetable):
+class JobShopTimetable:
+    """Operations in their places. A rule about one that is not placed is not judged."""
+
     def __init__(self, problem: JobShop) -> None:
         self.rules = CheckerRules(problem)
-        super().__init__(self.rules.times)
+        self.times = self.rules.times
+        self.violations: list[str] = []
+        self._reader = RowReader(self.rules, self.moment, self.violations)
+        self.slots, self.leaves = self._reader.slots, self._reader.leaves
+        self.left_out: tuple[str, ...] = ()
+        self.queues: Queues | None = None
+        """The order on each unit, once judged, if any rule depends on it."""
         self.listing: Sequence[Key] | None = None
         """The order in which to list the operations, where it says more than their times do."""
         self._problem = problem
         self._parts = batch_parts(problem) * flow_time_parts(problem)
-        self._prepares = bool(problem.changeovers) or any(
-            operation.setup for operation in self.rules.operations.values()
-        )
 
     def fill(self, solution: Solution | Mapping[str, object]) -> None:
+        """Read a whole schedule."""
         given = solution if isinstance(solution, Solution) else Submission.from_dict(solution)
+        left_out = given.left_out if isinstance(given, Submission) else None
         if isinstance(given, Submission) and given.machine_orders is not None:
-            self._start_early(named_queues(self._problem, given.machine_orders, self.violations))
-        else:
-            self.read(given.operations or ())
+            self._start_early(given.machine_orders, left_out)
+            return
+        entries = given.operations or ()
+        self._leave_out({entry.job for entry in entries}, left_out)
+        self.require_each_once(Key(entry.job, entry.operation) for entry in entries)
+        self.place(entries)
+
+    def require_each_once(self, keys: Iterable[Key]) -> None:
+        self.violations += miscounted(keys, self.times, set(self.left_out))
+
+    def place(self, entries: Sequence[AnyEntry]) -> None:
+        """A row's `unit`, `mode`, `resources` and `leave` are read if it has them."""
+        self._reader.read(entries)
+        if self.rules.counts:
+            self.violations += units.first_fit(self.rules, self.slots, self.leaves)
 
     def judged(self) -> tuple[str, ...]:
         """Every violation among the operations that have been placed."""
-        self._require_precedences()
-        self._require_dates()
-        self._require_breaks_free()
-        overlaps = list(self._overlaps())
-        if self._prepares and not overlaps:
-            self._require_preparations()
-        return (*self.violations, *overlaps)
-
-    def outcome(self) -> tuple[list[FinishedJob], Totals]:
-        by_job, by_machine = defaultdict(list), defaultdict(list)
-        work: Exact = 0
-        for key, slot in self.slots.items():
-            by_job[key.job].append(slot)
-            by_machine[slot.machine].append(slot)
-            work += self.times[key][slot.machine]
-        finishes = [
-            FinishedJob(
-                end=max(slot.end for slot in by_job[job.name]),
-                due=None if job.due is None else exact(job.due),
-                weight=1 if job.weight is None else exact(job.weight),
-                start=min(by_job[job.name]).start,
-            )
-            for job in self._problem.jobs
+        rules, slots = self.rules, self.slots
+        found = [
+            *self.violations,
+            *times.faults(rules, slots),
+            *units.link_faults(rules, slots),
+            *resources.faults(rules, slots),
+            *buffers.leave_faults(rules, slots, self.leaves),
         ]
-        in_use = sum(max(slots).end - min(slots).start for slots in by_machine.values())
-        return finishes, Totals(idle=in_use - work)
+        overlaps = list(units.overlaps(rules, slots))
+        if not overlaps and (
+            rules.has_setups
+            or rules.buffers
+            or rules.no_idle
+            or rules.directly_after
+            or self.leaves
+        ):
+            found += self._take_turns(is_sound=not found)
+        return (*found, *overlaps)
 
     def moment(self, time: Number) -> Exact:
         """A float cannot hold a third, so a time that is that close to one is read as one."""
@@ -106,108 +128,95 @@ class JobShopTimetable(Timetable):
         is_cut = finely == rounded(time) and abs(finely - nearest) < Fraction(1, 10**DECIMALS)
         return nearest if is_cut else finely
 
-    def end(self, key: Key, machine: str, start: Exact) -> Exact:
-        return self.rules.end(key, machine, start)
-
     @cached_property
     def _ticks_per_unit(self) -> int:
         numbers = {*dates(self._problem), *durations(self._problem)}
         return Scale.of(numbers).ticks_per_unit * self._parts
 
-    def _start_early(self, queues: Queues) -> None:
+    def _leave_out(self, scheduled: set[str], stated: Sequence[str] | None) -> None:
+        if self.rules.optional_jobs or stated:
+            self.left_out = choices.left_out(self.rules, scheduled)
+            self.violations += choices.faults(self.rules, self.left_out, stated)
+
+    def _take_turns(self, is_sound: bool) -> list[str]:
+        """Settle the order on each unit. Returns the violations of the rules that depend on it."""
+        rules, slots = self.rules, self.slots
+        self.queues = queues = listed_queues(rules, slots)
+        faults = self._faults_in(queues)
+        if not any(has_tie(slots, queue) for queue in queues.values()):
+            return faults
+        if faults:
+            others = self._other_queues(queues)
+            self.queues = next(others, queues)
+            faults = self._faults_in(self.queues) or self._deadlock(self.queues)
+            for other in others if faults and is_sound else ():
+                if not self._faults_in(other) and not self._deadlock(other):
+                    self.queues, faults = other, []
+                    break
+        if is_sound and not faults:
+            lone = [[key] for key, slot in slots.items() if not slot.unit]
+            turns = in_turn([*self.queues.values(), *lone], rules.arcs, [])
+            self.listing = sorted(turns, key=lambda key: slots[key][:2])
+        return faults
+
+    def _faults_in(self, queues: Queues) -> list[str]:
+        known = self.rules, self.slots, self.leaves
+        return Turns(*known).faults(queues) or list(buffers.faults(*known, queues))
+
+    def _deadlock(self, queues: Queues) -> list[str]:
+        found: list[str] = []
+        lone = [[key] for key, slot in self.slots.items() if not slot.unit]
+        in_turn([*queues.values(), *lone], self.rules.arcs, found)
+        return found
+
+    def _other_queues(self, listed: Queues) -> Iterator[Queues]:
+        """With the ties in other orders. A unit on which none fits keeps the listed one."""
+        fits, ahead = Turns(self.rules, self.slots, self.leaves).fits, defaultdict(list)
+        for earlier, later in self.rules.arcs:
+            ahead[later].append(earlier)
+        most = 1 + _MOST_TURNS_TRIED // len(self.slots)
+        orders = (
+            list(islice(fitting_orders(self.slots, queue, ahead, fits), most)) or [list(queue)]
+            for queue in listed.values()
+        )
+        for chosen in islice(product(*orders), most):
+            yield dict(zip(listed, chosen, strict=True))
+
+    def _start_early(
+        self, orders: Mapping[str, Sequence[Reference]], left_out: Sequence[str] | None
+    ) -> None:
         """Start every operation as early as the machines' orders allow."""
         rules = self.rules
-        self.require_each_once(key for queue in queues.values() for key in queue)
-        machine_of = {key: machine for machine, queue in queues.items() for key in queue}
+        queues = named_queues(self._problem, orders, self.violations)
+        machines = {key: machine for machine, queue in queues.items() for key in queue}
+        scheduled = {key.job for key in machines}
+        for job in rules.optional_jobs - scheduled:
+            steps = (Key(job, operation.name) for operation in rules.jobs[job].operations)
+            if all(NO_MACHINE in self.times[key] for key in steps):
+                if left_out is None:
+                    raise earliest.refusal(f"without 'left_out', {job} may be made or not")
+                scheduled |= {job} - set(left_out)
+        self._leave_out(scheduled, left_out)
+        absent = set(self.left_out)
+        lone = [
+            key
+            for key, own in self.times.items()
+            if NO_MACHINE in own and key not in machines and key.job not in absent
+        ]
+        self.require_each_once([*(key for queue in queues.values() for key in queue), *lone])
         for key in self.times:
-            if key in machine_of:
-                self.time(key, machine_of[key])
+            if key in machines:
+                self._reader.is_possible(key, machines[key])
         if self.violations:
             return
-        predecessors = defaultdict(list)
-        for earlier, later in rules.arcs:
-            predecessors[later].append(earlier)
-        last: dict[str, Key] = {}
-        for key in in_turn(queues, rules.arcs, self.violations):
-            machine = machine_of[key]
-            free = self.slots[last[machine]].end if machine in last else 0
-            ready = max(
-                rules.release(key), free + rules.preparation(machine, last.get(machine), key)
-            )
-            for earlier in predecessors[key]:
-                delay = rules.delay(earlier, machine_of[earlier], key, machine)
-                ready = max(ready, self.slots[earlier].end + delay)
-            self.slots[key], last[machine] = rules.earliest(key, machine, ready), key
-
-    def _require_precedences(self) -> None:
-        for earlier, later in self.rules.arcs:
-            first, second = self.slots.get(earlier), self.slots.get(later)
-            if not first or not second:
-                continue
-            delay = self.rules.delay(earlier, first.machine, later, second.machine)
-            if not delay:
-                self.require_order(earlier, later)
-            elif second.start < first.end + delay:
-                what = "its lag" if delay > 0 else "its transfer batches"
-                self.violations.append(
-                    f"{later} starts at {_shown(second.start)}, but {earlier} ends at "
-                    f"{_shown(first.end)}, and with {what} the earliest start is "
-                    f"{_shown(first.end + delay)}"
-                )
-
-    def _require_dates(self) -> None:
-        for key, (start, end, _) in self.slots.items():
-            job = self.rules.jobs[key.job]
-            if job.release and start < exact(job.release):
-                self.violations.append(
-                    f"{key} starts at {_shown(start)}, before its release at {job.release}"
-                )
-            if job.deadline is not None and end > exact(job.deadline):
-                self.violations.append(
-                    f"{key} ends at {_shown(end)}, after its deadline at {job.deadline}"
-                )
-
-    def _require_breaks_free(self) -> None:
-        for key, slot in self.slots.items() if self.rules.breaks else ():
-            if obstacle := self.rules.break_in_the_way(key, slot):
-                verb = "starts in" if obstacle[0] <= slot.start else "runs into"
-                self.violations.append(
-                    f"{key}, from {_shown(slot.start)} to {_shown(slot.end)}, {verb} the break "
-                    f"of {slot.machine} from {plain(obstacle[0])} to {plain(obstacle[1])}"
-                )
-
-    def _require_preparations(self) -> None:
-        queues, slots = queues_of(self.rules, self.slots), self.slots
-        is_tied = False
-        for machine, queue in queues.items():
-            for previous, key in pairwise([None, *queue]):
-                assert key is not None
-                is_tied |= previous is not None and slots[previous] == slots[key]
-                free = 0 if previous is None else slots[previous].end
-                needed = self.rules.preparation(machine, previous, key)
-                if needed and slots[key].start < free + needed:
-                    since = f"{previous} ends at {_shown(free)}" if previous else "time 0"
-                    self.violations.append(
-                        f"{key} starts on {machine} at {_shown(slots[key].start)}, but needs "
-                        f"{plain(needed)} for setup and changeover after {since}"
-                    )
-        if is_tied and not self.violations:
-            turns = in_turn(queues, self.rules.arcs, self.violations)
-            self.listing = sorted(turns, key=lambda key: slots[key][:2])
-
-    def _overlaps(self) -> Iterator[str]:
-        """An operation of time 0 may touch another, but not fall inside it."""
-        running: dict[str, list[tuple[Exact, Key]]] = defaultdict(list)
-        placed: list[tuple[Key, Slot]] = sorted(self.slots.items(), key=lambda item: item[1])
-        for key, (start, end, machine) in placed:
-            busy = [(until, other) for until, other in running[machine] if until > start]
-            for until, other in busy:
-                yield (
-                    f"{key} starts on {machine} at {_shown(start)}, "
-                    f"before {other} ends there at {_shown(until)}"
-                )
-            running[machine] = sorted([*busy, (end, key)])[-_OVERLAPS_LISTED:]
-
-
-def _shown(time: Exact) -> Number | None:
-    return brief(plain(time))
+        machines |= dict.fromkeys(lone, NO_MACHINE)
+        unplaced = earliest.unplaced(rules, machines)
+        turns = in_turn([*queues.values(), *([key] for key in lone)], rules.arcs, self.violations)
+        if self.violations:
+            return
+        slots = {key: unplaced[key] for key in turns}
+        on_units = {(machine, 1): queue for machine, queue in queues.items() if queue}
+        step = Fraction(1, self._ticks_per_unit)
+        self.violations += earliest.EarliestStarts(rules, slots, on_units, step).faults()
+        if not self.violations:
+            self.slots.update(slots)

@@ -1,16 +1,11 @@
 """What the summary and the chart say about a job shop's solution."""
 
-from collections.abc import Iterator
-from itertools import pairwise
-
 from shopwright.models.core.drawing import Bar, Drawing, work_bars
 from shopwright.models.core.problem import abridged
 from shopwright.models.core.solution import ScheduledOperation, Solution
 from shopwright.models.core.times import brief
-from shopwright.models.core.timetable import Key, Slot
 from shopwright.models.job_shop.problem import JobShop
-from shopwright.models.job_shop.queues import queues_of
-from shopwright.models.job_shop.rules import CheckerRules
+from shopwright.models.job_shop.spans import spans
 
 
 def remarks(problem: JobShop, solution: Solution) -> list[tuple[str, str]]:
@@ -24,7 +19,7 @@ def remarks(problem: JobShop, solution: Solution) -> list[tuple[str, str]]:
 
 
 def drawing(problem: JobShop, solution: Solution) -> Drawing:
-    rules, late = CheckerRules(problem), set(_late(problem, solution))
+    around, late = spans(problem, solution), set(_late(problem, solution))
     rows = {machine: row for row, machine in enumerate(problem.machine_names)}
     bars = [
         bar._replace(framed=operation in late)
@@ -32,13 +27,17 @@ def drawing(problem: JobShop, solution: Solution) -> Drawing:
             work_bars(problem, solution, named=True), solution.operations, strict=True
         )
     ]
-    setups = list(_setups(rules, solution, rows))
+    setups = [
+        Bar(rows[o.machine], float(span[0]), float(span[1]), o.job, style="setup")
+        for o in solution.operations
+        if (span := around.setups.get((o.job, o.operation)))
+    ]
     end = max(bar.end for bar in bars)
     breaks = [
         Bar(rows[machine], float(begins), float(ends), "", style="break")
-        for machine, own in rules.breaks.items()
+        for machine, own in around.breaks.items()
         for begins, ends in own
-        if begins < end
+        if begins < end and machine in rows
     ]
     dues = _dues(problem)
     deadlines = {job.name: job.deadline for job in problem.jobs if job.deadline is not None}
@@ -63,14 +62,3 @@ def _late(problem: JobShop, solution: Solution) -> list[ScheduledOperation]:
     """The last operation of each job that ends after its due date."""
     last = {o.job: o for o in sorted(solution.operations, key=lambda o: o.end)}
     return [last[job] for job, due in _dues(problem).items() if last[job].end > due]
-
-
-def _setups(rules: CheckerRules, solution: Solution, rows: dict[str, int]) -> Iterator[Bar]:
-    """Each is drawn just before its operation."""
-    slots = {Key(o.job, o.operation): Slot(o.start, o.end, o.machine) for o in solution.operations}  # type: ignore[arg-type]
-    for machine, queue in queues_of(rules, slots).items():
-        for previous, key in pairwise([None, *queue]):
-            assert key is not None
-            if needed := rules.preparation(machine, previous, key):
-                start = float(slots[key].start)
-                yield Bar(rows[machine], start - float(needed), start, key.job, style="setup")

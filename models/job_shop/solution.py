@@ -4,15 +4,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import groupby
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
-from pydantic import model_validator
+from pydantic import BeforeValidator, model_validator
 
-from shopwright.models.core.record import Items, Name, Record
+from shopwright.models.core.record import Items, Name, Natural, Record, Table
 from shopwright.models.core.solution import ScheduledOperation, Solution
-from shopwright.models.core.times import Exact, Moment, Number, plain
-from shopwright.models.core.timetable import Entry, Key, Slot
-from shopwright.models.job_shop.rules import CheckerRules
+from shopwright.models.core.times import Exact, Moment, Number, as_moment, plain
+from shopwright.models.core.timetable import Entry, Key
+from shopwright.models.job_shop.checking.queues import Queues
+from shopwright.models.job_shop.checking.rules import CheckerRules, Placements
 from shopwright.models.job_shop.slack import DisjunctiveGraph
 from shopwright.models.shop.orders import Reference
 
@@ -21,8 +22,15 @@ from shopwright.models.shop.orders import Reference
 class JobShopSolution(Solution):
     """A checked schedule. Its critical path and slack are worked out when first asked for."""
 
+    left_out: tuple[str, ...]
+    """The jobs that are not made."""
     _rules: CheckerRules = field(compare=False, repr=False)
-    _slots: Mapping[Key, Slot] = field(compare=False, repr=False)
+    _slots: Placements = field(compare=False, repr=False)
+    _queues: Queues | None = field(compare=False, repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        left_out = {"left_out": list(self.left_out)} if self._rules.optional_jobs else {}
+        return super().to_dict() | left_out
 
     @cached_property
     def critical_path(self) -> tuple[ScheduledOperation, ...]:
@@ -32,8 +40,13 @@ class JobShopSolution(Solution):
 
     @property
     def critical_blocks(self) -> tuple[tuple[ScheduledOperation, ...], ...]:
-        """The critical path, cut wherever it changes machine."""
-        return tuple(tuple(run) for _, run in groupby(self.critical_path, lambda o: o.machine))
+        """The critical path, cut wherever it changes unit. Work on no machine stands alone."""
+
+        def place(row: ScheduledOperation) -> object:
+            slot = self._slots[Key(row.job, row.operation)]
+            return (slot.machine, slot.unit) if slot.unit else row
+
+        return tuple(tuple(run) for _, run in groupby(self.critical_path, place))
 
     @property
     def latest_starts(self) -> dict[tuple[str, str], Number]:
@@ -57,14 +70,23 @@ class JobShopSolution(Solution):
 
     @cached_property
     def _graph(self) -> DisjunctiveGraph:
-        return DisjunctiveGraph(self._rules, self._slots)
+        return DisjunctiveGraph(self._rules, self._slots, self._queues)
 
     @cached_property
     def _latest(self) -> dict[Key, Exact]:
         return self._graph.latest_starts()
 
 
+_Position = Annotated[int, BeforeValidator(as_moment)]
+"""Any whole number, since judging it is the checker's work."""
+
+
 class _Entry(Entry):
+    unit: _Position | None = None
+    mode: _Position | None = None
+    resources: Table[Natural] | None = None
+    leave: Moment | None = None
+    labels: Mapping[str, object] | None = None
     latest_start: Moment | None = None
     slack: Moment | None = None
 
@@ -72,11 +94,12 @@ class _Entry(Entry):
 class Submission(Record):
     """Either every operation's start, or the order of the operations on each machine.
 
-    The critical path and the slack follow from these, so they are let through and not read.
+    The labels, the critical path and the slack are let through and not read.
     """
 
     operations: Items[_Entry] | None = None
     machine_orders: Mapping[Name, Items[Reference]] | None = None
+    left_out: Items[Name] | None = None
     critical_path: Items[Reference] | None = None
     critical_blocks: Items[Items[Reference]] | None = None
 

@@ -1,7 +1,7 @@
 """Bare machine orders: which operations they name, and whether they deadlock."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import Annotated
@@ -81,10 +81,12 @@ def named_queues(
     return queues
 
 
-def in_turn(queues: Queues, arcs: Iterable[tuple[Key, Key]], violations: list[str]) -> list[Key]:
+def in_turn(
+    queues: Collection[Sequence[Key]], arcs: Iterable[tuple[Key, Key]], violations: list[str]
+) -> list[Key]:
     """The operations, each after those ahead of it in its job and its queue; none on a deadlock."""
-    waits_for: dict[Key, list[Key]] = {key: [] for queue in queues.values() for key in queue}
-    for earlier, later in [*arcs, *(arc for queue in queues.values() for arc in pairwise(queue))]:
+    waits_for: dict[Key, list[Key]] = {key: [] for queue in queues for key in queue}
+    for earlier, later in [*arcs, *(arc for queue in queues for arc in pairwise(queue))]:
         if earlier in waits_for and later in waits_for:
             waits_for[later].append(earlier)
     try:
