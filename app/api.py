@@ -174,6 +174,7 @@ def schema(kind: str | None = None) -> dict[str, Any]:
 
     kinds = list(KINDS.values()) if kind is None else [kind_named(kind)]
     references, shared = models_json_schema([(entry.problem, "validation") for entry in kinds])
+    shared = _with_standard_keywords(shared)
     definitions: Mapping[str, Any] = shared["$defs"]
     for entry in kinds:
         definitions[entry.problem.__name__]["required"].insert(0, "kind")
@@ -181,3 +182,14 @@ def schema(kind: str | None = None) -> dict[str, Any]:
     if kind is None:
         return {**dialect, "oneOf": list(references.values()), **shared}
     return {**dialect, **shared["$defs"].pop(kinds[0].problem.__name__), **shared}
+
+
+def _with_standard_keywords(part: Any) -> Any:
+    """For a field that has a validator of its own, Pydantic writes limits that no tool reads."""
+    if not isinstance(part, dict):
+        return list(map(_with_standard_keywords, part)) if isinstance(part, list) else part
+    names = {"ge": "minimum", "le": "maximum"}
+    for holder, word in (("array", "Items"), ("object", "Properties")):
+        if part.get("type") == holder:
+            names |= {"minLength": f"min{word}", "maxLength": f"max{word}"}
+    return {names.get(key, key): _with_standard_keywords(value) for key, value in part.items()}

@@ -12,7 +12,7 @@ from typing import Any, Literal, NamedTuple, get_args, get_origin
 
 from pydantic import BaseModel
 
-Content = Literal["time", "truth", "number", "name", "label"]
+Content = Literal["label", "time", "truth", "number", "name"]
 
 
 @dataclass(frozen=True)

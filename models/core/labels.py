@@ -3,6 +3,7 @@
 import math
 import numbers
 from collections.abc import Mapping
+from decimal import Decimal
 from typing import Annotated
 
 from immutabledict import immutabledict
@@ -10,7 +11,7 @@ from pydantic import Field, PlainValidator, WithJsonSchema
 
 from shopwright.models.core.declaration import Holds
 from shopwright.models.core.errors import shown
-from shopwright.models.core.limits import LONGEST_NAME, MOST_LABELS
+from shopwright.models.core.limits import LONGEST_NAME, MOST_LABELS, at_most
 from shopwright.models.core.record import Table
 
 Label = str | bool | int | float | None
@@ -23,7 +24,7 @@ def _as_label(value: object) -> Label:
         return value
     if isinstance(value, numbers.Integral) and abs(int(value)) < 10**30:
         return int(value)
-    if isinstance(value, float) and math.isfinite(value):
+    if isinstance(value, float | Decimal) and Decimal(value).is_finite() and math.isfinite(value):
         return float(value)
     raise ValueError(f"expected text, a number, true or false, got {shown(value)}")
 
@@ -32,6 +33,7 @@ _PLAIN = WithJsonSchema({"type": ["string", "number", "boolean", "null"]})
 Labels = Annotated[
     Table[Annotated[Label, PlainValidator(_as_label), _PLAIN, Holds("label")]],
     Field(max_length=MOST_LABELS),
+    at_most(MOST_LABELS),
 ]
 
 

@@ -1,6 +1,9 @@
 """The most that any input may be. Each is far above what a plant brings."""
 
-from collections.abc import Mapping, Sized
+from collections.abc import Iterable, Mapping, Sized
+from itertools import chain
+
+from pydantic import BeforeValidator
 
 MOST_BYTES = 128 * 2**20
 MOST_UNPACKED_BYTES = 256 * 2**20
@@ -10,6 +13,8 @@ MOST_OPERATIONS = 1_000_000
 LONGEST_NAME = 1000
 MOST_UNITS = 10_000
 MOST_MODES = 1000
+MOST_MODES_IN_ALL = 2_000_000
+MOST_SKILLS = 1000
 MOST_LABELS = 100
 LARGEST_AMOUNT = 10**9
 MOST_RESOURCES = 10_000
@@ -27,6 +32,26 @@ def require_size(data: Mapping[str, object]) -> None:
         parts = (job.get("operations") or job.get("times") for job in jobs if isinstance(job, dict))
         count = sum(len(part) for part in parts if isinstance(part, Sized))
     require_operations(count)
+    if isinstance(jobs, list | tuple) and (modes := _count_modes(jobs)) > MOST_MODES_IN_ALL:
+        raise ValueError(f"expected at most {MOST_MODES_IN_ALL:,} modes in all, got {modes:,}")
+
+
+def _count_modes(jobs: Iterable[object]) -> int:
+    routes = (job.get("operations") for job in jobs if isinstance(job, dict))
+    steps = chain.from_iterable(route for route in routes if isinstance(route, list | tuple))
+    modes = (step["modes"] for step in steps if isinstance(step, dict) and "modes" in step)
+    return sum(len(own) for own in modes if isinstance(own, Sized))
+
+
+def at_most(most: int) -> BeforeValidator:
+    """Marks a list or table. Pydantic's own `max_length` would first validate every entry."""
+
+    def counted(value: object) -> object:
+        if isinstance(value, Sized) and not isinstance(value, str) and len(value) > most:
+            raise ValueError(f"expected at most {most:,}, got {len(value):,}")
+        return value
+
+    return BeforeValidator(counted)
 
 
 def require_operations(count: int) -> None:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 
-from shopwright.models.core.errors import unknown
+from shopwright.models.core.errors import naming, unknown
 from shopwright.models.core.problem import require_distinct
 from shopwright.models.core.timetable import Key
 from shopwright.models.job_shop.fields import Job, Link, Operation, Resource
@@ -23,7 +23,8 @@ def _path(place: tuple[int, int]) -> str:
 def require_known_needs(
     jobs: Sequence[Job], resources: Sequence[Resource], machines: Sequence[str]
 ) -> None:
-    require_distinct([resource.name for resource in resources], "resource")
+    with naming("resources"):
+        require_distinct([resource.name for resource in resources], "resource")
     skills = dict.fromkeys(skill for resource in resources for skill in resource.skills or ())
     for r, resource in enumerate(resources):
         if resource.name in skills or resource.name in machines:
@@ -50,7 +51,9 @@ def require_jobs_in_order(jobs: Sequence[Job]) -> None:
     try:
         TopologicalSorter({job.name: job.after for job in jobs if job.after}).prepare()
     except CycleError as error:
-        raise ValueError(f"the jobs' 'after' forms a cycle: {' -> '.join(error.args[1])}") from None
+        cycle = error.args[1]
+        fault = f"the jobs' 'after' forms a cycle: {' -> '.join(cycle)}"
+        raise ValueError(f"jobs[{list(names).index(cycle[0])}].after: {fault}") from None
 
 
 def require_whole_lots(jobs: Sequence[Job], limited: set[str], no_wait: bool) -> None:

@@ -3,17 +3,24 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, ConfigDict, Field, StrictBool, model_validator
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, StrictBool, model_validator
 
 from shopwright.models.core.declaration import Headings, Per
+from shopwright.models.core.errors import shown
 from shopwright.models.core.labels import Labels
-from shopwright.models.core.limits import MOST_MODES, MOST_UNITS
+from shopwright.models.core.limits import (
+    MOST_MODES,
+    MOST_RESOURCES,
+    MOST_SKILLS,
+    MOST_UNITS,
+    at_most,
+)
 from shopwright.models.core.record import Items, Name, Natural, Record, Table, Whole
 from shopwright.models.core.times import Amount, DueDate, Duration, Number, Offset, Release
 from shopwright.models.shop.orders import Reference
 from shopwright.models.shop.problem import Route, Station, Step
 
-Needs = Annotated[Table[Natural], Per("resource")]
+Needs = Annotated[Table[Natural], Per("resource"), at_most(MOST_RESOURCES)]
 
 
 class Mode(Record):
@@ -23,6 +30,9 @@ class Mode(Record):
     time: Duration
     needs: Needs | None = None
     cost: Amount | None = None
+
+
+_Modes = Annotated[Items[Mode], Field(min_length=1, max_length=MOST_MODES), at_most(MOST_MODES)]
 
 
 class Operation(Step[Duration]):
@@ -41,7 +51,7 @@ class Operation(Step[Duration]):
     resumable: StrictBool | None = None
     max_lag: Duration | None = None
     needs: Needs | None = None
-    modes: Annotated[Items[Mode], Field(min_length=1, max_length=MOST_MODES)] | None = None
+    modes: _Modes | None = None
     release: Duration | None = None
     deadline: Duration | None = None
     start: Duration | None = None
@@ -141,7 +151,7 @@ class Resource(Station):
     capacity: Natural | None = None
     stock: Natural | None = None
     breaks: Breaks | None = None
-    skills: Items[Name] | None = None
+    skills: Annotated[Items[Name], at_most(MOST_SKILLS)] | None = None
     labels: Labels | None = None
 
     @model_validator(mode="after")
@@ -150,6 +160,17 @@ class Resource(Station):
             if getattr(self, field) not in (None, ()):
                 raise ValueError(f"{self.name} has 'stock', so it cannot have {field!r}")
         return self
+
+
+def _as_operation(value: object) -> object:
+    """Unlike an entry of a machine's order, an end of a link cannot be a job's name alone."""
+    is_pair = isinstance(value, list | tuple | Mapping) and len(value) == 2
+    if not is_pair and not isinstance(value, str):
+        raise ValueError(f'expected "job/operation" or ["job", "operation"], got {shown(value)}')
+    return value
+
+
+_End = Annotated[Reference, BeforeValidator(_as_operation)]
 
 
 class Link(Record):
@@ -162,8 +183,8 @@ class Link(Record):
 
     model_config = ConfigDict(serialize_by_alias=True)
 
-    from_: Annotated[Reference, Field(alias="from")]
-    to: Reference
+    from_: Annotated[_End, Field(alias="from")]
+    to: _End
     type: Literal["end_start", "start_start", "end_end", "start_end"] | None = None
     min: Offset | None = None
     max: Offset | None = None
