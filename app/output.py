@@ -8,7 +8,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from shopwright.models.core.errors import InputError, listed
-from shopwright.models.core.times import brief
+from shopwright.models.core.objective.statement import levels_of, worded
+from shopwright.models.core.problem import Problem
+from shopwright.models.core.times import Number, brief
 from shopwright.solvers.core.outcome import Outcome
 
 
@@ -62,6 +64,16 @@ def columns(rows: Sequence[Sequence[object]]) -> str:
 def result_cells(result: Outcome) -> tuple[object, ...]:
     """The status, objective, bound and seconds, for a row of `columns`."""
     return result.status, brief(result.objective), brief(result.bound), f"{result.runtime:.2f}"
+
+
+def level_names(problem: Problem) -> list[str]:
+    return [worded(level).replace("_", " ") for level in levels_of(problem.objective)]
+
+
+def objective_values(problem: Problem, values: Sequence[Number | None]) -> str:
+    """Such as `tardy jobs 0, then makespan 12`, for as many levels as there are `values`."""
+    pairs = zip(level_names(problem), values, strict=False)
+    return ", then ".join(f"{name} {brief(value)}" for name, value in pairs)
 
 
 def _scratch_for(path: Path) -> Path:

@@ -150,7 +150,7 @@ def bench(
 
 def sweep(
     source: options.Source,
-    over: Annotated[str, option("FIELD=VALUES", "Such as operators=1..4 or jobs.sublots=1,2,4.")],
+    over: Annotated[str, option("FIELD=VALUES", "Such as machines.lathe.count=1..4.")],
     reading: ReadFlags,
     solving: SolveFlags,
     processes: options.Processes = None,

@@ -6,6 +6,8 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from shopwright.models.core.objective.statement import levels_of
+from shopwright.models.core.problem import Problem
 from shopwright.models.core.times import brief
 from shopwright.solvers.core.outcome import Progress
 
@@ -37,7 +39,7 @@ def warnings_as_notes() -> Iterator[None]:
 
 
 @contextmanager
-def best_so_far(time_limit: float) -> Iterator[Callable[[Progress], None] | None]:
+def best_so_far(problem: Problem, time_limit: float) -> Iterator[Callable[[Progress], None] | None]:
     if not sys.stderr.isatty():
         yield None
         return
@@ -45,11 +47,14 @@ def best_so_far(time_limit: float) -> Iterator[Callable[[Progress], None] | None
     from rich.progress import Progress as Display
     from rich.progress import SpinnerColumn, TextColumn, TimeElapsedColumn
 
+    # The figures stand still while the later levels are solved.
+    is_ranked = len(levels_of(problem.objective)) > 1
+    level = "on the first level " * is_ranked
     columns = (
         SpinnerColumn(),
         TimeElapsedColumn(),
         TextColumn("{task.description}", markup=False),
-        TextColumn(f"(limit {time_limit:g} s; Ctrl-C keeps the best)", style="dim"),
+        TextColumn(f"{level}(limit {time_limit:g} s; Ctrl-C keeps the best)", style="dim"),
     )
     with Display(*columns, console=Console(stderr=True), transient=True) as display:
         task = display.add_task("starting", total=None)

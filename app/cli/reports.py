@@ -11,10 +11,18 @@ from shopwright.cli.options import OutputFlags
 from shopwright.files import saving
 from shopwright.files.tables.delimited import write_rows
 from shopwright.files.text import dump_json, write_json
-from shopwright.models.core.problem import Problem, counted
+from shopwright.models.core.objective.statement import levels_of
+from shopwright.models.core.problem import Problem, abridged, counted
 from shopwright.models.core.solution import Verdict
-from shopwright.models.core.times import brief
-from shopwright.output import columns, replacing, result_cells, write_text
+from shopwright.models.core.times import Number, brief
+from shopwright.output import (
+    columns,
+    level_names,
+    objective_values,
+    replacing,
+    result_cells,
+    write_text,
+)
 from shopwright.plots.titles import objective_name
 from shopwright.result import Result
 from shopwright.solvers.core.outcome import Outcome
@@ -105,6 +113,9 @@ def _summary(result: Result) -> None:
     if result.bound is not None:
         gap = "" if result.gap is None else f" (gap {result.gap:.2%})"
         lines.append(("Bound", f"{brief(result.bound)}{gap}"))
+    lines += _later_levels(result)
+    if result.terms and any(len(level) > 1 for level in levels_of(problem.objective)):
+        lines.append(("Terms", _terms(result.terms)))
     if result.solution is not None:
         lines += kind_of(problem).remarks(problem, result.solution)
     lines.append(("Method", f"{result.method}, {result.runtime:.2f} s"))
@@ -113,10 +124,27 @@ def _summary(result: Result) -> None:
     _table(lines)
 
 
+def _later_levels(result: Result) -> list[tuple[str, str]]:
+    lines = []
+    for name, level in list(zip(level_names(result.problem), result.levels or (), strict=False))[
+        1:
+    ]:
+        if level.objective is not None:
+            proof = "proved" if level.objective == level.bound else f"bound {brief(level.bound)}"
+            lines.append((f"Then {name}", f"{brief(level.objective)} ({proof})"))
+    return lines
+
+
+def _terms(terms: Mapping[str, Number]) -> str:
+    return ", ".join(f"{name.replace('_', ' ')} {brief(value)}" for name, value in terms.items())
+
+
 def _slack(solution: Mapping[str, Any]) -> None:
     blocks = (", ".join(map("/".join, block)) for block in solution["critical_blocks"])
     echo(f"\nCritical path: {' | '.join(blocks)}\n")
-    names, times = ("job", "operation", "machine"), ("start", "end", "latest_start", "slack")
+    has_units = any("unit" in row for row in solution["operations"])
+    names = ("job", "operation", "machine", *["unit"] * has_units)
+    times = ("start", "end", "latest_start", "slack")
     rows = [
         [*map(row.get, names), *(brief(row[t]) for t in times)] for row in solution["operations"]
     ]
@@ -127,7 +155,11 @@ def verdict(problem: Problem, found: Verdict, as_json: bool) -> None:
     if as_json:
         emit_json(found.to_dict())
     elif found.feasible:
-        echo(f"Feasible: {objective_name(problem)} {brief(found.objective)}")
+        echo(f"Feasible: {objective_values(problem, found.level_values or [found.objective])}")
+        if found.terms and any(len(level) > 1 for level in levels_of(problem.objective)):
+            echo(f"Terms: {_terms(found.terms)}")
+        if left_out := getattr(found.solution, "left_out", None):
+            echo(f"Left out: {abridged(left_out)}")
     else:
         echo(f"Check failed: {counted(len(found.violations), 'violation')}")
         echo("\n".join(f"  {violation}" for violation in found.violations))
@@ -138,8 +170,12 @@ def crosscheck(problem: Problem, report: CrossCheck[Outcome], as_json: bool) -> 
         emit_json(report.to_dict())
         return
     echo(f"{_title(problem)}\n")
-    rows = [(method, *result_cells(result)) for method, result in report.results.items()]
-    _table([("method", "status", objective_name(problem), "bound", "seconds"), *rows])
+    first, *later = level_names(problem)
+    rows = []
+    for method, result in report.results.items():
+        values = [brief(level.objective) for level in (result.levels or ())[1:]]
+        rows.append((method, *result_cells(result), *(values or [None] * len(later))))
+    _table([("method", "status", first, "bound", "seconds", *(f"then {n}" for n in later)), *rows])
     echo()
     for method, reason in report.skipped.items():
         echo(f"Skipped {method}: {reason}")

@@ -25,7 +25,7 @@ def solve(
     arguments.require_outputs(output, source)
     if slack:
         arguments.require_slack(problem)
-    with progress.best_so_far(solving.time_limit) as on_progress:
+    with progress.best_so_far(problem, solving.time_limit) as on_progress:
         result = api.solve(problem, on_progress=on_progress, **keywords)
     reports.solved(result, output, slack)
     raise typer.Exit(result.solution is None)
@@ -48,7 +48,7 @@ def reschedule(
     problem = arguments.read_problem(source, reading)
     keywords = arguments.solve_keywords(problem, solving, start)
     arguments.require_outputs(output, source)
-    with progress.best_so_far(solving.time_limit) as on_progress:
+    with progress.best_so_far(problem, solving.time_limit) as on_progress:
         result = api.reschedule(problem, previous, now=now, on_progress=on_progress, **keywords)
     reports.solved(result, output, slack)
     raise typer.Exit(result.solution is None)

@@ -15,6 +15,7 @@ from shopwright.lab.trials import check_answer, excess
 from shopwright.models.core.errors import naming
 from shopwright.models.core.problem import Problem, require_distinct
 from shopwright.models.core.times import Number, brief
+from shopwright.output import objective_values
 from shopwright.solvers.core.settings import Settings, valid_seed
 from shopwright.workers.child import Child
 from shopwright.workers.pool import Pool
@@ -83,13 +84,18 @@ def _finished_row(child: Child, run: _Run, fresh: bool) -> Row:
     claims = made.answer if isinstance(made.answer, dict) else {}
     status, message = made.fault or claims.get("status"), made.detail
     objective, bound, best = claims.get("objective"), claims.get("bound"), row.best_known
+    levels = [own["objective"] for own in claims.get("levels") or ()] if method.method else []
     if not made.fault and method.method is None:
         verdict = check_answer(problem, made.answer)
+        levels = list(verdict.level_values or ()) if verdict else []
         objective = verdict.objective if verdict else None
         if verdict is not None and not verdict.feasible:
             status, message = "invalid", verdict.violations[0]
         elif status != ("optimal" if verdict else "infeasible"):
             status = "feasible" if verdict else "unknown"
+    notes = [message or str(claims.get("message") or "")]
+    if len(levels) > 1 and objective is not None:
+        notes.append(objective_values(problem, levels))
     return row._replace(
         status=str(status),
         objective=objective,
@@ -97,7 +103,7 @@ def _finished_row(child: Child, run: _Run, fresh: bool) -> Row:
         excess=None if objective is None or best is None else round(excess(objective, best), 6),
         seconds=round(made.seconds, 3),
         megabytes=made.megabytes,
-        message=message or str(claims.get("message") or ""),
+        message="; ".join(filter(None, notes)),
         trace=made.trace,
     )
 

@@ -51,6 +51,7 @@ def _is_plain(data: dict[str, Any]) -> bool:
         data["objective"] in ("makespan", "cycle_time")
         and _PLAIN.issuperset(data)
         and all(map(_PLAIN_JOB.issuperset, parts))
+        and not any("after" in job for job in data["jobs"])
         and (machines == 1 or is_names)
     )
 

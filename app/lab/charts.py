@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from shopwright.lab.rows import Row
 from shopwright.lab.trials import Trial
-from shopwright.models.core.times import brief
+from shopwright.output import objective_values
 from shopwright.plots.fonts import set_fonts
 from shopwright.plots.gantt import Panel, gantt
 from shopwright.plots.titles import objective_name, short
@@ -25,10 +25,12 @@ _TRACE: dict[str, Any] = {"marker": "o", "markevery": [-1], "markersize": 4, "al
 
 
 def two_schedules(heuristic: str, trial: Trial) -> Figure:
-    problem, name = trial.problem, objective_name(trial.problem)
-    proved = "Optimal" if trial.best == trial.bound else "Best found"
-    own = trial.finding if trial.objective is None else f"{name} {brief(trial.objective)}"
-    titles = f"{short(heuristic)}: {own}", f"{proved}: {name} {brief(trial.best)}"
+    problem = trial.problem
+    levels = [(trial.objective, trial.best, trial.bound), *trial.later_levels]
+    values, bests, bounds = zip(*levels, strict=True)
+    proved = "Optimal" if bests == bounds else "Best found"
+    own = trial.finding if trial.objective is None else objective_values(problem, values)
+    titles = f"{short(heuristic)}: {own}", f"{proved}: {objective_values(problem, bests)}"
     pairs = zip(titles, (trial.solution, trial.best_solution), strict=True)
     draw = kind_of(problem).drawing
     return gantt(problem, [Panel(title, draw(problem, s)) for title, s in pairs if s is not None])

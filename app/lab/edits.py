@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 from pydantic import BaseModel
@@ -19,8 +20,9 @@ REMOVED = object()
 
 
 def parsed(like: Problem, data: Data) -> Problem | None:
+    """The problem in a changed copy of the dict of `like`, if it is valid."""
     try:
-        return type(like).from_dict(data)
+        return type(like).from_dict(_without_loose_ends(like, data))
     except InputError:
         return None
 
@@ -43,7 +45,14 @@ def _places_in(
     record: type[BaseModel], data: Data, path: Path, fields: tuple[str, ...]
 ) -> Iterator[Place]:
     for name, value in data.items():
-        yield from _within(Place((*path, name), value, (*fields, name), declarations(record)[name]))
+        yield from _within(Place((*path, name), value, (*fields, name), _declared(record)[name]))
+
+
+@cache
+def _declared(record: type[BaseModel]) -> Mapping[str, Declaration]:
+    """By the names that the fields have in a file."""
+    fields = record.model_fields.items()
+    return {field.alias or name: declarations(record)[name] for name, field in fields}
 
 
 def _within(place: Place) -> Iterator[Place]:
@@ -57,7 +66,8 @@ def _within(place: Place) -> Iterator[Place]:
 
 
 def numbers(problem: Problem) -> list[Place]:
-    return [p for p in places(problem) if type(p.value) in (int, float) and p.path != ("format",)]
+    found = (p for p in places(problem) if type(p.value) in (int, float))
+    return [p for p in found if p.path != ("format",) and p.declaration.holds != "label"]
 
 
 def changed(data: Data, *changes: tuple[Path, object]) -> Data:
@@ -83,33 +93,57 @@ def without_machine(problem: Problem, k: int) -> Data:
     """On a line, its column goes. In a shop, the operations that only it can do."""
     name, gap = problem.machine_names[k], min(k, len(problem.machine_names) - 2)
     data = _cut(type(problem), problem.to_dict(), {"machine": [k, name], "gap": [gap]})
+    if "no_idle" in data or "changeovers" in data:
+        # Unlisted machines of a line would be numbered afresh, and those fields name them.
+        data.setdefault("machines", list(problem.machine_names))
     if isinstance(data.get("machines"), list):
         del data["machines"][k]
     for job in data["jobs"]:
         for operation in list(job.get("operations", ())):
-            if operation.get("machine") == name or operation.get("alternatives") == {}:
-                _remove_operation(job, operation)
+            if "modes" in operation:
+                operation["modes"] = [m for m in operation["modes"] if m.get("machine") != name]
+            ways = operation.get("alternatives", operation.get("modes"))
+            if operation.get("machine") == name or ways in ({}, []):
+                job["operations"].remove(operation)
     data["jobs"] = [job for job in data["jobs"] if job.get("operations") != []]
     return data
 
 
-def without_operation(problem: Problem, j: int, k: int) -> Data:
-    data = problem.to_dict()
-    _remove_operation(data["jobs"][j], data["jobs"][j]["operations"][k])
-    return data
+def _without_loose_ends(problem: Problem, data: Data) -> Data:
+    """Drop, in place, whatever names a part of `problem` that its changed copy `data` has lost."""
+    before = problem.to_dict()
+    lost = _operations(before) - _operations(data)
+    references = [*map(list, lost), *map("/".join, lost)]
+    if "links" in data:
+        data["links"] = [
+            link
+            for link in data["links"]
+            if not any(link.get(end) in references for end in ("from", "to"))
+        ]
+    for siblings in (data["jobs"], *(job.get("operations", ()) for job in data["jobs"])):
+        names = {part.get("name") for part in siblings}
+        for part in (part for part in siblings if "after" in part):
+            part["after"] = [name for name in part["after"] if name in names]
+    if isinstance(data.get("no_idle"), list):
+        machines = data.get("machines", problem.machine_names)
+        data["no_idle"] = [name for name in data["no_idle"] if name in machines]
+    return _cut(type(problem), data, {"resource": list(_needable(before) - _needable(data))})
 
 
-def _remove_operation(job: Data, operation: Data) -> None:
-    job["operations"].remove(operation)
-    for other in job["operations"]:
-        if "after" in other:
-            other["after"] = [name for name in other["after"] if name != operation["name"]]
+def _operations(data: Data) -> set[tuple[str, str]]:
+    return {(job["name"], o["name"]) for job in data["jobs"] for o in job.get("operations", ())}
+
+
+def _needable(data: Data) -> set[str]:
+    """The names of resources and skills."""
+    resources = data.get("resources", ())
+    return {name for own in resources for name in (own.get("name"), *own.get("skills", ()))}
 
 
 def _cut(record: type[BaseModel], data: Data, gone: _Gone) -> Data:
-    """Take the entries that are `gone` out of each field that is declared `Per` job or machine."""
+    """Take the entries that are `gone` out of each field that is declared `Per` that axis."""
     for name, value in data.items():
-        field = declarations(record)[name]
+        field = _declared(record)[name]
         data[name] = value = _without(value, field.axes, gone)
         for part in value if isinstance(value, list) else [value]:
             if field.record and isinstance(part, dict):
@@ -118,7 +152,7 @@ def _cut(record: type[BaseModel], data: Data, gone: _Gone) -> Data:
 
 
 def _without(value: Any, axes: Sequence[str], gone: _Gone) -> Any:
-    if not axes:
+    if not any(axis in gone for axis in axes) or value is None:
         return value
     entries = value.items() if isinstance(value, dict) else enumerate(value)
     kept = {k: _without(v, axes[1:], gone) for k, v in entries if k not in gone.get(axes[0], ())}

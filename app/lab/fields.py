@@ -2,7 +2,7 @@
 
 import copy
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -11,7 +11,9 @@ from pydantic import BaseModel
 from shopwright.files.text import load_json
 from shopwright.models.core.declaration import declarations
 from shopwright.models.core.errors import InputError, shown, unknown
+from shopwright.models.core.objective.statement import term_names
 from shopwright.models.core.problem import Problem, axes, axis_lengths
+from shopwright.models.flow_shop.problem import FlowShop
 
 _MOST_VALUES = 10_000
 _NUMBER = r"-?[0-9]{1,15}(?:\.[0-9]{1,6})?"
@@ -64,16 +66,58 @@ def with_field(problem: Problem, field: str, value: object) -> Problem:
     steps = re.findall(r"(?<=\[)[^\]]+(?=\])|[^.\[\]]+", field)
     if not steps or steps[0] in ("kind", "format"):
         raise InputError(f"expected a field such as operators or jobs.sublots, got {shown(field)}")
-    data = problem.to_dict()
-    machine = declarations(type(problem))["machines"].record
-    if "machines" in data and len(steps) > 1 and machine and steps[-1] in declarations(machine):
-        data["machines"] = [m if isinstance(m, dict) else {"name": m} for m in data["machines"]]
-    if steps[0] in axes(type(problem)) and (len(steps) > 1 or not isinstance(value, list | tuple)):
-        rows, *columns = axis_lengths(problem, steps[0])
-        data.setdefault(steps[0], [[0] * columns[0] if columns else 0 for _ in range(rows)])
-        steps += ["*"] * (len(steps) == 1 and not columns)
+    data, (first, *rest) = problem.to_dict(), steps
+    declared = declarations(type(problem)).get(first)
+    if first == "objective" and rest:
+        return type(problem).from_dict(data | {first: _with_weight(data[first], rest, value)})
+    if first == "machines" and rest and declared and declared.record:
+        listed = data.get(first, problem.machine_names)
+        data[first] = [m if isinstance(m, dict) else {"name": m} for m in listed]
+    if rest and declared and declared.record and declared.shape == "list" and not data.get(first):
+        raise InputError(f"the problem has no {first!r}")
+    if first in axes(type(problem)) and (rest or not isinstance(value, list | tuple)):
+        rows, *columns = axis_lengths(problem, first)
+        # Only in a flow shop is a buffer that is not stated unlimited.
+        default = None if isinstance(problem, FlowShop) else 0
+        data.setdefault(first, [[0] * columns[0] if columns else default for _ in range(rows)])
+        steps = [first, *(_positions(problem, first, rest) or ["*"] * (not columns))]
     _set(data, steps, value, set(_field_names(type(problem))))
     return type(problem).from_dict(data)
+
+
+def _positions(problem: Problem, field: str, steps: Sequence[str]) -> list[str]:
+    """A job's or machine's name stands for its place in a list; a gap has the machine before it."""
+    machines, positions = problem.machine_names, list(steps)
+    names = {"job": problem.job_names, "machine": machines, "gap": machines[:-1]}
+    for k, (step, axis) in enumerate(zip(steps, axes(type(problem))[field], strict=False)):
+        if step != "*" and not step.isdecimal():
+            if step not in names[axis]:
+                raise InputError(unknown("name", step, [*names[axis], "*"]))
+            positions[k] = str(names[axis].index(step))
+    return positions
+
+
+def _with_weight(objective: Any, steps: Sequence[str], value: object) -> object:
+    """A bare name has the weight 1. In a list, a term alone means each level that has it."""
+    step, *rest = steps
+    if not isinstance(objective, list):
+        if rest:
+            raise InputError("expected a term, as in objective.makespan; there is only one level")
+        return ({objective: 1} if isinstance(objective, str) else objective) | {step: value}
+    if step.isdecimal() or step == "*":
+        chosen, _ = _items(objective, step, rest, set())
+    else:
+        rest = list(steps)
+        chosen = [k for k, level in enumerate(objective) if step in term_names(level)]
+        if not chosen:
+            raise InputError(
+                f"{unknown('term', step, term_names(tuple(objective)))} (to add a term to a level, "
+                "give the level's index, as in objective[1].total_setup)"
+            )
+    return [
+        level if k not in chosen else _with_weight(level, rest, value) if rest else value
+        for k, level in enumerate(objective)
+    ]
 
 
 def _field_names(record: type[BaseModel]) -> Iterator[str]:

@@ -171,7 +171,10 @@ def _described(trial: Trial) -> str:
         # The message may be a program's output, whose control characters would reach a terminal.
         message = "".join(c if c.isprintable() else " " for c in trial.message)
         return f"{trial.finding.replace('_', ' ')}: {message}"
-    return f"{brief(trial.objective)} against {brief(trial.best)}, a gap of {trial.least_gap:.2%}"
+    figures = f"{brief(trial.objective)} against {brief(trial.best)}"
+    if trial.finding == "suboptimal" and trial.level > 1:
+        figures = trial.message
+    return f"{figures}, a gap of {trial.least_gap:.2%}"
 
 
 def _row(trial: Trial) -> dict[str, Any]:

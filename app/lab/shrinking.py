@@ -2,11 +2,11 @@
 
 import re
 import time
-from collections.abc import Callable, Iterator, Sequence
-from itertools import islice
+from collections.abc import Callable, Container, Iterator, Sequence
+from itertools import filterfalse, islice
 
 from shopwright.lab import edits
-from shopwright.lab.edits import REMOVED, Data
+from shopwright.lab.edits import REMOVED, Data, Place
 from shopwright.lab.trials import Trial
 from shopwright.models.core.problem import Problem
 from shopwright.models.core.times import Number
@@ -26,13 +26,14 @@ def shrink(
 
     Candidates are tried `batch` at a time, and the outcome does not depend on how many.
     """
-    has_zeros = any(not place.value for place in edits.numbers(found.problem))
+    zeros = {place.declaration.holds for place in edits.numbers(found.problem) if not place.value}
     seen: set[Problem] = set()
     stages: list[Callable[[Problem], Iterator[Data]]] = [
         _fewer_jobs,
         _fewer_machines,
         _fewer_parts,
-        lambda p: _smaller_numbers(p, has_zeros),
+        _fewer_terms,
+        lambda p: _smaller_numbers(p, zeros),
     ]
     is_smaller = True
     while is_smaller:
@@ -94,39 +95,51 @@ def _fewer_machines(problem: Problem) -> Iterator[Data]:
 
 
 def _fewer_parts(problem: Problem) -> Iterator[Data]:
-    """Operations, optional fields, alternatives, breaks and fuzziness. Switches stay."""
+    """Optional fields, fuzziness, and the items of lists and tables, such as operations."""
     data = problem.to_dict()
-    for path, value, fields, field in edits.places(problem):
+    for path, value, fields, field in filterfalse(_stays, edits.places(problem)):
         is_item = field.shape == "list" and not field.axes and path[-2:-1] == fields[-1:]
-        if is_item and fields[-1] == "operations":
-            yield edits.without_operation(problem, int(path[1]), int(path[-1]))
-        elif field.is_kept or fields == ("jobs",) or (len(path) == 1 and field.shape == "value"):
-            continue
+        if field.axes == ("gap",) and len(path) == 2:
+            yield edits.changed(data, (path, None))
         elif is_item or isinstance(path[-1], str):
             yield edits.changed(data, (path, REMOVED))
         if isinstance(value, list) and len(value) in (3, 4) and type(value[1]) in (int, float):
             yield edits.changed(data, (path, value[1]))
 
 
-def _smaller_numbers(problem: Problem, has_zeros: bool) -> Iterator[Data]:
-    """No zero is brought into a problem that had none, since a heuristic need not expect one."""
-    data = problem.to_dict()
-    numbers, least = [place[:2] for place in edits.numbers(problem)], int(not has_zeros)
+def _stays(place: Place) -> bool:
+    """Switches stay, and so does an operation's machine: a heuristic need not expect none."""
+    path, value, fields, field = place
+    is_switch = len(path) == 1 and not isinstance(value, list | dict)
+    is_machine = fields[0] == "jobs" and fields[-1] == "machine"
+    return field.is_kept or is_switch or is_machine or fields in (("jobs",), ("objective",))
 
-    def divided(number: Number, by: float) -> Number:
-        return max(min(number, least), int(number / by))
+
+def _fewer_terms(problem: Problem) -> Iterator[Data]:
+    data = problem.to_dict()
+    for path, value, fields, _ in edits.places(problem):
+        if fields == ("objective",) and len(path) > 1:
+            yield edits.changed(data, (path, REMOVED))
+        if fields == ("objective",) and isinstance(value, list | dict) and len(value) == 1:
+            yield edits.changed(data, (path, next(iter(value))))
+
+
+def _smaller_numbers(problem: Problem, zeros: Container[str]) -> Iterator[Data]:
+    """A time becomes 0 only if one was, since a heuristic need not expect it; other numbers too."""
+    data, numbers = problem.to_dict(), edits.numbers(problem)
+    inner = [place for place in numbers if len(place.path) > 1]
+
+    def least(place: Place) -> int:
+        return int(place.declaration.holds not in zeros)
+
+    def divided(place: Place, by: float) -> tuple[edits.Path, Number]:
+        return place.path, max(min(place.value, least(place)), int(place.value / by))
 
     for by in (10, 2, 1.5):
-        yield edits.changed(data, *((path, divided(n, by)) for path, n in numbers if len(path) > 1))
-    for path, n in numbers:
-        for smaller in (
-            divided(n, float("inf")),
-            divided(n, 2),
-            divided(n, 1.25),
-            divided(n, 1 + 1e-9),
-        ):
-            yield edits.changed(data, (path, smaller))
+        yield edits.changed(data, *(divided(place, by) for place in inner))
+    for place in numbers:
+        for by in (float("inf"), 2, 1.25, 1 + 1e-9):
+            yield edits.changed(data, divided(place, by))
     for step in (4, 2, 1):
-        yield edits.changed(
-            data, *((path, n - step) for path, n in numbers if len(path) > 1 and n - step >= least)
-        )
+        lowered = [(p.path, p.value - step) for p in inner if p.value - step >= least(p)]
+        yield edits.changed(data, *lowered)

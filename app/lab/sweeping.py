@@ -12,6 +12,7 @@ from shopwright.lab.fields import values_in, with_field
 from shopwright.models.core.errors import InputError, UnsupportedError, naming, shown
 from shopwright.models.core.problem import FORMAT, Problem
 from shopwright.models.core.solution import Solution, Verdict
+from shopwright.models.core.times import Number, brief
 from shopwright.output import columns, result_cells
 from shopwright.result import Result
 from shopwright.solvers.core.settings import DEFAULT_TIME_LIMIT, Settings, cores, whole
@@ -36,9 +37,12 @@ class Sweep:
     warm: tuple[bool, ...]
 
     def __repr__(self) -> str:
-        points = zip(self.values, self.results, strict=True)
-        rows = [(value, *result_cells(result), result.message or "") for value, result in points]
-        return columns([(self.field, "status", "objective", "bound", "seconds", ""), *rows])
+        terms = self._terms()
+        rows = [
+            (value, *result_cells(r), *(brief(own[k]) for own in terms.values()), r.message or "")
+            for k, (value, r) in enumerate(zip(self.values, self.results, strict=True))
+        ]
+        return columns([(self.field, "status", "objective", "bound", "seconds", *terms, ""), *rows])
 
     def to_dict(self) -> dict[str, Any]:
         points = zip(self.values, self.warm, self.results, strict=True)
@@ -46,11 +50,11 @@ class Sweep:
         return {"format": FORMAT, "field": self.field, "points": rows}
 
     def to_frame(self) -> "DataFrame":
-        """A row for each value."""
+        """A row for each value. With weights or levels, each term has a column."""
         from pandas import DataFrame
 
         names = ["value", "status", "objective", "bound", "gap", "runtime", "warm"]
-        return DataFrame(self.to_dict()["points"], columns=names)
+        return DataFrame(self.to_dict()["points"], columns=names).assign(**self._terms())
 
     def plot(self, path: str | PathLike[str] | None = None) -> "Figure":
         """The objective and the bound against the field, also saved if `path` is given."""
@@ -60,6 +64,11 @@ class Sweep:
         if not self.results:
             raise InputError("the sweep was interrupted before its first result")
         return saved(curve(self.field, self.values, self.results), path)
+
+    def _terms(self) -> dict[str, list[Number | None]]:
+        found = [result.terms or {} for result in self.results]
+        names = dict.fromkeys(name for own in found for name in own)
+        return {name: [own.get(name) for own in found] for name in names}
 
 
 def sweep(
@@ -78,9 +87,9 @@ def sweep(
 ) -> Sweep:
     """Solve `problem` for each of `values` in the field `over`, or for `over="FIELD=VALUES"`.
 
-    A field may be nested: "jobs.sublots", "jobs.J2.due", "budgets[0]". Each point starts from the
-    one before, where that still fits. With several `processes`, each takes a stretch of the values.
-    Ctrl-C returns the points that are done.
+    A field may be nested: "jobs.sublots", "machines.lathe.count", "budgets[0]". Each point starts
+    from the one before, where that still fits. With several `processes`, each takes a stretch of
+    the values. Ctrl-C returns the points that are done.
     """
     kind_of(problem)  # refuses what is no problem
     field, chosen = _field_and_values(over, values)
@@ -140,7 +149,8 @@ def _solved(
     problem: Problem, method: str, settings: Settings, previous: Solution | None
 ) -> tuple[Result, bool]:
     verdicts = [] if previous is None else list(filter(None, _carried_over(problem, previous)))
-    start = min(verdicts, key=lambda verdict: verdict.objective or 0).solution if verdicts else None
+    best = min(verdicts, key=lambda v: v.level_values or (v.objective or 0,), default=None)
+    start = None if best is None else best.solution
     return api.solve(problem, method, initial=start, **vars(settings)), start is not None
 
 
@@ -148,8 +158,9 @@ def _carried_over(problem: Problem, previous: Solution) -> Iterator[Verdict]:
     """Verdicts on the previous schedule as it is, and on its sequence or orders with new times."""
     schedule, orders = previous.to_dict(), defaultdict(list)
     for operation in sorted(previous.operations, key=lambda o: (o.start, o.end)):
-        orders[operation.machine].append([operation.job, operation.operation])
+        if operation.machine is not None:
+            orders[operation.machine].append([operation.job, operation.operation])
     bare: Mapping[str, Any] = {name: schedule[name] for name in _DECISIONS if name in schedule}
     for candidate in (schedule, bare or {"machine_orders": orders}):
-        with suppress(InputError):
+        with suppress(InputError, UnsupportedError):
             yield api.check(problem, candidate)

@@ -31,11 +31,21 @@ class TrialSettings(NamedTuple):
     seed: int
 
 
+class LevelValues(NamedTuple):
+    """On one level of the objective: the heuristic's value, the best schedule's, and a bound."""
+
+    objective: Number | None
+    best: Number | None
+    bound: Number | None
+
+
 @dataclass(frozen=True)
 class Trial:
     """How a heuristic did on one problem. `objective` is the checker's value of its answer.
 
     `best` is the least value known, and `bound` one that nothing beats; a proof makes them equal.
+    With a list of objectives, these three are of the first level, `later_levels` has the others,
+    and the gaps are on `level`.
     """
 
     problem: Problem = field(repr=False)
@@ -47,25 +57,40 @@ class Trial:
     message: str
     solution: Solution | None = field(repr=False)
     best_solution: Solution | None = field(repr=False)
+    later_levels: tuple[LevelValues, ...] = field(default=(), repr=False)
+
+    @property
+    def level(self) -> int:
+        """Counted from 1: the first on which the heuristic is beaten, or else the last."""
+        return len(self._compared)
 
     @property
     def gap(self) -> float | None:
         """The relative excess over the proved optimum; `None` without a proof."""
-        return self.least_gap if self.best == self.bound else None
+        return None if any(own.best != own.bound for own in self._compared) else self.least_gap
 
     @property
     def bound_gap(self) -> float | None:
         """The excess over the bound, where no optimum was proved. The true gap is at most this."""
-        if self.objective is None or self.bound is None or self.best == self.bound:
+        unproved = next((own for own in self._compared if own.best != own.bound), None)
+        if unproved is None or unproved.objective is None or unproved.bound is None:
             return None
-        return excess(self.objective, self.bound)
+        return excess(unproved.objective, unproved.bound)
 
     @property
     def least_gap(self) -> float | None:
         """The excess over the best value known. The true gap is at least this."""
-        if self.objective is None or self.best is None:
+        objective, best, _ = self._compared[-1]
+        if objective is None or best is None:
             return None
-        return excess(self.objective, self.best) if self.finding == "suboptimal" else 0.0
+        return excess(objective, best) if self.finding == "suboptimal" else 0.0
+
+    @property
+    def _compared(self) -> list[LevelValues]:
+        """The levels as far as the first that decides between the two schedules."""
+        levels = [LevelValues(self.objective, self.best, self.bound), *self.later_levels]
+        differing = (k for k, own in enumerate(levels, 1) if own.objective != own.best)
+        return levels[: next(differing, None)]
 
 
 def excess(value: Number, reference: Number) -> float:
@@ -111,7 +136,13 @@ def _judged(settings: TrialSettings, problem: Problem, run: Attempt) -> Trial:
     finding, message = _finding(problem, run, verdict, exact)
     objective = verdict.objective if verdict and finding not in FAULTS else None
     values = objective, exact.objective, exact.bound
-    return Trial(problem, finding, *values, run.seconds, message, start, exact.solution)
+    later = _later_levels(verdict, exact) if verdict and objective is not None else ()
+    return Trial(problem, finding, *values, run.seconds, message, start, exact.solution, later)
+
+
+def _later_levels(verdict: Verdict, exact: Result) -> tuple[LevelValues, ...]:
+    pairs = zip(verdict.level_values or (), exact.levels or (), strict=True)
+    return tuple(LevelValues(value, best.objective, best.bound) for value, best in pairs)[1:]
 
 
 def _finding(
@@ -135,6 +166,14 @@ def _finding(
         return "invalid", f"{false_claim}, but a schedule of {exact.objective} exists"
     if verdict.objective > exact.objective + precision:
         return "suboptimal", ""
+    for number, (value, best, _) in enumerate(_later_levels(verdict, exact), 2):
+        if value != best:
+            if run.answer.get("status") == "optimal":
+                return (
+                    "invalid",
+                    f"it calls {value} optimal on level {number}, but {best} is possible",
+                )
+            return "suboptimal", f"{value} against {best} on level {number}"
     return "optimal" if exact.status == "optimal" else "unproved", ""
 
 

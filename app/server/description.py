@@ -13,6 +13,16 @@ _TEXT = {"type": ["string", "null"]}
 _FLAG = {"type": "boolean"}
 _TEXTS = {"type": "array", "items": {"type": "string"}}
 _ANSWER = {"type": "object", "description": "A result, a solution or a bare decision"}
+_TERMS = {
+    "type": ["object", "null"],
+    "additionalProperties": {"type": "number"},
+    "description": "If the objective has weights or is a list: the value of each term",
+}
+_LEVELS = {
+    "type": ["array", "null"],
+    "items": {"type": "object", "properties": {"objective": _NUMBER, "bound": _NUMBER}},
+    "description": "If the objective is a list: each level, the most important first",
+}
 _ANY_FILE: dict[str, Any] = {"application/octet-stream": {}}
 _REFUSALS = {
     "401": "The token is missing or wrong",
@@ -36,9 +46,14 @@ _BODIES = {
 
 
 @cache
-def examples() -> dict[str, Any]:
+def all_examples() -> list[dict[str, Any]]:
     text = resources.files("shopwright.server").joinpath("examples.json").read_text("utf-8")
-    return {problem["kind"]: problem for problem in json.loads(text)}
+    return list(json.loads(text))
+
+
+def examples() -> dict[str, Any]:
+    """The first of each kind."""
+    return {kind: next(p for p in all_examples() if p["kind"] == kind) for kind in KINDS}
 
 
 def kinds() -> list[dict[str, Any]]:
@@ -106,6 +121,36 @@ def _by_name(values: object) -> dict[str, Any]:
     return {"type": "object", "additionalProperties": values}
 
 
+def _solution_schemas() -> dict[str, Any]:
+    """Each kind adds fields of its own to these."""
+
+    def field(types: object, description: str, **more: object) -> dict[str, Any]:
+        return {"type": types, "description": description, **more}
+
+    moment = field(["number", "array"], "In a fuzzy shop, the four corners of a trapezoid")
+    amounts = {"type": "integer"}
+    return {
+        "Solution": _object(
+            "operations",
+            operations={"type": "array", "items": _reference("ScheduledOperation")},
+            left_out=_TEXTS | {"description": "If jobs are optional: those that are not made"},
+        ),
+        "ScheduledOperation": _object(
+            *("job", "operation", "machine", "start", "end"),
+            job={"type": "string"},
+            operation={"type": "string"},
+            machine=field(["string", "null"], "null for work on no machine"),
+            start=moment,
+            end=moment,
+            unit=field("integer", "If its machine has a count: which unit", minimum=1),
+            mode=field("integer", "If it has modes: which one", minimum=1),
+            resources=field("object", "What it uses, by resource", additionalProperties=amounts),
+            leave=field("number", "If its machine's buffer is limited: when it frees the machine"),
+            labels=field("object", "Those of its job and its own"),
+        ),
+    }
+
+
 def _schemas() -> dict[str, Any]:
     count, closed = {"type": "integer", "minimum": 0}, {"additionalProperties": False}
     limit = {"type": "number", "minimum": 0, "description": "Seconds; the server caps it"}
@@ -120,6 +165,7 @@ def _schemas() -> dict[str, Any]:
         "CrossCheckRequest": _object("problem", **shared) | closed,
         "CheckRequest": _object(problem=_reference("Problem"), solution=_ANSWER) | closed,
         "Result": _object(
+            *("format", "kind", "status", *figures, "method", "runtime", "message", "solution"),
             format={"const": 1},
             kind={"enum": list(KINDS)},
             status={"enum": ["optimal", "feasible", "infeasible", "unknown"]},
@@ -127,9 +173,18 @@ def _schemas() -> dict[str, Any]:
             method=_TEXT,
             runtime=_NUMBER,
             message=_TEXT,
-            solution={"type": ["object", "null"]},
+            terms=_TERMS,
+            levels=_LEVELS,
+            solution={"anyOf": [_reference("Solution"), {"type": "null"}]},
         ),
-        "Verdict": _object(feasible=_FLAG, objective=_NUMBER, violations=_TEXTS),
+        **_solution_schemas(),
+        "Verdict": _object(
+            *("feasible", "objective", "violations"),
+            feasible=_FLAG,
+            objective=_NUMBER,
+            terms=_TERMS,
+            violations=_TEXTS,
+        ),
         "CrossCheck": _object(
             passed=_FLAG,
             disagreements=_TEXTS,

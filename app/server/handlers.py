@@ -29,6 +29,7 @@ from shopwright.solvers import crosscheck as crosschecking
 from shopwright.solvers import solve as solving
 from shopwright.solvers.core.checking import Candidate, feasible_initial
 from shopwright.solvers.core.kind import AnyKind
+from shopwright.solvers.core.outcome import Level
 from shopwright.solvers.core.settings import DEFAULT_TIME_LIMIT, Settings
 from shopwright.solvers.registry import kind_of
 from shopwright.workers import child_main
@@ -146,7 +147,9 @@ def render(body: bytes, stored: bytes, suffix: str) -> bytes:
     problem, data = _problem(_fields(body, _SOLVE_FIELDS)), json.loads(stored)
     solution = data["solution"] and api.check(problem, data).solution
     names = ("status", "objective", "bound", "method", "runtime", "message")
-    result = Result(problem, solution=solution, **{name: data[name] for name in names})
+    levels = data.get("levels") and tuple(Level(**level) for level in data["levels"])
+    fields = {name: data[name] for name in names}
+    result = Result(problem, solution=solution, terms=data.get("terms"), levels=levels, **fields)
     with tempfile.TemporaryDirectory() as folder, _errors_in(None):
         path = Path(folder, f"schedule{suffix}")
         if suffix == ".html":

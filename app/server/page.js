@@ -58,6 +58,22 @@ function drawGap(points) {
   }
 }
 
+function details({ levels, terms, solution }) {
+  const later = (levels ?? []).slice(1).filter((level) => level.objective !== null);
+  const proof = ({ objective, bound }) => (bound === null || bound === objective ? "" : ` (bound ${shown(bound)})`);
+  return [
+    ...later.map((level) => `then ${shown(level.objective)}${proof(level)}`),
+    Object.entries(terms ?? {}).map(([name, value]) => `${name.replaceAll("_", " ")} ${shown(value)}`).join(", "),
+    solution?.left_out?.length && `left out: ${solution.left_out.join(", ")}`,
+  ];
+}
+
+// The chart has a row for each unit of a machine, and at least one for each resource.
+function chartRows({ operations }) {
+  const rows = operations.flatMap(({ machine, unit, resources }) => [`${machine}/${unit}`, ...Object.keys(resources ?? {})]);
+  return new Set(rows).size;
+}
+
 function showState() {
   const { state, objective, bound, gap, result } = job;
   const figures = [
@@ -65,6 +81,7 @@ function showState() {
     objective !== null && `best ${shown(objective)}`,
     bound !== null && `bound ${shown(bound)}`,
     gap !== null && `gap ${(100 * gap).toFixed(2)}%`,
+    ...(result ? details(result) : []),
     state === "cancelled" ? "stopped" : result && result.message,
   ];
   part("status").textContent = figures.filter(Boolean).join(" · ");
@@ -92,7 +109,7 @@ async function solve() {
   await watch();
   if (job.state === "failed") throw new Error(job.error);
   if (job.result && job.result.solution) {
-    const rows = new Set(job.result.solution.operations.map((operation) => operation.machine)).size;
+    const rows = chartRows(job.result.solution);
     showChart(await (await ask(`v1/jobs/${job.id}/schedule.html`)).text(), rows);
     part("downloads").hidden = false;
   }

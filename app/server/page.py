@@ -6,7 +6,7 @@ from importlib import resources
 
 from shopwright.files.problems import read
 from shopwright.plots import interactive
-from shopwright.server.description import examples
+from shopwright.server.description import all_examples
 from shopwright.solvers.registry import KINDS
 
 
@@ -14,7 +14,7 @@ def page_and_policy() -> tuple[str, str]:
     files = resources.files("shopwright.server")
     page, script = (files.joinpath(f"page.{part}").read_text("utf-8") for part in ("html", "js"))
     # Taillard's instance takes a while to solve, so that the page has a gap to show.
-    problems = [*examples().values(), read("taillard/js11").to_dict()]
+    problems = [*all_examples(), read("taillard/js11").to_dict()]
     data = interactive.as_script_data({"examples": problems, "kinds": list(KINDS)})
     # The chart is shown in a frame of this page, and so comes under its policy.
     scripts = " ".join(map(_script_hash, (script, interactive.script())))

@@ -1,0 +1,133 @@
+"""Sweeps, shrinking and validation with people, work centres, links and several objectives."""
+
+import random
+
+import pytest
+
+import shopwright as sw
+from shopwright.lab import climbing, shrinking
+from shopwright.lab.best_known import published
+from shopwright.lab.fields import with_field
+from shopwright.lab.trials import Trial
+
+SHOP = {
+    "kind": "job_shop",
+    "objective": ["tardy_jobs", {"makespan": 1, "cost": 2}],
+    "labels": {"week": 12},
+    "resources": [{"name": "Ana", "skills": ["turning"]}, "crane", {"name": "gas", "stock": 40}],
+    "jobs": [
+        {
+            "name": "shaft",
+            "operations": [
+                {"name": "turn", "machine": "lathe", "time": 4, "needs": {"turning": 1}},
+                {
+                    "name": "harden",
+                    "modes": [
+                        {"machine": "oven", "time": 6},
+                        {"machine": "lathe", "time": 4, "needs": {"gas": 10}, "cost": 3},
+                    ],
+                },
+            ],
+        },
+        {"name": "gear", "after": ["shaft"], "operations": [{"time": 3, "needs": {"crane": 1}}]},
+        {"name": "pin", "after": ["gear"], "operations": [{"machine": "oven", "time": 2}]},
+    ],
+    "links": [{"from": "shaft/turn", "to": "gear/O1"}, {"from": ["gear", "O1"], "to": "pin/O1"}],
+}
+LINE = {"kind": "flow_shop", "jobs": [{"times": [1, 2, 3]}, {"times": [3, 2, 1]}]}
+
+
+@pytest.mark.parametrize(
+    ("problem", "field", "expected"),
+    [
+        (SHOP, "machines.oven.count", ["lathe", {"name": "oven", "count": 3}]),
+        (SHOP, "machines.buffer", [{"name": "lathe", "buffer": 3}, {"name": "oven", "buffer": 3}]),
+        (SHOP, "objective.cost", ["tardy_jobs", {"makespan": 1, "cost": 3}]),
+        (SHOP, "objective[0].cost", [{"tardy_jobs": 1, "cost": 3}, {"makespan": 1, "cost": 2}]),
+        (LINE, "objective.total_setup", {"makespan": 1, "total_setup": 3}),
+        (LINE, "buffers[0]", [3, None]),
+        (LINE, "buffers.M2", [None, 3]),
+        (LINE, "buffers", [3, 3]),
+    ],
+)
+def test_a_field_is_set_even_where_it_is_not_stated(problem, field, expected):
+    changed = with_field(sw.parse(problem), field, 3).to_dict()
+    assert changed[field.replace("[", ".").partition(".")[0]] == expected
+
+
+@pytest.mark.parametrize(
+    ("problem", "field", "fault"),
+    [
+        (SHOP, "machines.ovne.count", "did you mean 'oven'"),
+        (SHOP, "machines.oven.cuont", "did you mean 'count'"),
+        (SHOP, "resources.crne.capacity", "did you mean 'crane'"),
+        (SHOP, "resources.gas.capacity", "gas has 'stock'"),
+        (SHOP | {"links": None}, "links.max", "has no 'links'"),
+        (SHOP, "objective.makespn", "did you mean 'makespan'"),
+        (SHOP, "objective[2].cost", "from 0 to 1"),
+        (LINE, "buffers.M3", "unknown name 'M3'"),
+    ],
+)
+def test_a_field_that_is_not_there_is_refused(problem, field, fault):
+    with pytest.raises(sw.InputError, match=fault):
+        with_field(sw.parse(problem), field, 3)
+
+
+def test_a_job_that_waits_for_another_has_no_published_value():
+    assert published(with_field(sw.read("taillard/js01"), "jobs.J1.after", ["J2"])) is None
+
+
+def shrunk(problem, fails):
+    """As for a heuristic that crashes wherever `fails`."""
+
+    def trial(problem):
+        finding = "crashed" if fails(problem) else "optimal"
+        return Trial(problem, finding, None, None, None, 0, "", None, None)
+
+    found = [trial(sw.parse(problem))]
+    shrinking.shrink(found[0], lambda some: list(map(trial, some)), 1, 0, 1e18, found.append)
+    data = found[-1].problem.to_dict()
+    return {name: value for name, value in data.items() if name not in ("format", "kind")}
+
+
+def test_shrinking_drops_what_names_a_dropped_part():
+    def has_pin(problem):
+        return "pin" in problem.job_names
+
+    assert shrunk(SHOP, has_pin) == {
+        "objective": "cost",
+        "jobs": [{"name": "pin", "operations": [{"name": "O1", "machine": "oven", "time": 1}]}],
+    }
+
+
+def test_shrinking_keeps_only_the_mode_and_the_resource_that_matter():
+    def uses_gas(problem):
+        modes = [m for job in problem.jobs for o in job.operations for m in o.modes or ()]
+        return any("gas" in (mode.needs or ()) for mode in modes)
+
+    small = shrunk(SHOP, uses_gas)
+    assert small["resources"] == [{"name": "gas"}]
+    mode = {"machine": "lathe", "time": 1, "needs": {"gas": 1}}
+    assert small["jobs"] == [{"name": "shaft", "operations": [{"name": "harden", "modes": [mode]}]}]
+
+
+def test_shrinking_keeps_a_link_that_matters():
+    small = shrunk(SHOP, lambda problem: bool(problem.links))
+    assert (len(small["links"]), len(small["jobs"]), "resources" in small) == (1, 2, False)
+
+
+def test_shrinking_a_line_keeps_the_machine_that_a_field_names():
+    line = LINE | {"objective": "total_completion", "no_idle": ["M1", "M3"]}
+    small = shrunk(line, lambda problem: "M3" in problem.no_idle_machines)
+    assert (small["machines"], small["no_idle"]) == (["M3"], ["M3"])
+    assert small["objective"] == "total_completion"
+
+
+def test_climbing_changes_amounts_and_weights_but_no_labels():
+    other = sw.parse(SHOP | {"labels": {"week": 50}})
+    problems = [sw.parse(SHOP), with_field(other, "resources.gas.stock", 10)]
+    ranges, rng = climbing._ranges(problems), random.Random(0)
+    mutants = [climbing._mutated(problems[0], ranges, rng) for _ in range(60)]
+    assert len({mutant.resources[2].stock for mutant in mutants}) > 2
+    assert len({mutant.objective for mutant in mutants}) > 1
+    assert {mutant.labels["week"] for mutant in mutants} == {12}
