@@ -11,6 +11,7 @@ from shopwright.cli.options import OutputFlags
 from shopwright.files import saving
 from shopwright.files.tables.delimited import write_rows
 from shopwright.files.text import dump_json, write_json
+from shopwright.models.core.errors import UnsupportedError
 from shopwright.models.core.objective.statement import levels_of
 from shopwright.models.core.problem import Problem, abridged, counted
 from shopwright.models.core.solution import Verdict
@@ -83,6 +84,17 @@ def benchmark(rows: Sequence[Any], markdown: Path | None, plot: Path | None) -> 
 
 
 def solved(result: Result, output: OutputFlags, slack: bool = False) -> None:
+    """Some schedules have no slack. The result is kept without it before that is reported."""
+    if slack and result.solution is not None:
+        try:
+            result.solution.with_slack()
+        except UnsupportedError:
+            _solved(result, output, slack=False)
+            raise
+    _solved(result, output, slack)
+
+
+def _solved(result: Result, output: OutputFlags, slack: bool) -> None:
     """The file comes first: it must not be lost to a closed pipe or a failing chart."""
     as_json, out, gantt = output
     try:
