@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Self
 
 from shopwright.models.core.drawing import Drawing
 from shopwright.models.core.errors import InputError
-from shopwright.models.core.solution import Solution
+from shopwright.models.core.solution import DetailedOperation, ScheduledOperation, Solution
 from shopwright.output import write_text
 from shopwright.plots.titles import headline
 from shopwright.solvers.core.outcome import Outcome
@@ -16,6 +16,8 @@ from shopwright.solvers.registry import kind_of
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
+
+_SLACK = ("latest_start", "slack")
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,19 @@ class Result(Outcome):
         from pandas import DataFrame
 
         schedule = self._schedule()
-        return DataFrame((schedule.with_slack() if slack else schedule.to_dict())["operations"])
+        rows = (schedule.with_slack() if slack else schedule.to_dict())["operations"]
+        if not rows:
+            return DataFrame(columns=[*_names(ScheduledOperation), *_SLACK * slack])
+        frame = DataFrame(rows)
+        if not isinstance(schedule.operations[0], DetailedOperation):
+            return frame
+        # A row lacks the fields that do not apply to it, which must not reorder or retype a column.
+        for name in frame.columns.intersection(["unit", "mode"]):
+            frame[name] = frame[name].astype("Int64")
+        for name in frame.columns.intersection(["resources", "labels"]):
+            frame[name] = [row.get(name, {}) for row in rows]
+        known = [name for name in _names(DetailedOperation) if name in frame]
+        return frame[[*known, *frame.columns.drop(known)]]
 
     def plot(self, path: str | PathLike[str] | None = None) -> "Figure":
         """A Gantt chart, also saved if `path` is given (.png, .svg or .pdf)."""
@@ -60,3 +74,7 @@ class Result(Outcome):
         if self.solution is None:
             raise InputError(f"a result with the status {self.status!r} has no schedule")
         return self.solution
+
+
+def _names(row: type[ScheduledOperation]) -> list[str]:
+    return [field.name for field in fields(row)]

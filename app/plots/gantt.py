@@ -13,17 +13,19 @@ from matplotlib.patches import Patch
 
 from shopwright.models.core.drawing import Drawing
 from shopwright.models.core.problem import Problem
-from shopwright.plots import marks
+from shopwright.plots import marks, profiles
 from shopwright.plots.colours import Colour, job_colours
 from shopwright.plots.fonts import set_fonts
-from shopwright.plots.text import text_width
+from shopwright.plots.text import POINTS, text_width, wrapped
 from shopwright.plots.titles import short
 
 _MOST_IN_LEGEND = 120
-_MOST_MACHINE_LABELS = 150
+_MOST_ROW_LABELS = 150
 _GREY = "0.35"
-# Inches above and below each chart.
-_ABOVE, _BELOW = 0.75, 0.6
+# Inches above and below each chart, between its rows and its profiles, and for a line of subtitle.
+_ABOVE, _BELOW, _BETWEEN, _LINE = 0.75, 0.6, 0.35, 0.15
+# Bold text is about this much wider.
+_BOLD_WIDTH = 1.16
 
 
 class Panel(NamedTuple):
@@ -31,43 +33,95 @@ class Panel(NamedTuple):
     drawing: Drawing
 
 
+class _Layout(NamedTuple):
+    """A panel's headings, cut into lines, and its heights in inches."""
+
+    title: Sequence[str]
+    subtitle: Sequence[str]
+    rows: float
+    profiles: float
+
+    @property
+    def above(self) -> float:
+        return _ABOVE + 0.2 * (len(self.title) - 1) + _LINE * (len(self.subtitle) - 1)
+
+    @property
+    def height(self) -> float:
+        return self.above + self.rows + (_BETWEEN + self.profiles if self.profiles else 0) + _BELOW
+
+
 def gantt(problem: Problem, panels: Sequence[Panel]) -> Figure:
     """Schedules of one problem, one above the other, on the same time axis."""
-    first = panels[0].drawing
-    rows, work = first.rows, sum(bar.style == "work" for bar in first.bars)
+    drawings = [panel.drawing for panel in panels]
     colours = dict(zip(problem.job_names, job_colours(len(problem.job_names)), strict=True))
+    never_made = set(colours).intersection(*(drawing.left_out for drawing in drawings))
+    listed = {job: colour for job, colour in colours.items() if job not in never_made}
 
     # Sizes are in inches. They are fixed here so that it is known which labels fit their bars.
-    width = min(22, max(8, 6 + 0.3 * work / len(rows)))
-    tallest = 0.7 if first.links or first.shapes else 0.5
-    row_height = min(tallest, max(7 / len(rows), 0.2), 30 / len(rows))
-    height = row_height * len(rows)
-    left = 0.35 + max(text_width(short(machine), 9) for machine in rows)
-    columns, legend_height = _legend_shape(problem.job_names, width)
-    across, down = left + width + 0.4, len(panels) * (_ABOVE + height + _BELOW) + legend_height
+    width = min(22, max(8, 6 + 0.3 * _bars_across(drawings[0])))
+    names = (name for d in drawings for name in (*d.rows, *(p.name for p in d.profiles)))
+    left = 0.35 + max(text_width(short(name), 9) for name in names)
+    right = max(0.4, *(profiles.margin(drawing.profiles) for drawing in drawings))
+    layouts = [_layout(problem, panel, width + right) for panel in panels]
+    columns, legend_height = _legend_shape(list(listed), width)
+    across, down = left + width + right, sum(layout.height for layout in layouts) + legend_height
     figure = Figure(figsize=(across, down), facecolor="white")
+    span = max(drawing.span for drawing in drawings)
 
-    for number, (title, drawing) in enumerate(panels, 1):
-        bottom = down - number * (_ABOVE + height + _BELOW) + _BELOW
-        axes = figure.add_axes((left / across, bottom / down, width / across, height / down))
-        _set_up_axes(axes, drawing.rows, max(panel.drawing.span for panel in panels))
+    def add_axes(top: float, height: float, rows: Sequence[str], drawing: Drawing) -> Axes:
+        axes = figure.add_axes(
+            (left / across, (top - height) / down, width / across, height / down)
+        )
+        _set_up_axes(axes, rows, span)
         for time in drawing.rules or [drawing.last_end]:
             axes.axvline(time, color=_GREY, linestyle="--", linewidth=0.9)
+        return axes
+
+    top = down
+    for drawing, layout in zip(drawings, layouts, strict=True):
+        axes = add_axes(top - layout.above, layout.rows, drawing.rows, drawing)
+        inches_per_time = width / axes.get_xlim()[1]
+        for row in drawing.dividers:
+            axes.axhline(row - 0.5, color="0.75", linewidth=0.6)
         marks.draw(axes, drawing, colours)
-        marks.label(axes, drawing, colours, width / axes.get_xlim()[1], row_height)
-        _headings(axes, title, "; ".join([problem.describe(), *drawing.key]))
+        marks.label(axes, drawing, colours, inches_per_time, layout.rows / len(drawing.rows))
+        _headings(axes, layout)
+        top -= layout.height
+        if loads := drawing.profiles:
+            resources = [profile.name for profile in loads]
+            axes = add_axes(top + _BELOW + layout.profiles, layout.profiles, resources, drawing)
+            profiles.draw(axes, loads, inches_per_time, layout.profiles / len(loads))
+        axes.set_xlabel("Time", fontsize=9)
     if columns:
-        _legend(figure, colours, columns, (left / across, 0.08 / down))
+        _legend(figure, listed, columns, (left / across, 0.08 / down))
     set_fonts(figure)
     return figure
 
 
-def _set_up_axes(axes: Axes, machines: Sequence[str], span: float) -> None:
-    every = math.ceil(len(machines) / _MOST_MACHINE_LABELS)
-    labels = [short(machine) for machine in machines[::every]]
-    axes.set_yticks(range(0, len(machines), every), labels, parse_math=False)
-    axes.set(xlim=(0, span * 1.01), ylim=(len(machines) - 0.5, -0.5), axisbelow=True)
-    axes.set_xlabel("Time", fontsize=9)
+def _bars_across(drawing: Drawing) -> float:
+    work = sum(bar.style == "work" for bar in drawing.bars)
+    return drawing.bars_across or work / len(drawing.rows)
+
+
+def _layout(problem: Problem, panel: Panel, width: float) -> _Layout:
+    title, drawing = panel
+    rows, loads = len(drawing.rows), len(drawing.profiles)
+    tallest = 0.7 if drawing.links or drawing.shapes else 0.5
+    return _Layout(
+        wrapped(title.split(" "), " ", width / _BOLD_WIDTH, 12),
+        wrapped([problem.describe(), *drawing.key], "; ", width, 9),
+        rows * min(tallest, max(7 / rows, 0.2), 30 / rows),
+        min(0.6 * loads, max(4, 0.35 * loads), 30),
+    )
+
+
+def _set_up_axes(axes: Axes, rows: Sequence[str], span: float) -> None:
+    every, labelled = math.ceil(len(rows) / _MOST_ROW_LABELS), [0]
+    for row, name in enumerate(rows):
+        if row >= labelled[-1] + every and name != rows[labelled[-1]]:
+            labelled.append(row)
+    axes.set_yticks(labelled, [short(rows[row]) for row in labelled], parse_math=False)
+    axes.set(xlim=(0, span * 1.01), ylim=(len(rows) - 0.5, -0.5), axisbelow=True)
     axes.ticklabel_format(axis="x", style="plain", useOffset=False)
     axes.tick_params(labelsize=9)
     axes.tick_params(axis="y", length=0)
@@ -75,22 +129,24 @@ def _set_up_axes(axes: Axes, machines: Sequence[str], span: float) -> None:
     axes.spines[["top", "right", "left"]].set_visible(False)
 
 
-def _headings(axes: Axes, title: str, subtitle: str) -> None:
-    axes.set_title(title, loc="left", fontsize=12, fontweight="bold", pad=22, parse_math=False)
+def _headings(axes: Axes, layout: _Layout) -> None:
+    title, pad = "\n".join(layout.title), 22 + POINTS * _LINE * (len(layout.subtitle) - 1)
+    axes.set_title(title, loc="left", fontsize=12, fontweight="bold", pad=pad, parse_math=False)
     axes.annotate(
-        subtitle,
+        "\n".join(layout.subtitle),
         (0, 1),
         xytext=(0, 7),
         xycoords="axes fraction",
         textcoords="offset points",
         fontsize=9,
         color=_GREY,
+        parse_math=False,
     )
 
 
 def _legend_shape(jobs: Sequence[str], width: float) -> tuple[int, float]:
     """Its columns and height; none where there are too many colours to tell apart."""
-    if len(jobs) > _MOST_IN_LEGEND:
+    if not 0 < len(jobs) <= _MOST_IN_LEGEND:
         return 0, 0
     most = max(1, int(width / (0.33 + max(text_width(short(job), 8) for job in jobs))))
     lines = math.ceil(len(jobs) / most)

@@ -22,6 +22,7 @@ def as_script_data(data: Any) -> str:
 def interactive(problem: Problem, title: str, drawing: Drawing) -> str:
     """Names reach the page only as data, which the script shows as text."""
     colours = job_colours(len(problem.job_names))
+    left_out = set(drawing.left_out)
     data = {
         "title": title,
         "subtitle": "; ".join([problem.describe(), *drawing.key]),
@@ -30,10 +31,14 @@ def interactive(problem: Problem, title: str, drawing: Drawing) -> str:
         "colours": [
             [job, [round(255 * part) for part in colour]]
             for job, colour in zip(problem.job_names, colours, strict=True)
+            if job not in left_out
         ],
         "bars": drawing.bars,
         "links": drawing.links,
         "shapes": drawing.shapes,
+        "profiles": drawing.profiles,
+        "dividers": drawing.dividers,
+        "detailOnly": drawing.detail_only,
         "dues": list(drawing.dues.items()),
         "deadlines": list(drawing.deadlines.items()),
         "rules": list(drawing.rules) or [drawing.last_end],

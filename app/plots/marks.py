@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import accumulate
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -14,6 +15,7 @@ from shopwright.plots.titles import short
 
 Colours = Mapping[str, Colour]
 
+BREAK_STYLE: dict[str, Any] = {"facecolors": "0.78", "linewidths": 0, "alpha": 0.85}
 _POINT_STYLE: dict[str, Any] = {"edgecolors": "k", "linewidths": 0.5, "clip_on": False, "zorder": 3}
 
 
@@ -24,9 +26,9 @@ def thickness(drawing: Drawing) -> float:
 
 def draw(axes: Axes, drawing: Drawing, colours: Colours) -> None:
     high = thickness(drawing)
-    work, setups, passive, breaks = (
+    work, setups, passive, breaks, pauses = (
         [bar for bar in drawing.bars if bar.style == style]
-        for style in ("work", "setup", "passive", "break")
+        for style in ("work", "setup", "passive", "break", "pause")
     )
 
     def add(bars: Sequence[Bar], high: float, **style: Any) -> None:
@@ -35,10 +37,12 @@ def draw(axes: Axes, drawing: Drawing, colours: Colours) -> None:
             axes.add_collection(PolyCollection([_corners(bar, high) for bar in bars], **style))
 
     # On a crowded chart, white edges would hide the shortest bars.
-    add(work, high, edgecolors="white", linewidths=min(0.6, 20 * len(drawing.rows) / len(work)))
+    edge = min(0.6, 20 * len(drawing.rows) / max(1, len(work)))
+    add(work, high, edgecolors="white", linewidths=edge)
     if pale := [_corners(bar, high, bar.saved) for bar in work if bar.saved]:
         axes.add_collection(PolyCollection(pale, facecolors="white", alpha=0.55, linewidths=0))
-    add(breaks, 1, facecolors="0.78", linewidths=0, alpha=0.85)
+    add(breaks, 1, **BREAK_STYLE)
+    add(pauses, high, **BREAK_STYLE)
     edges = [colours[bar.job] for bar in setups]
     add(setups, high, facecolors="white", edgecolors=edges, hatch="/////", linewidths=0.6)
     add(passive, 0.35 * high, alpha=0.45, linewidths=0)
@@ -69,6 +73,8 @@ def label(
     for bar in _outside_breaks(drawing.bars):
         room = (bar.end - bar.start) * inches_per_time - 0.02
         job, detail = short(bar.job), short(bar.detail)
+        if drawing.detail_only and detail:
+            job, detail = detail, ""
         both = f"{job}\n{detail}" if detail else job
         one = detail if drawing.detail_first and detail else job
         choices = (both, 8, 0), (both, 6, 0), (one, 8, 0), (one, 6, 0), (one, 6, 90)
@@ -95,10 +101,12 @@ def label(
 def _outside_breaks(bars: Sequence[Bar]) -> Iterator[Bar]:
     """The longest stretch of each operation in which it does not pause."""
     breaks: dict[int, list[float]] = defaultdict(list)
-    for bar in bars:
-        breaks[bar.row] += [bar.start, bar.end] * (bar.style == "break")
+    for bar in sorted(bar for bar in bars if bar.style in ("break", "pause")):
+        breaks[bar.row] += [bar.start, bar.end]
     for bar in (bar for bar in bars if bar.style == "work"):
-        edges = [bar.start, *(t for t in breaks[bar.row] if bar.start < t < bar.end), bar.end]
+        inside = (t for t in breaks[bar.row] if bar.start < t < bar.end)
+        # Pauses for several reasons may overlap.
+        edges = list(accumulate([bar.start, *inside, bar.end], max))
         start, end = max(zip(edges[::2], edges[1::2], strict=False), key=lambda s: s[1] - s[0])
         yield bar._replace(start=start, end=end)
 

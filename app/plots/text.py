@@ -1,5 +1,6 @@
 """How much room text takes."""
 
+from collections.abc import Sequence
 from functools import cache
 
 from matplotlib.font_manager import FontProperties
@@ -14,6 +15,17 @@ _BOX_WIDTH = 1.15
 def text_width(text: str, size: float) -> float:
     """In inches."""
     return sum(map(_advance, text)) * size / POINTS
+
+
+def wrapped(parts: Sequence[str], separator: str, inches: float, size: float) -> list[str]:
+    """The parts joined into as few lines as fit the width."""
+    lines = [parts[0]]
+    for part in parts[1:]:
+        if text_width(longer := lines[-1] + separator + part, size) <= inches:
+            lines[-1] = longer
+        else:
+            lines[-1:] = lines[-1] + separator.rstrip(), part
+    return lines
 
 
 @cache
