@@ -3,14 +3,14 @@
 import random
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from shopwright.files import saving
-from shopwright.files.solutions import Answer, unwrap
+from shopwright.files.solutions import Answer, false_claims, unwrap
 from shopwright.models.core.errors import UnsupportedError, naming
-from shopwright.models.core.objective.statement import first_level, worded
 from shopwright.models.core.problem import Problem
 from shopwright.models.core.solution import Verdict
 from shopwright.models.core.times import Number, as_moment, rounded
@@ -61,18 +61,14 @@ def solve(
 def check(problem: Problem, solution: Answer) -> Verdict:
     """Judge a `Result`, a `Solution`, the dict or the file of either, or a bare decision.
 
-    A bare decision, such as `{"machine_orders": ...}`, is timed first. A stated `objective` that
-    is not the schedule's own counts as a violation.
+    A bare decision, such as `{"machine_orders": ...}`, is timed first. A stated `objective`, or a
+    value in `terms` or `levels`, that is not the schedule's own counts as a violation.
     """
     kind = kind_of(problem)
-    decision, claimed = unwrap(problem, solution)
+    decision, claims = unwrap(problem, solution)
     verdict = kind.check(problem, decision)
-    actual = verdict.objective
-    if claimed is not None and actual is not None and not _is_equal(kind, problem, claimed, actual):
-        name = worded(first_level(problem.objective))
-        fault = f"the objective is stated as {claimed}, but the {name} is {actual}"
-        return replace(verdict, violations=(fault,))
-    return verdict
+    faults = tuple(false_claims(problem, claims, verdict, partial(_is_equal, kind, problem)))
+    return replace(verdict, violations=faults) if faults else verdict
 
 
 def _is_equal(kind: AnyKind, problem: Problem, claimed: Number, actual: Number) -> bool:

@@ -62,7 +62,7 @@ def require_slack(problem: Problem) -> None:
 
 def check_file(problem: Problem, source: str) -> Verdict:
     with naming(title(source)):
-        return api.check(problem, _answer(source))
+        return api.check(problem, _answer(source, problem))
 
 
 def solve_keywords(problem: Problem, solving: SolveFlags, start: StartFlags) -> dict[str, Any]:
@@ -70,13 +70,13 @@ def solve_keywords(problem: Problem, solving: SolveFlags, start: StartFlags) -> 
     keywords = solving._asdict() | start._asdict()
     if start.initial is not None:
         with naming(title(start.initial)):
-            decision = unwrap_data(problem, _answer(start.initial)).decision
+            decision = unwrap_data(problem, _answer(start.initial, problem)).decision
             keywords["initial"] = feasible_initial(kind_of(problem), problem, decision)
     return keywords
 
 
-def _answer(source: str) -> Any:
-    if not isinstance(answer := read_answer(source), dict):
+def _answer(source: str, problem: Problem) -> Any:
+    if not isinstance(answer := read_answer(source, problem), dict):
         raise InputError(f"expected a result, a solution or a decision, got {shown(answer)}")
     return answer
 

@@ -20,10 +20,18 @@ _log = logging.getLogger("shopwright")
 def note_reading(problem: Problem, roles: Sequence[str], level: int) -> None:
     """One line on how a table was read."""
     machines = problem.machine_names
+    where = (
+        f"{counted(len(machines), 'machine')} ({abridged(machines)})" if machines else "no machine"
+    )
+    further = [
+        counted(len(items), noun)
+        for noun in ("resource", "link")
+        if (items := getattr(problem, f"{noun}s", None))
+    ]
+    where += f", with {' and '.join(further)}" if further else ""
     _log.log(
         level,
-        f"Read as a {problem.kind} of {counted(len(problem.job_names), 'job')} on "
-        f"{counted(len(machines), 'machine')} ({abridged(machines)})"
+        f"Read as a {problem.kind} of {counted(len(problem.job_names), 'job')} on {where}"
         f"{'; ' * bool(roles)}{', '.join(roles)}.",
         extra={"is_reading": True},
     )
@@ -45,8 +53,10 @@ def note_unused_due_dates(problem: Problem, level: int = logging.WARNING) -> Non
 
 
 def note_dates_as_numbers(problem: Problem) -> None:
-    for field in ("release", "due", "deadline"):
-        values = [v for v in _values(problem, field) if v and isinstance(v, int | float)]
+    operations = _operations(problem)
+    for field in ("release", "due", "deadline", "start"):
+        values = _values(problem, field) + [getattr(own, field, None) for own in operations]
+        values = [value for value in values if value and isinstance(value, int | float)]
         values = [value for value in values if value >= _DAY_NUMBERS[0] and _may_be_date(value)]
         if values and min(values) > 2 * _work(problem):
             _log.warning(
@@ -60,9 +70,16 @@ def _values(problem: Problem, field: str) -> list[Any]:
     return [value for value in found if value is not None]
 
 
+def _operations(problem: Problem) -> list[Any]:
+    return [operation for own in _values(problem, "operations") for operation in own]
+
+
 def _work(problem: Problem) -> float:
     rows = _values(problem, "times")
-    rows += [o.times.values() for own in _values(problem, "operations") for o in own]
+    for operation in _operations(problem):
+        modes = getattr(operation, "modes", None) or ()
+        rows.append([operation.time, *(operation.alternatives or {}).values()])
+        rows.append([mode.time for mode in modes])
     return sum(time for row in rows for time in row if isinstance(time, int | float))
 
 

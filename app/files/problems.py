@@ -121,12 +121,13 @@ def _read_content(content: bytes, name: str, kind: str | None, how: Options) -> 
     if workbook.is_workbook(content):
         return _read_sheets(workbook.sheets_in(content), name, kind, how)
     text = decode(content, how.encoding)
-    if how.layout is None and _JSON.search(text):
+    is_as_written = delimited.is_as_written(content)
+    if how.layout is None and not is_as_written and _JSON.search(text):
         return _read_json(load_json(text), kind, how)
     if how.layout in (None, "psplib") and is_psplib(text):
         return _read_text(text, name, kind, how._replace(layout="psplib"), is_cells=False)
     if detection.is_table(text, name, how.layout, UserRoles(how.columns)):
-        sheet = delimited.sheet_in(text)._replace(is_as_written=delimited.is_as_written(content))
+        sheet = delimited.sheet_in(text)._replace(is_as_written=is_as_written)
         return _read_sheets([sheet], name, kind, how)
     if detection.is_numbers_in_cells(text):
         text = detection.as_text(delimited.sheet_in(text))
@@ -184,7 +185,7 @@ def _read_sheets(sheets: Sequence[Sheet], name: str, kind: str | None, how: Opti
 def _read_table(
     sheets: Sequence[Sheet], label: str | None, kind: str | None, how: Options
 ) -> Problem:
-    tabled = problem_in(sheets, kind, how.layout, UserRoles(how.columns))
+    tabled = problem_in(sheets, kind, how.layout, UserRoles(how.columns), how.fields)
     is_literal = "format" in tabled.data
     data = tabled.data if is_literal else {"name": label} | tabled.data
     try:

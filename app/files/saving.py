@@ -1,10 +1,12 @@
 """Problems and results as files, in the format that the name says."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 from shopwright.files.problems import read_back
 from shopwright.files.tables import delimited, schedules, workbook
 from shopwright.files.tables.problems import sheets_of
+from shopwright.files.tables.sheet import cleaned
 from shopwright.files.text import write_json
 from shopwright.models.core.errors import InputError
 from shopwright.models.core.problem import Problem
@@ -21,8 +23,12 @@ def save_problem(problem: Problem, path: Path) -> None:
     sheets = sheets_of(problem, is_workbook=suffix == ".xlsx")
     with replacing(path) as scratch:
         if suffix == ".xlsx":
+            _require_visible(sheets, path)
             workbook.write_sheets(sheets, scratch)
         else:
+            if "resources" in sheets:
+                # Without them, the table's needs could not even be read back.
+                raise _loses("resources", path)
             delimited.write_rows(sheets["jobs"], scratch)
             _require_whole(problem, scratch, path)
 
@@ -34,13 +40,12 @@ def save_result(result: Outcome, path: Path, slack: bool = False) -> None:
         return
     with replacing(path) as scratch:
         if suffix == ".xlsx":
-            sheets = schedules.result_sheets(data, result.problem.machine_names)
+            sheets = schedules.result_sheets(data, result.problem)
             workbook.write_sheets(sheets, scratch)
-        elif result.solution is None:
-            # An earlier schedule must not stay behind, looking like this one's.
-            delimited.write_rows([["job", "operation", "machine", "start", "end"]], scratch)
         else:
-            delimited.write_rows(schedules.schedule_rows(data["solution"]), scratch)
+            # Without a schedule there is just a header: an earlier one must not stay behind.
+            rows = schedules.schedule_rows(data["solution"] or {}, result.problem)
+            delimited.write_rows(rows, scratch)
 
 
 def _require_whole(problem: Problem, written: Path, path: Path) -> None:
@@ -56,9 +61,18 @@ def _require_whole(problem: Problem, written: Path, path: Path) -> None:
     except InputError:
         lost = ["fields"]
     if lost:
-        raise InputError(
-            f"{path}: one table cannot hold this problem's {lost[0]}; use .xlsx or .json"
-        )
+        raise _loses(lost[0], path)
+
+
+def _loses(field: str, path: Path) -> InputError:
+    return InputError(f"{path}: one table cannot hold this problem's {field}; use .xlsx or .json")
+
+
+def _require_visible(sheets: Mapping[str, workbook.Rows], path: Path) -> None:
+    """Reading takes invisible characters off the ends of a cell."""
+    for cell in (cell for rows in sheets.values() for row in rows for cell in row):
+        if isinstance(cell, str) and cleaned(cell) != cell:
+            raise InputError(f"{path}: a cell cannot keep the ends of {cell[:60]!a}; use .json")
 
 
 def _is_names(machines: object) -> bool:

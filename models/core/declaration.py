@@ -42,14 +42,18 @@ KEPT = object()
 
 
 class Declaration(NamedTuple):
-    """`record` is the class of the field's value or items, if those have fields of their own."""
+    """`record` is the class of the field's value or items, if those have fields of their own.
+
+    `choices` are the words that it may be, if there are only a few.
+    """
 
     holds: Content
-    shape: Literal["value", "list", "table"]
-    record: type[BaseModel] | None
-    axes: tuple[str, ...]
-    headings: str
-    is_kept: bool
+    shape: Literal["value", "list", "table"] = "value"
+    record: type[BaseModel] | None = None
+    axes: tuple[str, ...] = ()
+    headings: str = ""
+    is_kept: bool = False
+    choices: tuple[str, ...] = ()
 
 
 @cache
@@ -61,15 +65,18 @@ def declarations(record: type[BaseModel]) -> Mapping[str, Declaration]:
 def _declaration(parts: list[Any]) -> Declaration:
     held = {part.content for part in parts if isinstance(part, Holds)}
     held |= {"truth" for part in parts if part is bool}
+    literals = (word for part in parts if get_origin(part) is Literal for word in get_args(part))
+    choices = tuple(word for word in literals if isinstance(word, str))
     origins = [get_origin(part) for part in parts]
     per = next((part for part in parts if isinstance(part, Per)), None)
     return Declaration(
-        holds=min(held, key=get_args(Content).index, default="number"),
+        holds=min(held, key=get_args(Content).index, default="name" if choices else "number"),
         shape="table" if Mapping in origins else "list" if tuple in origins else "value",
         record=next((p for p in parts if isinstance(p, type) and issubclass(p, BaseModel)), None),
         axes=tuple(filter(None, (per.rows, per.columns))) if per else (),
         headings=" ".join(part.words for part in parts if isinstance(part, Headings)),
         is_kept=any(part is KEPT for part in parts),
+        choices=choices,
     )
 
 

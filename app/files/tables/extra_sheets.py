@@ -1,13 +1,14 @@
-"""The sheets beside the jobs: top-level fields, machines, breaks, changeovers, matrices."""
+"""The sheets of breaks and changeovers, and those with a value for each machine or job."""
 
 import logging
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import timedelta
 from typing import Any
 
+from shopwright.files.tables.details import UNLIMITED
 from shopwright.files.tables.headers import take_units
 from shopwright.files.tables.headings import meaning
-from shopwright.files.tables.numbers import clock_in, looks_numeric, truth_in
+from shopwright.files.tables.numbers import clock_in
 from shopwright.files.tables.sheet import Cell, Row, Sheet, name_in, plain_word
 from shopwright.files.tables.table import Column, Context, Table
 from shopwright.files.tables.unknown_columns import doubt_in_list, settle
@@ -16,32 +17,17 @@ from shopwright.models.core.problem import Problem, axes
 
 Rows = list[list[Cell]]
 
-_TRUTHS = ("no_wait", "continuous", "idling")
-_UNLIMITED = "unlimited"
-
 _log = logging.getLogger("shopwright")
-
-
-def settings_in(sheet: Sheet, context: Context) -> dict[str, Any]:
-    """A row for each field, with its name and its value."""
-    table = Table(sheet, context, lambda cells: "field" in map(plain_word, cells))
-    has_header = "field" in map(plain_word, table.header.cells)
-    names = next(column for column in table.columns if column.heading is not None)
-    values, found = Column(table, names.index + 1), dict[str, Any]()
-    for row in table.rows if has_header else [table.header, *table.rows]:
-        field, cell = plain_word(names.read(row, name_in)), values.cell(row)
-        if field in found:
-            raise table.fault(f"{field} is given twice", row)
-        is_number = looks_numeric(cell) and field != "name"
-        convert = truth_in if field in _TRUTHS else table.numbers.number if is_number else name_in
-        found[field] = None if cell is None else values.read(row, convert)
-    return found
 
 
 def _records(sheet: Sheet, context: Context, *fields: str) -> Table:
     """The table that has all these fields, and no other."""
     table = Table(sheet, context, lambda cells: any(meaning(c).field == fields[0] for c in cells))
-    if len(table.rows) > 1 and sum(cell is not None for cell in table.rows[0].cells[1:]) > 1:
+    if (
+        len(table.rows) > 1
+        and sum(cell is not None for cell in table.rows[0].cells[1:]) > 1
+        and not context.is_literal
+    ):
         take_units(table)
     table.assign(fields)
     if missing := [field for field in fields if field not in table]:
@@ -50,19 +36,16 @@ def _records(sheet: Sheet, context: Context, *fields: str) -> Table:
     return table
 
 
-def machines_in(sheet: Sheet, context: Context) -> list[str]:
-    return _records(sheet, context, "machine")["machine"].read_all(name_in)
-
-
-def breaks_in(sheet: Sheet, context: Context, machines: Sequence[str]) -> list[Any]:
-    """The machines with their breaks."""
+def breaks_in(sheet: Sheet, context: Context, names: Collection[str]) -> dict[str, list[Any]]:
+    """By the name of a machine or resource. A row without times says that it has none."""
     table = _records(sheet, context, "machine", "from", "to")
     times = table["from"], table["to"]
-    breaks: dict[str, Any] = dict.fromkeys(machines)
+    breaks: dict[str, list[Any]] = {}
     for row in table.rows:
-        if (name := table["machine"].read(row, name_in)) not in breaks:
-            raise table["machine"].fault(unknown("machine", name, machines), row)
-        breaks[name] = breaks[name] or []
+        if (name := table["machine"].read(row, name_in)) not in names:
+            what = "machine or resource" if context.resources else "machine"
+            raise table["machine"].fault(unknown(what, name, names), row)
+        breaks.setdefault(name, [])
         if any(column.cell(row) is not None for column in times):
             breaks[name].append([column.read(row, table.numbers.time) for column in times])
     clocks = [clock for column in times for cell in column.cells if (clock := clock_in(cell))]
@@ -72,7 +55,7 @@ def breaks_in(sheet: Sheet, context: Context, machines: Sequence[str]) -> list[A
             "start of the plan, and fall on the first day only. For a daily break, add a row for "
             "each day: 11:00 on the second day is 35:00."
         )
-    return [{"name": name, "breaks": own} for name, own in breaks.items()]
+    return breaks
 
 
 def changeovers_in(sheet: Sheet, context: Context) -> dict[str, Any]:
@@ -112,7 +95,7 @@ def labelled_in(
     table.unassigned = [column for column in table.unassigned if column.index > start]
     settle(table, lambda column: None, with_notes=True)
     return [
-        None if plain_word(values.cell(row)) == _UNLIMITED else values.read(row, numbers.number)
+        None if plain_word(values.cell(row)) == UNLIMITED else values.read(row, numbers.number)
         for row in rows
     ]
 
@@ -133,16 +116,10 @@ def _by_label(
 
 
 def sheets_of(problem: Problem, data: Mapping[str, Any]) -> Iterator[tuple[str, Rows]]:
-    if isinstance(machines := data.get("machines"), list):
-        yield "machines", [["machine"], *([name] for name in problem.machine_names)]
-        breaks = [
-            [m["name"], *times]
-            for m in machines
-            if isinstance(m, dict)
-            for times in m["breaks"] or [[]]
-        ]
-        if breaks:
-            yield "breaks", [["machine", "from", "to"], *breaks]
+    machines, resources = (_break_rows(data.get(field)) for field in ("machines", "resources"))
+    if machines or resources:
+        heading = "machine or resource" if resources else "machine"
+        yield "breaks", [[heading, "from", "to"], *machines, *resources]
     if "changeovers" in data:
         yield "changeovers", [["machine", "from", "to", "time"], *_flat(data["changeovers"])]
     for field, (axis, *across) in axes(type(problem)).items():
@@ -151,9 +128,16 @@ def sheets_of(problem: Problem, data: Mapping[str, Any]) -> Iterator[tuple[str, 
             rows = ([label, *row] for label, row in zip(labels, data[field], strict=True))
             yield field, [["from / to", *labels], *rows]
         elif field in data:
-            values = (_UNLIMITED if value is None else value for value in data[field])
+            values = (UNLIMITED if value is None else value for value in data[field])
             heading = "after machine" if axis == "gap" else "machine"
             yield field, [[heading, field], *map(list, zip(labels, values, strict=False))]
+
+
+def _break_rows(owners: object) -> Rows:
+    if not isinstance(owners, list):
+        return []
+    with_breaks = (own for own in owners if isinstance(own, dict) and "breaks" in own)
+    return [[own["name"], *times] for own in with_breaks for times in own["breaks"] or [[]]]
 
 
 def _flat(table: Mapping[str, Any]) -> Rows:

@@ -8,6 +8,7 @@ from shopwright.files.tables.numbers import looks_numeric, rough
 from shopwright.files.tables.patterns import counts_up, is_rising, stem
 from shopwright.files.tables.sheet import Cell, Row, Sheet, plain_word
 from shopwright.files.tables.table import Context, Table
+from shopwright.models.core.limits import MOST_CELLS
 
 _log = logging.getLogger("shopwright")
 
@@ -16,6 +17,9 @@ def job_table(sheet: Sheet, context: Context, is_bare: bool = False) -> Table:
     """The table with one row of headings on top. A sheet that `is_bare` likely has none."""
 
     def score(cells: Sequence[Cell]) -> int:
+        if context.is_literal and cells is sheet.rows[0].cells and cells[0] == "job":
+            # A row below may have more names and labels that look like headings.
+            return MOST_CELLS
         return is_job_header(cells) + sum(map(context.roles.names, cells))
 
     table = Table(sheet, context, score)

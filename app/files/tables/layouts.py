@@ -54,7 +54,13 @@ def _machine_headings(table: Table) -> list[str]:
     if not table.sheet.is_as_written or table.header.cell(2) == "machine":
         is_long = {"machine", "time"} <= set(table.header.cells)
         written = fields_of("long") if is_long else ("job", "time", *JOB_FIELDS)
-        return [name for name in table.context.machines if name not in written]
+        # Beside `time: family`, the heading `family` is the field.
+        marked = {
+            str(cell).removeprefix("time: ") for cell in table.header.cells if ":" in str(cell)
+        }
+        return [
+            name for name in table.context.machines if name not in written and name not in marked
+        ]
     first, *rest = table.columns
     fields = {meaning(str(column.heading).lower()).field for column in rest}
     if len(set(first.cells)) < len(table.rows) or {"machine", "time"} <= fields:

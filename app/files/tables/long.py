@@ -6,24 +6,20 @@ machine. In a table of operations by machines, each machine that can do the row 
 
 import logging
 import re
-import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Sequence
 from itertools import takewhile
 from typing import Any
 
-from shopwright.files.tables import machine_lists, quantities, unknown_columns
-from shopwright.files.tables.fields import FIELDS, fields_of
+from shopwright.files.tables import machine_lists, modes, quantities, unknown_columns
+from shopwright.files.tables.cell_lists import names_in, text_in
+from shopwright.files.tables.details import DetailColumns
+from shopwright.files.tables.fields import FIELDS
 from shopwright.files.tables.machine_columns import MachineColumns
 from shopwright.files.tables.numbers import is_absent, is_fuzzy, looks_numeric, rough
-from shopwright.files.tables.operations import (
-    OperationRow,
-    Rows,
-    after_text,
-    in_operations,
-    names_after,
-)
+from shopwright.files.tables.operations import OperationRow, Rows, in_operations
 from shopwright.files.tables.patterns import counts_up, grouped, is_constant
-from shopwright.files.tables.sheet import Cell, Row, name_in
+from shopwright.files.tables.sheet import Row, name_in
+from shopwright.files.tables.spellings import require_one_spelling
 from shopwright.files.tables.sum_rows import drop_sums
 from shopwright.files.tables.table import JobList, Table
 from shopwright.models.core.errors import shown
@@ -59,12 +55,16 @@ def read_long(table: Table) -> JobList:
     with table.at():
         require_operations(len(table.rows))
     time_columns = [table[field] for field in ("time", "time_per_piece") if field in table]
-    drop_sums(table, time_columns or table.unassigned)
+    details = modes.long_details(table)
+    no_machine = modes.without_machine(table, details)
+    drop_sums(table, time_columns or table.unassigned, no_machine)
     names, operations = _jobs_and_operations(table)
-    times = _times_by_row(table, names) if time_columns else _times_by_machine(table, names)
+    times = (
+        _times_by_row(table, names, no_machine) if time_columns else _times_by_machine(table, names)
+    )
     _require_steps_within_jobs(table, names)
     rows = map(OperationRow, table.rows, operations, _names(table, "step"), times)
-    jobs, places, reordered = [], {}, []
+    jobs, places, reordered, known = [], {}, [], {"after": set(names)}
     for j, (name, own) in enumerate(zip(dict.fromkeys(names), grouped(names, rows), strict=True)):
         groups = in_operations(name, own, table)
         firsts = [group[0].row for _, group in groups]
@@ -73,11 +73,15 @@ def read_long(table: Table) -> JobList:
         if firsts != sorted(firsts):
             reordered.append(name)
         job = {"name": name, **_fields(table, "job", name, own)}
-        jobs.append(job | {"operations": _operations(table, name, groups)})
+        job |= details.of("job", (row for row, *_ in own), name, known)
+        jobs.append(job | {"operations": _operations(table, details, name, groups)})
+    if column := details.get("one_of"):
+        filled = (row for row in table.rows if column.cell(row) is not None)
+        require_one_spelling(table, column, ((column.read(row, name_in), row) for row in filled))
     if reordered:
         whose = reordered[0] + " and others" * (len(reordered) > 1)
         _log.warning(f"The operations of {whose} are taken by number, not as listed.")
-    machines = sorted({machine for own in times for machine in own}, key=natural_order)
+    machines = sorted({machine for own in times for machine in own} - {None}, key=natural_order)
     return JobList("job_shop", jobs, machines, places, table.roles())
 
 
@@ -112,20 +116,21 @@ def _jobs_and_operations(table: Table) -> tuple[list[str], list[Any]]:
     return [job for job, _ in labels], [operation for _, operation in labels]
 
 
-def _times_by_row(table: Table, jobs: list[str]) -> list[dict[str, Any]]:
+def _times_by_row(
+    table: Table, jobs: list[str], no_machine: Container[int]
+) -> list[dict[Any, Any]]:
     """Each row's time on each of its machines, where the row names them."""
     unknown_columns.settle(table, lambda column: unknown_columns.doubt_in_long_table(column, jobs))
     quantities.require_clear_times(table)
     cells, column = table.cells("machine"), table.get("time_per_piece") or table["time"]
-    by_cell = machine_lists.machines_by_cell(table["machine"]) if "machine" in table else {}
-    machines = (
-        [by_cell[cell] for cell in cells] if by_cell else [_one_machine(table, jobs)] * len(jobs)
-    )
+    machines = _machines(table, jobs, no_machine)
     for field in ("job", "family"):
         names = jobs if field == "job" else _names(table, field)
-        _require_one_spelling(table, field, zip(names, table.rows, strict=True))
+        require_one_spelling(table, table.get(field), zip(names, table.rows, strict=True))
     pairs = zip(machines, table.rows, strict=True)
-    _require_one_spelling(table, "machine", ((name, row) for own, row in pairs for name in own))
+    require_one_spelling(
+        table, table.get("machine"), ((name, row) for own, row in pairs for name in own)
+    )
     found = []
     counts = quantities.row_quantities(table, jobs)
     for row, cell, own, count in zip(table.rows, cells, machines, counts, strict=True):
@@ -142,6 +147,15 @@ def _times_by_row(table: Table, jobs: list[str]) -> list[dict[str, Any]]:
     return found
 
 
+def _machines(table: Table, jobs: list[str], no_machine: Container[int]) -> list[list[Any]]:
+    """Those of each row. `no_machine` has the numbers of the rows that are marked as on none."""
+    if "machine" not in table and not no_machine:
+        return [_one_machine(table, jobs)] * len(jobs)
+    modes.require_machines(table, no_machine)
+    by_cell = machine_lists.machines_by_cell(table["machine"]) if "machine" in table else {}
+    return [by_cell.get(cell) or [None] for cell in table.cells("machine")]
+
+
 def _plus_fixed_time(table: Table, row: Row, total: Any) -> Any:
     """Beside a time per piece, `time` is added once."""
     if "time_per_piece" not in table or "time" not in table or table["time"].cell(row) is None:
@@ -153,6 +167,8 @@ def _plus_fixed_time(table: Table, row: Row, total: Any) -> Any:
 
 
 def _one_machine(table: Table, jobs: list[str]) -> list[str]:
+    if "resources" in table.context.stated:
+        modes.require_machines(table, ())
     if len(set(jobs)) == len(jobs) and len(table.context.machines) < 2:
         return list(table.context.machines) or ["M1"]
     named = table.get("operation") or table.get("step")
@@ -187,18 +203,6 @@ def _times_by_machine(table: Table, jobs: list[str]) -> list[dict[str, Any]]:
     return found
 
 
-def _require_one_spelling(table: Table, field: str, names: Iterable[tuple[Any, Row]]) -> None:
-    """`Saw` beside `saw` would quietly be a second machine."""
-    spellings, seen = dict[str, str](), {None}
-    for name, row in () if table.context.is_literal else names:
-        if name not in seen:
-            seen.add(name)
-            key = " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split())
-            if (other := spellings.setdefault(key, name)) != name:
-                fault = f"is {shown(name)} the same as {shown(other)} above? Spell them alike"
-                raise table.fault(fault, row, table.get(field))
-
-
 def _require_steps_within_jobs(table: Table, jobs: list[str]) -> None:
     """`Sequence` may also be the order of the jobs, or of the work on each machine."""
     column = table.get("step")
@@ -220,23 +224,19 @@ def _require_steps_within_jobs(table: Table, jobs: list[str]) -> None:
         raise column.fault(f"it may be an order among the jobs, which a problem cannot fix. {hint}")
 
 
-def _operations(table: Table, job: str, groups: list[tuple[Any, Rows]]) -> list[dict[str, Any]]:
+def _operations(
+    table: Table, details: DetailColumns, job: str, groups: list[tuple[Any, Rows]]
+) -> list[dict[str, Any]]:
     operations, names = [], {name for name, _ in groups}
+    known = {"needs": table.context.resources}
     for name, rows in groups:
-        times: dict[str, Any] = {}
-        for own in rows:
-            if twice := [machine for machine in own.times if machine in times]:
-                raise table.fault(f"{job}/{name} is listed for {twice[0]} a second time", own.row)
-            times |= own.times
-        operation = {"name": name, **_fields(table, "operation", f"{job}/{name}", rows)}
-        if operation.pop("alternatives", False) or len(times) > 1:
-            operation["alternatives"] = times
-        else:
-            ((operation["machine"], operation["time"]),) = times.items()
+        whose = f"{job}/{name}"
+        operation = {"name": name, **_fields(table, "operation", whose, rows)}
+        operation |= details.of("operation", (own.row for own in rows), whose, known)
         if "after" in operation:
             with table.at(rows[0].row, table["after"]):
-                operation["after"] = names_after(operation["after"], names)
-        operations.append(operation)
+                operation["after"] = names_in(operation["after"], names)
+        operations.append(modes.ways(table, details, whose, rows, operation))
     return operations
 
 
@@ -246,26 +246,10 @@ def _fields(table: Table, owner: str, whose: str, rows: Rows) -> dict[str, Any]:
     for field, column in table.by_field.items():
         for row, *_ in rows if FIELDS[field].owner == owner else ():
             if column.cell(row) is not None:
-                value = column.read(row, table.numbers.reader(field))
+                value = column.read(
+                    row, text_in if field == "after" else table.numbers.reader(field)
+                )
                 if found.setdefault(field, value) != value:
                     fault = f"{whose} has {shown(value)} here, but {shown(found[field])} above"
                     raise column.fault(fault, row)
     return found
-
-
-def long_rows(jobs: list[dict[str, Any]], literal: bool) -> list[list[Cell]]:
-    rows: list[dict[str, Cell]] = []
-    for job in jobs:
-        names = {operation["name"] for operation in job["operations"]}
-        for operation in job["operations"]:
-            times = operation.get("alternatives") or {operation["machine"]: operation["time"]}
-            own = {**job, **operation, "job": job["name"], "operation": operation["name"]}
-            own["alternatives"] = True if len(operation.get("alternatives", ())) == 1 else None
-            if "after" in operation:
-                own["after"] = after_text(operation["after"], names)
-            rows += [
-                {**own, "machine": name if literal else machine_lists.as_cell(name), "time": time}
-                for name, time in times.items()
-            ]
-    fields = [f for f in fields_of("long") if any(row.get(f) is not None for row in rows)]
-    return [fields, *([row.get(field) for field in fields] for row in rows)]

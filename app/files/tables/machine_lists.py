@@ -44,7 +44,7 @@ def as_cell(machine: str) -> str:
 def machines_by_cell(column: Column) -> dict[Cell, list[str]]:
     """A comma or a slash may also be part of a name, so there the other cells have to tell."""
     table, role, known = column.table, column.user_role, column.table.context.machines
-    uses = Counter(column.cells)
+    uses = Counter(column.filled)
     first = {column.cell(row): row for row in reversed(table.rows)}
     names = {cell: column.read(first[cell], name_in) for cell in uses}
     # The names that fill a cell, and in how many different cells each name is listed.
@@ -101,6 +101,8 @@ def machines_by_cell(column: Column) -> dict[Cell, list[str]]:
                 f"{shown(name)} may name several machines. Split them by ';' if any of them will "
                 "do, or give each a row if the job visits them in turn; if it is one machine, "
                 f"use {column.flag('machine_name')}"
+                + "; mark work on no machine in a column 'without machine'"
+                * (plain_word(name) in _ANY)
             )
         return [name]
 

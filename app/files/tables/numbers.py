@@ -126,8 +126,11 @@ class NumberFormat:
                     self._marks.add(match[3])
 
     def reader(self, field: str) -> Callable[[Cell], Any]:
+        return self.reader_of(holds(field))
+
+    def reader_of(self, content: str) -> Callable[[Cell], Any]:
         readers = {"name": name_in, "truth": truth_in, "time": self.time, "number": self.number}
-        return readers[holds(field)]
+        return readers[content]
 
     def number(self, cell: Cell) -> Number:
         if isinstance(cell, str):

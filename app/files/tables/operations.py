@@ -1,9 +1,8 @@
 """A job's rows as its operations: which rows are alternatives, and in which order they come."""
 
-import json
 import re
 from collections import Counter
-from collections.abc import Container, Sequence
+from collections.abc import Sequence
 from itertools import groupby
 from string import digits
 from typing import Any, NamedTuple
@@ -11,20 +10,18 @@ from typing import Any, NamedTuple
 from shopwright.files.tables.patterns import grouped
 from shopwright.files.tables.sheet import Row
 from shopwright.files.tables.table import Column, Table
-from shopwright.files.text import load_json
 from shopwright.models.core.errors import shown
 
-_NONE = ("-", "\u2013", "[]", "none")
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "last")
 
 
 class OperationRow(NamedTuple):
-    """A row of a long table. `times` are by machine."""
+    """A row of a long table. `times` are by machine, which is `None` for work on none."""
 
     row: Row
     operation: str | None
     step: str | None
-    times: dict[str, Any]
+    times: dict[Any, Any]
 
     @property
     def name(self) -> str | None:
@@ -150,22 +147,3 @@ def _require_same_machines(job: str, runs: list[Rows], column: Column) -> None:
             fault = f"{job} has {shown(name)} again, after another operation"
             raise column.fault(f"{fault}. {hint}", run[0].row)
         machines.setdefault(name, set()).update(used)
-
-
-def names_after(text: str, known: Container[Any]) -> Any:
-    if text in known:
-        return [text]
-    if text.casefold() in _NONE:
-        return []
-    if text.startswith('["'):
-        return load_json(text)
-    return [name.strip() for name in re.split("[;,]", text)]
-
-
-def after_text(after: list[str], known: set[str]) -> str:
-    """Plain where that reads back, and otherwise JSON."""
-    candidates = ["; ".join(after)] if after else ["none", "[]", "-"]
-    for text in candidates:
-        if not text.startswith('["') and names_after(text, known) == after:
-            return text
-    return json.dumps(after, ensure_ascii=False)

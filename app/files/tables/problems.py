@@ -5,14 +5,16 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from shopwright.files.tables import extra_sheets, matrices
+from shopwright.files.tables import extra_sheets, matrices, record_sheets
+from shopwright.files.tables.fields import MACHINE_DETAILS, RESOURCE_DETAILS
 from shopwright.files.tables.layouts import jobs_in
-from shopwright.files.tables.long import long_rows
+from shopwright.files.tables.long_writing import long_rows
 from shopwright.files.tables.numbers import NumberFormat
 from shopwright.files.tables.roles import UserRoles
+from shopwright.files.tables.settings import settings_in, settings_rows
 from shopwright.files.tables.sheet import Cell, Sheet
 from shopwright.files.tables.sheet_roles import AXES, sheets_by_role
-from shopwright.files.tables.table import Context
+from shopwright.files.tables.table import Context, JobList
 from shopwright.files.tables.wide import wide_rows
 from shopwright.models.core.errors import InputError
 from shopwright.models.core.problem import Problem
@@ -20,7 +22,7 @@ from shopwright.models.line.problem import FlowLine
 
 
 class TableProblem(NamedTuple):
-    """`places` has the row of each job and operation, by its path in `data`.
+    """`places` has the row of each job, operation, link and so on, by its path in `data`.
 
     `roles` say how each column was read.
     """
@@ -31,35 +33,90 @@ class TableProblem(NamedTuple):
 
     def located(self, message: str) -> str:
         """A message about `data`, with rows in place of paths."""
-        path = re.compile(r"^(jobs\[\d+\](?:\.operations\[\d+\])?)(\.?)", re.MULTILINE)
-        return path.sub(lambda m: self.places.get(m[1], m[1]) + ", " * bool(m[2]), message)
+        path = re.compile(r"^(\w+\[\d+\](?:\.operations\[\d+\])?)(\.?)", re.MULTILINE)
+        return path.sub(
+            lambda m: self.places[m[1]] + ", " * bool(m[2]) if m[1] in self.places else m[0],
+            message,
+        )
 
 
 def problem_in(
-    sheets: Sequence[Sheet], kind: str | None, layout: str | None, roles: UserRoles
+    sheets: Sequence[Sheet],
+    kind: str | None,
+    layout: str | None,
+    roles: UserRoles,
+    overrides: Mapping[str, object] | None = None,
 ) -> TableProblem:
+    """`overrides` are the top-level fields that the user gives beside the file."""
     roles.require_present(sheets)
     main, routes, named = sheets_by_role(sheets, roles)
     context = Context(NumberFormat([main, *named.values()]), roles, kind, layout)
-    data = extra_sheets.settings_in(named["problem"], context) if "problem" in named else {}
+    data = settings_in(named["problem"], context) if "problem" in named else {}
     if routes is None and not ("format" in data or main.is_as_written or layout == "job_rows"):
         main, routes = matrices.within(main) or (main, None)
-    known = extra_sheets.machines_in(named["machines"], context) if "machines" in named else []
+    stated = _stated({**dict.fromkeys(named), **data, **(overrides or {})})
     context = context._replace(
-        kind=data.get("kind") or kind, machines=dict.fromkeys(known), is_literal="format" in data
+        kind=data.get("kind") or kind, is_literal="format" in data, stated=stated
+    )
+    records = {}
+    if "machines" in named:
+        records["machines"] = record_sheets.machines_in(
+            named["machines"], context, named.get("changeovers")
+        )
+    if "resources" in named:
+        records["resources"] = record_sheets.resources_in(named["resources"], context)
+    data |= {field: own.items for field, own in records.items()}
+    known = (
+        [machine["name"] for machine in records["machines"].items] if "machines" in named else []
+    )
+    context = context._replace(
+        machines=dict.fromkeys(known),
+        resources=_needed(records["resources"].items) if "resources" in named else (),
     )
     read = jobs_in(main, routes, context)
-    if read.shape == "flow_shop" and "machines" in named and known != read.machines:
-        raise InputError("sheet 'machines': expected those of the jobs' columns, in their order")
-    is_named = read.machines != [f"M{k + 1}" for k in range(len(read.machines))]
-    if "machines" in named or (read.shape == "flow_shop" and is_named):
-        data["machines"] = known or read.machines
     data["jobs"] = read.jobs
+    if "links" in named:
+        records["links"] = record_sheets.links_in(named["links"], context)
+        data["links"] = records["links"].items
+    _add_machines(data, records.get("machines"), read)
     _add_extra_sheets(data, named, context, known or read.machines)
     roles.require_used()
     context.numbers.finish()
     data["kind"] = data.get("kind") or _kind(read.shape, kind, read.jobs)
-    return TableProblem(data, read.places, read.roles)
+    places = {f"{f}[{k}]": p for f, own in records.items() for k, p in enumerate(own.places)}
+    further = (role for own in records.values() for role in own.roles)
+    return TableProblem(data, {**read.places, **places}, [*read.roles, *further])
+
+
+def _stated(fields: Mapping[str, object]) -> set[str]:
+    """See `Context`. The objective may be in any form, and is not yet validated."""
+    counts_cost = re.search(r"\bcost\b", str(fields.get("objective")))
+    return {"resources", "changeovers"} & fields.keys() | ({"cost"} if counts_cost else set())
+
+
+def _needed(resources: Sequence[Mapping[str, Any]]) -> set[str]:
+    """The names that `needs` may hold."""
+    return {name for own in resources for name in (own["name"], *own.get("skills", ()))}
+
+
+def _add_machines(
+    data: dict[str, Any], listed: record_sheets.Records | None, read: JobList
+) -> None:
+    is_line = read.shape == "flow_shop"
+    if listed is None:
+        if is_line and read.machines != [f"M{k + 1}" for k in range(len(read.machines))]:
+            data["machines"] = read.machines
+        return
+    if is_line and [machine["name"] for machine in listed.items] != read.machines:
+        raise InputError("sheet 'machines': expected those of the jobs' columns, in their order")
+    for machine, place in zip(listed.items, listed.places, strict=True):
+        if is_line and len(machine) > 1:
+            raise InputError(
+                f"{place}: a flow line's machine has no {list(machine)[1]!r}. Its buffers have a "
+                "sheet 'buffers', and no_idle a row on sheet 'problem'; for the rest, make it a "
+                "job shop with a row for each operation"
+            )
+    data["machines"] = [m if len(m) > 1 else m["name"] for m in listed.items] or read.machines
 
 
 def _kind(shape: str, asked: str | None, jobs: Sequence[Mapping[str, Any]]) -> str:
@@ -77,7 +134,7 @@ def _add_extra_sheets(
     data: dict[str, Any], named: Mapping[str, Sheet], context: Context, machines: list[str]
 ) -> None:
     if "breaks" in named:
-        data["machines"] = extra_sheets.breaks_in(named["breaks"], context, machines)
+        _add_breaks(data, named, context, machines)
     if "changeovers" in named:
         data["changeovers"] = extra_sheets.changeovers_in(named["changeovers"], context)
     jobs = [job.get("name", f"J{j + 1}") for j, job in enumerate(data["jobs"])]
@@ -89,19 +146,37 @@ def _add_extra_sheets(
             )
 
 
+def _add_breaks(
+    data: dict[str, Any], named: Mapping[str, Sheet], context: Context, machines: list[str]
+) -> None:
+    resources = {own["name"]: own for own in data["resources"]} if "resources" in named else {}
+    breaks = extra_sheets.breaks_in(named["breaks"], context, dict.fromkeys(machines) | resources)
+    for name in resources.keys() & breaks.keys():
+        resources[name]["breaks"] = breaks[name]
+    if not breaks or breaks.keys() - resources.keys():
+        listed = data["machines"] if "machines" in named else machines
+        records = [own if isinstance(own, dict) else {"name": own} for own in listed]
+        data["machines"] = [own | {"breaks": breaks.get(own["name"])} for own in records]
+
+
 def sheets_of(problem: Problem, is_workbook: bool) -> dict[str, list[list[Cell]]]:
     """The jobs come first."""
     data = problem.to_dict()
     if "operations" in data["jobs"][0]:
-        rows = long_rows(data["jobs"], literal=is_workbook)
+        needed = _needed(data["resources"]) if "resources" in data else None
+        rows = long_rows(data["jobs"], needed, is_workbook)
     else:
-        rows = wide_rows(
-            data["jobs"], problem.machine_names if isinstance(problem, FlowLine) else ()
+        machines = problem.machine_names if isinstance(problem, FlowLine) else ()
+        rows = wide_rows(data["jobs"], machines, is_workbook)
+    sheets = {"jobs": as_cells(rows), "problem": settings_rows(data)}
+    if isinstance(data.get("machines"), list):
+        sheets["machines"] = record_sheets.named_rows(data["machines"], "machine", MACHINE_DETAILS)
+    if "resources" in data:
+        sheets["resources"] = record_sheets.named_rows(
+            data["resources"], "resource", RESOURCE_DETAILS
         )
-    settings = [
-        [field, value] for field, value in data.items() if not isinstance(value, list | dict)
-    ]
-    sheets = {"jobs": as_cells(rows), "problem": [["field", "value"], *settings]}
+    if "links" in data:
+        sheets["links"] = record_sheets.link_rows(data["links"])
     return sheets | dict(extra_sheets.sheets_of(problem, data))
 
 

@@ -4,7 +4,7 @@ import shlex
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 
-from shopwright.files.tables.fields import FIELD_OF, FIELDS, fields_of
+from shopwright.files.tables.fields import DETAILS, FIELD_OF, FIELDS, fields_of
 from shopwright.files.tables.sheet import Cell, Row, Sheet, plain_word
 from shopwright.models.core.errors import InputError, listed, shown, unknown
 
@@ -17,7 +17,10 @@ REFINED = {
     "repeated_operation": "operation",
     "unique_operation": "operation",
 }
-_ROLES = (*fields_of("long"), *fields_of("wide"), "from", "to", *REFINED, IGNORE, MACHINE_TIME)
+_ROLES = (
+    *(*fields_of("long"), *fields_of("wide"), "from", "to", *REFINED, IGNORE, MACHINE_TIME),
+    *(*DETAILS, "label", "job_label", "operation_label"),
+)
 
 
 def flag(heading: Cell, role: str) -> str:
@@ -60,6 +63,9 @@ class UserRoles:
 
     def names(self, cell: Cell) -> bool:
         return isinstance(cell, str) and _key(cell) in self._roles and not cell.isdigit()
+
+    def gives(self, role: str) -> bool:
+        return any(plain_word(own) == role for _, own in self._roles.values())
 
     def of_column(self, header: Row, index: int) -> str | None:
         """A field, one of the roles above, or a heading such as `rates: saw`."""

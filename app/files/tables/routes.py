@@ -118,7 +118,8 @@ def _layout(
 
 def _job(job: dict[str, Any], steps: Sequence[tuple[str, Any]]) -> dict[str, Any]:
     fields = {field: value for field, value in job.items() if field != "times"}
-    return {**fields, "operations": [{"machine": m, "time": time} for m, time in steps]}
+    family = fields.pop("family", None)
+    return {**fields, "operations": [{"machine": m, "time": t, "family": family} for m, t in steps]}
 
 
 def _first_number(routes: Sequence[Sequence[str]]) -> int | None:

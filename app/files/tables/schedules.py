@@ -1,17 +1,24 @@
 """A schedule as a table, and back. A row is an operation; for lots, also a setup or transfer."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from shopwright.files.tables.cell_lists import amounts_text
+from shopwright.files.tables.details import DetailColumns, as_table
+from shopwright.files.tables.fields import DetailField
 from shopwright.files.tables.headings import is_job_header
-from shopwright.files.tables.numbers import NumberFormat
+from shopwright.files.tables.labels import as_json
+from shopwright.files.tables.numbers import NumberFormat, looks_numeric
 from shopwright.files.tables.problems import as_cells
 from shopwright.files.tables.sheet import Cell, Sheet, plain_word
 from shopwright.files.tables.table import Column, Context, Table
 from shopwright.files.tables.unknown_columns import near_field, settle
 from shopwright.files.tables.workbook import sheet_names
+from shopwright.models.core.declaration import Declaration
 from shopwright.models.core.errors import InputError, unknown
+from shopwright.models.core.problem import Problem
+from shopwright.models.job_shop.problem import JobShop
 
 Rows = list[list[Cell]]
 
@@ -20,12 +27,28 @@ _FIELDS = (
     *("part", "job", "copy", "operation", "sublot", "machine", "start", "end", "leave"),
     *("units", "resource", "operator", "cycle_time", "latest_start", "slack"),
 )
+_DETAILS = {
+    "unit": DetailField("row", "unit", Declaration("number")),
+    "mode": DetailField("row", "mode", Declaration("number")),
+    "resources": DetailField("row", "resources", Declaration("name", "table")),
+}
+_WRITTEN = (
+    *_FIELDS[: _FIELDS.index("start")],
+    "unit",
+    "mode",
+    "start",
+    "end",
+    "leave",
+    "resources",
+    *_FIELDS,
+)
+_ALWAYS = ("job", "operation", "machine", "start", "end")
 _REQUIRED = ("job", "operation", "start")
 # Beyond this many machines, one sheet has all their work lists.
 _MOST_SHEETS = 250
 
 
-def schedule_rows(solution: Mapping[str, Any]) -> Rows:
+def schedule_rows(solution: Mapping[str, Any], problem: Problem) -> Rows:
     """A line's jobs are listed in their sequence, and operations that tie in their turn."""
     is_mixed = any(solution.get(parts) for parts in list(_PARTS.values())[1:])
     rows = [
@@ -38,33 +61,72 @@ def schedule_rows(solution: Mapping[str, Any]) -> Rows:
     turns |= {
         tuple(key): k for order in orders for k, key in enumerate(order) if isinstance(key, list)
     }
-    if isinstance(rows[0]["start"], list) and orders:
+    if orders and rows and isinstance(rows[0]["start"], list):
         rows.sort(key=lambda row: (row["start"], turns[row["job"], row["operation"]]))
     elif "cycle_time" not in solution:
         rows.sort(key=lambda row: turns.get(row["job"], 0))
-    fields = [field for field in _FIELDS if any(row.get(field) is not None for row in rows)]
-    return as_cells([fields, *([row.get(field) for field in fields] for row in rows)])
+    known = _resource_names(problem)
+    labels = [_label_cells(row.pop("labels", {})) for row in rows]
+    for row in rows:
+        if "resources" in row:
+            row["resources"] = amounts_text(row["resources"], known)
+    fields = [
+        f
+        for f in dict.fromkeys(_WRITTEN)
+        if f in _ALWAYS or any(r.get(f) is not None for r in rows)
+    ]
+    cells = [{f: row.get(f) for f in fields} | own for row, own in zip(rows, labels, strict=True)]
+    return as_cells(as_table(cells, fields))
 
 
-def result_sheets(result: Mapping[str, Any], machines: Sequence[str]) -> dict[str, Rows]:
-    summary = [[field, value] for field, value in result.items() if field != "solution"]
+def _resource_names(problem: Problem) -> set[str]:
+    resources = problem.resources if isinstance(problem, JobShop) else None
+    return {resource.name for resource in resources or ()}
+
+
+def _label_cells(labels: Mapping[str, Any]) -> dict[str, Cell]:
+    """These are only shown, since a schedule's labels follow from its problem."""
+    return {
+        f"label: {key}": value if str(value).isprintable() else as_json(value)
+        for key, value in labels.items()
+    }
+
+
+def result_sheets(result: Mapping[str, Any], problem: Problem) -> dict[str, Rows]:
+    summary = [["field", "value"], *_summary(result)]
     if result["solution"] is None:
-        return {"result": [["field", "value"], *summary]}
-    header, *rows = schedule = schedule_rows(result["solution"])
+        return {"result": summary}
+    header, *rows = schedule = schedule_rows(result["solution"], problem)
     summary.append(["note", "Only the sheet 'schedule' is read back; the others follow from it."])
-    sheets = {"schedule": schedule, "result": [["field", "value"], *summary]}
-    lists, (machine, start, end) = defaultdict(list), map(header.index, ("machine", "start", "end"))
-    for row in (
-        rows if isinstance(rows[0][start], str) else sorted(rows, key=lambda r: (r[start], r[end]))
-    ):
+    sheets = {"schedule": schedule, "result": summary}
+    lists, machine = defaultdict(list), header.index("machine")
+    order = [header.index(field) for field in ("unit", "start", "end") if field in header]
+    if rows and not isinstance(rows[0][header.index("start")], str):
+        rows.sort(key=lambda row: [row[k] or 0 for k in order])
+    for row in rows:
         lists[row[machine]].append(row)
+    machines = [*problem.machine_names, *[None] * (None in lists)]
     if len(machines) > _MOST_SHEETS:
         return sheets | {"work lists": [header, *(row for name in machines for row in lists[name])]}
-    names = zip(sheet_names(machines, list(sheets)), machines, strict=True)
-    return sheets | {sheet: [header, *lists[name]] for sheet, name in names}
+    titles = sheet_names([name or "without machine" for name in machines], list(sheets))
+    return sheets | {t: [header, *lists[name]] for t, name in zip(titles, machines, strict=True)}
 
 
-def schedule_in(sheets: Sequence[Sheet]) -> dict[str, Any]:
+def _summary(result: Mapping[str, Any]) -> Iterator[list[Cell]]:
+    for field, value in result.items():
+        if field == "terms":
+            yield from ([f"term: {name}", own] for name, own in (value or {}).items())
+        elif field == "levels":
+            for number, level in enumerate(value or (), 1):
+                yield from ([f"level {number} {name}", own] for name, own in level.items())
+        elif field != "solution":
+            yield [field, value]
+    # A row for each job, since all their names might not fit into a cell.
+    yield from (["left out", job] for job in (result["solution"] or {}).get("left_out", ()))
+
+
+def schedule_in(sheets: Sequence[Sheet], problem: Problem) -> dict[str, Any]:
+    """The jobs that are left out are those without a row."""
     chosen = [sheet for sheet in sheets if plain_word(sheet.name) == "schedule"] or sheets
     if len(chosen) != 1 or plain_word(chosen[0].name) == "result":
         raise InputError("expected a sheet 'schedule'; a result without a schedule has none")
@@ -72,6 +134,7 @@ def schedule_in(sheets: Sequence[Sheet]) -> dict[str, Any]:
     table.assign(_FIELDS)
     if missing := [field for field in _REQUIRED if field not in table]:
         raise table.missing(missing[0], hint="")
+    details, known = _details(table, problem), {"resources": _resource_names(problem)}
     settle(table, _misspelt, with_notes=True)
     solution: dict[str, Any] = {"operations": []}
     for row in table.rows:
@@ -85,10 +148,28 @@ def schedule_in(sheets: Sequence[Sheet]) -> dict[str, Any]:
         cycle_time = entry.pop("cycle_time", None)
         if cycle_time is not None and solution.setdefault("cycle_time", cycle_time) != cycle_time:
             raise table["cycle_time"].fault("expected the same in every row", row)
-        solution.setdefault(_PARTS[part], []).append(entry)
+        solution.setdefault(_PARTS[part], []).append(entry | details.of("row", [row], known=known))
     table.numbers.finish()
     has_lots = "sublot" in table and "units" in table
     return solution | _sublots(solution["operations"]) if has_lots else solution
+
+
+def _details(table: Table, problem: Problem) -> DetailColumns:
+    """A column `Mode` or `Resources` is a field only if the problem has such things."""
+    table.unassigned = [
+        c for c in table.unassigned if not str(c.heading).casefold().startswith("label:")
+    ]
+    if not isinstance(problem, JobShop):
+        return DetailColumns(table, {})
+    if problem.resources and "machine" in table and table["machine"].word == "resources":
+        table.unassigned.append(table.by_field.pop("machine"))
+    units = [cell for column in table.unassigned if column.word == "unit" for cell in column.filled]
+    is_used = {
+        "unit": all(map(looks_numeric, units)),
+        "mode": any(operation.modes for job in problem.jobs for operation in job.operations),
+        "resources": bool(problem.resources),
+    }
+    return DetailColumns(table, {name: field for name, field in _DETAILS.items() if is_used[name]})
 
 
 def _misspelt(column: Column) -> str | None:

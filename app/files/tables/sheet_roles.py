@@ -7,6 +7,7 @@ from itertools import combinations
 from shopwright.files.tables import matrices, vocabulary
 from shopwright.files.tables.headings import is_comment, is_job_header, meaning
 from shopwright.files.tables.numbers import is_date, looks_numeric
+from shopwright.files.tables.record_sheets import lists_links, lists_resources
 from shopwright.files.tables.roles import IGNORE, NO_BEARING, UserRoles, flag
 from shopwright.files.tables.sheet import Sheet, plain_word
 from shopwright.models.core.errors import InputError, listed
@@ -15,6 +16,8 @@ from shopwright.solvers.registry import KINDS
 
 AXES = {field: own for kind in KINDS.values() for field, own in axes(kind.problem).items()}
 _EXTRA = ("problem", "machines", "breaks", "changeovers", *AXES)
+# A sheet of such a name may also hold addresses or notes, so its header has to bear the name out.
+_HEADERS = {"resources": lists_resources, "links": lists_links}
 
 _log = logging.getLogger("shopwright")
 
@@ -48,12 +51,12 @@ def _by_name(sheets: Sequence[Sheet], roles: UserRoles) -> tuple[dict[str, Sheet
         return named, list(sheets)
     others = []
     for sheet in sheets:
-        role = roles.of_sheet(sheet, ("jobs", "routes", *_EXTRA))
+        role = roles.of_sheet(sheet, ("jobs", "routes", *_EXTRA, *_HEADERS))
         word = plain_word(sheet.name)
-        word = f"{word}s" if f"{word}s" in _EXTRA else word
+        word = f"{word}s" if f"{word}s" in (*_EXTRA, *_HEADERS) else word
         if role == IGNORE or (role is None and is_comment(sheet.name)):
             _log.warning(f"Not read: sheet {sheet.name!r}")
-        elif role or word in _EXTRA:
+        elif role or word in _EXTRA or _holds_records(sheet, word, sheets, roles):
             if (other := named.setdefault(role or word, sheet)) is not sheet:
                 raise InputError(
                     f"sheets {other.name!r} and {sheet.name!r} are both {role or word!r}"
@@ -63,6 +66,20 @@ def _by_name(sheets: Sequence[Sheet], roles: UserRoles) -> tuple[dict[str, Sheet
     return named, others
 
 
+def _holds_records(sheet: Sheet, word: str, sheets: Sequence[Sheet], roles: UserRoles) -> bool:
+    """In a workbook that Shopwright did not write, resources count only if something needs them."""
+    if word not in _HEADERS or not any(_HEADERS[word](row.cells) for row in sheet.rows[:10]):
+        return False
+    rows = [row for other in sheets if other is not sheet for row in other.rows[:10]]
+    is_written = any(row.cell(0) == "format" for row in rows)
+    is_needed = roles.gives("needs") or any(
+        plain_word(cell) in ("needs", "operation_needs", "mode_needs")
+        for row in rows
+        for cell in row.cells
+    )
+    return word != "resources" or is_written or is_needed
+
+
 def _jobs_among(sheets: Sequence[Sheet]) -> Sheet:
     chosen = (
         [sheet for sheet in sheets if plain_word(sheet.name) in ("jobs", "operations")]
@@ -70,6 +87,7 @@ def _jobs_among(sheets: Sequence[Sheet]) -> Sheet:
         or [sheet for sheet in sheets if _numeric_rows(sheet)]
         or sheets
     )
+    chosen = [sheet for sheet in chosen if plain_word(sheet.name) != "resources"] or chosen
     if len(chosen) == 1:
         return chosen[0]
     if "schedule" in (plain_word(sheet.name) for sheet in sheets):
@@ -103,11 +121,19 @@ def _require_no_bearing(sheets: Sequence[Sheet], jobs: Sheet) -> None:
             faults.append(f"sheet {sheet.name!r}: did you mean {near!r}? Use {use}; or {ignore}")
         elif is_prose or not (is_rule or numbers + shared > 1):
             _log.warning(f"Not read: sheet {sheet.name!r}")
+        elif word == "resources":
+            faults.append(
+                f"sheet {sheet.name!r} is read if it has a column 'resource' and sheet "
+                f"{jobs.name!r} has a column 'needs'. Use {flag('HEADING', 'needs')} if another "
+                f"says what each operation needs; or {flag(sheet.name, 'machines')} if the sheet "
+                f"lists the machines; or {ignore}"
+            )
         else:
             faults.append(
                 f"sheet {sheet.name!r} may bear on the schedule, and its meaning is not known. Use "
-                f"{flag(sheet.name, 'ROLE')} if it holds the routes, breaks, changeovers or "
-                f"machines; move a job's fields to sheet {jobs.name!r}; or use {ignore}"
+                f"{flag(sheet.name, 'ROLE')} if it holds the routes, breaks, changeovers, "
+                f"machines, resources or links; move a job's fields to sheet {jobs.name!r}; or "
+                f"use {ignore}"
             )
     if faults:
         raise InputError("\n".join(faults[:10]))

@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 from shopwright.files.tables.numbers import is_absent, rough
 from shopwright.files.tables.sheet import Cell, Row, plain_word
@@ -13,8 +13,9 @@ from shopwright.models.core.errors import shown
 _log = logging.getLogger("shopwright")
 
 
-def drop_sums(table: Table, times: Sequence[Column]) -> None:
-    """A row goes if its name and its `times` both say that it holds sums."""
+def drop_sums(table: Table, times: Sequence[Column], sure: Container[int] = ()) -> None:
+    """A row goes if its name and its `times` both say that it holds sums, unless its number is
+    among those that are `sure` to be work."""
     if table.context.is_literal or len(table.rows) < 2:
         return
     job = table.get("job") or table.get("operation")
@@ -25,7 +26,7 @@ def drop_sums(table: Table, times: Sequence[Column]) -> None:
     since, last = 0, table.rows[-3:]
     for row, name, machine in zip(table.rows, names, machines, strict=True):
         is_caption = machine in sum_machines or (name in sum_names and is_absent(machine))
-        if machine is not None and (table.is_as_written or not is_caption):
+        if row.number in sure or (machine is not None and (table.is_as_written or not is_caption)):
             kept.append(row)
             continue
         says_sum = (name is None or is_caption) and any(map(_says_sum, row.cells))

@@ -24,6 +24,8 @@ class Context(NamedTuple):
     """What is known before a table is read. `machines` are those of the sheet of that name.
 
     A workbook `is_literal` if Shopwright wrote it, so that no name in it needs a second look.
+    `resources` are the names of resources and skills. `stated` may have `resources`, `changeovers`
+    and `cost`, if the problem has such a field or term; each gives some headings their meaning.
     """
 
     numbers: NumberFormat
@@ -32,6 +34,8 @@ class Context(NamedTuple):
     layout: str | None = None
     machines: Collection[str] = ()
     is_literal: bool = False
+    resources: Collection[str] = ()
+    stated: Collection[str] = ()
 
 
 class JobList(NamedTuple):
@@ -121,6 +125,7 @@ class Table:
 
     After `assign`, `table["due"]` is the column of that field, and `unassigned` has the columns
     without a role so far. `machine_headings` name machines, even if they also name fields.
+    `details` has the columns that `DetailColumns` took.
     """
 
     def __init__(
@@ -145,6 +150,7 @@ class Table:
         """Find the column of each of `fields`: by the user's roles, or else by its heading."""
         self.fields = fields
         self.by_field: dict[str, Column] = {}
+        self.details: dict[str, Column] = {}
         self.left_out: list[Column] = []
         self.unassigned = [c for c in self.columns if c.heading is not None or c.filled]
         for column in list(self.unassigned):
@@ -207,6 +213,7 @@ class Table:
     def roles(self) -> list[str]:
         """For the line that says how the table was read."""
         found = {column: field.replace("_", " ") for field, column in self.by_field.items()}
+        found |= {column: role.replace("_", " ") for role, column in self.details.items()}
         found |= dict.fromkeys(self.left_out, "not read")
         roles = [f"{column.title} = {found[column]}" for column in self.columns if column in found]
         is_multiplied = "quantity" in self and "time_per_piece" not in self

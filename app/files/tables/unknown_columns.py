@@ -127,6 +127,9 @@ def _about_field(column: Column) -> str:
     if kind := {"demand": "cyclic_cell", "units": "lot_sizing"}.get(field):
         reason = f"{field!r} is a field of a {kind} (--kind {kind}), and of no job shop"
         return column.question(reason, quantity="it is the number of pieces")
+    if field == "start":
+        reason = "it may be an earlier plan's start, or one that has to be kept"
+        return column.question(reason, pinned_start="the operation must start just then")
     return column.question(f"a job shop's table has no {field!r}")
 
 
@@ -139,6 +142,8 @@ def _about_numbers(column: Column, by_job: ByJob) -> Doubt:
         if is_counting and len(values) > 2 and None not in values:
             return None
         cases = {"step": "it is the order of a job's operations"}
+    if column.word == "mode":
+        cases = {"mode": "it numbers the ways to do an operation"}
     reason = "it holds numbers, whose meaning is not known"
     return column.question(reason, **cases, machine="it numbers the machines")
 

@@ -28,7 +28,7 @@ HEADINGS = {
     "poste_de_charge work_center_no resource resource_name resource_id resources equipment "
     "maschine maschinen arbeitsplatz ressource máquina macchina recurso risorsa maszyna "
     "stanowisko stroj pracoviště maskin makine станок оборудование 机器 设备 机床 機械 設備 기계 "
-    "설비",
+    "설비 machine_or_resource",
     "time": "duration processing_time process_time run_time times runtime proc_time "
     "operation_time op_time dauer zeit bearbeitungszeit durée temps duración tiempo durata tempo "
     "duração duur tijd czas čas doba tid süre время длительность 时间 加工时间 工时 時間 加工時間 "

@@ -8,11 +8,12 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from shopwright.files.tables import quantities, unknown_columns, vocabulary
-from shopwright.files.tables.fields import JOB_FIELDS, fields_of
+from shopwright.files.tables.details import DetailColumns, DetailWriter, as_table
+from shopwright.files.tables.fields import JOB_FIELDS, WIDE_DETAILS, fields_of
 from shopwright.files.tables.headings import is_comment, is_not_a_machine, meaning
 from shopwright.files.tables.machine_columns import MachineColumns
-from shopwright.files.tables.numbers import is_absent
-from shopwright.files.tables.sheet import Cell, Row
+from shopwright.files.tables.numbers import is_absent, looks_numeric
+from shopwright.files.tables.sheet import Cell, Row, plain_word
 from shopwright.files.tables.sum_rows import drop_sums
 from shopwright.files.tables.table import Column, JobList, Table
 from shopwright.models.core.errors import shown, unknown
@@ -36,6 +37,7 @@ def read_wide(table: Table, with_routes: bool) -> JobList:
             )
         return table.numbers.time(cell)
 
+    details = _details(table)
     _keep_only_jobs(table)
     by_machine = MachineColumns(table).by_field
     if not (times := by_machine.pop("time", None)):
@@ -46,7 +48,7 @@ def read_wide(table: Table, with_routes: bool) -> JobList:
     _require_each_machine(table, by_machine, machines)
     if "units" not in table:
         quantities.require_per_piece(table, times.values())
-    jobs = [_job(table, row, by_machine, machines) for row in table.rows]
+    jobs = [_job(table, row, by_machine, machines) | details.of("job", [row]) for row in table.rows]
     counts = quantities.row_quantities(table, range(len(jobs)))
     for job, row, count in zip(jobs, table.rows, counts, strict=True):
         job["times"] = [quantities.times_quantity(c.read(row, time), count) for c in times.values()]
@@ -61,6 +63,24 @@ def read_cell(table: Table) -> JobList:
     case = "it is how many of the type are made"
     unknown_columns.settle(table, lambda column: unknown_columns.doubt_in_list(column, demand=case))
     return _job_list(table, [_job(table, row, {}, []) for row in table.rows], [])
+
+
+def _details(table: Table) -> DetailColumns:
+    """Numbers under `Family` or `Label: front` may also be a machine's times."""
+    context, unsure = table.context, set()
+    for column in table.unassigned:
+        is_machine = column.user_role or column.heading in table.machine_headings
+        if is_machine or not (column.filled and all(map(looks_numeric, column.filled))):
+            continue
+        before, _, key = str(column.heading).partition(":")
+        if key and plain_word(before) == "label":
+            hint = column.hint(
+                **{f"job label:{key}": "it is a label"}, machine_time="it is a machine"
+            )
+            raise column.fault(f"it holds numbers. {hint}")
+        if not (context.is_literal or "changeovers" in context.stated):
+            unsure.add(column.word)
+    return DetailColumns(table, WIDE_DETAILS, unsure, {"labels": "job_labels"})
 
 
 def _job_list(table: Table, jobs: list[dict[str, Any]], machines: list[str]) -> JobList:
@@ -116,8 +136,11 @@ def _job(table: Table, row: Row, by_machine: ByMachine, machines: list[str]) -> 
     return job
 
 
-def wide_rows(jobs: list[dict[str, Any]], machines: Sequence[str]) -> list[list[Cell]]:
+def wide_rows(
+    jobs: list[dict[str, Any]], machines: Sequence[str], is_workbook: bool
+) -> list[list[Cell]]:
     rows: list[dict[str, Cell]] = []
+    writer = DetailWriter(WIDE_DETAILS, is_workbook)
     headings = [_heading(machine) for machine in machines]
     by_machine = [f for f in fields_of("by_machine") if f != "time" and not f.startswith(_SETUPS)]
     for job in jobs:
@@ -131,13 +154,13 @@ def wide_rows(jobs: list[dict[str, Any]], machines: Sequence[str]) -> list[list[
             }
         for machine, setup in zip(machines, job.get("setups", ()), strict=False):
             row |= {f"setups {part}: {machine}": value for part, value in setup.items()}
-        rows.append(row)
-    fields = list(dict.fromkeys(field for row in rows for field in row))
-    return [fields, *([row.get(field) for field in fields] for row in rows)]
+        rows.append(row | writer.cells("job", job))
+    return as_table(rows)
 
 
 def _heading(machine: str) -> str:
     """The bare name, where nothing else could be meant by it."""
     is_near = vocabulary.nearest(meaning(machine).field, fields_of("wide"))
     is_other = is_near or ":" in machine or is_comment(machine) or is_not_a_machine(machine)
+    is_other = is_other or meaning(machine).word in (*WIDE_DETAILS, "labels")
     return f"time: {machine}" if is_other else machine

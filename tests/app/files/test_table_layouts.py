@@ -381,7 +381,7 @@ def test_a_doubt_is_refused_with_the_option_that_settles_it(read, table, flags, 
         ("job,Machine,\r\nA,saw,5\r", "expected a column 'time'"),
         ("A,1,3 / A,2,2 / B,2,1", "add a header"),
         ("0,3,1,2 / 1,4,0,1", "seems to hold routes"),
-        ({"jobs": "Job,Machine,Time / A,saw,2", "machines": "Machine,Count / saw,2"}, "'Count'"),
+        ({"jobs": "Job,Machine,Time / A,saw,2", "machines": "Machine,Speed / saw,2"}, "'Speed'"),
         ({"a": "Order,Part,Qty / A,hub,3", "b": "Part,Machine,Time / hub,saw,3"}, "'a' or 'b'"),
     ],
 )
@@ -417,7 +417,7 @@ def test_a_job_shop_survives_any_order_of_rows_and_columns(read, seed):
     [
         ({"Saww": "ignore"}, "did you mean 'Saw'"),
         ({"Saw": "quantty"}, "did you mean 'quantity'"),
-        ({"Saw": "family"}, "has no 'family'"),
+        ({"Saw": "lag"}, "has no 'lag'"),
         ({"9": "due"}, "no column or sheet"),
         (["Saw"], "a role for each heading"),
     ],
