@@ -90,6 +90,79 @@ def awkward_job_shop(seed, jobs=3, machines=3, objectives=OBJECTIVES, **options)
     return sw.generate("job_shop", seed=seed, **recipe | options)
 
 
+TERMS = [*OBJECTIVES, "max_tardiness", "total_earliness", "total_setup", "cost"]
+# The options that bring one subject into a shop, with those that make it matter.
+REAL_SUBJECTS = [
+    {"max_count": 2},
+    {"max_count": 3, "families": 2, "setups": 0.3},
+    {"families": 3, "initial_families": 0.7},
+    {"buffers": 0.8, "max_buffer": 1, "lags": 0.4},
+    {"blocking": True},
+    {"no_idle": 0.6},
+    {"setup_in_breaks": 0.2, "breaks": 2, "setups": 0.7},
+    {"resources": 1, "needs": 0.8},
+    {"resources": 2, "max_capacity": 2, "resource_breaks": 1, "resumable": 0.5},
+    {"resources": 3, "max_capacity": 1, "skills": 2, "needs": 0.8},
+    {"resources": 2, "max_capacity": 2, "skills": 2, "resource_breaks": 1},
+    {"stocks": 1, "modes": 0.5},
+    {"modes": 0.5},
+    {"no_machine": 0.4},
+    {"windows": 0.4},
+    {"pins": 0.2},
+    {"max_lags": 0.6},
+    {"no_wait": True},
+    {"links": 2},
+    {"links": 2, "link_machines": 0.8},
+    {"job_after": 0.5},
+    {"any_order": 0.7},
+    {"rejects": 0.5},
+    {"one_of": 0.6},
+    {"labels": 0.4},
+]
+
+
+def awkward_objective(rng, terms=TERMS):
+    """A term, weights for some, or a list of those."""
+
+    def level():
+        if rng.random() < 0.6:
+            return rng.choice(["makespan", *terms] if "makespan" in terms else terms)
+        names = rng.sample(terms, min(len(terms), rng.randint(1, 3)))
+        return {name: rng.choice([0, 0.5, 1, 1, 2, 3]) for name in names}
+
+    return [level() for _ in range(rng.randint(1, 3))] if rng.random() < 0.2 else level()
+
+
+def awkward_real_shop(seed, jobs=3, machines=3, **options):
+    """A tiny shop with a few of the real shop's subjects among the other fields. Most are feasible.
+
+    Its times are short, so that trying every start is quick.
+    """
+    rng = random.Random(f"real shop {seed}")
+    shares = ["flexibility", "branching", "lags", "setups", "releases", "transfer_batches"]
+    decimals = rng.choice([0, 0, 0, 0, 1])
+    recipe = {
+        "jobs": rng.choice([jobs, jobs, rng.randint(1, jobs)]),
+        "machines": rng.choice([min(2, machines), rng.randint(1, machines)]),
+        "min_time": 0 if decimals else rng.choice([0, 1]),
+        "max_time": 1 if decimals else rng.choice([2, 3, 4]),
+        "decimals": decimals,
+        "ragged": rng.random() < 0.6,
+        "objective": awkward_objective(rng),
+        "families": rng.choice([0, 0, 2]),
+        "breaks": rng.choice([0, 0, 1]),
+        "resumable": rng.choice([0, 0.6]),
+        "deadlines": rng.choice([0, 0, 0, 0.3]),
+        "dues": rng.choice([0.6, 1]),
+        "max_weight": rng.choice([1, 3]),
+        "max_cost": 3,
+        **{share: rng.choice([0, 0, 0.4]) for share in shares},
+    }
+    for subject in rng.sample(REAL_SUBJECTS, rng.randint(1, 4)):
+        recipe |= subject
+    return sw.generate("job_shop", seed=seed, **recipe | options)
+
+
 def awkward_flow_shop(seed, jobs=5, machines=4):
     """A small flow shop with any objective and any mix of its fields, zeros, ties and decimals."""
     rng = random.Random(seed)

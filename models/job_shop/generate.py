@@ -1,48 +1,33 @@
 """Random job shops."""
 
 import random
-from typing import Annotated, Any
+from typing import Any
 
-from pydantic import Field, StrictInt
-
-from shopwright.models.core.objective.terms import TERMS, TermName
-from shopwright.models.core.recipe import Count, Share
+from shopwright.models.core.objective.terms import Term, all_terms
 from shopwright.models.job_shop.problem import JobShop
-from shopwright.models.shop.recipe import RouteRecipe
-
-
-class Recipe(RouteRecipe):
-    """Each share is that of the jobs, or of the operations, which get the field."""
-
-    objective: TermName = "makespan"
-    lags: Share = 0
-    setups: Share = 0
-    resumable: Share = 0
-    families: Annotated[StrictInt, Field(ge=0, le=100)] = 0
-    breaks: Annotated[StrictInt, Field(ge=0, le=1000)] = 0
-    releases: Share = 0
-    deadlines: Share = 0
-    dues: Share | None = None
-    transfer_batches: Share = 0
-    max_weight: Count = 1
+from shopwright.models.job_shop.random_fields import RandomFields, breaks
+from shopwright.models.job_shop.recipe import Recipe
 
 
 def generate(options: object, rng: random.Random) -> JobShop:
     recipe = Recipe.from_dict(options)
+    terms = all_terms(recipe.objective)
     jobs: list[dict[str, Any]] = [
         {"operations": recipe.operations(rng)} for _ in range(recipe.jobs)
     ]
     for job in jobs:
         for operation in job["operations"]:
             operation |= _operation_fields(recipe, rng)
-        job |= _job_fields(recipe, rng, is_first=job is jobs[0])
-    fields: dict[str, object] = {"objective": recipe.objective, "jobs": jobs}
+        job |= _job_fields(recipe, terms, rng, is_first=job is jobs[0])
+    fields: dict[str, Any] = {"objective": recipe.objective, "jobs": jobs}
     if recipe.families or recipe.breaks:
         fields["machines"] = [
-            {"name": m, "breaks": _breaks(recipe, rng)} for m in recipe.machine_names
+            {"name": m, "breaks": breaks(recipe, recipe.breaks, rng)} for m in recipe.machine_names
         ]
     if recipe.families:
         fields["changeovers"] = {m: _changeovers(recipe, rng) for m in recipe.machine_names}
+    # These are drawn last, so that they change nothing else that a seed gives.
+    RandomFields(recipe, rng, fields).add()
     return JobShop.from_dict(fields)
 
 
@@ -59,13 +44,15 @@ def _operation_fields(recipe: Recipe, rng: random.Random) -> dict[str, object]:
     return fields
 
 
-def _job_fields(recipe: Recipe, rng: random.Random, is_first: bool) -> dict[str, object]:
-    dues = float(TERMS[recipe.objective].needs_due) if recipe.dues is None else recipe.dues
+def _job_fields(
+    recipe: Recipe, terms: Term, rng: random.Random, is_first: bool
+) -> dict[str, object]:
+    dues = float(terms.needs_due) if recipe.dues is None else recipe.dues
     fields: dict[str, Any] = {}
     if rng.random() < recipe.releases:
         fields["release"] = recipe.between(0, recipe.span / 2, rng)
     release, span = fields.get("release", 0), recipe.span
-    if rng.random() < dues or (is_first and TERMS[recipe.objective].needs_a_due_job):
+    if rng.random() < dues or (is_first and terms.needs_a_due_job):
         fields["due"] = recipe.between(release + 0.2 * span, release + 0.7 * span, rng)
     if rng.random() < recipe.deadlines:
         fields["deadline"] = recipe.between(release + 0.6 * span, release + 1.6 * span, rng)
@@ -74,16 +61,6 @@ def _job_fields(recipe: Recipe, rng: random.Random, is_first: bool) -> dict[str,
     if recipe.max_weight > 1:
         fields["weight"] = recipe.between(1, recipe.max_weight, rng)
     return fields
-
-
-def _breaks(recipe: Recipe, rng: random.Random) -> list[list[float]] | None:
-    """One in each of as many equal periods, over a fifth more than the span."""
-    period, breaks = 1.2 * recipe.span / max(1, recipe.breaks), []
-    for number in range(recipe.breaks):
-        begin = recipe.between(number * period, (number + 1) * period, rng)
-        length = recipe.between(1, max(1, recipe.mean_time), rng)
-        breaks.append([begin, round(begin + length, recipe.decimals)])
-    return breaks or None
 
 
 def _changeovers(recipe: Recipe, rng: random.Random) -> dict[str, dict[str, float]]:
