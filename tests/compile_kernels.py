@@ -18,6 +18,7 @@ SEARCHES = [
     ("job_shop", "annealing", {}),
     ("fuzzy_job_shop", "annealing", {}),
     ("operator_flow_shop", "local_search", {}),
+    ("flow_shop", "iterated_greedy", {"families": 2}),
     ("flow_shop", "iterated_greedy", {}),
     ("flow_shop", "beam", {}),
     ("flow_shop", "tour_search", {"no_wait": True}),

@@ -61,7 +61,7 @@ def check(problem: CyclicFlowShop, solution: Solution | Mapping[str, object]) ->
         if entry.leave is not None:
             leaves[Key(label, entry.operation)] = rounded(entry.leave)
     labels = given.sequence and [copy_label(*copy) for copy in numbered_copies(given.sequence)]
-    table.fill(labels, entries, releases={})
+    table.fill(labels, entries)
     if table.violations:
         return Verdict(tuple(table.violations))
     return _judge_cycle(problem, table, leaves, given.cycle_time, copies)

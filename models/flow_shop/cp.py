@@ -1,36 +1,76 @@
 """The CP-SAT model of the flow shop. Times are in ticks."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
+from ortools.sat.python import cp_model
 
 from shopwright.models.core.circuit import Circuit
 from shopwright.models.core.formulation import Checkpoint, Window
 from shopwright.models.core.solution import Solution
+from shopwright.models.line.changeovers import Changeovers
 from shopwright.models.line.instance import FlowShopInstance, Permutation
-from shopwright.models.line.pairwise import PairwiseCp
+from shopwright.models.line.pairwise import KeptOrder, PairwiseCp
 
 
 class FlowShopCp(PairwiseCp):
-    """The no-wait makespan without releases is the length of a circuit through the jobs. That model
-    holds only the circuit, unless a user may add constraints on start times."""
+    """A circuit through the jobs says which follows which, where that matters. If the objective is
+    its length, the model holds only the circuit, unless a user may add constraints on start times.
+    """
 
-    def __init__(self, line: FlowShopInstance, window: Window, checkpoint: Checkpoint) -> None:
-        super().__init__(line, window, checkpoint, "flow_shop")
-        if window.open or not line.is_tour:
-            self._sequence_jobs()
-        self._circuit = self._tour() if line.is_tour else None
+    def __init__(
+        self,
+        line: FlowShopInstance,
+        window: Window,
+        checkpoint: Checkpoint,
+        kept: KeptOrder | None = None,
+    ) -> None:
+        super().__init__(line, window, checkpoint, "flow_shop", kept)
+        self._leaves: dict[tuple[int, int], cp_model.IntVar] = {}
+        self._waits: dict[tuple[int, int], cp_model.IntVar] = {}
+        self._busy: dict[int, tuple[cp_model.IntVar, cp_model.IntVar]] = {}
+        is_tour = line.is_tour and len(self._free) == line.jobs
+        self._circuit = self._new_circuit(is_tour) if is_tour or line.changeovers else None
+        if self._circuit and is_tour and not window.open:
+            self.model.add(self.objective == self._circuit.length).with_name("tour_length")
+            return
+        setups = self._setups(line.changeovers) if line.changeovers else {}
+        self._sequence_jobs(list(setups.values()))
+        self._buffer()
+        self._no_idle(setups)
+        self._deadline()
+        if self._circuit:
+            self._next_is_behind(self._circuit)
+        if line.changeovers:
+            self._changeover(line.changeovers)
+        if self._circuit and is_tour:
+            self.model.add(self.objective >= self._circuit.length).with_name("tour_length")
+        elif line.objective.is_makespan:
+            self._machine_load(setups)
 
     def warm_start(self, plan: Permutation) -> None:
-        line = self._line
-        self._objective.warm_start(plan.objective, line.job_times(plan.jobs))
+        line, hint = self._line, self.model.add_hint
+        self._objective.warm_start(plan.objective, line.times_of(plan))
         if self._circuit:
-            self._circuit.hint([line.jobs, *plan.jobs])
+            cities = {j: city for city, j in enumerate(self._free)}
+            self._circuit.hint([len(cities), *(cities[j] for j in plan.jobs if j in cities)])
         if not self._starts:
             return
-        for j, starts in zip(plan.jobs, line.starts(plan.jobs).tolist(), strict=True):
+        starts: list[list[int]] = line.starts(plan.jobs).tolist()
+        for k, j in enumerate(plan.jobs):
             for i in range(1 if line.no_wait else line.machines):
-                self.model.add_hint(self._starts[j][i], starts[i])
+                hint(self._starts[j][i], starts[k][i])
+            for i, places in line.buffers.items():
+                if places:
+                    has_room = starts[k - places][i + 1] if k >= places else 0
+                    leave = max(starts[k][i] + self._times[j][i], has_room)
+                    hint(self._leaves[j, i], leave)
+                    hint(self._waits[j, i], starts[k][i + 1] - leave)
+        for i, (first, last) in self._busy.items():
+            hint(first, starts[0][i])
+            hint(last, starts[-1][i] + self._times[plan.jobs[-1]][i])
         self._hint_order(plan.jobs)
 
     def solution(self, values: Sequence[int]) -> Solution:
@@ -45,16 +85,110 @@ class FlowShopCp(PairwiseCp):
         order = self._order(values)
         return line.timed(order, starts[order])
 
-    def _tour(self) -> Circuit:
-        """The makespan is a circuit's length, or more if a job is held back."""
+    def _variables(self) -> None:
+        super()._variables()
+        line, new = self._line, self.model.new_int_var
+        for i in (i for i, places in line.buffers.items() if places):
+            self._checkpoint()
+            for j, job in enumerate(line.job_names):
+                label = f"{job},{line.machine_names[i]}"
+                self._leaves[j, i] = new(0, self._horizon, f"leave[{label}]")
+                self._waits[j, i] = new(0, self._horizon, f"wait[{label}]")
+
+    def _leave(self, j: int, i: int) -> Any:
+        """Without a place after the machine, a job stays until the next machine takes it."""
+        if (places := self._line.buffers.get(i)) is None:
+            return self._end(j, i)
+        return self._leaves[j, i] if places else self._starts[j][i + 1]
+
+    def _new_circuit(self, is_tour: bool) -> Circuit:
+        """Its cities are the free jobs, and then one for all that is ahead of them or behind."""
+        names = [*(self._line.job_names[j] for j in self._free), "(empty)"]
+        costs = self._line.tour_costs().tolist() if is_tour else [[0] * len(names)] * len(names)
+        return Circuit(self.model, names, costs, self._checkpoint)
+
+    def _successions(self) -> Iterator[tuple[int, int, Any]]:
+        """Each job that can directly follow another, with the literal which says that it does."""
+        assert self._circuit is not None
+        ahead, behind = self._kept
+        sources, targets = [*self._free, *ahead[-1:]], [*self._free, *behind[:1]]
+        for (a, b), arc in self._circuit.arcs.items():
+            self._checkpoint()
+            if a < len(sources) and b < len(targets):
+                yield sources[a], targets[b], arc
+        yield from ((j, k, True) for jobs in self._kept for j, k in pairwise(jobs))
+
+    def _setups(self, changeovers: Changeovers) -> dict[int, Any]:
+        """The sum of the changeovers on each machine that has any."""
+        earlier, later, arcs = zip(*self._successions(), strict=True)
+        times = changeovers.times[changeovers.families[[*earlier]], changeovers.families[[*later]]]
+        weighted_sum = cp_model.LinearExpr.weighted_sum
+        return {i: weighted_sum(arcs, times[:, i].tolist()) for i in changeovers.machines}
+
+    def _next_is_behind(self, circuit: Circuit) -> None:
+        """The circuit visits the jobs in the order of the sequence."""
+        for (a, b), arc in circuit.arcs.items():
+            if len(self._free) not in (a, b):
+                self.model.add_implication(arc, self._ahead(self._free[a], self._free[b]))
+
+    def _changeover(self, changeovers: Changeovers) -> None:
+        """A job starts once the job before it has left and the machine has been changed over."""
+        jobs, machines = self._line.job_names, self._line.machine_names
+        for j, k, arc in self._successions():
+            for i, time in enumerate(changeovers.between(j, k)):
+                if time:
+                    name = f"changeover[{jobs[j]},{jobs[k]},{machines[i]}]"
+                    rule = self.model.add(self._leave(j, i) + time <= self._starts[k][i])
+                    rule.with_name(name).only_enforce_if(arc)
+
+    def _buffer(self) -> None:
+        """From leaving a machine until it starts on the next, a job takes one of the places."""
         line, model = self._line, self.model
-        names = [*line.job_names, "(empty)"]
-        circuit = Circuit(model, names, line.tour_costs().tolist(), self._checkpoint)
-        if not self._starts:
-            model.add(self.objective == circuit.length).with_name("tour_length")
-            return circuit
-        model.add(self.objective >= circuit.length).with_name("tour_length")
-        for (j, k), arc in circuit.arcs.items():
-            if line.jobs not in (j, k):
-                model.add_implication(arc, self._ahead(j, k))
-        return circuit
+        for i in (i for i, places in line.buffers.items() if places):
+            self._checkpoint()
+            machine, stays = line.machine_names[i], []
+            for j, job in enumerate(line.job_names):
+                leave, name = self._leaves[j, i], f"[{job},{machine}]"
+                model.add(self._end(j, i) <= leave).with_name(f"leaves_after_end{name}")
+                times = leave, self._waits[j, i], self._starts[j][i + 1]
+                stays.append(model.new_interval_var(*times, f"in_buffer{name}"))
+            places = model.add_cumulative(stays, [1] * line.jobs, line.buffers[i])
+            places.with_name(f"buffer[{machine}]")
+
+    def _no_idle(self, setups: dict[int, Any]) -> None:
+        """These machines are busy for just as long as their work and changeovers take."""
+        line, model = self._line, self.model
+        for i in line.no_idle:
+            self._checkpoint()
+            machine, load = line.machine_names[i], int(line.times[:, i].sum()) + setups.get(i, 0)
+            first = model.new_int_var(0, self._horizon, f"busy_from[{machine}]")
+            last = model.new_int_var(0, self._horizon, f"busy_until[{machine}]")
+            self._busy[i] = first, last
+            model.add(first + load == last).with_name(f"no_idle[{machine}]")
+            for j, job in enumerate(line.job_names):
+                for rule in (first <= self._starts[j][i], self._end(j, i) <= last):
+                    model.add(rule).with_name(f"while_busy[{job},{machine}]")
+
+    def _deadline(self) -> None:
+        """A job ends by its deadline."""
+        for j, deadline in self._line.deadlines.items():
+            name = f"deadline[{self._line.job_names[j]}]"
+            self.model.add(self._end(j, -1) <= deadline).with_name(name)
+
+    def _machine_load(self, setups: dict[int, Any]) -> None:
+        """Implied: the makespan takes in a machine's work and changeovers, the way of the first job
+        to that machine, and the way of the last job from it."""
+        line, empty = self._line, len(self._free)
+        for i, setup in setups.items() if empty == line.jobs else ():
+            assert self._circuit is not None
+            arcs, ways = self._circuit.arcs, 0
+            for j, (times, release) in enumerate(
+                zip(self._times, line.releases.tolist(), strict=True)
+            ):
+                ways += (release + sum(times[:i])) * arcs[empty, j] + sum(times[i + 1 :]) * arcs[
+                    j, empty
+                ]
+            load = int(line.times[:, i].sum()) + setup + ways
+            self.model.add(self.objective >= load).with_name(
+                f"machine_load[{line.machine_names[i]}]"
+            )

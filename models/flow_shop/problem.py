@@ -11,7 +11,7 @@ from shopwright.models.core.labels import Labels
 from shopwright.models.core.objective.exactness import require_exact_objective
 from shopwright.models.core.objective.statement import Over, StatedObjective
 from shopwright.models.core.objective.terms import LineTermName, all_terms
-from shopwright.models.core.problem import rows
+from shopwright.models.core.problem import counted, rows
 from shopwright.models.core.record import Items, Name, Natural, Table, as_name
 from shopwright.models.core.times import (
     Amount,
@@ -24,6 +24,8 @@ from shopwright.models.core.times import (
     require_exact,
 )
 from shopwright.models.line.problem import FlowLine, LineJob
+
+_MOST_CHANGEOVERS = 50_000_000
 
 
 class FlowJob(LineJob):
@@ -78,6 +80,13 @@ class FlowShop(FlowLine):
     def families(self) -> dict[str, str]:
         return {job.name: job.family or job.name for job in self.jobs}
 
+    def families_in_changeovers(self) -> list[str]:
+        """Those that a job has and a table of changeovers names."""
+        named: set[str] = set()
+        for table in (self.changeovers or {}).values():
+            named.update(table, *table.values())
+        return [f for f in dict.fromkeys(self.families.values() if named else ()) if f in named]
+
     @classmethod
     def from_times(cls, times: Any, **fields: object) -> Self:
         """Build a shop from a table with a row for each job and a column for each machine.
@@ -92,6 +101,17 @@ class FlowShop(FlowLine):
             if all(isinstance(label, str) for label in times.index):
                 jobs = [{**job, "name": name} for job, name in zip(jobs, times.index, strict=True)]
         return cls._of_table(jobs, fields)
+
+    @model_validator(mode="after")
+    def _the_changeovers_fit_into_memory(self) -> Self:
+        """The solvers keep a full table, however few of its entries are stated."""
+        count, machines = len(self.families_in_changeovers()), len(self.machine_names)
+        if count**2 * machines > _MOST_CHANGEOVERS:
+            raise ValueError(
+                f"changeovers: expected at most {_MOST_CHANGEOVERS:,} pairs of families on all "
+                f"machines together, got {count:,} families on {counted(machines, 'machine')}"
+            )
+        return self
 
     @model_validator(mode="after")
     def _the_fields_fit_the_machines(self) -> Self:

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from itertools import pairwise
 
-from shopwright.models.core.times import Exact, plain
+from shopwright.models.core.times import Exact
 from shopwright.models.core.timetable import AnyEntry, Key, Slot, Timetable
 from shopwright.models.line.problem import FlowLine
 
@@ -32,65 +32,39 @@ class LineTimetable(Timetable):
         }
         super().__init__(by_operation, tolerance)
 
-    def fill(
-        self,
-        sequence: Sequence[str] | None,
-        entries: Sequence[AnyEntry] | None,
-        releases: Mapping[str, Exact],
-        no_wait: bool = False,
-    ) -> None:
+    def fill(self, sequence: Sequence[str] | None, entries: Sequence[AnyEntry] | None) -> None:
         """Take a timetable, or time a bare sequence, and note every rule that is broken."""
         faults = [] if sequence is None else sequence_faults(self.routes, sequence)
         self.violations += faults
         if entries is not None:
             self.read(entries)
         elif sequence is not None and not faults:
-            self._start_early(sequence, releases, no_wait)
+            self._start_early(sequence)
         self.sequence = self._implied_sequence() if sequence is None or faults else tuple(sequence)
-        for job, route in self.routes.items():
-            self._require_route(route, releases.get(job, 0), no_wait)
+        for job in self.routes:
+            self._require_route(job)
         for earlier, later in pairwise(self.sequence):
             for pair in zip(self.routes[earlier], self.routes[later], strict=True):
                 self.require_order(*pair, reason=", which is ahead of it in the sequence,")
 
-    def _start_early(
-        self, sequence: Sequence[str], releases: Mapping[str, Exact], no_wait: bool
-    ) -> None:
+    def _start_early(self, sequence: Sequence[str]) -> None:
         free: dict[str, Exact] = defaultdict(int)
         for job in sequence:
-            steps = [(key, *step) for key in self.routes[job] for step in self.times[key].items()]
-            now = releases.get(job, 0)
-            if no_wait:
-                # Hold the job back until it will find every machine free.
-                on_the_way: Exact = 0
-                for _, machine, time in steps:
-                    now = max(now, free[machine] - on_the_way)
-                    on_the_way += time
-            for key, machine, time in steps:
+            now: Exact = 0
+            for key in self.routes[job]:
+                ((machine, time),) = self.times[key].items()
                 start = max(now, free[machine])
                 now = free[machine] = start + time
                 self.slots[key] = Slot(start, now, machine)
 
     def _implied_sequence(self) -> tuple[str, ...]:
         """The jobs by the sum of their starts and ends. If any order fits all machines, it does."""
-
-        def sum_of_times(job: str) -> Exact:
-            return sum(self.slots[key].start + self.slots[key].end for key in self.routes[job])
-
         whole = (job for job, route in self.routes.items() if all(k in self.slots for k in route))
-        return tuple(sorted(whole, key=sum_of_times))
+        return tuple(sorted(whole, key=self._sum_of_times))
 
-    def _require_route(self, route: Sequence[Key], release: Exact, no_wait: bool) -> None:
-        first = self.slots.get(route[0])
-        if release and first and first.start < release:
-            self.violations.append(
-                f"{route[0]} starts at {plain(first.start)}, before its release at {plain(release)}"
-            )
-        for earlier, later in pairwise(route):
-            self.require_order(earlier, later)
-            before, after = self.slots.get(earlier), self.slots.get(later)
-            if no_wait and before and after and after.start > before.end:
-                self.violations.append(
-                    f"{later} starts at {plain(after.start)}, but may not wait after {earlier} "
-                    f"ends at {plain(before.end)}"
-                )
+    def _sum_of_times(self, job: str) -> Exact:
+        return sum(self.slots[key].start + self.slots[key].end for key in self.routes[job])
+
+    def _require_route(self, job: str) -> None:
+        for pair in pairwise(self.routes[job]):
+            self.require_order(*pair)

@@ -5,8 +5,8 @@ Times are in ticks. Without waiting, a job has one start.
 
 from collections import Counter
 from collections.abc import Sequence
-from itertools import combinations, pairwise
-from typing import Any
+from itertools import combinations, pairwise, product
+from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
@@ -15,12 +15,26 @@ from shopwright.models.core.objective.cp import CpObjective, CpTimes
 from shopwright.models.line.instance import FlowShopInstance
 
 
+class KeptOrder(NamedTuple):
+    """The jobs that stay `ahead` of all others, and those `behind`, each in their order."""
+
+    ahead: Sequence[int] = ()
+    behind: Sequence[int] = ()
+
+
 class PairwiseCp:
     """A subclass calls `_sequence_jobs`, and then adds its own constraints."""
 
     def __init__(
-        self, line: FlowShopInstance, window: Window, checkpoint: Checkpoint, kind: str
+        self,
+        line: FlowShopInstance,
+        window: Window,
+        checkpoint: Checkpoint,
+        kind: str,
+        kept: KeptOrder | None = None,
     ) -> None:
+        self._kept = kept or KeptOrder()
+        self._free = sorted(set(range(line.jobs)).difference(*self._kept))
         self._line, self._checkpoint, self._horizon = line, checkpoint, int(window.horizon)
         self._times: list[list[int]] = line.times.tolist()
         self._starts: list[list[Any]] = []
@@ -42,7 +56,7 @@ class PairwiseCp:
     def before(self, job: str, other: str) -> Any:
         return self._ahead(*self._line.two_jobs_named(job, other))
 
-    def _sequence_jobs(self) -> None:
+    def _sequence_jobs(self, setups: Sequence[Any] = ()) -> None:
         line = self._line
         self._variables()
         self._route()
@@ -51,7 +65,7 @@ class PairwiseCp:
         starts = [row[:1] for row in self._starts]
         ends = [[self._end(j, -1)] for j in range(line.jobs)]
         name = "latest" if line.objective.is_one_maximum else "weighted_sum"
-        self._objective.define(CpTimes(line.job_names, starts, ends), name)
+        self._objective.define(CpTimes(line.job_names, starts, ends, setups=setups), name)
 
     def _hint_order(self, order: Sequence[int]) -> None:
         position = {j: k for k, j in enumerate(order)}
@@ -61,10 +75,14 @@ class PairwiseCp:
     def _order(self, values: Sequence[int]) -> list[int]:
         """The jobs, by how many others are ahead of each."""
         ahead = Counter(k if values[x.index] else j for (j, k), x in self._before.items())
-        return sorted(range(self._line.jobs), key=ahead.__getitem__)
+        return [*self._kept.ahead, *sorted(self._free, key=ahead.__getitem__), *self._kept.behind]
 
     def _end(self, j: int, i: int) -> Any:
         return self._starts[j][i] + self._times[j][i]
+
+    def _leave(self, j: int, i: int) -> Any:
+        """When the job frees the machine."""
+        return self._end(j, i)
 
     def _ahead(self, j: int, k: int) -> Any:
         return self._before[j, k] if j < k else ~self._before[k, j]
@@ -81,7 +99,7 @@ class PairwiseCp:
                     limits = release + sum(times[:i]), self._horizon - sum(times[i:])
                     row.append(self.model.new_int_var(*limits, f"start[{job},{machine}]"))
             self._starts.append(row)
-        for j, k in combinations(range(line.jobs), 2):
+        for j, k in combinations(self._free, 2):
             self._checkpoint()
             name = f"before[{line.job_names[j]},{line.job_names[k]}]"
             self._before[j, k] = self.model.new_bool_var(name)
@@ -96,27 +114,34 @@ class PairwiseCp:
 
     def _same_order(self) -> None:
         """A job that is ahead of another is so on every machine."""
-        line, starts = self._line, self._starts
         for pair in self._before:
-            self._checkpoint()
             for j, k in (pair, pair[::-1]):
-                if line.no_wait:
-                    rules = [starts[j][0] + int(line.delays[j, k]) <= starts[k][0]]
-                else:
-                    rules = [self._end(j, i) <= starts[k][i] for i in range(line.machines)]
-                name = f"same_order[{line.job_names[j]},{line.job_names[k]}]"
-                for rule in rules:
-                    self.model.add(rule).with_name(name).only_enforce_if(self._ahead(j, k))
+                self._require_ahead(j, k, [self._ahead(j, k)])
+        ahead, behind = ([[j] for j in jobs] for jobs in self._kept)
+        for earlier, later in pairwise([*ahead, self._free, *behind]):
+            for j, k in product(earlier, later):
+                self._require_ahead(j, k, [])
         # Times cannot tell jobs that take no time apart, so their literals could form a cycle.
-        instant = [j for j, times in enumerate(self._times) if not any(times)]
+        instant = [j for j in self._free if not any(self._times[j])]
         for a, b, c in combinations(instant, 3):
             self._checkpoint()
             for x, y, z in ((a, b, c), (c, b, a)):
                 self.model.add_bool_or(self._ahead(x, y), self._ahead(y, z), self._ahead(z, x))
 
+    def _require_ahead(self, j: int, k: int, conditions: Sequence[Any]) -> None:
+        self._checkpoint()
+        line, starts = self._line, self._starts
+        if line.no_wait:
+            rules = [starts[j][0] + int(line.delays[j, k]) <= starts[k][0]]
+        else:
+            rules = [self._leave(j, i) <= starts[k][i] for i in range(line.machines)]
+        name = f"same_order[{line.job_names[j]},{line.job_names[k]}]"
+        for rule in rules:
+            self.model.add(rule).with_name(name).only_enforce_if(conditions)
+
     def _no_overlap(self) -> None:
         """Implied, but it lets CP-SAT reason about a machine's jobs all together."""
-        jobs = list(zip(self._line.job_names, self._starts, self._times, strict=True))
+        jobs = [(self._line.job_names[j], self._starts[j], self._times[j]) for j in self._free]
         for i, machine in enumerate(self._line.machine_names):
             intervals = [
                 self.model.new_fixed_size_interval_var(row[i], times[i], f"run[{job},{machine}]")

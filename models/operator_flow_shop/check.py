@@ -52,7 +52,7 @@ class _Checker:
         self, sequence: Sequence[str] | None, entries: Sequence[StaffedEntry]
     ) -> None:
         table = self._table
-        table.fill(sequence, entries, releases={})
+        table.fill(sequence, entries)
         listed = {Key(entry.job, entry.operation): entry.operator for entry in entries}
         keys = [key for key in listed if key in table.slots]
         # Only operations of time 0 can tie. Where travel makes their order matter, it is kept.

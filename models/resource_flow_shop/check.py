@@ -45,7 +45,7 @@ def check(problem: ResourceFlowShop, solution: Solution | Mapping[str, object]) 
     }
     longest = max(time for job in problem.jobs for time in job.times)
     table = LineTimetable(problem, times, _TOLERANCE * (exact(longest) or 1))
-    table.fill(getattr(given, "sequence", None), given.operations, releases={})
+    table.fill(getattr(given, "sequence", None), given.operations)
     if violations := [*violations, *table.violations]:
         return Verdict(tuple(violations))
     operations = tuple(

@@ -9,8 +9,14 @@ from shopwright.solvers.search.baselines.driver import BaselineProblem, ask, tel
 from shopwright.solvers.search.baselines.problems import line_problem
 from shopwright.solvers.search.baselines.state import SearchSpace, State
 from shopwright.solvers.search.kernels import Ints, kernel
-from shopwright.solvers.search.line import insertion
-from shopwright.solvers.search.line.insertion import LineArrays
+from shopwright.solvers.search.line.evaluation import (
+    LineArrays,
+    Prefixes,
+    arrays_of,
+    cost_of_all,
+    prefixes_for,
+)
+from shopwright.solvers.search.line.insertion import temperature_for
 
 
 def problem(line: FlowShopInstance) -> BaselineProblem[Permutation]:
@@ -18,22 +24,21 @@ def problem(line: FlowShopInstance) -> BaselineProblem[Permutation]:
         line.jobs,
         line.machines,
         lambda space: partial(
-            _advance, insertion.arrays_of(line), np.zeros(line.machines, np.int64), space
+            _advance, arrays_of(line), prefixes_for(line), np.zeros(line.jobs, np.int64), space
         ),
-        line.evaluate,
+        line.admitted,
         lambda plan: plan.jobs,
-        temperature=6 * insertion.temperature_for(line),
+        temperature=6 * temperature_for(line),
     )
 
 
 @kernel
-def _advance(line: LineArrays, free: Ints, space: SearchSpace, state: State, count: int) -> None:
+def _advance(
+    line: LineArrays, prefixes: Prefixes, jobs: Ints, space: SearchSpace, state: State, count: int
+) -> None:
     for _ in range(count):
         if not ask(space, state):
             return
-        for machine in range(len(free)):
-            free[machine] = 0
-        total, lateness = 0, line.least_lateness
-        for node in state.trial.order:
-            total, lateness = insertion.append(line, free, node - 1, total, lateness)
-        tell(space, state, float(insertion.cost_of(line, free, total, lateness)))
+        for k in range(len(jobs)):
+            jobs[k] = state.trial.order[k] - 1
+        tell(space, state, float(cost_of_all(line, prefixes, jobs, len(jobs))))

@@ -1,14 +1,23 @@
-"""Lower bounds for the flow shop, in ticks. They relax no-wait, and so hold with it too."""
+"""Lower bounds for the flow shop, in ticks.
+
+They relax no-wait, buffers, no-idle, deadlines and ceilings, and so hold with those too.
+"""
+
+from collections.abc import Iterator
 
 import numpy as np
 
-from shopwright.models.core.objective.terms import REGULAR_OBJECTIVES, Aggregate
+from shopwright.models.core.objective import terms
+from shopwright.models.core.objective.terms import REGULAR_OBJECTIVES, Aggregate, JobTimes
 from shopwright.models.core.times import NEVER
+from shopwright.models.line.changeovers import Changeovers
 from shopwright.models.line.instance import FlowShopInstance
 from shopwright.models.line.recurrence import Table
 from shopwright.solvers.search.one_machine import BY_POSITION, Task, by_position, one_machine_bound
 
-SUPPORTS = REGULAR_OBJECTIVES | {"release", "no_wait"}
+SUPPORTS = REGULAR_OBJECTIVES | {
+    *("release", "no_wait", "deadline", "changeovers", "buffers", "no_idle", "priorities")
+}
 
 
 def one_job(line: FlowShopInstance) -> int:
@@ -17,7 +26,7 @@ def one_job(line: FlowShopInstance) -> int:
     The makespan also has each other job ahead on the first machine, or behind on the last.
     """
     lengths = line.times.sum(axis=1)
-    alone = line.objective.value(line.objective.ending_at((line.releases + lengths).tolist()))
+    alone = line.objective.value(_alone(line))
     if not line.objective.is_makespan:
         return alone
     least = np.minimum(line.times[:, 0], line.times[:, -1])
@@ -26,19 +35,72 @@ def one_job(line: FlowShopInstance) -> int:
 
 def one_machine(line: FlowShopInstance) -> int:
     """The best bound from one machine that has to serve the jobs in turn, the others being free."""
-    passed = line.times.cumsum(axis=1)
-    heads, tails = line.releases[:, None] + passed - line.times, passed[:, -1:] - passed
-    machines = [
-        list(map(Task, range(line.jobs), *columns))
-        for columns in zip(heads.T.tolist(), line.times.T.tolist(), tails.T.tolist(), strict=True)
-    ]
-    alone = line.objective.ending_at((line.releases + passed[:, -1]).tolist())
-    return line.objective.combined(
-        lambda aggregate: max(
+    heads, tails = _heads_and_tails(line)
+    machines, alone = [tasks for _, tasks in tasks_by_machine(line)], _alone(line)
+    load = 0
+    if line.changeovers:
+        least = _least_changeovers(line.changeovers.times, line.changeovers)
+        load = int((heads.min(axis=0) + line.times.sum(axis=0) + least + tails.min(axis=0)).max())
+        together = line.changeovers.times.sum(axis=2, keepdims=True)
+        setup = max(least.sum(), _least_changeovers(together, line.changeovers)[0])
+        alone = alone._replace(setups=[int(setup)])
+
+    def bound(aggregate: Aggregate) -> int:
+        if aggregate == terms.largest(terms.TARDINESS):
+            return max(0, bound(terms.largest(terms.LATENESS)))
+        return max(
             one_machine_bound(line.objective, aggregate, alone, machines),
             _by_position(line, aggregate, heads, tails),
+            load if aggregate == terms.largest(terms.COMPLETION) else -NEVER,
         )
-    )
+
+    return line.objective.combined(bound)
+
+
+def tasks_by_machine(line: FlowShopInstance) -> Iterator[tuple[int, list[Task]]]:
+    """Each machine's work. Then, if it has changeovers, the same with the shortest before each job.
+
+    Such a changeover may begin before time 0, so all heads are later and all tails shorter by the
+    longest, which leaves the jobs' ends as they are.
+    """
+    heads, tails = _heads_and_tails(line)
+    tables = [([*range(line.machines)], heads, line.times, tails)]
+    if changeovers := line.changeovers:
+        setups = _shortest_into(changeovers.times, changeovers)[1][changeovers.families]
+        shift, used = setups.max(), np.flatnonzero(setups.any(axis=0)).tolist()
+        tables.append((used, heads - setups + shift, line.times + setups, tails - shift))
+    for machines, *columns in tables:
+        for i in machines:
+            yield i, list(map(Task, range(line.jobs), *(own[:, i].tolist() for own in columns)))
+
+
+def _alone(line: FlowShopInstance) -> JobTimes:
+    return line.objective.ending_at((line.releases + line.times.sum(axis=1)).tolist())
+
+
+def _heads_and_tails(line: FlowShopInstance) -> tuple[Table, Table]:
+    passed = line.times.cumsum(axis=1)
+    return line.releases[:, None] + passed - line.times, passed[:, -1:] - passed
+
+
+def _shortest_into(times: Table, changeovers: Changeovers) -> tuple[Table, Table]:
+    """By family and machine: the shortest changeover from another family, and from any job."""
+    count = len(changeovers.names)
+    within = times[range(count), range(count)]
+    is_other = ~np.eye(count, dtype=bool)[:, :, None]
+    entering = times.min(axis=0, where=is_other, initial=NEVER) if count > 1 else within
+    is_repeated = np.bincount(changeovers.families)[:, None] > 1
+    return entering, np.where(is_repeated, np.minimum(entering, within), entering)
+
+
+def _least_changeovers(times: Table, changeovers: Changeovers) -> Table:
+    """For each machine. Each family but the first is entered from another, and each further job of
+    it follows some job; and the same holds backwards in time."""
+    repeats = np.bincount(changeovers.families) - 1
+    both_ways = (_shortest_into(own, changeovers) for own in (times, times.transpose(1, 0, 2)))
+    sums = [first.sum(axis=0) - first.max(axis=0) + repeats @ later for first, later in both_ways]
+    least: Table = np.maximum(*sums)
+    return least
 
 
 def _by_position(line: FlowShopInstance, aggregate: Aggregate, heads: Table, tails: Table) -> int:

@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 from itertools import permutations
 from typing import Any
-
-import numpy as np
 
 from shopwright.models.core.features import features
 from shopwright.models.core.objective.terms import REGULAR_OBJECTIVES
@@ -15,17 +14,17 @@ from shopwright.models.flow_shop.generate import generate
 from shopwright.models.flow_shop.instance import translate
 from shopwright.models.flow_shop.problem import FlowShop
 from shopwright.models.line.instance import FlowShopInstance, Permutation
-from shopwright.solvers.backends.methods import cp, mip
+from shopwright.solvers.backends.methods import any_with_cp, beat_with_cp, cp, mip
 from shopwright.solvers.core.kind import Bound, Kind, Method, lazily, method
-from shopwright.solvers.core.portfolio import Effort, Mixture, Search, search_briefly
+from shopwright.solvers.core.portfolio import Effort, Mixture, Search, portfolio, search_briefly
 from shopwright.solvers.core.run import Run, Stopped
-from shopwright.solvers.core.size_limits import too_many
-from shopwright.solvers.flow_shop import bounds
+from shopwright.solvers.core.size_limits import overflow, too_many
+from shopwright.solvers.flow_shop import bounds, construction, deadlines
 from shopwright.solvers.search import methods
 from shopwright.solvers.search.baselines.methods import baselines
-from shopwright.solvers.search.line import campbell_dudek_smith, neh, size_limits
+from shopwright.solvers.search.line import neh, size_limits
 from shopwright.solvers.search.line.johnson import johnson
-from shopwright.solvers.search.term_weights import KERNEL_OBJECTIVES
+from shopwright.solvers.search.term_weights import LINE_KERNEL_OBJECTIVES
 from shopwright.solvers.search.tours.gilmore_gomory import gilmore_gomory
 
 _Kind = Kind[FlowShopInstance, Permutation]
@@ -33,9 +32,12 @@ _Run = Run[Permutation]
 
 _PLAIN = features()
 _TOUR = features("no_wait")
-_RECURRENCE = REGULAR_OBJECTIVES | {"release", "no_wait"}
-_MODELS = REGULAR_OBJECTIVES | {"release", "no_wait"}
-_INSERTION = (KERNEL_OBJECTIVES & REGULAR_OBJECTIVES) | {"release", "no_wait"}
+_FIELDS = features(
+    "release", "no_wait", "deadline", "changeovers", "buffers", "no_idle", "priorities"
+)
+_RECURRENCE = REGULAR_OBJECTIVES | _FIELDS
+_MODELS = REGULAR_OBJECTIVES | _FIELDS
+_INSERTION = LINE_KERNEL_OBJECTIVES | _FIELDS
 
 # Sizes, in jobs.
 _TINY = 8
@@ -44,7 +46,10 @@ _PROVABLE_TOUR = 250
 _MOST_JOBS_IN_TABLES = 3000
 """The tour search, the beam and the branch and bound keep tables of n² entries."""
 
+_MOST_IN_LNS = 50_000
 _WARM_START_ITERATIONS = 20_000
+_INSERTIONS_FOR_DEADLINES = 50
+"""For each job, where no quick order keeps them."""
 
 _beam = lazily("solvers.flow_shop.iterative_beam", "IterativeBeam")
 _tree = lazily("solvers.flow_shop.tree", "ParallelBranchAndBound")
@@ -73,31 +78,31 @@ def _two_without_waiting(line: FlowShopInstance) -> str | None:
     return _needs_no_wait(line) or size_limits.two_machines(line)
 
 
-def _all_orders(line: FlowShopInstance) -> Iterator[Permutation]:
-    return map(line.evaluate, permutations(range(line.jobs)))
+def _mip_limits(line: FlowShopInstance) -> str | None:
+    return size_limits.positional_limits(line) or size_limits.changeover_limits(line)
 
 
-def _construct(line: FlowShopInstance, run: _Run) -> None:
-    run.offer(line.evaluate(neh.priorities(line)))
-    run.offer(line.evaluate(np.argsort(line.releases, kind="stable")))
-    if line.objective.is_makespan:
-        _campbell_dudek_smith(line, run)
+def _neighbourhood_limits(line: FlowShopInstance) -> str | None:
+    too_large = _table_limits(line) or too_many(line.size, _MOST_IN_LNS, "operations")
+    return too_large or overflow(3 * line.size + int(line.weights.sum()), line.horizon)
 
 
-def _campbell_dudek_smith(line: FlowShopInstance, run: _Run) -> None:
-    for order in campbell_dudek_smith.orders(line.times):
-        run.offer(line.evaluate(order))
-        if run.done:
-            return
+def _all_orders(line: FlowShopInstance) -> Iterator[Permutation | None]:
+    return map(line.admitted, permutations(range(line.jobs)))
 
 
 def _neh(line: FlowShopInstance, run: _Run) -> None:
     try:
         search_briefly(run, neh.search(line, run), line.jobs, share=1)
     finally:
-        if run.best is None:
-            run.offer(line.evaluate(neh.priorities(line)))
-            run.message = "NEH was stopped early; this is the order in which it takes the jobs"
+        if run.best is None and (plan := line.admitted(neh.priorities(line))):
+            run.offer(plan)
+            reason = (
+                "misses a deadline" if run.remaining and line.deadlines else "was stopped early"
+            )
+            run.message = f"NEH {reason}; this is the order in which it takes the jobs"
+        elif run.best is None:
+            run.message = construction.MISSED_DEADLINE
 
 
 @method("johnson", "the makespan on two machines", _PLAIN, size_limits.two_machines, exact=True)
@@ -148,16 +153,42 @@ def _mixture(line: FlowShopInstance, run: _Run) -> Search:
 
 
 def _auto(kind: _Kind, line: FlowShopInstance, run: _Run) -> None:
-    if line.machines <= 2 and (line.is_plain or line.is_tour):
-        (_johnson if line.is_plain else _gilmore_gomory).solve(kind, line, run)
-        return
+    for rule in (_johnson, _gilmore_gomory):
+        if rule.refusal(line) is None:
+            rule.solve(kind, line, run)
+            return
     kind.begin(line, run)
-    effort = Effort(probe=False, patience=10**6, proof_share=0)
+    search = _mixture if line.is_plain and line.jobs <= _MOST_JOBS_IN_TABLES else _search
     if line.jobs <= (_PROVABLE_TOUR if line.is_tour else _PROVABLE):
         # The plain problem has its branch and bound, so there CP-SAT only makes the first try.
         effort = Effort(line.jobs <= _TINY, patience=20_000, proof_share=0 if line.is_plain else 1)
-    search = _mixture if line.is_plain and line.jobs <= _MOST_JOBS_IN_TABLES else _search
-    methods.search_beside_proof(kind, line, run, effort, search)
+        methods.search_beside_proof(kind, line, run, effort, search)
+    elif run.best is None and "cp" in kind.applicable(line):
+
+        def prove(workers: int, seconds: float) -> None:
+            # Beyond a proof, CP-SAT is there to settle whether the deadlines can be met.
+            if run.best is None:
+                beat_with_cp(kind, line, run, workers, seconds)
+
+        effort = Effort(probe=False, patience=50 * line.jobs, proof_share=0.5)
+        portfolio(run, partial(search, line, run), prove, effort)
+    else:
+        effort = Effort(probe=False, patience=10**6, proof_share=0)
+        methods.search_beside_proof(kind, line, run, effort, search)
+
+
+def _by_neighbourhoods(kind: _Kind, line: FlowShopInstance, run: _Run) -> None:
+    from shopwright.solvers.flow_shop.neighbourhoods import improve
+
+    kind.begin(line, run)
+    if line.jobs > _TINY:
+        # Windows move a job only a little way, so they start from NEH.
+        insertions = line.jobs * (1 if run.best else _INSERTIONS_FOR_DEADLINES)
+        search_briefly(run, neh.search(line, run), insertions, share=0.5)
+    if run.best is None and "cp" in kind.applicable(line):
+        any_with_cp(kind, line, run)
+    if run.best is not None:
+        run.in_parallel([partial(improve, kind, line, run, n) for n in range(run.settings.workers)])
 
 
 def _cp_parameters(line: FlowShopInstance, workers: int) -> dict[str, object]:
@@ -177,7 +208,9 @@ FLOW_SHOP: _Kind = Kind(
         "one_machine": Bound(bounds.one_machine, bounds.SUPPORTS),
     },
     supports=_RECURRENCE & _INSERTION,
-    construction=_construct,
+    quick_conflict=deadlines.conflict,
+    explain=deadlines.explain,
+    construction=construction.construct,
     search=_search,
     warm_start_iterations=lambda line: _WARM_START_ITERATIONS if line.jobs > _TINY else 0,
     cp_parameters=_cp_parameters,
@@ -186,7 +219,7 @@ FLOW_SHOP: _Kind = Kind(
     methods=[
         methods.auto("the best of the algorithms below for the case", _auto, _INSERTION),
         cp("pairwise or circuit model on CP-SAT", _MODELS, size_limits.pairwise_limits),
-        mip("positional Pyomo model on HiGHS", _MODELS, size_limits.positional_limits),
+        mip("positional Pyomo model on HiGHS", _MODELS, _mip_limits),
         methods.enumeration(
             "every sequence of a tiny shop",
             _all_orders,
@@ -220,14 +253,21 @@ FLOW_SHOP: _Kind = Kind(
             "tour_search",
             "local search for the no-wait makespan",
             methods.searching(_tour_search, size_limits.patience),
-            _TOUR,
+            _TOUR | {"changeovers"},
             lambda line: _needs_no_wait(line) or _table_limits(line),
+        ),
+        Method(
+            "lns",
+            "large neighbourhood search on CP-SAT",
+            _by_neighbourhoods,
+            _MODELS & _INSERTION,
+            _neighbourhood_limits,
         ),
         Method("neh", "insertion of one job after another", methods.constructing(_neh), _INSERTION),
         Method(
             "campbell_dudek_smith",
             "Johnson's rule on merged machines",
-            methods.constructing(_campbell_dudek_smith),
+            methods.constructing(construction.by_merged_machines),
             _PLAIN,
         ),
         *baselines("flow_shop.baseline", _INSERTION, size_limits.patience, machines=False),

@@ -17,7 +17,7 @@ def line_problem(
     jobs: int,
     machines: int,
     kernel: Kernel,
-    evaluate: Callable[[Sequence[int]], P],
+    evaluate: Callable[[Sequence[int]], P | None],
     order_of: Callable[[P], Sequence[int]],
     temperature: float,
 ) -> BaselineProblem[P]:

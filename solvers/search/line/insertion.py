@@ -1,85 +1,125 @@
-"""The best place for one more job in a partial sequence: the step of NEH and iterated greedy."""
+"""The best place for one more job in a partial sequence: the step of NEH and iterated greedy.
+
+Places are tried from the back, so that the trial of one overwrites only the prefixes behind it.
+Each function returns the place and its cost, and draws lots between equal places.
+"""
 
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from shopwright.models.core.objective.terms import Aggregate
 from shopwright.models.line.instance import FlowShopInstance
 from shopwright.solvers.search.kernels import Ints, draw, inline, kernel, unsigned
+from shopwright.solvers.search.line.evaluation import (
+    LineArrays,
+    Prefixes,
+    Tally,
+    append,
+    arrays_of,
+    cost_of,
+    cost_of_all,
+    families_of,
+    prefixes_for,
+    time_job,
+)
 from shopwright.solvers.search.line.iterated_greedy import GreedyWorker, State, next_job, put
-from shopwright.solvers.search.term_weights import TermWeights
 
 _WORST = 2**62
-
-
-class LineArrays(NamedTuple):
-    """A flow shop for the kernels. `plain` is the makespan, with waiting and without releases."""
-
-    times: Ints
-    releases: Ints
-    dues: Ints
-    weights: Ints
-    terms: TermWeights
-    least_lateness: int
-    no_wait: bool
-    plain: bool
+_SUITS_TAILS = {"release", "changeovers", "buffers"}
 
 
 class Scratch(NamedTuple):
-    """`heads[k]`: when each machine is free after k jobs. `tails[k]`: its work from job k on.
-    `sums[k]` and `lateness[k]`: the first k jobs' part of the objective's sums, and their largest
-    lateness."""
+    """By position: the least time until all work has ended, from a job's start on each machine
+    (`tails`) and from its leaving it (`after`); the makespan that the `releases` from there on
+    force; and the `Tally` of the jobs ahead. `trial` is a sequence."""
 
-    heads: Ints
     tails: Ints
-    sums: Ints
-    lateness: Ints
-    free: Ints
+    after: Ints
+    releases: Ints
+    tallies: Ints
+    trial: Ints
 
 
-def arrays_of(line: FlowShopInstance) -> LineArrays:
-    by_job = line.times, line.releases, line.dues, line.weights
-    terms, least = TermWeights.of(line.objective), -max(line.objective.dated.values(), default=0)
-    return LineArrays(*by_job, terms, least, line.no_wait, line.is_plain)
+class _Best(NamedTuple):
+    place: int
+    cost: int
+    ties: int
 
 
 def temperature_for(line: FlowShopInstance) -> float:
     """A constant temperature for accepting a sequence, in the scale of the objective."""
     time, weight = float(line.times.mean()), float(line.weights.mean())
-    if not line.objective.has_sums:
-        return 0.04 * time
-    return 0.25 * weight if line.objective.is_count else 0.02 * time * weight * line.jobs
+
+    def own(aggregate: Aggregate) -> float:
+        if not aggregate.is_weighted:
+            return 0.04 * time
+        return 0.02 * time * weight * line.jobs if aggregate.quantity.is_time else 0.25 * weight
+
+    return sum(factor * own(aggregate) for aggregate, factor in line.objective.factors.items())
 
 
 def worker_for(line: FlowShopInstance, temperature: float, seed: int) -> GreedyWorker:
-    heads, tails = np.zeros((2, line.jobs + 1, line.machines), np.int64)
-    sums, lateness = np.zeros((2, line.jobs + 1), np.int64)
-    scratch = Scratch(heads, tails, sums, lateness, np.zeros(line.machines, np.int64))
-    advance = partial(_advance, arrays_of(line), scratch, temperature)
-    return GreedyWorker(advance, line.jobs, line.size * (3 if line.is_plain else line.jobs), seed)
+    tails, after = np.zeros((2, line.jobs + 1, line.machines), np.int64)
+    releases, trial = np.zeros((2, line.jobs + 1), np.int64)
+    scratch = Scratch(tails, after, releases, np.zeros((line.jobs + 1, 3), np.int64), trial)
+    tables = prefixes_for(line), scratch, temperature
+    if line.is_plain:
+        advance, passes = partial(_advance_plain, line.times, *tables), 3
+    else:
+        by_tails = line.features <= _SUITS_TAILS
+        advance = partial(_advance, arrays_of(line), by_tails, *tables)
+        passes = 6 + max(line.buffers.values(), default=0) if by_tails else line.jobs
+    return GreedyWorker(advance, line.jobs, line.size * passes, seed)
 
 
 @kernel
-def _advance(line: LineArrays, scratch: Scratch, temperature: float, state: State, n: int) -> None:
+def _advance_plain(
+    times: Ints, prefixes: Prefixes, scratch: Scratch, temperature: float, state: State, n: int
+) -> None:
     """Make `n` insertions."""
-    sequence, rng = state.sequence, state.rng
     for _ in range(n):
         length, moving = next_job(state, temperature)
-        job = sequence[length]
-        if line.plain:
-            place, cost = _best_place_by_tails(line.times, scratch, sequence, length, job, rng)
-        else:
-            place, cost = _best_place_by_trial(line, scratch, sequence, length, job, rng)
+        place, cost = _plain_place(times, prefixes, scratch, state.sequence, length, state.rng)
         put(state, place, cost, moving)
 
 
+@kernel
+def _advance(
+    line: LineArrays,
+    by_tails: bool,
+    prefixes: Prefixes,
+    scratch: Scratch,
+    temperature: float,
+    state: State,
+    n: int,
+) -> None:
+    sequence, rng = state.sequence, state.rng
+    for _ in range(n):
+        length, moving = next_job(state, temperature)
+        if by_tails:
+            best = _place_by_tails(line, prefixes, scratch, sequence, length, rng)
+        elif line.has_no_idle:
+            best = _place_from_nothing(line, prefixes, scratch.trial, sequence, length, rng)
+        else:
+            best = _place_by_trial(line, prefixes, scratch.tallies, sequence, length, rng)
+        put(state, best.place, best.cost, moving)
+
+
 @inline
-def _best_place_by_tails(
-    times: Ints, scratch: Scratch, sequence: Ints, length: int, job: int, rng: Ints
+def _better(best: _Best, place: int, cost: int, rng: Ints) -> _Best:
+    if cost != best.cost:
+        return _Best(place, cost, 1) if cost < best.cost else best
+    return _Best(place if draw(rng, best.ties + 1) == 0 else best.place, cost, best.ties + 1)
+
+
+@inline
+def _plain_place(
+    times: Ints, prefixes: Prefixes, scratch: Scratch, sequence: Ints, length: int, rng: Ints
 ) -> tuple[int, int]:
-    """The place and the makespan, from all heads and tails at once: O(nm) (Taillard 1990)."""
-    heads, tails, machines = scratch.heads, scratch.tails, times.shape[1]
+    """The plain makespan, from all heads and tails at once: O(nm) (Taillard 1990)."""
+    heads, tails, machines = prefixes.free, scratch.tails, times.shape[1]
     for i in range(machines):
         tails[length, i] = 0
     for k in range(length):
@@ -91,7 +131,7 @@ def _best_place_by_tails(
             head = heads[k + 1, i] = max(head, heads[k, i]) + ahead[i]
             down = unsigned(machines - 1 - i)
             tail = tails[back, down] = max(tail, tails[back + 1, down]) + behind[down]
-    place, best, ties, own = 0, _WORST, 0, times[job]
+    place, best, ties, own = 0, _WORST, 0, times[sequence[length]]
     for k in range(length + 1):
         end = makespan = 0
         for i in range(machines):
@@ -107,59 +147,96 @@ def _best_place_by_tails(
 
 
 @inline
-def append(line: LineArrays, free: Ints, job: int, total: int, lateness: int) -> tuple[int, int]:
-    """Run `job` behind those that `free` stands for. Returns `total` and `lateness` with it."""
-    times, end, terms = line.times[job], line.releases[job], line.terms
-    if line.no_wait:
-        on_the_way = 0
-        for i in range(len(free)):
-            end = max(end, free[i] - on_the_way)
-            on_the_way += times[i]
-    for i in range(len(free)):
-        end = free[i] = max(end, free[i]) + times[i]
-    late, own = end - line.dues[job], terms.total_completion * end
-    if late > 0:
-        own += terms.total_tardiness * late + terms.total_tardy
-    return total + line.weights[job] * own, max(lateness, late)
+def _place_by_tails(
+    line: LineArrays, prefixes: Prefixes, scratch: Scratch, sequence: Ints, length: int, rng: Ints
+) -> _Best:
+    """The same with releases, changeovers and buffers: O(n) times the machines and their places.
 
-
-@inline
-def cost_of(line: LineArrays, free: Ints, total: int, lateness: int) -> int:
-    """The objective of the jobs that have been appended."""
-    terms, end = line.terms, free[unsigned(len(free) - 1)]
-    if terms.max_completion | terms.max_lateness:
-        total += terms.max_completion * end + terms.max_lateness * lateness
-    return total
-
-
-@inline
-def _best_place_by_trial(
-    line: LineArrays, scratch: Scratch, sequence: Ints, length: int, job: int, rng: Ints
-) -> tuple[int, int]:
-    """The place and the cost for any objective: O(n²m), less what a rising cost cuts short."""
-    heads, sums, latenesses, free = scratch.heads, scratch.sums, scratch.lateness, scratch.free
-    latenesses[0] = line.least_lateness
+    The longest path runs through the new job, passes it by way of a full buffer, or begins at a
+    release behind it.
+    """
+    job, best, machines = sequence[length], _Best(0, _WORST, 0), line.times.shape[1]
     for k in range(length):
-        for i in range(len(free)):
-            heads[k + 1, i] = heads[k, i]
-        sums[k + 1], latenesses[k + 1] = append(
-            line, heads[k + 1], sequence[k], sums[k], latenesses[k]
-        )
-    place, best, ties = 0, _WORST, 0
+        time_job(line, prefixes, k, sequence[k - 1], sequence[k])
+    _fill_tails(line, scratch, sequence, length)
     for k in range(length, -1, -1):
-        for i in range(len(free)):
-            free[i] = heads[k, i]
-        total, lateness = append(line, free, job, sums[k], latenesses[k])
-        cost = cost_of(line, free, total, lateness)
+        makespan, _ = time_job(line, prefixes, k, sequence[k - 1], job)
+        if k < length:
+            makespan = max(makespan, scratch.releases[k])
+            free, tails = prefixes.free[k + 1], scratch.tails[k]
+            changeovers = line.changeovers[families_of(line, job, sequence[k])]
+            for i in range(machines):
+                makespan = max(makespan, free[i] + changeovers[i] + tails[i])
+        for i in range(machines - 1 if line.has_buffers and makespan <= best.cost else 0):
+            places = line.buffers[i]
+            for held in range(max(k, places - 1), min(k + places, length)):
+                has_room = prefixes.starts[held + 1 - places, i + 1]
+                makespan = max(makespan, has_room + scratch.after[held, i])
+        best = _better(best, k, makespan, rng)
+    return best
+
+
+@inline
+def _fill_tails(line: LineArrays, scratch: Scratch, sequence: Ints, length: int) -> None:
+    tails, after, machines = scratch.tails, scratch.after, line.times.shape[1]
+    scratch.releases[length] = 0
+    for back in range(length):
+        k = unsigned(length - 1 - back)
+        times, tail = line.times[sequence[k]], 0
+        changeovers = line.changeovers[families_of(line, sequence[k], sequence[k + 1])]
+        for i in range(machines):
+            after[k, i] = changeovers[i] + tails[k + 1, i] if back else 0
+        for up in range(machines):
+            i = unsigned(machines - 1 - up)
+            tail = max(tail, after[k, i]) + times[i]
+            if line.has_buffers and i and line.buffers[unsigned(i - 1)] <= back:
+                tail = max(
+                    tail, after[unsigned(k + line.buffers[unsigned(i - 1)]), unsigned(i - 1)]
+                )
+            tails[k, i] = tail
+        scratch.releases[k] = max(scratch.releases[k + 1], line.releases[sequence[k]] + tail)
+
+
+@inline
+def _place_by_trial(
+    line: LineArrays, prefixes: Prefixes, tallies: Ints, sequence: Ints, length: int, rng: Ints
+) -> _Best:
+    """Any objective: O(n²m), less what a rising cost cuts short."""
+    job, best, tally = sequence[length], _Best(0, _WORST, 0), Tally(0, line.least_lateness, 0)
+    for k in range(length + 1):
+        tallies[k, 0], tallies[k, 1], tallies[k, 2] = tally
+        if k < length:
+            tally = append(line, prefixes, k, sequence[k - 1], sequence[k], tally)
+    for k in range(length, -1, -1):
+        tally = Tally(tallies[k, 0], tallies[k, 1], tallies[k, 2])
+        tally = append(line, prefixes, k, sequence[k - 1], job, tally)
+        cost, previous = cost_of(line, prefixes, k + 1, tally), job
         for behind in range(k, length):
-            # One more job ahead makes no job end earlier, so the rest costs at least as before.
-            if cost + sums[length] - sums[behind] > best:
+            # One more job ahead makes no job end earlier, unless it saves a changeover, so the
+            # rest is taken to cost at least as before.
+            is_comparable = best.cost < line.inadmissible and not (
+                line.has_changeovers and behind == k
+            )
+            rest = tallies[length, 0] - tallies[behind, 0] if is_comparable else 0
+            if cost + rest > best.cost:
                 cost = _WORST
                 break
-            total, lateness = append(line, free, sequence[behind], total, lateness)
-            cost = cost_of(line, free, total, lateness)
-        if cost <= best:
-            ties = ties + 1 if cost == best else 1
-            if ties == 1 or draw(rng, ties) == 0:
-                place, best = k, cost
-    return place, best
+            tally = append(line, prefixes, behind + 1, previous, sequence[behind], tally)
+            cost, previous = cost_of(line, prefixes, behind + 2, tally), sequence[behind]
+        best = _better(best, k, cost, rng)
+    return best
+
+
+@inline
+def _place_from_nothing(
+    line: LineArrays, prefixes: Prefixes, trial: Ints, sequence: Ints, length: int, rng: Ints
+) -> _Best:
+    """With `no_idle` a job also puts off those ahead of it, so no prefix can be kept. O(n²m)."""
+    best = _Best(0, _WORST, 0)
+    for k in range(length + 1):
+        trial[k] = sequence[k]
+    for k in range(length, -1, -1):
+        best = _better(best, k, cost_of_all(line, prefixes, trial, length + 1), rng)
+        if k:
+            trial[k - 1], trial[k] = trial[k], trial[k - 1]
+    return best

@@ -6,6 +6,7 @@ supplies the kernel, which calls `next_job`, finds the best place for that job, 
 insertion costs what finding the place does; the rest is O(n).
 """
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Generic, NamedTuple
@@ -13,6 +14,7 @@ from typing import Generic, NamedTuple
 import numpy as np
 
 from shopwright.models.core.instance import P
+from shopwright.models.core.times import Exact
 from shopwright.models.line.instance import Permutation
 from shopwright.solvers.core.portfolio import batches
 from shopwright.solvers.core.run import Run
@@ -130,10 +132,13 @@ class IteratedGreedy(Generic[P]):
         run: Run[P],
         make_worker: Callable[[int], GreedyWorker],
         to_order: Callable[[P], Sequence[int]],
-        to_plan: Callable[[Sequence[int]], P],
+        to_plan: Callable[[Sequence[int]], P | None],
         first: Sequence[int] | None = None,
     ) -> None:
-        """The jobs are inserted in the order `first`; without it, the run's best is the start."""
+        """The jobs are inserted in the order `first`; without it, the run's best is the start.
+
+        `to_plan` gives `None` for a sequence that is not allowed.
+        """
         self._run, self._make_worker, self._first = run, make_worker, first
         self._to_order, self._to_plan = to_order, to_plan
 
@@ -147,15 +152,17 @@ class IteratedGreedy(Generic[P]):
             greedy.begin(self._first or (), is_placed=False)
         else:
             greedy.begin(self._to_order(seen))
-        offered, value = _WORST, None
+        offered = _WORST
+        value: Exact | float = math.inf
         for done, insertions in batches(greedy.step, iterations):
             greedy.advance(insertions)
             if (own := greedy.best).objective < offered:
                 offered = own.objective
-                run.offer(plan := self._to_plan(own.jobs))
-                seen, value = plan if run.best is plan else seen, plan.objective
+                if (plan := self._to_plan(own.jobs)) is not None:
+                    run.offer(plan)
+                    seen, value = plan if run.best is plan else seen, plan.objective
             # A better sequence from another search is taken up once, as a new start.
             best = run.best
-            if best and best is not seen and value is not None and best.objective < value:
+            if best and best is not seen and offered < _WORST and best.objective < value:
                 greedy.begin(self._to_order(seen := best))
             yield done + insertions

@@ -13,9 +13,19 @@ def positional_limits(line: LineNames) -> str | None:
     return too_many(line.jobs * line.size, _MOST_MIP_TERMS, "terms for the jobs' times")
 
 
+def changeover_limits(line: FlowShopInstance) -> str | None:
+    """The positional model has a term for each two families, at each position and machine."""
+    changeovers = line.changeovers
+    terms = len(changeovers.names) ** 2 * (2 + len(changeovers.machines)) if changeovers else 0
+    return too_many(line.jobs * terms, _MOST_MIP_TERMS, "terms for the changeovers")
+
+
 def pairwise_limits(line: FlowShopInstance) -> str | None:
-    constraints = line.jobs**2 * (1 if line.no_wait else line.machines)
-    variables = line.size + line.jobs**2 * line.is_tour
+    by_pair = 1 if line.no_wait or line.is_tour else line.machines
+    by_pair += len(line.changeovers.machines) if line.changeovers and not line.is_tour else 0
+    constraints = line.jobs**2 * by_pair
+    variables = line.size * (3 if line.buffers else 1)
+    variables += line.jobs**2 * (line.is_tour or bool(line.changeovers))
     too_large = too_many(constraints, _MOST_CP_CONSTRAINTS, "constraints")
     return too_large or overflow(variables, line.horizon)
 
