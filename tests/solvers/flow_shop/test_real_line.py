@@ -1,0 +1,162 @@
+"""Changeovers, buffers, no-idle machines, deadlines and several objectives."""
+
+import random
+
+import pytest
+
+import shopwright as sw
+from shopwright.models.flow_shop.instance import translate
+from shopwright.solvers.search.line.insertion import worker_for
+
+from real_lines import awkward_real_line, best_values, sequence_values
+from support import audited, cases
+
+EXACT = "auto", "cp", "mip", "enumerate", "lns"
+
+MIXTURES = [
+    {"families": 4},
+    {"buffers": 1, "max_buffer": 0},
+    {"buffers": 0.7, "max_buffer": 3, "families": 3, "releases": 0.5},
+    {"no_idle": 0.5, "families": 3, "releases": 0.3},
+    {"no_wait": True, "families": 3, "releases": 0.3},
+    {"families": 3, "objective": "total_setup"},
+    {"buffers": 1, "deadlines": 0.5, "objective": "total_completion", "max_weight": 3},
+    {"buffers": 1, "families": 3, "objective": {"max_tardiness": 2, "total_setup": 0.5}},
+    {"families": 3, "deadlines": 0.5, "objective": ["tardy_jobs", "total_setup", "makespan"]},
+]
+
+
+def values(result):
+    if result.objective is None:
+        return None
+    return tuple(level.objective for level in result.levels or [result])
+
+
+@pytest.mark.parametrize("method", ["auto", "cp", "mip"])
+@pytest.mark.parametrize("case", cases("real_line"), ids=lambda case: case["name"])
+def test_known_optima(case, method):
+    result = sw.solve(sw.parse(case["problem"]), method, workers=1, warm_start=method == "auto")
+    optimum = case["optimum"]
+    if optimum is None:
+        assert result.status == "infeasible"
+        assert "deadline" in result.message
+    else:
+        levels = tuple(optimum) if isinstance(optimum, list) else (optimum,)
+        assert (result.status, values(result)) == ("optimal", levels)
+
+
+@pytest.mark.parametrize("seed", audited(40))
+def test_every_method_agrees_with_brute_force(seed):
+    problem = awkward_real_line(seed)
+    best = best_values(problem)
+    for method in sw.methods(problem):
+        limit = None if method in EXACT else 300
+        result = sw.solve(problem, method, workers=1, max_iterations=limit, warm_start=not seed % 3)
+        if method in EXACT or result.status in ("optimal", "infeasible"):
+            status = "optimal" if best else "infeasible"
+            assert (result.status, values(result)) == (status, best), method
+        elif result.status == "feasible":
+            assert result.bound <= best[0], method
+            assert best <= values(result), method
+
+
+@pytest.mark.parametrize("seed", audited(3))
+@pytest.mark.parametrize("options", [o for o in MIXTURES if "deadlines" not in o], ids=str)
+def test_an_insertion_finds_the_best_place_and_its_cost(options, seed):
+    problem = sw.generate("flow_shop", seed=seed, jobs=10, machines=4, min_time=0, **options)
+    line, data = translate(problem), problem.to_dict()
+    *others, job = order = random.Random(seed).sample(range(10), 10)
+    worker = worker_for(line, temperature=0, seed=seed)
+    worker.begin(order)
+    worker.advance(1)
+    cost = line.measure.scale.units(worker.best.objective)
+    assert (cost,) == sequence_values(data, worker.best.jobs)
+    if line.objective.is_makespan:
+        places = ([*others[:k], job, *others[k:]] for k in range(10))
+        assert (cost,) == min(sequence_values(data, place) for place in places)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("options", MIXTURES, ids=str)
+def test_the_searches_find_the_optimum(options):
+    problem = sw.generate("flow_shop", seed=1, jobs=7, machines=3, **options)
+    best = values(sw.solve(problem, "enumerate"))
+    assert values(sw.solve(problem, "iterated_greedy", workers=1, max_iterations=5000)) == best
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("options", MIXTURES, ids=str)
+def test_windows_improve_on_their_start(options, monkeypatch):
+    monkeypatch.setattr("shopwright.solvers.flow_shop.kind._TINY", 99)
+    monkeypatch.setattr("shopwright.solvers.flow_shop.neighbourhoods._FIRST_SIZE", 4)
+    problem = sw.generate("flow_shop", seed=2, jobs=16, machines=3, **options)
+    start, found = (sw.solve(problem, "lns", workers=1, max_iterations=n) for n in (1, 8))
+    assert found.objective <= start.objective
+    assert sw.check(problem, {"sequence": found.solution.sequence}).objective == found.objective
+
+
+def test_a_search_reaches_deadlines_that_no_quick_order_keeps():
+    data = sw.generate("flow_shop", jobs=30, machines=5, families=6, buffers=1).to_dict()
+    good = sw.solve(sw.parse(data), "iterated_greedy", workers=1, max_iterations=300)
+    for job in data["jobs"]:
+        job["deadline"] = good.objective
+    problem = sw.parse({**data, "objective": "total_completion"})
+    assert sw.solve(problem, "neh").status == "unknown"
+    assert sw.solve(problem, workers=1, max_iterations=5000).status == "feasible"
+
+
+@pytest.mark.parametrize("method", EXACT)
+def test_the_conflict_names_only_the_deadlines_that_matter(method):
+    # Either order of A and B needs a changeover, and no quick test sees it since C has none.
+    jobs = [{"name": name, "times": [2, 2], "deadline": 7} for name in "AB"]
+    jobs += [{"name": name, "times": [5, 5], "deadline": 40} for name in "CD"]
+    problem = sw.FlowShop(jobs=jobs, changeovers={"M2": {"A": {"B": 2}, "B": {"A": 2}}})
+    result = sw.solve(problem, method)
+    assert (result.status, result.message) == (
+        "infeasible",
+        "the deadlines of A and B cannot both be met",
+    )
+
+
+def test_a_plain_conflict_is_found_without_a_solver():
+    jobs = [{"times": [1, 5], "deadline": deadline} for deadline in (10, 50, 10)]
+    message = "the deadlines of J1 and J3 cannot both be met: there is too much work on M2"
+    assert sw.solve(sw.FlowShop(jobs=jobs), "neh").message == message
+    alone = sw.FlowShop(jobs=[{"times": [1, 5], "release": 0.5, "deadline": 6}])
+    assert "J1 cannot end before 6.5 even alone" in sw.solve(alone, "neh").message
+
+
+def test_the_bound_counts_changeovers():
+    table = {a: {b: 5 for b in "xyz" if b != a} for a in "xyz"}
+    jobs = [{"times": [1, 3], "family": family} for family in "xxyyzz"]
+    for objective, bound in (("makespan", 1 + 18 + 10), ("total_setup", 10)):
+        problem = sw.FlowShop(jobs=jobs, changeovers={"M2": table}, objective=objective)
+        assert sw.solve(problem, "annealing", max_iterations=1).bound == bound
+
+
+def test_a_rule_for_the_plain_line_leaves_later_levels_unproved():
+    problem = sw.generate("flow_shop", machines=2, objective=["makespan", "total_completion"])
+    assert sw.solve(problem, "johnson").status == "feasible"
+    assert values(sw.solve(problem)) == best_values(problem)
+
+
+@pytest.mark.parametrize(
+    ("method", "options", "field"),
+    [
+        ("johnson", {"families": 2}, "changeovers"),
+        ("gilmore_gomory", {"families": 2, "no_wait": True}, "changeovers"),
+        ("beam", {"buffers": 1}, "buffers"),
+        ("branch_and_bound", {"no_idle": 1}, "no_idle"),
+        ("tour_search", {"deadlines": 1, "no_wait": True}, "deadline"),
+    ],
+)
+def test_a_method_for_a_plainer_line_names_the_field(method, options, field):
+    with pytest.raises(sw.UnsupportedError, match=f"cannot honour '{field}'"):
+        sw.solve(sw.generate("flow_shop", machines=2, **options), method)
+
+
+def test_crosscheck():
+    problem = sw.generate("flow_shop", jobs=5, families=3, buffers=1, deadlines=0.5)
+    report = sw.crosscheck(problem, workers=1)
+    assert report.passed
+    assert {report.results[method].status for method in EXACT} == {"optimal"}
