@@ -40,7 +40,7 @@ def test_a_data_frames_labels_become_names():
         ([{"times": []}], {}, "at least one machine"),
         ([{"times": [1, None]}], {}, r"times\[1\]: expected a number, got null"),
         ([{"times": [1], "weight": -1}], {}, "weight: expected a number of 0 or more"),
-        ([{"times": [1], "deadline": 5}], {}, "unknown field 'deadline'"),
+        ([{"times": [1], "dedline": 5}], {}, "unknown field 'dedline'.*deadline"),
         ([{"times": [1]}], {"objective": "max_lateness"}, "needs at least one job with 'due'"),
         ([{"times": [1]}], {"no_wait": "no"}, "no_wait: expected a valid boolean"),
         ([{"times": [10**9], "weight": 10**9}], {"objective": "total_completion"}, "15 digits"),

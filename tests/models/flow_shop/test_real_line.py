@@ -4,14 +4,17 @@ import itertools
 import random
 
 import pytest
+from real_lines import awkward_real_line, sequence_values
 
 import shopwright as sw
+from shopwright.models.core.solution import ScheduledOperation
 from shopwright.models.flow_shop import report
 
-from real_lines import awkward_real_line, sequence_values
 from support import audited
 
-JOBS = [{"name": n, "times": times} for n, times in zip("ABC", ([1, 5], [1, 1], [1, 1]), strict=True)]
+JOBS = [
+    {"name": n, "times": times} for n, times in zip("ABC", ([1, 5], [1, 1], [1, 1]), strict=True)
+]
 
 
 def timetable(**starts):
@@ -107,7 +110,7 @@ def test_rows_have_a_field_only_where_the_problem_uses_it():
     assert [row.get("leave") for row in rows] == [1, None, 2, None, 6, None]
     assert [row.get("labels") for row in rows] == [{"order": 7}] * 2 + [None] * 4
     plain = sw.check(sw.FlowShop(jobs=JOBS, buffers=[None], labels={"a": 1}), sequence)
-    assert {type(row) for row in plain.solution.operations} == {sw.ScheduledOperation}
+    assert {type(row) for row in plain.solution.operations} == {ScheduledOperation}
 
 
 @pytest.mark.parametrize("seed", audited(100))

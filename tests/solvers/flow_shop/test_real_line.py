@@ -1,14 +1,19 @@
 """Changeovers, buffers, no-idle machines, deadlines and several objectives."""
 
 import random
+from itertools import permutations
 
 import pytest
+from ortools.sat.python import cp_model
+from real_lines import awkward_real_line, best_values, sequence_values
 
 import shopwright as sw
+from shopwright.models.core.formulation import Window
+from shopwright.models.flow_shop.cp import FlowShopCp
 from shopwright.models.flow_shop.instance import translate
+from shopwright.models.line.pairwise import KeptOrder
 from shopwright.solvers.search.line.insertion import worker_for
 
-from real_lines import awkward_real_line, best_values, sequence_values
 from support import audited, cases
 
 EXACT = "auto", "cp", "mip", "enumerate", "lns"
@@ -84,15 +89,25 @@ def test_the_searches_find_the_optimum(options):
     assert values(sw.solve(problem, "iterated_greedy", workers=1, max_iterations=5000)) == best
 
 
-@pytest.mark.slow
+@pytest.mark.parametrize("begin", [0, 3, 6])
 @pytest.mark.parametrize("options", MIXTURES, ids=str)
-def test_windows_improve_on_their_start(options, monkeypatch):
-    monkeypatch.setattr("shopwright.solvers.flow_shop.kind._TINY", 99)
-    monkeypatch.setattr("shopwright.solvers.flow_shop.neighbourhoods._FIRST_SIZE", 4)
-    problem = sw.generate("flow_shop", seed=2, jobs=16, machines=3, **options)
-    start, found = (sw.solve(problem, "lns", workers=1, max_iterations=n) for n in (1, 8))
-    assert found.objective <= start.objective
-    assert sw.check(problem, {"sequence": found.solution.sequence}).objective == found.objective
+def test_the_model_of_a_window_holds_just_its_orders(options, begin):
+    problem = sw.generate("flow_shop", seed=begin, jobs=9, machines=3, min_time=0, **options)
+    line, data = translate(problem), problem.to_dict()
+    order = sorted(range(9), key=line.latest_ends.__getitem__)
+    ahead, window, behind = order[:begin], order[begin : begin + 3], order[begin + 3 :]
+    found = (sequence_values(data, [*ahead, *own, *behind]) for own in permutations(window))
+    built = FlowShopCp(line, Window(0, line.horizon), lambda: None, KeptOrder(ahead, behind))
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = 1
+    assert solver.solve(built.model) == cp_model.OPTIMAL
+    assert line.measure.scale.units(solver.value(built.objective)) == min(filter(None, found))[0]
+
+
+def test_windows_improve_on_neh():
+    problem = sw.generate("flow_shop", jobs=12, machines=3, families=6, buffers=1)
+    found = sw.solve(problem, "lns", workers=1, max_iterations=3)
+    assert found.objective < sw.solve(problem, "neh").objective
 
 
 def test_a_search_reaches_deadlines_that_no_quick_order_keeps():
