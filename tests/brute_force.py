@@ -266,7 +266,7 @@ class Schedule:
                 return False
             earlier, gap = self.operations[k], place.start - other.end
             overlap = 0
-            if other.way.machine != place.way.machine:
+            if place.unit is None or other.unit != place.unit:
                 shorter = min(other.way.time, place.way.time)
                 overlap = shorter - shorter // operation.batches
             if gap < earlier.lag - overlap or (

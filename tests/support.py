@@ -33,17 +33,17 @@ def cases(name):
 
 def shop(*jobs, **fields):
     """A job shop from routes: each step is (machine, time), or an operation's own fields."""
-    steps = [
-        [s if isinstance(s, dict) else {"machine": s[0], "time": s[1]} for s in job] for job in jobs
-    ]
-    return sw.parse({"kind": "job_shop", "jobs": [{"operations": s} for s in steps], **fields})
+    return shop_with_fields(*(({}, *job) for job in jobs), **fields)
 
 
 def shop_with_fields(*jobs, **fields):
     """A job shop in which each job is its steps, after a dict of its own fields."""
-    data = shop(*(steps for _, *steps in jobs)).to_dict()
-    data["jobs"] = [job | own for job, (own, *_) in zip(data["jobs"], jobs, strict=True)]
-    return sw.parse(data | fields)
+    own = [{"operations": _steps(steps), **job} for job, *steps in jobs]
+    return sw.parse({"kind": "job_shop", "jobs": own, **fields})
+
+
+def _steps(route):
+    return [s if isinstance(s, dict) else step(*s) for s in route]
 
 
 def step(machine, time, **fields):

@@ -35,6 +35,9 @@ class Placement(NamedTuple):
     resources: Amounts = ()
     """Pairs of a name and an amount, stock included, by name."""
 
+    def shares_unit(self, other: "Placement") -> bool:
+        return bool(self.unit) and (self.machine, self.unit) == (other.machine, other.unit)
+
 
 Placements = Mapping[Key, Placement]
 
@@ -172,7 +175,7 @@ class CheckerRules:
         """From the end of an operation to its successor's start; negative where they overlap."""
         lag = exact(self.operations[earlier].lag or 0)
         batches = self.jobs[earlier.job].transfer_batches or 1
-        if batches == 1 or first.machine == second.machine != NO_MACHINE:
+        if batches == 1 or first.shares_unit(second):
             return lag
         shorter = min(self.time(earlier, first), self.time(later, second))
         return lag - Fraction(batches - 1, batches) * shorter

@@ -56,10 +56,7 @@ def link_faults(rules: CheckerRules, slots: Placements) -> Iterator[str]:
             continue
         if any(slot.machine and not slot.unit for slot in (first, second)):
             continue
-        is_shared = bool(first.unit) and (first.machine, first.unit) == (
-            second.machine,
-            second.unit,
-        )
+        is_shared = first.shares_unit(second)
         if is_shared == (link.machine == "different"):
             yield (
                 f"{source} is on {rules.place_name(first)} at {shown(first.start)} and {target} on "
