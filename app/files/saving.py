@@ -59,7 +59,8 @@ def _require_whole(problem: Problem, written: Path, path: Path) -> None:
         if "machines" in lost and has_same_machines and _is_names(own["machines"]):
             lost.remove("machines")
     except InputError:
-        lost = ["fields"]
+        # The jobs may not be valid without the objective, as with a `reject_cost`.
+        lost = ["fields" if problem.objective == "makespan" else "objective"]
     if lost:
         raise _loses(lost[0], path)
 

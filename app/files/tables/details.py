@@ -45,9 +45,6 @@ class DetailColumns:
                 self._take(column, *found)
         self._require_no_slip([heading for heading in fields if heading not in unsure])
 
-    def __bool__(self) -> bool:
-        return any(self._by_owner.values())
-
     def get(self, heading: str) -> Column | None:
         return self._table.details.get(heading)
 

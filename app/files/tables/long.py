@@ -232,7 +232,8 @@ def _operations(
     for name, rows in groups:
         whose = f"{job}/{name}"
         operation = {"name": name, **_fields(table, "operation", whose, rows)}
-        operation |= details.of("operation", (own.row for own in rows), whose, known)
+        if table.details:
+            operation |= details.of("operation", (own.row for own in rows), whose, known)
         if "after" in operation:
             with table.at(rows[0].row, table["after"]):
                 operation["after"] = names_in(operation["after"], names)

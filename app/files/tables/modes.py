@@ -75,12 +75,11 @@ def _has_times(table: Table) -> bool:
 
 
 def ways(
-    table: Table, details: DetailColumns, whose: str, rows: Rows, fields: Mapping[str, Any]
+    table: Table, details: DetailColumns, whose: str, rows: Rows, operation: dict[str, Any]
 ) -> dict[str, Any]:
-    """The operation's `fields`, with its `machine` and `time`, `alternatives` or `modes`."""
-    operation = dict(fields)
+    """The `operation` with its `machine` and `time`, `alternatives` or `modes`."""
     is_flexible = operation.pop("alternatives", False)
-    if details:
+    if table.details:
         known = {"needs": table.context.resources}
         about = [details.of("row", [own.row], known=known) for own in rows]
         modes = [details.of("mode", [own.row], known=known) for own in rows]

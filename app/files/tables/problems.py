@@ -14,6 +14,7 @@ from shopwright.files.tables.roles import UserRoles
 from shopwright.files.tables.settings import settings_in, settings_rows
 from shopwright.files.tables.sheet import Cell, Sheet
 from shopwright.files.tables.sheet_roles import AXES, sheets_by_role
+from shopwright.files.tables.spellings import require_families_as_listed
 from shopwright.files.tables.table import Context, JobList
 from shopwright.files.tables.wide import wide_rows
 from shopwright.models.core.errors import InputError
@@ -84,8 +85,24 @@ def problem_in(
     context.numbers.finish()
     data["kind"] = data.get("kind") or _kind(read.shape, kind, read.jobs)
     places = {f"{f}[{k}]": p for f, own in records.items() for k, p in enumerate(own.places)}
+    places |= read.places
+    if "changeovers" in named and not context.is_literal:
+        require_families_as_listed(_families(data, places), data["changeovers"])
     further = (role for own in records.values() for role in own.roles)
-    return TableProblem(data, {**read.places, **places}, [*read.roles, *further])
+    return TableProblem(data, places, [*read.roles, *further])
+
+
+def _families(data: Mapping[str, Any], places: Mapping[str, str]) -> dict[str, str]:
+    """By place: what machines are set up for at first, and the families of a line's jobs."""
+    found = {
+        places[f"machines[{k}]"]: own["family"]
+        for k, own in enumerate(data.get("machines", ()))
+        if isinstance(own, dict) and "family" in own
+    }
+    for j, job in enumerate(data["jobs"]):
+        if "times" in job and (family := job.get("family", job.get("name"))):
+            found[places[f"jobs[{j}]"]] = family
+    return found
 
 
 def _stated(fields: Mapping[str, object]) -> set[str]:

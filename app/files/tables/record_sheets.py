@@ -10,9 +10,11 @@ from shopwright.files.tables.headings import meaning
 from shopwright.files.tables.roles import NO_BEARING
 from shopwright.files.tables.sheet import Cell, Row, Sheet, name_in, plain_word
 from shopwright.files.tables.spellings import require_one_spelling
+from shopwright.files.tables.sum_rows import drop_sums
 from shopwright.files.tables.table import Column, Context, Table
 from shopwright.files.tables.unknown_columns import doubt_in_list, settle
 
+_SUMMED = ("count", "buffer", "capacity", "stock")
 _ENDS = ("from", "to")
 _PAIRS = {end: (f"{end} job", f"{end} operation") for end in _ENDS}
 _END_WORDS = (*_ENDS, *(plain_word(heading) for pair in _PAIRS.values() for heading in pair))
@@ -49,10 +51,13 @@ def _table(sheet: Sheet, context: Context, is_header: Callable[[Sequence[Cell]],
 def _records(table: Table, items: Iterable[dict[str, Any]], **cases: str) -> Records:
     settle(table, lambda column: doubt_in_list(column, **cases), with_notes=True)
     roles = [f"{c.title} on {table.place()} = {role}" for role, c in table.details.items()]
-    return Records(list(items), list(map(table.place, table.rows)), roles)
+    found = list(items)
+    return Records(found, list(map(table.place, table.rows)), roles)
 
 
 def _named(table: Table, details: DetailColumns, owner: str) -> Iterator[dict[str, Any]]:
+    if amounts := [column for column in map(details.get, _SUMMED) if column]:
+        drop_sums(table, amounts)
     for row in table.rows:
         yield {"name": table["machine"].read(row, name_in), **details.of(owner, [row])}
 
@@ -62,7 +67,9 @@ def machines_in(sheet: Sheet, context: Context, changeovers: Sheet | None) -> Re
     table.assign(["machine"])
     if "machine" not in table:
         raise table.missing("machine")
-    details = DetailColumns(table, MACHINE_DETAILS)
+    # Words under `Buffer` name a place in the plant.
+    unsure = [c.word for c in table.unassigned if c.word == "buffer" and not c.has_numbers]
+    details = DetailColumns(table, MACHINE_DETAILS, unsure)
     for column in table.unassigned:
         if column.word == "family" and changeovers and _shares_a_name(column, changeovers):
             case = "the machine is set up for it at time 0"

@@ -87,7 +87,7 @@ def _jobs_among(sheets: Sequence[Sheet]) -> Sheet:
         or [sheet for sheet in sheets if _numeric_rows(sheet)]
         or sheets
     )
-    chosen = [sheet for sheet in chosen if plain_word(sheet.name) != "resources"] or chosen
+    chosen = [sheet for sheet in chosen if plain_word(sheet.name) not in _HEADERS] or chosen
     if len(chosen) == 1:
         return chosen[0]
     if "schedule" in (plain_word(sheet.name) for sheet in sheets):
@@ -106,6 +106,12 @@ def _numeric_rows(sheet: Sheet) -> int:
     return sum(any(looks_numeric(c) or is_date(c) for c in row.cells) for row in sheet.rows[:200])
 
 
+def _names_operations(sheet: Sheet, names: set[str]) -> bool:
+    """As `shaft/turn` does."""
+    cells = (cell for row in sheet.rows[:200] for cell in row.cells if isinstance(cell, str))
+    return any("/" in cell and cell.partition("/")[0] in names for cell in cells)
+
+
 def _require_no_bearing(sheets: Sequence[Sheet], jobs: Sheet) -> None:
     """A sheet is passed over if it is prose: few numbers, and none of the jobs or machines."""
     faults = []
@@ -119,6 +125,11 @@ def _require_no_bearing(sheets: Sequence[Sheet], jobs: Sheet) -> None:
         if near := vocabulary.nearest(word, _EXTRA, 0.8):
             use = flag(sheet.name, near)
             faults.append(f"sheet {sheet.name!r}: did you mean {near!r}? Use {use}; or {ignore}")
+        elif word == "links" and _names_operations(sheet, names):
+            faults.append(
+                f"sheet {sheet.name!r} is read if it has the columns 'from' and 'to'. Head them "
+                f"so; or use {ignore}"
+            )
         elif is_prose or not (is_rule or numbers + shared > 1):
             _log.warning(f"Not read: sheet {sheet.name!r}")
         elif word == "resources":

@@ -10,7 +10,7 @@ import pytest
 
 import shopwright as sw
 
-from support import ROOT, audited
+from support import ROOT, audited, awkward_real_shop
 
 NAMES = [
     *("a,b", "a; b", "x: 2", "a:", "A/cut", "7", "007", "1,5", "1:30", "=1+1", "-", "--", "none"),
@@ -200,10 +200,16 @@ def test_any_fields_names_and_labels_go_to_a_workbook_and_back(make, seed, tmp_p
     assert typed(there_and_back(problem, tmp_path / "shop.xlsx")) == typed(problem)
 
 
+@pytest.mark.parametrize("seed", audited(20))
+def test_generated_shops_go_to_a_workbook_and_back(seed, tmp_path):
+    problem = awkward_real_shop(seed)
+    assert there_and_back(problem, tmp_path / "shop.xlsx") == problem
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["real_shop", "real_line"])
 def test_the_cases_go_to_a_workbook_and_back(name, tmp_path, caplog):
-    for problem in cases(name)[:: 1 if len(audited(10)) > 10 else 4]:
+    for problem in cases(name)[::3]:
         assert there_and_back(problem, tmp_path / "shop.xlsx") == problem
     assert not caplog.records
 
@@ -318,6 +324,11 @@ def test_a_workbook_as_a_planner_types_it(read, caplog):
     assert "'Count' on sheet 'Machines' = count" in caplog.text
 
 
+def test_a_row_of_sums_is_no_machine_or_resource(read):
+    sums = {"Machines": " / Total|2|0", "Resources": " / Total|3|40"}
+    assert read(**TYPED | {name: TYPED[name] + row for name, row in sums.items()}) == read(**TYPED)
+
+
 def test_a_line_as_a_planner_types_it(read):
     when = datetime.datetime(2027, 3, 1)
     line = read(
@@ -372,7 +383,7 @@ def with_column(*cells):
         {"Links": "Name|Address / wiki|example.org"},
         {"Resources": "Name|Phone / Ann|ask at the gate"},
         {"Sources": "Read the manual", "Lines": "Two of them"},
-        {"Machines": "Machine|Family|Labels / lathe|turning|old / saw|cutting|new"},
+        {"Machines": "Machine|Family|Labels|Buffer / lathe|turning|old|hall A / saw|cutting|new"},
         *(
             {"Jobs": with_column(heading, *cells)}
             for heading, *cells in [
@@ -442,6 +453,15 @@ def changed(sheet, old, new):
         (
             changed("Links", "shaft/turn", "shaft/trun"),
             "sheet 'Links', row 2, from: .*'shaft/turn'",
+        ),
+        (changed("Links", "From|To", "First|Second"), "if it has the columns 'from' and 'to'"),
+        (
+            TYPED | {"Changeovers": "Machine|From|To|Time / lathe|Steel|brass|2"},
+            "sheet 'Machines', row 2: is 'steel' the same as 'Steel'",
+        ),
+        (
+            {"Jobs": "job|saw / Red|1", "Changeovers": "machine|from|to|time / saw|blue|red|2"},
+            "row 2: is 'Red' the same as 'red'",
         ),
         (changed("Links", "gearbox/fit", ""), "row 2: expected job/operation under 'to'"),
         (changed("Links", "Start-Start", "Start-Stat"), "did you mean 'start_start'"),
