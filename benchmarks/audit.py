@@ -1,7 +1,7 @@
 """A long cross-check of every method on awkward problems of every kind. Prints Markdown.
 
 Times, dates and weights are redrawn from a few values far apart, so that zeros, ties and huge
-ratios meet.
+ratios meet. Small job shops and flow shops are also held against the brute force of the tests.
 """
 
 import argparse
@@ -9,6 +9,8 @@ import json
 import random
 import sys
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
 
 import harness
 
@@ -19,14 +21,18 @@ from shopwright.workers.child import OverdueError
 from shopwright.workers.pool import Pool
 
 sys.path.append(str(harness.FOLDER.parent / "tests"))
+import brute_force
+import real_lines
 import support
 
+REAL = {"real_shop": support.awkward_real_shop, "real_line": real_lines.awkward_real_line}
 MAKERS = {
     **dict(zip(KINDS, support.AWKWARD, strict=True)),
     "job_shop": support.awkward_job_shop,
     "lot_sizing": lambda seed: support.awkward_lot_sizing(seed, continuous=seed % 3 == 0),
     "fuzzy_job_shop": support.awkward_fuzzy_job_shop,
     "fuzzy_flow_shop": support.awkward_fuzzy_flow_shop,
+    **REAL,
 }
 SCALES = [
     None,
@@ -37,19 +43,64 @@ SCALES = [
 ]
 REDRAWN = {"time", "times", "alternatives", "lag", "setup", "changeovers", "travel", "setups"}
 REDRAWN |= {"due", "release", "weight"}
+# Five of these leave times that are short enough for the brute force.
+REAL_SCALES = [*SCALES, None, None, [0, 0, 0.5, 1, 2], [0, 1, 2, 3, 7]]
+REAL_REDRAWN = REDRAWN | {"max_lag", "deadline", "start", "min", "max", "breaks"}
+REAL_REDRAWN |= {"cost", "reject_cost", "objective"}
 EXACT = ("auto", "cp", "mip", "enumerate")
 
 
 def problem_for(kind: str, seed: int) -> sw.Problem:
     rng = random.Random(seed)
     problem = MAKERS[kind](seed)
-    if values := SCALES[seed % len(SCALES)]:
-        paths = [p.path for p in edits.numbers(problem) if REDRAWN.intersection(p.fields)]
+    scales, redrawn = (REAL_SCALES, REAL_REDRAWN) if kind in REAL else (SCALES, REDRAWN)
+    if values := scales[seed % len(scales)]:
+        places = [p for p in edits.numbers(problem) if redrawn.intersection(p.fields)]
         # One at a time, since a field may rule a value out.
-        for path in rng.sample(paths, min(len(paths), 12)):
-            other = edits.changed(problem.to_dict(), (path, rng.choice(values)))
+        for place in rng.sample(places, min(len(places), 12)):
+            sign = rng.choice([-1, 1]) if place.fields[0] == "links" else 1
+            other = edits.changed(problem.to_dict(), (place.path, sign * rng.choice(values)))
             problem = edits.parsed(problem, other) or problem
     return problem
+
+
+def levels(result: sw.Result) -> tuple[tuple, tuple]:
+    """The value and the bound of each level of the objective."""
+    own = result.levels or [result]
+    return tuple(level.objective for level in own), tuple(level.bound for level in own)
+
+
+def by_brute_force(problem: sw.Problem) -> tuple | None:
+    """The optimum of each level, if there is one and the tests' own search finds it quickly."""
+    if problem.kind == "flow_shop":
+        return real_lines.best_values(problem)
+    with suppress(brute_force.TooLargeError):
+        if problem.kind == "job_shop":
+            return brute_force.solve(problem.to_dict(), most_steps=5000)[0]
+    return None
+
+
+def refutations(result: sw.Result, reached: list[tuple], precision: float) -> Iterator[str]:
+    """A level's bound holds among the schedules that are no worse on the levels before it."""
+    values, bounds = levels(result)
+    if result.status == "infeasible" and reached:
+        yield f"claims infeasible, but {min(reached)} was reached"
+    for k, bound in enumerate(bounds):
+        least = min((other[k] for other in reached), default=None)
+        if bound is not None and least is not None and bound > least + precision:
+            yield f"claims {bound} on level {k + 1}, but {least} was reached"
+        reached = [other for other in reached if result.solution and other[k] <= values[k]]
+
+
+def rejections(problem: sw.Problem, result: sw.Result) -> Iterator[str]:
+    saved = json.loads(json.dumps(result.to_dict()))
+    if not sw.check(problem, saved):
+        yield "has a saved result that fails the check"
+    with suppress(brute_force.TooLargeError):
+        if problem.kind == "job_shop":
+            possible = brute_force.judge(problem.to_dict(), saved["solution"]["operations"])
+            if not any(brute_force.agree(levels(result)[0], own) for own in possible):
+                yield f"has a schedule that the brute force values at {possible or 'infeasible'}"
 
 
 def judged(problem: sw.Problem, seconds: float, workers: int) -> tuple[int, list[str]]:
@@ -64,14 +115,18 @@ def judged(problem: sw.Problem, seconds: float, workers: int) -> tuple[int, list
             )
         except sw.ShopwrightError as error:
             faults.append(f"{method}: {error}")
-    least = min((r.objective for r in results.values() if r.solution), default=None)
+    reached = [levels(result)[0] for result in results.values() if result.solution]
+    # The brute force rounds its values, so it counts only where it does clearly better.
+    best = by_brute_force(problem)
+    if best and not any(brute_force.agree(best, other) for other in reached):
+        reached.append(best)
     precision = KINDS[problem.kind].prepare(problem).measure.precision
     for method, result in results.items():
-        claim = float("inf") if result.status == "infeasible" else result.bound
-        if least is not None and claim is not None and claim > least + precision:
-            faults.append(f"{method} claims {claim}, but {least} was reached")
-        if result.solution and not sw.check(problem, json.loads(json.dumps(result.to_dict()))):
-            faults.append(f"{method}: its saved result fails the check")
+        faults += (f"{method} {fault}" for fault in refutations(result, reached, precision))
+        if result.solution:
+            faults += (f"{method} {fault}" for fault in rejections(problem, result))
+    if not results and not faults:
+        faults.append("no method applies")
     return sum(r.status in ("optimal", "infeasible") for r in results.values()), faults
 
 

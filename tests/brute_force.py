@@ -117,7 +117,7 @@ class Shop:
         if "max_flow_time" in self.terms:
             parts *= math.lcm(*range(1, len(self.jobs) + 1))
         tick = divisor([Fraction(divisor(times), parts), *map(fraction, other_times)])
-        if max(map(abs, times)) > MOST_TICKS * tick:
+        if max(map(abs, [*times, *other_times])) > MOST_TICKS * tick:
             raise TooLargeError
         return tick
 
@@ -481,6 +481,12 @@ def solve(data, most_steps=20_000, every_start=False):
     for made in shop.selections():
         search.extend(Schedule(shop, made))
     return search.best, search.rows
+
+
+def agree(values, others):
+    """Whether two lists of the levels' values are the same, but for rounding."""
+    pairs = zip(values, others, strict=True)
+    return all(math.isclose(a, b, rel_tol=1e-12, abs_tol=2e-7) for a, b in pairs)
 
 
 def any_schedule(data, most_steps=2000):

@@ -4,12 +4,12 @@ import itertools
 import random
 
 import pytest
-from real_lines import awkward_real_line, sequence_values
 
 import shopwright as sw
 from shopwright.models.core.solution import ScheduledOperation
 from shopwright.models.flow_shop import report
 
+from real_lines import awkward_real_line, sequence_values
 from support import audited
 
 JOBS = [

@@ -5,10 +5,10 @@ import itertools
 import pyomo.environ as pyo
 import pytest
 from ortools.sat.python import cp_model
-from real_lines import awkward_real_line, sequence_values
 
 import shopwright as sw
 
+from real_lines import awkward_real_line, sequence_values
 from support import add, audited
 
 

@@ -5,7 +5,6 @@ from itertools import permutations
 
 import pytest
 from ortools.sat.python import cp_model
-from real_lines import awkward_real_line, best_values, sequence_values
 
 import shopwright as sw
 from shopwright.models.core.formulation import Window
@@ -14,6 +13,7 @@ from shopwright.models.flow_shop.instance import translate
 from shopwright.models.line.pairwise import KeptOrder
 from shopwright.solvers.search.line.insertion import worker_for
 
+from real_lines import awkward_real_line, best_values, sequence_values
 from support import audited, cases
 
 EXACT = "auto", "cp", "mip", "enumerate", "lns"
