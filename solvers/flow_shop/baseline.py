@@ -13,7 +13,9 @@ from shopwright.solvers.search.line.evaluation import (
     LineArrays,
     Prefixes,
     arrays_of,
+    as_simple,
     cost_of_all,
+    is_simple,
     prefixes_for,
 )
 from shopwright.solvers.search.line.insertion import temperature_for
@@ -41,4 +43,8 @@ def _advance(
             return
         for k in range(len(jobs)):
             jobs[k] = state.trial.order[k] - 1
-        tell(space, state, float(cost_of_all(line, prefixes, jobs, len(jobs))))
+        if is_simple(line):
+            cost = cost_of_all(as_simple(line), prefixes, jobs, len(jobs))
+        else:
+            cost = cost_of_all(line, prefixes, jobs, len(jobs))
+        tell(space, state, float(cost))

@@ -93,6 +93,18 @@ def prefixes_for(line: FlowShopInstance) -> Prefixes:
 
 
 @inline
+def is_simple(line: LineArrays) -> bool:
+    return not (line.has_changeovers or line.has_buffers or line.has_no_idle or line.has_limits)
+
+
+@inline
+def as_simple(line: LineArrays) -> LineArrays:
+    """The same line with those flags as constants. Code that is inlined for it drops their tests,
+    and with few machines is then twice as fast."""
+    return LineArrays(*line[:-4], False, False, False, False)
+
+
+@inline
 def families_of(line: LineArrays, previous: int, job: int) -> tuple[int, int]:
     """The index of their changeovers."""
     return unsigned(line.families[previous]), unsigned(line.families[job])

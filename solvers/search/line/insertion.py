@@ -18,9 +18,11 @@ from shopwright.solvers.search.line.evaluation import (
     Tally,
     append,
     arrays_of,
+    as_simple,
     cost_of,
     cost_of_all,
     families_of,
+    is_simple,
     prefixes_for,
     time_job,
 )
@@ -100,6 +102,10 @@ def _advance(
         length, moving = next_job(state, temperature)
         if by_tails:
             best = _place_by_tails(line, prefixes, scratch, sequence, length, rng)
+        elif is_simple(line):
+            best = _place_by_trial(
+                as_simple(line), prefixes, scratch.tallies, sequence, length, rng
+            )
         elif line.has_no_idle:
             best = _place_from_nothing(line, prefixes, scratch.trial, sequence, length, rng)
         else:
