@@ -6,23 +6,27 @@ from dataclasses import replace
 
 from shopwright.models.core.errors import InputError, SolverError
 from shopwright.models.core.problem import abridged
-from shopwright.models.core.solution import Solution
+from shopwright.models.core.solution import DetailedOperation, Solution
 from shopwright.models.core.times import DECIMALS, Exact, Number, brief, decimals, plain
-from shopwright.models.core.timetable import AnyEntry, Key, Row
+from shopwright.models.core.timetable import AnyEntry, Key
 from shopwright.models.job_shop.check import JobShopTimetable
 from shopwright.models.job_shop.checking.rules import Placement
-from shopwright.models.job_shop.instance import translate
+from shopwright.models.job_shop.instance import with_pooled_units
 from shopwright.models.job_shop.problem import JobShop, require_exact_results
 from shopwright.models.job_shop.solution import Submission
-from shopwright.models.shop import timing
+from shopwright.models.shop import timing, units
+from shopwright.models.shop.allocation import allocate, uses_of
 from shopwright.models.shop.instance import JobShopInstance
-from shopwright.models.shop.primitives import Pin
+from shopwright.models.shop.records import Choice, Demand, Pin
+from shopwright.models.shop.rows import RowReader
+from shopwright.models.shop.timeline import Timeline
 from shopwright.models.shop.timing import Schedule
 from shopwright.solvers.core.checking import Candidate, feasible_initial
 from shopwright.solvers.core.outcome import Outcome
 from shopwright.solvers.core.settings import Settings
 from shopwright.solvers.core.supervision import OnProgress
 from shopwright.solvers.job_shop.kind import JOB_SHOP
+from shopwright.solvers.job_shop.serial.priorities import forward_links
 from shopwright.solvers.solve import solve
 
 _log = logging.getLogger("shopwright")
@@ -73,18 +77,40 @@ def reschedule(
 
 
 def _with_past(problem: JobShop, past: Mapping[Key, Placement], now: Exact) -> JobShopInstance:
-    """What has started is pinned, in turn, and no window opens before `now`."""
-    shop = translate(problem, [now, *(slot.start for slot in past.values())])
-    per_unit = shop.scale.ticks_per_unit
-    pins = [
-        Pin(shop.index[key], shop.machine_named(slot.machine), int(slot.start * per_unit))
-        for key, slot in past.items()
+    """What has started is pinned, in turn, and no window opens before `now`.
+
+    A job that has started is made, so the others of its `one_of` can no longer start.
+    """
+    shop = with_pooled_units(problem, [now, *(slot.start for slot in past.values())])
+    per_unit, rows = shop.scale.ticks_per_unit, [_as_row(*own) for own in past.items()]
+    reader, pins = RowReader(shop, rows), []
+    for row, (key, slot) in zip(rows, past.items(), strict=True):
+        choice = reader.choice(i := shop.index[key], row)
+        assert choice is not None
+        mode = choice.mode._replace(demands=tuple(Demand((r,), n) for r, n in choice.uses))
+        pins.append(Pin(i, mode, int(slot.start * per_unit), row.unit, row.resources))
+    begun = {shop.jobs[pin.operation] for pin in pins}
+    ruled_out = {j for group in shop.one_of if begun.intersection(group) for j in group} - begun
+    operations = [
+        o._replace(
+            release=max(o.release, int(now * per_unit)),
+            latest_start=0 if o.job in ruled_out else o.latest_start,
+        )
+        for o in shop.operations
     ]
-    operations = [o._replace(release=max(o.release, int(now * per_unit))) for o in shop.operations]
-    return replace(shop, operations=operations, pins=pins)
+    open_jobs = {j: cost for j, cost in shop.reject_costs.items() if j not in begun}
+    shop = replace(shop, operations=operations, pins=pins, reject_costs=open_jobs)
+    return units.with_units(shop, units.told_apart(shop))
 
 
-def _started(table: JobShopTimetable, entries: Sequence[AnyEntry], now: Exact) -> list[Row]:
+def _as_row(key: Key, slot: Placement) -> DetailedOperation:
+    row = DetailedOperation(*key, slot.machine or None, plain(slot.start), plain(slot.end))
+    return replace(
+        row, unit=slot.unit or None, mode=slot.mode or None, resources=dict(slot.resources)
+    )
+
+
+def _started(table: JobShopTimetable, entries: Sequence[AnyEntry], now: Exact) -> list[AnyEntry]:
     """Those that the problem still has. Finished work may have been taken out of it."""
     keys = [Key(entry.job, entry.operation) for entry in entries]
     if len(set(keys)) < len(keys):
@@ -92,11 +118,11 @@ def _started(table: JobShopTimetable, entries: Sequence[AnyEntry], now: Exact) -
         raise InputError(
             f"in the previous plan, {next(v for v in table.violations if 'times' in v)}"
         )
-    started, gone = [], []
+    started, gone = list[AnyEntry](), []
     for key, entry in zip(keys, entries, strict=True):
         has_started = table.moment(entry.start) < now
         if key in table.times:
-            started += [Row(*key, entry.machine, entry.start, None)] * has_started
+            started += [_without_end(entry)] * has_started
         elif has_started and (entry.end is None or table.moment(entry.end) > now):
             raise InputError(
                 f"{key} is still running at {brief(plain(now))}, but is not in the problem"
@@ -106,6 +132,11 @@ def _started(table: JobShopTimetable, entries: Sequence[AnyEntry], now: Exact) -
     if gone:
         _log.warning(f"No longer in the problem, and so left out: {abridged(gone, 10)}")
     return started
+
+
+def _without_end(entry: AnyEntry) -> AnyEntry:
+    details = (getattr(entry, name, None) for name in ("unit", "mode", "resources"))
+    return DetailedOperation(entry.job, entry.operation, entry.machine, entry.start, None, *details)  # type: ignore[arg-type]
 
 
 def _require_exact(problem: JobShop, times: Sequence[Number]) -> None:
@@ -127,6 +158,8 @@ def _out_of_turn(table: JobShopTimetable) -> list[str]:
 
 def _as_before(shop: JobShopInstance, entries: Sequence[AnyEntry]) -> Schedule | None:
     """The previous machines and orders, with new work at the end. It stays unless it is beaten."""
+    if not shop.features <= timing.APPENDING_SUPPORTS:
+        return _with_previous_choices(shop, entries)
     machines = [min(times, key=times.__getitem__) for times in shop.times]
     turns: list[tuple[int, float]] = [(2, head) for head in shop.heads]
     for entry in entries:
@@ -138,6 +171,43 @@ def _as_before(shop: JobShopInstance, entries: Sequence[AnyEntry]) -> Schedule |
     for turn, i in enumerate(shop.pinned):
         turns[i] = 0, turn
     return timing.evaluate(shop, shop.by_priority(turns), machines)
+
+
+def _with_previous_choices(shop: JobShopInstance, entries: Sequence[AnyEntry]) -> Schedule | None:
+    """The same under any rules. Jobs that were left out stay so, unless they have to be made."""
+    rows = {
+        shop.index[key]: own for own in entries if (key := (own.job, own.operation)) in shop.index
+    }
+    reader, pins = RowReader(shop, list(rows.values())), {pin.operation: pin for pin in shop.pins}
+    made = {shop.jobs[i] for i in rows}
+    made |= {group[0] for group in shop.one_of if made.isdisjoint(group)}
+    choices: list[Choice | None] = [None] * shop.size
+    starts, ends = [0] * shop.size, [0] * shop.size
+    end = max(
+        [*shop.releases, *(round(row.start * shop.scale.ticks_per_unit) for row in rows.values())]
+    )
+    end += max(mode.duration for modes in shop.modes for mode in modes)
+    for i in (
+        i
+        for i in shop.along_links(forward_links(shop))
+        if shop.is_certain(i) or shop.jobs[i] in made
+    ):
+        own = reader.choice(i, rows[i]) if i in rows and i not in pins else None
+        if (choice := own or _first_choice(shop, i)) is None:
+            return None
+        ready = round(rows[i].start * shop.scale.ticks_per_unit) if i in rows else end
+        choices[i], (starts[i], ends[i]) = choice, shop.span(i, choice, ready)
+        end = max(end, ends[i])
+    turns = {i: turn for turn, i in enumerate(pins)}
+    order = shop.by_priority([(starts[i], ends[i], turns.get(i, 0)) for i in range(shop.size)])
+    return shop.retimed(Timeline(shop, choices, starts, ends, order))
+
+
+def _first_choice(shop: JobShopInstance, i: int) -> Choice | None:
+    for mode in sorted(shop.modes[i], key=lambda mode: mode.duration):
+        if (supply := allocate(mode.demands, shop.capacities)) is not None:
+            return Choice(mode, uses_of(supply))
+    return None
 
 
 def _change_of_past(

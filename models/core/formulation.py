@@ -16,7 +16,10 @@ Checkpoint = Callable[[], None]
 ON_REQUEST = "on_request"
 """A Pyomo block for parts that only a user's constraints need, and that are made on request."""
 
-DECISIONS = ("start", "end", "time", "assigned", "placed", "before", "next", "alone", "sent")
+DECISIONS = (
+    *("start", "end", "time", "made", "assigned", "mode", "placed", "before", "next"),
+    *("alone", "sent"),
+)
 """The names of CP-SAT variables that belong to the schedule, and not to the objective's terms."""
 
 

@@ -17,7 +17,7 @@ from shopwright.models.fuzzy_job_shop.problem import FuzzyJobShop
 from shopwright.models.fuzzy_job_shop.solution import OrderedSolution
 from shopwright.models.shop.graph import OperationGraph, numbered_operations
 from shopwright.models.shop.instance import JobShopInstance
-from shopwright.models.shop.primitives import Arc, Machine, Mode, Operation
+from shopwright.models.shop.records import Arc, Machine, Mode, Operation
 
 
 class FuzzySchedule(NamedTuple):

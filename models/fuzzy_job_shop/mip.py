@@ -11,8 +11,8 @@ from pyomo import environ as pyo
 from shopwright.models.core.formulation import Checkpoint, Window
 from shopwright.models.core.solution import Solution
 from shopwright.models.fuzzy.scoring import latest
+from shopwright.models.fuzzy_job_shop.disjunctive import Disjunctive
 from shopwright.models.fuzzy_job_shop.instance import FuzzyJobShopInstance, FuzzySchedule
-from shopwright.models.shop.disjunctive import Disjunctive
 
 
 class FuzzyJobShopMip(Disjunctive):

@@ -5,23 +5,26 @@ from typing import Any
 
 from pyomo import environ as pyo
 
-from shopwright.models.core.formulation import Checkpoint
 from shopwright.models.core.objective.mip import Amounts, MipObjective
-from shopwright.models.core.objective.terms import COMPLETION, EARLINESS, FLOW_TIME, IDLE, Quantity
+from shopwright.models.core.objective.terms import (
+    COMPLETION,
+    COST,
+    EARLINESS,
+    FLOW_TIME,
+    IDLE,
+    LATENESS,
+    Quantity,
+)
 from shopwright.models.core.times import Exact
-from shopwright.models.shop.instance import JobShopInstance
+from shopwright.models.job_shop.groups import choices, machines
+from shopwright.models.job_shop.groups.model import ShopModel
 
 
 class JobShopObjective(MipObjective):
-    def __init__(
-        self,
-        model: Any,
-        shop: JobShopInstance,
-        bound: Exact,
-        checkpoint: Checkpoint,
-        assigned: Callable[[int, int], Any],
-    ) -> None:
-        self._shop, self._assigned, objective = shop, assigned, shop.objective
+    def __init__(self, model: Any, parts: ShopModel, bound: Exact) -> None:
+        self._parts, self._shop = parts, parts.shop
+        shop, objective = parts.shop, parts.shop.objective
+        self._made = {shop.job_names[j]: made for j, made in parts.made.items()}
         are_all_due = all(quantity.needs_due for quantity in objective.quantities)
         counted = objective.dated if are_all_due else range(len(shop.job_names))
         self._firsts, self._lasts = (
@@ -29,10 +32,23 @@ class JobShopObjective(MipObjective):
             for operations in (shop.firsts, shop.lasts)
         )
         model.counted_jobs = pyo.Set(initialize=list(self._lasts))
-        super().__init__(model, objective, shop.scale, shop.job_names, bound, checkpoint)
+        super().__init__(model, objective, shop.scale, shop.job_names, bound, parts.checkpoint)
 
     def _forms(self) -> dict[Quantity, Callable[[], Amounts]]:
-        return {**super()._forms(), FLOW_TIME: self._flow_time, IDLE: self._idle}
+        return {**super()._forms(), FLOW_TIME: self._flow_time, IDLE: self._idle, COST: self._costs}
+
+    def _setups(self) -> Amounts:
+        return dict(enumerate(machines.setups(self._parts)))
+
+    def _costs(self) -> Amounts:
+        return dict(enumerate(choices.costs(self._parts, self._objective.cost_scale.units)))
+
+    def _candidates(self, quantity: Quantity) -> Amounts:
+        """A job that is left out counts as earlier than any that is made."""
+        amounts = dict(super()._candidates(quantity))
+        for job in amounts.keys() & self._made.keys() if quantity is LATENESS else ():
+            amounts[job] -= max(self._dues.values()) * (1 - self._made[job])
+        return amounts
 
     def _minimise_largest(self, quantity: Quantity) -> None:
         """The makespan needs no variable for each job's completion."""
@@ -54,7 +70,9 @@ class JobShopObjective(MipObjective):
 
     def _lateness(self) -> Amounts:
         completion = self._amounts(COMPLETION)
-        return {job: completion[job] - due for job, due in self._dues.items()}
+        return {
+            job: completion[job] - due * self._made.get(job, 1) for job, due in self._dues.items()
+        }
 
     def _last_end(self, completion: Any) -> None:
         """A job is complete no sooner than each of its operations that have no successor."""
@@ -90,15 +108,17 @@ class JobShopObjective(MipObjective):
 
     def _idle(self) -> Amounts:
         """From its first start to its last end, a machine is idle for all but its work."""
-        shop, model = self._shop, self._model
-        candidates = dict(zip(shop.machine_names, shop.candidates(), strict=True))
+        shop, model, on = self._shop, self._model, self._parts.on
+        candidates = dict(zip(shop.machine_names, self._parts.candidates(), strict=True))
+        if shop.nowhere is not None:
+            candidates.popitem()
 
         def times_on(name: str, part: Any) -> list[float]:
             machine = shop.machine_named(name)
-            own = (i for i in candidates[name] if pyo.value(self._assigned(i, machine)))
+            own = (i for i in candidates[name] if pyo.value(on(i, machine)))
             return [part[shop.names[i]].value for i in own] or [0]
 
-        model.machines = pyo.Set(initialize=shop.machine_names)
+        model.machines = pyo.Set(initialize=list(candidates))
         first = self._in_horizon("in_use_from", candidates, lambda m: min(times_on(m, model.start)))
         last = self._in_horizon("in_use_to", candidates, lambda m: max(times_on(m, model.end)))
         model.in_use = pyo.Constraint(pyo.Any)
@@ -106,11 +126,10 @@ class JobShopObjective(MipObjective):
         for machine, (m, operations) in enumerate(candidates.items()):
             idle[m] = last[m] - first[m]
             for i in operations:
-                name, assigned = shop.names[i], self._assigned(i, machine)
-                elsewhere = model.horizon * (1 - assigned)
+                name, elsewhere = shop.names[i], model.horizon * (1 - on(i, machine))
                 model.in_use["from", m, *name] = first[m] <= model.start[name] + elsewhere
                 model.in_use["to", m, *name] = model.end[name] <= last[m] + elsewhere
-                idle[m] -= shop.scale.units(shop.times[i][machine]) * assigned
+                idle[m] -= machines.work(self._parts, i, machine)
         self._group("idle", idle, lambda m: idle[m] >= 0)
         return idle
 

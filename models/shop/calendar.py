@@ -2,6 +2,9 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
+from functools import cached_property
+from itertools import accumulate
+from operator import sub
 from typing import NamedTuple
 
 from shopwright.models.core.times import NEVER
@@ -54,6 +57,16 @@ class Calendar:
             else:
                 start, end = self.begins[k] - time, self.begins[k]
         return start
+
+    def worked(self, time: int) -> int:
+        """The time outside breaks up to `time`."""
+        k = bisect_right(self.begins, time)
+        return max(time, self.ends[k - 1]) - self.paused[k] if k else time
+
+    @cached_property
+    def paused(self) -> list[int]:
+        """The length of the first k breaks, for each k from 0."""
+        return [0, *accumulate(map(sub, self.ends, self.begins))]
 
     def openings(self, ready: int, time: int, resumable: bool) -> Iterator[Opening]:
         """All starts from `ready` on, in runs of one span. The last run has no end."""

@@ -2,6 +2,7 @@
 
 import heapq
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 from itertools import combinations
 from typing import Any
 
@@ -80,17 +81,25 @@ class OperationGraph:
         """How often two operations can share a machine."""
         return sum(len(ops) * (len(ops) - 1) // 2 for ops in self.candidates())
 
+    def precedes(self, i: int, k: int) -> bool:
+        """Whether the job puts operation `i` somewhere before `k`."""
+        return i < k and bool(self._ancestors[k] >> (k - i) & 1)
+
     def competing(self) -> Iterator[tuple[int, int, int]]:
         """Two operations and a machine that they may share, unless their job orders them."""
-        # Bit d of ancestors[k] says that operation k - d precedes k.
+        for machine, operations in enumerate(self.candidates()):
+            yield from (
+                (*own, machine) for own in combinations(operations, 2) if not self.precedes(*own)
+            )
+
+    @cached_property
+    def _ancestors(self) -> list[int]:
+        """Bit d of entry k says that operation k - d precedes k."""
         ancestors = [0] * self.size
         for k, predecessors in enumerate(self.predecessors):
             for i in predecessors:
                 ancestors[k] |= (ancestors[i] | 1) << (k - i)
-        for machine, operations in enumerate(self.candidates()):
-            for i, k in combinations(operations, 2):
-                if not ancestors[k] >> (k - i) & 1:
-                    yield i, k, machine
+        return ancestors
 
     def by_priority(self, priorities: Sequence[Any]) -> list[int]:
         """Again and again, the operation of least priority among those whose turn can come."""

@@ -1,90 +1,53 @@
-"""What a job shop's fields come down to: operations, modes, arcs and machines, in whole ticks.
-
-Models, bounds and searches see these and never the user's fields. An attribute that has a default
-is a feature: an instance that departs from the default is refused by all that do not list it.
-"""
+"""A job shop as the records of `records.py`. Models, bounds and searches see nothing else."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import pairwise
 from operator import attrgetter, countOf
-from typing import Any, NamedTuple, Self
+from typing import Any
 
+from shopwright.models.core.errors import InputError, unknown
 from shopwright.models.core.features import Features, features
 from shopwright.models.core.objective.weighted import Objective
 from shopwright.models.core.times import NEVER, Scale
 from shopwright.models.shop.calendar import Calendar
 from shopwright.models.shop.graph import OperationGraph
+from shopwright.models.shop.records import (
+    NOWHERE,
+    Arc,
+    Choice,
+    Link,
+    Machine,
+    Mode,
+    Operation,
+    Pin,
+    Resource,
+)
 
-# A refusal uses the manual's word where that is not the attribute's.
-_FEATURE_NAMES = {"lag_by_machines": "transfer_batches"}
-
-
-class Mode(NamedTuple):
-    """One way to do an operation."""
-
-    machine: int
-    duration: int
-
-
-class Operation(NamedTuple):
-    """It runs in one of its modes, within the window from `release` to `deadline`.
-
-    Its machine needs `setup` just before it. `family` is its row and column in the machine's
-    changeovers, and a `resumable` operation pauses over breaks.
-    """
-
-    job: int
-    name: str
-    modes: Sequence[Mode]
-    release: int = 0
-    deadline: int = NEVER
-    setup: int = 0
-    family: int = 0
-    resumable: bool = False
-
-
-class Arc(NamedTuple):
-    """From the end of `earlier` to the start of `later` is at least `lag`, and at most `max_lag`.
-
-    Where the two run on a pair of machines in `lag_by_machines`, that least lag holds instead. It
-    may be negative, so that they overlap.
-    """
-
-    earlier: int
-    later: int
-    lag: int = 0
-    max_lag: int = NEVER
-    lag_by_machines: Mapping[tuple[int, int], int] | None = None
-
-    def lag_on(self, machine: int, next_machine: int) -> int:
-        if self.lag_by_machines is None:
-            return self.lag
-        return self.lag_by_machines.get((machine, next_machine), self.lag)
-
-
-class Machine(NamedTuple):
-    """A resource that does one operation at a time. `changeovers` are by pairs of families."""
-
-    name: str
-    breaks: Sequence[tuple[int, int]] | None = None
-    changeovers: Mapping[tuple[int, int], int] | None = None
-
-
-class Pin(NamedTuple):
-    """An operation whose machine and start are given, whatever its window says."""
-
-    operation: int
-    machine: int
-    start: int
+# A refusal uses the manual's word where that is not the attribute's. Numbers for rows ask nothing.
+_FEATURE_NAMES = {
+    "batches": "transfer_batches",
+    "demands": "needs",
+    "units": "count",
+    "latest_start": "start",
+    "first_family": "machine family",
+    "setups_pause": "setup_in_breaks",
+    "is_stock": "stock",
+    "listed": None,
+    "unit": None,
+    "skills": None,
+}
 
 
 @dataclass(eq=False, repr=False)
 class Primitives(OperationGraph):
-    """The primitives, and the same as a list for each attribute, with the pins applied.
+    """The records, and the same as a list for each attribute, with the pins applied.
 
-    `pins` are listed in the order in which they take their turns. `other_features` are the fields
-    that the translation has left out.
+    `pins` are listed in the order in which they take their turns. The operations of a job in
+    `any_order` never overlap. A job in `reject_costs` may be left out, and of each group in
+    `one_of` exactly one job is made. `other_features` are the fields that were not translated.
     """
 
     scale: Scale
@@ -94,98 +57,198 @@ class Primitives(OperationGraph):
     arcs: Sequence[Arc]
     objective: Objective
     pins: Sequence[Pin] = ()
+    links: Sequence[Link] = ()
+    resources: Sequence[Resource] = ()
+    any_order: Sequence[int] = ()
+    reject_costs: Mapping[int, int] = field(default_factory=dict)
+    one_of: Sequence[Sequence[int]] = ()
     other_features: Features = frozenset()
 
     def __post_init__(self) -> None:
-        operations, names = self.operations, [machine.name for machine in self.machines]
+        operations, labels = self.operations, _labels(self.machines)
         super().__init__(
-            self.job_names, names, (o[:2] for o in operations), (arc[:2] for arc in self.arcs)
+            self.job_names, labels, (o[:2] for o in operations), (arc[:2] for arc in self.arcs)
         )
         self.arcs_into: list[list[Arc]] = [[] for _ in operations]
         self.arcs_from: list[list[Arc]] = [[] for _ in operations]
         for arc in self.arcs:
             self.arcs_into[arc.later].append(arc)
             self.arcs_from[arc.earlier].append(arc)
-        self.arcs_with_max_lag = [arc for arc in self.arcs if arc.max_lag < NEVER]
+        self.nowhere = next((m for m, own in enumerate(self.machines) if own == NOWHERE), None)
         self.calendars = [Calendar(machine.breaks or ()) for machine in self.machines]
         self.changeovers = [machine.changeovers or {} for machine in self.machines]
-        self.times: list[dict[int, int]] = [dict(sorted(o.modes)) for o in operations]
+        self.capacities = [sum(resource.members.values()) for resource in self.resources]
+        self.optional = {*self.reject_costs, *(j for group in self.one_of for j in group)}
+        self.modes = [o.modes for o in operations]
         self.releases = [o.release for o in operations]
         self.deadlines = [o.deadline for o in operations]
+        self.latest_starts = [o.latest_start for o in operations]
         self.setups = [o.setup for o in operations]
         self.families = [o.family for o in operations]
         self.resumable = [o.resumable for o in operations]
         self.pinned = [pin.operation for pin in self.pins]
-        self.features = self.other_features | self.objective.features | features(*self._features())
-        for i, machine, start in self.pins:
-            self.times[i] = {machine: self.times[i][machine]}
-            self.releases[i], self.deadlines[i] = start, self.earliest(i, machine, start)[1]
+        self._breaks = [tuple(resource.breaks or ()) for resource in self.resources]
+        self._calendars: dict[tuple[int, frozenset[Any]], Calendar] = {}
+        for i, mode, start, *_ in self.pins:
+            self.modes[i], self.releases[i], self.latest_starts[i] = [mode], start, start
+            self.deadlines[i] = self.span(i, Choice(mode), start)[1]
+        self.times: list[dict[int, int]] = _shortest_on_each_machine(self.modes)
         self.shortest = [min(times.values()) for times in self.times]
-        self.flexible = any(len(times) > 1 for times in self.times)
+        self.flexible = any(len(modes) > 1 for modes in self.modes)
+        self.features = self.other_features | self.objective.features | features(*self._features())
+
+    @cached_property
+    def of_job(self) -> list[list[int]]:
+        """Each job's operations."""
+        found: list[list[int]] = [[] for _ in self.job_names]
+        for i, j in enumerate(self.jobs):
+            found[j].append(i)
+        return found
+
+    @cached_property
+    def work_centres(self) -> dict[str, list[int]]:
+        """The machines that stand for each of the user's machines."""
+        found: dict[str, list[int]] = {}
+        for m, machine in enumerate(self.machines):
+            found.setdefault(machine.name, []).append(m)
+        return found
+
+    def centre_named(self, name: str) -> str:
+        if not name or name not in self.work_centres:
+            raise InputError(unknown("machine", name, filter(None, self.work_centres)))
+        return name
 
     def gap(self, machine: int, previous: int | None, i: int) -> int:
         """The setup and changeover just before operation `i`."""
-        if previous is None or not (table := self.changeovers[machine]):
-            return self.setups[i]
-        return self.setups[i] + table.get((self.families[previous], self.families[i]), 0)
+        if not (table := self.changeovers[machine]):
+            return 0 if machine == self.nowhere else self.setups[i]
+        family = (
+            self.machines[machine].first_family if previous is None else self.families[previous]
+        )
+        return self.setups[i] + table.get((family, self.families[i]), 0)
 
-    def lags(self, arc: Arc) -> dict[tuple[int, int], int]:
-        """The arc's least lag for each pair of its operations' machines; none if all are `lag`."""
-        machines = self.times[arc.earlier] if arc.lag_by_machines else ()
-        return {(a, b): arc.lag_on(a, b) for a in machines for b in self.times[arc.later]}
+    def lag(self, arc: Arc, mode: Mode, next_mode: Mode) -> int:
+        """The least time from the earlier operation's end to the later one's start."""
+        if arc.batches == 1 or mode.machine == next_mode.machine != self.nowhere:
+            return arc.lag
+        return arc.lag - min(mode.duration, next_mode.duration) // arc.batches * (arc.batches - 1)
+
+    def lag_on(self, arc: Arc, machine: int, next_machine: int) -> int:
+        """The same, where an operation has one mode on each machine."""
+        if arc.batches == 1:
+            return arc.lag
+        return self.lag(
+            arc, self.mode_on(arc.earlier, machine), self.mode_on(arc.later, next_machine)
+        )
+
+    def lags(self, arc: Arc) -> dict[tuple[Mode, Mode], int]:
+        """The arc's least lag for each pair of its operations' modes; none if all are `lag`."""
+        modes = self.modes[arc.earlier] if arc.batches > 1 else ()
+        return {(a, b): self.lag(arc, a, b) for a in modes for b in self.modes[arc.later]}
+
+    def mode_on(self, i: int, machine: int) -> Mode:
+        return next(mode for mode in self.modes[i] if mode.machine == machine)
+
+    def calendar(self, choice: Choice) -> Calendar:
+        """The breaks of the machine and of the resources used, or that the mode is sure to use."""
+        mode, uses = choice
+        if not mode.demands:
+            return self.calendars[mode.machine]
+        options = [{self._breaks[r] for r in demand.resources} for demand in mode.demands]
+        own = {self._breaks[r] for r, _ in uses}.union(*(one for one in options if len(one) == 1))
+        if (key := (mode.machine, frozenset(own))) not in self._calendars:
+            breaks = (
+                pair for pairs in (*own, self.machines[mode.machine].breaks or ()) for pair in pairs
+            )
+            self._calendars[key] = Calendar(breaks)
+        return self._calendars[key]
+
+    def span(self, i: int, choice: Choice, ready: int) -> tuple[int, int]:
+        """The first start from `ready` on that the breaks allow, and the end."""
+        if not (calendar := self.calendar(choice)).ends:
+            return ready, ready + choice.mode.duration
+        return calendar.earliest(ready, choice.mode.duration, self.resumable[i])
 
     def earliest(self, i: int, machine: int, ready: int) -> tuple[int, int]:
-        """The first start from `ready` on that the breaks allow, and the end."""
+        """The same in the quickest mode on that machine, going by the machine's breaks alone."""
         time = self.times[i][machine]
         if not (calendar := self.calendars[machine]).ends:
             return ready, ready + time
         return calendar.earliest(ready, time, self.resumable[i])
 
+    def breaks(self) -> Iterator[tuple[int, int]]:
+        """Of all machines and resources."""
+        for owner in (*self.machines, *self.resources):
+            yield from owner.breaks or ()  # type: ignore[attr-defined]
+
     def common_step(self) -> int:
         """The greatest common divisor of all times."""
-        times = {*self.releases, *self.deadlines, *self.setups, *self.objective.dues}
-        times.update(time for own in self.times for time in own.values())
+        times = {*self.releases, *self.deadlines, *self.latest_starts, *self.setups}
+        times.update(self.objective.dues, *self.breaks())
+        times.update(mode.duration for modes in _distinct(self.modes) for mode in modes)
+        times.update(abs(time) for link in self.links for time in (link.least, link.most))
         for arc in self.arcs:
-            times.update((arc.lag, arc.max_lag), (arc.lag_by_machines or {}).values())
-        for calendar, changeovers in zip(self.calendars, self.changeovers, strict=True):
-            times.update(calendar.begins, calendar.ends, changeovers.values())
+            times.update((arc.lag, arc.max_lag), self.lags(arc).values() if arc.batches > 1 else ())
+        for changeovers in self.changeovers:
+            times.update(changeovers.values())
         return math.gcd(*times - {NEVER}) or 1
 
-    def of_jobs(self, jobs: Sequence[int]) -> Self:
-        """The makespan problem of these jobs alone. They are in order, and have all the pins."""
-        job_number = {j: k for k, j in enumerate(jobs)}
-        kept = [i for i, j in enumerate(self.jobs) if j in job_number]
-        number = {i: k for k, i in enumerate(kept)}
-        return replace(
-            self,
-            job_names=[self.job_names[j] for j in jobs],
-            operations=[self.operations[i]._replace(job=job_number[self.jobs[i]]) for i in kept],
-            arcs=[
-                arc._replace(earlier=number[arc.earlier], later=number[arc.later])
-                for arc in self.arcs
-                if arc.earlier in number
-            ],
-            objective=Objective.makespan(self.scale, len(jobs)),
-            pins=[pin._replace(operation=number[pin.operation]) for pin in self.pins],
-        )
-
     def _features(self) -> Iterator[str]:
-        modes = [mode for operation in self.operations for mode in operation.modes]
-        for records in (self.operations, modes, self.arcs, self.machines):
+        modes = [mode for own in _distinct(o.modes for o in self.operations) for mode in own]
+        machines = [machine for machine in self.machines if machine != NOWHERE]
+        for records in (self.operations, modes, self.arcs, machines, self.resources):
             yield from _attributes_in_use(records)
         pinned, latest_pin = set(self.pinned), max((pin.start for pin in self.pins), default=-1)
-        # What the records can say, and all code so far assumes that they do not.
-        beyond = {
-            "modes": len(modes) > sum(map(len, self.times)),
-            "links": any(i >= k or self.jobs[i] != self.jobs[k] for i, k, *_ in self.arcs),
-            "negative lag": any(arc.lag < 0 for arc in self.arcs),
+        others = {
+            "modes": sum(map(len, self.modes)) > sum(map(len, self.times)),
+            "no machine": self.nowhere is not None,
+            "links": self.links,
+            "any_order": self.any_order,
+            "reject_cost": self.reject_costs,
+            "one_of": self.one_of,
+            "pins": pinned,
             "start": any(r <= latest_pin for i, r in enumerate(self.releases) if i not in pinned),
+            # What an arc can say, and no code expects it to.
+            "arcs between jobs": any(
+                i >= k or self.jobs[i] != self.jobs[k] for i, k, *_ in self.arcs
+            ),
+            "negative lag": any(arc.lag < 0 for arc in self.arcs),
         }
-        yield from filter(beyond.get, beyond)
-        yield from ["pins"] * bool(pinned)
+        yield from filter(others.get, others)
 
 
 def _attributes_in_use(records: Sequence[Any]) -> Iterator[str]:
     for name, default in records[0]._field_defaults.items() if records else ():
-        if countOf(map(attrgetter(name), records), default) < len(records):
-            yield _FEATURE_NAMES.get(name, name)
+        feature = _FEATURE_NAMES.get(name, name)
+        if feature and countOf(map(attrgetter(name), records), default) < len(records):
+            yield feature
+
+
+def _distinct(lists: Iterable[Sequence[Mode]]) -> Iterable[Sequence[Mode]]:
+    """Operations that have the same modes mostly share one list of them."""
+    return {id(modes): modes for modes in lists}.values()
+
+
+def _shortest_on_each_machine(lists: Sequence[Sequence[Mode]]) -> list[dict[int, int]]:
+    found: dict[int, dict[int, int]] = {}
+    for modes in _distinct(lists):
+        times = found[id(modes)] = {}
+        for machine, duration, *_ in modes:
+            times[machine] = min(duration, times.get(machine, duration))
+    return [found[id(modes)] for modes in lists]
+
+
+def _labels(machines: Sequence[Machine]) -> list[str]:
+    """A name of its own for each machine, for the parts of a model: `lathe#2` for a second unit."""
+    names = [machine.name for machine in machines]
+    labels, taken = [], set(names)
+    shared = {a for a, b in pairwise(names) if a == b}
+    for machine in machines:
+        label = machine.name
+        if not label or label in shared:
+            label = f"{label}#{machine.unit}" if label else "none"
+            while label in taken:
+                label += "#"
+            taken.add(label)
+        labels.append(label)
+    return labels

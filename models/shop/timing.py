@@ -1,4 +1,4 @@
-"""The times and the value of a job shop's decisions, in ticks."""
+"""The value of a job shop's schedule, and its times where each operation can be appended."""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -7,7 +7,8 @@ from shopwright.models.core.features import require_support
 from shopwright.models.core.objective import terms
 from shopwright.models.core.objective.terms import JobTimes
 from shopwright.models.core.times import NEVER
-from shopwright.models.shop.primitives import Arc, Primitives
+from shopwright.models.shop.primitives import Primitives
+from shopwright.models.shop.records import Choice
 
 APPENDING_SUPPORTS = terms.ANY_OBJECTIVE | {
     *("release", "deadline", "pins", "lag", "transfer_batches"),
@@ -16,7 +17,9 @@ APPENDING_SUPPORTS = terms.ANY_OBJECTIVE | {
 """With these, no operation has to wait for one that comes after it."""
 EARLIEST_IS_BEST = (APPENDING_SUPPORTS - terms.ANY_OBJECTIVE) | terms.REGULAR_OBJECTIVES
 """With these, some order is optimal when each operation starts as early as it can."""
-RETIMING_SUPPORTS = APPENDING_SUPPORTS | {"max_lag"}
+
+LEFT_OUT = -1
+"""The machine of an operation whose job is not made."""
 
 
 class Schedule(NamedTuple):
@@ -27,6 +30,8 @@ class Schedule(NamedTuple):
     objective: int
     turns: Sequence[int] | None = None
     """The operations in an order that fits, where those of time 0 may tie."""
+    choices: Sequence[Choice | None] | None = None
+    """Needed only where the machine does not say all. A job that is left out has none."""
 
 
 def job_ends(shop: Primitives, ends: Sequence[int]) -> list[int]:
@@ -45,19 +50,40 @@ def machine_spans(
 
 
 def job_times(
-    shop: Primitives, machines: Sequence[int], starts: Sequence[int], ends: Sequence[int]
+    shop: Primitives,
+    machines: Sequence[int],
+    starts: Sequence[int],
+    ends: Sequence[int],
+    order: Sequence[int],
+    choices: Sequence[Choice | None] | None = None,
 ) -> JobTimes:
-    """With the starts and the idle times only if the objective asks for them."""
+    """With no more than some level of the objective asks for. `order` has the work that is done."""
+    quantities = shop.objective.all_quantities
     times = shop.objective.ending_at(job_ends(shop, ends))
-    if terms.FLOW_TIME in shop.objective.quantities:
+    left_out = {j for j in shop.optional if machines[shop.of_job[j][0]] == LEFT_OUT}
+    if left_out:
+        times = times._replace(
+            dues=[NEVER if j in left_out else due for j, due in enumerate(times.dues)]
+        )
+    if terms.FLOW_TIME in quantities:
         times = times._replace(starts=[min(starts[i] for i in firsts) for firsts in shop.firsts])
-    if terms.IDLE in shop.objective.quantities:
+    modes = {i: own.mode for i, own in enumerate(choices or ()) if own}
+    if terms.IDLE in quantities:
         idle = [0] * len(shop.machines)
         for machine, (first, last) in machine_spans(machines, starts, ends).items():
-            idle[machine] = last - first
-        for own, machine in zip(shop.times, machines, strict=True):
-            idle[machine] -= own[machine]
+            idle[machine] += last - first if machine not in (LEFT_OUT, shop.nowhere) else 0
+        for i in (i for i in order if machines[i] != shop.nowhere):
+            idle[machines[i]] -= modes[i].duration if modes else shop.times[i][machines[i]]
         times = times._replace(idle=idle)
+    if terms.SETUP in quantities:
+        setups, previous = [], dict[int, int]()
+        for i in order:
+            setups.append(shop.gap(machines[i], previous.get(machines[i]), i))
+            previous[machines[i]] = i
+        times = times._replace(setups=setups)
+    if terms.COST in quantities:
+        rejections = (shop.reject_costs.get(j, 0) for j in left_out)
+        times = times._replace(costs=[*(mode.cost for mode in modes.values()), *rejections])
     return times
 
 
@@ -65,7 +91,7 @@ class PartialSchedule:
     """Appends operations to machines, each as early as it can start."""
 
     def __init__(self, shop: Primitives) -> None:
-        require_support("timing a schedule", shop.features, RETIMING_SUPPORTS)
+        require_support("timing a schedule", shop.features, APPENDING_SUPPORTS)
         self._shop = shop
         self.machines, self.starts, self.ends = ([0] * shop.size for _ in range(3))
         self.last: list[int | None] = [None] * len(shop.machines)
@@ -75,7 +101,7 @@ class PartialSchedule:
         """When the operation's window and its predecessors let it start."""
         ready = self._shop.releases[i]
         for arc in self._shop.arcs_into[i]:
-            lag = arc.lag_on(self.machines[arc.earlier], machine)
+            lag = self._shop.lag_on(arc, self.machines[arc.earlier], machine)
             ready = max(ready, self.ends[arc.earlier] + lag)
         return ready
 
@@ -91,16 +117,12 @@ class PartialSchedule:
         """Take back the last operation, which followed `previous` on its machine."""
         self.last[self.machines[self.turns.pop()]] = previous
 
-    def exceeded_lags(self) -> list[Arc]:
-        arcs = self._shop.arcs_with_max_lag
-        return [a for a in arcs if self.starts[a.later] - self.ends[a.earlier] > a.max_lag]
-
     def job_times(self) -> JobTimes:
-        return job_times(self._shop, self.machines, self.starts, self.ends)
+        return job_times(self._shop, self.machines, self.starts, self.ends, self.turns)
 
     def schedule(self) -> Schedule | None:
-        """`None` if a deadline is missed, or a greatest lag exceeded."""
-        if any(map(int.__gt__, self.ends, self._shop.deadlines)) or self.exceeded_lags():
+        """`None` if a deadline is missed."""
+        if any(map(int.__gt__, self.ends, self._shop.deadlines)):
             return None
         value = self._shop.objective.value(self.job_times())
         return Schedule(list(self.machines), list(self.starts), value, list(self.turns))
@@ -109,23 +131,10 @@ class PartialSchedule:
 def timed(
     shop: Primitives, order: Iterable[int], machines: Sequence[int], not_before: Sequence[int] = ()
 ) -> PartialSchedule:
-    """The earliest times for these machines and this order.
-
-    An operation whose successor starts too long after it is put off, and the pass repeated. If that
-    does not settle, the order has a cycle of positive length, and `schedule()` is `None`.
-    """
-    order, earliest = list(order), list(not_before) or [0] * shop.size
-    breaks = sum(len(calendar.ends) for calendar in shop.calendars)
-    for _ in range(1 + len(shop.arcs_with_max_lag) * (1 + 2 * breaks)):
-        partial = PartialSchedule(shop)
-        for i in order:
-            partial.append(i, machines[i], earliest[i])
-        if not (exceeded := partial.exceeded_lags()):
-            break
-        for arc in exceeded:
-            too_soon = partial.starts[arc.later] - arc.max_lag - 1
-            start = _latest_start(shop, arc.earlier, machines[arc.earlier], too_soon) + 1
-            earliest[arc.earlier] = max(earliest[arc.earlier], start)
+    """The earliest times for these machines and this order."""
+    partial = PartialSchedule(shop)
+    for i in order:
+        partial.append(i, machines[i], not_before[i] if not_before else 0)
     return partial
 
 
@@ -163,10 +172,7 @@ def _latest_starts(shop: Primitives, early: PartialSchedule) -> list[int]:
         elif counts_idle:
             end = early.ends[i]
         for arc in shop.arcs_from[i]:
-            end = min(end, starts[arc.later] - arc.lag_on(machine, machines[arc.later]))
-        starts[i], following[machine] = _latest_start(shop, i, machine, end), i
+            end = min(end, starts[arc.later] - shop.lag_on(arc, machine, machines[arc.later]))
+        starts[i] = shop.calendars[machine].latest(end, shop.times[i][machine], shop.resumable[i])
+        following[machine] = i
     return starts
-
-
-def _latest_start(shop: Primitives, i: int, machine: int, end: int) -> int:
-    return shop.calendars[machine].latest(end, shop.times[i][machine], shop.resumable[i])

@@ -8,7 +8,7 @@ import numpy as np
 
 from shopwright.models.core.times import NEVER
 from shopwright.models.shop.instance import JobShopInstance
-from shopwright.models.shop.primitives import Arc
+from shopwright.models.shop.records import Arc
 from shopwright.solvers.search.kernels import Indices, Ints, inline, signed, unsigned
 from shopwright.solvers.search.shop.routing import Routing, indices, routing_of
 from shopwright.solvers.search.term_weights import TermWeights
@@ -114,7 +114,7 @@ def _lags(shop: JobShopInstance, arcs_by_operation: Sequence[Sequence[Arc]]) -> 
     arcs += (arc for own in arcs_by_operation for arc in own[1:])
     table_at, tables = [], [0]
     for arc in arcs:
-        table_at.append(len(tables) if arc.lag_by_machines else 0)
+        table_at.append(len(tables) if arc.batches > 1 else 0)
         tables += shop.lags(arc).values()
     least = _ints([arc.lag for arc in arcs])
     return Lags(least, shop.size + 1, _ints(table_at), _ints(tables), len(tables) > 1)

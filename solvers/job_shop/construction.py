@@ -1,12 +1,14 @@
 """The first schedules of a job shop, which need no compiled code."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 from shopwright.models.core.objective.terms import FLOW_TIME
 from shopwright.models.shop import timing
 from shopwright.models.shop.instance import JobShopInstance
 from shopwright.models.shop.timing import PartialSchedule, Schedule
-from shopwright.solvers.core.run import Run
+from shopwright.solvers.core.run import Run, Stopped
+from shopwright.solvers.job_shop.serial import scheme
 from shopwright.solvers.search.shop.giffler_thompson import RULES, dispatch
 
 # The others would repeat these, or work against the makespan.
@@ -15,10 +17,24 @@ MISSED_DEADLINE = "its schedule misses a deadline; auto looks for one that does 
 
 
 def construct(shop: JobShopInstance, run: Run[Schedule]) -> None:
+    if shop.objective.ceilings and run.best is not None:
+        return  # No rule is likely to match what a search has reached on the earlier levels.
+    if not shop.features <= timing.APPENDING_SUPPORTS:
+        serially(shop, run)
+        return
     for built in _dispatched(shop):
         offer(shop, run, built)
         if run.done:
             return
+
+
+def serially(shop: JobShopInstance, run: Run[Schedule]) -> None:
+    """The first pass is seen through even if time is up."""
+    with suppress(Stopped):
+        for schedule in scheme.schedules(shop, lambda: run.checkpoint() if run.best else None):
+            if schedule is not None:
+                run.offer(schedule)
+            run.checkpoint()
 
 
 def offer(shop: JobShopInstance, run: Run[Schedule], built: PartialSchedule) -> None:

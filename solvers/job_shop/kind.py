@@ -1,26 +1,24 @@
 """The job shop's entry in the registry. Pyomo, OR-Tools and Numba are imported on first use."""
 
-from shopwright.models.core.objective.terms import ANY_OBJECTIVE
+from collections import Counter
+from collections.abc import Iterator
+from math import comb
+
+from shopwright.models.core.objective.terms import ANY_OBJECTIVE, REGULAR_OBJECTIVES
 from shopwright.models.job_shop import report
 from shopwright.models.job_shop.check import check
 from shopwright.models.job_shop.generate import generate
 from shopwright.models.job_shop.instance import translate
 from shopwright.models.job_shop.problem import JobShop
-from shopwright.models.shop import timing
+from shopwright.models.shop import network, timing
 from shopwright.models.shop.instance import JobShopInstance
 from shopwright.models.shop.timing import PartialSchedule, Schedule
 from shopwright.solvers.backends.methods import cp, mip
 from shopwright.solvers.core.kind import Bound, Kind, Method
 from shopwright.solvers.core.run import Run
 from shopwright.solvers.core.size_limits import too_many
-from shopwright.solvers.job_shop import (
-    bounds,
-    construction,
-    deadlines,
-    local_search,
-    strategy,
-    tabu,
-)
+from shopwright.solvers.job_shop import bounds, conflicts, construction, strategy, tabu
+from shopwright.solvers.job_shop import enumeration as orders
 from shopwright.solvers.search.baselines.methods import baselines
 from shopwright.solvers.search.methods import auto, constructing, enumeration, searching
 from shopwright.solvers.search.shop import size_limits
@@ -30,17 +28,51 @@ from shopwright.solvers.search.shop.giffler_thompson import RULES, Rule, dispatc
 _Kind = Kind[JobShopInstance, Schedule]
 
 _MODELS = ANY_OBJECTIVE | {
-    *("release", "deadline", "pins", "lag", "max_lag", "transfer_batches"),
-    *("setup", "family", "changeovers", "breaks", "resumable"),
+    *("release", "deadline", "pins", "start", "lag", "max_lag", "transfer_batches", "links"),
+    *("setup", "family", "changeovers", "breaks", "resumable", "machine family", "setup_in_breaks"),
+    *("count", "buffer", "no_idle", "modes", "cost", "no machine", "needs", "stock"),
+    *("any_order", "reject_cost", "one_of", "priorities"),
 }
-_SEARCHES = timing.APPENDING_SUPPORTS & local_search.SUPPORTS
+_SEARCHES = strategy.SEARCHES
 
 
 def _mip_limits(shop: JobShopInstance) -> str | None:
-    too_large = too_many(
-        strategy.openings(shop), size_limits.MOST_MIP_BINARIES, "choices between breaks"
-    )
-    return too_large or size_limits.disjunctive_limits(shop)
+    most, users = size_limits.MOST_MIP_BINARIES, Counter[int]()
+    for modes in shop.modes if shop.resources else ():
+        users.update(
+            {
+                r
+                for mode in modes
+                for own, _ in mode.demands
+                for r in own
+                if not shop.resources[r].is_stock
+            }
+        )
+    groups = [len(own) for m, own in enumerate(shop.candidates()) if m != shop.nowhere]
+    groups += [*users.values(), *(len(shop.of_job[j]) for j in shop.any_order)]
+    pairs = sum(comb(count, 2) for count in groups)
+    too_large = too_many(strategy.openings(shop), most, "choices between breaks")
+    return too_large or too_many(pairs, most, "pairs of operations")
+
+
+def _all_schedules(shop: JobShopInstance) -> Iterator[Schedule | None]:
+    if shop.features <= timing.APPENDING_SUPPORTS:
+        return schedules(shop, PartialSchedule(shop))
+    return orders.schedules(shop)
+
+
+def _enumeration_limits(shop: JobShopInstance) -> str | None:
+    if not all(quantity.is_regular for quantity in shop.objective.all_quantities):
+        return "a later level of the objective can gain from waiting"
+    if shop.features <= timing.APPENDING_SUPPORTS:
+        return size_limits.enumeration_limits(shop)
+    return orders.limits(shop)
+
+
+def _serial(shop: JobShopInstance, run: Run[Schedule]) -> None:
+    construction.serially(shop, run)
+    if run.best is None:
+        run.message = "no priority rule keeps all the shop's rules; auto looks further"
 
 
 def _dispatch_rule(name: str, rule: Rule) -> Method[JobShopInstance, Schedule]:
@@ -62,10 +94,11 @@ JOB_SHOP: _Kind = Kind(
         "one_job": Bound(bounds.one_job, bounds.SUPPORTS),
         "one_machine": Bound(bounds.one_machine, bounds.SUPPORTS),
         "machine_sets": Bound(bounds.machine_sets, bounds.SUPPORTS),
+        "resource_sets": Bound(bounds.resource_sets, bounds.SUPPORTS),
     },
-    supports=_SEARCHES,
-    quick_conflict=deadlines.conflict,
-    explain=deadlines.explain,
+    supports=network.SUPPORTS,
+    quick_conflict=conflicts.conflict,
+    explain=conflicts.explain,
     construction=construction.construct,
     search=strategy.search,
     warm_start_iterations=strategy.warm_start_iterations,
@@ -73,14 +106,14 @@ JOB_SHOP: _Kind = Kind(
     remarks=report.remarks,
     drawing=report.drawing,
     methods=[
-        auto("a compiled search and CP-SAT together", strategy.auto, _SEARCHES & _MODELS),
+        auto("a compiled search and CP-SAT together", strategy.auto, network.SUPPORTS & _MODELS),
         cp("interval model on CP-SAT", _MODELS, strategy.cp_limits),
         mip("disjunctive Pyomo model on HiGHS", _MODELS, _mip_limits),
         enumeration(
             "every schedule of a tiny shop",
-            lambda shop: schedules(shop, PartialSchedule(shop)),
-            timing.EARLIEST_IS_BEST,
-            size_limits.enumeration_limits,
+            _all_schedules,
+            (network.SUPPORTS - ANY_OBJECTIVE) | REGULAR_OBJECTIVES,
+            _enumeration_limits,
         ),
         Method(
             "tabu",
@@ -102,7 +135,18 @@ JOB_SHOP: _Kind = Kind(
             strategy.neighbourhood_limits,
         ),
         *baselines("job_shop.baseline", _SEARCHES, size_limits.patience, machines=True),
-        Method("giffler_thompson", "the best of the dispatch rules below", Kind.begin, _SEARCHES),
+        Method(
+            "giffler_thompson",
+            "the best of the dispatch rules below",
+            Kind.begin,
+            timing.APPENDING_SUPPORTS,
+        ),
         *(_dispatch_rule(name, rule) for name, rule in RULES.items()),
+        Method(
+            "serial",
+            "each operation in the earliest gap, by a few priority rules",
+            constructing(_serial),
+            network.SUPPORTS,
+        ),
     ],
 )

@@ -1,18 +1,23 @@
 """How much search and how much proof a job shop gets, and how CP-SAT is set up for it."""
 
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 from shopwright.models.core.objective.terms import IDLE
+from shopwright.models.core.objective.weighted import Objective
+from shopwright.models.core.times import NEVER
+from shopwright.models.job_shop.groups.sequencing import needs_neighbours
 from shopwright.models.shop import timing
 from shopwright.models.shop.instance import JobShopInstance
 from shopwright.models.shop.timing import Schedule
-from shopwright.solvers.backends.methods import any_with_cp, beat_with_cp
+from shopwright.solvers.backends.methods import any_with_cp, beat_with_cp, prove_with_cp
 from shopwright.solvers.core.kind import Kind
 from shopwright.solvers.core.portfolio import Effort, Search, portfolio, search_alone
 from shopwright.solvers.core.run import Run, Stopped
 from shopwright.solvers.core.size_limits import overflow, too_many
-from shopwright.solvers.job_shop import deadlines, flow_like, tabu
+from shopwright.solvers.job_shop import conflicts, flow_like, tabu
+from shopwright.solvers.job_shop.local_search import SUPPORTS as ANNEALING_SUPPORTS
 
 # Sizes, in operations.
 _TINY = 50
@@ -27,11 +32,17 @@ _MOST_CP_CHANGEOVERS = 500_000
 _MOST_OPENINGS = 2_000_000
 _WARM_START_ITERATIONS = 100_000
 
+SEARCHES = timing.APPENDING_SUPPORTS & ANNEALING_SUPPORTS
+"""What the compiled searches take between them."""
+
 _Kind = Kind[JobShopInstance, Schedule]
 
 
 def auto(kind: _Kind, shop: JobShopInstance, run: Run[Schedule]) -> None:
     kind.begin(shop, run)
+    if not shop.features <= SEARCHES:
+        _without_kernels(kind, shop, run)
+        return
     if shop.size > _SMALL:
         _meet_deadlines(kind, shop, run)
         flow_like.offer_permutation(shop, run)
@@ -54,6 +65,13 @@ def auto(kind: _Kind, shop: JobShopInstance, run: Run[Schedule]) -> None:
         _polish(kind, shop, run)
 
 
+def _without_kernels(kind: _Kind, shop: JobShopInstance, run: Run[Schedule]) -> None:
+    if shop.size <= _BOUNDABLE and not cp_limits(shop):
+        prove_with_cp(kind, shop, run)
+    elif not neighbourhood_limits(shop):
+        _polish(kind, shop, run)
+
+
 def local_search(kind: _Kind, shop: JobShopInstance, run: Run[Schedule]) -> None:
     kind.begin(shop, run)
     _meet_deadlines(kind, shop, run)
@@ -66,9 +84,9 @@ def _meet_deadlines(kind: _Kind, shop: JobShopInstance, run: Run[Schedule]) -> N
     if run.best is not None:
         return
     run.checkpoint()
-    relaxed = deadlines.as_due_dates(shop, "max_lateness")
+    relaxed = _with_due_dates(shop, "max_lateness")
     if not _suits_tabu(relaxed):
-        relaxed = deadlines.as_due_dates(shop, "total_tardiness")
+        relaxed = _with_due_dates(shop, "total_tardiness")
 
     def convert(plan: Schedule) -> Schedule | None:
         if plan.objective > 0:
@@ -80,6 +98,13 @@ def _meet_deadlines(kind: _Kind, shop: JobShopInstance, run: Run[Schedule]) -> N
     with suppress(Stopped):
         kind.begin(relaxed, inner)
         search_alone(inner, search(relaxed, inner), patience=20 * shop.size**3)
+
+
+def _with_due_dates(shop: JobShopInstance, term: str) -> JobShopInstance:
+    """The same shop, in which a job's deadline may be missed at the cost of that objective term."""
+    objective = Objective({term: 1}, shop.scale, conflicts.job_deadlines(shop))
+    operations = [operation._replace(deadline=NEVER) for operation in shop.operations]
+    return replace(shop, operations=operations, objective=objective)
 
 
 def by_neighbourhoods(kind: _Kind, shop: JobShopInstance, run: Run[Schedule]) -> None:
@@ -105,12 +130,18 @@ def _polish(kind: _Kind, shop: JobShopInstance, run: Run[Schedule]) -> None:
 
 
 def warm_start_iterations(shop: JobShopInstance) -> int:
-    return _WARM_START_ITERATIONS if shop.size > _TINY else 0
+    return _WARM_START_ITERATIONS if shop.size > _TINY and shop.features <= SEARCHES else 0
 
 
 def openings(shop: JobShopInstance) -> int:
     """About how many spells between breaks there are to choose from, over all operations."""
-    return sum(len(shop.calendars[machine].ends) for times in shop.times for machine in times)
+    breaks = [len(resource.breaks or ()) for resource in shop.resources]
+    return sum(
+        len(shop.calendars[mode.machine].ends)
+        + sum(breaks[r] for own, _ in mode.demands for r in own)
+        for modes in shop.modes
+        for mode in modes
+    )
 
 
 def neighbourhood_limits(shop: JobShopInstance) -> str | None:
@@ -120,8 +151,12 @@ def neighbourhood_limits(shop: JobShopInstance) -> str | None:
 
 
 def cp_limits(shop: JobShopInstance) -> str | None:
-    tables = zip(shop.candidates(), shop.changeovers, strict=True)
-    pairs = sum(len(operations) ** 2 for operations, table in tables if table)
+    groups = ((m, own) for m, own in enumerate(shop.candidates()) if shop.machines[m].units == 1)
+    pairs = sum(
+        len(own) ** 2
+        for m, own in groups
+        if shop.changeovers[m] or needs_neighbours(shop, m, own, ())
+    )
     return too_many(pairs, _MOST_CP_CHANGEOVERS, "changeovers") or neighbourhood_limits(shop)
 
 

@@ -44,7 +44,7 @@ class Objective:
     `terms` are weights by a term's name, `dues` are in the ticks of `time`, and `costs` are all
     that a schedule could incur. In a list of objectives this is one level: the `ceilings` come
     before it, and the `later` levels after it. Due dates and job weights that no level uses are
-    dropped. `quantities` and `is_regular` take in the ceilings.
+    dropped. `quantities` and `is_regular` take in the ceilings, and `all_quantities` every level.
     """
 
     def __init__(
@@ -83,6 +83,7 @@ class Objective:
             self.name, self.features = f"level_{len(so_far)}", self.features | {"priorities"}
 
         every_level = all_terms((*so_far, *later))
+        self.all_quantities = {quantity for quantity, _ in every_level.aggregates}
         self.dues = list(dues) if every_level.needs_due else [NEVER] * len(dues)
         self.dated = {j: due for j, due in enumerate(self.dues) if due < NEVER}
         weights = weights if weights and every_level.is_weighted else [1] * len(dues)

@@ -93,7 +93,7 @@ class TabuSearch:
     def _adopted(self, schedule: Schedule) -> Elite:
         options = options_of(self._routing, self._shop.times, schedule.machines)
         return self._elite(
-            schedule.objective, options, np.array(self._shop.ends(schedule), np.int64)
+            schedule.objective, options, np.array(self._shop.timeline(schedule).ends, np.int64)
         )
 
     def _elite(self, objective: int, options: Indices, ends: Ints) -> Elite:

@@ -9,7 +9,7 @@ from pydantic import create_model
 import shopwright as sw
 from shopwright.models.job_shop.instance import translate
 from shopwright.models.shop import timing
-from shopwright.models.shop.primitives import Operation
+from shopwright.models.shop.records import Operation
 from shopwright.solvers.job_shop.kind import JOB_SHOP
 from shopwright.solvers.registry import KINDS
 

@@ -9,9 +9,9 @@ import pytest
 
 from shopwright.models.core.objective.weighted import Objective
 from shopwright.models.core.times import NEVER, Scale
-from shopwright.models.shop import timing
 from shopwright.models.shop.instance import JobShopInstance
-from shopwright.models.shop.primitives import Arc, Machine, Mode, Operation
+from shopwright.models.shop.records import Arc, Choice, Machine, Mode, Operation
+from shopwright.models.shop.timeline import Timeline
 from shopwright.solvers.core.run import Clock, Run, Stopped
 from shopwright.solvers.core.settings import Settings
 from shopwright.solvers.job_shop.kind import JOB_SHOP
@@ -59,7 +59,7 @@ class Case:
     def runs(self, i):
         """Each (machine, start, end, time) that the operation's window and the breaks allow."""
         o = self.operations[i]
-        for (m, time), start in itertools.product(o.modes, range(LAST_START)):
+        for (m, time, *_), start in itertools.product(o.modes, range(LAST_START)):
             off = {t for begin, end in self.breaks[m] for t in range(begin, end)}
             worked = [t for t in range(start, start + time + len(off)) if t not in off][:time]
             end = worked[-1] + 1
@@ -162,16 +162,21 @@ def two_jobs_without_waiting(*routes):
     )
 
 
+def retimed(shop, order):
+    choices = [Choice(mode) for (mode,) in shop.modes]
+    return shop.retimed(Timeline(shop, choices, [0] * 4, [0] * 4, order))
+
+
 def test_retiming_puts_an_operation_off_for_its_greatest_lag():
     shop = two_jobs_without_waiting([(0, 1), (1, 5)], [(0, 2), (1, 1)])
-    assert timing.evaluate(shop, [0, 1, 2, 3], [0, 1, 0, 1]).starts == [0, 1, 4, 6]
+    assert retimed(shop, [0, 1, 2, 3]).starts == [0, 1, 4, 6]
 
 
 def test_retiming_finds_that_an_order_cannot_keep_the_greatest_lags():
     shop = two_jobs_without_waiting([(0, 1), (1, 5)], [(0, 2), (1, 1)])
-    assert timing.evaluate(shop, [0, 2, 3, 1], [0, 1, 0, 1]) is None
+    assert retimed(shop, [0, 2, 3, 1]) is None
 
 
 def test_the_methods_that_can_only_append_refuse_a_greatest_lag():
     shop = two_jobs_without_waiting([(0, 1), (1, 5)], [(0, 2), (1, 1)])
-    assert JOB_SHOP.applicable(shop) == ["cp", "mip", "lns"]
+    assert JOB_SHOP.applicable(shop) == ["auto", "cp", "mip", "enumerate", "lns", "serial"]

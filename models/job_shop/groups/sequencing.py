@@ -5,11 +5,35 @@ from itertools import combinations
 
 import numpy as np
 
-from shopwright.models.core.objective.terms import IDLE
+from shopwright.models.core.objective.terms import IDLE, SETUP
+from shopwright.models.core.times import NEVER
 from shopwright.models.shop.primitives import Primitives
 
 # Beyond this many families the test takes longer than the better model saves.
 _MOST_FAMILIES_TESTED = 300
+
+
+def needs_neighbours(
+    shop: Primitives, machine: int, operations: Sequence[int], in_reach: Sequence[int]
+) -> bool:
+    """Whether a rule asks which operation comes directly after which. Only those `in_reach` can
+    get other neighbours."""
+    if shop.machines[machine].units > 1:
+        return False
+    next_to = (link[:2] for link in shop.links if link.machine == "next")
+    return (
+        shop.machines[machine].no_idle
+        or (bool(shop.changeovers[machine]) and SETUP in shop.objective.quantities)
+        or any(machine in shop.times[i] and machine in shop.times[k] for i, k in next_to)
+        or any(may_stay_for_setup(shop, i, machine) for i in operations)
+        or has_detours(shop, machine, in_reach)
+    )
+
+
+def may_stay_for_setup(shop: Primitives, i: int, machine: int) -> bool:
+    """Whether the part might need no place while its unit is set up for its next operation."""
+    following = shop.successors[i] if shop.machines[machine].buffer < NEVER else ()
+    return any(machine in shop.times[k] and shop.gap(machine, i, k) for k in following)
 
 
 def has_detours(shop: Primitives, machine: int, operations: Sequence[int]) -> bool:
@@ -25,7 +49,8 @@ def has_detours(shop: Primitives, machine: int, operations: Sequence[int]) -> bo
         quickest[shop.families[i]] = min(time, quickest.get(shop.families[i], time))
     if len(quickest) > _MOST_FAMILIES_TESTED:
         return True
-    direct = np.array([[table.get((a, b), 0) for b in quickest] for a in quickest], np.int64)
+    sources = *quickest, shop.machines[machine].first_family
+    direct = np.array([[table.get((a, b), 0) for b in quickest] for a in sources], np.int64)
     return any(
         (direct[:, [via]] + time + direct[via] < direct).any()
         for via, time in enumerate(quickest.values())
@@ -33,11 +58,12 @@ def has_detours(shop: Primitives, machine: int, operations: Sequence[int]) -> bo
 
 
 def instants(shop: Primitives) -> list[int]:
-    """The operations that may take no time, if setups or changeovers make their order matter.
+    """The operations that may take no time, if a rule makes their order matter.
 
     Their times could tie in a circle, which the models rule out by giving each a rank.
     """
-    if not any(shop.setups) and not any(shop.changeovers):
+    matters = shop.features & {"setup", "changeovers", "buffer", "no_idle"}
+    if not matters and all(link.machine != "next" for link in shop.links):
         return []
     return [i for i, time in enumerate(shop.shortest) if not time]
 

@@ -1,0 +1,89 @@
+"""People and tools, which an operation holds while it runs, and stock, which it uses up."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from itertools import pairwise
+from typing import Any
+
+from shopwright.models.job_shop.groups.choices import demands_met, resource_name
+from shopwright.models.job_shop.groups.model import ShopModel, Task, is_never
+from shopwright.models.shop.allocation import Holding, handovers
+from shopwright.models.shop.calendar import Calendar
+from shopwright.models.shop.timeline import Timeline
+
+
+def add(model: ShopModel) -> None:
+    shop, users = model.shop, defaultdict[int, dict[int, int]](dict)
+    for i, modes in enumerate(model.modes if shop.resources else ()):
+        model.checkpoint()
+        if any(mode.demands for mode in modes) and not is_never(model.present(i)):
+            for r, most in demands_met(model, i).items():
+                users[r][i] = most
+    for r, own in sorted(users.items()):
+        (_stock if shop.resources[r].is_stock else _capacity)(model, r, own)
+    _any_order(model)
+
+
+def running(model: ShopModel, i: int, amount: Callable[[Timeline], int]) -> Task:
+    """The task of an operation from its start to its end."""
+
+    def held(t: Timeline) -> Holding:
+        return Holding(t.starts[i], t.ends[i], i, amount(t))
+
+    return Task(i, model.starts[i], model.ends[i], held, model.present(i), 0, model.length(i))
+
+
+def _stock(model: ShopModel, r: int, users: dict[int, int]) -> None:
+    """No more is used than there is."""
+    used = sum(model.loads[i][r] for i in users)
+    model.require("stock", (resource_name(model, r),), used <= model.shop.capacities[r])
+
+
+def _capacity(model: ShopModel, r: int, users: dict[int, int]) -> None:
+    """No more is held at any time than there is, and nothing during the resource's breaks."""
+    shop, name = model.shop, resource_name(model, r)
+    tasks = [_holding(model, i, r, most) for i, most in users.items()]
+    model.cumulative("capacity", name, tasks, shop.capacities[r])
+    calendar = Calendar(shop.resources[r].breaks or ())
+    for task in tasks if calendar else ():
+        _breaks(model, task, r, calendar)
+    if kept := model.kept:
+        holdings = (
+            own for own in kept.timeline.holdings.get(r, ()) if own.operation not in kept.free
+        )
+        for i, k in handovers(holdings, shop.capacities[r]):
+            if i is not None:
+                model.at_least("kept", (), model.starts[k], model.ends[i], 0)
+
+
+def _holding(model: ShopModel, i: int, r: int, most: int) -> Task:
+    def amount(t: Timeline) -> int:
+        return dict(choice.uses).get(r, 0) if (choice := t.choices[i]) else 0
+
+    return running(model, i, amount)._replace(amount=model.loads[i][r], most=most)
+
+
+def _breaks(model: ShopModel, task: Task, r: int, calendar: Calendar) -> None:
+    """Where the mode leaves open whose breaks count, an operation avoids those of whom it takes."""
+    shop, i, name = model.shop, task.operation, resource_name(model, r)
+    demands = (d for mode in model.modes[i] for d in mode.demands if r in d.resources)
+    if any(
+        shop.resources[own].breaks != shop.resources[r].breaks
+        for d in demands
+        for own in d.resources
+    ):
+        index = *shop.names[i], name
+        takes: Any = model.binary("takes", index, lambda t: task.held(t).amount > 0)
+        model.require("taken", index, task.amount <= task.most * takes)
+        model.avoid(i, calendar, name, takes)
+
+
+def _any_order(model: ShopModel) -> None:
+    """The operations of an open job are done one at a time."""
+    shop, kept = model.shop, model.kept
+    for j in shop.any_order:
+        own = [i for i in shop.of_job[j] if not is_never(model.present(i))]
+        model.apart(j, [running(model, i, lambda _: 1) for i in own])
+        if kept and (own := [i for i in own if i not in kept.free]):
+            for i, k in pairwise(sorted(own, key=kept.timeline.turns.__getitem__)):
+                model.at_least("kept", (), model.starts[k], model.ends[i], 0)

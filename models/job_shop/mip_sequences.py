@@ -1,0 +1,256 @@
+"""How the MIP states what the constraint groups ask for: big-M rows, orders and resource flows."""
+
+from abc import ABC
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
+from itertools import combinations, permutations
+from typing import Any
+
+from pyomo import environ as pyo
+
+from shopwright.models.core.formulation import Checkpoint, Window
+from shopwright.models.job_shop.groups import hints
+from shopwright.models.job_shop.groups.hints import Hint
+from shopwright.models.job_shop.groups.model import (
+    Index,
+    Literal,
+    Neighbours,
+    ShopModel,
+    Task,
+    open_literals,
+)
+from shopwright.models.shop.allocation import handovers
+from shopwright.models.shop.instance import JobShopInstance
+from shopwright.models.shop.timeline import Timeline
+
+
+class MipSequences(ShopModel, ABC):
+    ignores_empty_tasks = False
+
+    def __init__(self, shop: JobShopInstance, window: Window, checkpoint: Checkpoint) -> None:
+        super().__init__(shop, window, checkpoint, None)
+        self.moments: list[tuple[Any, Hint]] = []
+        self._ahead: dict[Index, Literal] = {}
+        self._overlapping_jobs = {shop.jobs[arc.earlier] for arc in shop.arcs if arc.batches > 1}
+        machines = [dict.fromkeys(mode.machine for mode in modes) for modes in self.modes]
+        choices = [
+            (*name, shop.machine_names[m])
+            for name, own in zip(shop.names, machines, strict=True)
+            for m in own
+            if len(own) > 1
+        ]
+        pairs = dict.fromkeys(self._competing(machines))
+        self.model = model = pyo.ConcreteModel(name="job_shop")
+        model.operations = pyo.Set(dimen=2, initialize=shop.names)
+        model.choices = pyo.Set(dimen=3, initialize=choices)
+        model.pairs = pyo.Set(
+            dimen=4, initialize=[(*shop.names[i], *shop.names[k]) for i, k in pairs]
+        )
+        model.horizon = pyo.Param(initialize=self.in_units(self.horizon), mutable=True)
+        # Pyomo rejects `1 == 1` as a constraint, but not the same with a parameter.
+        model.always = pyo.Param(initialize=1, mutable=True)
+        model.never = pyo.Param(initialize=0, mutable=True)
+        model.assigned = pyo.Var(model.choices, domain=pyo.Binary)
+        model.before = pyo.Var(model.pairs, domain=pyo.Binary)
+        model.one_machine = pyo.Constraint(model.operations)
+        self._before = dict(zip(pairs, model.before.values(), strict=True))
+        self.hints += [(before, hints.is_before(*pair)) for pair, before in self._before.items()]
+
+    def in_units(self, ticks: int) -> Any:
+        return self.shop.scale.units(ticks)
+
+    def binary(self, name: str, index: Index, hint: Hint) -> Literal:
+        self.hints.append((variable := self._variable(name, index, pyo.Binary), hint))
+        return variable
+
+    def whole(self, name: str, index: Index, most: int, hint: Hint) -> Any:
+        self.hints.append((variable := self._variable(name, index, pyo.NonNegativeIntegers), hint))
+        variable.setub(most)
+        return variable
+
+    def moment(self, name: str, index: Index, hint: Hint) -> Any:
+        self.moments.append((variable := self._variable(name, index, pyo.Reals), hint))
+        variable.bounds = 0, self.model.horizon
+        return variable
+
+    def require(self, group: str, index: Index, constraint: Any) -> None:
+        if constraint is True:
+            return
+        if (rows := self.model.component(group)) is None:
+            self.model.add_component(group, rows := pyo.Constraint(pyo.Any))
+        rows[index if index[1:] else index[0]] = (
+            self.model.always <= 0 if constraint is False else constraint
+        )
+
+    def at_least(
+        self,
+        group: str,
+        index: Index,
+        later: Any,
+        earlier: Any,
+        ticks: int,
+        given: Sequence[Literal] = (),
+    ) -> None:
+        if (unless := _unless(given)) is not None:
+            loosened = (self.model.horizon + self.in_units(max(0, ticks))) * unless
+            self.require(group, index, earlier + self.in_units(ticks) <= later + loosened)
+
+    def in_turn(
+        self, group: str, index: Index, pair: tuple[int, int], given: Sequence[Literal]
+    ) -> None:
+        if (unless := _unless(given)) is not None:
+            first, second = self.ranks[pair[0]], self.ranks[pair[1]]
+            self.require(
+                "turn", (group, *index), first + 1 <= second + (self.shop.size + 1) * unless
+            )
+
+    def chain(
+        self, machine: int, group: Sequence[int], ends: tuple[int | None, int | None]
+    ) -> Neighbours:
+        """Each has at most one neighbour on either side, and all but one have one before them."""
+        shop, name, found = self.shop, self.shop.machine_names[machine], Neighbours()
+        into, out_of = ({i: list[Any]() for i in group} for _ in range(2))
+        for i, k in permutations(group, 2):
+            self.checkpoint()
+            if not shop.precedes(k, i):
+                index = *shop.names[i], *shop.names[k], name
+                found[i, k] = self.binary("next", index, hints.are_neighbours(machine, i, k))
+                out_of[i].append(found[i, k])
+                into[k].append(found[i, k])
+        for side, arcs in (("after", out_of), ("before", into)):
+            for i, own in arcs.items():
+                if own:
+                    self.require(
+                        "neighbours", (side, *shop.names[i], name), sum(own) <= self.on(i, machine)
+                    )
+        if found:
+            needed = sum(self.on(i, machine) for i in group) - 1
+            self.require("neighbours", ("all", name), sum(found.values()) >= needed)
+        return found | {(None, k): self.on(k, machine) - sum(own) for k, own in into.items()}
+
+    def one_at_a_time(self, machine: int, tasks: Sequence[Task]) -> None:
+        """Of two operations on one machine, one has left before the other's setup starts."""
+        shop = self.shop
+        for first, second in permutations(tasks, 2):
+            self.checkpoint()
+            i, k = first.operation, second.operation
+            gap = shop.setups[k] if machine in self.neighbours else shop.gap(machine, i, k)
+            if (before := self._comes_before(i, k, bool(gap))) is not None:
+                index = *shop.names[i], *shop.names[k], shop.machine_names[machine]
+                self.follows(
+                    "no_overlap",
+                    index,
+                    (i, k),
+                    gap,
+                    [before, first.present, second.present],
+                    machine,
+                )
+
+    def apart(self, job: int, tasks: Sequence[Task]) -> None:
+        for i, k in permutations((task.operation for task in tasks), 2):
+            self.checkpoint()
+            if (before := self._comes_before(i, k, False)) is not None:
+                index = *self.shop.names[i], self.shop.names[k][1]
+                self.at_least("any_order", index, self.starts[k], self.ends[i], 0, [before])
+
+    def cumulative(self, group: str, name: str, tasks: Sequence[Task], capacity: int) -> None:
+        """As a flow (Artigues et al. 2003): a task gets its amount from tasks that have finished,
+        or from what has not been used yet."""
+        if sum(task.most for task in tasks) <= capacity:
+            return
+        flows = lru_cache(1)(
+            lambda t: handovers(
+                (
+                    own._replace(operation=n)
+                    for n, task in enumerate(tasks)
+                    if (own := task.held(t)).amount
+                ),
+                capacity,
+            )
+        )
+        labels = [
+            (group, name, n + 1, *self.shop.names[task.operation]) for n, task in enumerate(tasks)
+        ]
+        into, out_of = defaultdict(list), defaultdict[int | None, list[Any]](list)
+        for a, b in (*((None, b) for b in range(len(tasks))), *permutations(range(len(tasks)), 2)):
+            self.checkpoint()
+            if a is None or not self.shop.precedes(tasks[b].operation, tasks[a].operation):
+                index = labels[b] + (() if a is None else labels[a][2:])
+                most = min(capacity, tasks[b].most, capacity if a is None else tasks[a].most)
+                flow = self.whole("flow", index, most, _entry(flows, (a, b)))
+                into[b].append(flow)
+                out_of[a].append(flow)
+                if a is not None:
+                    self.require(
+                        "flow_order",
+                        index,
+                        flow <= most * self._finishes_first(tasks[a], tasks[b], index),
+                    )
+        for n, task in enumerate(tasks):
+            self.require(group, (*labels[n][1:], "in"), sum(into[n]) == task.amount)
+            self.require(
+                group, (*labels[n][1:], "out"), sum(out_of[n]) <= task.amount if out_of[n] else True
+            )
+        self.require(group, (name, "unused"), sum(out_of[None]) <= capacity)
+
+    def _finishes_first(self, first: Task, second: Task, index: Index) -> Literal:
+        """One literal serves all resources that two operations hold from start to end."""
+        i, k, names = first.operation, second.operation, self.shop.names
+        if first.finish is self.ends[i] and second.start is self.starts[k] and not second.setup:
+            index, hint = (*names[i], *names[k]), _ends_by_start(i, k)
+        else:
+            hint = _hands_over(first, second)
+        if index not in self._ahead:
+            ahead = self._ahead[index] = self.binary("ahead", index, hint)
+            self.at_least("handover", index, second.start, first.finish, second.setup, [ahead])
+        return self._ahead[index]
+
+    def _comes_before(self, i: int, k: int, has_gap: bool) -> Literal | None:
+        """`None` if it never does, or if its job's arcs already keep the two apart."""
+        if (i, k) in self._before:
+            return self._before[i, k]
+        if (k, i) in self._before:
+            return 1 - self._before[k, i]
+        return 1 if i < k and (has_gap or self.shop.jobs[i] in self._overlapping_jobs) else None
+
+    def _competing(self, machines: Sequence[dict[int, None]]) -> Iterator[tuple[int, int]]:
+        """Two operations that need an order, and that their job does not give one."""
+        shop = self.shop
+        on_units = (
+            [i for i in own if m in machines[i]]
+            for m, own in enumerate(shop.candidates())
+            if shop.machines[m].units == 1
+        )
+        for group in (*on_units, *(shop.of_job[j] for j in shop.any_order)):
+            for i, k in combinations(group, 2):
+                self.checkpoint()
+                if not shop.precedes(i, k):
+                    yield i, k
+
+    def _variable(self, name: str, index: Index, domain: Any) -> Any:
+        if (part := self.model.component(name)) is None:
+            self.model.add_component(name, part := pyo.Var(pyo.Any, dense=False, domain=domain))
+        return part[index if index[1:] else index[0]]
+
+
+def _unless(given: Sequence[Literal]) -> Any:
+    """0 if all hold, and otherwise at least 1; `None` if they cannot."""
+    literals = open_literals(given)
+    return None if literals is None else sum(1 - literal for literal in literals)
+
+
+def _entry(flows: Callable[[Timeline], Any], pair: tuple[int | None, int]) -> Hint:
+    return lambda t: flows(t).get(pair, 0)
+
+
+def _ends_by_start(i: int, k: int) -> Hint:
+    return lambda t: t.ends[i] <= t.starts[k]
+
+
+def _hands_over(first: Task, second: Task) -> Hint:
+    def hint(t: Timeline) -> bool:
+        a, b = first.held(t), second.held(t)
+        return bool(a.amount and b.amount and a.finish <= b.begin)
+
+    return hint

@@ -1,0 +1,132 @@
+"""What a job shop's fields come down to, in whole ticks: operations, modes, arcs and resources.
+
+An attribute that has a default is a feature: an instance that departs from the default is refused
+by every method that does not list it.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Literal, NamedTuple
+
+from shopwright.models.core.times import NEVER
+
+Uses = tuple[tuple[int, int], ...]
+"""Pairs of a resource and an amount."""
+
+
+class Demand(NamedTuple):
+    """So many units, from any of these resources."""
+
+    resources: tuple[int, ...]
+    amount: int
+
+
+class Mode(NamedTuple):
+    """One way to do an operation. `listed` is its number among the user's `modes`, if any."""
+
+    machine: int
+    duration: int
+    demands: tuple[Demand, ...] = ()
+    cost: int = 0
+    listed: int | None = None
+
+
+class Operation(NamedTuple):
+    """It runs in one of its modes, starts from `release` to `latest_start`, and ends by `deadline`.
+
+    Its machine needs `setup` just before it. `family` is its row and column in the machine's
+    changeovers, and a `resumable` operation pauses over breaks.
+    """
+
+    job: int
+    name: str
+    modes: Sequence[Mode]
+    release: int = 0
+    deadline: int = NEVER
+    setup: int = 0
+    family: int = 0
+    resumable: bool = False
+    latest_start: int = NEVER
+
+
+class Arc(NamedTuple):
+    """The part moves from `earlier` to `later`, in the same job, in `lag` to `max_lag` ticks.
+
+    If it moves in several `batches`, and to another unit, the two operations may overlap.
+    """
+
+    earlier: int
+    later: int
+    lag: int = 0
+    max_lag: int = NEVER
+    batches: int = 1
+
+
+class Link(NamedTuple):
+    """A rule between any two operations, which holds if both their jobs are made.
+
+    From a moment of `first` to a moment of `second`, each its start or its end, is `least` to
+    `most`; either may be negative. `name` is what a message calls the rule.
+    """
+
+    first: int
+    second: int
+    name: str
+    from_end: bool = True
+    to_end: bool = False
+    least: int = 0
+    most: int = NEVER
+    machine: Literal["same", "different", "next"] | None = None
+
+
+class Machine(NamedTuple):
+    """So many identical `units`, numbered from `unit`, that each do one operation at a time.
+
+    Where it matters which unit does what, each is a machine of its own. Those of one name share
+    the `buffer`. `changeovers` are by pairs of families, and setups wait for the end of a break if
+    `setups_pause`. Work on no machine is on `NOWHERE`.
+    """
+
+    name: str
+    breaks: Sequence[tuple[int, int]] | None = None
+    changeovers: Mapping[tuple[int, int], int] | None = None
+    units: int = 1
+    unit: int | None = None
+    first_family: int = 0
+    buffer: int = NEVER
+    no_idle: bool = False
+    setups_pause: bool = False
+
+
+NOWHERE = Machine("", units=NEVER)
+
+
+class Resource(NamedTuple):
+    """Interchangeable `members`, as amounts by name. Work holds them, or uses them up if stock.
+
+    `skills` are for messages; the demands already say who can do what.
+    """
+
+    members: Mapping[str, int]
+    breaks: Sequence[tuple[int, int]] | None = None
+    is_stock: bool = False
+    skills: Sequence[str] = ()
+
+
+class Choice(NamedTuple):
+    """How an operation is done: its mode, and what meets the mode's demands."""
+
+    mode: Mode
+    uses: Uses = ()
+
+
+class Pin(NamedTuple):
+    """Work that has started, which stays as it is whatever its window says.
+
+    `unit` and `members` are the names that it had, where the model counts those as capacities.
+    """
+
+    operation: int
+    mode: Mode
+    start: int
+    unit: int | None = None
+    members: Mapping[str, int] | None = None
