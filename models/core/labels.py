@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import re
 from collections.abc import Mapping
 from decimal import Decimal
 from typing import Annotated
@@ -20,6 +21,9 @@ Label = str | bool | int | float | None
 def _as_label(value: object) -> Label:
     if isinstance(value, str) and len(value) > LONGEST_NAME:
         raise ValueError(f"expected at most {LONGEST_NAME:,} characters, got {shown(value)}")
+    if isinstance(value, str) and re.search("[\ud800-\udfff]", value):
+        # No file can hold half of a surrogate pair.
+        raise ValueError(f"expected valid Unicode text, got {value[:40]!a}")
     if value is None or isinstance(value, str | bool):
         return value
     if isinstance(value, numbers.Integral) and abs(int(value)) < 10**30:

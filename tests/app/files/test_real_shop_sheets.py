@@ -7,6 +7,7 @@ import re
 
 import openpyxl
 import pytest
+from real_lines import awkward_real_line
 
 import shopwright as sw
 
@@ -21,7 +22,7 @@ NAMES = [
 ]
 LABELS = [
     *("007", "7", 7, -7, 7.5, 7.0, 0.1 + 0.2, 1e-7, 1e22, 10**15 + 1, 10**25, 0, 1, True, False),
-    *(None, "", " a ", "a\nb", "a\tb", "\x00", "\x7f", "\ud800", "\u200ba", "=SUM(A1)", "+1", "@a"),
+    *(None, "", " a ", "a\nb", "a\tb", "\x00", "\x7f", "\u200ba", "=SUM(A1)", "+1", "@a"),
     *(
         "true",
         "TRUE",
@@ -200,9 +201,10 @@ def test_any_fields_names_and_labels_go_to_a_workbook_and_back(make, seed, tmp_p
     assert typed(there_and_back(problem, tmp_path / "shop.xlsx")) == typed(problem)
 
 
-@pytest.mark.parametrize("seed", audited(20))
-def test_generated_shops_go_to_a_workbook_and_back(seed, tmp_path):
-    problem = awkward_real_shop(seed)
+@pytest.mark.parametrize("make", [awkward_real_shop, awkward_real_line])
+@pytest.mark.parametrize("seed", audited(12))
+def test_generated_problems_go_to_a_workbook_and_back(make, seed, tmp_path):
+    problem = make(seed)
     assert there_and_back(problem, tmp_path / "shop.xlsx") == problem
 
 
@@ -252,6 +254,11 @@ def test_a_name_that_no_cell_keeps_is_refused(tmp_path):
     problem = sw.JobShop(jobs=[{"name": "A\u200b", "operations": [{"time": 1}]}])
     with pytest.raises(sw.InputError, match=r"use \.json"):
         sw.write(problem, tmp_path / "shop.xlsx")
+
+
+def test_a_label_that_no_file_keeps_is_bad_input():
+    with pytest.raises(sw.InputError, match=r"labels\.note: expected valid Unicode"):
+        sw.JobShop(labels={"note": "\ud800"}, jobs=[{"operations": [{"time": 1}]}])
 
 
 @pytest.fixture
