@@ -131,3 +131,77 @@ def test_climbing_changes_amounts_and_weights_but_no_labels():
     assert len({mutant.resources[2].stock for mutant in mutants}) > 2
     assert len({mutant.objective for mutant in mutants}) > 1
     assert {mutant.labels["week"] for mutant in mutants} == {12}
+
+
+def equal_jobs(count, operation, **fields):
+    return sw.JobShop(jobs=[{"operations": [operation]}] * count, **fields)
+
+
+@pytest.mark.slow
+def test_what_another_lathe_or_fitter_gains():
+    lathes = sw.sweep(equal_jobs(4, {"machine": "lathe", "time": 3}), "machines.lathe.count=1..4", workers=1)
+    assert [result.objective for result in lathes.results] == [12, 6, 6, 3]
+    assert lathes.warm == (False, True, True, True)
+    project = equal_jobs(4, {"time": 3, "needs": {"fitter": 1}}, resources=["fitter"])
+    fitters = sw.sweep(project, "resources.fitter.capacity", [4, 2, 1, 0], workers=1)
+    assert [result.objective for result in fitters.results] == [3, 6, 12, None]
+    assert fitters.results[-1].status == "infeasible"
+
+
+@pytest.mark.slow
+def test_a_sweep_over_a_weight_has_a_column_for_each_term(tmp_path):
+    choice = equal_jobs(1, {"modes": [{"time": 5}, {"time": 1, "cost": 2}]})
+    sw.write(choice, tmp_path / "shop.json")
+    files = "--out", "curve.csv", "--plot", "curve.png", "--workers", "1"
+    done = cli("sweep", "shop.json", "--over", "objective.cost=1,3", *files, cwd=tmp_path)
+    assert done.stdout.split()[5:7] == ["makespan", "cost"], done.stderr
+    rows = [line.split(",") for line in (tmp_path / "curve.csv").read_text("utf-8-sig").splitlines()]
+    assert [row[-2:] for row in rows] == [["makespan", "cost"], ["1", "2"], ["5", "0"]]
+
+
+def as_listed(problem):
+    rows, now = [], 0
+    for job in problem.jobs:
+        for operation in job.operations:
+            rows.append({"job": job.name, "operation": operation.name, "start": now})
+            now += operation.time
+    return {"operations": rows}
+
+
+def boasting(problem):
+    return {"status": "optimal", "solution": as_listed(problem)}
+
+
+RANKED = {
+    "kind": "job_shop",
+    "objective": ["makespan", "total_completion"],
+    "jobs": [{"operations": [{"machine": "saw", "time": time}]} for time in (4, 1)],
+}
+
+
+@pytest.mark.slow
+def test_a_tie_on_the_first_level_does_not_make_an_answer_optimal():
+    report = sw.validate(as_listed, problems=[RANKED], max_gap=0, processes=1)
+    (trial,) = report.trials
+    assert (trial.finding, trial.objective, trial.best, trial.level) == ("suboptimal", 5, 5, 2)
+    assert (trial.gap, report.passed) == ((9 - 6) / 6, False)
+    assert "on level 2" in report.to_html()
+    claimed = sw.validate(boasting, problems=[RANKED], shrink=0, processes=1)
+    assert claimed.trials[0].finding == "invalid"
+
+
+@pytest.mark.slow
+def test_a_counterexample_may_have_no_machine_and_an_empty_best_schedule():
+    job = {"reject_cost": 1, "operations": [{"time": 3}]}
+    problem = {"kind": "job_shop", "objective": {"makespan": 1, "cost": 1}, "jobs": [job] * 2}
+    report = sw.validate(as_listed, problems=[problem], search=8, processes=1)
+    assert report.smallest.best_solution.operations == ()
+    assert report.to_html().count("<img") == 2
+
+
+@pytest.mark.slow
+def test_a_benchmarks_row_names_every_level(tmp_path):
+    sw.write(sw.parse(RANKED), tmp_path / "shop.json")
+    files = "--out", "rows.csv", "--plot", "plot.png", "--processes", "1"
+    assert cli("bench", "shop.json", "--method", "cp", *files, cwd=tmp_path).returncode == 0
+    assert "makespan 5, then total completion 6" in (tmp_path / "rows.csv").read_text()

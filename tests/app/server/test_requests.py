@@ -2,11 +2,13 @@
 
 import json
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import jsonschema
 import pytest
 
 import shopwright as sw
+from shopwright.server.description import all_examples
 from shopwright.solvers.registry import KINDS
 
 from support import FRAMES, ROOT, Server, cli, eventually
@@ -24,15 +26,16 @@ def post(server, path, **body):
     return server.client.post(f"/v1/{path}", json=body)
 
 
+def require_described(description, data, name):
+    jsonschema.validate(
+        data, {"$ref": f"#/components/schemas/{name}", "components": description["components"]}
+    )
+
+
 @pytest.mark.slow
 def test_each_kinds_example_solves_checks_and_fits_the_description(server):
     description = server.client.get("/openapi.json").json()
-
-    def require(data, name):
-        jsonschema.validate(
-            data, {"$ref": f"#/components/schemas/{name}", "components": description["components"]}
-        )
-
+    require = partial(require_described, description)
     body = description["paths"]["/v1/solve"]["post"]["requestBody"]["content"]["application/json"]
     assert (
         list(body["examples"])
@@ -50,6 +53,38 @@ def test_each_kinds_example_solves_checks_and_fits_the_description(server):
         verdict = post(server, "check", problem=request["problem"], solution=result).json()
         assert verdict == {"feasible": True, "objective": result["objective"], "violations": []}
     require(server.when(server.add(sw.read(FRAMES)), "result"), "JobState")
+
+
+@pytest.mark.slow
+def test_a_real_shop_comes_back_as_described(server):
+    description, problem = server.client.get("/openapi.json").json(), all_examples()[-1]
+    job = server.add(sw.parse(problem))
+    result = server.when(job, "result")["result"]
+    require_described(description, result, "Result")
+    # The shaft takes 4 + 3 with the faster hardening, which costs 2, and the gearbox 3 more.
+    assert result["levels"] == [{"objective": 0, "bound": 0}, {"objective": 13, "bound": 13}]
+    assert result["terms"] == {"tardy_jobs": 0, "makespan": 10, "cost": 3}
+    assert result["solution"]["left_out"] == ["spare"]
+    described = description["components"]["schemas"]["ScheduledOperation"]["properties"]
+    used = {field for row in result["solution"]["operations"] for field in row}
+    assert used == set(described) - {"labels"}
+    verdict = post(server, "check", problem=problem, solution=result).json()
+    require_described(description, verdict, "Verdict")
+    assert verdict["terms"] == result["terms"]
+    assert server.client.get(f"{job}/schedule.json").json() == result
+    for suffix in ("csv", "xlsx", "html"):
+        assert server.client.get(f"{job}/schedule.{suffix}").status_code == 200
+
+
+def test_a_fault_in_a_real_shop_names_its_field(server):
+    problem = all_examples()[-1] | {"links": [{"from": "shaft/turn", "to": "gear/trun"}]}
+    answer = post(server, "solve", problem=problem)
+    assert (answer.status_code, answer.json()["field"]) == (422, "problem.links[0].to")
+
+
+def test_an_open_shop_is_converted_by_name(server):
+    answer = server.client.post("/v1/convert?layout=open_shop", content="2\n2\n5 3\n8 9\n")
+    assert [job["any_order"] for job in answer.json()["problem"]["jobs"]] == [True, True]
 
 
 def test_options_and_the_cap_on_the_time_limit(server):
@@ -188,6 +223,16 @@ def test_the_page_solves_an_example_and_an_upload(server, page, tmp_path):
     assert (
         sw.check(sw.read(ROOT / "examples" / "orders.csv"), tmp_path / "plan.xlsx").objective == 8.5
     )
+
+
+@pytest.mark.slow
+def test_the_page_shows_levels_terms_and_jobs_left_out(server, page):
+    page.goto(server.address)
+    page.select_option("#example", label="Two lathes, one fitter (job_shop)")
+    page.click("#solve")
+    page.wait_for_selector("#chart")
+    shown = "then 13 · tardy jobs 0, makespan 10, cost 3 · left out: spare"
+    assert shown in page.inner_text("#status")
 
 
 @pytest.mark.slow
