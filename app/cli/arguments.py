@@ -14,6 +14,7 @@ from shopwright.cli.options import OutputFlags, ReadFlags, SolveFlags, StartFlag
 from shopwright.files import saving
 from shopwright.files.problems import read
 from shopwright.files.solutions import read_answer, unwrap_data
+from shopwright.files.tables.cell_lists import objective_in
 from shopwright.files.tables.roles import roles_in
 from shopwright.files.text import load_json, title
 from shopwright.lab.fields import values_in
@@ -38,7 +39,7 @@ def read_problem(source: str, flags: ReadFlags) -> Problem:
 
 
 def assignments(texts: list[str] | None) -> dict[str, Any]:
-    """FIELD=JSON pairs. A bare word needs no quotes."""
+    """FIELD=JSON pairs. A bare word needs no quotes, and an objective may be in words."""
     found = {}
     for text in texts or ():
         field, equals, value = text.partition("=")
@@ -51,7 +52,10 @@ def assignments(texts: list[str] | None) -> dict[str, Any]:
         except InputError as error:
             if value.lstrip().startswith(("[", "{", '"')):
                 raise InputError(f"--set {field}: {error}") from None
-            found[field.strip()] = value
+            with naming(f"--set {field}"):
+                found[field.strip()] = (
+                    objective_in(value) if field.strip() == "objective" else value
+                )
     return found
 
 

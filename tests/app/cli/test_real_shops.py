@@ -70,7 +70,11 @@ def test_the_objective_is_set_in_json_or_in_words(text, objective):
 @pytest.mark.slow
 def test_a_result_without_slack_is_kept(tmp_path):
     job = {"operations": [{"machine": "saw", "time": 1}, {"machine": "oven", "time": 2}]}
-    shop = {"kind": "job_shop", "machines": [{"name": "saw", "buffer": 1}, "oven"], "jobs": [job] * 3}
+    shop = {
+        "kind": "job_shop",
+        "machines": [{"name": "saw", "buffer": 1}, "oven"],
+        "jobs": [job] * 3,
+    }
     done = run("solve", "--slack", "--method", "cp", "--out", tmp_path / "plan.json", shop=shop)
     assert (done.returncode, "slack does not apply" in done.stderr) == (2, True)
     assert json.loads((tmp_path / "plan.json").read_text())["objective"] == 7

@@ -10,6 +10,8 @@ from shopwright.lab.best_known import published
 from shopwright.lab.fields import with_field
 from shopwright.lab.trials import Trial
 
+from support import cli
+
 SHOP = {
     "kind": "job_shop",
     "objective": ["tardy_jobs", {"makespan": 1, "cost": 2}],
@@ -139,7 +141,9 @@ def equal_jobs(count, operation, **fields):
 
 @pytest.mark.slow
 def test_what_another_lathe_or_fitter_gains():
-    lathes = sw.sweep(equal_jobs(4, {"machine": "lathe", "time": 3}), "machines.lathe.count=1..4", workers=1)
+    lathes = sw.sweep(
+        equal_jobs(4, {"machine": "lathe", "time": 3}), "machines.lathe.count=1..4", workers=1
+    )
     assert [result.objective for result in lathes.results] == [12, 6, 6, 3]
     assert lathes.warm == (False, True, True, True)
     project = equal_jobs(4, {"time": 3, "needs": {"fitter": 1}}, resources=["fitter"])
@@ -155,7 +159,9 @@ def test_a_sweep_over_a_weight_has_a_column_for_each_term(tmp_path):
     files = "--out", "curve.csv", "--plot", "curve.png", "--workers", "1"
     done = cli("sweep", "shop.json", "--over", "objective.cost=1,3", *files, cwd=tmp_path)
     assert done.stdout.split()[5:7] == ["makespan", "cost"], done.stderr
-    rows = [line.split(",") for line in (tmp_path / "curve.csv").read_text("utf-8-sig").splitlines()]
+    rows = [
+        line.split(",") for line in (tmp_path / "curve.csv").read_text("utf-8-sig").splitlines()
+    ]
     assert [row[-2:] for row in rows] == [["makespan", "cost"], ["1", "2"], ["5", "0"]]
 
 
