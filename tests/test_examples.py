@@ -6,6 +6,8 @@ import shutil
 
 import pytest
 
+import shopwright as sw
+
 from support import ROOT
 
 OUTPUT = {
@@ -31,6 +33,20 @@ def test_example(script, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     runpy.run_path(str(script), run_name="__main__")
     assert OUTPUT[script.name] in capsys.readouterr().out
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("plant", "terms"),
+    [
+        ("pump_works", {"total_tardiness": 0, "makespan": 14}),
+        ("heat_treatment", {"makespan": 395, "total_setup": 20}),
+        ("boiler_overhaul", {"max_tardiness": 0, "cost": 8, "makespan": 16}),
+    ],
+)
+def test_the_plants_have_the_optima_of_their_charts(plant, terms):
+    result = sw.solve(sw.read(ROOT / "examples" / f"{plant}.json"), workers=1)
+    assert (result.status, result.terms) == ("optimal", terms)
 
 
 @pytest.mark.slow
