@@ -24,6 +24,7 @@ from shopwright.models.job_shop.checking.queues import (
     Queues,
     fitting_orders,
     has_tie,
+    in_turns,
     listed_queues,
 )
 from shopwright.models.job_shop.checking.rows import RowReader
@@ -37,7 +38,7 @@ from shopwright.models.job_shop.problem import (
     flow_time_parts,
 )
 from shopwright.models.job_shop.solution import JobShopSolution, Submission
-from shopwright.models.shop.orders import Reference, in_turn, named_queues
+from shopwright.models.shop.orders import Reference, named_queues
 
 # Over all the orders of ties that are tried, once the listed ones have failed.
 _MOST_TURNS_TRIED = 50_000
@@ -72,6 +73,8 @@ class JobShopTimetable:
         self.listing: Sequence[Key] | None = None
         """The order in which to list the operations, where it says more than their times do."""
         self._problem = problem
+        self._hint = ""
+        """For the violations that may be due to the checker's own choice of units."""
         self._parts = batch_parts(problem) * flow_time_parts(problem)
 
     def fill(self, solution: Solution | Mapping[str, object]) -> None:
@@ -92,7 +95,8 @@ class JobShopTimetable:
     def place(self, entries: Sequence[AnyEntry]) -> None:
         """A row's `unit`, `mode`, `resources` and `leave` are read if it has them."""
         self._reader.read(entries)
-        if self.rules.counts:
+        if self.rules.counts and any(s.machine and not s.unit for s in self.slots.values()):
+            self._hint = " (with units by first fit; if others work, state the rows' 'unit')"
             self.violations += units.first_fit(self.rules, self.slots, self.leaves)
 
     def judged(self) -> tuple[str, ...]:
@@ -101,7 +105,7 @@ class JobShopTimetable:
         found = [
             *self.violations,
             *times.faults(rules, slots),
-            *units.link_faults(rules, slots),
+            *(fault + self._hint for fault in units.link_faults(rules, slots)),
             *resources.faults(rules, slots),
             *buffers.leave_faults(rules, slots, self.leaves),
         ]
@@ -113,7 +117,7 @@ class JobShopTimetable:
             or rules.directly_after
             or self.leaves
         ):
-            found += self._take_turns(is_sound=not found)
+            found += [fault + self._hint for fault in self._take_turns(is_sound=not found)]
         return (*found, *overlaps)
 
     def moment(self, time: Number) -> Exact:
@@ -154,8 +158,7 @@ class JobShopTimetable:
                     self.queues, faults = other, []
                     break
         if is_sound and not faults:
-            lone = [[key] for key, slot in slots.items() if not slot.unit]
-            turns = in_turn([*self.queues.values(), *lone], rules.arcs, [])
+            turns = in_turns(rules, slots, self.queues, [])
             self.listing = sorted(turns, key=lambda key: slots[key][:2])
         return faults
 
@@ -165,8 +168,7 @@ class JobShopTimetable:
 
     def _deadlock(self, queues: Queues) -> list[str]:
         found: list[str] = []
-        lone = [[key] for key, slot in self.slots.items() if not slot.unit]
-        in_turn([*queues.values(), *lone], self.rules.arcs, found)
+        in_turns(self.rules, self.slots, queues, found)
         return found
 
     def _other_queues(self, listed: Queues) -> Iterator[Queues]:
@@ -211,11 +213,11 @@ class JobShopTimetable:
             return
         machines |= dict.fromkeys(lone, NO_MACHINE)
         unplaced = earliest.unplaced(rules, machines)
-        turns = in_turn([*queues.values(), *([key] for key in lone)], rules.arcs, self.violations)
+        on_units = {(machine, 1): queue for machine, queue in queues.items() if queue}
+        turns = in_turns(rules, unplaced, on_units, self.violations)
         if self.violations:
             return
         slots = {key: unplaced[key] for key in turns}
-        on_units = {(machine, 1): queue for machine, queue in queues.items() if queue}
         step = Fraction(1, self._ticks_per_unit)
         self.violations += earliest.EarliestStarts(rules, slots, on_units, step).faults()
         if not self.violations:

@@ -23,11 +23,10 @@ from shopwright.models.core.times import NEVER, Exact, exact
 from shopwright.models.core.timetable import Key
 from shopwright.models.job_shop.checking.breaks import after_work
 from shopwright.models.job_shop.checking.outcome import finished_jobs
-from shopwright.models.job_shop.checking.queues import Queues, listed_queues
+from shopwright.models.job_shop.checking.queues import Queues, in_turns, listed_queues
 from shopwright.models.job_shop.checking.resources import uses
 from shopwright.models.job_shop.checking.rules import CheckerRules, Placement, Placements
 from shopwright.models.job_shop.checking.separations import END, Separation, separations
-from shopwright.models.shop.orders import in_turn
 
 _FIELDS_SUPPORTED = (
     *("objective", "changeovers", "resources", "no_wait", "blocking"),
@@ -49,8 +48,7 @@ class DisjunctiveGraph:
         _require_no_contested_places(rules, slots)
         self._rules, self._slots = rules, slots
         self._queues = queues = queues or listed_queues(rules, slots)
-        lone = [[key] for key, slot in slots.items() if not slot.unit]
-        self._order = in_turn([*queues.values(), *lone], rules.arcs, [])
+        self._order = in_turns(rules, slots, queues, [])
         self._into: dict[Key, list[Separation]] = defaultdict(list)
         for arc in *separations(rules, slots, queues), *self._open_jobs(), *self._handovers():
             self._into[arc.target].append(arc)

@@ -84,7 +84,7 @@ class EarliestStarts:
                 self._affected[rules.successor.get(previous, previous)].append(key)
         self._timed: set[Key] = set()
         self._cause: dict[Key, Key] = {}
-        """The operation that puts each off, if it would do so by the same length at any time."""
+        """What has put each off again, if it would do so by the same length at any time."""
 
     def faults(self) -> Iterator[str]:
         """Sets the times in `slots`, unless the rules contradict the orders."""
@@ -109,7 +109,9 @@ class EarliestStarts:
     def _put_off(self, key: Key) -> bool:
         rules, slots = self._rules, self._slots
         slot, waiting = slots[key], self._waiting.get(key)
-        ready, cause = max(self._ready[key], self._has_place(key)), None
+        ready, cause = self._ready[key], None
+        if key in self._ahead:
+            ready = max(ready, self._has_place(self._ahead[key], key))
         for separation in self._into[key]:
             if separation.source in self._timed:
                 start = separation.earliest(slots[separation.source])
@@ -120,16 +122,16 @@ class EarliestStarts:
         if key in self._timed and ready <= slot.start:
             return waiting != self._waiting.get(key)
         slots[key] = rules.earliest(key, slot, ready)
-        self._timed.add(key)
-        self._cause.pop(key, None)
-        if cause and slots[key].start == ready and self._is_constant(cause):
+        if key not in self._timed:
+            self._timed.add(key)
+        elif cause and slots[key].start == ready and self._is_constant(cause):
             self._cause[key] = cause.source
+        else:
+            self._cause.pop(key, None)
         return True
 
-    def _has_place(self, key: Key) -> Exact:
+    def _has_place(self, previous: Key, key: Key) -> Exact:
         """The first start by whose setup the buffer can hold all parts ahead that still wait."""
-        if (previous := self._ahead.get(key)) is None:
-            return 0
         rules, machine = self._rules, self._slots[key].machine
         successor, times = rules.successor.get(previous, key), self._waiting[previous]
         if successor != key and successor in self._timed:

@@ -41,7 +41,8 @@ def first_fit(
     """Add people to the slots of `stated_ends`, by start. Returns a violation for each failure."""
     loads: dict[str, _Load] = defaultdict(_Load)
     for key, end in stated_ends.items():
-        slots[key] = slots[key]._replace(end=rules.end(key, slots[key]) if end is None else end)
+        slot = slots[key]
+        slots[key] = rules.moved(key, slot, slot.start) if end is None else slot
     for slot in sorted(slots.values()):
         for name, amount in slot.resources:
             if name not in rules.stocks:
@@ -61,7 +62,7 @@ def first_fit(
             )
             continue
         slots[key] = slot._replace(resources=as_amounts(chosen + Counter(dict(slot.resources))))
-        end = rules.end(key, slots[key])
+        end = rules.end(key, slots[key], slot.start)
         for name, amount in chosen.items():
             loads[name].add(slot.start, end, amount)
     return faults

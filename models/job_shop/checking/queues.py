@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from shopwright.models.core.timetable import Key
 from shopwright.models.job_shop.checking.rules import CheckerRules, Placements, Unit
+from shopwright.models.shop.orders import in_turn
 
 Queues = Mapping[Unit, Sequence[Key]]
 
@@ -42,6 +43,14 @@ def in_time_order(rules: CheckerRules, slots: Placements) -> list[Key]:
 def listed_queues(rules: CheckerRules, slots: Placements) -> dict[Unit, list[Key]]:
     """Together with the precedences, these have no cycle."""
     return _by_unit(slots, in_time_order(rules, slots))
+
+
+def in_turns(
+    rules: CheckerRules, slots: Placements, queues: Queues, violations: list[str]
+) -> list[Key]:
+    """All operations, each after those ahead of it in its job and its queue; none on a deadlock."""
+    lone = ([key] for key, slot in slots.items() if not slot.unit)
+    return in_turn([*queues.values(), *lone], rules.arcs, violations)
 
 
 def has_tie(slots: Placements, queue: Sequence[Key]) -> bool:

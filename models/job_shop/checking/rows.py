@@ -79,7 +79,7 @@ class RowReader:
     def _ended(self, key: Key, slot: Placement, stated: Exact | None) -> Placement:
         if not self.is_possible(key, slot.machine):
             return slot
-        expected = self._rules.end(key, slot)
+        expected = self._rules.end(key, slot, slot.start)
         if stated is not None and stated != expected:
             time = self._rules.time(key, slot)
             where = f" on {slot.machine}" * bool(slot.machine)
@@ -154,7 +154,7 @@ class RowReader:
 
         def ends_as_stated(slot: Placement) -> bool:
             known = needs.without_choice(rules, key, slot) if resources is None else resources
-            return rules.end(key, slot._replace(resources=as_amounts(known))) == end
+            return rules.end(key, slot._replace(resources=as_amounts(known)), slot.start) == end
 
         def has_its_resources(slot: Placement) -> bool:
             return resources is not None and not needs.mismatch(rules, key, slot, resources)

@@ -199,18 +199,18 @@ class CheckerRules:
             self._joined[owners] = breaks.joined(chain(*map(self.breaks.__getitem__, owners)))
         return self._joined[owners]
 
-    def end(self, key: Key, slot: Placement) -> Exact:
-        """Where its start puts it. A resumable operation ends later by the breaks on its way."""
+    def end(self, key: Key, slot: Placement, start: Exact) -> Exact:
+        """From that start. A resumable operation ends later by the breaks on its way."""
         time = self.time(key, slot)
         if self.breaks and self.operations[key].resumable:
-            return breaks.after_work(self.breaks_of(slot), slot.start, time)
-        return slot.start + time
+            return breaks.after_work(self.breaks_of(slot), start, time)
+        return start + time
 
     def break_in_the_way(self, key: Key, slot: Placement, own: Breaks) -> Span | None:
         return breaks.in_the_way(own, slot.start, slot.end, bool(self.operations[key].resumable))
 
     def moved(self, key: Key, slot: Placement, start: Exact) -> Placement:
-        return Placement(start, self.end(key, Placement(start, *slot[1:])), *slot[2:])
+        return Placement(start, self.end(key, slot, start), *slot[2:])
 
     def earliest(self, key: Key, slot: Placement, ready: Exact) -> Placement:
         """The first place from `ready` on that the breaks allow."""
@@ -222,6 +222,8 @@ class CheckerRules:
     def latest(self, key: Key, slot: Placement, end: Exact) -> Placement:
         """The last place that ends by `end`."""
         own, time = self.breaks_of(slot), self.time(key, slot)
+        if not own:
+            return Placement(end - time, end, *slot[2:])
         pauses = time and self.operations[key].resumable
         start = (breaks.before_work if pauses else breaks.last_opening)(own, end, time)
         return self.moved(key, slot, start)

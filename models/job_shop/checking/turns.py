@@ -56,7 +56,7 @@ class Turns:
             reason = (
                 f"{previous} blocks it until {successor} starts at {shown(slots[successor].start)}"
             ) + f", and the setup has to begin at {shown(begin)}" * (begin < slot.start)
-        elif first := self._not_directly_before(previous, key):
+        elif key in rules.directly_after and (first := self._not_directly_before(previous, key)):
             ahead = f"follows {previous}" if previous else "is the first there"
             reason = f"{ahead}, and its link 'next' asks it to follow {first} directly"
         else:
@@ -75,7 +75,7 @@ class Turns:
     def _not_directly_before(self, previous: Key | None, key: Key) -> Key | None:
         """A link between two units is a fault of its own."""
         slot = self._slots[key]
-        for first in self.rules.directly_after.get(key, ()):
+        for first in self.rules.directly_after[key]:
             other = self._slots.get(first)
             is_here = other and other.machine == slot.machine and slot.unit in (0, other.unit)
             if is_here and first != previous:

@@ -336,3 +336,10 @@ def test_there_is_no_slack_where_parts_compete_for_places():
     problem = on_a(*[[("A", 1), ("B", 1)]] * 2, buffer=1)
     with pytest.raises(sw.UnsupportedError, match="'buffer' of A"):
         checked(problem, 0, 1, 1, 2).with_slack()
+
+
+def test_a_violation_says_when_the_checker_chose_the_units():
+    problem = on_a([("A", 1), ("B", 1)], [("A", 1)], [("A", 9)], count=2, buffer=0)
+    (fault,) = sw.check(problem, rows(problem, 0, 5, 2, 0)).violations
+    assert "J1/O1 blocks it" in fault
+    assert "state the rows' 'unit'" in fault
