@@ -12,7 +12,7 @@ from shopwright.files.tables.numbers import is_truth
 from shopwright.files.tables.roles import NO_BEARING
 from shopwright.files.tables.sheet import Cell, Row, name_in, plain_word
 from shopwright.files.tables.table import Column, Table
-from shopwright.files.tables.vocabulary import nearest
+from shopwright.files.tables.vocabulary import nearest, words
 from shopwright.models.core.declaration import Declaration
 from shopwright.models.core.errors import shown, unknown
 
@@ -27,7 +27,7 @@ class DetailColumns:
     """Takes the columns of `fields` from those that the table has not assigned.
 
     A heading in `unsure` may mean something else, so only a role gives such a column its field.
-    `synonyms` are further headings.
+    `synonyms` are further headings, beside those that a field's declaration gives.
     """
 
     def __init__(
@@ -38,7 +38,11 @@ class DetailColumns:
         synonyms: Mapping[str, str] | None = None,
     ) -> None:
         self._table, self._fields = table, fields
-        self._headings = {heading: heading for heading in fields} | dict(synonyms or {})
+        self._headings = {
+            word: heading
+            for heading, field in fields.items()
+            for word in (heading, *words(field.declaration.headings))
+        } | dict(synonyms or {})
         self._by_owner: dict[str, list[tuple[Column, DetailField, str | None]]] = defaultdict(list)
         for column in list(table.unassigned):
             if found := self._meaning(column, unsure):

@@ -7,10 +7,10 @@ import re
 
 import openpyxl
 import pytest
-from real_lines import awkward_real_line
 
 import shopwright as sw
 
+from real_lines import awkward_real_line
 from support import ROOT, audited, awkward_real_shop
 
 NAMES = [
