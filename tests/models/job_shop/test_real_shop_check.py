@@ -339,7 +339,7 @@ def test_there_is_no_slack_where_parts_compete_for_places():
 
 
 def test_a_violation_says_when_the_checker_chose_the_units():
-    problem = on_a([("A", 1), ("B", 1)], [("A", 1)], [("A", 9)], count=2, buffer=0)
-    (fault,) = sw.check(problem, rows(problem, 0, 5, 2, 0)).violations
-    assert "J1/O1 blocks it" in fault
+    problem = on_a(*[[("A", 1), ("B", 1)]] * 2, [("A", 1)], [("A", 9)], count=2, buffer=1)
+    (fault,) = sw.check(problem, rows(problem, 0, 5, 1, 6, 2, 0)).violations
+    assert "the buffer of A has 1 place" in fault
     assert "state the rows' 'unit'" in fault
