@@ -13,7 +13,7 @@ from shopwright.plots.gantt import Panel, gantt
 from shopwright.plots.titles import headline
 from shopwright.solvers.core.outcome import Level
 
-from support import audited
+from support import audited, awkward_real_shop
 
 PLANT = {
     "kind": "job_shop",
@@ -240,3 +240,18 @@ def test_the_page_explains_what_is_under_the_pointer(plant, page, tmp_path):
     nothing_made().to_html(tmp_path / "empty.html")
     page.goto((tmp_path / "empty.html").as_uri())
     assert tip(0.5, "profilesTop + 30") == ["crew: 0 of 0 in use", "from 0"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", audited(20))
+def test_no_two_marks_of_a_row_overlap_and_no_load_exceeds_its_limit(seed):
+    result = sw.solve(awkward_real_shop(seed), "cp", workers=1)
+    if result.solution is None:
+        assert result.status == "infeasible"
+        return
+    found = drawing(result.problem, result.solution)
+    taken = sorted(bar[:3] for bar in found.bars if bar.style in ("work", "setup", "passive"))
+    assert all(0 <= start <= end for _, start, end in taken)
+    assert all(a[2] <= b[1] for a, b in pairwise(taken) if a[0] == b[0])
+    assert all(0 <= amount <= p.limit for p in found.profiles for _, amount in p.steps)
+    assert all(text for _, text in remarks(result.problem, result.solution))
