@@ -1,7 +1,7 @@
 """The CP-SAT model of the flow shop. Times are in ticks."""
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
@@ -29,7 +29,8 @@ class FlowShopCp(PairwiseCp):
     ) -> None:
         super().__init__(line, window, checkpoint, "flow_shop", kept)
         self._leaves: dict[tuple[int, int], cp_model.IntVar] = {}
-        self._waits: dict[tuple[int, int], cp_model.IntVar] = {}
+        self._positions: dict[int, Any] = {}
+        self._far: dict[tuple[int, int, int], cp_model.IntVar] = {}
         self._busy: dict[int, tuple[cp_model.IntVar, cp_model.IntVar]] = {}
         is_tour = line.is_tour and len(self._free) == line.jobs
         self._circuit = self._new_circuit(is_tour) if is_tour or line.changeovers else None
@@ -65,9 +66,12 @@ class FlowShopCp(PairwiseCp):
             for i, places in line.buffers.items():
                 if places:
                     has_room = starts[k - places][i + 1] if k >= places else 0
-                    leave = max(starts[k][i] + self._times[j][i], has_room)
-                    hint(self._leaves[j, i], leave)
-                    hint(self._waits[j, i], starts[k][i + 1] - leave)
+                    hint(self._leaves[j, i], max(starts[k][i] + self._times[j][i], has_room))
+        position = {j: k for k, j in enumerate(plan.jobs)}
+        for j in self._free if self._positions else ():
+            hint(self._positions[j], position[j])
+        for (j, k, distance), far in self._far.items():
+            hint(far, position[k] - position[j] >= distance)
         for i, (first, last) in self._busy.items():
             hint(first, starts[0][i])
             hint(last, starts[-1][i] + self._times[plan.jobs[-1]][i])
@@ -91,9 +95,7 @@ class FlowShopCp(PairwiseCp):
         for i in (i for i, places in line.buffers.items() if places):
             self._checkpoint()
             for j, job in enumerate(line.job_names):
-                label = f"{job},{line.machine_names[i]}"
-                self._leaves[j, i] = new(0, self._horizon, f"leave[{label}]")
-                self._waits[j, i] = new(0, self._horizon, f"wait[{label}]")
+                self._leaves[j, i] = new(0, self._horizon, f"leave[{job},{line.machine_names[i]}]")
 
     def _leave(self, j: int, i: int) -> Any:
         """Without a place after the machine, a job stays until the next machine takes it."""
@@ -142,18 +144,55 @@ class FlowShopCp(PairwiseCp):
                     rule.with_name(name).only_enforce_if(arc)
 
     def _buffer(self) -> None:
-        """From leaving a machine until it starts on the next, a job takes one of the places."""
-        line, model = self._line, self.model
-        for i in (i for i, places in line.buffers.items() if places):
-            self._checkpoint()
-            machine, stays = line.machine_names[i], []
-            for j, job in enumerate(line.job_names):
-                leave, name = self._leaves[j, i], f"[{job},{machine}]"
-                model.add(self._end(j, i) <= leave).with_name(f"leaves_after_end{name}")
-                times = leave, self._waits[j, i], self._starts[j][i + 1]
-                stays.append(model.new_interval_var(*times, f"in_buffer{name}"))
-            places = model.add_cumulative(stays, [1] * line.jobs, line.buffers[i])
-            places.with_name(f"buffer[{machine}]")
+        """With `b` places after a machine, a job leaves it only once the jobs that are `b` or more
+        positions ahead have started on the next.
+
+        A cumulative constraint says the same, but with large times CP-SAT crawls through it.
+        """
+        line, model, jobs = self._line, self.model, self._line.job_names
+        ahead, behind = ([(j,) for j in jobs] for jobs in self._kept)
+        by_position = [*ahead, *[tuple(self._free)] * len(self._free), *behind]
+        for i, places in ((i, places) for i, places in line.buffers.items() if places):
+            machine = line.machine_names[i]
+            for j, job in enumerate(jobs):
+                leave, name = self._leaves[j, i], f"leave_window[{job},{machine}]"
+                model.add(self._end(j, i) <= leave).with_name(name)
+                model.add(leave <= self._starts[j][i + 1]).with_name(name)
+            for candidates in dict.fromkeys(zip(by_position, by_position[places:], strict=False)):
+                for j, k in (pair for pair in product(*candidates) if pair[0] != pair[1]):
+                    self._checkpoint()
+                    rule = model.add(self._starts[j][i + 1] <= self._leaves[k, i])
+                    rule.with_name(f"buffer[{jobs[j]},{jobs[k]},{machine}]")
+                    rule.only_enforce_if(self._far_ahead(j, k, places, candidates))
+
+    def _far_ahead(
+        self, j: int, k: int, distance: int, among: Sequence[Sequence[int]]
+    ) -> list[Any]:
+        """The literals, if any, for `j` to be at least `distance` positions ahead of `k`."""
+        choices = [len(jobs) > 1 for jobs in among]
+        if not any(choices):
+            return []
+        if distance == 1:
+            return [self._ahead(j, k)] if all(choices) else []
+        if (j, k, distance) not in self._far:
+            self._positions = self._positions or self._new_positions()
+            name = f"far_ahead[{self._line.job_names[j]},{self._line.job_names[k]},{distance}]"
+            far = self._far[j, k, distance] = self.model.new_bool_var(name)
+            lead = self._positions[k] - self._positions[j]
+            self.model.add(lead >= distance).with_name(name).only_enforce_if(far)
+            self.model.add(lead < distance).with_name(name).only_enforce_if(~far)
+        return [self._far[j, k, distance]]
+
+    def _new_positions(self) -> dict[int, Any]:
+        """A job's position is the number of jobs ahead of it."""
+        (ahead, behind), free = self._kept, self._free
+        positions: dict[int, Any] = {j: k for k, j in enumerate([*ahead, *free, *behind])}
+        for k in free:
+            name = f"position[{self._line.job_names[k]}]"
+            positions[k] = self.model.new_int_var(len(ahead), len(ahead) + len(free) - 1, name)
+            count = len(ahead) + sum(self._ahead(j, k) for j in free if j != k)
+            self.model.add(positions[k] == count).with_name(name)
+        return positions
 
     def _no_idle(self, setups: dict[int, Any]) -> None:
         """These machines are busy for just as long as their work and changeovers take."""

@@ -84,7 +84,7 @@ def _mip_limits(line: FlowShopInstance) -> str | None:
 
 def _neighbourhood_limits(line: FlowShopInstance) -> str | None:
     too_large = _table_limits(line) or too_many(line.size, _MOST_IN_LNS, "operations")
-    return too_large or overflow(3 * line.size + int(line.weights.sum()), line.horizon)
+    return too_large or overflow(2 * line.size + int(line.weights.sum()), line.horizon)
 
 
 def _all_orders(line: FlowShopInstance) -> Iterator[Permutation | None]:
@@ -192,9 +192,10 @@ def _by_neighbourhoods(kind: _Kind, line: FlowShopInstance, run: _Run) -> None:
 
 
 def _cp_parameters(line: FlowShopInstance, workers: int) -> dict[str, object]:
-    # The LP's subtour cuts bound a tour closely; elsewhere the LP takes longer than it saves.
-    # So does probing a literal for each pair of jobs.
-    return {"linearization_level": 2 if line.is_tour else 0, "cp_model_probing_level": 0}
+    # The LP's subtour cuts bound a tour closely, and its sums the changeovers; elsewhere the LP
+    # takes longer than it saves. So does probing a literal for each pair of jobs.
+    level = 2 if line.is_tour else 1 if line.changeovers else 0
+    return {"linearization_level": level, "cp_model_probing_level": 0}
 
 
 FLOW_SHOP: _Kind = Kind(

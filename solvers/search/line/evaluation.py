@@ -76,7 +76,7 @@ def arrays_of(line: FlowShopInstance) -> LineArrays:
         terms=LineTermWeights.of(objective),
         ceilings=np.array(ceilings, np.int64).reshape(-1, len(LineTermWeights._fields) + 1),
         least_lateness=-max(objective.dated.values(), default=0),
-        inadmissible=objective.worst(line.horizon, line.machines) + 1,
+        inadmissible=objective.worst(line.horizon, machines=1) + 1,
         no_wait=line.no_wait,
         has_changeovers=bool(changeovers),
         has_buffers=bool(line.buffers),

@@ -23,8 +23,9 @@ def changeover_limits(line: FlowShopInstance) -> str | None:
 def pairwise_limits(line: FlowShopInstance) -> str | None:
     by_pair = 1 if line.no_wait or line.is_tour else line.machines
     by_pair += len(line.changeovers.machines) if line.changeovers and not line.is_tour else 0
-    constraints = line.jobs**2 * by_pair
-    variables = line.size * (3 if line.buffers else 1)
+    places = [] if line.is_tour else [count for count in line.buffers.values() if count]
+    constraints = line.jobs**2 * (by_pair + len(places) + 2 * len(set(places) - {1}))
+    variables = line.size + line.jobs * len(places)
     variables += line.jobs**2 * (line.is_tour or bool(line.changeovers))
     too_large = too_many(constraints, _MOST_CP_CONSTRAINTS, "constraints")
     return too_large or overflow(variables, line.horizon)

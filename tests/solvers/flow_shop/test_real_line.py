@@ -89,6 +89,21 @@ def test_the_searches_find_the_optimum(options):
     assert values(sw.solve(problem, "iterated_greedy", workers=1, max_iterations=5000)) == best
 
 
+@pytest.mark.parametrize("seed", audited(8))
+def test_the_models_count_the_places_of_larger_buffers(seed):
+    # With a slow machine late in the line, the buffers before it fill up.
+    rng = random.Random(seed)
+    times = [
+        [rng.randint(0, top) for top in rng.choice([(3, 3, 20), (30, 9, 3)])] for _ in range(6)
+    ]
+    objective = rng.choice(["makespan", "total_completion"])
+    buffers = [rng.randint(0, 2), rng.randint(1, 3)]
+    problem = sw.FlowShop.from_times(times, buffers=buffers, objective=objective)
+    best = best_values(problem)
+    for method in ("cp", "mip"):
+        assert values(sw.solve(problem, method, workers=1, warm_start=False)) == best
+
+
 @pytest.mark.parametrize("begin", [0, 3, 6])
 @pytest.mark.parametrize("options", MIXTURES, ids=str)
 def test_the_model_of_a_window_holds_just_its_orders(options, begin):
@@ -139,6 +154,15 @@ def test_a_plain_conflict_is_found_without_a_solver():
     assert sw.solve(sw.FlowShop(jobs=jobs), "neh").message == message
     alone = sw.FlowShop(jobs=[{"times": [1, 5], "release": 0.5, "deadline": 6}])
     assert "J1 cannot end before 6.5 even alone" in sw.solve(alone, "neh").message
+
+
+def test_large_times_do_not_slow_down_the_model_of_a_buffer():
+    times = [[380_000_000, 4, 120_000_003, 520_000_000], [420_000_000, 800_000_001, 1, 9]]
+    times += [[3, 0, 2, 700_000_002]]
+    objective = ["total_completion", "makespan"]
+    problem = sw.FlowShop.from_times(times, buffers=[2, 1, 1], objective=objective)
+    result = sw.solve(problem, "cp", workers=1, warm_start=False)
+    assert (result.status, values(result)) == ("optimal", best_values(problem))
 
 
 def test_the_bound_counts_changeovers():
