@@ -16,6 +16,7 @@ SEARCHES = [
     ("job_shop", "tabu", {}),
     ("job_shop", "tabu", {"lags": 1}),
     ("job_shop", "annealing", {}),
+    ("job_shop", "list_search", {}),
     ("fuzzy_job_shop", "annealing", {}),
     ("operator_flow_shop", "local_search", {}),
     ("flow_shop", "iterated_greedy", {"families": 2}),

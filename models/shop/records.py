@@ -4,6 +4,7 @@ An attribute that has a default is a feature: an instance that departs from the 
 by every method that does not list it.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 
@@ -28,6 +29,10 @@ class Mode(NamedTuple):
     demands: tuple[Demand, ...] = ()
     cost: int = 0
     listed: int | None = None
+
+    def crews(self) -> int:
+        """At most how many ways there are to meet the demands."""
+        return math.prod(math.comb(n + len(own) - 1, len(own) - 1) for own, n in self.demands)
 
 
 class Operation(NamedTuple):

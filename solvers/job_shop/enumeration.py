@@ -42,15 +42,7 @@ def _most_schedules(shop: JobShopInstance) -> float:
             m: 1 if m == shop.nowhere else seen[m] + min(seen[m], shop.machines[m].units) - 1
             for m in shop.times[i]
         }
-        crews = (
-            math.prod(
-                math.comb(amount + len(own) - 1, len(own) - 1) for own, amount in mode.demands
-            )
-            for mode in modes
-        )
-        count *= min(
-            NEVER, sum(places[mode.machine] * ways for mode, ways in zip(modes, crews, strict=True))
-        )
+        count *= min(NEVER, sum(places[mode.machine] * mode.crews() for mode in modes))
         may_wait = any(0 < shop.machines[m].buffer < NEVER for m in shop.times[i])
         if may_wait or shop.jobs[i] in shop.any_order or any(mode.demands for mode in modes):
             count = min(NEVER, count * (contending := contending + 1))

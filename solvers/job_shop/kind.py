@@ -1,8 +1,6 @@
 """The job shop's entry in the registry. Pyomo, OR-Tools and Numba are imported on first use."""
 
-from collections import Counter
 from collections.abc import Iterator
-from math import comb
 
 from shopwright.models.core.objective.terms import ANY_OBJECTIVE, REGULAR_OBJECTIVES
 from shopwright.models.job_shop import report
@@ -16,8 +14,15 @@ from shopwright.models.shop.timing import PartialSchedule, Schedule
 from shopwright.solvers.backends.methods import cp, mip
 from shopwright.solvers.core.kind import Bound, Kind, Method
 from shopwright.solvers.core.run import Run
-from shopwright.solvers.core.size_limits import too_many
-from shopwright.solvers.job_shop import bounds, conflicts, construction, strategy, tabu
+from shopwright.solvers.job_shop import (
+    bounds,
+    conflicts,
+    construction,
+    limits,
+    list_search,
+    strategy,
+    tabu,
+)
 from shopwright.solvers.job_shop import enumeration as orders
 from shopwright.solvers.search.baselines.methods import baselines
 from shopwright.solvers.search.methods import auto, constructing, enumeration, searching
@@ -33,26 +38,7 @@ _MODELS = ANY_OBJECTIVE | {
     *("count", "buffer", "no_idle", "modes", "cost", "no machine", "needs", "stock"),
     *("any_order", "reject_cost", "one_of", "priorities"),
 }
-_SEARCHES = strategy.SEARCHES
-
-
-def _mip_limits(shop: JobShopInstance) -> str | None:
-    most, users = size_limits.MOST_MIP_BINARIES, Counter[int]()
-    for modes in shop.modes if shop.resources else ():
-        users.update(
-            {
-                r
-                for mode in modes
-                for own, _ in mode.demands
-                for r in own
-                if not shop.resources[r].is_stock
-            }
-        )
-    groups = [len(own) for m, own in enumerate(shop.candidates()) if m != shop.nowhere]
-    groups += [*users.values(), *(len(shop.of_job[j]) for j in shop.any_order)]
-    pairs = sum(comb(count, 2) for count in groups)
-    too_large = too_many(strategy.openings(shop), most, "choices between breaks")
-    return too_large or too_many(pairs, most, "pairs of operations")
+_SEARCHES = strategy.ON_GRAPHS
 
 
 def _all_schedules(shop: JobShopInstance) -> Iterator[Schedule | None]:
@@ -107,8 +93,8 @@ JOB_SHOP: _Kind = Kind(
     drawing=report.drawing,
     methods=[
         auto("a compiled search and CP-SAT together", strategy.auto, network.SUPPORTS & _MODELS),
-        cp("interval model on CP-SAT", _MODELS, strategy.cp_limits),
-        mip("disjunctive Pyomo model on HiGHS", _MODELS, _mip_limits),
+        cp("interval model on CP-SAT", _MODELS, limits.cp),
+        mip("disjunctive Pyomo model on HiGHS", _MODELS, limits.mip),
         enumeration(
             "every schedule of a tiny shop",
             _all_schedules,
@@ -128,11 +114,18 @@ JOB_SHOP: _Kind = Kind(
             _SEARCHES,
         ),
         Method(
+            "list_search",
+            "a genetic algorithm on priority lists",
+            searching(strategy.genetic_lists, size_limits.patience),
+            list_search.SUPPORTS,
+            list_search.limits,
+        ),
+        Method(
             "lns",
             "large neighbourhood search on CP-SAT",
             strategy.by_neighbourhoods,
             _MODELS,
-            strategy.neighbourhood_limits,
+            limits.neighbourhoods,
         ),
         *baselines("job_shop.baseline", _SEARCHES, size_limits.patience, machines=True),
         Method(

@@ -5,7 +5,7 @@ so each step also finds the best waiting for the whole schedule.
 """
 
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 from shopwright.models.core.errors import SolverError
@@ -16,6 +16,7 @@ from shopwright.models.shop.timeline import Timeline
 from shopwright.models.shop.timing import Schedule
 from shopwright.solvers.backends import cpsat
 from shopwright.solvers.core.kind import Kind
+from shopwright.solvers.core.portfolio import batches
 from shopwright.solvers.core.run import Run
 
 _FIRST_SIZE = 20
@@ -27,17 +28,29 @@ _LARGEST_REACH = 300
 # With these, an operation can hardly move without the rest of its job.
 _MOVED_BY_JOB = {"max_lag", "buffer", "reject_cost", "one_of", "links", "priorities"}
 
+_Kind = Kind[JobShopInstance, Schedule]
 
-class Neighbourhoods:
+
+class NeighbourhoodSearch:
+    """A step counts as so many `moves`."""
+
+    def __init__(self, kind: _Kind, shop: JobShopInstance, run: Run[Schedule], moves: int) -> None:
+        self._given, self._moves = (kind, shop, run), moves
+
+    def load(self) -> None:
+        """It has no kernels."""
+
+    def worker(self, number: int, iterations: int | None) -> Iterator[int]:
+        neighbourhoods = _Neighbourhoods(*self._given, number)
+        for done, moves in batches(self._moves, iterations):
+            neighbourhoods.step()
+            yield done + moves
+
+
+class _Neighbourhoods:
     """Each sort of neighbourhood grows while CP-SAT settles it, and shrinks while it does not."""
 
-    def __init__(
-        self,
-        kind: Kind[JobShopInstance, Schedule],
-        shop: JobShopInstance,
-        run: Run[Schedule],
-        number: int,
-    ) -> None:
+    def __init__(self, kind: _Kind, shop: JobShopInstance, run: Run[Schedule], number: int) -> None:
         self._kind, self._shop, self._run = kind, shop, run
         self._rng = random.Random(run.seed_for(number))
         sorts = [self._window] + [self._jobs] * bool(

@@ -1,5 +1,6 @@
 """How much search and how much proof a job shop gets, and how CP-SAT is set up for it."""
 
+import math
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -7,17 +8,18 @@ from functools import partial
 from shopwright.models.core.objective.terms import IDLE
 from shopwright.models.core.objective.weighted import Objective
 from shopwright.models.core.times import NEVER
-from shopwright.models.job_shop.groups.sequencing import needs_neighbours
 from shopwright.models.shop import timing
 from shopwright.models.shop.instance import JobShopInstance
 from shopwright.models.shop.timing import Schedule
-from shopwright.solvers.backends.methods import any_with_cp, beat_with_cp, prove_with_cp
+from shopwright.solvers.backends.methods import any_with_cp, beat_with_cp
 from shopwright.solvers.core.kind import Kind
 from shopwright.solvers.core.portfolio import Effort, Search, portfolio, search_alone
 from shopwright.solvers.core.run import Run, Stopped
-from shopwright.solvers.core.size_limits import overflow, too_many
-from shopwright.solvers.job_shop import conflicts, flow_like, tabu
+from shopwright.solvers.job_shop import conflicts, flow_like, limits, list_search, tabu
 from shopwright.solvers.job_shop.local_search import SUPPORTS as ANNEALING_SUPPORTS
+
+ON_GRAPHS = timing.APPENDING_SUPPORTS & ANNEALING_SUPPORTS
+"""What the searches on the disjunctive graph take between them."""
 
 # Sizes, in operations.
 _TINY = 50
@@ -28,28 +30,28 @@ _BOUNDABLE = 1000
 
 _DEADLINES_SHARE = 0.4
 _POLISHING_SHARE = 0.12
-_MOST_CP_CHANGEOVERS = 500_000
-_MOST_OPENINGS = 2_000_000
-_WARM_START_ITERATIONS = 100_000
-
-SEARCHES = timing.APPENDING_SUPPORTS & ANNEALING_SUPPORTS
-"""What the compiled searches take between them."""
+_WARM_START_MOVES = 100_000
+_WARM_START_CHILDREN = 10_000
+# In `auto`, whose iterations are mostly single moves, a neighbourhood counts as this many.
+_MOVES_PER_NEIGHBOURHOOD = 500
 
 _Kind = Kind[JobShopInstance, Schedule]
 
 
 def auto(kind: _Kind, shop: JobShopInstance, run: Run[Schedule]) -> None:
     kind.begin(shop, run)
-    if not shop.features <= SEARCHES:
-        _without_kernels(kind, shop, run)
-        return
-    if shop.size > _SMALL:
+    if shop.size > _SMALL and shop.features <= ON_GRAPHS:
         _meet_deadlines(kind, shop, run)
         flow_like.offer_permutation(shop, run)
     effort, searching = _effort(shop, run), run
     is_polished = _is_polished(shop) and run.settings.max_iterations is None
     if is_polished:
         searching = run.stage(1 - _POLISHING_SHARE)
+    make_search = partial(search, shop, searching)
+    if not _has_kernels(shop):
+        if not _has_start(kind, shop, run):
+            return
+        make_search = partial(_neighbourhoods, kind, shop, run, _MOVES_PER_NEIGHBOURHOOD)
 
     def prove(workers: int, seconds: float) -> None:
         # Beyond a proof, CP-SAT is there to find a first schedule that keeps the deadlines.
@@ -59,16 +61,9 @@ def auto(kind: _Kind, shop: JobShopInstance, run: Run[Schedule]) -> None:
             run.prove_infeasible(searching.message or "")
 
     with suppress(Stopped):
-        portfolio(searching, partial(search, shop, searching), prove, effort)
+        portfolio(searching, make_search, prove, effort)
     if is_polished:
         run.checkpoint()
-        _polish(kind, shop, run)
-
-
-def _without_kernels(kind: _Kind, shop: JobShopInstance, run: Run[Schedule]) -> None:
-    if shop.size <= _BOUNDABLE and not cp_limits(shop):
-        prove_with_cp(kind, shop, run)
-    elif not neighbourhood_limits(shop):
         _polish(kind, shop, run)
 
 
@@ -77,6 +72,64 @@ def local_search(kind: _Kind, shop: JobShopInstance, run: Run[Schedule]) -> None
     _meet_deadlines(kind, shop, run)
     run.checkpoint()
     search_alone(run, _annealing(shop, run), patience=200 * shop.size**3)
+
+
+def by_neighbourhoods(kind: _Kind, shop: JobShopInstance, run: Run[Schedule]) -> None:
+    kind.begin(shop, run)
+    _polish(kind, shop, run)
+
+
+def search(shop: JobShopInstance, run: Run[Schedule]) -> Search:
+    """The best of the compiled searches, for a shop that one of them takes."""
+    if not shop.features <= ON_GRAPHS:
+        return genetic_lists(shop, run)
+    return (tabu_search if _suits_tabu(shop) else _annealing)(shop, run)
+
+
+def tabu_search(shop: JobShopInstance, run: Run[Schedule]) -> Search:
+    from shopwright.solvers.job_shop.tabu.search import TabuSearch
+
+    return TabuSearch(shop, run)
+
+
+def genetic_lists(shop: JobShopInstance, run: Run[Schedule]) -> Search:
+    from shopwright.solvers.job_shop.list_search.search import ListSearch
+
+    return ListSearch(shop, run)
+
+
+def warm_start_iterations(shop: JobShopInstance) -> int:
+    if shop.size <= _TINY or not _has_kernels(shop):
+        return 0
+    return _WARM_START_MOVES if shop.features <= ON_GRAPHS else _WARM_START_CHILDREN
+
+
+def cp_parameters(shop: JobShopInstance, workers: int) -> dict[str, object]:
+    if IDLE in shop.objective.quantities:
+        return {
+            # Without the orders in its LP, CP-SAT tries one start time after another.
+            "linearization_level": 2,
+            # Each of these two takes longer than it saves.
+            "cut_level": 0,
+            "use_precedences_in_disjunctive_constraint": False,
+        }
+    # Order literals make proofs several times faster, while there are few pairs.
+    if shop.flexible or not shop.objective.is_regular:
+        return {"order_literals": shop.size <= _TINY}
+    # Probing those literals takes longer than it saves.
+    return {"order_literals": shop.size <= _PAIRWISE, "cp_model_probing_level": 0}
+
+
+def _annealing(shop: JobShopInstance, run: Run[Schedule]) -> Search:
+    from shopwright.solvers.job_shop.local_search.search import LocalSearch
+
+    return LocalSearch(shop, run)
+
+
+def _neighbourhoods(kind: _Kind, shop: JobShopInstance, run: Run[Schedule], moves: int) -> Search:
+    from shopwright.solvers.job_shop.neighbourhoods import NeighbourhoodSearch
+
+    return NeighbourhoodSearch(kind, shop, run, moves)
 
 
 def _meet_deadlines(kind: _Kind, shop: JobShopInstance, run: Run[Schedule]) -> None:
@@ -107,73 +160,22 @@ def _with_due_dates(shop: JobShopInstance, term: str) -> JobShopInstance:
     return replace(shop, operations=operations, objective=objective)
 
 
-def by_neighbourhoods(kind: _Kind, shop: JobShopInstance, run: Run[Schedule]) -> None:
-    kind.begin(shop, run)
-    _polish(kind, shop, run)
-
-
 def _polish(kind: _Kind, shop: JobShopInstance, run: Run[Schedule]) -> None:
-    from shopwright.solvers.job_shop.neighbourhoods import Neighbourhoods
+    if _has_start(kind, shop, run):
+        search_alone(run, _neighbourhoods(kind, shop, run, moves=1), math.inf)
 
-    if run.best is None and not cp_limits(shop):
+
+def _has_start(kind: _Kind, shop: JobShopInstance, run: Run[Schedule]) -> bool:
+    """Whether the neighbourhoods can go ahead. If no rule has found a schedule, CP-SAT looks."""
+    if run.best is None and not limits.cp(shop):
         any_with_cp(kind, shop, run)
-    if run.best is None:
-        return
-
-    def work(number: int) -> None:
-        neighbourhoods, steps = Neighbourhoods(kind, shop, run, number), 0
-        while not run.done and steps != run.settings.max_iterations:
-            neighbourhoods.step()
-            steps += 1
-
-    run.in_parallel([partial(work, number) for number in range(run.settings.workers)])
+    return run.best is not None and not limits.neighbourhoods(shop)
 
 
-def warm_start_iterations(shop: JobShopInstance) -> int:
-    return _WARM_START_ITERATIONS if shop.size > _TINY and shop.features <= SEARCHES else 0
-
-
-def openings(shop: JobShopInstance) -> int:
-    """About how many spells between breaks there are to choose from, over all operations."""
-    breaks = [len(resource.breaks or ()) for resource in shop.resources]
-    return sum(
-        len(shop.calendars[mode.machine].ends)
-        + sum(breaks[r] for own, _ in mode.demands for r in own)
-        for modes in shop.modes
-        for mode in modes
-    )
-
-
-def neighbourhood_limits(shop: JobShopInstance) -> str | None:
-    terms = shop.size + sum(shop.objective.weights) + len(shop.machine_names)
-    too_large = too_many(openings(shop), _MOST_OPENINGS, "choices between breaks")
-    return too_large or overflow(terms, shop.horizon)
-
-
-def cp_limits(shop: JobShopInstance) -> str | None:
-    groups = ((m, own) for m, own in enumerate(shop.candidates()) if shop.machines[m].units == 1)
-    pairs = sum(
-        len(own) ** 2
-        for m, own in groups
-        if shop.changeovers[m] or needs_neighbours(shop, m, own, ())
-    )
-    return too_many(pairs, _MOST_CP_CHANGEOVERS, "changeovers") or neighbourhood_limits(shop)
-
-
-def cp_parameters(shop: JobShopInstance, workers: int) -> dict[str, object]:
-    if IDLE in shop.objective.quantities:
-        return {
-            # Without the orders in its LP, CP-SAT tries one start time after another.
-            "linearization_level": 2,
-            # Each of these two takes longer than it saves.
-            "cut_level": 0,
-            "use_precedences_in_disjunctive_constraint": False,
-        }
-    # Order literals make proofs several times faster, while there are few pairs.
-    if shop.flexible or not shop.objective.is_regular:
-        return {"order_literals": shop.size <= _TINY}
-    # Probing those literals takes longer than it saves.
-    return {"order_literals": shop.size <= _PAIRWISE, "cp_model_probing_level": 0}
+def _has_kernels(shop: JobShopInstance) -> bool:
+    if shop.features <= ON_GRAPHS:
+        return True
+    return shop.features <= list_search.SUPPORTS and not list_search.limits(shop)
 
 
 def _suits_tabu(shop: JobShopInstance) -> bool:
@@ -189,21 +191,21 @@ def _is_hard_to_bound(shop: JobShopInstance) -> bool:
 
 def _is_beyond_proof(shop: JobShopInstance) -> bool:
     largest = _SMALL if _is_hard_to_bound(shop) else _BOUNDABLE
-    return shop.size - len(shop.pinned) > largest or bool(cp_limits(shop))
+    return shop.size - len(shop.pinned) > largest or bool(limits.cp(shop))
 
 
 def _is_polished(shop: JobShopInstance) -> bool:
     """The search's waiting is only a guess, and it sees a break only once it has run into it."""
     gains = not shop.objective.is_regular or (any(shop.calendars) and _is_hard_to_bound(shop))
     is_in_reach = _is_beyond_proof(shop) and shop.size <= _BOUNDABLE
-    return gains and is_in_reach and not neighbourhood_limits(shop)
+    return shop.features <= ON_GRAPHS and gains and is_in_reach and not limits.neighbourhoods(shop)
 
 
 def _effort(shop: JobShopInstance, run: Run[Schedule]) -> Effort:
     size = shop.size - len(shop.pinned)
-    patience = 100_000 if _suits_tabu(shop) else 1_000_000
+    patience = 100_000 if _suits_tabu(shop) else 1_000_000 if shop.features <= ON_GRAPHS else 5000
     if _is_beyond_proof(shop):
-        is_needed = run.best is None and not cp_limits(shop)
+        is_needed = run.best is None and not limits.cp(shop)
         return Effort(
             probe=False, patience=patience * (1 if is_needed else 10), proof_share=0.5 * is_needed
         )
@@ -212,19 +214,3 @@ def _effort(shop: JobShopInstance, run: Run[Schedule]) -> Effort:
     if size > _TINY and _is_hard_to_bound(shop):
         return Effort(probe=False, patience=patience, proof_share=0.5)
     return Effort(probe=size <= _SMALL, patience=patience, proof_share=1)
-
-
-def tabu_search(shop: JobShopInstance, run: Run[Schedule]) -> Search:
-    from shopwright.solvers.job_shop.tabu.search import TabuSearch
-
-    return TabuSearch(shop, run)
-
-
-def _annealing(shop: JobShopInstance, run: Run[Schedule]) -> Search:
-    from shopwright.solvers.job_shop.local_search.search import LocalSearch
-
-    return LocalSearch(shop, run)
-
-
-def search(shop: JobShopInstance, run: Run[Schedule]) -> Search:
-    return (tabu_search if _suits_tabu(shop) else _annealing)(shop, run)
