@@ -142,12 +142,12 @@ def equal_jobs(count, operation, **fields):
 @pytest.mark.slow
 def test_what_another_lathe_or_fitter_gains():
     lathes = sw.sweep(
-        equal_jobs(4, {"machine": "lathe", "time": 3}), "machines.lathe.count=1..4", workers=1
+        equal_jobs(4, {"machine": "lathe", "time": 3}), "machines.lathe.count=1..4", processes=1
     )
     assert [result.objective for result in lathes.results] == [12, 6, 6, 3]
     assert lathes.warm == (False, True, True, True)
     project = equal_jobs(4, {"time": 3, "needs": {"fitter": 1}}, resources=["fitter"])
-    fitters = sw.sweep(project, "resources.fitter.capacity", [4, 2, 1, 0], workers=1)
+    fitters = sw.sweep(project, "resources.fitter.capacity", [4, 2, 1, 0], processes=1)
     assert [result.objective for result in fitters.results] == [3, 6, 12, None]
     assert fitters.results[-1].status == "infeasible"
 
