@@ -49,7 +49,7 @@ def best_so_far(problem: Problem, time_limit: float) -> Iterator[Callable[[Progr
 
     # The figures stand still while the later levels are solved.
     is_ranked = len(levels_of(problem.objective)) > 1
-    level = "on the first level " * is_ranked
+    level = "on level 1 " * is_ranked
     columns = (
         SpinnerColumn(),
         TimeElapsedColumn(),
