@@ -19,6 +19,8 @@ SUPPORTS = REGULAR_OBJECTIVES | {
     *("release", "no_wait", "deadline", "changeovers", "buffers", "no_idle", "priorities")
 }
 
+_MOST_FAMILIES_IN_A_WALK = 10
+
 
 def one_job(line: FlowShopInstance) -> int:
     """The objective if no job had to wait for another.
@@ -99,8 +101,26 @@ def _least_changeovers(times: Table, changeovers: Changeovers) -> Table:
     repeats = np.bincount(changeovers.families) - 1
     both_ways = (_shortest_into(own, changeovers) for own in (times, times.transpose(1, 0, 2)))
     sums = [first.sum(axis=0) - first.max(axis=0) + repeats @ later for first, later in both_ways]
-    least: Table = np.maximum(*sums)
+    walk = _shortest_walk(times) if len(times) <= _MOST_FAMILIES_IN_A_WALK else 0
+    least: Table = np.maximum(np.maximum(*sums), walk)
     return least
+
+
+def _shortest_walk(times: Table) -> Table:
+    """For each machine: through all families, any of them more than once (Held and Karp 1962)."""
+    count, direct = len(times), times
+    for via in range(count):
+        direct = np.minimum(direct, direct[:, via, None] + direct[None, via])
+    # By the set of families visited, as bits, and the last of them.
+    lengths = np.full((2**count, *times.shape[1:]), NEVER)
+    bits = 1 << np.arange(count)
+    lengths[bits, range(count)] = 0
+    for visited in range(1, 2**count - 1):
+        others = np.flatnonzero(~visited & bits)
+        extended = (lengths[visited, :, None] + direct[:, others]).min(axis=0)
+        lengths[visited | bits[others], others] = extended
+    shortest: Table = lengths[-1].min(axis=0)
+    return shortest
 
 
 def _by_position(line: FlowShopInstance, aggregate: Aggregate, heads: Table, tails: Table) -> int:

@@ -173,6 +173,14 @@ def test_the_bound_counts_changeovers():
         assert sw.solve(problem, "annealing", max_iterations=1).bound == bound
 
 
+def test_the_bound_alone_proves_the_changeovers_of_a_few_families():
+    problem = sw.generate("flow_shop", jobs=300, machines=5, families=6, objective="total_setup")
+    data = problem.to_dict()
+    one_of_each = {job["family"]: job for job in data["jobs"]}
+    (best,) = best_values(sw.parse({**data, "jobs": list(one_of_each.values())}))
+    assert sw.solve(problem, "annealing", max_iterations=1).bound == best
+
+
 def test_a_rule_for_the_plain_line_leaves_later_levels_unproved():
     problem = sw.generate("flow_shop", machines=2, objective=["makespan", "total_completion"])
     assert sw.solve(problem, "johnson").status == "feasible"
