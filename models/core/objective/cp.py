@@ -70,7 +70,8 @@ class CpObjective:
         if aggregate.is_sum:
             weight = objective.weights.__getitem__ if aggregate.is_weighted else lambda _: 1
             return sum(weight(j) * amount for j, amount in self._amounts(quantity).items())
-        least = objective.value_of(aggregate, objective.ending_at([0] * len(objective.dues)))
+        # The job with the last due date may be the only one that is made.
+        least = -max(objective.dated.values()) if quantity is terms.LATENESS else 0
         most = objective.value_of(aggregate, objective.extreme(quantity, self._horizon))
         variable = self._model.new_int_var(min(0, least), most, aggregate.name)
         self._hints.append((variable, lambda times: objective.value_of(aggregate, times)))
