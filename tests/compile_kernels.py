@@ -17,6 +17,7 @@ SEARCHES = [
     ("job_shop", "tabu", {"lags": 1}),
     ("job_shop", "annealing", {}),
     ("job_shop", "list_search", {}),
+    ("job_shop", "reinsertion", {}),
     ("fuzzy_job_shop", "annealing", {}),
     ("operator_flow_shop", "local_search", {}),
     ("flow_shop", "iterated_greedy", {"families": 2}),

@@ -20,6 +20,7 @@ from shopwright.solvers.job_shop import (
     construction,
     limits,
     list_search,
+    reinsertion,
     strategy,
     tabu,
 )
@@ -119,6 +120,13 @@ JOB_SHOP: _Kind = Kind(
             searching(strategy.genetic_lists, size_limits.patience),
             list_search.SUPPORTS,
             list_search.limits,
+        ),
+        Method(
+            "reinsertion",
+            "iterated greedy with whole jobs, for blocking and greatest lags",
+            searching(strategy.job_reinsertion, size_limits.patience),
+            reinsertion.SUPPORTS,
+            reinsertion.limits,
         ),
         Method(
             "lns",

@@ -15,7 +15,7 @@ from shopwright.solvers.backends.methods import any_with_cp, beat_with_cp
 from shopwright.solvers.core.kind import Kind
 from shopwright.solvers.core.portfolio import Effort, Search, portfolio, search_alone
 from shopwright.solvers.core.run import Run, Stopped
-from shopwright.solvers.job_shop import conflicts, flow_like, limits, list_search, tabu
+from shopwright.solvers.job_shop import conflicts, flow_like, limits, list_search, reinsertion, tabu
 from shopwright.solvers.job_shop.local_search import SUPPORTS as ANNEALING_SUPPORTS
 
 ON_GRAPHS = timing.APPENDING_SUPPORTS & ANNEALING_SUPPORTS
@@ -48,9 +48,12 @@ def auto(kind: _Kind, shop: JobShopInstance, run: Run[Schedule]) -> None:
     if is_polished:
         searching = run.stage(1 - _POLISHING_SHARE)
     make_search = partial(search, shop, searching)
-    if not _has_kernels(shop):
-        if not _has_start(kind, shop, run):
-            return
+    has_kernels = _has_kernels(shop)
+    if (not has_kernels or shop.features & {"buffer", "max_lag"}) and not _has_start(
+        kind, shop, run
+    ):
+        return
+    if not has_kernels:
         make_search = partial(_neighbourhoods, kind, shop, run, _MOVES_PER_NEIGHBOURHOOD)
 
     def prove(workers: int, seconds: float) -> None:
@@ -81,9 +84,9 @@ def by_neighbourhoods(kind: _Kind, shop: JobShopInstance, run: Run[Schedule]) ->
 
 def search(shop: JobShopInstance, run: Run[Schedule]) -> Search:
     """The best of the compiled searches, for a shop that one of them takes."""
-    if not shop.features <= ON_GRAPHS:
-        return genetic_lists(shop, run)
-    return (tabu_search if _suits_tabu(shop) else _annealing)(shop, run)
+    if shop.features <= ON_GRAPHS:
+        return (tabu_search if _suits_tabu(shop) else _annealing)(shop, run)
+    return (job_reinsertion if shop.features <= reinsertion.SUPPORTS else genetic_lists)(shop, run)
 
 
 def tabu_search(shop: JobShopInstance, run: Run[Schedule]) -> Search:
@@ -96,6 +99,12 @@ def genetic_lists(shop: JobShopInstance, run: Run[Schedule]) -> Search:
     from shopwright.solvers.job_shop.list_search.search import ListSearch
 
     return ListSearch(shop, run)
+
+
+def job_reinsertion(shop: JobShopInstance, run: Run[Schedule]) -> Search:
+    from shopwright.solvers.job_shop.reinsertion.search import Reinsertion
+
+    return Reinsertion(shop, run)
 
 
 def warm_start_iterations(shop: JobShopInstance) -> int:
@@ -175,6 +184,8 @@ def _has_start(kind: _Kind, shop: JobShopInstance, run: Run[Schedule]) -> bool:
 def _has_kernels(shop: JobShopInstance) -> bool:
     if shop.features <= ON_GRAPHS:
         return True
+    if shop.features <= reinsertion.SUPPORTS:
+        return not reinsertion.limits(shop)
     return shop.features <= list_search.SUPPORTS and not list_search.limits(shop)
 
 
