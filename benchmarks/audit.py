@@ -46,7 +46,8 @@ REDRAWN |= {"due", "release", "weight"}
 # Five of these leave times that are short enough for the brute force.
 REAL_SCALES = [*SCALES, None, None, [0, 0, 0.5, 1, 2], [0, 1, 2, 3, 7]]
 REAL_REDRAWN = REDRAWN | {"max_lag", "deadline", "start", "min", "max", "breaks"}
-REAL_REDRAWN |= {"cost", "reject_cost", "objective"}
+REAL_REDRAWN |= {"cost", "reject_cost", "objective", "capacity", "stock", "count", "buffer"}
+SIGNED = ("due", "min", "max")
 EXACT = ("auto", "cp", "mip", "enumerate")
 
 
@@ -58,7 +59,7 @@ def problem_for(kind: str, seed: int) -> sw.Problem:
         places = [p for p in edits.numbers(problem) if redrawn.intersection(p.fields)]
         # One at a time, since a field may rule a value out.
         for place in rng.sample(places, min(len(places), 12)):
-            sign = rng.choice([-1, 1]) if place.fields[0] == "links" else 1
+            sign = rng.choice([-1, 1, 1]) if kind in REAL and place.fields[-1] in SIGNED else 1
             other = edits.changed(problem.to_dict(), (place.path, sign * rng.choice(values)))
             problem = edits.parsed(problem, other) or problem
     return problem
