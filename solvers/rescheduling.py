@@ -89,6 +89,10 @@ def _with_past(problem: JobShop, past: Mapping[Key, Placement], now: Exact) -> J
         assert choice is not None
         mode = choice.mode._replace(demands=tuple(Demand((r,), n) for r, n in choice.uses))
         pins.append(Pin(i, mode, int(slot.start * per_unit), row.unit, row.resources))
+    # Operations of time 0 at one instant may be listed against their job's order.
+    turns = {pin.operation: turn for turn, pin in enumerate(pins)}
+    order = shop.by_priority([turns.get(i, len(pins)) for i in range(shop.size)])
+    pins = [pins[turns[i]] for i in order if i in turns]
     begun = {shop.jobs[pin.operation] for pin in pins}
     ruled_out = {j for group in shop.one_of if begun.intersection(group) for j in group} - begun
     operations = [

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from shopwright.models.core.errors import InputError, UnsupportedError
 from shopwright.models.core.formulation import Window
 from shopwright.models.core.instance import Measure
+from shopwright.models.core.objective.statement import levels_of
 from shopwright.models.core.problem import Problem
 from shopwright.models.core.solution import Solution
 from shopwright.models.core.times import DECIMALS, Exact, exact
@@ -24,6 +25,10 @@ from shopwright.solvers.core.settings import Settings
 from shopwright.solvers.core.supervision import OnProgress, supervise
 
 UNDERSTATED = "the model's objective is not the schedule's own value"
+_FIRST_LEVEL = (
+    "the first level of the objective is optimal, and a model holds no other; "
+    "to weigh them all in one model, state weights instead of a list"
+)
 
 
 class Found(NamedTuple):
@@ -108,6 +113,8 @@ class ExtendedModel:
             run.prove_infeasible(cause)
         else:
             supervise(run, lambda: work(run), on_progress)
+        if run.proved and not run.infeasible and levels_of(self.problem.objective)[1:]:
+            run.message = _FIRST_LEVEL
         return conclude(self.kind, self.problem, self._method, run), run.best
 
     @property

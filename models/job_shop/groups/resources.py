@@ -46,7 +46,9 @@ def _capacity(model: ShopModel, r: int, users: dict[int, int]) -> None:
     model.cumulative("capacity", name, tasks, shop.capacities[r])
     calendar = Calendar(shop.resources[r].breaks or ())
     for task in tasks if calendar else ():
-        _breaks(model, task, r, calendar)
+        # The modes of a resumable operation say whose breaks it pauses over.
+        if not shop.resumable[task.operation]:
+            _breaks(model, task, r, calendar)
     if kept := model.kept:
         holdings = (
             own for own in kept.timeline.holdings.get(r, ()) if own.operation not in kept.free

@@ -75,7 +75,8 @@ def decode(project: Project, weights: Weights, draft: Draft, trying: int) -> Non
     copy(project.stock, draft.spare)
     for i in order:
         _take_stock(project.options, draft.option[i], draft.spare, 1)
-    keeps_ends = weights.max_completion == 0 or weights.total_tardiness + weights.max_lateness > 0
+    by_lateness = weights.max_lateness + weights.max_tardiness + weights.total_tardiness
+    keeps_ends = by_lateness + weights.total_tardy + weights.total_completion > 0
     for number in range(3):
         _sort(draft)
         _one_pass(project, draft, number == 1, keeps_ends, trying)

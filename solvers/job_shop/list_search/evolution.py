@@ -123,7 +123,7 @@ def _cross(population: Population, father: int, mother: int, draft: Draft) -> No
 def _mutate(project: Project, draft: Draft) -> None:
     """Move a few operations, or one whole job, and change a few options."""
     random, key, at = draft.random, draft.key, project.options.at
-    reach = greatest(key) + 1 >> 1 + draw(random, 4)
+    reach = 1 + (greatest(key) >> draw(random, 5))
     for _ in range(draw(random, 4)):
         key[draw(random, len(key))] += _up_to(random, 2 * reach) - reach
     if len(draft.job_end) > 1 and draw(random, 2):

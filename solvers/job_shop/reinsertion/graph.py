@@ -37,7 +37,7 @@ class Routes(NamedTuple):
 
 
 class Orders(NamedTuple):
-    """Machine `m` does `queue[m, :length[m]]`. `by_head[:placed[0]]` are all of those, by `head`."""
+    """Machine `m` does `queue[m, :length[m]]`. `by_head[:placed[0]]` lists them all by `head`."""
 
     option: Ints
     queue: Ints

@@ -1,0 +1,44 @@
+"""Objectives in order of priority."""
+
+import pytest
+
+import shopwright as sw
+
+from support import add, shop_with_fields
+
+
+def rush_order(objective):
+    """The long job has to go first to be on time, which delays the short one."""
+    return shop_with_fields([{"due": 5}, ("saw", 5)], [{"due": 9}, ("saw", 1)], objective=objective)
+
+
+@pytest.mark.parametrize("method", ["auto", "cp", "mip", "enumerate"])
+@pytest.mark.parametrize(
+    ("objective", "levels"),
+    [(["tardy_jobs", "total_completion"], [0, 11]), (["total_completion", "tardy_jobs"], [7, 1])],
+)
+def test_each_level_is_best_among_the_schedules_that_keep_those_before(method, objective, levels):
+    result = sw.solve(rush_order(objective), method)
+    assert (result.status, result.objective, result.bound) == ("optimal", levels[0], levels[0])
+    assert result.to_dict()["levels"] == [{"objective": v, "bound": v} for v in levels]
+    assert result.terms == dict(zip(objective, levels, strict=True))
+
+
+def test_a_method_that_cannot_keep_a_level_does_not_prove_the_list():
+    result = sw.solve(rush_order(["tardy_jobs", "total_completion"]), "edd")
+    assert (result.status, result.message) == ("feasible", "edd does not improve level 2")
+    assert [(level.objective, level.bound) for level in result.levels] == [(0, 0), (11, 7)]
+
+
+@pytest.mark.parametrize("build", [sw.build_mip, sw.build_cp])
+def test_a_model_is_not_optimal_for_its_first_level_alone(build):
+    built = build(rush_order(["makespan", "total_completion"]))
+    add(built, built.start("J1", "O1") == 0)
+    result = built.solve()
+    assert (result.status, result.bound, result.levels[1].bound) == ("feasible", 6, None)
+    assert "first level" in result.message
+
+
+def test_a_plain_objective_adds_nothing_to_a_result():
+    result = sw.solve(rush_order("makespan"))
+    assert result.to_dict().keys().isdisjoint({"terms", "levels"})
