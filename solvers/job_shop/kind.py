@@ -12,7 +12,7 @@ from shopwright.models.shop import network, timing
 from shopwright.models.shop.instance import JobShopInstance
 from shopwright.models.shop.timing import PartialSchedule, Schedule
 from shopwright.solvers.backends.methods import cp, mip
-from shopwright.solvers.core.kind import Bound, Kind, Method
+from shopwright.solvers.core.kind import Bound, Kind, Limits, Method
 from shopwright.solvers.core.run import Run
 from shopwright.solvers.job_shop import (
     bounds,
@@ -54,6 +54,13 @@ def _enumeration_limits(shop: JobShopInstance) -> str | None:
     if shop.features <= timing.APPENDING_SUPPORTS:
         return size_limits.enumeration_limits(shop)
     return orders.limits(shop)
+
+
+def _beyond_graphs(own: Limits[JobShopInstance]) -> Limits[JobShopInstance]:
+    """Such a search would add nothing to the others, and would still have to be compiled."""
+    return lambda shop: (
+        "local_search suits this shop better" if shop.features <= _SEARCHES else own(shop)
+    )
 
 
 def _serial(shop: JobShopInstance, run: Run[Schedule]) -> None:
@@ -119,14 +126,14 @@ JOB_SHOP: _Kind = Kind(
             "a genetic algorithm on priority lists",
             searching(strategy.genetic_lists, size_limits.patience),
             list_search.SUPPORTS,
-            list_search.limits,
+            _beyond_graphs(list_search.limits),
         ),
         Method(
             "reinsertion",
             "iterated greedy with whole jobs, for blocking and greatest lags",
             searching(strategy.job_reinsertion, size_limits.patience),
             reinsertion.SUPPORTS,
-            reinsertion.limits,
+            _beyond_graphs(reinsertion.limits),
         ),
         Method(
             "lns",
