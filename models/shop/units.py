@@ -5,13 +5,17 @@ from dataclasses import replace
 from functools import cache
 from typing import TypeVar
 
+from shopwright.models.core.errors import UnsupportedError
 from shopwright.models.core.objective.terms import IDLE
+from shopwright.models.core.problem import abridged
 from shopwright.models.core.times import NEVER
 from shopwright.models.shop.primitives import Primitives
 from shopwright.models.shop.records import Machine, Mode
 from shopwright.models.shop.timeline import Timeline
 
 S = TypeVar("S", bound=Primitives)
+
+_MOST_MODES = 2_000_000
 
 
 def pooled(shop: Primitives) -> list[int]:
@@ -63,6 +67,15 @@ def with_units(shop: S, centres: Collection[int]) -> S:
             own = [machine._replace(units=1, unit=u) for u in sorted({*in_use, *others} or {1})]
         places.append(range(len(machines), len(machines) + len(own)))
         machines += own
+
+    if (
+        count := sum(len(places[own.machine]) for modes in shop.modes for own in modes)
+    ) > _MOST_MODES:
+        names = abridged([shop.machines[m].name for m in centres], 3)
+        raise UnsupportedError(
+            f"the rules of {names} ask which unit does what, which gives {count:,} ways to place "
+            f"the operations, and the most is {_MOST_MODES:,}; state a smaller 'count'"
+        )
 
     @cache
     def on_units(*modes: Mode) -> list[Mode]:

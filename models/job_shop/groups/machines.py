@@ -38,6 +38,8 @@ def add(model: ShopModel) -> None:
         _no_overlap(model, m, queue.in_reach)
         _first_setup(model, m, queue.first[:1] or queue.in_reach)
         _changeover(model, m)
+        if shop.machines[m].no_idle and sequencing.has_known_work(shop, m, candidates[m]):
+            _no_idle(model, m, candidates[m])
 
 
 def setups(model: ShopModel) -> list[Any]:
@@ -163,3 +165,23 @@ def _changeover(model: ShopModel, m: int) -> None:
         model.follows("changeover", index, (i, k), gap, [follows], m)
         if shop.machines[m].no_idle:
             model.at_least("no_idle", index, model.ends[i], model.starts[k], -gap, [follows])
+
+
+def _no_idle(model: ShopModel, m: int, operations: Sequence[int]) -> None:
+    """All of the machine's work lies within a span that is no longer than that work."""
+    shop, name = model.shop, model.shop.machine_names[m]
+
+    def first_setup(t: Timeline) -> int:
+        return next((t.starts[i] - shop.setups[i] for i in t.queues.get((m, 0), ())), 0)
+
+    def last_end(t: Timeline) -> int:
+        return next((t.ends[i] for i in reversed(t.queues.get((m, 0), []))), 0)
+
+    begin = model.moment("busy_from", (name,), first_setup)
+    finish = model.moment("busy_to", (name,), last_end)
+    total = sum(work(model, i, m, shop.setups[i]) for i in operations)
+    model.require("busy", (name,), finish == begin + total)
+    for i in operations:
+        index, on = (*shop.names[i], name), [model.on(i, m)]
+        model.at_least("no_idle", (*index, "from"), model.starts[i], begin, shop.setups[i], on)
+        model.at_least("no_idle", (*index, "to"), finish, model.ends[i], 0, on)

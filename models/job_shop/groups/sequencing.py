@@ -8,6 +8,7 @@ import numpy as np
 from shopwright.models.core.objective.terms import IDLE, SETUP
 from shopwright.models.core.times import NEVER
 from shopwright.models.shop.primitives import Primitives
+from shopwright.models.shop.records import Choice
 
 # Beyond this many families the test takes longer than the better model saves.
 _MOST_FAMILIES_TESTED = 300
@@ -22,12 +23,18 @@ def needs_neighbours(
         return False
     next_to = (link[:2] for link in shop.links if link.machine == "next")
     return (
-        shop.machines[machine].no_idle
+        (shop.machines[machine].no_idle and not has_known_work(shop, machine, operations))
         or (bool(shop.changeovers[machine]) and SETUP in shop.objective.quantities)
         or any(machine in shop.times[i] and machine in shop.times[k] for i, k in next_to)
         or any(may_stay_for_setup(shop, i, machine) for i in operations)
         or has_detours(shop, machine, in_reach)
     )
+
+
+def has_known_work(shop: Primitives, machine: int, operations: Sequence[int]) -> bool:
+    """Whether the modes alone say how long the machine is busy, with no changeover or pause."""
+    modes = (mode for i in operations if shop.resumable[i] for mode in shop.modes[i])
+    return not shop.changeovers[machine] and not any(shop.calendar(Choice(mode)) for mode in modes)
 
 
 def may_stay_for_setup(shop: Primitives, i: int, machine: int) -> bool:

@@ -157,6 +157,12 @@ def test_a_pool_of_fifty_makes_no_larger_a_model_than_a_pool_of_two():
     assert len({name for row in rows for name in row.resources}) == 50
 
 
+def test_too_many_units_to_tell_apart_are_refused():
+    kilns = [{"name": "kiln", "count": 2000, "no_idle": True}]
+    with pytest.raises(sw.UnsupportedError, match="kiln ask which unit does what"):
+        sw.solve(shop(*[[("kiln", 1)]] * 2000, machines=kilns))
+
+
 def test_two_units_of_a_work_centre_overlap_by_transfer_batches():
     lot = [{"transfer_batches": 4}, ("press", 8), ("press", 8)]
     for count, makespan in ((1, 16), (2, 10)):
