@@ -125,6 +125,9 @@ def cp_parameters(shop: JobShopInstance, workers: int) -> dict[str, object]:
     # Order literals make proofs several times faster, while there are few pairs.
     if shop.flexible or not shop.objective.is_regular:
         return {"order_literals": shop.size <= _TINY}
+    # A large open shop mostly has a schedule that meets its bound, and they only delay finding it.
+    if shop.any_order and shop.size > _SMALL:
+        return {}
     # Probing those literals takes longer than it saves.
     return {"order_literals": shop.size <= _PAIRWISE, "cp_model_probing_level": 0}
 
@@ -220,7 +223,7 @@ def _effort(shop: JobShopInstance, run: Run[Schedule]) -> Effort:
         return Effort(
             probe=False, patience=patience * (1 if is_needed else 10), proof_share=0.5 * is_needed
         )
-    if size > _PROVABLE:
+    if size > (_PAIRWISE if shop.any_order else _PROVABLE):
         return Effort(probe=False, patience=2 * patience, proof_share=0.1)
     if size > _TINY and _is_hard_to_bound(shop):
         return Effort(probe=False, patience=patience, proof_share=0.5)

@@ -150,4 +150,14 @@ def _value(project: Project, weights: Weights, draft: Draft) -> float:
         own = weights.total_tardiness * max(0, late) + weights.total_tardy * (late > 0)
         value += project.weight[j] * (own + weights.total_completion * draft.job_end[j])
     value += weights.max_lateness * lateness + weights.max_tardiness * max(0, lateness)
-    return _INFEASIBLE * excess if excess else value
+    return _INFEASIBLE * excess if excess else value + _crowding(draft) / 2
+
+
+@inline
+def _crowding(draft: Draft) -> float:
+    """From 0 to 1: how much work ends near the end. Of two equally good schedules, the one with
+    less is closer to a better one."""
+    total, last = 0.0, greatest(draft.job_end) + 1
+    for end in draft.end:
+        total += (end / last) ** 32
+    return total / len(draft.end)
