@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from itertools import permutations
 from threading import Event
 from typing import Any, Generic, NamedTuple, TypeVar
 
@@ -81,6 +82,7 @@ def crosscheck(
         if method.keeps_order is not None and method.name in results
     }
     failures += _disagreements(results, bounds, tolerance)
+    failures += _disagreements_on_later_levels(results)
     failures += _disagreements_on_one_order(results, best_of_order, tolerance)
     return CrossCheck(results, bounds, skipped, tuple(failures))
 
@@ -111,6 +113,24 @@ def _disagreements(
         for claim in claims:
             if objective < claim.bound - tolerance:
                 yield f"{claim.text}, but {method} found a checked solution of {objective}"
+
+
+def _disagreements_on_later_levels(results: Mapping[str, Outcome]) -> Iterator[str]:
+    """A level's bound rules out a lower value among solutions that are no worse before it."""
+    ranked = {
+        m: result.levels for m, result in results.items() if result.levels and result.solution
+    }
+    for (method, claims), (other, found) in permutations(ranked.items(), 2):
+        for number, (claim, level) in enumerate(zip(claims, found, strict=True), 1):
+            assert claim.objective is not None
+            assert level.objective is not None
+            if number > 1 and claim.bound is not None and level.objective < claim.bound:
+                yield (
+                    f"{method} proved the bound {claim.bound} on level {number}, but {other} "
+                    f"found a checked solution of {level.objective}"
+                )
+            if level.objective > claim.objective:
+                break
 
 
 def _disagreements_on_one_order(

@@ -14,19 +14,16 @@ from shopwright.models.job_shop.checking.rules import Placement
 from shopwright.models.job_shop.instance import with_pooled_units
 from shopwright.models.job_shop.problem import JobShop, require_exact_results
 from shopwright.models.job_shop.solution import Submission
-from shopwright.models.shop import timing, units
-from shopwright.models.shop.allocation import allocate, uses_of
+from shopwright.models.shop import units
 from shopwright.models.shop.instance import JobShopInstance
-from shopwright.models.shop.records import Choice, Demand, Pin
+from shopwright.models.shop.records import Pin
 from shopwright.models.shop.rows import RowReader
-from shopwright.models.shop.timeline import Timeline
-from shopwright.models.shop.timing import Schedule
 from shopwright.solvers.core.checking import Candidate, feasible_initial
 from shopwright.solvers.core.outcome import Outcome
 from shopwright.solvers.core.settings import Settings
 from shopwright.solvers.core.supervision import OnProgress
 from shopwright.solvers.job_shop.kind import JOB_SHOP
-from shopwright.solvers.job_shop.serial.priorities import forward_links
+from shopwright.solvers.job_shop.previous_plan import as_before
 from shopwright.solvers.solve import solve
 
 _log = logging.getLogger("shopwright")
@@ -68,7 +65,7 @@ def reschedule(
     kind = replace(
         JOB_SHOP,
         prepare=lambda _: _with_past(problem, past, moment),
-        carry_over=lambda shop: _as_before(shop, entries),
+        carry_over=lambda shop: as_before(shop, entries),
     )
     outcome = solve(problem, method, settings, initial, on_progress, kind)
     if outcome.solution and (change := _change_of_past(problem, outcome.solution, past, moment)):
@@ -87,8 +84,7 @@ def _with_past(problem: JobShop, past: Mapping[Key, Placement], now: Exact) -> J
     for row, (key, slot) in zip(rows, past.items(), strict=True):
         choice = reader.choice(i := shop.index[key], row)
         assert choice is not None
-        mode = choice.mode._replace(demands=tuple(Demand((r,), n) for r, n in choice.uses))
-        pins.append(Pin(i, mode, int(slot.start * per_unit), row.unit, row.resources))
+        pins.append(Pin(i, choice.as_mode(), int(slot.start * per_unit), row.unit, row.resources))
     # Operations of time 0 at one instant may be listed against their job's order.
     turns = {pin.operation: turn for turn, pin in enumerate(pins)}
     order = shop.by_priority([turns.get(i, len(pins)) for i in range(shop.size)])
@@ -158,60 +154,6 @@ def _out_of_turn(table: JobShopTimetable) -> list[str]:
         for earlier, later in table.rules.arcs
         if later in table.slots and earlier not in table.slots
     ]
-
-
-def _as_before(shop: JobShopInstance, entries: Sequence[AnyEntry]) -> Schedule | None:
-    """The previous machines and orders, with new work at the end. It stays unless it is beaten."""
-    if not shop.features <= timing.APPENDING_SUPPORTS:
-        return _with_previous_choices(shop, entries)
-    machines = [min(times, key=times.__getitem__) for times in shop.times]
-    turns: list[tuple[int, float]] = [(2, head) for head in shop.heads]
-    for entry in entries:
-        if (i := shop.index.get((entry.job, entry.operation))) is not None:
-            turns[i] = 1, entry.start
-            machines[i] = next(
-                (m for m in shop.times[i] if shop.machine_names[m] == entry.machine), machines[i]
-            )
-    for turn, i in enumerate(shop.pinned):
-        turns[i] = 0, turn
-    return timing.evaluate(shop, shop.by_priority(turns), machines)
-
-
-def _with_previous_choices(shop: JobShopInstance, entries: Sequence[AnyEntry]) -> Schedule | None:
-    """The same under any rules. Jobs that were left out stay so, unless they have to be made."""
-    rows = {
-        shop.index[key]: own for own in entries if (key := (own.job, own.operation)) in shop.index
-    }
-    reader, pins = RowReader(shop, list(rows.values())), {pin.operation: pin for pin in shop.pins}
-    made = {shop.jobs[i] for i in rows}
-    made |= {group[0] for group in shop.one_of if made.isdisjoint(group)}
-    choices: list[Choice | None] = [None] * shop.size
-    starts, ends = [0] * shop.size, [0] * shop.size
-    end = max(
-        [*shop.releases, *(round(row.start * shop.scale.ticks_per_unit) for row in rows.values())]
-    )
-    end += max(mode.duration for modes in shop.modes for mode in modes)
-    for i in (
-        i
-        for i in shop.along_links(forward_links(shop))
-        if shop.is_certain(i) or shop.jobs[i] in made
-    ):
-        own = reader.choice(i, rows[i]) if i in rows and i not in pins else None
-        if (choice := own or _first_choice(shop, i)) is None:
-            return None
-        ready = round(rows[i].start * shop.scale.ticks_per_unit) if i in rows else end
-        choices[i], (starts[i], ends[i]) = choice, shop.span(i, choice, ready)
-        end = max(end, ends[i])
-    turns = {i: turn for turn, i in enumerate(pins)}
-    order = shop.by_priority([(starts[i], ends[i], turns.get(i, 0)) for i in range(shop.size)])
-    return shop.retimed(Timeline(shop, choices, starts, ends, order))
-
-
-def _first_choice(shop: JobShopInstance, i: int) -> Choice | None:
-    for mode in sorted(shop.modes[i], key=lambda mode: mode.duration):
-        if (supply := allocate(mode.demands, shop.capacities)) is not None:
-            return Choice(mode, uses_of(supply))
-    return None
 
 
 def _change_of_past(

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from functools import partial
 from itertools import takewhile
 from typing import Any
 
@@ -11,7 +12,7 @@ from shopwright.models.core.formulation import Checkpoint, Window
 from shopwright.models.core.objective import terms
 from shopwright.models.core.objective.cp import CpObjective, CpTimes
 from shopwright.models.core.solution import Solution
-from shopwright.models.job_shop.cp_sequences import CpSequences
+from shopwright.models.job_shop.cp_base import CpShopModel
 from shopwright.models.job_shop.groups import choices, hints, machines, resources, sequencing, times
 from shopwright.models.job_shop.groups.hints import Hint
 from shopwright.models.job_shop.groups.model import Kept, Literal, is_never
@@ -27,7 +28,7 @@ _Spans = Mapping[int, list[list[int]]]
 """How long an operation can take from start to end, each with the ranges of starts that give it."""
 
 
-class JobShopCp(CpSequences):
+class JobShopCp(CpShopModel):
     def __init__(
         self,
         shop: JobShopInstance,
@@ -46,9 +47,11 @@ class JobShopCp(CpSequences):
             times.window(self, i)
         for i in sequencing.instants(shop):
             self.ranks[i] = self.whole("rank", shop.names[i], shop.size, hints.turn(i))
+        has_breaks = any(shop.breaks())
         for i in range(shop.size):
-            checkpoint()
-            self._duration(i)
+            if has_breaks or i in self._durations:
+                checkpoint()
+                self._duration(i)
         times.precedence(self)
         times.links(self)
         machines.add(self)
@@ -88,17 +91,11 @@ class JobShopCp(CpSequences):
         self._objective.warm_start(plan.objective, timeline.job_times)
 
     def solution(self, values: Sequence[int]) -> Solution:
-        def value(expression: Any) -> int:
-            if isinstance(expression, int | cp_model.IntVar):
-                return expression if isinstance(expression, int) else values[expression.index]
-            flat = cp_model.FlatIntExpr(expression)
-            return flat.offset + sum(
-                c * values[v.index] for c, v in zip(flat.coeffs, flat.vars, strict=True)
-            )
-
-        shop, chosen = self.shop, choices.chosen(self, value)
+        shop, value = self.shop, partial(_value, values)
+        chosen = [choices.chosen(self, i, value) for i in range(shop.size)]
         starts = [values[start.index] for start in self.starts]
-        turns = sorted(range(shop.size), key=lambda i: value(self.ranks.get(i, 0)))
+        ranks = {i: values[rank.index] for i, rank in self.ranks.items()}
+        turns = sorted(range(shop.size), key=lambda i: ranks.get(i, 0)) if ranks else None
         return solution_of(shop.timeline(Schedule((), starts, 0, turns, chosen)), shop.scale.units)
 
     def length(self, i: int, machine: int | None = None) -> Any:
@@ -113,12 +110,13 @@ class JobShopCp(CpSequences):
                 self._start_within(i, starts, [chosen, given])
 
     def _spans_of(self, i: int, time: int, calendar: Calendar) -> _Spans:
+        if not calendar.ends:
+            return {time: []}
+        self.checkpoint()
         starts: dict[int, list[list[int]]] = defaultdict(list, {time: []})
-        if calendar:
-            self.checkpoint()
-            openings = calendar.openings(self.shop.heads[i], time, self.shop.resumable[i])
-            for first, last, span in takewhile(lambda o: o.first <= self.last_date, openings):
-                starts[span].append([first, last])
+        openings = calendar.openings(self.shop.heads[i], time, self.shop.resumable[i])
+        for first, last, span in takewhile(lambda o: o.first <= self.last_date, openings):
+            starts[span].append([first, last])
         return starts
 
     def _variables(self, i: int) -> None:
@@ -166,17 +164,10 @@ class JobShopCp(CpSequences):
         if len(spans) == 1 or is_never(chosen):
             return dict.fromkeys(spans, chosen)
         index = *self.shop.names[i], self.shop.machine_names[mode.machine]
-        is_only = len(self.modes[i]) == 1
+        is_chosen = hints.in_modes(i, [mode]) if len(self.modes[i]) > 1 else hints.is_done(i)
 
         def takes(span: int) -> Hint:
-            return lambda t: (
-                (
-                    (own := t.choices[i])
-                    and (is_only or own.mode == mode)
-                    and t.ends[i] - t.starts[i] == span
-                )
-                or 0
-            )
+            return lambda t: is_chosen(t) and t.ends[i] - t.starts[i] == span
 
         literals = {span: self.binary("spans", (*index, span), takes(span)) for span in spans}
         self.require("one_span", index, sum(literals.values()) == chosen)
@@ -188,22 +179,14 @@ class JobShopCp(CpSequences):
         shop = self.shop
         demands = {d.resources for i in self.loads for mode in self.modes[i] for d in mode.demands}
         for pools in sorted(own for own in demands if len(own) > 1):
-            tasks, members = [], set(pools)
-            for i in self.loads:
-                own = (
-                    sum(d.amount for d in mode.demands if members >= set(d.resources))
-                    for mode in self.modes[i]
-                )
-                if least := min(own):
-                    tasks.append(
-                        resources.running(self, i, lambda _: 0)._replace(amount=least, most=least)
-                    )
-            self.cumulative(
-                "skill_load",
-                choices.resource_name(self, pools[0]),
-                tasks,
-                sum(shop.capacities[r] for r in pools),
-            )
+            least = {i: min(mode.demand_on(pools) for mode in self.modes[i]) for i in self.loads}
+            tasks = [
+                resources.running(self, i, lambda _: 0)._replace(amount=amount, most=amount)
+                for i, amount in least.items()
+                if amount
+            ]
+            capacity = sum(shop.capacities[r] for r in pools)
+            self.cumulative("skill_load", shop.resources[pools[0]].name, tasks, capacity)
 
     def _define_objective(self) -> None:
         shop, objective = self.shop, self.shop.objective
@@ -239,3 +222,13 @@ class JobShopCp(CpSequences):
         work = sum(machines.work(self, i, m) for i in operations)
         self.require("idle", index, idle == last - first - work)
         return idle
+
+
+def _value(values: Sequence[int], expression: Any) -> int:
+    if isinstance(expression, int):
+        return expression
+    if isinstance(expression, cp_model.IntVar):
+        return values[expression.index]
+    flat = cp_model.FlatIntExpr(expression)
+    pairs = zip(flat.coeffs, flat.vars, strict=True)
+    return flat.offset + sum(factor * values[variable.index] for factor, variable in pairs)

@@ -4,6 +4,7 @@ Parts are indexed by the user's names, and times are in the user's units.
 """
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from itertools import takewhile
 from typing import Any
 
@@ -15,8 +16,8 @@ from shopwright.models.core.solution import Solution
 from shopwright.models.job_shop.groups import choices, hints, machines, resources, sequencing, times
 from shopwright.models.job_shop.groups.hints import Hint
 from shopwright.models.job_shop.groups.model import Literal
+from shopwright.models.job_shop.mip_base import MipShopModel
 from shopwright.models.job_shop.mip_objective import JobShopObjective
-from shopwright.models.job_shop.mip_sequences import MipSequences
 from shopwright.models.shop.calendar import Calendar, Opening
 from shopwright.models.shop.instance import JobShopInstance
 from shopwright.models.shop.records import Choice, Mode
@@ -25,7 +26,7 @@ from shopwright.models.shop.timeline import Timeline
 from shopwright.models.shop.timing import Schedule
 
 
-class JobShopMip(MipSequences):
+class JobShopMip(MipShopModel):
     def __init__(self, shop: JobShopInstance, window: Window, checkpoint: Checkpoint) -> None:
         super().__init__(shop, window, checkpoint)
         self.waits = not shop.objective.is_regular
@@ -82,30 +83,18 @@ class JobShopMip(MipSequences):
         self._objective.warm_start(plan.objective)
 
     def solution(self, value: Callable[[Any], float]) -> Solution:
-        def evaluated(expression: Any) -> float:
-            if isinstance(expression, int):
-                return expression
-            linear = generate_standard_repn(expression)
-            pairs = zip(linear.linear_coefs, linear.linear_vars, strict=True)
-            return float(
-                linear.constant + sum(factor * value(variable) for factor, variable in pairs)
-            )
-
+        """The timeline works in ticks, without the solver's noise; the rows get the times back."""
         shop, per_unit = self.shop, self.shop.scale.ticks_per_unit
-        given = [[value(variable) for variable in own] for own in (self.starts, self.ends)]
-        starts, ends = ([round(time * per_unit, 5) for time in own] for own in given)
+        given = [value(variable) for variable in self.starts + self.ends]
+        ticks = [round(time * per_unit, 5) for time in given]
+        starts, ends = ticks[: shop.size], ticks[shop.size :]
+        ranks = {i: value(rank) for i, rank in self.ranks.items()}
         order = sorted(
-            range(shop.size),
-            key=lambda i: (
-                round(starts[i] + ends[i], 3),
-                value(self.ranks[i]) if i in self.ranks else 0,
-            ),
+            range(shop.size), key=lambda i: (round(starts[i] + ends[i], 3), ranks.get(i) or 0)
         )
-        in_units = dict(zip(starts + ends, given[0] + given[1], strict=True))
-        return solution_of(
-            Timeline(shop, choices.chosen(self, evaluated), starts, ends, order),
-            in_units.__getitem__,
-        )
+        chosen = [choices.chosen(self, i, partial(_value, value)) for i in range(shop.size)]
+        as_given = dict(zip(ticks, given, strict=True))
+        return solution_of(Timeline(shop, chosen, starts, ends, order), as_given.__getitem__)
 
     def length(self, i: int, machine: int | None = None) -> None:
         return None
@@ -192,9 +181,15 @@ class JobShopMip(MipSequences):
             if capacity and not shop.resources[r].is_stock:
                 self.require(
                     "resource_load",
-                    (choices.resource_name(self, r),),
+                    (self.shop.resources[r].name,),
                     work / capacity <= self.objective,
                 )
+
+
+def _value(value: Callable[[Any], float], expression: Any) -> float:
+    linear = generate_standard_repn(expression)
+    pairs = zip(linear.linear_coefs, linear.linear_vars, strict=True)
+    return float(linear.constant + sum(factor * value(variable) for factor, variable in pairs))
 
 
 def _starts_from(i: int, time: int) -> Hint:

@@ -146,10 +146,9 @@ class JobShopInstance(Primitives):
     def _measures(self) -> tuple[Measure, Measure]:
         """Of the times, and of the objective."""
         objective, jobs, step = self.objective, len(self.job_names), self.common_step()
-        is_linked = any(k.to_end or (k.from_end and k.most < NEVER) for k in self.links)
-        pushes_ends = is_linked or not self.features.isdisjoint({"max_lag", "no_idle"})
-        if any(self.resumable) and (pushes_ends or terms.EARLINESS in objective.quantities):
-            step = 1  # An end just after a break may be best, however short the remainder.
+        is_held = not self.features.isdisjoint({"max_lag", "links", "buffer", "no_idle"})
+        if any(self.resumable) and (is_held or terms.EARLINESS in objective.quantities):
+            step = 1  # To start just before a break, or to end just after one, may be best.
         shares = terms.delay_shares(objective.aggregates_so_far, jobs)
         step //= math.gcd(step, shares)
         measure = objective.measure(step)

@@ -147,7 +147,8 @@ class Primitives(OperationGraph):
         return {(a, b): self.lag(arc, a, b) for a in modes for b in self.modes[arc.later]}
 
     def mode_on(self, i: int, machine: int) -> Mode:
-        return next(mode for mode in self.modes[i] if mode.machine == machine)
+        modes = self.modes[i]
+        return next(mode for mode in modes if mode.machine == machine) if modes[1:] else modes[0]
 
     def calendar(self, choice: Choice) -> Calendar:
         """The breaks of the machine and of the resources used, or that the mode is sure to use."""

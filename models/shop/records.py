@@ -5,7 +5,7 @@ by every method that does not list it.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from shopwright.models.core.times import NEVER
@@ -29,6 +29,10 @@ class Mode(NamedTuple):
     demands: tuple[Demand, ...] = ()
     cost: int = 0
     listed: int | None = None
+
+    def demand_on(self, resources: Collection[int]) -> int:
+        """The amount that has to come from these resources."""
+        return sum(amount for own, amount in self.demands if all(r in resources for r in own))
 
     def crews(self) -> int:
         """At most how many ways there are to meet the demands."""
@@ -116,12 +120,21 @@ class Resource(NamedTuple):
     is_stock: bool = False
     skills: Sequence[str] = ()
 
+    @property
+    def name(self) -> str:
+        """A pool goes by the name of its first member."""
+        return next(iter(self.members))
+
 
 class Choice(NamedTuple):
     """How an operation is done: its mode, and what meets the mode's demands."""
 
     mode: Mode
     uses: Uses = ()
+
+    def as_mode(self) -> Mode:
+        """The mode, with demands that leave no other way to meet them."""
+        return self.mode._replace(demands=tuple(Demand((r,), amount) for r, amount in self.uses))
 
 
 class Pin(NamedTuple):

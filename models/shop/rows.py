@@ -1,14 +1,14 @@
 """From a timeline to the rows of a solution in the user's names, and back."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from shopwright.models.core.solution import DetailedOperation, ScheduledOperation, Solution
 from shopwright.models.core.times import Number
-from shopwright.models.shop.allocation import allocate
+from shopwright.models.shop.allocation import allocate, uses_of
 from shopwright.models.shop.primitives import Primitives
-from shopwright.models.shop.records import Choice
+from shopwright.models.shop.records import Choice, Mode, Uses
 from shopwright.models.shop.timeline import Timeline
 
 
@@ -52,18 +52,23 @@ class RowReader:
     def choice(self, i: int, row: Any) -> Choice | None:
         """`None` if the operation has no such mode."""
         machine = self._machine.get((row.machine or "", getattr(row, "unit", None)))
-        listed, used = getattr(row, "mode", None), Counter[int]()
-        for name, amount in (getattr(row, "resources", None) or {}).items():
-            used[self._resource.get(name, -1)] += amount
+        listed, members = getattr(row, "mode", None), getattr(row, "resources", None)
         for mode in self._shop.modes[i]:
-            if mode.machine != machine or mode.listed != listed:
-                continue
-            if not mode.demands and not used:
-                return Choice(mode)
-            is_whole = used.total() == sum(demand.amount for demand in mode.demands)
-            if is_whole and allocate(mode.demands, used) is not None:
-                return Choice(mode, tuple(sorted((+used).items())))
+            if mode.machine == machine and mode.listed == listed:
+                if not mode.demands and not members:
+                    return Choice(mode)
+                if (uses := self._uses(mode, members or {})) is not None:
+                    return Choice(mode, uses)
         return None
+
+    def _uses(self, mode: Mode, members: Mapping[str, int]) -> Uses | None:
+        """`None` unless the members meet the mode's demands exactly."""
+        used = Counter[int]()
+        for name, amount in members.items():
+            used[self._resource.get(name, -1)] += amount
+        is_whole = used.total() == sum(demand.amount for demand in mode.demands)
+        supply = allocate(mode.demands, used) if is_whole else None
+        return None if supply is None else uses_of(supply)
 
     def _machines(self, name: str, units: dict[int | None, None]) -> list[tuple[int | None, int]]:
         """A unit that the instance has no machine for takes the place of one that is not used."""

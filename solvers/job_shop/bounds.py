@@ -132,10 +132,7 @@ def _sure_demands(
 ) -> Iterator[tuple[int, int, int]]:
     """Operations that hold some of these resources in any mode: the least amount and work."""
     for i, modes in enumerate(shop.modes):
-        amounts = [
-            sum(amount for own, amount in mode.demands if all(r in resources for r in own))
-            for mode in modes
-        ]
+        amounts = [mode.demand_on(resources) for mode in modes]
         if min(amounts) and shop.is_certain(i):
             yield (
                 i,

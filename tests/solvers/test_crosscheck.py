@@ -4,7 +4,7 @@ import shopwright as sw
 from shopwright.solvers.core.kind import Bound
 from shopwright.solvers.search.shop.giffler_thompson import RULES, dispatch
 
-from support import FRAMES
+from support import FRAMES, shop
 
 
 def _lpt(shop):
@@ -15,7 +15,7 @@ def _lpt(shop):
 def test_crosscheck_passes_and_says_what_it_skipped():
     report = sw.crosscheck(sw.generate("job_shop", jobs=5, machines=4), time_limit=30)
     assert report.passed
-    assert list(report.skipped) == ["enumerate"]
+    assert list(report.skipped) == ["enumerate", "list_search", "reinsertion"]
     assert {report.results[method].status for method in ("auto", "cp", "mip")} == {"optimal"}
     assert isinstance(report.results["spt"], sw.Result)
 
@@ -44,3 +44,15 @@ def test_crosscheck_catches_a_bound_that_is_too_high(with_fault):
     found = "\n".join(report.disagreements)
     assert "lpt failed: the bound 15.5 was reported" in found
     assert "the bold bound is 15.5, but enumerate found" in found
+
+
+def test_crosscheck_catches_a_false_proof_on_a_later_level(with_fault):
+    def first_level_only(_, instance, run):
+        if run.best is None:
+            run.offer(_lpt(instance))
+        run.raise_bound(run.best.objective)
+
+    with_fault(first_level_only)
+    problem = shop([("A", 5)], [("A", 1)], objective=["makespan", "total_completion"])
+    fault = "faulty proved the bound 11 on level 2, but cp found a checked solution of 7"
+    assert fault in sw.crosscheck(problem).disagreements

@@ -1,14 +1,11 @@
 """Which jobs are made, and where and how each operation is done."""
 
-from collections import Counter, defaultdict
 from collections.abc import Callable
 from typing import Any
 
 from shopwright.models.job_shop.groups import hints
-from shopwright.models.job_shop.groups.hints import Hint
 from shopwright.models.job_shop.groups.model import ShopModel, is_never
-from shopwright.models.shop.allocation import allocate
-from shopwright.models.shop.records import Choice, Demand
+from shopwright.models.shop.records import Choice
 
 
 def made(model: ShopModel) -> None:
@@ -62,10 +59,11 @@ def same_or_different(model: ShopModel) -> None:
             also = model.on(k, m) if m != shop.nowhere else 0
             if link.machine == "next" and not is_never(also):
                 also = model.neighbours.get(m, {}).get((i, k), 0)
-            broken = (
-                [also] if link.machine == "different" else [model.present(k), model.negated(also)]
-            )
-            model.forbid("link_machine", (number, shop.machine_names[m]), on, *broken)
+            index = number, shop.machine_names[m]
+            if link.machine == "different":
+                model.forbid("link_machine", index, on, also)
+            else:
+                model.forbid("link_machine", index, on, model.present(k), model.negated(also))
 
 
 def costs(model: ShopModel, in_units: Callable[[int], Any]) -> list[Any]:
@@ -75,63 +73,15 @@ def costs(model: ShopModel, in_units: Callable[[int], Any]) -> list[Any]:
     return [*of_modes, *(in_units(cost) * (1 - model.made[j]) for j, cost in rejections)]
 
 
-def chosen(model: ShopModel, value: Callable[[Any], float]) -> list[Choice | None]:
-    """The choices for these values of the variables."""
-    found: list[Choice | None] = []
-    for i, (modes, literals) in enumerate(zip(model.modes, model.chosen, strict=True)):
-        values = [own if isinstance(own, int) else value(own) for own in literals]
-        loads = ((r, round(value(load))) for r, load in sorted(model.loads.get(i, {}).items()))
-        is_made = max(values) > 0.5 or model.shop.is_certain(i)
-        choice = Choice(modes[values.index(max(values))], tuple(use for use in loads if use[1]))
-        found.append(choice if is_made else None)
-    return found
-
-
-def demands_met(model: ShopModel, i: int) -> dict[int, int]:
-    """The resources that can meet a demand give its amount between them.
-
-    This sets the operation's `loads`, and returns the most that each can be.
-    """
-    shop, name, modes = model.shop, model.shop.names[i], model.modes[i]
-    loads, most = defaultdict(list), Counter[int]()
-    for number, demand in enumerate(dict.fromkeys(d for mode in modes for d in mode.demands), 1):
-        places = [k for k, mode in enumerate(modes) if demand in mode.demands]
-        is_needed = (
-            model.present(i)
-            if len(places) == len(modes)
-            else sum(model.chosen[i][k] for k in places)
-        )
-        if len(demand.resources) == 1:
-            loads[demand.resources[0]].append(demand.amount * is_needed)
-            continue
-        for r in demand.resources:
-            index, limit = (
-                (*name, number, resource_name(model, r)),
-                min(demand.amount, shop.capacities[r]),
-            )
-            loads[r].append(model.whole("supplied", index, limit, _supply(i, demand, r)))
-        given = sum(loads[r][-1] for r in demand.resources)
-        model.require("demand", (*name, number), given == demand.amount * is_needed)
-    for mode in modes:
-        own = Counter[int]()
-        for resources, amount in mode.demands:
-            own.update(dict.fromkeys(resources, amount))
-        most |= own
-    model.loads[i] = {r: sum(own[1:], own[0]) for r, own in loads.items()}
-    return most
-
-
-def resource_name(model: ShopModel, r: int) -> str:
-    """A pool goes by the name of its first member."""
-    return next(iter(model.shop.resources[r].members))
-
-
-def _supply(i: int, demand: Demand, r: int) -> Hint:
-    def hint(t: Any) -> int:
-        if (choice := t.choices[i]) is None or demand not in choice.mode.demands:
-            return 0
-        supply = allocate(choice.mode.demands, Counter(dict(choice.uses)))
-        assert supply is not None
-        return int(supply[choice.mode.demands.index(demand)][r])
-
-    return hint
+def chosen(model: ShopModel, i: int, value: Callable[[Any], float]) -> Choice | None:
+    """The operation's choice for these values of the variables."""
+    if not model.shop.is_certain(i) and value(model.present(i)) < 0.5:
+        return None
+    mode, *others = modes = model.modes[i]
+    if others:
+        values = list(map(value, model.chosen[i]))
+        mode = modes[values.index(max(values))]
+    if i not in model.loads:
+        return Choice(mode)
+    loads = ((r, round(value(load))) for r, load in sorted(model.loads[i].items()))
+    return Choice(mode, tuple((r, amount) for r, amount in loads if amount))

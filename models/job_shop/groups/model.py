@@ -12,7 +12,7 @@ from shopwright.models.shop import units
 from shopwright.models.shop.allocation import Holding
 from shopwright.models.shop.calendar import Calendar
 from shopwright.models.shop.instance import JobShopInstance
-from shopwright.models.shop.records import Demand, Mode
+from shopwright.models.shop.records import Choice, Mode
 from shopwright.models.shop.timeline import Timeline
 from shopwright.models.shop.timing import Schedule
 
@@ -52,6 +52,13 @@ class Kept(NamedTuple):
     first: Collection[int] = ()
     last: Collection[int] = ()
 
+    def modes(self, i: int) -> Sequence[Mode]:
+        """Those that are left to the operation. If it is kept, its demands name whom it has."""
+        modes, choice = self.timeline.shop.modes[i], self.timeline.choices[i]
+        if i in self.free or (len(modes) == 1 and not modes[0].demands):
+            return modes
+        return [(choice or Choice(modes[0])).as_mode()]
+
 
 class ShopModel(ABC):
     """The variables that several groups use, and the ways to state a constraint.
@@ -66,25 +73,14 @@ class ShopModel(ABC):
         self, shop: JobShopInstance, window: Window, checkpoint: Checkpoint, kept: Kept | None
     ) -> None:
         self.shop, self.checkpoint, self.kept = shop, checkpoint, kept
-        self.horizon = int(
-            window.horizon if window.open else min(window.horizon, shop.tight_horizon)
-        )
+        useful = NEVER if window.open else shop.tight_horizon
+        self.horizon = int(min(window.horizon, useful))
         self.last_date = NEVER if window.open else self.horizon
         """Later deadlines and breaks do not count, unless a user's constraints move the horizon."""
         self._breaks_symmetry = not window.open and kept is None
-        self.modes = (
-            units.modes_without_symmetry(shop) if self._breaks_symmetry else list(shop.modes)
-        )
-        for i, choice in enumerate(kept.timeline.choices if kept else ()):
-            if (
-                kept
-                and i not in kept.free
-                and len(self.modes[i]) + len(self.modes[i][0].demands) > 1
-            ):
-                demands = tuple(Demand((r,), amount) for r, amount in choice.uses) if choice else ()
-                self.modes[i] = [
-                    (choice.mode if choice else self.modes[i][0])._replace(demands=demands)
-                ]
+        self.modes = units.modes_without_symmetry(shop) if self._breaks_symmetry else shop.modes
+        if kept is not None:
+            self.modes = [kept.modes(i) for i in range(shop.size)]
         self.starts: list[Any] = []
         self.ends: list[Any] = []
         self.made: dict[int, Literal] = {}

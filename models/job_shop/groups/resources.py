@@ -5,7 +5,7 @@ from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
 
-from shopwright.models.job_shop.groups.choices import demands_met, resource_name
+from shopwright.models.job_shop.groups import demands
 from shopwright.models.job_shop.groups.model import ShopModel, Task, is_never
 from shopwright.models.shop.allocation import Holding, handovers
 from shopwright.models.shop.calendar import Calendar
@@ -17,7 +17,8 @@ def add(model: ShopModel) -> None:
     for i, modes in enumerate(model.modes if shop.resources else ()):
         model.checkpoint()
         if any(mode.demands for mode in modes) and not is_never(model.present(i)):
-            for r, most in demands_met(model, i).items():
+            demands.add(model, i)
+            for r, most in demands.largest_loads(model, i).items():
                 users[r][i] = most
     for r, own in sorted(users.items()):
         (_stock if shop.resources[r].is_stock else _capacity)(model, r, own)
@@ -36,12 +37,12 @@ def running(model: ShopModel, i: int, amount: Callable[[Timeline], int]) -> Task
 def _stock(model: ShopModel, r: int, users: dict[int, int]) -> None:
     """No more is used than there is."""
     used = sum(model.loads[i][r] for i in users)
-    model.require("stock", (resource_name(model, r),), used <= model.shop.capacities[r])
+    model.require("stock", (model.shop.resources[r].name,), used <= model.shop.capacities[r])
 
 
 def _capacity(model: ShopModel, r: int, users: dict[int, int]) -> None:
     """No more is held at any time than there is, and nothing during the resource's breaks."""
-    shop, name = model.shop, resource_name(model, r)
+    shop, name = model.shop, model.shop.resources[r].name
     tasks = [_holding(model, i, r, most) for i, most in users.items()]
     model.cumulative("capacity", name, tasks, shop.capacities[r])
     calendar = Calendar(shop.resources[r].breaks or ())
@@ -67,13 +68,9 @@ def _holding(model: ShopModel, i: int, r: int, most: int) -> Task:
 
 def _breaks(model: ShopModel, task: Task, r: int, calendar: Calendar) -> None:
     """Where the mode leaves open whose breaks count, an operation avoids those of whom it takes."""
-    shop, i, name = model.shop, task.operation, resource_name(model, r)
-    demands = (d for mode in model.modes[i] for d in mode.demands if r in d.resources)
-    if any(
-        shop.resources[own].breaks != shop.resources[r].breaks
-        for d in demands
-        for own in d.resources
-    ):
+    shop, i, name = model.shop, task.operation, model.shop.resources[r].name
+    drawn_on = {own for mode in model.modes[i] for own, _ in mode.demands if r in own}
+    if len({shop.resources[other].breaks for own in drawn_on for other in own}) > 1:
         index = *shop.names[i], name
         takes: Any = model.binary("takes", index, lambda t: task.held(t).amount > 0)
         model.require("taken", index, task.amount <= task.most * takes)

@@ -43,7 +43,8 @@ def blocks(shop: JobShopInstance) -> tuple[list[list[int]], list[set[int]]]:
 
 
 def rules(shop: JobShopInstance) -> Iterator[Priority]:
-    """Each puts pinned starts, and what leads up to them, ahead of all else."""
+    """Each puts pinned starts, and what leads up to them, ahead of all else. Then they go by the
+    latest start, by the time of being ready, by the job's work for its weight, or by its date."""
     objective, jobs, heads = shop.objective, shop.jobs, shop.heads
     pins = _latest_starts(shop, [NEVER] * shop.size, shop.latest_starts)
     hard = _latest_starts(shop, shop.deadlines, shop.latest_starts)
@@ -88,12 +89,14 @@ def _waiting(shop: JobShopInstance) -> Iterator[tuple[int, int]]:
     """Pairs in which the second may have to be put off because of the first."""
     limited = {m for m, machine in enumerate(shop.machines) if machine.buffer < NEVER}
     for i, k, _, max_lag, _ in shop.arcs:
-        yield from [(i, k), (k, i)][
-            : 1 + (max_lag < NEVER or not limited.isdisjoint(shop.times[i]))
-        ]
+        yield i, k
+        if max_lag < NEVER or not limited.isdisjoint(shop.times[i]):
+            yield k, i
     for link in shop.links:
-        yield from [link[:2]] * (link.least > -NEVER or link.machine == "next")
-        yield from [(link.second, link.first)] * (link.most < NEVER or link.machine == "next")
+        if link.least > -NEVER or link.machine == "next":
+            yield link.first, link.second
+        if link.most < NEVER or link.machine == "next":
+            yield link.second, link.first
 
 
 def _latest_starts(shop: JobShopInstance, ends: Sequence[int], starts: Sequence[int]) -> list[int]:

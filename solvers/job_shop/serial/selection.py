@@ -1,8 +1,9 @@
 """Which jobs to make, and modes for their operations that the stocks suffice for."""
 
 from collections import Counter
-from collections.abc import Collection, Sequence
-from functools import cache
+from collections.abc import Sequence
+from functools import cache, partial
+from typing import NamedTuple
 
 from shopwright.models.core.objective import terms
 from shopwright.models.shop.allocation import allocate
@@ -48,51 +49,56 @@ def frugal_modes(
     Each stock has a price, which rises while too much of it is used. Jobs that may be rejected
     are, if `rejects`, and otherwise only once the prices have not helped.
     """
-    stocks = [r for r, resource in enumerate(shop.resources) if resource.is_stock]
-    prices, per_cost = dict.fromkeys(stocks, 1.0), ticks_for_a_cost(shop)
-    used = cache(lambda mode: stock_used(shop, mode))
+    prices = {r: 1.0 for r, resource in enumerate(shop.resources) if resource.is_stock}
+    used, per_cost = cache(partial(stock_used, shop)), ticks_for_a_cost(shop)
 
-    def price(mode: Mode) -> tuple[float, float]:
-        share = sum(
-            prices[r] * amount / (shop.capacities[r] or 1) for r, amount in used(mode).items()
-        )
-        return share, mode.duration + per_cost * mode.cost
+    def expense(mode: Mode) -> _Expense:
+        shares = (prices[r] * n / (shop.capacities[r] or 1) for r, n in used(mode).items())
+        return _Expense(sum(shares), mode.duration + per_cost * mode.cost)
+
+    def short_stocks() -> list[int]:
+        return [r for r in prices if total[r] > shop.capacities[r]]
 
     possible = [j for j, own in enumerate(shop.of_job) if all(modes[i] for i in own)]
     for attempt in range(_REWEIGHTINGS):
-        best = {i: min(modes[i], key=price) for j in possible for i in shop.of_job[j]}
-        totals = {
-            j: [sum(part) for part in zip(*(price(best[i]) for i in shop.of_job[j]), strict=True)]
-            for j in possible
-        }
-        if (jobs := _made(shop, totals, rejects, bool(attempt) or not stocks)) is None:
+        best = {i: min(modes[i], key=expense) for j in possible for i in shop.of_job[j]}
+        of_jobs = {j: _sum([expense(best[i]) for i in shop.of_job[j]]) for j in possible}
+        if (jobs := _made(shop, of_jobs, rejects, by_stock=attempt > 0)) is None:
             return None
-        chosen = {i: best[i] for j in jobs for i in shop.of_job[j]}
-        total = Counter[int]()
-        for mode in chosen.values() if stocks else ():
+        chosen, total = {i: best[i] for j in jobs for i in shop.of_job[j]}, Counter[int]()
+        for mode in chosen.values() if prices else ():
             total.update(used(mode))
-        spare = sorted(
-            jobs & shop.reject_costs.keys(),
-            key=lambda j: shop.reject_costs[j] / (totals[j][0] or 1e-9),
-        )
-        for j in spare if attempt >= _REWEIGHTINGS // 3 else ():
-            if any(total[r] > shop.capacities[r] for r in stocks):
-                for i in shop.of_job[j]:
-                    total.subtract(used(chosen.pop(i)))
-        if not (short := [r for r in stocks if total[r] > shop.capacities[r]]):
+        spare = jobs & shop.reject_costs.keys() if attempt >= _REWEIGHTINGS // 3 else set()
+        for j in sorted(spare, key=lambda j: shop.reject_costs[j] / (of_jobs[j].stock or 1e-9)):
+            for i in shop.of_job[j] if short_stocks() else ():
+                total.subtract(used(chosen.pop(i)))
+        if not short_stocks():
             return chosen
-        for r in short:
+        for r in short_stocks():
             prices[r] *= 1 + 4 / (attempt + 4)
     return None
 
 
+class _Expense(NamedTuple):
+    """The price of the stock that is used, and the time with the cost counted as time."""
+
+    stock: float
+    work: float
+
+
+def _sum(expenses: Sequence[_Expense]) -> _Expense:
+    return _Expense(sum(own.stock for own in expenses), sum(own.work for own in expenses))
+
+
 def _made(
-    shop: JobShopInstance, totals: dict[int, list[float]], rejects: bool, is_frugal: bool
+    shop: JobShopInstance, expenses: dict[int, _Expense], rejects: bool, by_stock: bool
 ) -> set[int] | None:
-    """`totals` has the share of the stocks and the work of each job that can be made."""
-    made: Collection[int] = [j for j in range(len(shop.job_names)) if j not in shop.optional]
-    groups = [[j for j in group if j in totals] for group in shop.one_of]
-    if not all(groups) or any(j not in totals for j in made):
+    """`expenses` has each job that can be made. Of a `one_of` group, the cheapest is."""
+    certain = [j for j in range(len(shop.job_names)) if j not in shop.optional]
+    groups = [[j for j in group if j in expenses] for group in shop.one_of]
+    if not all(groups) or any(j not in expenses for j in certain):
         return None
-    picked = (min(group, key=lambda j: totals[j][not is_frugal :]) for group in groups)
-    return {*made, *picked, *(j for j in shop.reject_costs if j in totals and not rejects)}
+    picked = (
+        min(own, key=lambda j: (by_stock * expenses[j].stock, expenses[j].work)) for own in groups
+    )
+    return {*certain, *picked, *(j for j in shop.reject_costs if j in expenses and not rejects)}

@@ -179,4 +179,12 @@ def test_retiming_finds_that_an_order_cannot_keep_the_greatest_lags():
 
 def test_the_methods_that_can_only_append_refuse_a_greatest_lag():
     shop = two_jobs_without_waiting([(0, 1), (1, 5)], [(0, 2), (1, 1)])
-    assert JOB_SHOP.applicable(shop) == ["auto", "cp", "mip", "enumerate", "lns", "serial"]
+    assert JOB_SHOP.applicable(shop) == [
+        "auto",
+        "cp",
+        "mip",
+        "enumerate",
+        "reinsertion",
+        "lns",
+        "serial",
+    ]

@@ -180,6 +180,19 @@ def test_a_mode_that_nobody_can_staff_does_not_keep_another_from_pausing(method)
     assert sw.solve(problem, method, warm_start=False).objective == 6
 
 
+@pytest.mark.parametrize("method", ["auto", "cp", "mip"])
+def test_resumable_work_may_start_between_steps_just_before_a_break(method):
+    problem = shop(
+        [step("A", 10, resumable=True), step("B", 10, start=100)],
+        [step("C", 10, start=20)],
+        machines=[{"name": "A", "breaks": [[20, 30]]}, "B", "C"],
+        links=[{"from": "J1/O1", "to": "J2/O1", "type": "start_start"}],
+        objective="total_flow_time",
+    )
+    result = sw.solve(problem, method)
+    assert (result.status, placed(result, "J1", "O1").start) == ("optimal", 19)
+
+
 CREW = [{"name": "A", "skills": ["welding"]}, {"name": "B", "skills": ["welding"]}]
 BYSTANDER = [step("M9", 1, deadline=50, max_lag=3), step("M9", 1)]
 

@@ -12,7 +12,7 @@ from support import audited, shop
 def test_dispatching_gives_an_active_schedule(rule, seed):
     instance = translate(sw.generate("job_shop", jobs=8, machines=5, branching=0.3, seed=seed))
     schedule = dispatch(instance, RULES[rule]).schedule()
-    ends = instance.ends(schedule)
+    ends = instance.timeline(schedule).ends
     for machine, operations in enumerate(instance.candidates()):
         queue = sorted(operations, key=schedule.starts.__getitem__)
         for position, i in enumerate(queue):

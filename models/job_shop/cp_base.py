@@ -23,7 +23,7 @@ from shopwright.models.job_shop.groups.model import (
 from shopwright.models.shop.instance import JobShopInstance
 
 
-class CpSequences(ShopModel, ABC):
+class CpShopModel(ShopModel, ABC):
     ignores_empty_tasks = True
 
     def __init__(
@@ -125,34 +125,33 @@ class CpSequences(ShopModel, ABC):
     def cumulative(self, group: str, name: str, tasks: Sequence[Task], capacity: int) -> None:
         if sum(task.most for task in tasks) <= capacity:
             return
-        intervals, amounts = [], []
-        for task in tasks:
-            self.checkpoint()
-            amount = task.amount
-            if amount is task.present or self._is_flag(task):
-                task, amount = task._replace(present=amount), 1
-            elif not isinstance(amount, int | cp_model.IntVar):
-                index = *self.shop.names[task.operation], name
-                amount = self._load(task, index)
-            is_whole = task.start is self.starts[task.operation] and not task.setup
-            is_shared = (
-                is_whole
-                and task.finish is self.ends[task.operation]
-                and task.present is self.present(task.operation)
-            )
-            intervals.append(
-                self._shared_interval(task) if is_shared else self._interval(task, name)
-            )
-            amounts.append(amount)
+        tasks = [self._with_plain_amount(task, name) for task in tasks]
+        intervals = [
+            self._shared_interval(task) if self._is_whole(task) else self._interval(task, name)
+            for task in tasks
+        ]
+        amounts = [task.amount for task in tasks]
         self.model.add_cumulative(intervals, amounts, capacity).with_name(f"{group}[{name}]")
 
-    def _is_flag(self, task: Task) -> bool:
-        return isinstance(task.amount, cp_model.IntVar) and list(task.amount.proto.domain) == [0, 1]
-
-    def _load(self, task: Task, index: Index) -> Any:
+    def _with_plain_amount(self, task: Task, name: str) -> Task:
+        """CP-SAT takes a number or one variable. For 0 or 1, an optional interval does better."""
+        self.checkpoint()
+        amount = task.amount
+        is_variable = isinstance(amount, cp_model.IntVar)
+        if amount is task.present or (is_variable and list(amount.proto.domain) == [0, 1]):
+            return task._replace(present=amount, amount=1)
+        if is_variable or isinstance(amount, int):
+            return task
+        index = *self.shop.names[task.operation], name
         load = self.whole("load", index, task.most, lambda t: task.held(t).amount)
-        self.require("load", index, load == task.amount)
-        return load
+        self.require("load", index, load == amount)
+        return task._replace(amount=load)
+
+    def _is_whole(self, task: Task) -> bool:
+        """Whether the task is the operation itself, whichever way that is done."""
+        i = task.operation
+        has_its_times = task.start is self.starts[i] and task.finish is self.ends[i]
+        return has_its_times and not task.setup and task.present is self.present(i)
 
     def _shared_interval(self, task: Task) -> cp_model.IntervalVar:
         """From the operation's start to its end, wherever it runs."""

@@ -1,9 +1,7 @@
-"""How the MIP states what the constraint groups ask for: big-M rows, orders and resource flows."""
+"""How the MIP states what the constraint groups ask for: big-M rows, orders and chains."""
 
 from abc import ABC
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from functools import lru_cache
+from collections.abc import Iterator, Sequence
 from itertools import combinations, permutations
 from typing import Any
 
@@ -20,18 +18,17 @@ from shopwright.models.job_shop.groups.model import (
     Task,
     open_literals,
 )
-from shopwright.models.shop.allocation import handovers
+from shopwright.models.job_shop.mip_flows import Flows
 from shopwright.models.shop.instance import JobShopInstance
-from shopwright.models.shop.timeline import Timeline
 
 
-class MipSequences(ShopModel, ABC):
+class MipShopModel(ShopModel, ABC):
     ignores_empty_tasks = False
 
     def __init__(self, shop: JobShopInstance, window: Window, checkpoint: Checkpoint) -> None:
         super().__init__(shop, window, checkpoint, None)
         self.moments: list[tuple[Any, Hint]] = []
-        self._ahead: dict[Index, Literal] = {}
+        self._flows = Flows(self)
         self._overlapping_jobs = {shop.jobs[arc.earlier] for arc in shop.arcs if arc.batches > 1}
         machines = [dict.fromkeys(mode.machine for mode in modes) for modes in self.modes]
         choices = [
@@ -48,7 +45,7 @@ class MipSequences(ShopModel, ABC):
             dimen=4, initialize=[(*shop.names[i], *shop.names[k]) for i, k in pairs]
         )
         model.horizon = pyo.Param(initialize=self.in_units(self.horizon), mutable=True)
-        # Pyomo rejects `1 == 1` as a constraint, but not the same with a parameter.
+        # For `assigned` where there is no choice: Pyomo rejects `1 == 1` as a constraint.
         model.always = pyo.Param(initialize=1, mutable=True)
         model.never = pyo.Param(initialize=0, mutable=True)
         model.assigned = pyo.Var(model.choices, domain=pyo.Binary)
@@ -79,9 +76,9 @@ class MipSequences(ShopModel, ABC):
             return
         if (rows := self.model.component(group)) is None:
             self.model.add_component(group, rows := pyo.Constraint(pyo.Any))
-        rows[index if index[1:] else index[0]] = (
-            self.model.always <= 0 if constraint is False else constraint
-        )
+        # Pyomo rejects a constraint that is plainly false, but not the same with a parameter.
+        row = self.model.always <= 0 if constraint is False else constraint
+        rows[index if index[1:] else index[0]] = row
 
     def at_least(
         self,
@@ -138,14 +135,8 @@ class MipSequences(ShopModel, ABC):
             gap = shop.setups[k] if machine in self.neighbours else shop.gap(machine, i, k)
             if (before := self._comes_before(i, k, bool(gap))) is not None:
                 index = *shop.names[i], *shop.names[k], shop.machine_names[machine]
-                self.follows(
-                    "no_overlap",
-                    index,
-                    (i, k),
-                    gap,
-                    [before, first.present, second.present],
-                    machine,
-                )
+                given = before, first.present, second.present
+                self.follows("no_overlap", index, (i, k), gap, given, machine)
 
     def apart(self, job: int, tasks: Sequence[Task]) -> None:
         for i, k in permutations((task.operation for task in tasks), 2):
@@ -155,56 +146,8 @@ class MipSequences(ShopModel, ABC):
                 self.at_least("any_order", index, self.starts[k], self.ends[i], 0, [before])
 
     def cumulative(self, group: str, name: str, tasks: Sequence[Task], capacity: int) -> None:
-        """As a flow (Artigues et al. 2003): a task gets its amount from tasks that have finished,
-        or from what has not been used yet."""
-        if sum(task.most for task in tasks) <= capacity:
-            return
-        flows = lru_cache(1)(
-            lambda t: handovers(
-                (
-                    own._replace(operation=n)
-                    for n, task in enumerate(tasks)
-                    if (own := task.held(t)).amount
-                ),
-                capacity,
-            )
-        )
-        labels = [
-            (group, name, n + 1, *self.shop.names[task.operation]) for n, task in enumerate(tasks)
-        ]
-        into, out_of = defaultdict(list), defaultdict[int | None, list[Any]](list)
-        for a, b in (*((None, b) for b in range(len(tasks))), *permutations(range(len(tasks)), 2)):
-            self.checkpoint()
-            if a is None or not self.shop.precedes(tasks[b].operation, tasks[a].operation):
-                index = labels[b] + (() if a is None else labels[a][2:])
-                most = min(capacity, tasks[b].most, capacity if a is None else tasks[a].most)
-                flow = self.whole("flow", index, most, _entry(flows, (a, b)))
-                into[b].append(flow)
-                out_of[a].append(flow)
-                if a is not None:
-                    self.require(
-                        "flow_order",
-                        index,
-                        flow <= most * self._finishes_first(tasks[a], tasks[b], index),
-                    )
-        for n, task in enumerate(tasks):
-            self.require(group, (*labels[n][1:], "in"), sum(into[n]) == task.amount)
-            self.require(
-                group, (*labels[n][1:], "out"), sum(out_of[n]) <= task.amount if out_of[n] else True
-            )
-        self.require(group, (name, "unused"), sum(out_of[None]) <= capacity)
-
-    def _finishes_first(self, first: Task, second: Task, index: Index) -> Literal:
-        """One literal serves all resources that two operations hold from start to end."""
-        i, k, names = first.operation, second.operation, self.shop.names
-        if first.finish is self.ends[i] and second.start is self.starts[k] and not second.setup:
-            index, hint = (*names[i], *names[k]), _ends_by_start(i, k)
-        else:
-            hint = _hands_over(first, second)
-        if index not in self._ahead:
-            ahead = self._ahead[index] = self.binary("ahead", index, hint)
-            self.at_least("handover", index, second.start, first.finish, second.setup, [ahead])
-        return self._ahead[index]
+        if sum(task.most for task in tasks) > capacity:
+            self._flows.add(group, name, tasks, capacity)
 
     def _comes_before(self, i: int, k: int, has_gap: bool) -> Literal | None:
         """`None` if it never does, or if its job's arcs already keep the two apart."""
@@ -238,19 +181,3 @@ def _unless(given: Sequence[Literal]) -> Any:
     """0 if all hold, and otherwise at least 1; `None` if they cannot."""
     literals = open_literals(given)
     return None if literals is None else sum(1 - literal for literal in literals)
-
-
-def _entry(flows: Callable[[Timeline], Any], pair: tuple[int | None, int]) -> Hint:
-    return lambda t: flows(t).get(pair, 0)
-
-
-def _ends_by_start(i: int, k: int) -> Hint:
-    return lambda t: t.ends[i] <= t.starts[k]
-
-
-def _hands_over(first: Task, second: Task) -> Hint:
-    def hint(t: Timeline) -> bool:
-        a, b = first.held(t), second.held(t)
-        return bool(a.amount and b.amount and a.finish <= b.begin)
-
-    return hint
