@@ -27,15 +27,13 @@ class Options(NamedTuple):
     """Operation `i` has the options `at[i]:at[i + 1]`, and option `o` the uses `use_at[o]:…`.
 
     A use holds `amount` of `resource`, from `setup` before the start. `stock` has a row for each
-    option. `delay` is its cost counted as time, and `work` is its time multiplied by the shares of
-    the capacities that it holds.
+    option, and `delay` is its cost counted as time.
     """
 
     at: Indices
     time: Ints
     cost: Ints
     delay: Floats
-    work: Floats
     stock: Ints
     use_at: Indices
     resource: Indices
@@ -122,19 +120,11 @@ def _options(
         time=_ints([choice.mode.duration for _, choice in flat]),
         cost=cost,
         delay=cost.astype(np.float64) * ticks_for_a_cost(shop),
-        work=np.array([choice.mode.duration * _share(shop, choice) for _, choice in flat]),
         stock=_ints([[dict(choice.uses).get(r, 0) for r in stocks] for _, choice in flat]),
         use_at=indices([0, *accumulate(map(len, uses))]),
         resource=indices(resource),
         amount=amount,
         setup=setup,
-    )
-
-
-def _share(shop: JobShopInstance, choice: Choice) -> float:
-    held = (use for use in choice.uses if not shop.resources[use[0]].is_stock)
-    return 1 / shop.machines[choice.mode.machine].units + sum(
-        n / shop.capacities[r] for r, n in held
     )
 
 

@@ -42,14 +42,6 @@ class Draft(NamedTuple):
     random: Ints
 
 
-class Choosing(NamedTuple):
-    """In each pass, `percent` of the operations get the option with the least end, to which its
-    work is added with this weight. On scarce resources the quickest option is seldom the best."""
-
-    percent: int
-    work_weight: float
-
-
 def empty_draft(project: Project, seed: int) -> Draft:
     size, options = len(project.job), project.options
     users = np.minimum(np.bincount(options.resource, minlength=len(project.capacity)), size)
@@ -72,8 +64,9 @@ def greatest(values: Ints) -> int:
 
 
 @inline
-def decode(project: Project, weights: Weights, draft: Draft, choosing: Choosing) -> None:
-    """Take the operations by `key`."""
+def decode(project: Project, weights: Weights, draft: Draft, trying: int) -> None:
+    """Take the operations by `key`. In each pass, `trying` percent of them get the option in
+    which they end first."""
     before, key, order = project.before, draft.key, draft.order
     copy(project.topological, order)
     for i in order:
@@ -86,7 +79,7 @@ def decode(project: Project, weights: Weights, draft: Draft, choosing: Choosing)
     keeps_ends = by_lateness + weights.total_tardy + weights.total_completion > 0
     for number in range(3):
         _sort(draft)
-        _one_pass(project, draft, number == 1, keeps_ends, choosing)
+        _one_pass(project, draft, number == 1, keeps_ends, trying)
         for k in range(len(order) // 2):
             order[k], order[len(order) - 1 - k] = order[len(order) - 1 - k], order[k]
         for i in order:
@@ -95,7 +88,7 @@ def decode(project: Project, weights: Weights, draft: Draft, choosing: Choosing)
 
 @inline
 def _one_pass(
-    project: Project, draft: Draft, is_backward: bool, keeps_ends: bool, choosing: Choosing
+    project: Project, draft: Draft, is_backward: bool, keeps_ends: bool, trying: int
 ) -> None:
     """Backward, each job ends no later than it did if `keeps_ends`, and else than all did."""
     arcs, options, profiles = (
@@ -116,11 +109,8 @@ def _one_pass(
             )
         for a in range(arcs.at[i], arcs.at[i + 1]):
             ready = max(ready, draft.end[arcs.other[a]] + arcs.lag[a])
-        if (
-            options.at[i + 1] - options.at[i] > 1
-            and draw(draft.random, _PERCENT) < choosing.percent
-        ):
-            _choose(options, draft, i, ready, is_backward, choosing.work_weight)
+        if options.at[i + 1] - options.at[i] > 1 and draw(draft.random, _PERCENT) < trying:
+            _choose(options, draft, i, ready, is_backward)
         o = draft.option[i]
         draft.start[i] = start = _earliest(options, profiles, o, ready, is_backward)
         draft.end[i] = start + options.time[o]
@@ -140,9 +130,7 @@ def _one_pass(
 
 
 @inline
-def _choose(
-    options: Options, draft: Draft, i: int, ready: int, is_backward: bool, work_weight: float
-) -> None:
+def _choose(options: Options, draft: Draft, i: int, ready: int, is_backward: bool) -> None:
     """The option that overdraws the stocks least, and among those ends first."""
     _take_stock(options, draft.option[i], draft.spare, -1)
     least, first, count = _FAR, np.inf, options.at[i + 1] - options.at[i]
@@ -151,8 +139,7 @@ def _choose(
         short = 0
         for s in range(len(draft.spare)):
             short += max(0, options.stock[o, s] - draft.spare[s])
-        rest = options.time[o] + options.delay[o] + work_weight * options.work[o]
-        rest -= 0.5 * (o == draft.option[i])
+        rest = options.time[o] + options.delay[o] - 0.5 * (o == draft.option[i])
         if short < least or (short == least and ready + rest < first):
             end = _earliest(options, draft.profiles, o, ready, is_backward) + rest
             if short < least or end < first:

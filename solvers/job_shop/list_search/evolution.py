@@ -10,13 +10,12 @@ import numpy as np
 
 from shopwright.models.core.times import NEVER
 from shopwright.solvers.job_shop.list_search.arrays import Project, Weights
-from shopwright.solvers.job_shop.list_search.decoding import Choosing, Draft, decode, greatest
+from shopwright.solvers.job_shop.list_search.decoding import Draft, decode, greatest
 from shopwright.solvers.search.kernels import Floats, Indices, Ints, copy, draw, inline, kernel
 
 _INFEASIBLE = 1e30
 # The percentages of a child's operations that may try all their options.
 _TRYING = 5, 30, 100
-_WORK_WEIGHTS = 0.0, 1.0, 3.0
 
 
 class Population(NamedTuple):
@@ -57,9 +56,7 @@ def evolve(
         else:
             _cross(population, _parent(population, random), _parent(population, random), draft)
             _mutate(project, draft)
-        percent = _TRYING[draw(random, len(_TRYING))]
-        work_weight = _WORK_WEIGHTS[draw(random, len(_WORK_WEIGHTS))]
-        decode(project, weights, draft, Choosing(percent, work_weight))
+        decode(project, weights, draft, _TRYING[draw(random, len(_TRYING))])
         value, fingerprint = _value(project, weights, draft), 0
         for i in range(len(draft.start)):
             fingerprint = fingerprint * 1_000_003 + draft.start[i] * 31 + draft.option[i]
