@@ -37,7 +37,11 @@ class Levels:
     def __init__(self, kind: AnyKind, method: Method[Any, Any], whole: Run[Any]) -> None:
         self._kind, self._method, self._whole = kind, method, whole
         self._first = cast(Ranked, whole.instance)
-        self._plan = whole.best
+        self._plan, last = whole.best, self._first.objective
+        while last.later:
+            last = last.next_level(0)
+        # Only the last level knows the due dates and weights of all.
+        self._times_of = self._first.with_objective(last).times_of
         self._bounds: list[Exact | None] = [None] * (1 + len(self._first.objective.later))
         self._finished: dict[int, list[int]] = {}
         """The levels on which the method has ended by itself, with the ceilings that they had."""
@@ -100,7 +104,7 @@ class Levels:
             self._finished[level] = ceilings
 
     def _values(self) -> list[int]:
-        objective, times = self._first.objective, self._first.times_of(self._plan)
+        objective, times = self._first.objective, self._times_of(self._plan)
         values = [objective.value(times)]
         while objective.later:
             objective = objective.next_level(values[-1])

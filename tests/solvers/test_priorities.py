@@ -42,3 +42,10 @@ def test_a_model_is_not_optimal_for_its_first_level_alone(build):
 def test_a_plain_objective_adds_nothing_to_a_result():
     result = sw.solve(rush_order("makespan"))
     assert result.to_dict().keys().isdisjoint({"terms", "levels"})
+
+
+@pytest.mark.parametrize("method", ["tabu", "local_search"])
+def test_the_due_dates_of_a_later_level_do_not_reach_a_search_on_the_first(method):
+    problem = sw.generate("job_shop", jobs=5, machines=4, objective=["makespan", "max_lateness"])
+    optimum = sw.solve(sw.parse(problem.to_dict() | {"objective": "makespan"}), "cp").objective
+    assert sw.solve(problem, method, workers=1, max_iterations=20_000).objective == optimum

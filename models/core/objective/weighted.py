@@ -43,8 +43,9 @@ class Objective:
 
     `terms` are weights by a term's name, `dues` are in the ticks of `time`, and `costs` are all
     that a schedule could incur. In a list of objectives this is one level: the `ceilings` come
-    before it, and the `later` levels after it. Due dates and job weights that no level uses are
-    dropped. `quantities` and `is_regular` take in the ceilings, and `all_quantities` every level.
+    before it, and the `later` levels after it. Due dates and job weights are dropped unless
+    this level or a ceiling uses them. `quantities` and `is_regular` take in the ceilings too, and
+    `all_quantities` every level.
     """
 
     def __init__(
@@ -84,9 +85,10 @@ class Objective:
 
         every_level = all_terms((*so_far, *later))
         self.all_quantities = {quantity for quantity, _ in every_level.aggregates}
-        self.dues = list(dues) if every_level.needs_due else [NEVER] * len(dues)
+        self.dues = list(dues) if self.needs_due else [NEVER] * len(dues)
         self.dated = {j: due for j, due in enumerate(self.dues) if due < NEVER}
-        weights = weights if weights and every_level.is_weighted else [1] * len(dues)
+        is_weighted = any(aggregate.is_weighted for aggregate in self.aggregates_so_far)
+        weights = weights if weights and is_weighted else [1] * len(dues)
         self.weight_scale, self.cost_scale = Scale.of(weights), Scale.of(costs)
         self.weights = list(map(self.weight_scale.ticks, weights))
         self._costs = list(map(self.cost_scale.ticks, costs))
