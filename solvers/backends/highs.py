@@ -25,6 +25,7 @@ TRUSTED_RANGE = 1e6
 # Nor may a coefficient be near its tolerance of 1e-6, where it has called feasible models
 # infeasible. It drops those below the first of these.
 _NEAR_TOLERANCE = 1e-9, 1e-4
+_REFUSED_COEFFICIENT = 1e15
 
 _Status = highspy.HighsModelStatus
 _SEARCHED = {
@@ -183,6 +184,8 @@ def optimise(kind: Kind[I, P], instance: I, run: Run[P]) -> None:
     trusted = is_trusted(form)
     if not trusted:
         run.message = untrusted(instance.measure)
+    if np.abs(form.values).max(initial=0) >= _REFUSED_COEFFICIENT:
+        return
 
     def offer(point: Floats) -> None:
         try:

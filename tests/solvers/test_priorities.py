@@ -49,3 +49,11 @@ def test_the_due_dates_of_a_later_level_do_not_reach_a_search_on_the_first(metho
     problem = sw.generate("job_shop", jobs=5, machines=4, objective=["makespan", "max_lateness"])
     optimum = sw.solve(sw.parse(problem.to_dict() | {"objective": "makespan"}), "cp").objective
     assert sw.solve(problem, method, workers=1, max_iterations=20_000).objective == optimum
+
+
+def test_a_level_that_highs_cannot_take_does_not_lose_the_levels_before_it():
+    job = {"times": [0, 0], "due": 0, "deadline": 1000000.5, "family": "c"}
+    objective = ["max_tardiness", {"total_tardiness": 10**9, "max_lateness": 3, "tardy_jobs": 1}]
+    changeovers = {machine: {"c": {"c": 0.007}} for machine in ("M1", "M2")}
+    line = sw.FlowShop(jobs=[job], objective=objective, no_wait=True, changeovers=changeovers)
+    assert sw.solve(line, "mip", warm_start=False).objective == 0
