@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from shopwright.models.core.errors import InputError, SolverError
 from shopwright.models.core.instance import Instance, P
+from shopwright.models.core.objective.statement import levels_of
 from shopwright.models.core.problem import Problem
 from shopwright.models.core.solution import Solution, Verdict
 from shopwright.models.core.times import Exact, Number, Scale
@@ -75,7 +76,7 @@ def _outcome(
         first = Level(
             verdict.objective, verdict.objective if plan.objective == bound else first.bound
         )
-    count = len(problem.objective) if isinstance(problem.objective, tuple) else 1
+    count = len(levels_of(problem.objective))
     values = verdict.level_values or [None] * count
     levels = [first, *(Level(value, None) for value in values[1:])]
     for k, (scale, value, least) in enumerate(later, 1):

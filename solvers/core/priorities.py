@@ -15,6 +15,7 @@ from shopwright.solvers.core.run import Run
 _SHARE = 0.65
 # A level starts afresh each time, so less than this part of the time limit would be wasted on it.
 _LEAST_SHARE = 0.08
+_MOST_ROUNDS = 10
 
 Supervise = Callable[[Run[Any], Callable[[], None], bool], None]
 """Keeps some work to a run's limits. The flag says whether that run is on the first level."""
@@ -49,7 +50,7 @@ class Levels:
     def solve(self, supervise: Supervise) -> None:
         """Levels that ran out of their share of the time get what the others leave."""
         whole, least = self._whole, _LEAST_SHARE * self._whole.settings.time_limit
-        for round_number in range(10):
+        for round_number in range(_MOST_ROUNDS):
             for level in filter(self._needs_time, range(len(self._bounds))):
                 is_late = whole.remaining < least if round_number else level and not whole.remaining
                 if is_late or whole.interrupted or whole.infeasible:

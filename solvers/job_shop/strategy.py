@@ -49,9 +49,9 @@ def auto(kind: _Kind, shop: JobShopInstance, run: Run[Schedule]) -> None:
         searching = run.stage(1 - _POLISHING_SHARE)
     make_search = partial(search, shop, searching)
     has_kernels = _has_kernels(shop)
-    if (not has_kernels or shop.features & {"buffer", "max_lag"}) and not _has_start(
-        kind, shop, run
-    ):
+    # Neither the neighbourhoods nor the reinsertion can find a first schedule.
+    needs_start = not has_kernels or shop.features & {"buffer", "max_lag"}
+    if needs_start and not _has_start(kind, shop, run):
         return
     if not has_kernels:
         make_search = partial(_neighbourhoods, kind, shop, run, _MOVES_PER_NEIGHBOURHOOD)
@@ -125,10 +125,11 @@ def cp_parameters(shop: JobShopInstance, workers: int) -> dict[str, object]:
     # Order literals make proofs several times faster, while there are few pairs.
     if shop.flexible or not shop.objective.is_regular:
         return {"order_literals": shop.size <= _TINY}
-    # A large open shop mostly has a schedule that meets its bound, and they only delay finding it.
+    # A large open shop mostly has a schedule that meets its bound, and CP-SAT finds that sooner
+    # without order literals.
     if shop.any_order and shop.size > _SMALL:
         return {}
-    # Probing those literals takes longer than it saves.
+    # Probing the order literals takes longer than it saves.
     return {"order_literals": shop.size <= _PAIRWISE, "cp_model_probing_level": 0}
 
 

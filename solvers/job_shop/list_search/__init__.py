@@ -5,7 +5,7 @@ from shopwright.models.core.objective.terms import REGULAR_OBJECTIVES
 from shopwright.models.core.times import NEVER
 from shopwright.models.shop.instance import JobShopInstance
 from shopwright.solvers.core.size_limits import too_many
-from shopwright.solvers.job_shop.serial.priorities import forward_links
+from shopwright.solvers.job_shop.serial.priorities import places_along_links
 
 SUPPORTS = (REGULAR_OBJECTIVES - {"objective=total_setup"}) | {
     *("release", "deadline", "lag", "links", "any_order", "setup", "family", "resumable"),
@@ -17,7 +17,7 @@ _MOST_OPTIONS = 200_000
 
 
 def limits(shop: JobShopInstance) -> str | None:
-    places = {i: place for place, i in enumerate(shop.along_links(forward_links(shop)))}
+    places = places_along_links(shop)
     for link in shop.links:
         is_precedence = link.from_end and not link.to_end and link.least >= 0
         if (

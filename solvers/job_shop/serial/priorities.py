@@ -31,7 +31,7 @@ def blocks(shop: JobShopInstance) -> tuple[list[list[int]], list[set[int]]]:
 
         graph = DiGraph(edges)
         graph.add_nodes_from(range(shop.size))
-        turns = {i: turn for turn, i in enumerate(shop.by_priority(_places(shop)))}
+        turns = {i: turn for turn, i in enumerate(shop.by_priority(places_along_links(shop)))}
         found = sorted(
             sorted(own, key=turns.__getitem__) for own in strongly_connected_components(graph)
         )
@@ -78,7 +78,8 @@ def phases(shop: JobShopInstance) -> list[int]:
     return found
 
 
-def _places(shop: JobShopInstance) -> list[int]:
+def places_along_links(shop: JobShopInstance) -> list[int]:
+    """Each operation's place in an order that follows the arcs and the forward links."""
     places = [0] * shop.size
     for place, i in enumerate(shop.along_links(forward_links(shop))):
         places[i] = place
