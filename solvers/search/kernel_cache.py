@@ -30,7 +30,7 @@ class KernelCache(NullCache):  # type: ignore[misc]
         """`sources` is a digest of all the source that the function is compiled from."""
         source = Path(function.__code__.co_filename)
         self._name = f"{source.stem}.{function.__name__}"
-        self._identity = str(source), function.__qualname__, sources
+        self._identity = function.__module__, function.__qualname__, sources
         self._folders = [*_users_folder(), source.with_name("__pycache__")]
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
