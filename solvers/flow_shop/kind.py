@@ -26,6 +26,7 @@ from shopwright.solvers.search.line import neh, size_limits
 from shopwright.solvers.search.line.johnson import johnson
 from shopwright.solvers.search.term_weights import LINE_KERNEL_OBJECTIVES
 from shopwright.solvers.search.tours.gilmore_gomory import gilmore_gomory
+from shopwright.solvers.search.tree.search import BranchAndBound
 
 _Kind = Kind[FlowShopInstance, Permutation]
 _Run = Run[Permutation]
@@ -52,7 +53,11 @@ _INSERTIONS_FOR_DEADLINES = 50
 """For each job, where no quick order keeps them."""
 
 _beam = lazily("solvers.flow_shop.iterative_beam", "IterativeBeam")
-_tree = lazily("solvers.flow_shop.tree", "ParallelBranchAndBound")
+_two_ended = lazily("solvers.flow_shop.two_ended", "tree")
+
+
+def _tree(line: FlowShopInstance, run: _Run) -> Search:
+    return BranchAndBound(_two_ended(line), run)
 
 
 def beam_order(line: FlowShopInstance, run: Run[Any], nodes: int) -> Sequence[int]:
