@@ -9,6 +9,7 @@ from shopwright.files.solutions import Answer, unwrap
 from shopwright.models.core.errors import InputError
 from shopwright.models.core.problem import Problem
 from shopwright.models.core.times import as_moment
+from shopwright.named_parts import NamedParts
 from shopwright.result import Result
 from shopwright.solvers.core.settings import DEFAULT_TIME_LIMIT, Settings
 from shopwright.solvers.core.supervision import OnProgress
@@ -19,44 +20,9 @@ if TYPE_CHECKING:
 
     from shopwright.solvers.extended.cp import ExtendedCp
     from shopwright.solvers.extended.mip import ExtendedMip
-    from shopwright.solvers.extended.model import ExtendedModel
 
 
-class _NamedParts:
-    def __init__(self, model: "ExtendedModel") -> None:
-        self._formulation, self._part = model.formulation, model.part
-
-    @property
-    def objective(self) -> Any:
-        """The variable that the model minimises."""
-        return self._formulation.objective
-
-    def start(self, job: str, operation: str) -> Any:
-        """When the operation starts."""
-        return self._part("start", job, operation)
-
-    def end(self, job: str, operation: str) -> Any:
-        """When the operation ends."""
-        return self._part("end", job, operation)
-
-    def assigned(self, job: str, operation: str, machine: str) -> Any:
-        """1 if the operation runs on the machine, else 0; in a cell, how many copies do."""
-        return self._part("assigned", job, operation, machine)
-
-    def before(self, job: str, other: str) -> Any:
-        """1 if the job comes before the other in a flow line's sequence, and 0 otherwise."""
-        return self._part("before", job, other)
-
-    def resource(self, job: str, operation: str) -> Any:
-        """How much of its machine's resource the operation gets."""
-        return self._part("resource", job, operation)
-
-    def sublot_size(self, job: str, number: int, operation: str = "O1") -> Any:
-        """The items in a job's sublot, counted from 1, that leaves the operation's machine."""
-        return self._part("sublot_size", job, number, operation)
-
-
-class MipModel(_NamedParts):
+class MipModel(NamedParts):
     """Made by `build_mip`. Times are in the problem's own units."""
 
     def __init__(self, mip: "ExtendedMip") -> None:
@@ -91,7 +57,7 @@ class MipModel(_NamedParts):
             model_files.write_mip(self.model, Path(path))
 
 
-class CpModel(_NamedParts):
+class CpModel(NamedParts):
     """Made by `build_cp`. Times are whole ticks: see `ticks`."""
 
     def __init__(self, cp: "ExtendedCp") -> None:
