@@ -23,6 +23,7 @@ from shopwright.solvers import rescheduling
 from shopwright.solvers import solve as solving
 from shopwright.solvers.core.kind import AnyKind
 from shopwright.solvers.core.settings import DEFAULT_TIME_LIMIT, Settings, valid_seed
+from shopwright.solvers.core.solver_log import Destination
 from shopwright.solvers.core.supervision import OnProgress
 from shopwright.solvers.crosscheck import CrossCheck
 from shopwright.solvers.registry import KINDS, kind_named, kind_of
@@ -39,6 +40,11 @@ def solve(
     initial: Answer | None = None,
     warm_start: bool = True,
     on_progress: OnProgress | None = None,
+    formulation: str | None = None,
+    solver: object = None,
+    solver_options: Mapping[str, object] | None = None,
+    log: Destination = None,
+    parameters: Mapping[str, object] | None = None,
 ) -> Result:
     """Solve `problem`, and return the best checked schedule with a bound.
 
@@ -51,9 +57,21 @@ def solve(
         initial: A feasible solution to start from, in any form that `check` takes.
         warm_start: If false, `mip` and `cp` start without a solution.
         on_progress: Called on this thread with a `Progress` when the value or bound improves.
+        formulation: For `mip`, one of `formulations(problem)`.
+        solver: For `mip`: "highs", "cbc", "glpk", "scip", "gurobi", or any other solver of Pyomo's.
+        solver_options: For `mip` and `cp`, the solver's own options; "gap" is understood for all.
+        log: For `mip` and `cp`, where the solver's log goes: True, a path, a stream or a function.
+        parameters: For a baseline, such as its temperatures, tenure or population.
     """
     kind = kind_of(problem)
-    settings = Settings.validated(time_limit, workers, seed, max_iterations, warm_start)
+    settings = Settings.validated(
+        *(time_limit, workers, seed, max_iterations, warm_start),
+        formulation=formulation,
+        solver=solver,
+        solver_options=solver_options,
+        log=log,
+        parameters=parameters,
+    )
     start = None if initial is None else unwrap(problem, initial).decision
     return Result._of(solving.solve(problem, method, settings, start, on_progress, kind))
 
@@ -121,6 +139,11 @@ def reschedule(
     initial: Answer | None = None,
     warm_start: bool = True,
     on_progress: OnProgress | None = None,
+    formulation: str | None = None,
+    solver: object = None,
+    solver_options: Mapping[str, object] | None = None,
+    log: Destination = None,
+    parameters: Mapping[str, object] | None = None,
 ) -> Result:
     """Plan a job shop again, for example with new jobs or new breaks.
 
@@ -136,7 +159,14 @@ def reschedule(
     with naming("now"):
         if (moment := as_moment(now)) < 0:
             raise ValueError(f"expected a time of 0 or more, got {moment}")
-    settings = Settings.validated(time_limit, workers, seed, max_iterations, warm_start)
+    settings = Settings.validated(
+        *(time_limit, workers, seed, max_iterations, warm_start),
+        formulation=formulation,
+        solver=solver,
+        solver_options=solver_options,
+        log=log,
+        parameters=parameters,
+    )
     plan = unwrap(problem, previous).decision
     start = None if initial is None else unwrap(problem, initial).decision
     return Result._of(

@@ -32,6 +32,7 @@ def solve(
     kind = kind or kind_of(problem)
     instance = kind.prepare(problem)
     chosen = kind.method(method, instance)
+    kind.require_settings(chosen, settings)
     run: Run[Any] = Run(instance, settings, clock, instance.size * kind.check_seconds)
     if initial is not None:
         run.initial = initial_plan(kind, problem, instance, initial, settings)

@@ -10,14 +10,14 @@ from typing import Any
 
 from shopwright import api
 from shopwright.cli import progress
-from shopwright.cli.options import OutputFlags, ReadFlags, SolveFlags, StartFlags
+from shopwright.cli.options import MethodFlags, OutputFlags, ReadFlags, SolveFlags, StartFlags
 from shopwright.files import saving
 from shopwright.files.problems import read
 from shopwright.files.solutions import read_answer, unwrap_data
 from shopwright.files.tables.cell_lists import objective_in
 from shopwright.files.tables.roles import roles_in
 from shopwright.files.text import load_json, title
-from shopwright.lab.fields import values_in
+from shopwright.lab.fields import named_values, values_in
 from shopwright.models.core.errors import InputError, UnsupportedError, naming, shown
 from shopwright.models.core.problem import Problem
 from shopwright.models.core.solution import Verdict
@@ -69,14 +69,25 @@ def check_file(problem: Problem, source: str) -> Verdict:
         return api.check(problem, _answer(source, problem))
 
 
-def solve_keywords(problem: Problem, solving: SolveFlags, start: StartFlags) -> dict[str, Any]:
+def solve_keywords(
+    problem: Problem, solving: SolveFlags, method: MethodFlags, start: StartFlags, log: bool
+) -> dict[str, Any]:
     """The keyword arguments of `solve`, with the initial solution read and checked."""
-    keywords = solving._asdict() | start._asdict()
+    keywords = solving._asdict() | method_keywords(method) | start._asdict()
+    keywords["log"] = sys.stderr if log else None
     if start.initial is not None:
         with naming(title(start.initial)):
             decision = unwrap_data(problem, _answer(start.initial, problem)).decision
             keywords["initial"] = feasible_initial(kind_of(problem), problem, decision)
     return keywords
+
+
+def method_keywords(flags: MethodFlags) -> dict[str, Any]:
+    with naming("--solver-option"):
+        solver_options = named_values(flags.solver_options or ())
+    with naming("--parameter"):
+        parameters = named_values(flags.parameters or ())
+    return flags._asdict() | {"solver_options": solver_options, "parameters": parameters}
 
 
 def _answer(source: str, problem: Problem) -> Any:

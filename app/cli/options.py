@@ -25,6 +25,9 @@ PROBLEM_HELP = (
 )
 _COLUMN_HELP = "What a table's column is, such as Stk=quantity or Colour=ignore."
 _SET_HELP = "Fill in or override a top-level field."
+_SOLVER_HELP = "For mip: cbc, glpk, scip, gurobi or another.  [default: highs]"
+_SOLVER_OPTION_HELP = "An option of the solver of mip or cp, or gap=0.01 for any."
+_LOG_HELP = "Show the log of the solver of mip or cp, on standard error."
 _SLACK_HELP = "Add a job shop's critical path, latest starts and slack."
 
 Source = Annotated[str, argument("PROBLEM", PROBLEM_HELP)]
@@ -39,6 +42,7 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of a su
 Out = Annotated[Path | None, option("FILE", "Write to this .json, .csv, .tsv or .xlsx file.")]
 Plot = Annotated[Path | None, option("FILE", "Plot to this .png, .svg or .pdf.")]
 Slack = Annotated[bool, typer.Option("--slack", help=_SLACK_HELP)]
+Log = Annotated[bool, typer.Option("--log", help=_LOG_HELP)]
 
 
 class ReadFlags(NamedTuple):
@@ -57,6 +61,19 @@ class SolveFlags(NamedTuple):
     workers: Workers = None
     seed: Seed = 0
     max_iterations: Iterations = None
+
+
+class MethodFlags(NamedTuple):
+    """What only some methods take. Each has the name of an argument of `solve`."""
+
+    formulation: Annotated[str | None, option("NAME", "Which model mip builds.")] = None
+    solver: Annotated[str | None, option("NAME", _SOLVER_HELP)] = None
+    solver_options: Annotated[
+        list[str] | None, option("NAME=VALUE", _SOLVER_OPTION_HELP, "--solver-option")
+    ] = None
+    parameters: Annotated[
+        list[str] | None, option("NAME=VALUE", "A parameter of a baseline.", "--parameter")
+    ] = None
 
 
 class StartFlags(NamedTuple):

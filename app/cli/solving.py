@@ -12,16 +12,18 @@ def solve(
     source: options.Source,
     reading: ReadFlags,
     solving: SolveFlags,
+    method_flags: options.MethodFlags,
     start: StartFlags,
     output: OutputFlags,
     slack: options.Slack = False,
+    log: options.Log = False,
 ) -> None:
     """Solve a problem. Ctrl-C keeps the best so far."""
     from shopwright import api
     from shopwright.cli import arguments, progress, reports
 
     problem = arguments.read_problem(source, reading)
-    keywords = arguments.solve_keywords(problem, solving, start)
+    keywords = arguments.solve_keywords(problem, solving, method_flags, start, log)
     arguments.require_outputs(output, source)
     if slack:
         arguments.require_slack(problem)
@@ -37,16 +39,18 @@ def reschedule(
     now: Annotated[float, option("TIME", "What started before this stays.")],
     reading: ReadFlags,
     solving: SolveFlags,
+    method_flags: options.MethodFlags,
     start: StartFlags,
     output: OutputFlags,
     slack: options.Slack = False,
+    log: options.Log = False,
 ) -> None:
     """Plan a job shop again, with new jobs or new breaks."""
     from shopwright import api
     from shopwright.cli import arguments, progress, reports
 
     problem = arguments.read_problem(source, reading)
-    keywords = arguments.solve_keywords(problem, solving, start)
+    keywords = arguments.solve_keywords(problem, solving, method_flags, start, log)
     arguments.require_outputs(output, source)
     with progress.best_so_far(problem, solving.time_limit) as on_progress:
         result = api.reschedule(problem, previous, now=now, on_progress=on_progress, **keywords)

@@ -2,7 +2,7 @@
 
 import copy
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -29,6 +29,22 @@ def values_in(text: str) -> list[Any]:
     if not 0 < len(found) <= _MOST_VALUES:
         raise InputError(f"expected 1 to {_MOST_VALUES:,} values, got {shown(text)}")
     return list(map(_plain, found))
+
+
+def named_values(texts: Iterable[str]) -> dict[str, Any]:
+    """NAME=VALUE pairs. A value is JSON, or else a word."""
+    found = {}
+    for text in texts:
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not equals or not name:
+            raise InputError(f"expected NAME=VALUE, got {shown(text)}")
+        if name in found:
+            raise InputError(f"{name} is given twice")
+        try:
+            found[name] = _plain(load_json(value))
+        except InputError:
+            found[name] = value
+    return found
 
 
 def _values(text: str) -> list[Any]:

@@ -57,6 +57,7 @@ def run_model(
     on_solution: Callable[[Sequence[int]], None] = lambda _: None,
     on_bound: Callable[[int], None] = lambda _: None,
     give_up: Callable[[], bool] = lambda: False,
+    configured: bool = False,
 ) -> Answer:
     """Solve until CP-SAT is finished, the run is over, or `give_up` says so."""
     if fault := model.validate():

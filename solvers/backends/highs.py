@@ -76,6 +76,7 @@ def run_model(
     start: Floats | None = None,
     on_point: Callable[[Floats], None] = lambda _: None,
     on_bound: Callable[[float], None] = lambda _: None,
+    configured: bool = False,
 ) -> Answer:
     """Solve to an absolute `gap`, or until the run is over."""
     run.checkpoint()

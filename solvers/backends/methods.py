@@ -14,12 +14,14 @@ from shopwright.solvers.core.run import Run
 
 def mip(summary: str, supports: Features, limits: Limits[I]) -> Method[I, Any]:
     solve = partial(_from_warm_start, prove_with_mip)
-    return Method("mip", summary, solve, supports, limits, exact=True)
+    takes = ("formulation", "solver", "solver_options", "log")
+    return Method("mip", summary, solve, supports, limits, exact=True, takes=takes)
 
 
 def cp(summary: str, supports: Features, limits: Limits[I]) -> Method[I, Any]:
     solve = partial(_from_warm_start, prove_with_cp)
-    return Method("cp", summary, solve, supports, limits, exact=True)
+    takes = ("solver_options", "log")
+    return Method("cp", summary, solve, supports, limits, exact=True, takes=takes)
 
 
 def prove_with_mip(kind: Kind[I, P], instance: I, run: Run[P]) -> None:

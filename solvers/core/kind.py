@@ -7,15 +7,17 @@ from importlib import import_module
 from typing import Any, Generic, TypeVar, cast
 
 from shopwright.models.core.drawing import Drawing
-from shopwright.models.core.errors import InputError, UnsupportedError, listed, unknown
+from shopwright.models.core.errors import InputError, UnsupportedError, listed, naming, unknown
 from shopwright.models.core.features import Features, unsupported
 from shopwright.models.core.formulation import Checkpoint, CpFormulation, MipFormulation, Window
 from shopwright.models.core.instance import Instance, P
 from shopwright.models.core.problem import Problem
+from shopwright.models.core.record import Record
 from shopwright.models.core.solution import Solution, Verdict
 from shopwright.models.core.times import Exact
 from shopwright.solvers.core.portfolio import Search, search_briefly
 from shopwright.solvers.core.run import Run
+from shopwright.solvers.core.settings import Settings
 
 I = TypeVar("I", bound=Instance[Any])  # noqa: E741
 Solve = Callable[["Kind[I, P]", I, Run[P]], None]
@@ -48,6 +50,15 @@ class Method(Generic[I, P]):
     exact: bool = False
     keeps_order: Callable[[I], bool] | None = None
     """Set if it takes the job order as given; says whether it makes the best of that order."""
+    takes: Sequence[str] = ()
+    """Which of `formulation`, `solver`, `solver_options` and `log` it honours."""
+    parameters: type[Record] | None = None
+    """What it makes of `run.settings.parameters`, if it takes any."""
+    check_settings: Callable[[Settings], object] = _nothing
+    """Raises an error for a faulty value of one that it `takes`."""
+
+    def honours(self, setting: str) -> bool:
+        return self.parameters is not None if setting == "parameters" else setting in self.takes
 
     def refusal(self, instance: I) -> str | None:
         """Why the method does not apply, if it does not."""
@@ -133,6 +144,18 @@ class Kind(Generic[I, P]):
         if name == "cp":
             raise self._refused(name, "the decisions are continuous", instance)
         raise InputError(unknown("method", name, [method.name for method in self.methods]))
+
+    def require_settings(self, method: Method[I, P], settings: Settings) -> None:
+        """Refuse, before any work is done, what the method would ignore or cannot use."""
+        for name in settings.for_method:
+            if not method.honours(name):
+                others = listed([other.name for other in self.methods if other.honours(name)])
+                advice = f"; it is for the method {others}" * bool(others)
+                raise InputError(f"{name}: the method {method.name} does not take this{advice}")
+        if method.parameters is not None:
+            with naming(f"parameters of {method.name}"):
+                method.parameters.from_dict(settings.parameters)
+        method.check_settings(settings)
 
     def solve(self, method: str, instance: I, run: Run[P]) -> None:
         self.method(method, instance).solve(self, instance, run)
