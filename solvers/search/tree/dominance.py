@@ -86,7 +86,9 @@ def _look_up(
             if _HEADER + (block[_COUNT] + 1) * size <= len(block):
                 roomy = at
         at = block[_NEXT]
-    if roomy or (roomy := _new_block(table, bucket, key, tag)):
+    if not roomy:
+        roomy = _new_block(table, bucket, key, tag)
+    if roomy:
         block = table.blocks[unsigned(roomy)]
         entry = block[_HEADER + block[_COUNT] * size :]
         for i in range(len(state)):
