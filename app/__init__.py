@@ -31,6 +31,7 @@ if TYPE_CHECKING:
         build_cp as build_cp,
         build_mip as build_mip,
         export as export,
+        formulations as formulations,
     )
     from shopwright.models.core.errors import (
         InputError as InputError,
@@ -69,7 +70,7 @@ _NAMES_BY_MODULE = {
     "lab.report": "Validation",
     "lab.sweeping": "Sweep sweep",
     "lab.validation": "validate",
-    "modelling": "CpModel MipModel build_cp build_mip export",
+    "modelling": "CpModel MipModel build_cp build_mip export formulations",
     "models.cyclic_cell.problem": "CyclicCell",
     "models.cyclic_flow_shop.problem": "CyclicFlowShop",
     "models.core.errors": "InputError ShopwrightError SolverError UnsupportedError",

@@ -99,13 +99,25 @@ class CpModel(NamedParts):
         model_files.write_cp(self._cp.for_export(), Path(path))
 
 
+def formulations(problem: Problem) -> list[str]:
+    """The names of the MIP formulations that apply to the problem, the default first."""
+    kind = kind_of(problem)
+    return kind.applicable_formulations(kind.prepare(problem))
+
+
 def build_mip(
-    problem: Problem, *, warm_start: bool = True, initial: Answer | None = None
+    problem: Problem,
+    *,
+    formulation: str | None = None,
+    warm_start: bool = True,
+    initial: Answer | None = None,
 ) -> MipModel:
     """The problem's Pyomo model, its variables set to `initial` or to a constructed schedule."""
     from shopwright.solvers.extended.mip import ExtendedMip
 
     kind = kind_of(problem)
+    if formulation is not None:
+        kind = kind.with_formulation(formulation, kind.prepare(problem))
     start = None if initial is None else unwrap(problem, initial).decision
     return MipModel(ExtendedMip(kind, problem, warm_start, start))
 
@@ -121,7 +133,9 @@ def build_cp(
     return CpModel(ExtendedCp(kind, problem, warm_start, start))
 
 
-def export(problem: Problem, path: str | PathLike[str]) -> None:
+def export(problem: Problem, path: str | PathLike[str], *, formulation: str | None = None) -> None:
     """Write the MIP to an .lp or .mps file, or the CP-SAT model to a .pbtxt or .pb file."""
     is_mip = model_files.suffix(Path(path)) in model_files.MIP_SUFFIXES
-    (build_mip(problem) if is_mip else build_cp(problem)).export(path)
+    if formulation is not None and not is_mip:
+        raise InputError("formulation: only the MIP has several; write to an .lp or .mps file")
+    (build_mip(problem, formulation=formulation) if is_mip else build_cp(problem)).export(path)

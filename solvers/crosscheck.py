@@ -9,6 +9,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 from shopwright.models.core.errors import SolverError
 from shopwright.models.core.problem import FORMAT, Problem
 from shopwright.models.core.times import Number
+from shopwright.solvers.core.kind import AnyKind, Limits
 from shopwright.solvers.core.outcome import Outcome
 from shopwright.solvers.core.settings import Settings
 from shopwright.solvers.registry import kind_of
@@ -47,6 +48,25 @@ class CrossCheck(Generic[R]):
         }
 
 
+class MethodRun(NamedTuple):
+    """One solve of a cross-check. `name` is its key in the results."""
+
+    name: str
+    method: str
+    formulation: str | None
+    refusal: Limits[Any]
+
+
+def runs(kind: AnyKind) -> list[MethodRun]:
+    """Each method, and after `mip` each further formulation, such as `mip:time_indexed`."""
+    found = []
+    for method in kind.methods:
+        found.append(MethodRun(method.name, method.name, None, method.refusal))
+        for own in method.formulations[1:]:
+            found.append(MethodRun(f"{method.name}:{own.name}", method.name, own.name, own.refusal))
+    return found
+
+
 def crosscheck(
     problem: Problem,
     settings: Settings,
@@ -63,18 +83,19 @@ def crosscheck(
     }
     results: dict[str, R] = {}
     skipped, failures = {}, []
-    for method in kind.methods:
+    for name, method, formulation, refusal in runs(kind):
         interrupted = any(result.interrupted for result in results.values())
-        if reason := "interrupted" if interrupted else method.refusal(instance):
-            skipped[method.name] = reason
+        if reason := "interrupted" if interrupted else refusal(instance):
+            skipped[name] = reason
             continue
-        on_method(method.name)
-        own_settings = replace(settings, warm_start=method.name not in _RUN_COLD)
+        on_method(name)
+        is_warm = method not in _RUN_COLD
+        own_settings = replace(settings, warm_start=is_warm, formulation=formulation)
         try:
-            outcome = solve(problem, method.name, own_settings, kind=kind, stop=stop)
-            results[method.name] = wrap(outcome)
+            outcome = solve(problem, method, own_settings, kind=kind, stop=stop)
+            results[name] = wrap(outcome)
         except SolverError as error:
-            failures.append(f"{method.name} failed: {error}")
+            failures.append(f"{name} failed: {error}")
     tolerance = instance.measure.precision
     best_of_order = {
         method.name: method.keeps_order(instance) and results[method.name].message is None

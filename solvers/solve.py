@@ -31,6 +31,8 @@ def solve(
     clock = Clock()
     kind = kind or kind_of(problem)
     instance = kind.prepare(problem)
+    if method == "mip":
+        kind = kind.with_formulation(settings.formulation, instance)
     chosen = kind.method(method, instance)
     kind.require_settings(chosen, settings)
     run: Run[Any] = Run(instance, settings, clock, instance.size * kind.check_seconds)

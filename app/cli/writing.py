@@ -11,12 +11,13 @@ def export(
     source: options.Source,
     out: Annotated[Path, option("FILE", "MIP: .lp or .mps. CP-SAT: .pbtxt or .pb.")],
     reading: ReadFlags,
+    formulation: Annotated[str | None, option("NAME", "See `shopwright formulations`.")] = None,
 ) -> None:
     """Write the MIP or the CP-SAT model to a file."""
     from shopwright import modelling
     from shopwright.cli import arguments
 
-    modelling.export(arguments.read_problem(source, reading), out)
+    modelling.export(arguments.read_problem(source, reading), out, formulation=formulation)
 
 
 def convert(source: options.Source, reading: ReadFlags, out: options.Out = None) -> None:

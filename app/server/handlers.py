@@ -96,7 +96,8 @@ def validate(body: bytes, limits: Limits, is_crosscheck: bool) -> Workload:
     if initial is not None:
         with _errors_in("initial"):
             feasible_initial(kind, problem, initial)
-    methods = len(kind.applicable(instance)) if is_crosscheck else 1
+    runs = crosschecking.runs(kind)
+    methods = sum(own.refusal(instance) is None for own in runs) if is_crosscheck else 1
     return Workload(settings.time_limit * methods, instance.size * methods)
 
 
@@ -168,7 +169,7 @@ def _request(body: bytes, limits: Limits, is_crosscheck: bool) -> _Request:
     with _errors_in(None):
         settings = Settings.validated(limit, limits.workers, seed, max_iterations)
     kind = kind_of(problem)
-    most = limits.seconds / (len(kind.methods) if is_crosscheck else 1)
+    most = limits.seconds / (len(crosschecking.runs(kind)) if is_crosscheck else 1)
     settings = replace(settings, time_limit=min(settings.time_limit, most))
     with _errors_in("initial"):
         initial = unwrap_data(problem, fields["initial"]).decision if "initial" in fields else None

@@ -8,14 +8,24 @@ from typing import Any
 
 from shopwright.models.core.features import Features
 from shopwright.models.core.instance import P
-from shopwright.solvers.core.kind import I, Kind, Limits, Method, Solve
+from shopwright.solvers.core.kind import I, Kind, Limits, Method, NamedFormulation, Solve
 from shopwright.solvers.core.run import Run
 
 
-def mip(summary: str, supports: Features, limits: Limits[I]) -> Method[I, Any]:
+def mip(
+    formulation: str,
+    summary: str,
+    supports: Features,
+    limits: Limits[I],
+    *others: NamedFormulation[I],
+) -> Method[I, Any]:
+    """`formulation` is the name of the default, which the features and limits belong to."""
+    formulations = NamedFormulation(formulation, supports, limits), *others
     solve = partial(_from_warm_start, prove_with_mip)
     takes = ("formulation", "solver", "solver_options", "log")
-    return Method("mip", summary, solve, supports, limits, exact=True, takes=takes)
+    return Method(
+        "mip", summary, solve, supports, limits, exact=True, takes=takes, formulations=formulations
+    )
 
 
 def cp(summary: str, supports: Features, limits: Limits[I]) -> Method[I, Any]:

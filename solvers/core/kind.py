@@ -2,7 +2,7 @@
 
 import random
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from importlib import import_module
 from typing import Any, Generic, TypeVar, cast
 
@@ -38,6 +38,20 @@ def _nothing(_: object) -> None:
 
 
 @dataclass(frozen=True)
+class NamedFormulation(Generic[I]):
+    """One of a kind's MIPs. `build` is its class, by default the one that `Kind` finds by name."""
+
+    name: str
+    supports: Features
+    limits: Limits[I]
+    build: Callable[[I, Window, Checkpoint], Any] | None = None
+
+    def refusal(self, instance: I) -> str | None:
+        """Why the formulation does not apply, if it does not."""
+        return unsupported(instance.features, self.supports) or self.limits(instance)
+
+
+@dataclass(frozen=True)
 class Method(Generic[I, P]):
     """A way to solve, as the user chooses it by name. `solve` reports to the run."""
 
@@ -56,6 +70,9 @@ class Method(Generic[I, P]):
     """What it makes of `run.settings.parameters`, if it takes any."""
     check_settings: Callable[[Settings], object] = _nothing
     """Raises an error for a faulty value of one that it `takes`."""
+
+    formulations: Sequence[NamedFormulation[I]] = ()
+    """For `mip`. It builds the first, whose features and limits are the method's own."""
 
     def honours(self, setting: str) -> bool:
         return self.parameters is not None if setting == "parameters" else setting in self.takes
@@ -121,8 +138,36 @@ class Kind(Generic[I, P]):
     def name(self) -> str:
         return str(self.problem.model_fields["kind"].default)
 
+    @property
+    def formulations(self) -> Sequence[NamedFormulation[I]]:
+        """The default comes first."""
+        return [own for method in self.methods for own in method.formulations]
+
+    def applicable_formulations(self, instance: I) -> list[str]:
+        return [own.name for own in self.formulations if own.refusal(instance) is None]
+
+    def with_formulation(self, name: object, instance: I) -> "Kind[I, P]":
+        """The same kind with this as its only MIP, provided that it applies. `None` is the default."""
+        if name is None:
+            return self
+        chosen = next((own for own in self.formulations if own.name == name), None)
+        if chosen is None:
+            raise InputError(unknown("formulation", name, [own.name for own in self.formulations]))
+        if reason := chosen.refusal(instance):
+            others = listed(self.applicable_formulations(instance))
+            advice = f"; use {others}" * bool(others)
+            raise UnsupportedError(f"the formulation {name} does not apply: {reason}{advice}")
+        methods = [
+            replace(method, supports=chosen.supports, limits=chosen.limits, formulations=[chosen])
+            if method.formulations
+            else method
+            for method in self.methods
+        ]
+        return replace(self, methods=methods)
+
     def build_mip(self, instance: I, window: Window, checkpoint: Checkpoint) -> MipFormulation[P]:
-        model = lazily(f"models.{self.name}.mip", f"{self.problem.__name__}Mip")
+        default = lazily(f"models.{self.name}.mip", f"{self.problem.__name__}Mip")
+        model = self.formulations[0].build or default
         return cast(MipFormulation[P], model(instance, window, checkpoint))
 
     def build_cp(self, instance: I, window: Window, checkpoint: Checkpoint) -> CpFormulation[P]:

@@ -111,7 +111,7 @@ CYCLIC_CELL: _Kind = Kind(
     methods=[
         methods.auto("the search and a model together", _auto, _ALL),
         cp("a circuit for each machine, on CP-SAT", _ALL, _cp_limits),
-        mip("Euler circuits of the types, on HiGHS", _ALL, _mip_limits),
+        mip("flow", "Euler circuits of the types, on HiGHS", _ALL, _mip_limits),
         methods.enumeration("all rounds of a tiny part set", all_rounds, _ALL, _enumeration_limits),
         Method(
             "local_search", "tour search on one round, or annealing on several", _by_search, _ALL

@@ -174,7 +174,7 @@ CYCLIC_FLOW_SHOP: _Kind = Kind(
     methods=[
         auto("the search, with a proof for small part sets", _auto, _ALL),
         cp("positional model on CP-SAT", _ALL, _cp_limits),
-        mip("positional Pyomo model on HiGHS", _ALL, _model_limits),
+        mip("positional", "positional Pyomo model on HiGHS", _ALL, _model_limits),
         enumeration("every order of a tiny part set", _all_orders, _ALL, _enumeration_limits),
         Method(
             "branch_and_bound",

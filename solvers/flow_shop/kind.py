@@ -225,7 +225,7 @@ FLOW_SHOP: _Kind = Kind(
     methods=[
         methods.auto("the best of the algorithms below for the case", _auto, _INSERTION),
         cp("pairwise or circuit model on CP-SAT", _MODELS, size_limits.pairwise_limits),
-        mip("positional Pyomo model on HiGHS", _MODELS, _mip_limits),
+        mip("positional", "positional Pyomo model on HiGHS", _MODELS, _mip_limits),
         methods.enumeration(
             "every sequence of a tiny shop",
             _all_orders,

@@ -134,7 +134,7 @@ FUZZY_FLOW_SHOP: _Kind = Kind(
             EVERY_CRITERION,
         ),
         cp("the expected makespan on CP-SAT", LINEAR, _cp_limits),
-        mip("the expected makespan, positional", LINEAR, positional_limits),
+        mip("positional", "the expected makespan, positional", LINEAR, positional_limits),
         methods.enumeration(
             "every sequence of a tiny shop",
             _all_orders,

@@ -131,7 +131,7 @@ FUZZY_JOB_SHOP: _Kind = Kind(
     methods=[
         methods.auto("annealing, with CP-SAT or enumeration for a proof", _auto, EVERY_CRITERION),
         cp("the expected makespan on CP-SAT", LINEAR, _cp_limits),
-        mip("the expected makespan, disjunctive", LINEAR, disjunctive_limits),
+        mip("disjunctive", "the expected makespan, disjunctive", LINEAR, disjunctive_limits),
         methods.enumeration(
             "every schedule of a tiny shop",
             _all_schedules,

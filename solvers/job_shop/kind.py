@@ -103,7 +103,7 @@ JOB_SHOP: _Kind = Kind(
     methods=[
         auto("a compiled search and CP-SAT together", strategy.auto, network.SUPPORTS & _MODELS),
         cp("interval model on CP-SAT", _MODELS, limits.cp),
-        mip("disjunctive Pyomo model on HiGHS", _MODELS, limits.mip),
+        mip("disjunctive", "disjunctive Pyomo model on HiGHS", _MODELS, limits.mip),
         enumeration(
             "every schedule of a tiny shop",
             _all_schedules,

@@ -227,7 +227,7 @@ LOT_SIZING: _Kind = Kind(
     methods=[
         auto("an exact algorithm where there is one, or else a model", _auto, _ALL),
         cp("sublot model on CP-SAT", _IN_WHOLE_ITEMS, _cp_limits),
-        mip("the same model in Pyomo, on HiGHS", _ALL, _model_limits),
+        mip("sublot_slots", "the same model in Pyomo, on HiGHS", _ALL, _model_limits),
         enumeration("every split of tiny lots", plans, _ALL, enumeration_limits),
         _geometric,
         _dynamic_programming,

@@ -147,7 +147,7 @@ OPERATOR_FLOW_SHOP: _Kind = Kind(
     methods=[
         methods.auto("the flow shop's bound, the search and CP-SAT", _auto, _ALL),
         cp("a cumulative resource or routes, on CP-SAT", _ALL, _cp_limits),
-        mip("positional Pyomo model with routes", _ALL, _routes_limits),
+        mip("positional", "positional Pyomo model with routes", _ALL, _routes_limits),
         methods.enumeration("every roster of a tiny shop", all_plans, _ALL, enumeration_limits),
         Method(
             "local_search",

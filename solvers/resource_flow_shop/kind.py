@@ -188,7 +188,7 @@ RESOURCE_FLOW_SHOP: _Kind = Kind(
     drawing=report.drawing,
     methods=[
         auto("search, branch and bound and the MIP together", _auto, _ALL),
-        mip("positional Pyomo model on HiGHS", _ALL, positional_limits),
+        mip("positional", "positional Pyomo model on HiGHS", _ALL, positional_limits),
         enumeration(
             "the LP of every sequence of a tiny shop", _all_orders, _ALL, _enumeration_limits
         ),
