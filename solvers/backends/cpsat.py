@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -11,7 +12,10 @@ from shopwright.models.core.errors import SolverError, UnsupportedError
 from shopwright.models.core.formulation import CpFormulation
 from shopwright.models.core.instance import Instance, P
 from shopwright.models.core.times import Exact
+from shopwright.solvers.backends import cpsat_options
+from shopwright.solvers.backends.dialects import CP_SAT
 from shopwright.solvers.backends.order_literals import with_order_literals
+from shopwright.solvers.backends.solver_options import STOPPED_AT_GAP, Options, translated
 from shopwright.solvers.core.kind import I, Kind
 from shopwright.solvers.core.run import Run, Worker
 
@@ -59,21 +63,40 @@ def run_model(
     give_up: Callable[[], bool] = lambda: False,
     configured: bool = False,
 ) -> Answer:
-    """Solve until CP-SAT is finished, the run is over, or `give_up` says so."""
+    """Solve until CP-SAT is finished, the run is over, or `give_up` says so.
+
+    If it is `configured`, it gets the user's options and log. Should an option void the proof, no
+    bound and no verdict comes back, and `run.message` says why.
+    """
     if fault := model.validate():
         raise UnsupportedError(f"CP-SAT cannot take this model: {fault.splitlines()[0][:200]}")
     run.checkpoint()
     parameters, variables = dict(parameters), len(model.proto.variables)
     if parameters.pop("order_literals", False):
         model = with_order_literals(model, run.checkpoint)
-    solver = _solver(run, parameters)
+    solver, options = _solver(run, parameters, configured)
+    run.message = options.doubt or run.message
     solutions = _Solutions(lambda values: on_solution(values[:variables]))
     bounds: list[float] = []
-    solver.best_bound_callback = bounds.append
+    if not options.doubt:
+        solver.best_bound_callback = bounds.append
+    # The lines wait here, so that the user's function never runs on one of CP-SAT's threads.
+    lines: deque[str] = deque()
+    log = run.settings.log if configured else None
+    if log is not None:
+        solver.parameters.log_search_progress, solver.parameters.log_to_stdout = True, False
+        solver.log_callback = lines.append
+
+    def pass_log_on() -> None:
+        while log is not None and lines:
+            for line in lines.popleft().splitlines() or [""]:
+                log(line)
+
     statuses: list[Any] = []
     worker = Worker(run, lambda: statuses.append(solver.solve(model, solutions)))
     try:
         while not worker.finished.wait(_POLL_SECONDS):
+            pass_log_on()
             if bounds and math.isfinite(bounds[-1]):
                 on_bound(_whole(bounds[-1]))
             if run.done or give_up():
@@ -84,6 +107,7 @@ def run_model(
             solver.stop_search()
             worker.finished.wait(_POLL_SECONDS)
     worker.reraise()
+    pass_log_on()
     if solutions.failure is not None:
         raise solutions.failure
     (status,) = statuses
@@ -91,12 +115,16 @@ def run_model(
         raise SolverError(f"CP-SAT rejected the model: {solver.solution_info()}")
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         values = list(solver.response_proto.solution)[:variables]
-        bound = _whole(solver.best_objective_bound)
-        return Answer(solver, values, bound, status == cp_model.OPTIMAL, False)
+        if options.doubt:
+            return Answer(solver, values, None, False, False)
+        bound, optimal = _whole(solver.best_objective_bound), status == cp_model.OPTIMAL
+        if optimal and options.has_gap and bound != _whole(solver.objective_value):
+            run.message, optimal = STOPPED_AT_GAP, False
+        return Answer(solver, values, bound, optimal, False)
     # Without a solution, the response's bound may be a default of 0 that nothing has proved.
     proved = [bound for bound in bounds if math.isfinite(bound)]
     last = _whole(proved[-1]) if proved else None
-    return Answer(solver, None, last, False, status == cp_model.INFEASIBLE)
+    return Answer(solver, None, last, False, status == cp_model.INFEASIBLE and not options.doubt)
 
 
 def _whole(bound: float) -> int:
@@ -117,24 +145,30 @@ def guards_for(horizon: Exact) -> dict[str, object]:
     return guards
 
 
-def _solver(run: Run[P], parameters: Mapping[str, object]) -> cp_model.CpSolver:
-    solver = cp_model.CpSolver()
-    # CP-SAT would replace the process's Ctrl-C handler.
-    solver.parameters.catch_sigint_signal = False
-    # This step of presolve adds up coefficients in 32 bits (google/or-tools#5293).
-    solver.parameters.presolve_inclusion_work_limit = 0
-    # With this, some workers of a large portfolio use strong propagation, which has aborted the
-    # process and cut off the optimum.
-    solver.parameters.use_dual_scheduling_heuristics = False
-    solver.parameters.random_seed = run.settings.seed
-    if run.settings.max_iterations is not None:
-        solver.parameters.max_number_of_conflicts = run.settings.max_iterations
-    for name, value in parameters.items():
-        setattr(solver.parameters, name, value)
-    return solver
+def _solver(
+    run: Run[P], parameters: Mapping[str, object], configured: bool
+) -> tuple[cp_model.CpSolver, Options]:
+    own: dict[Any, object] = {
+        # CP-SAT would replace the process's Ctrl-C handler.
+        "catch_sigint_signal": False,
+        # This step of presolve adds up coefficients in 32 bits (google/or-tools#5293).
+        "presolve_inclusion_work_limit": 0,
+        # With this, some workers of a large portfolio use strong propagation, which has aborted
+        # the process and cut off the optimum.
+        "use_dual_scheduling_heuristics": False,
+        CP_SAT.nodes: run.settings.max_iterations,
+        **parameters,
+    }
+    given = run.settings.solver_options if configured else {}
+    tick = 1 / run.instance.measure.scale.ticks_per_unit
+    solver, options = cp_model.CpSolver(), translated(CP_SAT, run.settings, given, own, tick)
+    cpsat_options.apply(options.values, solver)
+    return solver, options
 
 
-def optimise(kind: Kind[I, P], instance: I, run: Run[P], **parameters: object) -> None:
+def optimise(
+    kind: Kind[I, P], instance: I, run: Run[P], configured: bool = False, **parameters: object
+) -> None:
     """Solve the kind's model, hinted with the run's best plan.
 
     The plan also stays in the run, since presolve may drop a hint (google/or-tools#4693).
@@ -149,7 +183,12 @@ def optimise(kind: Kind[I, P], instance: I, run: Run[P], **parameters: object) -
 
     parameters |= parameters_for(kind, instance, run.settings.workers)
     answer = run_model(
-        formulation.model, run, parameters, on_solution=offer, on_bound=run.raise_bound
+        formulation.model,
+        run,
+        parameters,
+        on_solution=offer,
+        on_bound=run.raise_bound,
+        configured=configured,
     )
     if answer.values is not None:
         offer(answer.values)

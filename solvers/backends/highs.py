@@ -5,19 +5,20 @@ they solve, which other threads would see, and which can deadlock (Pyomo/pyomo#3
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
 
-from shopwright.models.core.errors import SolverError
+from shopwright.models.core.errors import InputError, SolverError, shown, unknown
 from shopwright.models.core.instance import Measure, P
 from shopwright.models.core.times import Exact
+from shopwright.solvers.backends.dialects import HIGHS
 from shopwright.solvers.backends.linear_form import Floats, LinearForm
-from shopwright.solvers.backends.pyomo_log import quiet
-from shopwright.solvers.core.kind import I, Kind
+from shopwright.solvers.backends.mip_call import Call
+from shopwright.solvers.backends.solver_options import translated, typed
 from shopwright.solvers.core.run import Run
 
 TRUSTED_RANGE = 1e6
@@ -25,7 +26,11 @@ TRUSTED_RANGE = 1e6
 # Nor may a coefficient be near its tolerance of 1e-6, where it has called feasible models
 # infeasible. It drops those below the first of these.
 _NEAR_TOLERANCE = 1e-9, 1e-4
-_REFUSED_COEFFICIENT = 1e15
+WHOLE_GAP = 0.9
+"""No whole step fits into it."""
+# HiGHS 1.16 has restarted from a point of its feasibility jump and cut off the optimum. Either
+# setting avoids that case; which of the two is at fault is not known, so both are off.
+GUARDS: dict[Any, bool] = {"mip_allow_restart": False, "mip_heuristic_run_feasibility_jump": False}
 
 _Status = highspy.HighsModelStatus
 _SEARCHED = {
@@ -57,8 +62,8 @@ def untrusted(measure: Measure) -> str:
 
 
 def closed_gap(measure: Measure) -> float:
-    """The gap, in steps, at which a solve is finished. No whole step fits into 0.9."""
-    return float(measure.tolerance / measure.step / 2) if measure.tolerance else 0.9
+    """The gap, in steps, at which a solve is finished."""
+    return float(measure.tolerance / measure.step / 2) if measure.tolerance else WHOLE_GAP
 
 
 def safe_bound(measure: Measure, steps: float) -> Exact:
@@ -66,6 +71,25 @@ def safe_bound(measure: Measure, steps: float) -> Exact:
     if measure.tolerance:
         return Fraction(steps) * measure.step - Fraction(measure.tolerance, 4)
     return math.ceil(steps - 0.05) * measure.step
+
+
+def is_bounded(form: LinearForm) -> bool:
+    """Whether the columns' own limits keep the objective from falling without end."""
+    limits = np.where(form.cost > 0, form.lower, form.upper)
+    return bool(np.isfinite(limits[form.cost != 0]).all())
+
+
+def require_valid(options: Mapping[str, Any]) -> None:
+    highs = highspy.Highs()  # type: ignore[no-untyped-call]
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("log_to_console", False)
+    for name, value in options.items():
+        if highs.getOptionType(name)[0] == highspy.HighsStatus.kError:
+            known = [own for own in dir(highs.getOptions()) if not own.startswith("_")]
+            raise InputError(unknown("option of HiGHS", name, known))
+        if _set(highs, name, value) == highspy.HighsStatus.kError:
+            raise InputError(f"{name}: {shown(value)} is outside what HiGHS allows")
+        highs.setOptionValue("output_flag", False)
 
 
 def run_model(
@@ -76,38 +100,45 @@ def run_model(
     start: Floats | None = None,
     on_point: Callable[[Floats], None] = lambda _: None,
     on_bound: Callable[[float], None] = lambda _: None,
-    configured: bool = False,
 ) -> Answer:
-    """Solve to an absolute `gap`, or until the run is over."""
+    """Solve to an absolute `gap`, or until the run is over, without the user's options and log."""
     run.checkpoint()
-    highs = _loaded(form, run, run.remaining)
-    highs.setOptionValue("mip_abs_gap", gap)
-    if run.settings.max_iterations is not None:
-        highs.setOptionValue("mip_max_nodes", min(run.settings.max_iterations, 2**31 - 1))
+    options = translated(HIGHS, run.settings, {}, {HIGHS.absolute_gap: gap})
+    call = Call(form, run, options, gap, start, on_point, on_bound)
+    answer = solve(call)
+    call.reraise()
+    return answer
+
+
+def solve(call: Call) -> Answer:
+    highs, start = _loaded(call.form, call.run, call.run.remaining), call.start
+    if call.log is not None:
+        highs.setOptionValue("log_to_console", False)
+        highs.setOptionValue("output_flag", True)
+        highs.cbLogging.subscribe(lambda event: call.write(event.message))
+    for name, value in call.options.values.items():
+        _set(highs, name, value)
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-    failures: list[Exception] = []
-
-    def listen(event: Any, point: Floats | None = None) -> None:
-        # An exception must not unwind through HiGHS.
-        try:
-            if point is not None:
-                on_point(point)
-            elif math.isfinite(event.data_out.mip_dual_bound):
-                on_bound(event.data_out.mip_dual_bound)
-        except Exception as failure:
-            failures.append(failure)
 
     def poll(event: Any) -> None:
-        listen(event)
-        event.interrupt(run.done or bool(failures))
+        call.report_bound(event.data_out.mip_dual_bound)
+        event.interrupt(call.should_stop)
 
     highs.cbMipInterrupt.subscribe(poll)
-    highs.cbMipImprovingSolution.subscribe(lambda e: listen(e, np.array(e.data_out.mip_solution)))
-    answer = _answer(highs, form)
-    if failures:
-        raise failures[0]
-    return answer
+    highs.cbMipImprovingSolution.subscribe(
+        lambda event: call.report_point(np.array(event.data_out.mip_solution))
+    )
+    return _answer(highs, call.form)
+
+
+def _set(highs: Any, name: str, value: object) -> Any:
+    _, default = highs.getOptionValue(name)
+    if isinstance(default, str) and isinstance(value, bool):
+        value = "on" if value else "off"
+    own = typed(name, value, default)
+    is_too_large = isinstance(own, int) and abs(own) >= 2**31
+    return highspy.HighsStatus.kError if is_too_large else highs.setOptionValue(name, own)
 
 
 def retimed(form: LinearForm, point: Floats, run: Run[P], seconds: float) -> Floats | None:
@@ -129,10 +160,8 @@ def _loaded(form: LinearForm, run: Run[P], seconds: float) -> Any:
     highs.setOptionValue("time_limit", seconds)
     # The default of 1e-4 is no proof.
     highs.setOptionValue("mip_rel_gap", 0.0)
-    # HiGHS 1.16 has restarted from a point of its feasibility jump and cut off the optimum. Either
-    # setting avoids that case; which of the two is at fault is not known, so both are off.
-    highs.setOptionValue("mip_allow_restart", False)
-    highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)
+    for name, value in GUARDS.items():
+        highs.setOptionValue(name, value)
     status = highs.passModel(
         len(form.cost),
         len(form.row_lower),
@@ -172,46 +201,3 @@ def _answer(highs: Any, form: LinearForm) -> Answer:
     elif status == _Status.kOptimal:
         bound = info.objective_function_value
     return Answer(point, bound, status == _Status.kOptimal, status == _Status.kInfeasible)
-
-
-def optimise(kind: Kind[I, P], instance: I, run: Run[P]) -> None:
-    """Solve the kind's MIP within the run's window, starting from the run's best plan."""
-    plan = run.best
-    with quiet():
-        formulation = kind.build_mip(instance, kind.window(instance, run, plan), run.checkpoint)
-        if plan is not None:
-            formulation.warm_start(plan)
-    form = LinearForm(formulation, instance, run.checkpoint)
-    trusted = is_trusted(form)
-    if not trusted:
-        run.message = untrusted(instance.measure)
-    if np.abs(form.values).max(initial=0) >= _REFUSED_COEFFICIENT:
-        return
-
-    def offer(point: Floats) -> None:
-        try:
-            found = instance.plan(formulation.solution(form.reader(point)))
-        except SolverError:
-            # Times that are lost in HiGHS's tolerances can hide a circle or a missed deadline.
-            return
-        run.offer(found)
-
-    def raise_bound(steps: float) -> None:
-        if trusted:
-            run.raise_bound(safe_bound(instance.measure, steps))
-
-    start = None if plan is None else form.point()
-    answer = run_model(
-        form,
-        run,
-        gap=closed_gap(instance.measure),
-        start=start,
-        on_point=offer,
-        on_bound=raise_bound,
-    )
-    if answer.point is not None:
-        offer(answer.point)
-    if answer.bound is not None:
-        raise_bound(answer.bound)
-    if answer.infeasible and trusted:
-        run.prove_infeasible("HiGHS proved that no schedule exists")

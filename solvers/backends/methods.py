@@ -10,6 +10,7 @@ from shopwright.models.core.features import Features
 from shopwright.models.core.instance import P
 from shopwright.solvers.core.kind import I, Kind, Limits, Method, NamedFormulation, Solve
 from shopwright.solvers.core.run import Run
+from shopwright.solvers.core.settings import Settings
 
 
 def mip(
@@ -24,28 +25,40 @@ def mip(
     solve = partial(_from_warm_start, prove_with_mip)
     takes = ("formulation", "solver", "solver_options", "log")
     return Method(
-        "mip", summary, solve, supports, limits, exact=True, takes=takes, formulations=formulations
+        "mip",
+        summary,
+        solve,
+        supports,
+        limits,
+        exact=True,
+        takes=takes,
+        check_settings=_check_mip,
+        formulations=formulations,
     )
 
 
 def cp(summary: str, supports: Features, limits: Limits[I]) -> Method[I, Any]:
-    solve = partial(_from_warm_start, prove_with_cp)
+    solve = partial(_from_warm_start, partial(prove_with_cp, configured=True))
     takes = ("solver_options", "log")
-    return Method("cp", summary, solve, supports, limits, exact=True, takes=takes)
+    return Method(
+        "cp", summary, solve, supports, limits, exact=True, takes=takes, check_settings=_check_cp
+    )
 
 
 def prove_with_mip(kind: Kind[I, P], instance: I, run: Run[P]) -> None:
     run.checkpoint()
-    from shopwright.solvers.backends import highs
+    from shopwright.solvers.backends import mip_solvers
 
-    highs.optimise(kind, instance, run)
+    mip_solvers.optimise(kind, instance, run)
 
 
-def prove_with_cp(kind: Kind[I, P], instance: I, run: Run[P], **parameters: object) -> None:
+def prove_with_cp(
+    kind: Kind[I, P], instance: I, run: Run[P], configured: bool = False, **parameters: object
+) -> None:
     run.checkpoint()
     from shopwright.solvers.backends import cpsat
 
-    cpsat.optimise(kind, instance, run, **parameters)
+    cpsat.optimise(kind, instance, run, configured, **parameters)
 
 
 def beat_with_cp(kind: Kind[I, P], instance: I, run: Run[P], workers: int, seconds: float) -> None:
@@ -60,7 +73,25 @@ def any_with_cp(kind: Kind[I, P], instance: I, run: Run[P]) -> None:
     prove_with_cp(kind, instance, run, stop_after_first_solution=True)
 
 
+def _check_mip(settings: Settings) -> None:
+    if settings.solver not in (None, "highs") or settings.solver_options:
+        from shopwright.solvers.backends import mip_solvers
+
+        mip_solvers.require_valid(settings)
+
+
+def _check_cp(settings: Settings) -> None:
+    if settings.solver_options:
+        from shopwright.solvers.backends import cpsat_options
+
+        cpsat_options.require_valid(settings.solver_options)
+
+
 def _from_warm_start(prove: Solve[I, P], kind: Kind[I, P], instance: I, run: Run[P]) -> None:
     if run.settings.warm_start:
-        kind.warm_start(instance, run)
+        try:
+            kind.warm_start(instance, run)
+        finally:
+            if run.proved and run.settings.log is not None:
+                run.settings.log("The warm start settles this, so the solver was not called.")
     prove(kind, instance, run)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -12,7 +13,7 @@ from pyomo import environ as pyo
 
 from shopwright.models.core.errors import SolverError, UnsupportedError
 from shopwright.models.core.times import DECIMALS, Exact
-from shopwright.solvers.backends import highs, linear_form, other_solvers
+from shopwright.solvers.backends import highs, linear_form, mip_solvers, other_solvers
 from shopwright.solvers.backends.linear_form import Floats, LinearForm
 from shopwright.solvers.core.outcome import Outcome
 from shopwright.solvers.core.run import Run
@@ -37,7 +38,7 @@ def solve(
     mip: ExtendedMip, solver: object, settings: Settings, on_progress: OnProgress | None
 ) -> Outcome:
     """Leaves the best solution in the model's variables, and all else as it was."""
-    other = None if solver == "highs" else other_solvers.find(solver)
+    other, settings = mip_solvers.through_pyomo(solver), replace(settings, solver=solver)
     with mip.adapted() as effects:
         outcome, found = mip.supervised(
             lambda run: MipSolve(mip, effects, run, other).work(), settings, on_progress
@@ -50,7 +51,7 @@ def solve(
 
 class MipSolve:
     def __init__(self, mip: ExtendedMip, effects: Effects, run: Run[Found], other: Any) -> None:
-        """`other` is the solver, unless that is HiGHS."""
+        """`other` is the solver, if it is reached through Pyomo."""
         self._mip, self._effects, self._run, self._other = mip, effects, run, other
         self._model, self._horizon = mip.model, mip.built.horizon
         self._variables = list(self._model.component_data_objects(pyo.Var))
@@ -151,8 +152,9 @@ class MipSolve:
         try:
             form = LinearForm(self._mip.formulation, self._mip.instance, self._run.checkpoint)
         except UnsupportedError:
-            if self._other is None:
+            if self._run.settings.solver in (None, "highs"):
                 raise
+            self._other = other_solvers.find(self._run.settings.solver)
             return self._attempt_nonlinear()
         self._trusted = highs.is_trusted(form)
         if (form.lower > form.upper + 1e-9).any():
@@ -161,7 +163,7 @@ class MipSolve:
         if self._other is None:
             gap = highs.closed_gap(self._mip.measure) * self._step if self._step else _FINE_GAP
             in_steps = abs(form.objective_unit) / self._mip.measure.unit
-            answer = highs.run_model(
+            answer = mip_solvers.run_form(
                 form,
                 self._run,
                 gap=gap / in_steps if self._bounds_count else gap,
@@ -231,9 +233,7 @@ class MipSolve:
         return answer.infeasible
 
     def _call_other(self, model: Any, warm: bool) -> other_solvers.Answer:
-        answer = other_solvers.run_model(self._other, model, self._run.remaining, warm)
-        self._run.message = answer.doubt or self._run.message
-        return answer
+        return other_solvers.run_model(self._other, model, self._run, warm)
 
     def _has_ordinary_steps(self) -> bool:
         least, most = _ORDINARY_STEPS

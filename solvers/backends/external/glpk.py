@@ -1,0 +1,84 @@
+"""GLPK, as the program `glpsol`. It has one thread, and no limit on its nodes."""
+
+import math
+import re
+import shutil
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from shopwright.models.core.errors import InputError, shown, unknown
+from shopwright.solvers.backends.external.program import run_program, trial, write_lp
+from shopwright.solvers.backends.highs import Answer
+from shopwright.solvers.backends.mip_call import Call
+
+_PROGRESS = re.compile(r"^\+ *\d+: .*>= +(-?[\d.]+e[-+]\d+)", re.MULTILINE)
+_NO_SOLUTION = re.compile(r"HAS NO (PRIMAL |INTEGER )?FEASIBLE SOLUTION")
+# It prints its bound to ten digits.
+_PRINTED = 1e-9
+
+
+def is_installed() -> bool:
+    return shutil.which("glpsol") is not None
+
+
+def require_valid(options: Mapping[str, Any]) -> None:
+    names = re.findall(r"--(\w+)", trial(["glpsol", "--help"]).stdout)
+    for name, value in options.items():
+        if name not in names:
+            raise InputError(unknown("option of GLPK", name, dict.fromkeys(names)))
+        # It reads its arguments in turn, and ends at the last before it opens the file.
+        tried = trial(["glpsol", "model.lp", *_words({name: value}), "--version"])
+        if tried.returncode:
+            complaint = "it takes true or false" if "Only one" in tried.stdout else tried.stdout
+            raise InputError(f"{name}: GLPK refuses {shown(value)}: {complaint.strip()}")
+
+
+def solve(call: Call) -> Answer:
+    form, start = call.form, call.start
+    start_value = math.inf if start is None else float(form.cost @ start + form.offset)
+    with tempfile.TemporaryDirectory() as name:
+        model, first, solution = (Path(name, own) for own in ("model.lp", "start.sol", "best.sol"))
+        rows = write_lp(form, model)
+        command = ["glpsol", "--lp", str(model), *_words(call.options.values)]
+        if start is not None:
+            lines = [
+                f"s mip {rows} {len(start) + 1} f {start_value}",
+                *(f"i {k} 0" for k in range(1, rows + 1)),
+                *(f"j {k} {value}" for k, value in enumerate([*start.tolist(), 1], 1)),
+            ]
+            first.write_text("\n".join([*lines, "e o f", ""]))
+            command += ["--use", str(first)]
+        output = run_program([*command, "--write", str(solution)], Path(name), call)
+        text = solution.read_text() if output is not None and solution.exists() else ""
+    if output is None or not (verdict := re.search(r"^s mip \d+ \d+ (\w) (\S+)", text, re.M)):
+        return Answer(None, None, False, False)
+    status, value = verdict[1], float(verdict[2])
+    point = None
+    if status in "of":
+        point = np.array(re.findall(r"^j \d+ (\S+)", text, re.MULTILINE)[:-1], np.float64)
+        # If it finds nothing better than the start, its presolver garbles the values.
+        if start is not None and not form.holds_at(point) and value >= start_value - call.gap:
+            point = start
+    stated = [float(bound) for bound in _PROGRESS.findall(output)]
+    bound = value if status == "o" else stated[-1] - _PRINTED * abs(stated[-1]) if stated else None
+    # The lines of its progress give the bound of the open nodes, which may be above the best value.
+    bound = bound if bound is None or point is None else min(bound, value)
+    optimal = status == "o" or "GAP TOLERANCE REACHED" in output
+    infeasible = point is None and (status == "n" or bool(_NO_SOLUTION.search(output)))
+    return Answer(point, None if infeasible else bound, optimal, infeasible)
+
+
+def _words(options: Mapping[str, Any]) -> list[str]:
+    """True, `None` and "" give a switch, and False leaves it out."""
+    words = []
+    for name, value in options.items():
+        if name == "tmlim":
+            value = max(1, math.floor(min(value, 10**6)))
+        if value is not False:
+            is_switch = value is True or value in (None, "")
+            words += [f"--{name}"] if is_switch else [f"--{name}", str(value)]
+    return words
