@@ -5,6 +5,7 @@ can be stopped at any time with a bound to show. A low cutoff also prunes hard, 
 optimum sooner than a poor incumbent would.
 """
 
+import math
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -141,10 +142,14 @@ class BranchAndBound(Generic[P]):
         """Aim at a round that takes a few times as long as the last, so that little is repeated."""
         step, (least, most) = self._least_stride, _GROWTH
         half = max(step, self._stride // step // 2 * step)
-        if self._nodes < max(_TRIVIAL_ROUND * self._tree.step, least * self._last_nodes):
+        trivial = _TRIVIAL_ROUND * self._tree.step
+        if self._nodes > most * self._last_nodes > 0:
+            # Nodes grow about exponentially with the cutoff.
+            wanted = max(least + 1, trivial / self._nodes)
+            share = math.log(wanted, self._nodes / self._last_nodes)
+            self._stride = max(step, int(min(share, 1) * self._stride) // step * step)
+        elif self._nodes < max(trivial, least * self._last_nodes):
             self._stride += half
-        elif self._nodes > most * self._last_nodes:
-            self._stride = half
         self._last_nodes, self._nodes = self._nodes, 0
         self._cutoff, bound = self._to_beat(), self._run.bound
         if self._tree.in_rounds and bound is not None and self._cutoff < NO_CUTOFF:
