@@ -22,6 +22,7 @@ SEARCHES = [
     ("operator_flow_shop", "local_search", {}),
     ("flow_shop", "iterated_greedy", {"families": 2}),
     ("flow_shop", "iterated_greedy", {}),
+    ("flow_shop", "lagrangian", {}),
     ("flow_shop", "beam", {}),
     ("flow_shop", "tour_search", {"no_wait": True}),
     ("fuzzy_flow_shop", "annealing", {}),

@@ -37,7 +37,12 @@ def one_job(line: FlowShopInstance) -> int:
 
 def one_machine(line: FlowShopInstance) -> int:
     """The best bound from one machine that has to serve the jobs in turn, the others being free."""
-    heads, tails = _heads_and_tails(line)
+    return line.objective.combined(by_aggregate(line).__getitem__)
+
+
+def by_aggregate(line: FlowShopInstance) -> dict[Aggregate, int]:
+    """The same for each part of the objective."""
+    heads, tails = heads_and_tails(line)
     machines, alone = [tasks for _, tasks in tasks_by_machine(line)], _alone(line)
     load = 0
     if line.changeovers:
@@ -56,7 +61,7 @@ def one_machine(line: FlowShopInstance) -> int:
             load if aggregate == terms.largest(terms.COMPLETION) else -NEVER,
         )
 
-    return line.objective.combined(bound)
+    return {aggregate: bound(aggregate) for aggregate in line.objective.aggregates}
 
 
 def tasks_by_machine(line: FlowShopInstance) -> Iterator[tuple[int, list[Task]]]:
@@ -65,7 +70,7 @@ def tasks_by_machine(line: FlowShopInstance) -> Iterator[tuple[int, list[Task]]]
     Such a changeover may begin before time 0, so all heads are later and all tails shorter by the
     longest, which leaves the jobs' ends as they are.
     """
-    heads, tails = _heads_and_tails(line)
+    heads, tails = heads_and_tails(line)
     tables = [([*range(line.machines)], heads, line.times, tails)]
     if changeovers := line.changeovers:
         setups = _shortest_into(changeovers.times, changeovers)[1][changeovers.families]
@@ -80,7 +85,7 @@ def _alone(line: FlowShopInstance) -> JobTimes:
     return line.objective.ending_at((line.releases + line.times.sum(axis=1)).tolist())
 
 
-def _heads_and_tails(line: FlowShopInstance) -> tuple[Table, Table]:
+def heads_and_tails(line: FlowShopInstance) -> tuple[Table, Table]:
     passed = line.times.cumsum(axis=1)
     return line.releases[:, None] + passed - line.times, passed[:, -1:] - passed
 

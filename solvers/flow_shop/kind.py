@@ -48,11 +48,13 @@ _MOST_JOBS_IN_TABLES = 3000
 """The tour search, the beam and the branch and bound keep tables of n² entries."""
 
 _MOST_IN_LNS = 50_000
+_MOST_IN_LAGRANGIAN = 60_000
 _WARM_START_ITERATIONS = 20_000
 _INSERTIONS_FOR_DEADLINES = 50
 """For each job, where no quick order keeps them."""
 
 _beam = lazily("solvers.flow_shop.iterative_beam", "IterativeBeam")
+_lagrangian = lazily("solvers.flow_shop.lagrangian", "LagrangianBound")
 _two_ended = lazily("solvers.flow_shop.two_ended", "tree")
 
 
@@ -73,6 +75,10 @@ def beam_order(line: FlowShopInstance, run: Run[Any], nodes: int) -> Sequence[in
 
 def _table_limits(line: FlowShopInstance) -> str | None:
     return too_many(line.jobs, _MOST_JOBS_IN_TABLES, "jobs")
+
+
+def _lagrangian_limits(line: FlowShopInstance) -> str | None:
+    return _table_limits(line) or too_many(line.size, _MOST_IN_LAGRANGIAN, "operations")
 
 
 def _needs_no_wait(line: FlowShopInstance) -> str | None:
@@ -239,6 +245,13 @@ FLOW_SHOP: _Kind = Kind(
             _PLAIN,
             _table_limits,
             exact=True,
+        ),
+        Method(
+            "lagrangian",
+            "Lagrangian bounds, raised by a search of the first positions",
+            methods.searching(_lagrangian),
+            _INSERTION,
+            _lagrangian_limits,
         ),
         _johnson,
         _gilmore_gomory,

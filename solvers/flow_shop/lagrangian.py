@@ -1,0 +1,116 @@
+"""Lagrangian bounds for a flow shop: first the prices are raised, and then a tree uses them.
+
+Each part of the objective has its own relaxations. Like the quick bounds, they leave out deadlines,
+ceilings, no-idle and buffers that have places, and so hold with those too.
+"""
+
+from collections.abc import Generator, Iterator
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from shopwright.models.core.objective import terms
+from shopwright.models.core.objective.terms import Aggregate
+from shopwright.models.line.instance import FlowShopInstance, Permutation
+from shopwright.solvers.core.run import Run
+from shopwright.solvers.flow_shop import bounds
+from shopwright.solvers.flow_shop.capacity_bound import LineCapacities, MeanMachine, mean_machine
+from shopwright.solvers.flow_shop.pair_delays import PairDelays, pair_delays
+from shopwright.solvers.flow_shop.path_bound import Paths
+from shopwright.solvers.flow_shop.priced_tree import tree
+from shopwright.solvers.search.lagrangian.ascent import ascend
+from shopwright.solvers.search.tree.search import BranchAndBound, Tree
+
+_STEPS_FOR_A_MEAN_MACHINE = 180
+_MOST_JOBS_IN_THE_TREE = 500
+"""Beyond these, the first few positions are too small a part of the whole."""
+
+
+class Part(NamedTuple):
+    """An aggregate is at least `factor` times a relaxation's bound."""
+
+    aggregate: Aggregate
+    relaxation: Paths | LineCapacities
+    factor: int = 1
+
+
+class LagrangianBound:
+    """An iteration is a step of the prices, or a node. Only the first worker takes part."""
+
+    def __init__(self, line: FlowShopInstance, run: Run[Permutation]) -> None:
+        self._line, self._run = line, run
+
+    def load(self) -> object:
+        line = FlowShopInstance.of_ticks(np.ones((2, 2), np.int64))
+        pairs = PairDelays(np.zeros((2, 2, 2), np.float32), np.arange(2), np.ones(2, np.int64), 0)
+        capacities = LineCapacities(line, terms.COMPLETION)
+        search = BranchAndBound(tree(line, capacities.prices(), 1, 0), self._run)
+        return Paths(line, pairs).slope(1), capacities.slope(1), search.load()
+
+    def worker(self, number: int, iterations: int | None) -> Iterator[int]:
+        if number or self._line.jobs < 2:
+            return
+        done, trees = 0, list[Tree[Permutation]]()
+        for done, _ in enumerate(islice(self._raise_prices(trees), iterations), 1):
+            yield done
+        for found in trees:
+            left = None if iterations is None else iterations - done
+            yield from (done + n for n in BranchAndBound(found, self._run).worker(0, left))
+
+    def _raise_prices(self, trees: list[Tree[Permutation]]) -> Iterator[None]:
+        """The relaxations take steps in turn. The one that adds most to the bound gets the tree."""
+        line, objective = self._line, self._line.objective
+        best = bounds.by_aggregate(line)
+        parts = yield from parts_of(line, best)
+        ascents, reached = [(part, ascend(part.relaxation)) for part in parts], {}
+        while ascents:
+            part, ascent = ascents.pop(0)
+            for bound in islice(ascent, 1):
+                ascents.append((part, ascent))
+                if bound is not None:
+                    best[part.aggregate] = max(best[part.aggregate], part.factor * bound)
+                    reached[part] = objective.factors[part.aggregate] * part.factor * bound
+                    self._run.raise_bound(objective.combined(best.__getitem__))
+                yield
+        if parts and line.jobs <= _MOST_JOBS_IN_THE_TREE:
+            aggregate, relaxation, factor = max(parts, key=reached.__getitem__)
+            others = objective.combined((best | {aggregate: 0}).__getitem__)
+            factor *= objective.factors[aggregate]
+            trees.append(tree(line, relaxation.prices(), factor, others))
+
+
+def parts_of(
+    line: FlowShopInstance, known: dict[Aggregate, int]
+) -> Generator[None, None, list[Part]]:
+    """Paths see the order that all machines share, and capacities each job's weight and dates."""
+    parts, heaviest = [], int(line.weights.max())
+    pairs = yield from pair_delays(line)
+    for aggregate, factor in line.objective.factors.items():
+        quantity, is_sum = aggregate
+        if not (factor and quantity.is_by_job and (heaviest or not is_sum)):
+            continue
+        if not is_sum:
+            # No job can be later than the known bound by a date that is moved up to this one.
+            dues = np.minimum(line.dues, line.horizon - known[aggregate])
+            parts.append(
+                Part(aggregate, Paths(line, pairs, dues=dues if quantity.needs_due else None))
+            )
+            continue
+        by_paths = quantity is terms.COMPLETION and line.weights.min() == heaviest
+        if by_paths:
+            parts.append(Part(aggregate, Paths(line, pairs, is_sum=True), heaviest))
+        if not by_paths or line.releases.any():
+            mean = (yield from _mean_machine(line, pairs)) if pairs else None
+            parts.append(Part(aggregate, LineCapacities(line, quantity, mean)))
+    return parts
+
+
+def _mean_machine(
+    line: FlowShopInstance, pairs: PairDelays
+) -> Generator[None, None, MeanMachine | None]:
+    """Its shares and prices are those that suit the total completion time."""
+    paths = Paths(line, pairs, is_sum=True)
+    for _ in islice(ascend(paths), _STEPS_FOR_A_MEAN_MACHINE):
+        yield
+    return mean_machine(line, pairs, *paths.mean_cut())
