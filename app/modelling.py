@@ -18,8 +18,8 @@ from shopwright.solvers.registry import kind_of
 if TYPE_CHECKING:
     from ortools.sat.python import cp_model
 
-    from shopwright.solvers.extended.cp import ExtendedCp
-    from shopwright.solvers.extended.mip import ExtendedMip
+    from shopwright.solvers.extended.cp.model import ExtendedCp
+    from shopwright.solvers.extended.mip.model import ExtendedMip
 
 
 class MipModel(NamedParts):
@@ -46,7 +46,7 @@ class MipModel(NamedParts):
     ) -> Result:
         """Solve the model as it is now. `solver` is a name in Pyomo, or a Pyomo solver object."""
         settings = Settings.validated(time_limit, workers, seed, max_iterations)
-        from shopwright.solvers.extended.mip_solve import solve
+        from shopwright.solvers.extended.mip.solve import solve
 
         return Result._of(solve(self._mip, solver, settings, on_progress))
 
@@ -113,7 +113,7 @@ def build_mip(
     initial: Answer | None = None,
 ) -> MipModel:
     """The problem's Pyomo model, its variables set to `initial` or to a constructed schedule."""
-    from shopwright.solvers.extended.mip import ExtendedMip
+    from shopwright.solvers.extended.mip.model import ExtendedMip
 
     kind = kind_of(problem)
     if formulation is not None:
@@ -126,7 +126,7 @@ def build_cp(
     problem: Problem, *, warm_start: bool = True, initial: Answer | None = None
 ) -> CpModel:
     """The problem's CP-SAT model, hinted with `initial` or with a constructed schedule."""
-    from shopwright.solvers.extended.cp import ExtendedCp
+    from shopwright.solvers.extended.cp.model import ExtendedCp
 
     kind = kind_of(problem)
     start = None if initial is None else unwrap(problem, initial).decision

@@ -17,8 +17,8 @@ from typing import Any
 
 from shopwright.models.core.formulation import Checkpoint, MipFormulation
 from shopwright.models.core.instance import Instance
-from shopwright.solvers.extended.estimates import estimates
-from shopwright.solvers.extended.mip_changes import BuiltModel, Changes, Inequality, Terms
+from shopwright.solvers.extended.mip.changes import BuiltModel, Changes, Inequality, Terms
+from shopwright.solvers.extended.mip.estimates import estimates
 
 
 class Effects:

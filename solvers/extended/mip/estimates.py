@@ -8,7 +8,7 @@ from collections import defaultdict
 from typing import Any
 
 from shopwright.models.core.formulation import Checkpoint, MipFormulation
-from shopwright.solvers.extended.mip_changes import BuiltModel, inequalities, unfixed
+from shopwright.solvers.extended.mip.changes import BuiltModel, inequalities, unfixed
 
 
 def estimates(

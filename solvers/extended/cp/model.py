@@ -21,7 +21,7 @@ from shopwright.solvers.core.outcome import Outcome
 from shopwright.solvers.core.run import Run, Stopped
 from shopwright.solvers.core.settings import Settings
 from shopwright.solvers.core.supervision import OnProgress
-from shopwright.solvers.extended.cp_changes import CpChanges
+from shopwright.solvers.extended.cp.changes import CpChanges
 from shopwright.solvers.extended.model import (
     UNDERSTATED,
     ExtendedModel,

@@ -11,8 +11,8 @@ from shopwright.models.core.problem import Problem
 from shopwright.solvers.backends.pyomo_log import quiet
 from shopwright.solvers.core.checking import Candidate
 from shopwright.solvers.core.kind import AnyKind
-from shopwright.solvers.extended.effects import Effects
-from shopwright.solvers.extended.mip_changes import BuiltModel
+from shopwright.solvers.extended.mip.changes import BuiltModel
+from shopwright.solvers.extended.mip.effects import Effects
 from shopwright.solvers.extended.model import ExtendedModel
 
 

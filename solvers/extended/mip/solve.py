@@ -19,8 +19,8 @@ from shopwright.solvers.core.outcome import Outcome
 from shopwright.solvers.core.run import Run
 from shopwright.solvers.core.settings import Settings
 from shopwright.solvers.core.supervision import OnProgress
-from shopwright.solvers.extended.effects import Effects
-from shopwright.solvers.extended.mip import ExtendedMip
+from shopwright.solvers.extended.mip.effects import Effects
+from shopwright.solvers.extended.mip.model import ExtendedMip
 from shopwright.solvers.extended.model import UNDERSTATED, Found, overstated, own_objective
 
 # Off any grid, a proof is only as sharp as the solver: this many steps.
