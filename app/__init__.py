@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from shopwright.files.problems import parse as parse, read as read
     from shopwright.lab.report import Validation as Validation
     from shopwright.lab.sweeping import Sweep as Sweep, sweep as sweep
+    from shopwright.lab.tradeoffs import Tradeoff as Tradeoff, tradeoff as tradeoff
     from shopwright.lab.validation import validate as validate
     from shopwright.modelling import (
         CpModel as CpModel,
@@ -69,6 +70,7 @@ _NAMES_BY_MODULE = {
     "files.problems": "parse read",
     "lab.report": "Validation",
     "lab.sweeping": "Sweep sweep",
+    "lab.tradeoffs": "Tradeoff tradeoff",
     "lab.validation": "validate",
     "modelling": "CpModel MipModel build_cp build_mip export formulations",
     "models.cyclic_cell.problem": "CyclicCell",

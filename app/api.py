@@ -1,7 +1,7 @@
 """The public functions that solve, check, write and generate problems."""
 
 import random
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from os import PathLike
@@ -10,8 +10,9 @@ from typing import Any
 
 from shopwright.files import saving
 from shopwright.files.solutions import Answer, false_claims, unwrap
-from shopwright.models.core.errors import UnsupportedError, naming
-from shopwright.models.core.problem import Problem
+from shopwright.models.core.errors import InputError, UnsupportedError, naming
+from shopwright.models.core.objective.statement import levels_of, term_names
+from shopwright.models.core.problem import Problem, with_objective
 from shopwright.models.core.solution import Verdict
 from shopwright.models.core.times import Number, as_moment, rounded
 from shopwright.models.job_shop.problem import JobShop
@@ -85,8 +86,23 @@ def check(problem: Problem, solution: Answer) -> Verdict:
     kind = kind_of(problem)
     decision, claims = unwrap(problem, solution)
     verdict = kind.check(problem, decision)
-    faults = tuple(false_claims(problem, claims, verdict, partial(_is_equal, kind, problem)))
+    valued = _with_further_terms(kind, problem, verdict, claims.terms or {})
+    faults = tuple(false_claims(problem, claims, valued, partial(_is_equal, kind, problem)))
     return replace(verdict, violations=faults) if faults else verdict
+
+
+def _with_further_terms(
+    kind: AnyKind, problem: Problem, verdict: Verdict, stated: Iterable[str]
+) -> Verdict:
+    """A result of `tradeoff` states terms that the objective lacks. They are checked too."""
+    further = [name for name in stated if name not in term_names(problem.objective)]
+    if not further or verdict.solution is None:
+        return verdict
+    try:
+        wider = with_objective(problem, [*map(dict, levels_of(problem.objective)), *further])
+    except InputError:
+        return verdict
+    return replace(verdict, terms=kind.check(wider, verdict.solution).terms or verdict.terms)
 
 
 def _is_equal(kind: AnyKind, problem: Problem, claimed: Number, actual: Number) -> bool:

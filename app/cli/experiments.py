@@ -1,4 +1,4 @@
-"""The commands `validate`, `bench` and `sweep`."""
+"""The commands `validate`, `bench`, `sweep` and `tradeoff`."""
 
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
@@ -153,6 +153,7 @@ def sweep(
     over: Annotated[str, option("FIELD=VALUES", "Such as machines.lathe.count=1..4.")],
     reading: ReadFlags,
     solving: SolveFlags,
+    method_flags: options.MethodFlags,
     processes: options.Processes = None,
     cluster: options.Cluster = None,
     as_json: options.AsJson = False,
@@ -176,6 +177,7 @@ def sweep(
     arguments.require_output(out, (".json", ".csv"), [source])
     arguments.require_output(plot, SUFFIXES, [source])
     keywords: dict[str, Any] = dict(solving._asdict(), processes=processes, cluster=cluster)
+    keywords |= arguments.method_keywords(method_flags)
     with progress.bar("values") as on_progress:
         found = sweeping.sweep(problem, field, values, on_progress=on_progress, **keywords)
     reports.experiment(found, as_json, out)
@@ -185,3 +187,47 @@ def sweep(
         progress.note(f"Wrote {plot}")
     is_whole = len(found.results) == len(values)
     raise typer.Exit(not is_whole or all(result.solution is None for result in found.results))
+
+
+def tradeoff(
+    source: options.Source,
+    first: Annotated[str, argument("TERM", "Such as makespan.")],
+    second: Annotated[str, argument("OTHER", "Such as total_tardiness.")],
+    reading: ReadFlags,
+    time_limit: Annotated[float, option("SECONDS", "For the whole front.")] = 60,
+    workers: options.Workers = None,
+    seed: options.Seed = 0,
+    as_json: options.AsJson = False,
+    out: Annotated[Path | None, option("FILE", "Write to this .json or .csv.")] = None,
+    plot: options.Plot = None,
+    schedules: Annotated[
+        Path | None, option("FILE", "Save each result: plan.xlsx gives plan-1.xlsx and so on.")
+    ] = None,
+) -> None:
+    """Find the Pareto front of two objective terms."""
+    from shopwright import api
+    from shopwright.cli import arguments, progress, reports
+    from shopwright.files import saving
+    from shopwright.lab import tradeoffs
+    from shopwright.plots.saving import SUFFIXES
+
+    problem = arguments.read_problem(source, reading)
+    arguments.require_output(out, (".json", ".csv"), [source])
+    arguments.require_output(plot, SUFFIXES, [source])
+    arguments.require_output(schedules, saving.SUFFIXES, [])
+    with progress.working(f"searching (limit {time_limit:g} s; Ctrl-C keeps what is found)"):
+        found = tradeoffs.tradeoff(
+            problem, first, second, time_limit=time_limit, workers=workers, seed=seed
+        )
+    reports.experiment(found, as_json, out)
+    for number, result in enumerate(found.results, 1):
+        if schedules is not None:
+            path = schedules.with_stem(f"{schedules.stem}-{number}")
+            arguments.require_output(path, saving.SUFFIXES, [source])
+            api.write(result, path)
+            progress.note(f"Wrote {path}")
+    if plot is not None and found.results:
+        with progress.warnings_as_notes():
+            found.plot(plot)
+        progress.note(f"Wrote {plot}")
+    raise typer.Exit(not found.results)

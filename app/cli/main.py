@@ -46,7 +46,13 @@ def _start(
 for command in (
     *(solving.solve, solving.reschedule, solving.fewest_sublots, solving.check, solving.crosscheck),
     *(writing.export, writing.convert, writing.generate, writing.methods, writing.schema),
-    *(experiments.validate, experiments.bench, experiments.sweep, serving.serve),
+    *(
+        experiments.validate,
+        experiments.bench,
+        experiments.sweep,
+        experiments.tradeoff,
+        serving.serve,
+    ),
 ):
     app.command()(with_flag_groups(command))
 

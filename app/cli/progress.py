@@ -62,12 +62,19 @@ def best_so_far(problem: Problem, time_limit: float) -> Iterator[Callable[[Progr
 
 
 @contextmanager
-def current_method() -> Iterator[Callable[[str], None]]:
-    """Show which method is running."""
+def working(text: str) -> Iterator[Callable[[str], None]]:
+    """Show a text beside a spinner. The function that it gives replaces the text."""
     from rich.console import Console
 
-    with Console(stderr=True).status("starting") as status:
-        yield lambda method: status.update(f"running {method}")
+    with Console(stderr=True).status(text) as status:
+        yield status.update
+
+
+@contextmanager
+def current_method() -> Iterator[Callable[[str], None]]:
+    """Show which method is running."""
+    with working("starting") as show:
+        yield lambda method: show(f"running {method}")
 
 
 @contextmanager

@@ -47,7 +47,7 @@ def emit_problem(problem: Problem, out: Path | None) -> None:
 
 
 def experiment(report: Any, as_json: bool, out: Path | None) -> None:
-    """A validation or a sweep."""
+    """A validation, a sweep or a trade-off."""
     try:
         if out is not None and out.suffix.lower() == ".csv":
             frame = report.to_frame().astype(object)

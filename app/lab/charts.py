@@ -1,4 +1,4 @@
-"""The charts of validations, benchmarks and sweeps."""
+"""The charts of validations, benchmarks, sweeps and trade-offs."""
 
 import math
 from collections import defaultdict
@@ -119,6 +119,35 @@ def curve(field: str, values: Sequence[Any], results: Sequence[Result]) -> Figur
     axes.set_ylabel(objectives.pop() if len(objectives) == 1 else "objective")
     axes.set_title(results[0].problem.name or "", loc="left", fontweight="bold", parse_math=False)
     axes.legend(frameon=False)
+    _apply_style(axes)
+    set_fonts(figure)
+    return figure
+
+
+def front(
+    name: str | None,
+    terms: tuple[str, str],
+    points: Sequence[tuple[float, float]],
+    proved: Sequence[bool],
+    complete: bool,
+) -> Figure:
+    """Steps join the points, since nothing is known to lie on a line between two of them."""
+    figure = Figure(figsize=(7, 4.5), layout="constrained")
+    axes = figure.subplots()
+    across, up = zip(*points, strict=True)
+    axes.step(across, up, where="post", color="C0", linewidth=1, alpha=0.6)
+    for label, fill, wanted in (("proved", "C0", True), ("best found", "white", False)):
+        if own := [p for p, is_proved in zip(points, proved, strict=True) if is_proved == wanted]:
+            axes.plot(*zip(*own, strict=True), "o", color="C0", markerfacecolor=fill, label=label)
+    for axis, term, values in ((axes.xaxis, terms[0], across), (axes.yaxis, terms[1], up)):
+        axis.set_label_text(term.replace("_", " "))
+        if all(isinstance(value, int) for value in values):
+            axis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    axes.ticklabel_format(useOffset=False)
+    axes.set_title(short(name or ""), loc="left", fontweight="bold", parse_math=False)
+    verdict = "The complete front" if complete else "Not proved complete"
+    axes.set_title(verdict, loc="right", color=_GREY, fontsize=10)
+    axes.legend(frameon=False, loc="upper right")
     _apply_style(axes)
     set_fonts(figure)
     return figure

@@ -81,6 +81,10 @@ def sweep(
     workers: int | None = None,
     seed: int = 0,
     max_iterations: int | None = None,
+    formulation: str | None = None,
+    solver: str | None = None,
+    solver_options: Mapping[str, object] | None = None,
+    parameters: Mapping[str, object] | None = None,
     processes: int | None = None,
     cluster: str | None = None,
     on_progress: Callable[[int, int], object] | None = None,
@@ -95,7 +99,18 @@ def sweep(
     field, chosen = _field_and_values(over, values)
     if workers is None and (processes is not None or cluster is not None):
         workers = 1 if cluster else max(1, cores() // whole("processes", processes, 1, 1024))
-    settings = Settings.validated(time_limit, workers, seed, max_iterations)
+    settings = Settings.validated(
+        time_limit,
+        workers,
+        seed,
+        max_iterations,
+        formulation=formulation,
+        solver=solver,
+        solver_options=solver_options,
+        parameters=parameters,
+    )
+    if not isinstance(solver, str | None):
+        raise InputError("solver: expected a name, since the points are solved in other processes")
     problems = []
     for value in chosen:
         with naming(f"{field}={shown(value)}"):

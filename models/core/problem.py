@@ -64,6 +64,10 @@ class Problem(Record):
         return cls.from_dict({**fields, "jobs": jobs})
 
 
+def with_objective(problem: Problem, objective: object) -> Problem:
+    return type(problem).from_dict(problem.to_dict() | {"objective": objective})
+
+
 def axes(kind: type[Problem]) -> Mapping[str, tuple[str, ...]]:
     """The problem's own lists of numbers, each with what its rows and columns stand for."""
     fields = declarations(kind).items()

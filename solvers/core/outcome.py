@@ -64,7 +64,7 @@ class Outcome:
             self.solution.with_slack() if slack else self.solution.to_dict()
         )
         several: dict[str, Any] = {}
-        if not isinstance(self.problem.objective, str):
+        if self.terms or not isinstance(self.problem.objective, str):
             several["terms"] = self.terms and dict(self.terms)
         if isinstance(self.problem.objective, tuple):
             several["levels"] = self.levels and list(map(asdict, self.levels))

@@ -110,7 +110,8 @@ def test_mode_and_resources_are_notes_where_the_problem_has_none(tmp_path):
     ("claims", "violation"),
     [
         ({"terms": {"makespan": 13}}, "the term makespan is stated as 13, but it is 13.5"),
-        ({"terms": {"total_idle": 0}}, "the objective has no such term"),
+        ({"terms": {"total_idle": 99}}, "the term total_idle is stated as 99, but it is"),
+        ({"terms": {"profit": 0}}, "the objective has no such term"),
         ({"levels": [{"objective": 0}, {"objective": 23}]}, "level 2 is stated as 23, but the"),
         ({"levels": [{"objective": 0, "bound": 0}]}, "states 1 level, but the objective has 2"),
     ],
