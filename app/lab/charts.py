@@ -147,7 +147,7 @@ def front(
     axes.set_title(short(name or ""), loc="left", fontweight="bold", parse_math=False)
     verdict = "The complete front" if complete else "Not proved complete"
     axes.set_title(verdict, loc="right", color=_GREY, fontsize=10)
-    axes.legend(frameon=False, loc="upper right")
+    axes.legend(loc="upper right")
     _apply_style(axes)
     set_fonts(figure)
     return figure

@@ -80,8 +80,6 @@ class Front:
 
     def size_of(self, corner: Pair) -> float:
         """The geometric mean of those distances, each as a share of the whole front's."""
-        if math.inf in corner:
-            return math.inf
         (across, up), first, last = self.sides_of(corner), self.points[0], self.points[-1]
         width, height = last.values[0] - first.values[0], first.values[1] - last.values[1]
         return math.sqrt(across / width * up / height)

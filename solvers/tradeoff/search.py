@@ -27,11 +27,13 @@ _END_SHARE = 0.12
 _GAP_SHARE = 0.06
 # A gap of this size is halved; a smaller one is searched from its edge, which takes fewer steps.
 _WIDE = 0.15
+_END_SIZE = 0.4
+_DISCOUNT = 3.0
 _LARGEST_WEIGHT = 1000
 # The last improvements of a step are often points of the front too.
 _PLANS_KEPT = 30
 # Two for each point of a front that is cut short.
-_CHECKS = 80
+_CHECKS = 40
 # A ceiling on these restricts choices and orders, or sets deadlines on whole steps.
 _DISCRETE = {COST, SETUP, TARDY}
 
@@ -87,14 +89,18 @@ class FrontSearch:
             self._prove_infeasible(cause)
         try:
             while corners := [c for c in self.front.open_corners() if c not in self._given_up]:
-                self._try(min(corners, key=self._urgency), len(corners))
+                self._try(max(corners, key=self._urgency), len(corners))
                 if self.interrupted or self._whole.done:
                     return
         except KeyboardInterrupt:
             self.interrupted = True
 
-    def _urgency(self, corner: Pair) -> tuple[int, float]:
-        return self._tries[_name(corner)], -self.front.size_of(corner)
+    def _urgency(self, corner: Pair) -> float:
+        """The two ends come first. Then a gap counts by its size, and less for each failed try."""
+        tries = self._tries[_name(corner)]
+        if math.inf in corner:
+            return _END_SIZE / _DISCOUNT**tries if tries else math.inf
+        return self.front.size_of(corner) / _DISCOUNT**tries
 
     def _try(self, corner: Pair, open_corners: int) -> None:
         tries, is_end = self._tries[_name(corner)], math.inf in corner
