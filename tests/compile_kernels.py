@@ -29,6 +29,7 @@ SEARCHES = [
     ("cyclic_flow_shop", "iterated_greedy", {}),
     ("flow_shop", "branch_and_bound", {}),
     ("flow_shop", "annealing", {}),
+    ("flow_shop", "emmons", {"machines": 1, "objective": "total_tardiness", "max_weight": 9}),
     ("fuzzy_flow_shop", "iterated_greedy", {}),
     ("cyclic_cell", "local_search", {}),
     ("cyclic_flow_shop", "branch_and_bound", {}),
@@ -39,7 +40,7 @@ MOST_PROCESSES = 4
 def load(kind, method, options):
     # Numba makes many objects and keeps them, so looking for garbage only takes time.
     gc.disable()
-    problem = sw.generate(kind, jobs=12, machines=5, **options)
+    problem = sw.generate(kind, **{"jobs": 12, "machines": 5} | options)
     sw.solve(problem, method, max_iterations=1, workers=1)
 
 

@@ -23,7 +23,8 @@ from shopwright.solvers.flow_shop import bounds, construction, deadlines
 from shopwright.solvers.search import methods
 from shopwright.solvers.search.baselines.methods import baselines
 from shopwright.solvers.search.line import neh, size_limits
-from shopwright.solvers.search.line.johnson import johnson
+from shopwright.solvers.search.line.johnson import johnson_limits, johnson_order
+from shopwright.solvers.search.single_machine import methods as single_machine
 from shopwright.solvers.search.term_weights import LINE_KERNEL_OBJECTIVES
 from shopwright.solvers.search.tours.gilmore_gomory import gilmore_gomory
 from shopwright.solvers.search.tree.search import BranchAndBound
@@ -116,9 +117,11 @@ def _neh(line: FlowShopInstance, run: _Run) -> None:
             run.message = construction.MISSED_DEADLINE
 
 
-@method("johnson", "the makespan on two machines", _PLAIN, size_limits.two_machines, exact=True)
+@method(
+    "johnson", "the makespan on two machines, and on some three", _PLAIN, johnson_limits, exact=True
+)
 def _johnson(_: _Kind, line: FlowShopInstance, run: _Run) -> None:
-    run.offer_optimum(line.evaluate(johnson(line.times[:, 0], line.times[:, -1])))
+    run.offer_optimum(line.evaluate(johnson_order(line)))
 
 
 @method(
@@ -168,6 +171,8 @@ def _auto(kind: _Kind, line: FlowShopInstance, run: _Run) -> None:
         if rule.refusal(line) is None:
             rule.solve(kind, line, run)
             return
+    if single_machine.settle(kind, line, run):
+        return
     kind.begin(line, run)
     search = _mixture if line.is_plain and line.jobs <= _MOST_JOBS_IN_TABLES else _search
     if line.jobs <= (_PROVABLE_TOUR if line.is_tour else _PROVABLE):
@@ -255,6 +260,7 @@ FLOW_SHOP: _Kind = Kind(
         ),
         _johnson,
         _gilmore_gomory,
+        *single_machine.METHODS,
         Method(
             "iterated_greedy",
             "search by insertions, for any objective",

@@ -22,6 +22,7 @@ from shopwright.solvers.job_shop import (
     limits,
     list_search,
     reinsertion,
+    single_machine,
     strategy,
     tabu,
 )
@@ -110,6 +111,7 @@ JOB_SHOP: _Kind = Kind(
             (network.SUPPORTS - ANY_OBJECTIVE) | REGULAR_OBJECTIVES,
             _enumeration_limits,
         ),
+        *single_machine.METHODS,
         Method(
             "tabu",
             "tabu search with path relinking, for the makespan or the lateness",

@@ -15,7 +15,15 @@ from shopwright.solvers.backends.methods import any_with_cp, beat_with_cp
 from shopwright.solvers.core.kind import Kind
 from shopwright.solvers.core.portfolio import Effort, Search, portfolio, search_alone
 from shopwright.solvers.core.run import Run, Stopped
-from shopwright.solvers.job_shop import conflicts, flow_like, limits, list_search, reinsertion, tabu
+from shopwright.solvers.job_shop import (
+    conflicts,
+    flow_like,
+    limits,
+    list_search,
+    reinsertion,
+    single_machine,
+    tabu,
+)
 from shopwright.solvers.job_shop.local_search import SUPPORTS as ANNEALING_SUPPORTS
 
 ON_GRAPHS = timing.APPENDING_SUPPORTS & ANNEALING_SUPPORTS
@@ -40,6 +48,8 @@ _Kind = Kind[JobShopInstance, Schedule]
 
 def auto(kind: _Kind, shop: JobShopInstance, run: Run[Schedule]) -> None:
     kind.begin(shop, run)
+    if single_machine.settle(shop, run):
+        return
     if shop.size > _SMALL and shop.features <= ON_GRAPHS:
         _meet_deadlines(kind, shop, run)
         flow_like.offer_permutation(shop, run)
