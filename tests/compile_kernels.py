@@ -13,6 +13,7 @@ from shopwright.solvers.core.settings import cores
 # A kind, a method that loads kernels, and the problem's options; the slowest to compile first.
 SEARCHES = [
     ("job_shop", "local_search", {}),
+    ("resource_flow_shop", "branch_and_bound", {}),
     ("job_shop", "tabu", {}),
     ("job_shop", "tabu", {"lags": 1}),
     ("job_shop", "annealing", {}),

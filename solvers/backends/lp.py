@@ -13,6 +13,11 @@ class Rows:
     def __init__(self) -> None:
         self._starts, self._least = [0], list[float]()
         self._columns, self._values = list[int](), list[float]()
+        self.duals: list[float] = []
+        """Of each row, after a solve."""
+
+    def __len__(self) -> int:
+        return len(self._least)
 
     def add(self, columns: list[int], values: list[float], least: float) -> None:
         self._columns += columns
@@ -42,4 +47,6 @@ class Rows:
         highs.run()
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             raise SolverError(f"HiGHS could not solve an LP: {highs.getModelStatus()}")
-        return np.array(highs.getSolution().col_value)
+        solution = highs.getSolution()
+        self.duals = solution.row_dual
+        return np.array(solution.col_value)

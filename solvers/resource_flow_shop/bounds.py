@@ -15,6 +15,7 @@ from shopwright.models.core.times import Exact
 from shopwright.models.line.recurrence import Table, end_times
 from shopwright.models.resource_flow_shop.instance import AllocationTables, ResourceFlowShopInstance
 from shopwright.solvers.search.line.johnson import johnson
+from shopwright.solvers.search.tree.search import bound_unit
 
 
 def scenarios(
@@ -27,6 +28,12 @@ def scenarios(
         times = shortest.copy()
         times[:, machines] = data.times[:, machines]
         yield times, saved[machines].sum()
+
+
+def rounded_down(line: ResourceFlowShopInstance, bounds: Table) -> Table:
+    """Sums of floats as bounds for a tree. A tenth of its unit is far more than their error."""
+    whole: Table = np.floor(bounds / float(bound_unit(line.measure)) - 0.1).astype(np.int64)
+    return whole
 
 
 def one_machine(line: ResourceFlowShopInstance) -> Exact:

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from itertools import islice
 
 from shopwright.models.core.features import features
 from shopwright.models.core.solution import Solution, Verdict
@@ -14,15 +13,15 @@ from shopwright.models.resource_flow_shop.check import check
 from shopwright.models.resource_flow_shop.generate import generate
 from shopwright.models.resource_flow_shop.instance import Allocation, ResourceFlowShopInstance
 from shopwright.models.resource_flow_shop.problem import ResourceFlowShop
-from shopwright.solvers.backends.methods import mip, prove_with_mip
+from shopwright.solvers.backends.methods import mip
 from shopwright.solvers.core.kind import Bound, Kind, Method, lazily, method
+from shopwright.solvers.core.portfolio import Mixture, Search, search_alone
 from shopwright.solvers.core.run import Run
 from shopwright.solvers.core.size_limits import too_many
-from shopwright.solvers.resource_flow_shop import bounds, greedy, janiak
-from shopwright.solvers.resource_flow_shop.branch_and_bound import BranchAndBound
+from shopwright.solvers.resource_flow_shop import bounds, greedy, janiak, johnson_tree
 from shopwright.solvers.search.line import campbell_dudek_smith
 from shopwright.solvers.search.line.size_limits import positional_limits
-from shopwright.solvers.search.methods import auto, enumeration, searching
+from shopwright.solvers.search.methods import MakeSearch, auto, enumeration, searching
 
 _Kind = Kind[ResourceFlowShopInstance, Allocation]
 _Run = Run[Allocation]
@@ -30,12 +29,16 @@ _Run = Run[Allocation]
 _ALL = features()
 
 # Sizes, in jobs.
+_WITHOUT_KERNELS = 5
 _TINY = 7
 _MOST_ENUMERATED = 7
 
+_PROVABLE_OPERATIONS = 400
 _WARM_START_ROUNDS = 150
 
 _search = lazily("solvers.resource_flow_shop.search", "AlternatingSearch")
+_two_ended = lazily("solvers.resource_flow_shop.two_ended", "search")
+_sections = lazily("solvers.resource_flow_shop.sections", "search")
 _all_orders = lazily("solvers.resource_flow_shop.allocation_lp", "all_orders")
 _best_allocation = lazily("solvers.resource_flow_shop.allocation_lp", "best_allocation")
 _min_cuts = lazily("solvers.resource_flow_shop.min_cut", "allocations")
@@ -69,6 +72,10 @@ def _enumeration_limits(line: ResourceFlowShopInstance) -> str | None:
     return too_many(line.jobs, _MOST_ENUMERATED, "jobs")
 
 
+def _sections_limits(line: ResourceFlowShopInstance) -> str | None:
+    return too_many(line.jobs, 100, "jobs") or too_many(line.machines, 10, "machines")
+
+
 def _one_budget(line: ResourceFlowShopInstance) -> bool:
     return len(line.budgeted) <= 1
 
@@ -88,31 +95,32 @@ def _warm_start_iterations(line: ResourceFlowShopInstance) -> int:
     return _WARM_START_ROUNDS if line.jobs > _TINY and janiak.limits(line) else 0
 
 
-@method("branch_and_bound", "two-ended, with LP bounds", _ALL, exact=True)
-def _branch_and_bound(kind: _Kind, line: ResourceFlowShopInstance, run: _Run) -> None:
+def _tree(line: ResourceFlowShopInstance, run: _Run) -> Search:
+    return (_two_ended if janiak.limits(line) else johnson_tree.search)(line, run)
+
+
+def _from_warm_start(
+    tree: MakeSearch[ResourceFlowShopInstance, Allocation],
+    kind: _Kind,
+    line: ResourceFlowShopInstance,
+    run: _Run,
+) -> None:
     kind.warm_start(line, run)
-    for _ in islice(BranchAndBound(line, run).nodes(), run.settings.max_iterations):
-        run.checkpoint()
-
-
-def _branch_and_search(line: ResourceFlowShopInstance, run: _Run) -> None:
-    rounds = _search(line, run).worker(1, None)
-    for count in BranchAndBound(line, run).nodes():
-        if count % 2:
-            next(rounds)
-        run.checkpoint()
+    search_alone(run, tree(line, run), math.inf)
 
 
 def _auto(kind: _Kind, line: ResourceFlowShopInstance, run: _Run) -> None:
     is_counted = run.settings.max_iterations is not None
-    if line.jobs <= _TINY or janiak.limits(line) is None or is_counted:
-        _branch_and_bound.solve(kind, line, run)
-        return
-    kind.warm_start(line, run)
-    tasks = [partial(_branch_and_search, line, run)]
-    if run.settings.workers > 1 and positional_limits(line) is None:
-        tasks.append(partial(prove_with_mip, kind, line, run))
-    run.in_parallel(tasks)
+    if line.jobs <= _WITHOUT_KERNELS and janiak.limits(line) and not _sections_limits(line):
+        _from_warm_start(_sections, kind, line, run)
+    elif line.jobs <= _TINY or janiak.limits(line) is None or is_counted:
+        _from_warm_start(_tree, kind, line, run)
+    else:
+        kind.begin(line, run)
+        run.checkpoint()
+        share = 0.85 if line.size <= _PROVABLE_OPERATIONS else 0.3
+        searches = [(_search(line, run), 1 - share), (_tree(line, run), share)]
+        search_alone(run, Mixture(searches), math.inf)
 
 
 @method(
@@ -187,12 +195,26 @@ RESOURCE_FLOW_SHOP: _Kind = Kind(
     remarks=report.remarks,
     drawing=report.drawing,
     methods=[
-        auto("search, branch and bound and the MIP together", _auto, _ALL),
+        auto("a search and branch and bound, in turn", _auto, _ALL),
         mip("positional", "positional Pyomo model on HiGHS", _ALL, positional_limits),
         enumeration(
             "the LP of every sequence of a tiny shop", _all_orders, _ALL, _enumeration_limits
         ),
-        _branch_and_bound,
+        Method(
+            "branch_and_bound",
+            "two-ended, with LP bounds",
+            partial(_from_warm_start, _tree),
+            _ALL,
+            exact=True,
+        ),
+        Method(
+            "janiak",
+            "Janiak's branch and bound, which moves jobs out of their sections",
+            partial(_from_warm_start, _sections),
+            _ALL,
+            _sections_limits,
+            exact=True,
+        ),
         _algorithm_1,
         _algorithm_2,
         _johnson_like,

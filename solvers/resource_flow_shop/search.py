@@ -14,7 +14,7 @@ from shopwright.models.line.recurrence import Table
 from shopwright.models.resource_flow_shop.instance import Allocation, ResourceFlowShopInstance
 from shopwright.solvers.core.portfolio import batches
 from shopwright.solvers.core.run import Run
-from shopwright.solvers.resource_flow_shop.allocation_lp import relaxation
+from shopwright.solvers.resource_flow_shop.allocation_lp import offer_if_better
 from shopwright.solvers.search.line.insertion import worker_for
 from shopwright.solvers.search.line.iterated_greedy import GreedyWorker
 
@@ -50,11 +50,9 @@ class AlternatingSearch:
             for _ in range(0, _INSERTIONS_PER_JOB * line.jobs, greedy.step):
                 greedy.advance(min(greedy.step, _INSERTIONS_PER_JOB * line.jobs))
                 yield done
-            found = relaxation(line, candidate := list(greedy.best.jobs))
-            if found.makespan < run.best.objective - line.measure.tolerance / 2:
-                run.offer(line.from_floats(candidate, found.extra))
+            found = offer_if_better(line, run, candidate := list(greedy.best.jobs))
             if found.makespan <= makespan + rng.exponential(temperature):
-                order, (makespan, extra) = candidate, found
+                order, makespan, extra = candidate, found.makespan, found.extra
             yield done + 1
 
     def _greedy(self, seed: int) -> tuple[GreedyWorker, Table]:

@@ -45,8 +45,9 @@ class Tree(Generic[P]):
 
     explorer: Callable[[], Explore]
     """Makes one worker's `depth_first`, on `nodes` of its own that have the root at depth 0."""
-    plan: Callable[[Sequence[int]], P]
-    """From the path to a leaf."""
+    plan: Callable[[Sequence[int]], P] | None
+    """From the path to a leaf. `None` if `descend` reports no leaves, since the tree's nodes offer
+    plans to the run themselves."""
     depth: int
     """The most moves on a path."""
     width: int
@@ -98,7 +99,7 @@ class BranchAndBound(Generic[P]):
                 before = int(counters[NODES])
                 counters[CUTOFF], counters[FOUND] = self._current_cutoff(), 0
                 is_busy = not explore(stack, min(tree.step, limit - before))
-                if counters[FOUND]:
+                if counters[FOUND] and tree.plan is not None:
                     self._run.offer(tree.plan(stack.best[: counters[FOUND]].tolist()))
                 self._report(stack, int(counters[NODES]) - before, is_busy)
                 yield int(counters[NODES])

@@ -6,7 +6,7 @@ import shopwright as sw
 
 from support import add, audited, awkward_resource_flow_shop, cases, cli, placed
 
-EXACT = {"auto", "mip", "enumerate", "branch_and_bound", "algorithm_1", "algorithm_2"}
+EXACT = {"auto", "mip", "enumerate", "branch_and_bound", "janiak", "algorithm_1", "algorithm_2"}
 
 
 def close(value):
@@ -28,7 +28,7 @@ def random_p2(seed, count=5):
     return first, most, [rng.randint(0, 12) for _ in first], rng.randint(0, sum(most))
 
 
-@pytest.mark.parametrize("method", ["auto", "mip", "enumerate", "branch_and_bound"])
+@pytest.mark.parametrize("method", ["auto", "mip", "enumerate", "branch_and_bound", "janiak"])
 @pytest.mark.parametrize("case", cases("resource_flow_shop"), ids=lambda case: case["name"])
 def test_known_optima(case, method):
     result = sw.solve(sw.parse(case["problem"]), method, warm_start=method != "mip")
