@@ -16,9 +16,12 @@ Checkpoint = Callable[[], None]
 ON_REQUEST = "on_request"
 """A Pyomo block for parts that only a user's constraints need, and that are made on request."""
 
+MOST_GRID_BINARIES = 150_000
+"""In a time-indexed model."""
+
 DECISIONS = (
     *("start", "end", "time", "made", "assigned", "mode", "placed", "before", "next"),
-    *("alone", "sent"),
+    *("alone", "sent", "extra", "earliest_start", "earliest_end"),
 )
 """The names of CP-SAT variables that belong to the schedule, and not to the objective's terms."""
 
@@ -30,6 +33,8 @@ class Window(NamedTuple):
     horizon: Exact
     open: bool = False
     """Whether a user may add constraints, so that the model cannot do without start times."""
+    incumbent: Exact | None = None
+    """The objective of a known plan. The model may leave out what is worse."""
 
 
 class Formulation(Protocol):
@@ -40,6 +45,7 @@ class Formulation(Protocol):
     - `waits`: the objective can gain from waiting.
     - `is_periodic`: the objective is a cycle time, which the solution states and may exceed need.
     - `skips_fractions`: the MIP leaves out some starts between two ticks.
+    - `qualifier`: "corner" or "copy", if the named parts take that after the names.
     - `reports_earliest_times`: a solution keeps the model's orders, but not its times.
     """
 

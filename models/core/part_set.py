@@ -10,7 +10,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from shopwright.models.core.drawing import Drawing
+from shopwright.models.core.errors import InputError
 from shopwright.models.core.problem import counted
+from shopwright.models.core.requests import numbered
 from shopwright.models.core.solution import ScheduledOperation
 from shopwright.models.core.times import Number, brief
 
@@ -46,6 +48,14 @@ def numbered_copies(names: Iterable[str]) -> list[tuple[str, int | None]]:
         seen[name] += 1
         copies.append((name, seen[name] if total[name] > 1 else None))
     return copies
+
+
+def copy_index(job: str, copy: object, copies: int) -> tuple[object, ...]:
+    """In a model's parts: the type, with the copy's number if there are several."""
+    if copy is None and copies > 1:
+        raise InputError(f"{job} has several copies in a cycle; choose one with copy=1 to {copies}")
+    number = numbered(f"the copy of {job}", 1 if copy is None else copy, copies)
+    return (job, number) if copies > 1 else (job,)
 
 
 def copy_label(job: str, copy: int | None) -> str:

@@ -1,7 +1,7 @@
 """The CP-SAT model of the cyclic cell: a circuit through each machine's copies."""
 
-from collections import Counter
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 from itertools import accumulate, pairwise
 from typing import Any
 
@@ -10,11 +10,13 @@ from ortools.sat.python import cp_model
 from shopwright.models.core.circuit import Circuit
 from shopwright.models.core.formulation import Checkpoint, Window
 from shopwright.models.core.part_set import copy_label, numbered_copies
+from shopwright.models.core.requests_cp import CpRequests, Values
 from shopwright.models.core.solution import Solution
 from shopwright.models.cyclic_cell.instance import CyclicCellInstance, Rounds
+from shopwright.models.cyclic_cell.parts import CellParts
 
 
-class CyclicCellCp:
+class CyclicCellCp(CellParts):
     """Without setups, it only counts each type's copies on each machine."""
 
     def __init__(self, cell: CyclicCellInstance, window: Window, checkpoint: Checkpoint) -> None:
@@ -29,22 +31,23 @@ class CyclicCellCp:
         ]
         self._circuits: list[Circuit] = []
         self._alone: list[list[cp_model.IntVar]] = []
+        self.requests = CpRequests(model, int(window.horizon))
         self._all_copies()
         if cell.has_setups:
             lengths = self._rounds()
         else:
             lengths = [cp_model.LinearExpr.weighted_sum(row, cell.times) for row in self._counts]
-        if len(lengths) == 1:
+        if window.open:
+            # A user's constraints on times can make a machine wait.
+            for length in lengths:
+                model.add(self.objective >= length).with_name("round_length")
+        elif len(lengths) == 1:
             model.add(self.objective == lengths[0]).with_name("round_length")
         else:
             model.add_max_equality(self.objective, lengths).with_name("round_length")
         if self._is_ordered:
             self._machine_order()
         model.minimize(self.objective)
-
-    def assigned(self, job: str, operation: str, machine: str) -> Any:
-        j, w = self._cell.named(job, machine)
-        return self._counts[w][j]
 
     def warm_start(self, plan: Rounds) -> None:
         hint = self.model.add_hint
@@ -63,18 +66,34 @@ class CyclicCellCp:
                 hint(flag, own == [copy])
 
     def solution(self, values: Sequence[int]) -> Solution:
+        return self._solution(Values(values))
+
+    def _count(self, w: int, j: int) -> Any:
+        return self._counts[w][j]
+
+    def _changes(self, w: int) -> Mapping[tuple[int, int], Any]:
+        types, found = self._cell.part_set, defaultdict[tuple[int, int], Any](int)
+        for circuit, alone in zip(self._circuits[w : w + 1], self._alone[w : w + 1], strict=True):
+            for (c, d), arc in circuit.arcs.items():
+                found[types[c], types[d]] += alone[c] if c == d else arc
+        return found
+
+    def _in_model(self, ticks: int) -> int:
+        return ticks
+
+    def _rounds_at(self, values: Sequence[int], /) -> Rounds:
         cell = self._cell
         if not self._circuits:
             orders = (
                 [j for j, n in enumerate(row) for _ in range(values[n.index])]
                 for row in self._counts
             )
-            return cell.solution(cell.evaluate(orders))
+            return cell.evaluate(orders)
         rounds = (
             circuit.tour(values) or [copy for copy, flag in enumerate(alone) if values[flag.index]]
             for circuit, alone in zip(self._circuits, self._alone, strict=True)
         )
-        return cell.solution(cell.from_copies(rounds))
+        return cell.from_copies(rounds)
 
     def _all_copies(self) -> None:
         """Every copy is on some machine."""

@@ -44,8 +44,9 @@ class CyclicCellInstance:
             self.setups = np.array([[ticks[t] for t in row] for row in problem.setups], np.int64)
             self.horizon += int(self.setups.max(axis=1) @ self.copies)
 
-    def latest_end(self, objective: Exact) -> Exact:
-        return objective
+    def latest_end(self, objective: Exact) -> None:
+        """A round may begin at any time."""
+        return
 
     def tour_costs(self) -> Table:
         """`[a, b]`: the time from the start of copy `a` to that of copy `b` behind it."""

@@ -5,19 +5,22 @@ root type to every other in use keeps those changes connected.
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterable
-from itertools import product
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import pairwise, product
 from typing import Any
 
 import networkx as nx
 from pyomo import environ as pyo
 
 from shopwright.models.core.formulation import Checkpoint, Window
+from shopwright.models.core.requests_mip import MipRequests
 from shopwright.models.core.solution import Solution
+from shopwright.models.core.times import Number
 from shopwright.models.cyclic_cell.instance import CyclicCellInstance, Rounds
+from shopwright.models.cyclic_cell.parts import CellParts
 
 
-class CyclicCellMip:
+class CyclicCellMip(CellParts):
     def __init__(self, cell: CyclicCellInstance, window: Window, checkpoint: Checkpoint) -> None:
         self._cell, self._checkpoint, units = cell, checkpoint, cell.scale.units
         self._copies = dict(zip(cell.job_names, cell.copies, strict=True))
@@ -32,21 +35,25 @@ class CyclicCellMip:
             domain=pyo.Integers,
             bounds=lambda m, w, j: (0, self._copies[j]),
         )
+        self.requests = MipRequests(model, cell.scale)
         self._all_copies()
         if cell.has_setups:
             self._balance()
+            self._one_root()
             self._connected()
         self._round_length()
         model.objective = pyo.Objective(expr=model.cycle_time)
 
-    def assigned(self, job: str, operation: str, machine: str) -> Any:
-        self._cell.named(job, machine)
-        return self.model.assigned[machine, job]
+    @property
+    def waits(self) -> bool:
+        """A round is shorter if its first copy starts later."""
+        return bool(self._starts)
 
     def times(self) -> Iterable[Any]:
-        return ()
+        return self.requests.times
 
-    amounts = times
+    def amounts(self) -> Iterable[tuple[Any, float]]:
+        return ()
 
     def warm_start(self, plan: Rounds) -> None:
         model = self.model
@@ -57,21 +64,38 @@ class CyclicCellMip:
             names = [self._cell.job_names[j] for j in order]
             for job, count in Counter(names).items():
                 model.assigned[w, job].value = count
-            if not (names and self._cell.has_setups):
-                continue
-            model.root[w, names[0]].value = 1
-            model.supply[w, names[0]].value = len(names)
-            # Each copy takes up one unit of the flow, which goes round with the machine.
-            for k, (a, b) in enumerate(zip(names, [*names[1:], names[0]], strict=True)):
-                model.changes[w, a, b].value += 1
-                if a != b:
-                    model.flow[w, a, b].value += len(names) - 1 - k
+            if self._cell.has_setups:
+                for a, b in pairwise([*names, *names[:1]]):
+                    model.changes[w, a, b].value += 1
+                self._set_connection(w, names)
 
     def solution(self, value: Callable[[Any], float]) -> Solution:
-        cell = self._cell
-        return cell.solution(cell.evaluate(self._round(w, value) for w in self.model.machines))
+        return self._solution(value)
 
-    def _round(self, w: str, value: Callable[[Any], float]) -> list[int]:
+    def _set_connection(self, w: str, names: Sequence[str]) -> None:
+        """Each copy takes up one unit of the flow, which goes round with the machine."""
+        model = self.model
+        for root in names[:1]:
+            model.root[w, root].value, model.supply[w, root].value = 1, len(names)
+        for k, (a, b) in enumerate(pairwise(names), 1):
+            if a != b:
+                model.flow[w, a, b].value += len(names) - k
+
+    def _count(self, w: int, j: int) -> Any:
+        return self.model.assigned[self._cell.machine_names[w], self._cell.job_names[j]]
+
+    def _changes(self, w: int) -> Mapping[tuple[int, int], Any]:
+        cell = self._cell
+        pairs = product(enumerate(cell.job_names) if cell.has_setups else (), repeat=2)
+        return {(a, b): self.model.changes[cell.machine_names[w], x, y] for (a, x), (b, y) in pairs}
+
+    def _in_model(self, ticks: int) -> Number:
+        return self._cell.scale.units(ticks)
+
+    def _rounds_at(self, read: Callable[[Any], float]) -> Rounds:
+        return self._cell.evaluate(self._round_on(w, read) for w in self.model.machines)
+
+    def _round_on(self, w: str, value: Callable[[Any], float]) -> list[int]:
         model, jobs = self.model, list(enumerate(self._cell.job_names))
         copies = [j for j, job in jobs for _ in range(round(value(model.assigned[w, job])))]
         if not (copies and self._cell.has_setups):
@@ -105,17 +129,21 @@ class CyclicCellMip:
             model.leaves[w, j] = sum(model.changes[w, j, b] for b in model.jobs) == assigned
             model.enters[w, j] = sum(model.changes[w, a, j] for a in model.jobs) == assigned
 
-    def _connected(self) -> None:
-        """One root on each machine supplies a unit for each copy, along the changes made."""
-        model, total = self.model, self._cell.size
-        model.root = pyo.Var(model.machines, model.jobs, domain=pyo.Binary)
-        model.supply = pyo.Var(model.machines, model.jobs, bounds=(0, total))
+    def _one_root(self) -> None:
+        """On each machine, all types in use have to be reached from one."""
+        model = self.model
         pairs = [(a, b) for a, b in product(model.jobs, repeat=2) if a != b]
         model.pairs = pyo.Set(dimen=2, initialize=pairs)
-        model.flow = flow = pyo.Var(model.machines, model.pairs, bounds=(0, None))
+        model.root = pyo.Var(model.machines, model.jobs, domain=pyo.Binary)
         model.one_root = pyo.Constraint(
             model.machines, rule=lambda m, w: sum(m.root[w, j] for j in m.jobs) <= 1
         )
+
+    def _connected(self) -> None:
+        """One root on each machine supplies a unit for each copy, along the changes made."""
+        model, total = self.model, self._cell.size
+        model.supply = pyo.Var(model.machines, model.jobs, bounds=(0, total))
+        model.flow = flow = pyo.Var(model.machines, model.pairs, bounds=(0, None))
         model.supply_at_root = pyo.Constraint(model.machines, model.jobs)
         model.conserved = pyo.Constraint(model.machines, model.jobs)
         model.flow_on_changes = pyo.Constraint(model.machines, model.pairs)

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
-from shopwright.models.core.errors import InputError
 from shopwright.models.core.formulation import Checkpoint, Window
+from shopwright.models.core.requests_cp import CpRequests
 from shopwright.models.core.solution import Solution
 from shopwright.models.cyclic_flow_shop.instance import Cycle, CyclicFlowShopInstance
+from shopwright.models.line.positions import Positions
 
 _MOST_CYCLES = 1000
 
@@ -18,6 +19,7 @@ class CyclicFlowShopCp:
     """Positions hold types, not copies, so identical copies cannot trade places."""
 
     is_periodic = True
+    qualifier = "copy"
 
     def __init__(
         self, line: CyclicFlowShopInstance, window: Window, checkpoint: Checkpoint
@@ -40,25 +42,31 @@ class CyclicFlowShopCp:
             [model.new_int_var_from_domain(domain, f"time[{k},{i}]") for i, domain in machines]
             for k in positions
         ]
-        self._own_starts: dict[tuple[int, int], cp_model.IntVar] = {}
+        self.requests = CpRequests(model, horizon)
+        self._positions = Positions(
+            self.requests, line, lambda j: [row[j] for row in self._placed], line.copies
+        )
         self._assignment()
         self._duration()
         self._precedence()
-        if window.open:
-            self._jobs_own_starts(horizon)
-        else:
+        if self._is_rotated:
             model.add(self._placed[0][line.first_type] == 1).with_name("rotation")
         model.minimize(self.objective)
 
-    def start(self, job: str, operation: str) -> Any:
-        key = self._line.job_named(job), self._line.step_named(operation)
-        if key not in self._own_starts:
-            raise InputError(f"{job} has several copies in a cycle, and so no one time")
-        return self._own_starts[key]
+    def start(self, job: str, operation: str, copy: object) -> Any:
+        i = self._line.step_named(operation)
+        starts = [row[i] for row in self._starts]
+        return self._positions.time("start", job, copy, self._line.machine_names[i], starts)
 
-    def end(self, job: str, operation: str) -> Any:
+    def end(self, job: str, operation: str, copy: object) -> Any:
         time = self._line.times[self._line.job_named(job), self._line.step_named(operation)]
-        return self.start(job, operation) + int(time)
+        return self.start(job, operation, copy) + int(time)
+
+    def completion(self, job: str, copy: object) -> Any:
+        return self.end(job, self._line.operation_names[-1], copy)
+
+    def before(self, job: str, other: str, copy: object, other_copy: object) -> Any:
+        return self._positions.before(job, other, copy, other_copy)
 
     def warm_start(self, plan: Cycle) -> None:
         line, hint = self._line, self.model.add_hint
@@ -70,8 +78,6 @@ class CyclicFlowShopCp:
             for i, start in enumerate(starts):
                 hint(self._starts[k][i], start)
                 hint(self._times[k][i], int(line.times[j, i]))
-                if (j, i) in self._own_starts:
-                    hint(self._own_starts[j, i], start)
 
     def solution(self, values: Sequence[int]) -> Solution:
         order = [[values[placed.index] for placed in row].index(1) for row in self._placed]
@@ -111,13 +117,3 @@ class CyclicFlowShopCp:
         """The start of position `k`, counting on into the next cycles."""
         cycles, position = divmod(k, self._line.count)
         return self._starts[position][i] + min(cycles, _MOST_CYCLES) * self.objective
-
-    def _jobs_own_starts(self, horizon: int) -> None:
-        """For a user's constraints, on the types that have one copy."""
-        line = self._line
-        for j in (j for j, copies in enumerate(line.copies) if copies == 1):
-            for i, machine in enumerate(line.machine_names):
-                own = self.model.new_int_var(0, horizon, f"start[{line.job_names[j]},{machine}]")
-                self._own_starts[j, i] = own
-                for placed, starts in zip(self._placed, self._starts, strict=True):
-                    self.model.add(own == starts[i]).only_enforce_if(placed[j])

@@ -19,6 +19,7 @@ _MOST_CYCLES = 1000
 
 class CyclicFlowShopMip(PositionalMip):
     is_periodic = True
+    qualifier = "copy"
 
     def __init__(
         self, line: CyclicFlowShopInstance, window: Window, checkpoint: Checkpoint

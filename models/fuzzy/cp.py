@@ -9,11 +9,14 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from shopwright.models.core.formulation import Checkpoint, Window
+from shopwright.models.core.requests import Span
+from shopwright.models.core.requests_cp import CpRequests
+from shopwright.models.fuzzy.parts import FuzzyGraphParts
 from shopwright.models.fuzzy.scoring import Ticks, latest
 from shopwright.models.shop.graph import OperationGraph
 
 
-class FuzzyCp:
+class FuzzyCp(FuzzyGraphParts):
     """The graph's `times` have four corners. `corners` weighs those that differ."""
 
     reports_earliest_times = True
@@ -34,6 +37,7 @@ class FuzzyCp:
         self._before: dict[tuple[int, int], cp_model.IntVar] = {}
         self.model = model = cp_model.CpModel()
         model.name = kind
+        self._allow_requests(CpRequests(model, self._horizon), shop, corners)
         self._assigned = {
             (i, m): model.new_bool_var(f"assigned[{self._labels[i]},{shop.machine_names[m]}]")
             for i, times in enumerate(shop.times)
@@ -54,8 +58,8 @@ class FuzzyCp:
         i, index = self._shop.operation_named(job, operation), self._shop.machine_named(machine)
         if (i, index) in self._assigned:
             return self._assigned[i, index]
-        constant = self.model.new_constant(int(index in self._shop.times[i]))
-        return self.model.get_bool_var_from_proto_index(constant.index)
+        is_own = int(index in self._shop.times[i])
+        return self.requests.equal_to("assigned", (job, operation, machine), is_own)
 
     def _hint(self, order: Sequence[int], machines: Sequence[int], ends: Sequence[Ticks]) -> None:
         hint, turns = self.model.add_hint, {i: turn for turn, i in enumerate(order)}
@@ -75,8 +79,11 @@ class FuzzyCp:
             midpoints[i] += 2 * values[start.index] + self._shop.times[i][machines[i]][corner]
         return midpoints
 
-    def _on(self, i: int, machine: int) -> list[Any]:
+    def _is_on(self, i: int, machine: int) -> list[Any]:
         return [self._assigned[i, machine]] if (i, machine) in self._assigned else []
+
+    def _span(self, i: int, corner: int) -> Span:
+        return self._starts[i, corner], self._end(i, corner)
 
     def _end(self, i: int, corner: int) -> Any:
         times = self._shop.times[i].items()
@@ -113,7 +120,7 @@ class FuzzyCp:
             intervals = []
             for i in operations:
                 run = self._starts[i, corner], shop.times[i][machine][corner]
-                name, there = f"run[{self._labels[i]},{where}]", self._on(i, machine)
+                name, there = f"run[{self._labels[i]},{where}]", self._is_on(i, machine)
                 if there:
                     intervals.append(
                         model.new_optional_fixed_size_interval_var(*run, there[0], name)
@@ -127,7 +134,7 @@ class FuzzyCp:
         shop = self._shop
         for i, k, machine in shop.competing():
             self._checkpoint()
-            before, there = self._order_of(i, k), self._on(i, machine) + self._on(k, machine)
+            before, there = self._order_of(i, k), self._is_on(i, machine) + self._is_on(k, machine)
             for first, second, holds in ((i, k, before), (k, i, ~before)):
                 for c in self._corners:
                     end = self._starts[first, c] + shop.times[first][machine][c]

@@ -25,8 +25,9 @@ class FuzzyFlowShopCp(FuzzyCp):
         graph.times = [{m: time} for job in line.times.tolist() for m, time in enumerate(job)]
         super().__init__(graph, line.scoring.corners, window, checkpoint, "fuzzy_flow_shop")
 
-    def before(self, job: str, other: str) -> Any:
+    def before(self, job: str, other: str, machine: None = None) -> Any:  # type: ignore[override]
         i, k = (j * self._line.machines for j in self._line.two_jobs_named(job, other))
+        self._rank_instants()
         return self._before[i, k] if i < k else ~self._before[k, i]
 
     def warm_start(self, plan: FuzzyPermutation) -> None:
@@ -36,6 +37,16 @@ class FuzzyFlowShopCp(FuzzyCp):
         self._hint(order, self._machines, list(map(tuple, ends.tolist())))
 
     def solution(self, values: Sequence[int]) -> Solution:
+        return self._line.solution(self._line.evaluate(self._sequence(values)))
+
+    def _operation_named(self, job: str, operation: str) -> int:
+        return self._line.job_named(job) * self._line.machines + self._line.step_named(operation)
+
+    def _turns(self, read: Sequence[int]) -> Sequence[int]:
+        count = self._line.machines
+        return [j * count + step for j in self._sequence(read) for step in range(count)]
+
+    def _sequence(self, values: Sequence[int]) -> list[int]:
         """Jobs of no time at all can tie, and then the literals tell their order."""
         line, midpoints = self._line, self._midpoints(values, self._machines)
         ahead = [0] * line.jobs
@@ -45,7 +56,7 @@ class FuzzyFlowShopCp(FuzzyCp):
             (sum(midpoints[j * line.machines : (j + 1) * line.machines]), ahead[j])
             for j in range(line.jobs)
         ]
-        return line.solution(line.evaluate(sorted(range(line.jobs), key=turns.__getitem__)))
+        return sorted(range(line.jobs), key=turns.__getitem__)
 
     def _order_of(self, i: int, k: int) -> Any:
         """That of the two jobs' first operations."""

@@ -10,15 +10,17 @@ from typing import Any
 
 from pyomo import environ as pyo
 
-from shopwright.models.core.errors import UnsupportedError
 from shopwright.models.core.formulation import Checkpoint, Window
+from shopwright.models.core.requests import Read
 from shopwright.models.core.solution import Solution
+from shopwright.models.fuzzy.parts import Earliest, Wait, keep_earliest, modelled_corner
 from shopwright.models.fuzzy_flow_shop.instance import FuzzyFlowShopInstance, FuzzyPermutation
 from shopwright.models.line.positional import PositionalMip
 
 
 class FuzzyFlowShopMip(PositionalMip):
     reports_earliest_times = True
+    qualifier = "corner"
 
     def __init__(self, line: FuzzyFlowShopInstance, window: Window, checkpoint: Checkpoint) -> None:
         self._line, self._corners = line, list(line.scoring.corners)
@@ -32,11 +34,30 @@ class FuzzyFlowShopMip(PositionalMip):
         self._duration(zip(*self._side_by_side(line.times), strict=True))
         self._route(lines=self._lines.values())
         self._expected()
+        self._kept_earliest: dict[int, Earliest] = {}
 
-    def start(self, job: str, operation: str) -> Any:
-        raise UnsupportedError("a fuzzy time is no one variable; see the model's own parts")
+    def _time_of_job(self, name: str, job: str, operation: str, corner: object) -> Any:
+        line, model = self._line, self.model
+        j, i = line.job_named(job), line.step_named(operation)
+        c, count = modelled_corner(corner, line.scoring.corners), line.machines
+        if c not in self._kept_earliest:
+            spans = [
+                (model.start[k, m], model.end[k, m])
+                for k in model.positions
+                for m in self._lines[c]
+            ]
+            waits = [Wait(n - 1, n) for n in range(line.size) if n % count]
+            waits += [Wait(n - count, n) for n in range(count, line.size)]
+            self._kept_earliest[c] = keep_earliest(self.requests, c, spans, waits)
 
-    end = start
+        def value(read: Read) -> float:
+            return self._kept_earliest[c](read)[self._order(read).index(j) * count + i][
+                name == "end"
+            ]
+
+        machine = self._lines[c][i]
+        times = [model.component(name)[k, machine] for k in model.positions]
+        return self._positions.time(f"earliest_{name}", job, None, machine, times, value)
 
     def warm_start(self, plan: FuzzyPermutation) -> None:
         line, ends = self._line, self._line.ends(plan.jobs)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from shopwright.models.core.formulation import Checkpoint, Window
+from shopwright.models.core.requests_cp import Values
 from shopwright.models.core.solution import Solution
 from shopwright.models.fuzzy.cp import FuzzyCp
 from shopwright.models.fuzzy_job_shop.instance import FuzzyJobShopInstance, FuzzySchedule
@@ -18,10 +19,16 @@ class FuzzyJobShopCp(FuzzyCp):
         self._hint(plan.order, plan.machines, self._shop.timed(plan.order, plan.machines).ends)
 
     def solution(self, values: Sequence[int]) -> Solution:
-        shop = self._shop
-        machines = [next(iter(times)) for times in shop.times]
+        machines = self._machines(values)
+        order = self._in_turn(self._midpoints(values, machines), Values(values))
+        return self._shop.solution(self._shop.evaluate(order, machines))
+
+    def _turns(self, read: Values) -> Sequence[int]:
+        return self._shop.by_priority(self._midpoints(read, self._machines(read)))
+
+    def _machines(self, values: Sequence[int]) -> list[int]:
+        machines = [next(iter(times)) for times in self._shop.times]
         for (i, machine), assigned in self._assigned.items():
             if values[assigned.index]:
                 machines[i] = machine
-        order = shop.by_priority(self._midpoints(values, machines))
-        return shop.solution(shop.evaluate(order, machines))
+        return machines

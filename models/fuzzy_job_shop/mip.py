@@ -3,25 +3,29 @@
 Corners count from 1. Those that agree in all times are one, with the weight of all.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from pyomo import environ as pyo
 
 from shopwright.models.core.formulation import Checkpoint, Window
+from shopwright.models.core.requests import Span
+from shopwright.models.core.requests_mip import MipRequests
 from shopwright.models.core.solution import Solution
+from shopwright.models.fuzzy.parts import FuzzyGraphParts
 from shopwright.models.fuzzy.scoring import latest
 from shopwright.models.fuzzy_job_shop.disjunctive import Disjunctive
 from shopwright.models.fuzzy_job_shop.instance import FuzzyJobShopInstance, FuzzySchedule
 
 
-class FuzzyJobShopMip(Disjunctive):
+class FuzzyJobShopMip(Disjunctive, FuzzyGraphParts):
     reports_earliest_times = True
 
     def __init__(self, shop: FuzzyJobShopInstance, window: Window, checkpoint: Checkpoint) -> None:
         self._shop, self._units = shop, shop.time.scale.units
         super().__init__(shop, self._units(window.horizon), checkpoint, "fuzzy_job_shop")
         model = self.model
+        self._allow_requests(MipRequests(model, shop.time.scale), shop, shop.scoring.corners)
         model.corners = pyo.Set(initialize=[corner + 1 for corner in shop.scoring.corners])
         model.start = pyo.Var(model.operations, model.corners, bounds=(0, model.horizon))
         model.end = pyo.Var(model.operations, model.corners, bounds=(0, model.horizon))
@@ -37,7 +41,13 @@ class FuzzyJobShopMip(Disjunctive):
         model.objective = pyo.Objective(expr=model.makespan)
 
     def times(self) -> Iterable[Any]:
-        return [*self.model.start.values(), *self.model.end.values(), *self.model.last.values()]
+        model = self.model
+        return [
+            *model.start.values(),
+            *model.end.values(),
+            *model.last.values(),
+            *self.requests.times,
+        ]
 
     def amounts(self) -> Iterable[tuple[Any, float]]:
         return ()
@@ -54,13 +64,28 @@ class FuzzyJobShopMip(Disjunctive):
         model.makespan.value = shop.measure.scale.units(plan.objective)
 
     def solution(self, value: Callable[[Any], float]) -> Solution:
-        shop, model = self._shop, self.model
-        midpoints = [
-            sum(value(part[*name, c]) for part in (model.start, model.end) for c in model.corners)
-            for name in shop.names
-        ]
+        shop = self._shop
         machines = [self._machine_of(i, value) for i in range(shop.size)]
-        return shop.solution(shop.evaluate(shop.by_priority(midpoints), machines))
+        return shop.solution(shop.evaluate(self._in_turn(self._midpoints(value), value), machines))
+
+    def _turns(self, read: Callable[[Any], float]) -> Sequence[int]:
+        return self._shop.by_priority(self._midpoints(read))
+
+    def _midpoints(self, value: Callable[[Any], float]) -> list[float]:
+        """In ticks, without the solver's noise."""
+        shop, corners = self._shop, self._shop.scoring.corners
+        sums = (sum(value(t) for c in corners for t in self._span(i, c)) for i in range(shop.size))
+        return [round(total * shop.time.scale.ticks_per_unit, 3) for total in sums]
+
+    def _span(self, i: int, corner: int) -> Span:
+        index = *self._shop.names[i], corner + 1
+        return self.model.start[index], self.model.end[index]
+
+    def _is_on(self, i: int, machine: int) -> list[Any]:
+        return [self._assigned(i, machine)] if len(self._shop.times[i]) > 1 else []
+
+    def _order_of(self, i: int, k: int) -> Any:
+        return self.model.before[*self._shop.names[i], *self._shop.names[k]]
 
     def _routes(self, corner: int) -> None:
         """An operation takes its machine's time, after its predecessors and before the last end."""

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from functools import partial
 from itertools import takewhile
 from typing import Any
 
@@ -11,6 +10,7 @@ from ortools.sat.python import cp_model
 from shopwright.models.core.formulation import Checkpoint, Window
 from shopwright.models.core.objective import terms
 from shopwright.models.core.objective.cp import CpObjective, CpTimes
+from shopwright.models.core.requests_cp import Values
 from shopwright.models.core.solution import Solution
 from shopwright.models.job_shop.cp_base import CpShopModel
 from shopwright.models.job_shop.groups import choices, hints, machines, resources, sequencing, times
@@ -69,18 +69,12 @@ class JobShopCp(CpShopModel):
             for machine in shop.times[i]:
                 choices.at_centre(self, i, shop.machines[machine].name)
 
-    def start(self, job: str, operation: str) -> Any:
-        return self.starts[self.shop.operation_named(job, operation)]
-
-    def end(self, job: str, operation: str) -> Any:
-        return self.ends[self.shop.operation_named(job, operation)]
-
     def assigned(self, job: str, operation: str, machine: str) -> Any:
         i = self.shop.operation_named(job, operation)
         literal = choices.at_centre(self, i, self.shop.centre_named(machine))
         if not isinstance(literal, int):
             return literal
-        return self.model.get_bool_var_from_proto_index(self.model.new_constant(literal).index)
+        return self.requests.equal_to("assigned", (job, operation, machine), literal)
 
     def warm_start(self, plan: Schedule) -> None:
         timeline, hint = self.timeline(plan), self.model.proto.solution_hint
@@ -91,12 +85,16 @@ class JobShopCp(CpShopModel):
         self._objective.warm_start(plan.objective, timeline.job_times)
 
     def solution(self, values: Sequence[int]) -> Solution:
-        shop, value = self.shop, partial(_value, values)
-        chosen = [choices.chosen(self, i, value) for i in range(shop.size)]
+        read = Values(values)
+        return self._with_names(solution_of(self._timeline_at(read), self.shop.scale.units), read)
+
+    def _timeline_at(self, values: Values) -> Timeline:
+        shop = self.shop
+        chosen = [choices.chosen(self, i, values) for i in range(shop.size)]
         starts = [values[start.index] for start in self.starts]
         ranks = {i: values[rank.index] for i, rank in self.ranks.items()}
         turns = sorted(range(shop.size), key=lambda i: ranks.get(i, 0)) if ranks else None
-        return solution_of(shop.timeline(Schedule((), starts, 0, turns, chosen)), shop.scale.units)
+        return shop.timeline(Schedule((), starts, 0, turns, chosen))
 
     def length(self, i: int, machine: int | None = None) -> Any:
         pairs = zip(self.modes[i], self._spans[i], strict=True)
@@ -222,13 +220,3 @@ class JobShopCp(CpShopModel):
         work = sum(machines.work(self, i, m) for i in operations)
         self.require("idle", index, idle == last - first - work)
         return idle
-
-
-def _value(values: Sequence[int], expression: Any) -> int:
-    if isinstance(expression, int):
-        return expression
-    if isinstance(expression, cp_model.IntVar):
-        return values[expression.index]
-    flat = cp_model.FlatIntExpr(expression)
-    pairs = zip(flat.coeffs, flat.vars, strict=True)
-    return flat.offset + sum(factor * values[variable.index] for factor, variable in pairs)

@@ -8,22 +8,16 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from shopwright.models.core.formulation import Checkpoint, Window
+from shopwright.models.core.requests import open_literals
+from shopwright.models.core.requests_cp import CpRequests
 from shopwright.models.job_shop.groups import hints, sequencing
 from shopwright.models.job_shop.groups.hints import Hint
-from shopwright.models.job_shop.groups.model import (
-    Index,
-    Kept,
-    Literal,
-    Neighbours,
-    ShopModel,
-    Task,
-    is_never,
-    open_literals,
-)
+from shopwright.models.job_shop.groups.model import Index, Kept, Literal, Neighbours, Task, is_never
+from shopwright.models.job_shop.parts import JobShopParts
 from shopwright.models.shop.instance import JobShopInstance
 
 
-class CpShopModel(ShopModel, ABC):
+class CpShopModel(JobShopParts, ABC):
     ignores_empty_tasks = True
 
     def __init__(
@@ -32,6 +26,7 @@ class CpShopModel(ShopModel, ABC):
         super().__init__(shop, window, checkpoint, kept)
         self.model = cp_model.CpModel()
         self.model.name = "job_shop"
+        self._allow_requests(CpRequests(self.model, self.horizon))
         self._before: dict[tuple[int, int], Literal] = {}
         self._running: dict[int, cp_model.IntervalVar] = {}
 

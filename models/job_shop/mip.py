@@ -40,20 +40,12 @@ class JobShopMip(MipShopModel):
             self._duration(i)
         times.precedence(self)
         times.links(self)
-        machines.add(self)
-        choices.same_or_different(self)
-        resources.add(self)
+        self._machines_and_resources()
         self._objective = JobShopObjective(self.model, self, window.bound)
         self.objective = self._objective.variable
         self.model.machine_load = pyo.Constraint(pyo.Any)
         machines.machine_load(self, self.objective)
         self._resource_load()
-
-    def start(self, job: str, operation: str) -> Any:
-        return self.starts[self.shop.operation_named(job, operation)]
-
-    def end(self, job: str, operation: str) -> Any:
-        return self.ends[self.shop.operation_named(job, operation)]
 
     def assigned(self, job: str, operation: str, machine: str) -> Any:
         """A binary variable where there is a choice, and otherwise a constant."""
@@ -65,7 +57,12 @@ class JobShopMip(MipShopModel):
         )
 
     def times(self) -> Iterable[Any]:
-        return [*self.starts, *self.ends, *(variable for variable, _ in self.moments)]
+        return [
+            *self.starts,
+            *self.ends,
+            *(variable for variable, _ in self.moments),
+            *self.requests.times,
+        ]
 
     def amounts(self) -> Iterable[tuple[Any, float]]:
         return [(variable, self.shop.time.unit) for variable in self._objective.times]
@@ -84,17 +81,21 @@ class JobShopMip(MipShopModel):
 
     def solution(self, value: Callable[[Any], float]) -> Solution:
         """The timeline works in ticks, without the solver's noise; the rows get the times back."""
+        timeline = self._timeline_at(value)
+        given = map(value, self.starts + self.ends)
+        as_given = dict(zip([*timeline.starts, *timeline.ends], given, strict=True))
+        return self._with_names(solution_of(timeline, as_given.__getitem__), partial(_value, value))
+
+    def _timeline_at(self, value: Callable[[Any], float]) -> Timeline:
         shop, per_unit = self.shop, self.shop.scale.ticks_per_unit
-        given = [value(variable) for variable in self.starts + self.ends]
-        ticks = [round(time * per_unit, 5) for time in given]
+        ticks = [round(value(variable) * per_unit, 5) for variable in self.starts + self.ends]
         starts, ends = ticks[: shop.size], ticks[shop.size :]
         ranks = {i: value(rank) for i, rank in self.ranks.items()}
         order = sorted(
             range(shop.size), key=lambda i: (round(starts[i] + ends[i], 3), ranks.get(i) or 0)
         )
         chosen = [choices.chosen(self, i, partial(_value, value)) for i in range(shop.size)]
-        as_given = dict(zip(ticks, given, strict=True))
-        return solution_of(Timeline(shop, chosen, starts, ends, order), as_given.__getitem__)
+        return Timeline(shop, chosen, starts, ends, order)
 
     def length(self, i: int, machine: int | None = None) -> None:
         return None
@@ -112,6 +113,11 @@ class JobShopMip(MipShopModel):
                 self.at_least(
                     "breaks", (*index, "before"), 0, self.ends[i], -begin, [given, 1 - after]
                 )
+
+    def _machines_and_resources(self) -> None:
+        machines.add(self)
+        choices.same_or_different(self)
+        resources.add(self)
 
     def _variables(self) -> None:
         shop, model = self.shop, self.model

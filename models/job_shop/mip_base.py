@@ -8,21 +8,17 @@ from typing import Any
 from pyomo import environ as pyo
 
 from shopwright.models.core.formulation import Checkpoint, Window
+from shopwright.models.core.requests import open_literals
+from shopwright.models.core.requests_mip import MipRequests
 from shopwright.models.job_shop.groups import hints
 from shopwright.models.job_shop.groups.hints import Hint
-from shopwright.models.job_shop.groups.model import (
-    Index,
-    Literal,
-    Neighbours,
-    ShopModel,
-    Task,
-    open_literals,
-)
+from shopwright.models.job_shop.groups.model import Index, Literal, Neighbours, Task
 from shopwright.models.job_shop.mip_flows import Flows
+from shopwright.models.job_shop.parts import JobShopParts
 from shopwright.models.shop.instance import JobShopInstance
 
 
-class MipShopModel(ShopModel, ABC):
+class MipShopModel(JobShopParts, ABC):
     ignores_empty_tasks = False
 
     def __init__(self, shop: JobShopInstance, window: Window, checkpoint: Checkpoint) -> None:
@@ -51,6 +47,7 @@ class MipShopModel(ShopModel, ABC):
         model.assigned = pyo.Var(model.choices, domain=pyo.Binary)
         model.before = pyo.Var(model.pairs, domain=pyo.Binary)
         model.one_machine = pyo.Constraint(model.operations)
+        self._allow_requests(MipRequests(model, shop.scale))
         self._before = dict(zip(pairs, model.before.values(), strict=True))
         self.hints += [(before, hints.is_before(*pair)) for pair, before in self._before.items()]
 

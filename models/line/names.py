@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 
 from shopwright.models.core.errors import InputError, unknown
+from shopwright.models.core.instance import Measure
 from shopwright.models.core.solution import ScheduledOperation, Solution
 from shopwright.models.core.times import Number
 from shopwright.models.line.problem import operation_names
@@ -11,6 +12,8 @@ from shopwright.models.line.solution import SequencedSolution
 
 class LineNames:
     """Translates between the user's names and indices. Each flow line's instance extends it."""
+
+    time: Measure
 
     def __init__(self, job_names: Sequence[str], machine_names: Sequence[str]) -> None:
         self.job_names, self.machine_names = tuple(job_names), tuple(machine_names)

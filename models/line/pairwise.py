@@ -12,6 +12,7 @@ from ortools.sat.python import cp_model
 
 from shopwright.models.core.formulation import Checkpoint, Window
 from shopwright.models.core.objective.cp import CpObjective, CpTimes
+from shopwright.models.core.requests_cp import CpRequests
 from shopwright.models.line.instance import FlowShopInstance
 
 
@@ -42,6 +43,7 @@ class PairwiseCp:
         self._intervals: list[cp_model.IntervalVar] = []
         self.model = cp_model.CpModel()
         self.model.name = kind
+        self.requests = CpRequests(self.model, self._horizon)
         self._objective = CpObjective(
             self.model, line.objective, int(window.bound), self._horizon, line.machines
         )
@@ -52,6 +54,9 @@ class PairwiseCp:
 
     def end(self, job: str, operation: str) -> Any:
         return self._end(self._line.job_named(job), self._line.step_named(operation))
+
+    def completion(self, job: str) -> Any:
+        return self._end(self._line.job_named(job), -1)
 
     def before(self, job: str, other: str) -> Any:
         return self._ahead(*self._line.two_jobs_named(job, other))

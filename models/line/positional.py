@@ -9,10 +9,11 @@ from typing import Any
 
 from pyomo import environ as pyo
 
-from shopwright.models.core.errors import InputError
-from shopwright.models.core.formulation import ON_REQUEST, Checkpoint
+from shopwright.models.core.formulation import Checkpoint
+from shopwright.models.core.requests_mip import MipRequests
 from shopwright.models.core.times import Number
 from shopwright.models.line.names import LineNames
+from shopwright.models.line.positions import Positions
 
 _Times = Iterable[Iterable[Number]]
 
@@ -41,39 +42,27 @@ class PositionalMip:
         model.end = pyo.Var(model.positions, model.machines, bounds=(0, model.horizon))
 
         # A job's own times cost big-M rows, so they exist only where a user asks for them.
-        self._on_request = extra = pyo.Block(concrete=True)
-        model.add_component(ON_REQUEST, extra)
-        extra.start = pyo.Var(pyo.Any, dense=False, bounds=(0, model.horizon))
-        extra.end = pyo.Var(pyo.Any, dense=False, bounds=(0, model.horizon))
-        extra.before = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary)
-        extra.links = pyo.ConstraintList()
+        self.requests = MipRequests(model, names.time.scale)
+        self._positions = Positions(self.requests, names, self._placed, copies)
 
         self._one_job_per_position()
         self._one_position_per_job()
         self._machine_order()
 
-    def start(self, job: str, operation: str) -> Any:
-        return self._time_of_job(self._on_request.start, self.model.start, job, operation)
+    def start(self, job: str, operation: str, copy: object = None) -> Any:
+        return self._time_of_job("start", job, operation, copy)
 
-    def end(self, job: str, operation: str) -> Any:
-        return self._time_of_job(self._on_request.end, self.model.end, job, operation)
+    def end(self, job: str, operation: str, copy: object = None) -> Any:
+        return self._time_of_job("end", job, operation, copy)
 
-    def before(self, job: str, other: str) -> Any:
-        if self._single(job) == self._single(other):
-            raise InputError(f"expected two different jobs, got {job!r} twice")
-        model, extra, count = self.model, self._on_request, len(self.model.positions)
-        if (job, other) not in extra.before:
-            before = extra.before[job, other]
-            lead = sum(k * (model.placed[other, k] - model.placed[job, k]) for k in model.positions)
-            extra.links.add(lead >= 1 - count * (1 - before))
-            extra.links.add(lead <= count * before - 1)
-            if self._position_now(job):
-                before.value = int(pyo.value(lead) > 0)
-        return extra.before[job, other]
+    def completion(self, job: str, copy: object = None) -> Any:
+        return self.end(job, self._names.operation_names[-1], copy)
+
+    def before(self, job: str, other: str, copy: object = None, other_copy: object = None) -> Any:
+        return self._positions.before(job, other, copy, other_copy)
 
     def times(self) -> Iterable[Any]:
-        parts = self.model.start, self.model.end, self._on_request.start, self._on_request.end
-        return [variable for part in parts for variable in part.values()]
+        return [*self.model.start.values(), *self.model.end.values(), *self.requests.times]
 
     def amounts(self) -> Iterable[tuple[Any, float]]:
         return ()
@@ -162,25 +151,10 @@ class PositionalMip:
         ends = [[value(model.end[k, i]) for i in model.machines] for k in model.positions]
         return self._order(value), starts, ends
 
-    def _time_of_job(self, by_job: Any, by_position: Any, job: str, operation: str) -> Any:
-        self._single(job)
+    def _time_of_job(self, name: str, job: str, operation: str, copy: object) -> Any:
         model, machine = self.model, self._names.machine_names[self._names.step_named(operation)]
-        if (job, machine) not in by_job:
-            time = by_job[job, machine]
-            for k in model.positions:
-                elsewhere = model.horizon * (1 - model.placed[job, k])
-                self._on_request.links.add(time >= by_position[k, machine] - elsewhere)
-                self._on_request.links.add(time <= by_position[k, machine] + elsewhere)
-            if position := self._position_now(job):
-                time.set_value(by_position[position, machine].value, skip_validation=True)
-        return by_job[job, machine]
+        times = [model.component(name)[k, machine] for k in model.positions]
+        return self._positions.time(name, job, copy, machine, times)
 
-    def _single(self, job: str) -> int:
-        j = self._names.job_named(job)
-        if self._copies[job] > 1:
-            raise InputError(f"{job} has several copies in a cycle, and so no one time")
-        return j
-
-    def _position_now(self, job: str) -> int | None:
-        placed = self.model.placed
-        return next((k for k in self.model.positions if (placed[job, k].value or 0) > 0.5), None)
+    def _placed(self, j: int) -> list[Any]:
+        return [self.model.placed[self._names.job_names[j], k] for k in self.model.positions]

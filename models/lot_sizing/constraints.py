@@ -10,7 +10,9 @@ from typing import Any, Literal
 
 from shopwright.models.core.errors import InputError
 from shopwright.models.core.formulation import Checkpoint
+from shopwright.models.core.requests import Requests
 from shopwright.models.core.times import Number
+from shopwright.models.line.positions import Positions
 from shopwright.models.lot_sizing.instance import LotSizingInstance
 
 Index = tuple[str | int, ...]
@@ -20,6 +22,8 @@ Flags = Sequence[tuple[Any, bool]]
 
 
 class LotConstraints(ABC):
+    requests: Requests
+
     def __init__(self, shop: LotSizingInstance, checkpoint: Checkpoint) -> None:
         self._shop, self._checkpoint = shop, checkpoint
         self._variables: dict[tuple[str, Index], tuple[Domain, Any]] = {}
@@ -42,6 +46,13 @@ class LotConstraints(ABC):
     def end(self, job: str, operation: str) -> Any:
         j = self._shop.job_named(job)
         return self._end(j, self._shop.step_named(operation), self._shop.lots[j].limit - 1)
+
+    def completion(self, job: str) -> Any:
+        return self.end(job, self._shop.operation_names[-1])
+
+    def before(self, job: str, other: str) -> Any:
+        self._shop.two_jobs_named(job, other)
+        return Positions(self.requests, self._shop, self._placed).before(job, other)
 
     def sublot_size(self, job: str, number: int, operation: str) -> Any:
         shop = self._shop
@@ -104,6 +115,10 @@ class LotConstraints(ABC):
         if k < lot.fewest or k >= lot.limit or shop.is_equal:
             return int(k < lot.limit)
         return self._variable("flag", "used", *self._at(j, 0 if shop.is_consistent else i, k))
+
+    def _placed(self, j: int) -> list[Any]:
+        job = self._shop.job_names[j]
+        return [self._variable("flag", "placed", job, p + 1) for p in range(self._shop.jobs)]
 
     def _start(self, j: int, i: int, k: int) -> Any:
         return self._variable("time", "start", *self._at(j, i, k))
@@ -191,10 +206,7 @@ class LotConstraints(ABC):
     def _job_order(self) -> None:
         """Each position takes over the machines and vehicles from the one before."""
         shop, count = self._shop, self._shop.jobs
-        placed = [
-            [self._variable("flag", "placed", job, p + 1) for p in range(count)]
-            for job in shop.job_names
-        ]
+        placed = list(map(self._placed, range(count)))
         for p in range(count):
             totals = {"one_job": sum(row[p] for row in placed), "one_position": sum(placed[p])}
             for name, total in totals.items():

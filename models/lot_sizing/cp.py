@@ -6,6 +6,7 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from shopwright.models.core.formulation import Checkpoint, Window
+from shopwright.models.core.requests_cp import CpRequests
 from shopwright.models.core.solution import Solution
 from shopwright.models.lot_sizing.constraints import Domain, Flags, Index
 from shopwright.models.lot_sizing.decoding import LotModel
@@ -19,6 +20,7 @@ class LotSizingCp(LotModel):
         model.name = "lot_sizing"
         # The last vehicle comes back after all work has ended.
         self._latest = int(window.horizon) + shop.return_time
+        self.requests = CpRequests(model, self._latest)
         self.objective = model.new_int_var(int(window.bound), int(window.horizon), "makespan")
         model.add_max_equality(self.objective, self._build()).with_name("last_end")
         model.minimize(self.objective)

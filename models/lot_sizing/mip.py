@@ -6,6 +6,7 @@ from typing import Any
 from pyomo import environ as pyo
 
 from shopwright.models.core.formulation import Checkpoint, Window
+from shopwright.models.core.requests_mip import MipRequests
 from shopwright.models.core.solution import Solution
 from shopwright.models.core.times import Number
 from shopwright.models.lot_sizing.constraints import Domain, Flags, Index
@@ -19,6 +20,7 @@ class LotSizingMip(LotModel):
         self.model = model = pyo.ConcreteModel(name="lot_sizing")
         horizon = shop.scale.units(window.horizon + shop.time.tolerance)
         model.horizon = pyo.Param(initialize=horizon, mutable=True)
+        self.requests = MipRequests(model, shop.scale)
         # The last vehicle comes back after all work has ended.
         self._latest = model.horizon + self._time(shop.return_time)
         self.objective = model.makespan = pyo.Var(

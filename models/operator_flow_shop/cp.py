@@ -7,8 +7,11 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from shopwright.models.core.formulation import Checkpoint, Window
+from shopwright.models.core.requests import numbered
+from shopwright.models.core.requests_cp import Values
 from shopwright.models.core.solution import Solution
 from shopwright.models.line.pairwise import PairwiseCp
+from shopwright.models.operator_flow_shop import parts
 from shopwright.models.operator_flow_shop.instance import (
     OperatorFlowShopInstance,
     OperatorPlan,
@@ -27,6 +30,8 @@ class OperatorFlowShopCp(PairwiseCp):
     ) -> None:
         super().__init__(shop.line, window, checkpoint, "operator_flow_shop")
         self._shop = shop
+        self._count = shop.staff if window.open else shop.operators
+        self._staff: parts.Staff = {}
         self._sequence_jobs()
         self._operations = list(product(range(shop.jobs), range(shop.machines)))
         self._follows: dict[tuple[_Operation, _Operation], cp_model.IntVar] = {}
@@ -36,6 +41,22 @@ class OperatorFlowShopCp(PairwiseCp):
         if shop.has_travel or shop.has_zero_times:
             self._routes()
             self._no_cycle()
+
+    def operator(self, job: str, operation: str, number: object) -> Any:
+        shop, count = self._shop, self._count
+        task = shop.job_named(job), shop.step_named(operation)
+        w = numbered("operator", number, count)
+        labels = {own: (self._label(own),) for own in self._operations}
+        if not self._staff and self._follows:
+            first = {own: self._follows[_DEPOT, own] for own in labels}
+            follows = {pair: arc for pair, arc in self._follows.items() if _DEPOT not in pair}
+            self._staff = parts.along_routes(
+                self.requests, count, labels, first, follows, self._reported
+            )
+        elif not self._staff:
+            spans = {(j, i): (self._starts[j][i], self._end(j, i)) for j, i in labels}
+            self._staff = parts.without_routes(self.requests, count, labels, spans, self._reported)
+        return self._staff[task][w]
 
     def warm_start(self, plan: OperatorPlan) -> None:
         hint, rounds = self.model.add_hint, dict[int, list[_Operation]]()
@@ -52,27 +73,44 @@ class OperatorFlowShopCp(PairwiseCp):
             hint(follows, arc in used)
 
     def solution(self, values: Sequence[int]) -> Solution:
-        shop, order = self._shop, self._order(values)
-        starts = [[values[start.index] for start in self._starts[j]] for j in order]
-        ends = (shop.line.times[order] + starts).tolist()
-        if self._follows:
-            position = {j: k for k, j in enumerate(order)}
-            following = {
-                (position[a[0]], a[1]): (position[b[0]], b[1])
-                for (a, b), follows in self._follows.items()
-                if values[follows.index] and _DEPOT not in (a, b)
-            }
-            tasks = along_routes(shop.jobs, shop.machines, following)
-        else:
-            tasks = self._assign_operators(starts, ends)
-        units = shop.scale.units
-        return shop.staffed(
-            order, ((k, i, w, units(starts[k][i]), units(ends[k][i])) for k, i, w in tasks)
-        )
+        shop, order, read = self._shop, self._order(values), Values(values)
+        rows = []
+        for k, i, w in self._tasks(order, values):
+            j, start = order[k], values[self._starts[order[k]][i].index]
+            operator = parts.chosen(self._staff[j, i].items(), read) if self._staff else w
+            rows.append(
+                (
+                    k,
+                    i,
+                    operator,
+                    shop.scale.units(start),
+                    shop.scale.units(start + shop.times[j][i]),
+                )
+            )
+        return shop.staffed(order, rows)
+
+    def _reported(self, values: Sequence[int]) -> dict[_Operation, int]:
+        order = self._order(values)
+        return {(order[k], i): w + 1 for k, i, w in self._tasks(order, values)}
+
+    def _tasks(self, order: Sequence[int], values: Sequence[int]) -> list[tuple[int, int, int]]:
+        """Position, machine and operator of each, in an order in which they can be done."""
+        shop = self._shop
+        if not self._follows:
+            starts = [[values[start.index] for start in self._starts[j]] for j in order]
+            return self._assign_operators(starts, (shop.line.times[list(order)] + starts).tolist())
+        position = {j: k for k, j in enumerate(order)}
+        following = {
+            (position[a[0]], a[1]): (position[b[0]], b[1])
+            for (a, b), follows in self._follows.items()
+            if values[follows.index] and _DEPOT not in (a, b)
+        }
+        return along_routes(shop.jobs, shop.machines, following)
 
     def _assign_operators(self, starts: Any, ends: Any) -> list[tuple[int, int, int]]:
         """Give each operation to an operator who is free, if possible the one at its machine."""
-        free, at, tasks = [0] * self._shop.operators, [-1] * self._shop.operators, []
+        count = min(self._count, self._shop.machines)
+        free, at, tasks = [0] * count, [-1] * count, []
         for start, k, i in sorted((starts[k][i], k, i) for k, i in self._operations):
             *_, operator = min((free[w] > start, at[w] != i, w) for w in range(len(free)))
             free[operator], at[operator] = ends[k][i], i
@@ -82,7 +120,7 @@ class OperatorFlowShopCp(PairwiseCp):
     def _operators(self) -> None:
         """No more operations run at once than there are operators."""
         demands = [1] * len(self._intervals)
-        limit = self.model.add_cumulative(self._intervals, demands, self._shop.operators)
+        limit = self.model.add_cumulative(self._intervals, demands, self._count)
         limit.with_name("operators")
 
     def _routes(self) -> None:
@@ -101,7 +139,7 @@ class OperatorFlowShopCp(PairwiseCp):
                 walk.with_name(f"walk[{label}]").only_enforce_if(follows)
         arcs = [(node[a], node[b], follows) for (a, b), follows in self._follows.items()]
         model.add_multiple_circuit(arcs).with_name("routes")
-        model.add(sum(self._follows[_DEPOT, b] for b in self._operations) <= shop.operators)
+        model.add(sum(self._follows[_DEPOT, b] for b in self._operations) <= self._count)
 
     def _no_cycle(self) -> None:
         """Times cannot order operations that take none, so their ranks rise along every arc."""

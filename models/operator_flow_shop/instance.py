@@ -52,6 +52,8 @@ class OperatorFlowShopInstance(LineNames):
         self.has_zero_times = not np.all(self.line.times)
         # More could not be busy at once, and need never walk.
         self.operators = min(problem.operators, self.machines)
+        self.staff = problem.operators
+        """A user's constraints can tell all of them apart."""
         self.horizon = self.line.horizon + self.size * max(map(max, self.travel))
 
     def latest_end(self, objective: Exact) -> Exact:

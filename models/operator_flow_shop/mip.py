@@ -8,8 +8,10 @@ from typing import Any
 from pyomo import environ as pyo
 
 from shopwright.models.core.formulation import Checkpoint, Window
+from shopwright.models.core.requests import Read, numbered
 from shopwright.models.core.solution import Solution
 from shopwright.models.line.positional import PositionalMip
+from shopwright.models.operator_flow_shop import parts
 from shopwright.models.operator_flow_shop.instance import (
     OperatorFlowShopInstance,
     OperatorPlan,
@@ -28,6 +30,8 @@ class OperatorFlowShopMip(PositionalMip):
     ) -> None:
         super().__init__(shop, shop.scale.units(window.horizon), checkpoint, "operator_flow_shop")
         self._shop, model = shop, self.model
+        self._count = shop.staff if window.open else shop.operators
+        self._staff: parts.Staff = {}
         self.objective = self._minimise("makespan", shop.scale.units(window.bound))
         self._duration(shop.line.in_units(shop.line.times.T))
         self._route()
@@ -46,6 +50,22 @@ class OperatorFlowShopMip(PositionalMip):
         self._walk()
         if shop.has_zero_times:
             self._no_cycle()
+
+    def operator(self, job: str, operation: str, number: object) -> Any:
+        shop, model, requests = self._shop, self.model, self.requests
+        j, i = shop.job_named(job), shop.step_named(operation)
+        index = job, shop.machine_names[i], (w := numbered("operator", number, self._count))
+        if not self._staff:
+            first = {task: model.first[own] for task, own in self._tasks.items()}
+            follows = {pair: model.follows[arc] for pair, arc in self._arcs.items()}
+            self._staff = parts.along_routes(
+                requests, self._count, self._tasks, first, follows, self._reported
+            )
+        at_each = (
+            requests.all_of("operator_at", (*index, k + 1), [placed, self._staff[k, i][w]])
+            for k, placed in enumerate(self._placed(j))
+        )
+        return requests.equal_to("operator", index, sum(at_each))
 
     def warm_start(self, plan: OperatorPlan) -> None:
         shop, model = self._shop, self.model
@@ -67,9 +87,17 @@ class OperatorFlowShopMip(PositionalMip):
 
     def solution(self, value: Callable[[Any], float]) -> Solution:
         shop, (order, starts, ends) = self._shop, self._schedule(value)
-        taken = (pair for pair, arc in self._arcs.items() if value(self.model.follows[arc]) > 0.5)
-        tasks = along_routes(shop.jobs, shop.machines, dict(taken))
+        tasks = self._along_routes(value)
+        if self._staff:
+            tasks = [(k, i, parts.chosen(self._staff[k, i].items(), value)) for k, i, _ in tasks]
         return shop.staffed(order, ((k, i, w, starts[k][i], ends[k][i]) for k, i, w in tasks))
+
+    def _along_routes(self, value: Read) -> list[tuple[int, int, int]]:
+        taken = (pair for pair, arc in self._arcs.items() if value(self.model.follows[arc]) > 0.5)
+        return along_routes(self._shop.jobs, self._shop.machines, dict(taken))
+
+    def _reported(self, read: Read) -> dict[_Task, int]:
+        return {(k, i): w + 1 for k, i, w in self._along_routes(read)}
 
     def _routes(self) -> None:
         """Each operation has one of the operators, who goes on to at most one other."""
@@ -86,7 +114,7 @@ class OperatorFlowShopMip(PositionalMip):
             model.staffed[task] = sum(arcs) == 1
         for task, arcs in out_of.items():
             model.one_next[task] = sum(arcs) <= 1
-        model.operators = pyo.Constraint(expr=sum(model.first.values()) <= self._shop.operators)
+        model.operators = pyo.Constraint(expr=sum(model.first.values()) <= self._count)
 
     def _walk(self) -> None:
         """Between two operations in a row, and only then, an operator needs the time to walk."""

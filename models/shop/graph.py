@@ -64,6 +64,11 @@ class OperationGraph:
             raise InputError(f"job {job!r}: {unknown('operation', operation, operations)}")
         raise InputError(unknown("job", job, self.job_names))
 
+    def job_named(self, job: str) -> int:
+        if job not in self.job_names:
+            raise InputError(unknown("job", job, self.job_names))
+        return self.job_names.index(job)
+
     def machine_named(self, machine: str) -> int:
         if machine not in self._machine_index:
             raise InputError(unknown("machine", machine, self.machine_names))

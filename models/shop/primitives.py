@@ -37,6 +37,7 @@ _FEATURE_NAMES = {
     "is_stock": "stock",
     "listed": None,
     "unit": None,
+    "of_units": None,
     "skills": None,
 }
 

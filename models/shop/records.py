@@ -104,6 +104,8 @@ class Machine(NamedTuple):
     buffer: int = NEVER
     no_idle: bool = False
     setups_pause: bool = False
+    of_units: int | None = None
+    """How many units its work centre has, if it is one of them."""
 
 
 NOWHERE = Machine("", units=NEVER)

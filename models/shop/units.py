@@ -64,7 +64,10 @@ def with_units(shop: S, centres: Collection[int]) -> S:
             others = [u for u in range(1, machine.units + 1) if u not in in_use][
                 : len(candidates[m])
             ]
-            own = [machine._replace(units=1, unit=u) for u in sorted({*in_use, *others} or {1})]
+            own = [
+                machine._replace(units=1, unit=u, of_units=machine.units)
+                for u in sorted({*in_use, *others} or {1})
+            ]
         places.append(range(len(machines), len(machines) + len(own)))
         machines += own
 

@@ -147,7 +147,7 @@ class Kind(Generic[I, P]):
         return [own.name for own in self.formulations if own.refusal(instance) is None]
 
     def with_formulation(self, name: object, instance: I) -> "Kind[I, P]":
-        """The same kind with this as its only MIP, provided that it applies. `None` is the default."""
+        """The same kind with this as its only MIP, if it applies. `None` is the default."""
         if name is None:
             return self
         chosen = next((own for own in self.formulations if own.name == name), None)
@@ -245,7 +245,8 @@ class Kind(Generic[I, P]):
         """The tightest window that holds `plan` and everything better."""
         bound = self.lower_bound(instance) if run.bound is None else run.bound
         latest = None if plan is None else instance.latest_end(plan.objective)
-        return Window(bound, instance.horizon if latest is None else min(latest, instance.horizon))
+        horizon = instance.horizon if latest is None else min(latest, instance.horizon)
+        return Window(bound, horizon, incumbent=None if plan is None else plan.objective)
 
     def _refused(self, name: str, reason: str, instance: I) -> UnsupportedError:
         others = listed(self.applicable(instance))

@@ -9,7 +9,7 @@ from shopwright.models.cyclic_cell.generate import generate
 from shopwright.models.cyclic_cell.instance import CyclicCellInstance, Rounds
 from shopwright.models.cyclic_cell.problem import CyclicCell
 from shopwright.solvers.backends.methods import cp, mip, prove_with_mip
-from shopwright.solvers.core.kind import Bound, Kind, Method
+from shopwright.solvers.core.kind import Bound, Kind, Method, NamedFormulation, lazily
 from shopwright.solvers.core.portfolio import Effort, Search
 from shopwright.solvers.core.run import Run, Stopped
 from shopwright.solvers.core.size_limits import overflow, too_many
@@ -39,6 +39,12 @@ def _mip_arcs(cell: CyclicCellInstance) -> int:
 
 def _mip_limits(cell: CyclicCellInstance) -> str | None:
     return too_many(_mip_arcs(cell), _MOST_ARCS, "choices")
+
+
+def _mtz_limits(cell: CyclicCellInstance) -> str | None:
+    return (
+        _mip_limits(cell) if cell.has_setups else "without setups, a round's order does not matter"
+    )
 
 
 def _cp_limits(cell: CyclicCellInstance) -> str | None:
@@ -95,6 +101,8 @@ def _cp_parameters(cell: CyclicCellInstance, workers: int) -> dict[str, object]:
 
 _by_search = methods.searching(_search, patience=lambda cell: 200 * cell.size**4)
 
+_MTZ = NamedFormulation("mtz", _ALL, _mtz_limits, lazily("models.cyclic_cell.mip_mtz", "MtzMip"))
+
 CYCLIC_CELL: _Kind = Kind(
     problem=CyclicCell,
     check=check,
@@ -111,7 +119,7 @@ CYCLIC_CELL: _Kind = Kind(
     methods=[
         methods.auto("the search and a model together", _auto, _ALL),
         cp("a circuit for each machine, on CP-SAT", _ALL, _cp_limits),
-        mip("flow", "Euler circuits of the types, on HiGHS", _ALL, _mip_limits),
+        mip("flow", "Euler circuits of the types, on HiGHS", _ALL, _mip_limits, _MTZ),
         methods.enumeration("all rounds of a tiny part set", all_rounds, _ALL, _enumeration_limits),
         Method(
             "local_search", "tour search on one round, or annealing on several", _by_search, _ALL

@@ -19,7 +19,7 @@ from shopwright.solvers.core.kind import Bound, Kind, Method, lazily, method
 from shopwright.solvers.core.portfolio import Effort, Mixture, Search, portfolio, search_briefly
 from shopwright.solvers.core.run import Run, Stopped
 from shopwright.solvers.core.size_limits import overflow, too_many
-from shopwright.solvers.flow_shop import bounds, construction, deadlines
+from shopwright.solvers.flow_shop import bounds, construction, deadlines, formulations
 from shopwright.solvers.search import methods
 from shopwright.solvers.search.baselines.methods import baselines
 from shopwright.solvers.search.line import neh, size_limits
@@ -236,7 +236,13 @@ FLOW_SHOP: _Kind = Kind(
     methods=[
         methods.auto("the best of the algorithms below for the case", _auto, _INSERTION),
         cp("pairwise or circuit model on CP-SAT", _MODELS, size_limits.pairwise_limits),
-        mip("positional", "positional Pyomo model on HiGHS", _MODELS, _mip_limits),
+        mip(
+            "positional",
+            "positional Pyomo model on HiGHS",
+            _MODELS,
+            _mip_limits,
+            *formulations.OTHERS,
+        ),
         methods.enumeration(
             "every sequence of a tiny shop",
             _all_orders,

@@ -19,6 +19,7 @@ from shopwright.solvers.job_shop import (
     conflicts,
     construction,
     explanation,
+    formulations,
     limits,
     list_search,
     reinsertion,
@@ -104,7 +105,13 @@ JOB_SHOP: _Kind = Kind(
     methods=[
         auto("a compiled search and CP-SAT together", strategy.auto, network.SUPPORTS & _MODELS),
         cp("interval model on CP-SAT", _MODELS, limits.cp),
-        mip("disjunctive", "disjunctive Pyomo model on HiGHS", _MODELS, limits.mip),
+        mip(
+            "disjunctive",
+            "disjunctive Pyomo model on HiGHS",
+            _MODELS,
+            limits.mip,
+            formulations.TIME_INDEXED,
+        ),
         enumeration(
             "every schedule of a tiny shop",
             _all_schedules,

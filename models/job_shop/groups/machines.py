@@ -115,14 +115,14 @@ def _around(first: list[int], others: list[int], last: list[int]) -> Iterator[tu
 
 def _no_overlap(model: ShopModel, m: int, group: Sequence[int]) -> None:
     """Each unit does one setup or operation at a time, or is blocked by one part."""
-    machine, tasks = model.shop.machines[m], [_occupying(model, i, m) for i in group]
+    machine, tasks = model.shop.machines[m], [occupying(model, i, m) for i in group]
     if machine.units == 1:
         model.one_at_a_time(m, tasks)
     else:
         model.cumulative("units", model.shop.machine_names[m], tasks, machine.units)
 
 
-def _occupying(model: ShopModel, i: int, m: int) -> Task:
+def occupying(model: ShopModel, i: int, m: int) -> Task:
     model.checkpoint()
     setup, on = model.shop.setups[i], model.on(i, m)
     clock = model.shop.calendars[m].worked if (i, m) in model.clocks else lambda time: time

@@ -1,10 +1,11 @@
 """What a constraint group may ask of a model, whether that is a MIP or for CP-SAT."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Any, NamedTuple
 
 from shopwright.models.core.formulation import Checkpoint, Window
+from shopwright.models.core.requests import open_literals
 from shopwright.models.core.times import NEVER
 from shopwright.models.job_shop.groups import hints
 from shopwright.models.job_shop.groups.hints import Hint
@@ -229,14 +230,3 @@ class ShopModel(ABC):
 
 def is_never(literal: Literal) -> bool:
     return isinstance(literal, int) and not literal
-
-
-def open_literals(given: Iterable[Literal]) -> list[Literal] | None:
-    """Those that are not settled; `None` if one of them cannot hold."""
-    found = []
-    for literal in given:
-        if not isinstance(literal, int):
-            found.append(literal)
-        elif not literal:
-            return None
-    return found

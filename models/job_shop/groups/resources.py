@@ -13,6 +13,13 @@ from shopwright.models.shop.timeline import Timeline
 
 
 def add(model: ShopModel) -> None:
+    for r, users in users_of(model).items():
+        (stock if model.shop.resources[r].is_stock else _capacity)(model, r, users)
+    _any_order(model)
+
+
+def users_of(model: ShopModel) -> dict[int, dict[int, int]]:
+    """Adds the operations' demands. By resource and operation, gives the most that it can take."""
     shop, users = model.shop, defaultdict[int, dict[int, int]](dict)
     for i, modes in enumerate(model.modes if shop.resources else ()):
         model.checkpoint()
@@ -20,9 +27,7 @@ def add(model: ShopModel) -> None:
             demands.add(model, i)
             for r, most in demands.largest_loads(model, i).items():
                 users[r][i] = most
-    for r, own in sorted(users.items()):
-        (_stock if shop.resources[r].is_stock else _capacity)(model, r, own)
-    _any_order(model)
+    return dict(sorted(users.items()))
 
 
 def running(model: ShopModel, i: int, amount: Callable[[Timeline], int]) -> Task:
@@ -34,7 +39,7 @@ def running(model: ShopModel, i: int, amount: Callable[[Timeline], int]) -> Task
     return Task(i, model.starts[i], model.ends[i], held, model.present(i), 0, model.length(i))
 
 
-def _stock(model: ShopModel, r: int, users: dict[int, int]) -> None:
+def stock(model: ShopModel, r: int, users: dict[int, int]) -> None:
     """No more is used than there is."""
     used = sum(model.loads[i][r] for i in users)
     model.require("stock", (model.shop.resources[r].name,), used <= model.shop.capacities[r])
