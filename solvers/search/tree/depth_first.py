@@ -19,7 +19,8 @@ Ints = NDArray[np.int64]
 Branch = Callable[[N, int, int, int, Ints], int]
 """`branch(nodes, depth, cutoff, round, children)` lists the children of the node at `depth` in the
 first rows of `children`, and returns their number. A row has a `MOVE`, a `BOUND` on all plans below
-it, and a `RANK` that orders equal bounds. Children whose bound reaches `cutoff` may be left out."""
+it, and a `RANK` that orders equal bounds. Children whose bound reaches `cutoff` may be left out.
+A node that takes long does a part of its work and returns `UNBRANCHED`, to be called again."""
 
 Descend = Callable[[N, int, int], bool]
 """`descend(nodes, depth, move)` makes the node at `depth + 1`, and returns whether that is a whole
@@ -60,6 +61,7 @@ def depth_first(nodes: N, stack: Stack, count: int, branch: Branch[N], descend: 
         if counts[depth] == UNBRANCHED:
             counters[NODES] += 1
             counts[depth] = branch(nodes, depth, counters[CUTOFF], counters[ROUND], children)
+            continue
         first, least = -1, (counters[CUTOFF], -(2**63) + 1)
         for k in range(counts[depth]):
             if (children[k, BOUND], children[k, RANK]) < least:

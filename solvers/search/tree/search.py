@@ -56,6 +56,8 @@ class Tree(Generic[P]):
     """So many nodes take a few milliseconds."""
     in_rounds: bool = True
     """Otherwise the cutoff is always the best plan's value, and a bound comes only at the end."""
+    longest_stride: int = NO_CUTOFF
+    """The most by which a round aims above the bound. An unfinished round shows nothing."""
 
 
 class _Subtree(NamedTuple):
@@ -151,6 +153,7 @@ class BranchAndBound(Generic[P]):
             self._stride = max(step, int(min(share, 1) * self._stride) // step * step)
         elif self._nodes < max(trivial, least * self._last_nodes):
             self._stride += half
+        self._stride = min(self._stride, max(step, self._tree.longest_stride // step * step))
         self._last_nodes, self._nodes = self._nodes, 0
         self._cutoff, bound = self._to_beat(), self._run.bound
         if self._tree.in_rounds and bound is not None and self._cutoff < NO_CUTOFF:
