@@ -129,7 +129,8 @@ def heuristic(words: Sequence[str]) -> str | Sequence[str]:
     if len(words) > 1 or Path(words[0]).is_file():
         return words
     with naming("the program"):
-        return _split(words[0]) if " " in words[0] and ".py:" not in words[0] else words[0]
+        is_named = ".py:" in words[0] or re.fullmatch(r"\w+\(.*\)", words[0])
+        return _split(words[0]) if " " in words[0] and not is_named else words[0]
 
 
 def _split(command: str) -> list[str]:

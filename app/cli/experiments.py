@@ -22,6 +22,7 @@ class _TrialFlags(NamedTuple):
     max_gap: Annotated[float | None, option("SHARE", "Fail beyond this gap; 0.05 is 5%.")] = None
     timeout: Annotated[float, option("SECONDS", "For the heuristic.")] = 10
     time_limit: Annotated[float, option("SECONDS", "For each exact solve.")] = 10
+    grow: Annotated[bool, typer.Option("--grow", help="Add jobs while proofs are quick.")] = False
     max_iterations: Annotated[int, option("N", "For a built-in method.")] = 10_000
     search: Annotated[int, option("N", "Steps toward the worst ratio.")] = 0
     shrink: Annotated[float, option("SECONDS", "For the counterexample.")] = 30
@@ -52,6 +53,11 @@ def validate(
     ] = None,
 ) -> None:
     """Hold a heuristic against proved optima."""
+    from shopwright.workers import template
+
+    if trials.cluster is None:
+        # Its imports then run beside those of this process.
+        template.prepare()
     from shopwright.cli import arguments, progress, reports
     from shopwright.lab import validation
 
@@ -100,7 +106,8 @@ def bench(
     *,
     sources: Annotated[list[str], argument("PROBLEM...", "Files, or such as taillard/js01..10.")],
     methods: Annotated[
-        _Texts, option("NAME", "Or module:function. [default: auto]", "--method")
+        _Texts,
+        option("NAME", "Or NAME(PARAMETER=VALUE), or module:function. [default: auto]", "--method"),
     ] = None,
     seeds: Annotated[str, option("VALUES", "Such as 0..4.")] = "0",
     reading: ReadFlags,
@@ -120,11 +127,11 @@ def bench(
     from shopwright.lab import bench as benching
     from shopwright.lab.best_known import values_from
     from shopwright.lab.fields import values_in
-    from shopwright.lab.heuristics import heuristic_of
+    from shopwright.lab.heuristics import heuristic_of, split_at_commas
     from shopwright.plots.saving import SUFFIXES
     from shopwright.solvers.core.settings import Settings
 
-    names = [name for text in methods or ["auto"] for name in text.split(",")]
+    names = [name for text in methods or ["auto"] for name in split_at_commas(text)]
     with naming("--seeds"):
         chosen = values_in(seeds)
     benchmark = benching.Benchmark(

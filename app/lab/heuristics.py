@@ -5,6 +5,7 @@ import inspect
 import json
 import os
 import pickle
+import re
 import runpy
 import shutil
 import subprocess
@@ -23,10 +24,12 @@ from typing import Any, NamedTuple
 from shopwright import api
 from shopwright.files.encodings import decode
 from shopwright.files.text import load_json
-from shopwright.models.core.errors import InputError, UnsupportedError, shown, unknown
+from shopwright.lab.fields import named_values
+from shopwright.models.core.errors import InputError, UnsupportedError, naming, shown, unknown
 from shopwright.models.core.problem import Problem
 from shopwright.models.core.solution import Solution
 from shopwright.solvers.core.outcome import Outcome
+from shopwright.solvers.core.settings import Settings
 from shopwright.solvers.registry import KINDS
 from shopwright.workers.child import Child, CrashError, OverdueError, deadline_for, describe_exit
 
@@ -45,6 +48,8 @@ class Heuristic:
     reference: str | None = None
     pickled: bytes | None = None
     command: tuple[str, ...] | None = None
+    settings: str = "{}"
+    """A method's further arguments of `solve`, as JSON."""
 
 
 class Attempt(NamedTuple):
@@ -64,6 +69,10 @@ class Attempt(NamedTuple):
 def heuristic_of(given: object) -> Heuristic:
     if callable(given):
         return Heuristic(getattr(given, "__name__", type(given).__name__), pickled=_pickled(given))
+    if isinstance(given, str) and (call := re.fullmatch(r"(\w+)\((.*)\)", given.strip())):
+        method = heuristic_of(call[1]).method
+        with naming(given):
+            return Heuristic(given, method=method, settings=_settings(str(method), call[2]))
     if isinstance(given, str) and ":" in given:
         return Heuristic(given, reference=given)
     if isinstance(given, str):
@@ -82,23 +91,58 @@ def heuristic_of(given: object) -> Heuristic:
     )
 
 
+def split_at_commas(text: str) -> list[str]:
+    """But not at those inside brackets."""
+    return [part.strip() for part in re.split(r",(?![^(\[]*[)\]])", text)]
+
+
+def _settings(name: str, text: str) -> str:
+    """From such as `tenure=7` or `solver=cbc, gap=0.01`. They are refused if no kind takes them."""
+    values = named_values(filter(None, split_at_commas(text)))
+    methods = [(kind, m) for kind in KINDS.values() for m in kind.methods if m.name == name]
+    has_solver = any(method.honours("solver_options") for _, method in methods)
+    keywords: dict[str, Any] = {
+        own: values.pop(own) for own in ("formulation", "solver") if own in values
+    }
+    keywords["solver_options" if has_solver else "parameters"] = values
+    settings, faults = Settings.validated(0, 1, 0, **keywords), []
+    for kind, method in methods:
+        try:
+            kind.require_settings(method, settings)
+        except InputError as fault:
+            faults.append(fault)
+        else:
+            return json.dumps(keywords)
+    raise faults[0]
+
+
 def attempt(
     child: Child, heuristic: Heuristic, problem: Problem, options: _Options, timeout: float = 0
 ) -> Attempt:
     """A function or program is cut off at `timeout`, if given. A method keeps its time limit."""
-    if not timeout or heuristic.method is not None:
-        timeout = deadline_for(options["time_limit"])
+    load(child, heuristic)
+    began, seconds = time.perf_counter(), allowed_seconds(heuristic, options, timeout)
     try:
-        # Starting up and importing are not the heuristic's time.
-        child.call(_load, heuristic, seconds=_LOADING_SECONDS)
+        return child.call(attempt_here, heuristic, problem, options, seconds=seconds)
+    except (CrashError, OverdueError) as error:
+        return cut_off(error, time.perf_counter() - began)
+
+
+def load(child: Child, heuristic: Heuristic) -> None:
+    """Starting up and importing are not the heuristic's time."""
+    try:
+        child.prepare(_load, heuristic, seconds=_LOADING_SECONDS)
     except (CrashError, OverdueError) as error:
         raise InputError(f"cannot load {heuristic.name}: {error}") from None
-    began = time.perf_counter()
-    try:
-        return child.call(_attempt, heuristic, problem, options, seconds=timeout)
-    except (CrashError, OverdueError) as error:
-        fault = "crashed" if isinstance(error, CrashError) else "timeout"
-        return Attempt(None, time.perf_counter() - began, fault, str(error))
+
+
+def allowed_seconds(heuristic: Heuristic, options: _Options, timeout: float) -> float:
+    return timeout if timeout and heuristic.method is None else deadline_for(options["time_limit"])
+
+
+def cut_off(error: CrashError | OverdueError, seconds: float) -> Attempt:
+    fault = "crashed" if isinstance(error, CrashError) else "timeout"
+    return Attempt(None, seconds, fault, str(error))
 
 
 def _pickled(function: Callable[..., object]) -> bytes:
@@ -152,7 +196,7 @@ def _function(heuristic: Heuristic) -> Any:
     return names[name]
 
 
-def _attempt(heuristic: Heuristic, problem: Problem, options: _Options) -> Attempt:
+def attempt_here(heuristic: Heuristic, problem: Problem, options: _Options) -> Attempt:
     trace: list[tuple[float, float]] = []
 
     def on_progress(progress: Any) -> None:
@@ -162,7 +206,8 @@ def _attempt(heuristic: Heuristic, problem: Problem, options: _Options) -> Attem
     began, fault, detail, answer = time.perf_counter(), None, "", None
     try:
         if heuristic.method is not None:
-            answer = api.solve(problem, heuristic.method, on_progress=on_progress, **options)
+            keywords = {**options, **json.loads(heuristic.settings)}
+            answer = api.solve(problem, heuristic.method, on_progress=on_progress, **keywords)
         elif heuristic.command is not None:
             answer, fault, detail = _run_program(heuristic.command, problem)
         else:

@@ -1,8 +1,7 @@
 """The random problems that a heuristic is tried on."""
 
 import random
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import cycle
+from collections.abc import Iterable, Mapping, Sequence
 
 from shopwright.models.core.errors import InputError, naming, shown, unknown
 from shopwright.models.core.problem import Problem
@@ -21,25 +20,31 @@ EDGE_CASES: Mapping[str, _Options] = {
 }
 
 
-def generated(
-    kind: str,
-    count: int,
-    seed: int,
-    options: _Options,
-    vary: Mapping[str, Iterable[object]],
-    edge_cases: bool | Sequence[str],
-) -> Iterator[Problem]:
+class Generator:
     """Every third problem is an edge case, provided that it changes no option that was given."""
-    entry = kind_named(kind)
-    ranges = {name: value for name, value in options.items() if isinstance(value, range)}
-    choices = {name: _choices(name, values) for name, values in {**ranges, **vary}.items()}
-    fixed = {name for name, value in options.items() if value is not None}.difference(choices)
-    edges = cycle(_edges(edge_cases, fixed, entry) or [{}])
-    for number in range(count):
-        rng = random.Random(f"{seed}/{number}")
-        own = {**options, **{name: rng.choice(values) for name, values in choices.items()}}
-        problem = entry.generate({**own, **next(edges)} if number % 3 == 2 else own, rng)
-        yield problem.model_copy(update={"name": f"{kind}-{seed}-{number + 1}"})
+
+    def __init__(
+        self,
+        kind: str,
+        seed: int,
+        options: _Options,
+        vary: Mapping[str, Iterable[object]],
+        edge_cases: bool | Sequence[str],
+    ) -> None:
+        self._kind, self._seed, self._options = kind_named(kind), seed, options
+        ranges = {name: value for name, value in options.items() if isinstance(value, range)}
+        self._choices = {name: _choices(name, own) for name, own in {**ranges, **vary}.items()}
+        given = {name for name, value in options.items() if value is not None}
+        self._edges = _edges(edge_cases, given.difference(self._choices), self._kind) or [{}]
+        self.leaves_jobs_open = "jobs" not in given.union(self._choices)
+
+    def problem(self, number: int, jobs: int | None = None) -> Problem:
+        rng = random.Random(f"{self._seed}/{number}")
+        own = {**self._options, **{name: rng.choice(own) for name, own in self._choices.items()}}
+        own |= {} if jobs is None else {"jobs": jobs}
+        own |= self._edges[number // 3 % len(self._edges)] if number % 3 == 2 else {}
+        name = f"{self._kind.name}-{self._seed}-{number + 1}"
+        return self._kind.generate(own, rng).model_copy(update={"name": name})
 
 
 def _choices(name: str, values: object) -> Sequence[object]:

@@ -117,7 +117,10 @@ def sweep(
             problems.append(with_field(problem, field, value))
     results: dict[int, Result] = {}
     warm: dict[int, bool] = {}
-    with Pool(processes, cluster, settings.workers) as pool, suppress(KeyboardInterrupt):
+    with (
+        Pool(processes, cluster, settings.workers, forks=True) as pool,
+        suppress(KeyboardInterrupt),
+    ):
         firsts = {len(problems) * k // pool.size for k in range(pool.size)}
         running = {pool.submit(_point, problems[k], method, settings, None): k for k in firsts}
         while running:

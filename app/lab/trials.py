@@ -1,18 +1,27 @@
 """One heuristic on one problem, compared with an exact solve."""
 
+import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from shopwright import api
-from shopwright.lab.heuristics import Attempt, Heuristic, attempt
+from shopwright.lab.heuristics import (
+    Attempt,
+    Heuristic,
+    allowed_seconds,
+    attempt_here,
+    cut_off,
+    load,
+)
 from shopwright.models.core.errors import InputError, SolverError, shown
 from shopwright.models.core.problem import Problem
 from shopwright.models.core.solution import Solution, Verdict
 from shopwright.models.core.times import Number
 from shopwright.result import Result
 from shopwright.solvers.registry import kind_of
-from shopwright.workers.child import Child, deadline_for
+from shopwright.workers import child_main
+from shopwright.workers.child import Child, CrashError, OverdueError, deadline_for
 
 Finding = Literal[
     "optimal", "suboptimal", "unproved", "infeasible", "skipped",
@@ -58,6 +67,14 @@ class Trial:
     solution: Solution | None = field(repr=False)
     best_solution: Solution | None = field(repr=False)
     later_levels: tuple[LevelValues, ...] = field(default=(), repr=False)
+    exact_runtime: float = field(default=0, repr=False, compare=False)
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether the exact solve has ended with a proof."""
+        levels = [(self.objective, self.best, self.bound), *self.later_levels]
+        is_optimal = self.best is not None and all(best == bound for _, best, bound in levels)
+        return is_optimal or self.finding == "infeasible"
 
     @property
     def level(self) -> int:
@@ -99,14 +116,32 @@ def excess(value: Number, reference: Number) -> float:
 
 
 def trial(child: Child, settings: TrialSettings, problem: Problem) -> Trial:
+    """One call does both steps, since each call costs this process time that no child can share."""
     heuristic, timeout, time_limit, max_iterations, seed = settings
     options = {"time_limit": timeout, "workers": 1, "seed": seed, "max_iterations": max_iterations}
-    run = attempt(child, heuristic, problem, options, timeout)
+    load(child, heuristic)
+    began, ended = time.perf_counter(), list[float]()
+    seconds = allowed_seconds(heuristic, options, timeout)
     try:
-        return child.call(_judged, settings, problem, run, seconds=deadline_for(time_limit))
+        try:
+            return child.call(
+                _tried, settings, problem, options, seconds=seconds, on_progress=ended.append
+            )
+        except (CrashError, OverdueError) as error:
+            if ended:
+                raise
+            ended.append(time.perf_counter() - began)
+            run = cut_off(error, ended[0])
+            return child.call(_judged, settings, problem, run, seconds=deadline_for(time_limit))
     except SolverError as error:
         # The fault is Shopwright's, and does not count against the heuristic.
-        return _skipped(problem, run, f"the exact solve failed: {error}")
+        return _skipped(problem, Attempt(None, sum(ended)), f"the exact solve failed: {error}")
+
+
+def _tried(settings: TrialSettings, problem: Problem, options: Mapping[str, Any]) -> Trial:
+    run = attempt_here(settings.heuristic, problem, options)
+    child_main.begin_stage(deadline_for(settings.time_limit), run.seconds)
+    return _judged(settings, problem, run)
 
 
 def _skipped(problem: Problem, run: Attempt, message: str) -> Trial:
@@ -137,7 +172,8 @@ def _judged(settings: TrialSettings, problem: Problem, run: Attempt) -> Trial:
     objective = verdict.objective if verdict and finding not in FAULTS else None
     values = objective, exact.objective, exact.bound
     later = _later_levels(verdict, exact) if verdict and objective is not None else ()
-    return Trial(problem, finding, *values, run.seconds, message, start, exact.solution, later)
+    solutions = start, exact.solution
+    return Trial(problem, finding, *values, run.seconds, message, *solutions, later, exact.runtime)
 
 
 def _later_levels(verdict: Verdict, exact: Result) -> tuple[LevelValues, ...]:

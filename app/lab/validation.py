@@ -2,22 +2,24 @@
 
 import math
 import time
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import partial
-from itertools import product
 from os import PathLike
 from typing import Any
 
 from shopwright.files.problems import parse, read
 from shopwright.lab.climbing import climb
 from shopwright.lab.heuristics import heuristic_of
-from shopwright.lab.instances import generated
+from shopwright.lab.instances import Generator
+from shopwright.lab.reach import Patience, Sizing
 from shopwright.lab.report import Validation
 from shopwright.lab.shrinking import shrink as shrink_trial
 from shopwright.lab.trials import FAULTS, Trial, TrialSettings, trial
 from shopwright.models.core.errors import InputError, UnsupportedError, shown
 from shopwright.models.core.problem import Problem
 from shopwright.solvers.core.settings import seconds, valid_seed, whole
+from shopwright.workers import template
 from shopwright.workers.pool import Pool
 
 _MOST_PROBLEMS = 10**6
@@ -36,6 +38,7 @@ def validate(
     max_gap: float | None = None,
     timeout: float = 10,
     time_limit: float = 10,
+    grow: bool = False,
     max_iterations: int | None = _ITERATIONS_OF_A_METHOD,
     search: int = 0,
     shrink: float = 30,
@@ -55,13 +58,16 @@ def validate(
         edge_cases: Names of edge cases for every third problem, or True for all that fit.
         max_gap: The largest gap that still passes; 0.05 is 5%.
         timeout, time_limit: Seconds for the heuristic, and for the exact solve, on one problem.
+            At its default, the latter is cut on sizes at which it has been spent in vain.
+        grow: Add jobs from problem to problem, for as long as the proofs stay quick.
         max_iterations: For a built-in method.
         search: How many more problems to try in a climb toward the worst ratio.
         shrink: Seconds to spend on making the counterexample smaller.
         processes, cluster: How many processes to use; the address of a Dask scheduler.
         on_progress: Called with the number of problems done, and their total.
     """
-    timeout, time_limit = seconds("timeout", timeout), seconds("time_limit", time_limit)
+    timeout = seconds("timeout", timeout)
+    patience = Patience(seconds("time_limit", time_limit))
     if not timeout:
         raise InputError("timeout: expected more than 0 seconds")
     if max_gap is not None and not (isinstance(max_gap, int | float) and max_gap >= 0):
@@ -70,17 +76,25 @@ def validate(
         max_iterations = whole("max_iterations", max_iterations, 0, 10**18)
     search, shrink = whole("search", search, 0, _MOST_PROBLEMS), seconds("shrink", shrink)
     candidate, seed = heuristic_of(heuristic), valid_seed(seed)
+    if cluster is None:
+        template.prepare()
+    generator = None
     if problems is not None and not (options or vary or edge_cases):
         chosen = _given(problems, kind)
     elif problems is None and kind is not None:
         count = whole("count", count, 1, _MOST_PROBLEMS)
-        chosen = list(generated(kind, count, seed, options, vary or {}, edge_cases))
+        generator = Generator(kind, seed, options, vary or {}, edge_cases)
+        chosen = list(map(generator.problem, range(count)))
     else:
         raise InputError("expected either a 'kind' to generate with its options, or 'problems'")
+    if grow and (generator is None or not generator.leaves_jobs_open):
+        raise InputError("grow: expected a 'kind' to generate, without a number of jobs")
 
-    settings = TrialSettings(candidate, timeout, time_limit, max_iterations, seed)
-    validator = _Validator(settings, max_gap)
-    with Pool(processes, cluster) as pool:
+    settings = TrialSettings(candidate, timeout, patience.full, max_iterations, seed)
+    validator = _Validator(settings, max_gap, patience)
+    if generator is not None and generator.leaves_jobs_open and (grow or patience.adapts):
+        validator.resize(generator, Sizing(len(chosen[0].job_names), patience.full, grow))
+    with Pool(processes, cluster, forks=True) as pool:
         try:
             validator.run(pool, chosen, on_progress or (lambda *_: None))
             validator.find_counterexample(pool, search, shrink)
@@ -106,18 +120,26 @@ def _given(problems: object, kind: str | None) -> list[Problem]:
 class _Validator:
     """Keeps all that has been found so far, so that Ctrl-C loses none of it."""
 
-    def __init__(self, settings: TrialSettings, max_gap: float | None) -> None:
-        self._settings, self._max_gap = settings, max_gap
+    def __init__(self, settings: TrialSettings, max_gap: float | None, patience: Patience) -> None:
+        self._settings, self._max_gap, self._patience = settings, max_gap, patience
+        self._resizing: tuple[Generator, Sizing] | None = None
         self._trials: dict[int, Trial] = {}
         self._climbed: Trial | None = None
         self._shrunk: Trial | None = None
         self.interrupted = False
 
+    def resize(self, generator: Generator, sizing: Sizing) -> None:
+        """Make each problem anew if the number of jobs has changed by its turn."""
+        self._resizing = generator, sizing
+
     def run(
         self, pool: Pool, problems: Sequence[Problem], on_progress: Callable[[int, int], object]
     ) -> None:
-        for number, done in pool.map_unordered(trial, product([self._settings], problems)):
+        jobs: list[int] = []
+        for number, done in self._tried(pool, self._sized(problems, jobs)):
             self._trials[number] = done
+            if self._resizing is not None:
+                self._resizing[1].record(done, jobs[number])
             on_progress(len(self._trials), len(problems))
         if all(done.finding == "skipped" for done in self._trials.values()):
             reason = self._trials[0].message
@@ -125,7 +147,8 @@ class _Validator:
 
     def find_counterexample(self, pool: Pool, steps: int, seconds: float) -> None:
         def run_trials(problems: Sequence[Problem]) -> list[Trial]:
-            return pool.map(trial, product([self._settings], problems))
+            done = dict(self._tried(pool, problems))
+            return [done[number] for number in range(len(problems))]
 
         trials, seed = self._in_order(), self._settings.seed
         if not any(done.finding in FAULTS for done in trials):
@@ -142,6 +165,30 @@ class _Validator:
         name, trials = self._settings.heuristic.name, tuple(self._in_order())
         smallest = self._shrunk or self._worst()
         return Validation(name, trials, self._climbed, smallest, self._max_gap, self.interrupted)
+
+    def _sized(self, problems: Sequence[Problem], jobs: list[int]) -> Iterator[Problem]:
+        """`jobs` gets the number that each is made with."""
+        if self._resizing is None:
+            yield from problems
+            return
+        generator, sizing = self._resizing
+        first = sizing.jobs
+        for number, problem in enumerate(problems):
+            jobs.append(sizing.jobs)
+            # The other options may rule that number out.
+            with suppress(InputError):
+                problem = (
+                    problem if sizing.jobs == first else generator.problem(number, sizing.jobs)
+                )
+            yield problem
+
+    def _tried(self, pool: Pool, problems: Iterable[Problem]) -> Iterator[tuple[int, Trial]]:
+        settings, patience = self._settings, self._patience
+        tasks = ((settings._replace(time_limit=patience.seconds_for(p)), p) for p in problems)
+        # A problem that waits in a queue cannot learn from those before it.
+        for number, done in pool.map_unordered(trial, tasks, queues=lambda: patience.is_brisk):
+            patience.record(done)
+            yield number, done
 
     def _in_order(self) -> list[Trial]:
         return [self._trials[number] for number in sorted(self._trials)]

@@ -5,20 +5,18 @@ It is a fresh interpreter that does not import the user's script, which needs no
 
 import logging
 import math
-import os
 import pickle
 import queue
 import signal
 import subprocess
-import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from contextlib import suppress
-from typing import IO, TypeVar
+from typing import IO, TypeAlias, TypeVar
 
 from shopwright.models.core.errors import SolverError
-from shopwright.workers import process_tree
+from shopwright.workers import process_tree, template
 from shopwright.workers.messages import Message, received, send
 
 T = TypeVar("T")
@@ -26,10 +24,8 @@ T = TypeVar("T")
 _POLL_SECONDS = 0.05
 # How long a call that has been asked to stop may take to return.
 _STOPPING_SECONDS = 5
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-_START = (
-    "import sys; sys.path[:] = sys.argv[1:]; from shopwright.workers.child_main import main; main()"
-)
+
+_Process: TypeAlias = "subprocess.Popen[bytes] | template.Forked"
 
 _log = logging.getLogger("shopwright")
 
@@ -45,8 +41,11 @@ class OverdueError(SolverError):
 class Child:
     """A child process. One thread at a time may `call` it, and any thread may `close` it."""
 
-    def __init__(self) -> None:
-        self._process: subprocess.Popen[bytes] | None = None
+    def __init__(self, is_forked: bool = False) -> None:
+        """A forked one starts far sooner, where the system allows it."""
+        self._process: _Process | None = None
+        self._is_forked = is_forked
+        self._prepared: set[Hashable] = set()
         self._messages: queue.SimpleQueue[Message | None] = queue.SimpleQueue()
         self._is_closed = False
         self._lock = threading.Lock()
@@ -76,9 +75,12 @@ class Child:
             match message:
                 case None:
                     self.restart()
-                    raise CrashError(f"the process {describe_exit(process.returncode)}")
+                    raise CrashError(f"the process {describe_exit(process.returncode or 0)}")
                 case "progress", progress:
                     on_progress(*progress)
+                case "stage", seconds, news:
+                    deadline = time.monotonic() + seconds
+                    on_progress(*news)
                 case "extend", more, reason:
                     deadline += more * (not is_stopping)
                     _log.warning(reason)
@@ -90,6 +92,13 @@ class Child:
                     return value  # type: ignore[no-any-return]
         self.restart()
         raise OverdueError(f"no answer within {seconds:g} s")
+
+    def prepare(self, function: Callable[..., None], *arguments: Hashable, seconds: float) -> None:
+        """A call that each process needs only once."""
+        self._started()
+        if (function, arguments) not in self._prepared:
+            self.call(function, *arguments, seconds=seconds)
+            self._prepared.add((function, arguments))
 
     def restart(self) -> None:
         """End the process and all that it started. The next call gets a new one."""
@@ -107,27 +116,23 @@ class Child:
         self._is_closed = True
         self.restart()
 
-    def _started(self) -> "subprocess.Popen[bytes]":
+    def _started(self) -> _Process:
         if self._process is not None and self._process.poll() is not None:
             self.restart()
         with self._lock:
             if self._is_closed:
                 raise CrashError("the process was closed")
             if self._process is None:
-                self._process = subprocess.Popen(
-                    [sys.executable, "-c", _START, *map(os.path.abspath, sys.path)],
-                    stdin=subprocess.PIPE,
-                    stdout=subprocess.PIPE,
-                    stderr=subprocess.DEVNULL,
-                    env=_ONE_THREAD | dict(os.environ),
-                    **process_tree.own_group(),
-                )
+                self._process = (
+                    template.forked() if self._is_forked else None
+                ) or process_tree.start("child_main", subprocess.PIPE, subprocess.PIPE)
+                self._prepared = set()
                 self._messages = queue.SimpleQueue()
                 pipe = self._process.stdout
                 threading.Thread(target=_read, args=(pipe, self._messages), daemon=True).start()
             return self._process
 
-    def _send(self, process: "subprocess.Popen[bytes]", *message: object) -> None:
+    def _send(self, process: _Process, *message: object) -> None:
         """A failure is ignored: if the process has ended, `call` finds out when it reads."""
         assert process.stdin is not None
         with suppress(OSError, ValueError):

@@ -26,6 +26,11 @@ def report_progress(*progress: object) -> None:
     _send("progress", progress)
 
 
+def begin_stage(seconds: float, *progress: object) -> None:
+    """Report progress, and give the rest of the present call a deadline of its own."""
+    _send("stage", seconds, progress)
+
+
 def _send(*message: object) -> None:
     if _to_parent is not None:
         with _sending:

@@ -35,11 +35,17 @@ class Pool:
     """By default, as many processes as have a core for each of their `workers` threads."""
 
     def __init__(
-        self, processes: int | None = None, cluster: str | None = None, workers: int = 1
+        self,
+        processes: int | None = None,
+        cluster: str | None = None,
+        workers: int = 1,
+        forks: bool = False,
     ) -> None:
+        """With `forks`, local children are forked from the template."""
         if processes is not None:
             processes = whole("processes", processes, 1, _MOST_PROCESSES)
         self._name = uuid.uuid4().hex
+        self._forks = forks and cluster is None
         self.client: Any = None if cluster is None else _connected(cluster)
         threads = cores() if self.client is None else sum(self.client.nthreads().values())
         self.size = processes or max(1, threads // workers)
@@ -68,17 +74,25 @@ class Pool:
 
     def submit(self, task: Callable[..., T], *arguments: object) -> "Future[T]":
         # One opaque object, since Dask would look into the arguments for tasks of its own.
-        return self._executor.submit(partial(_run_with_child, self._name, task, arguments))
+        return self._executor.submit(
+            partial(_run_with_child, self._name, self._forks, task, arguments)
+        )
 
     def map_unordered(
-        self, task: Callable[..., T], items: Iterable[Sequence[object]]
+        self,
+        task: Callable[..., T],
+        items: Iterable[Sequence[object]],
+        queues: Callable[[], bool] = lambda: True,
     ) -> Iterator[tuple[int, T]]:
-        """The number and the result of each item, as they finish. Each comes exactly once."""
+        """The number and the result of each item, as they finish. Each comes exactly once.
+
+        While it `queues`, items are drawn before a process is free for them.
+        """
         waiting, running = enumerate(items), dict[Future[T], int]()
-        # Local threads take the next from a queue; a cluster is given no more than it should run.
-        ahead = self.size * (2 if self.client is None else 1)
         while True:
-            for number, arguments in islice(waiting, ahead - len(running)):
+            # A cluster is given no more than it should run.
+            ahead = self.size * (2 if self.client is None and queues() else 1)
+            for number, arguments in islice(waiting, max(0, ahead - len(running))):
                 running[self.submit(task, *arguments)] = number
             if not running:
                 return
@@ -107,9 +121,11 @@ def result_of(future: "Future[T]") -> T:
         raise SolverError(f"a task was lost: {type(error).__name__}: {error}") from error
 
 
-def _run_with_child(pool: str, task: Callable[..., T], arguments: Sequence[object]) -> T:
+def _run_with_child(
+    pool: str, forks: bool, task: Callable[..., T], arguments: Sequence[object]
+) -> T:
     with _lock:
-        child = _idle[pool].pop() if _idle[pool] else Child()
+        child = _idle[pool].pop() if _idle[pool] else Child(forks)
         _busy[pool].add(child)
         if pool in _closed:
             child.close()

@@ -10,6 +10,21 @@ import sys
 from contextlib import suppress
 from typing import Any
 
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_START = "import sys; sys.path[:] = sys.argv[1:]; from shopwright.workers.{} import main; main()"
+
+
+def start(module: str, stdin: int, stdout: int) -> "subprocess.Popen[bytes]":
+    """A new interpreter that runs `main` of a module in this package."""
+    return subprocess.Popen(
+        [sys.executable, "-c", _START.format(module), *map(os.path.abspath, sys.path)],
+        stdin=stdin,
+        stdout=stdout,
+        stderr=subprocess.DEVNULL,
+        env=_ONE_THREAD | dict(os.environ),
+        **own_group(),
+    )
+
 
 def own_group() -> dict[str, Any]:
     """Arguments for `Popen`. Ctrl-C is for the parent, which decides what becomes of the work."""
