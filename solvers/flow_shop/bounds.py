@@ -4,6 +4,7 @@ They relax no-wait, buffers, no-idle, deadlines and ceilings, and so hold with t
 """
 
 from collections.abc import Iterator
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -20,6 +21,8 @@ SUPPORTS = REGULAR_OBJECTIVES | {
 }
 
 _MOST_FAMILIES_IN_A_WALK = 10
+
+_known = WeakKeyDictionary[FlowShopInstance, dict[Aggregate, int]]()
 
 
 def one_job(line: FlowShopInstance) -> int:
@@ -41,7 +44,14 @@ def one_machine(line: FlowShopInstance) -> int:
 
 
 def by_aggregate(line: FlowShopInstance) -> dict[Aggregate, int]:
-    """The same for each part of the objective."""
+    """The same for each part of the objective. On the longest lines it takes most of a second, so
+    it is kept for the searches that start from it."""
+    if line not in _known:
+        _known[line] = _by_aggregate(line)
+    return dict(_known[line])
+
+
+def _by_aggregate(line: FlowShopInstance) -> dict[Aggregate, int]:
     heads, tails = heads_and_tails(line)
     machines, alone = [tasks for _, tasks in tasks_by_machine(line)], _alone(line)
     load = 0

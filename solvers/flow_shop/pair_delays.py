@@ -14,7 +14,7 @@ from shopwright.solvers.search.kernels import Floats, Ints, kernel
 Singles = NDArray[np.float32]
 
 _MOST_ENTRIES = 20_000_000
-_CLASSES_AT_ONCE = 32
+_ENTRIES_AT_ONCE = 200_000
 
 
 class PairDelays(NamedTuple):
@@ -53,7 +53,7 @@ def pair_delays(line: FlowShopInstance) -> Generator[None, None, PairDelays | No
     for b in range(len(counts)):
         table[b] = delays_before(b).T
         total += float(table[b].mean())
-        if not b % _CLASSES_AT_ONCE:
+        if not b % (1 + _ENTRIES_AT_ONCE // table[b].size):
             yield
     return PairDelays(table, classes, counts, total / len(counts))
 
@@ -68,12 +68,11 @@ def _before_job(line: FlowShopInstance, b: int) -> Table:
         lead = times.cumsum(axis=1) - (times[b].cumsum() - times[b])
         delays: Table = (lead + setups).max(axis=1, keepdims=True) - lead
         return delays
-    delays = setups.copy()
-    for i in (i for i, places in line.buffers.items() if not places):
-        # Machine i is not free until the earlier job starts on the next.
-        arrival = setups[:, i] + times[b, i] - times[:, i + 1]
-        delays[:, i + 1] = np.maximum(setups[:, i + 1], arrival)
-    return delays
+    # These machines are not free until the earlier job starts on the next.
+    held = np.array([i for i, places in line.buffers.items() if not places])
+    arrivals = setups[:, held] + times[b, held] - times[:, held + 1]
+    setups[:, held + 1] = np.maximum(setups[:, held + 1], arrivals)
+    return setups
 
 
 def cheapest_entries(

@@ -7,8 +7,10 @@ import numpy as np
 import pytest
 
 import shopwright as sw
+from shopwright.models.core.objective import terms
 from shopwright.models.flow_shop.instance import translate
 from shopwright.solvers.flow_shop import bounds, lagrangian, path_bound, priced_tree
+from shopwright.solvers.flow_shop.capacity_bound import LineCapacities
 from shopwright.solvers.search.lagrangian.ascent import ascend
 from shopwright.solvers.search.tree.depth_first import CUTOFF, FOUND, stack_for
 
@@ -85,6 +87,42 @@ def test_no_prices_cut_off_the_optimum(make, seed, monkeypatch):
             assert factor * relaxation.bound() + others <= optimum
             tree = priced_tree.tree(line, relaxation.prices(), factor, others)
             assert least_in_tree(tree, optimum + 1) == optimum
+
+
+def test_a_waiting_job_may_come_sooner_by_way_of_another():
+    jobs = [{"name": name, "times": [1], "weight": w} for w, name in enumerate("ABCD", 1)]
+    direct = {a: {b: 90 for b in "ABCD" if a + b not in "ABCD"} for a in "ABCD"}
+    problem = sw.FlowShop(jobs=jobs, changeovers={"M1": direct}, objective="total_completion")
+    line = translate(problem)
+    tree = priced_tree.tree(line, LineCapacities(line, terms.COMPLETION).prices(), 1, 0)
+    assert least_in_tree(tree, 31) == 1 + 2 * 2 + 3 * 3 + 4 * 4
+
+
+@pytest.mark.parametrize("seed", audited(10))
+def test_a_waiting_job_costs_no_more_than_at_any_later_end(seed):
+    options = {"jobs": 12, "machines": 2, "max_time": 30, "max_weight": 3}
+    line = translate(sw.generate("flow_shop", seed=seed, objective="tardy_jobs", **options))
+    relaxation = LineCapacities(line, terms.TARDY if seed % 2 else terms.TARDINESS)
+    next(bound for bound in ascend(relaxation) if bound is not None)
+    prices, delays = relaxation.prices(), np.arange(2 * line.horizon)
+    periods = np.arange(prices.worth.shape[1]) / prices.periods_per_tick
+    for job, (first, second) in enumerate(line.times):
+        late = np.maximum(0, delays + first + second - line.dues[job])
+        costs = line.weights[job] * (np.sign(late) if seed % 2 else late)
+        for worth, start, time in zip(prices.worth, (0, first), (first, second), strict=True):
+            before, after = (np.interp(delays + start + t, periods, worth) for t in (0, time))
+            costs = costs + after - before
+        columns = np.minimum(delays * prices.delays_per_tick, prices.waiting.shape[1] - 1)
+        least = np.minimum.accumulate(costs[::-1])[::-1]
+        assert (prices.waiting[job, columns.astype(int)] <= least + 1e-9).all()
+
+
+@pytest.mark.parametrize("jobs", range(2, 12))
+def test_rounding_does_not_lift_a_bound_that_is_exact(jobs):
+    release = 10**13 - 1
+    line = translate(sw.FlowShop(jobs=[{"times": [0, 0, 0], "release": release}] * jobs))
+    for is_sum, optimum in ((False, release), (True, jobs * release)):
+        assert 0.999999 * optimum < path_bound.Paths(line, None, is_sum).bound() <= optimum
 
 
 @pytest.mark.parametrize("seed", audited(10))
