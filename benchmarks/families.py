@@ -52,7 +52,7 @@ def run_family(given, family: str, listed: list[dict[str, str]]) -> dict[str, li
     methods = {"auto": "auto", "pyjobshop": harness.peer("pyjobshop")}
     skipped = {"auto": given.only_peer, "pyjobshop": given.no_peer}
     rows = {solver: [] for solver in methods if not skipped[solver]}
-    harness.heading(family, "Reference", *(t for solver in rows for t in (solver, "Excess", "s")))
+    harness.heading(family, "Reference", *(t for solver in rows for t in (solver, "Excess", "Gap", "s")))
     for entry in listed[: given.first]:
         problem = FAMILIES[family](entry["instance"], given.instances)
         name = f"{family}/{entry['instance'].rpartition('/')[2]}"
@@ -61,7 +61,7 @@ def run_family(given, family: str, listed: list[dict[str, str]]) -> dict[str, li
             (row,) = harness.run(given, {name: problem}, [methods[solver]], fresh=True, known=known)
             own.append(row)
             value = row.status if row.objective is None else harness.cell(row)
-            cells += [value, _mean_excess([row]), f"{row.seconds:.1f}"]
+            cells += [value, _mean_excess([row]), harness.mean_gap([row]), f"{row.seconds:.1f}"]
         harness.line(name.partition("/")[2], known[name], *cells)
     return rows
 
@@ -69,13 +69,13 @@ def run_family(given, family: str, listed: list[dict[str, str]]) -> dict[str, li
 def summarise(found: dict[str, dict[str, list[Row]]]) -> None:
     """Two means compare only over the same instances, so the last columns leave out the others."""
     solvers = list(next(iter(found.values())))
-    titles = [f"{solver}: {what}" for solver in solvers for what in ("schedules", "mean excess")]
+    titles = [f"{solver}: {what}" for solver in solvers for what in ("schedules", "mean excess", "mean gap")]
     harness.heading("Family", *titles, *(f"{solver} where all have one" for solver in solvers))
     for family, rows in found.items():
         cells = []
         for own in rows.values():
             solved = sum(row.excess is not None for row in own)
-            cells += [f"{solved} of {len(own)}", _mean_excess(own)]
+            cells += [f"{solved} of {len(own)}", _mean_excess(own), harness.mean_gap(own)]
         runs = zip(*rows.values(), strict=True)
         shared = [run for run in runs if all(row.excess is not None for row in run)]
         fair = (_mean_excess([run[k] for run in shared]) for k in range(len(solvers)))

@@ -93,11 +93,17 @@ def by_size(problems: dict, rows: list[Row]) -> None:
     for row in rows:
         problem = problems[row.instance]
         groups.setdefault(f"{len(problem.jobs)}x{len(problem.machine_names)}", []).append(row)
-    heading("Size", "Instances", "Mean excess", "Worst", "At the best known", "Proved")
+    heading("Size", "Instances", "Mean excess", "Mean gap", "Worst excess", "At the best known", "Proved")
     for size, own in (groups | {"**All**": rows} if rows else {}).items():
         excess = [row.excess for row in own]
         reached = sum(share <= 0 for share in excess)
-        line(size, len(own), f"{mean(excess):.2%}", f"{max(excess):.2%}", reached, len(proved(own)))
+        shares = f"{mean(excess):.2%}", mean_gap(own), f"{max(excess):.2%}"
+        line(size, len(own), *shares, reached, len(proved(own)))
+
+
+def mean_gap(rows: list[Row]) -> str:
+    """Between objective and bound, over the runs that have both."""
+    return bench.mean_share([row.gap for row in rows if row.gap is not None])
 
 
 def proved(rows: list[Row]) -> list[float]:

@@ -34,12 +34,12 @@ def _model(method: str, warm_start: bool):
 def _summary(rows: list, best: dict) -> list[str]:
     found = [row.objective / best[row.instance] - 1 for row in rows if row.objective is not None]
     excess = f"{mean(found):.1%}" if len(found) == len(rows) else f"{len(rows) - len(found)} none"
-    return [len(harness.proved(rows)), f"{mean(row.seconds for row in rows):.2f}", excess]
+    return [len(harness.proved(rows)), f"{mean(row.seconds for row in rows):.2f}", excess, harness.mean_gap(rows)]
 
 
 def warm_starts(given) -> None:
     """With half the time limit. Excess is over the best that any of the runs found."""
-    columns = "s", "Excess"
+    columns = "s", "Excess", "Gap"
     harness.heading("Kind", "Size", "Method", "Cold: proved", *columns, "Warm: proved", *columns)
     for kind in KINDS:
         (jobs, machines), _ = SIZES[kind]
@@ -67,7 +67,7 @@ def tenfold(given) -> None:
         for jobs in (usual, 10 * usual):
             problem = sw.generate(kind, jobs=jobs, machines=machines)
             (row,) = harness.run(given, {f"{kind} of {jobs}": problem}, fresh=True)
-            gap = "none" if row.objective is None else f"{1 - row.bound / row.objective:.2%}"
+            gap = "none" if row.objective is None else harness.mean_gap([row])
             cells += [f"{jobs}x{machines}", gap, f"{row.seconds:.1f}", f"{row.megabytes:.0f}"]
         harness.line(f"`{kind}`", *cells)
 

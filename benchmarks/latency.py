@@ -54,17 +54,30 @@ def listed_order(problem: sw.Problem) -> dict:
 
 
 def validation(_) -> None:
-    """The whole call, with starting the processes, and without shrinking."""
-    harness.heading("200 flow shops", "One process, s", "Two, s", "Ratio")
-    for jobs, machines in ((6, 3), (8, 4)):
+    """Without shrinking. The calls find the template running, and the command starts from nothing."""
+    harness.heading("Flow shops", "As", "One process, s", "Two, s", "Ratio")
+    sw.validate(listed_order, "flow_shop", count=1, shrink=0)
+    for count, jobs, machines in ((200, 6, 3), (200, 8, 4), (1000, 8, 4)):
+        options = {"count": count, "jobs": jobs, "machines": machines, "shrink": 0}
+        way, timed = ("a call", _call) if count < 1000 else ("a command", _command)
+        rounds = range(3 if count < 1000 else 1)
+        pairs = [[timed(options | {"processes": n}) for n in (1, 2)] for _ in rounds]
+        one, two = map(median, zip(*pairs, strict=True))
+        figures = f"{one:.1f}", f"{two:.1f}", f"{one / two:.2f}"
+        harness.line(f"{count:,} of {jobs}x{machines}", way, *figures)
 
-        def timed(processes: int, size={"jobs": jobs, "machines": machines}) -> float:  # noqa: B006
-            began = time.perf_counter()
-            sw.validate(listed_order, "flow_shop", count=200, shrink=0, processes=processes, **size)
-            return time.perf_counter() - began
 
-        one, two = map(median, zip(*((timed(1), timed(2)) for _ in range(3)), strict=True))
-        harness.line(f"{jobs}x{machines}", f"{one:.1f}", f"{two:.1f}", f"{one / two:.2f}")
+def _call(options: dict) -> float:
+    began = time.perf_counter()
+    sw.validate(listed_order, "flow_shop", **options)
+    return time.perf_counter() - began
+
+
+def _command(options: dict) -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        options = options | {"counterexample": f"{folder}/worst.json"}
+        flags = (f"--{name}={value}" for name, value in options.items())
+        return seconds("validate", f"{__file__}:listed_order", "--kind=flow_shop", *flags)
 
 
 if __name__ == "__main__":

@@ -20,7 +20,7 @@ def halved(problem: sw.FlowShop) -> sw.FlowShop:
 
 
 def series(given, is_halved: bool) -> None:
-    harness.heading("Instances", "Operators", "Increase", "Lower bound", "Proved")
+    harness.heading("Instances", "Operators", "Increase", "Lower bound", "Gap", "Proved")
     for first, shortages in SERIES:
         shops = harness.read(given, [f"fs{number:03}" for number in range(first, first + 10)])
         optima = list(map(published, shops.values()))
@@ -38,7 +38,7 @@ def series(given, is_halved: bool) -> None:
             pairs = list(zip(rows, optima, strict=True))
             increase = mean(row.objective / best - 1 for row, best in pairs)
             least = mean(max(0, row.bound / best - 1) for row, best in pairs)
-            figures = f"{increase:.2%}", f"{least:.2%}", len(harness.proved(rows))
+            figures = f"{increase:.2%}", f"{least:.2%}", harness.mean_gap(rows), len(harness.proved(rows))
             harness.line(f"fs{first:03}-{first + 9:03}", f"m - {short}", *figures)
 
 

@@ -50,12 +50,12 @@ def _by_method(given, name: str, problem: sw.Problem, evaluations: int, runs: in
 
 
 def lines(given) -> None:
-    """The paper's experiment: 10n² evaluations, 30 runs. The mean excess."""
+    """The paper's experiment: 10n² evaluations, 30 runs. The mean excess, and the mean gap."""
     harness.heading("Instance", "Size", *BASELINES)
     for name, problem in harness.read(given, [f"fs{n:03}" for n in range(1, 90, 10)]).items():
         runs = _by_method(given, name, problem, 10 * len(problem.jobs) ** 2, 30)
         size = f"{len(problem.jobs)}x{len(problem.machine_names)}"
-        harness.line(name, size, *(f"{mean(row.excess for row in own):.2%}" for own in runs))
+        harness.line(name, size, *(f"{mean(row.excess for row in own):.2%}, gap {harness.mean_gap(own)}" for own in runs))
 
 
 def shops(given) -> None:
@@ -63,8 +63,9 @@ def shops(given) -> None:
     harness.heading("Instance", "Optimum", *BASELINES)
     for name, problem in harness.read(given, ["la16", "la26", "la31"]).items():
         runs = _by_method(given, name, problem, 200_000, 10)
-        values = ([row.objective for row in own] for own in runs)
-        harness.line(name, runs[0][0].best_known, *(f"{min(v)} ({mean(v):.0f})" for v in values))
+        values = (([row.objective for row in own], harness.mean_gap(own)) for own in runs)
+        cells = (f"{min(own)} ({mean(own):.0f}), gap {gap}" for own, gap in values)
+        harness.line(name, runs[0][0].best_known, *cells)
 
 
 if __name__ == "__main__":

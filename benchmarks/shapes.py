@@ -34,13 +34,6 @@ def _job_shop(jobs: int, machines: int, stages: int, by: str | None = None, skip
     return sw.parse({"kind": "job_shop", "jobs": [{"operations": route} for route in routes]})
 
 
-def _compare(given, problems: dict) -> None:
-    rows = harness.compare(given, problems, harness.PEERS)
-    harness.heading("Instance", "Bound of `auto`")
-    for row in rows:
-        harness.line(row.instance, row.bound)
-
-
 def job_shops(given) -> None:
     problems = {
         "30x10, two stages": _job_shop(30, 10, 2),
@@ -50,12 +43,13 @@ def job_shops(given) -> None:
         "30x15, times by job": _job_shop(30, 15, 1, "job"),
         "30x15, times by machine": _job_shop(30, 15, 1, "machine"),
     }
-    _compare(given, problems)
+    harness.compare(given, problems, harness.PEERS)
 
 
 def flow_shops(given) -> None:
     lines = {by: _times(50, 20, by, random.Random(1)) for by in ("job", "machine")}
-    _compare(given, {f"50x20, times by {by}": sw.FlowShop.from_times(t) for by, t in lines.items()})
+    problems = {f"50x20, times by {by}": sw.FlowShop.from_times(t) for by, t in lines.items()}
+    harness.compare(given, problems, harness.PEERS)
 
 
 if __name__ == "__main__":

@@ -116,11 +116,11 @@ def markdown(rows: Sequence[Row]) -> str:
     def cells(runs: Sequence[Row], value: Callable[[Sequence[Row]], str]) -> Iterator[str]:
         for method in methods:
             own = [row for row in runs if row.method == method]
-            excesses = [row.excess for row in own if row.best_known is not None]
-            over = "" if not excesses or None in excesses else f"{fmean(excesses):.2%}"  # type: ignore[arg-type]
-            yield from (value(own), *[over] * known, f"{fmean(row.seconds for row in own):.1f}")
+            over = mean_share([row.excess for row in own if row.best_known is not None])
+            gap, seconds = mean_share([row.gap for row in own]), fmean(row.seconds for row in own)
+            yield from (value(own), *[over] * known, gap, f"{seconds:.1f}")
 
-    heads = (title for method in methods for title in (method, *["Excess"] * known, "s"))
+    heads = (title for method in methods for title in (method, *["Excess"] * known, "Gap", "s"))
     lines = [["Instance", *["Best known"] * known, *heads]]
     lines.append(["---"] * len(lines[0]))
     for instance, group in itertools.groupby(rows, key=lambda row: row.instance):
@@ -129,6 +129,12 @@ def markdown(rows: Sequence[Row]) -> str:
         lines.append([instance, *[best] * known, *cells(runs, _mean_objective)])
     lines.append(["**All**", *[""] * known, *cells(rows, _proofs)])
     return "".join("| " + " | ".join(map(_escaped, line)) + " |\n" for line in lines)
+
+
+def mean_share(shares: Sequence[float | None]) -> str:
+    """As a percentage, or nothing if one of them is missing."""
+    known = [share for share in shares if share is not None]
+    return f"{fmean(known):.2%}" if known and len(known) == len(shares) else ""
 
 
 def _proofs(runs: Sequence[Row]) -> str:

@@ -11,6 +11,7 @@ from shopwright.files.cells import as_cell, from_cell
 from shopwright.models.core.errors import InputError
 from shopwright.models.core.times import Number
 from shopwright.output import require_suffix, require_writable
+from shopwright.solvers.core.outcome import Progress
 
 
 class Row(NamedTuple):
@@ -38,12 +39,19 @@ class Row(NamedTuple):
     trace: Sequence[tuple[float, float]] = ()
 
     @property
+    def gap(self) -> Number | None:
+        """Between the objective and the bound, as in a result."""
+        return Progress(self.seconds, self.objective, self.bound).gap
+
+    @property
     def key(self) -> tuple[object, ...]:
         """The fields that make a run the same as an earlier one."""
         return self[: self._fields.index("status")]
 
 
 _TEXTS = ("instance", "problem", "method", "status", "message")
+_AFTER_EXCESS = Row._fields.index("excess") + 1
+_COLUMNS = (*Row._fields[:_AFTER_EXCESS], "gap", *Row._fields[_AFTER_EXCESS:])
 
 
 class RowFile:
@@ -55,23 +63,25 @@ class RowFile:
         self._path = path
         data = path.read_bytes() if path.exists() else b""
         header, *lines = data.decode("utf-8-sig", "replace").replace("\r\n", "\n").split("\n")
-        expected = ",".join(Row._fields)
+        # A file without the column of gaps is continued without it.
+        self._columns = Row._fields if lines and header == ",".join(Row._fields) else _COLUMNS
+        expected = ",".join(self._columns)
         if header != expected and (lines or not expected.startswith(header)):
             raise InputError(f"{path}: this is not a file of benchmark rows; choose another")
         try:
-            self.rows = [_parsed(cells) for cells in csv.reader(lines[:-1]) if cells]
+            self.rows = [_parsed(self._columns, cells) for cells in csv.reader(lines[:-1]) if cells]
         except (ValueError, csv.Error) as error:
             raise InputError(f"{path}: a row has been damaged: {error}") from None
         if not data.endswith(b"\n") and data:
             os.truncate(path, data.rfind(b"\n") + 1)
         if not lines:
-            self._write(Row._fields)
+            self._write(self._columns)
 
     def append(self, row: Row) -> None:
-        cells = row._asdict()
+        cells = row._asdict() | {"gap": row.gap and round(row.gap, 6)}
         cells |= {name: as_cell(" ".join(cells[name].split())) for name in _TEXTS}
         cells["trace"] = " ".join(f"{seconds}:{value}" for seconds, value in row.trace)
-        self._write(list(cells.values()))
+        self._write([cells[name] for name in self._columns])
 
     def _write(self, cells: Sequence[object]) -> None:
         line = io.StringIO()
@@ -82,8 +92,9 @@ class RowFile:
             os.fsync(file.fileno())
 
 
-def _parsed(cells: Sequence[str]) -> Row:
-    texts = dict(zip(Row._fields, cells, strict=True))
+def _parsed(columns: Sequence[str], cells: Sequence[str]) -> Row:
+    texts = dict(zip(columns, cells, strict=True))
+    texts.pop("gap", None)
     points = texts.pop("trace").split()
     fields: dict[str, Any] = {"trace": [tuple(map(_number, point.split(":"))) for point in points]}
     for name, text in texts.items():

@@ -159,7 +159,7 @@ def _schemas() -> dict[str, Any]:
     method = {"type": "string", "default": "auto"}
     return {
         "SolveRequest": _object(
-            "problem", **shared, method=method, max_iterations=count, initial=_ANSWER
+            "problem", **shared, method=method, max_iterations=count, initial=_ANSWER, formulation=_TEXT, parameters={"type": "object"}
         )
         | closed,
         "CrossCheckRequest": _object("problem", **shared) | closed,

@@ -34,7 +34,11 @@ from shopwright.solvers.core.settings import DEFAULT_TIME_LIMIT, Settings
 from shopwright.solvers.registry import kind_of
 from shopwright.workers import child_main
 
-_SOLVE_FIELDS = ("problem", "method", "time_limit", "seed", "max_iterations", "initial")
+# Not `solver`, `solver_options` or `log`: they can name a program to run or a file to write.
+_SOLVE_FIELDS = (
+    *("problem", "method", "time_limit", "seed", "max_iterations", "initial"),
+    *("formulation", "parameters"),
+)
 _CROSSCHECK_FIELDS = ("problem", "time_limit", "seed")
 _CROSSCHECK_SECONDS = 10
 # Solvers give way to the server's own process, so that it answers while they are all busy.
@@ -91,8 +95,12 @@ def validate(body: bytes, limits: Limits, is_crosscheck: bool) -> Workload:
     """Find whatever is wrong with a request, before it waits for a solver."""
     kind, problem, method, settings, initial = _request(body, limits, is_crosscheck)
     instance = kind.prepare(problem)
+    with _errors_in("formulation"):
+        kind = kind.with_formulation(settings.formulation if method == "mip" else None, instance)
     with _errors_in("method"):
-        kind.method(method, instance)
+        chosen = kind.method(method, instance)
+    with _errors_in(None):
+        kind.require_settings(chosen, settings)
     if initial is not None:
         with _errors_in("initial"):
             feasible_initial(kind, problem, initial)
@@ -167,7 +175,7 @@ def _request(body: bytes, limits: Limits, is_crosscheck: bool) -> _Request:
     limit = fields.get("time_limit", _CROSSCHECK_SECONDS if is_crosscheck else DEFAULT_TIME_LIMIT)
     seed, max_iterations = fields.get("seed", 0), fields.get("max_iterations")
     with _errors_in(None):
-        settings = Settings.validated(limit, limits.workers, seed, max_iterations)
+        settings = Settings.validated(limit, limits.workers, seed, max_iterations, formulation=fields.get("formulation"), parameters=fields.get("parameters"))
     kind = kind_of(problem)
     most = limits.seconds / (len(crosschecking.runs(kind)) if is_crosscheck else 1)
     settings = replace(settings, time_limit=min(settings.time_limit, most))

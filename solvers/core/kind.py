@@ -198,7 +198,7 @@ class Kind(Generic[I, P]):
                 advice = f"; it is for the method {others}" * bool(others)
                 raise InputError(f"{name}: the method {method.name} does not take this{advice}")
         if method.parameters is not None:
-            with naming(f"parameters of {method.name}"):
+            with naming("parameters"):
                 method.parameters.from_dict(settings.parameters)
         method.check_settings(settings)
 

@@ -36,7 +36,9 @@ def start(folder, *arguments):
 
 def test_a_best_known_value_of_0_is_shown():
     row = Row("a", "#0", "cp", 0, 1, 1, None, "optimal", 0, 0, 0, 0, 0.5, None, "", [])
-    assert "| a | 0 | 0* | 0.00% | 0.5 |" in markdown([row])
+    assert "| a | 0 | 0* | 0.00% |  | 0.5 |" in markdown([row._replace(bound=None)])
+    unproved = row._replace(status="feasible", objective=50, bound=40, best_known=48, excess=1 / 24)
+    assert "| a | 48 | 50 | 4.17% | 20.00% | 0.5 |" in markdown([unproved])
 
 
 @pytest.mark.slow

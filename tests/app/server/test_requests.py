@@ -267,3 +267,24 @@ def test_the_page_asks_for_the_token_shows_the_gap_and_stops(page, tmp_path):
         page.click("#stop")
         page.wait_for_selector("#chart")
         assert page.inner_text("#status").startswith("feasible")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("route", ["solve", "jobs", "crosscheck"])
+def test_a_request_cannot_choose_a_solver_its_options_or_a_log(server, tmp_path, route):
+    path, mip = str(tmp_path / "log.txt"), {} if route == "crosscheck" else {"method": "mip"}
+    for field, value in ("solver", "cbc"), ("solver_options", {"log_file": path}), ("log", path):
+        refused = post(server, route, problem=PROBLEM, **mip, **{field: value})
+        assert (refused.status_code, f"unknown field '{field}'" in refused.text) == (422, True)
+    inside = post(server, route, problem=PROBLEM, **mip, parameters={"log_file": path})
+    assert inside.status_code == 422
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.slow
+def test_a_request_can_choose_a_formulation(server):
+    solved = post(server, "solve", problem=PROBLEM, method="mip", formulation="disjunctive")
+    assert solved.json()["objective"] == 14.5
+    for method, name in ("mip", "disjunctiv"), ("auto", "disjunctive"), ("mip", 3):
+        refused = post(server, "jobs", problem=PROBLEM, method=method, formulation=name)
+        assert (refused.status_code, "formulation" in refused.text) == (422, True)
