@@ -125,6 +125,8 @@ class Kind(Generic[I, P]):
     """0 for a tiny instance, which a model solves in less time than the kernels take to load."""
     cp_parameters: Callable[[I, int], Mapping[str, object]] = lambda *_: {}
     """CP-SAT's parameters for this many workers, and whether to add `order_literals`."""
+    on_grid: Callable[["Kind[I, P]", object], "Kind[Any, Any]"] | None = None
+    """If decisions are continuous, the kind that a user's CP-SAT model belongs to, for a grid."""
     quick_conflict: Callable[[I], str | None] = _nothing
     """A plain cause for which no schedule exists, if there is one."""
     explain: Solve[I, P] | None = None
@@ -171,8 +173,6 @@ class Kind(Generic[I, P]):
         return cast(MipFormulation[P], model(instance, window, checkpoint))
 
     def build_cp(self, instance: I, window: Window, checkpoint: Checkpoint) -> CpFormulation[P]:
-        if all(method.name != "cp" for method in self.methods):
-            raise UnsupportedError("this kind has no CP-SAT model")
         model = lazily(f"models.{self.name}.cp", f"{self.problem.__name__}Cp")
         return cast(CpFormulation[P], model(instance, window, checkpoint))
 
@@ -186,8 +186,6 @@ class Kind(Generic[I, P]):
                 if reason := method.refusal(instance):
                     raise self._refused(name, reason, instance)
                 return method
-        if name == "cp":
-            raise self._refused(name, "the decisions are continuous", instance)
         raise InputError(unknown("method", name, [method.name for method in self.methods]))
 
     def require_settings(self, method: Method[I, P], settings: Settings) -> None:

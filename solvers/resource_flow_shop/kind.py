@@ -19,6 +19,7 @@ from shopwright.solvers.core.portfolio import Mixture, Search, search_alone
 from shopwright.solvers.core.run import Run
 from shopwright.solvers.core.size_limits import too_many
 from shopwright.solvers.resource_flow_shop import bounds, greedy, janiak, johnson_tree
+from shopwright.solvers.resource_flow_shop import grid
 from shopwright.solvers.search.line import campbell_dudek_smith
 from shopwright.solvers.search.line.size_limits import positional_limits
 from shopwright.solvers.search.methods import MakeSearch, auto, enumeration, searching
@@ -192,11 +193,13 @@ RESOURCE_FLOW_SHOP: _Kind = Kind(
     construction=_construct,
     search=_search,
     warm_start_iterations=_warm_start_iterations,
+    on_grid=grid.on_grid,
     remarks=report.remarks,
     drawing=report.drawing,
     methods=[
         auto("a search and branch and bound, in turn", _auto, _ALL),
         mip("positional", "positional Pyomo model on HiGHS", _ALL, positional_limits),
+        grid.CP,
         enumeration(
             "the LP of every sequence of a tiny shop", _all_orders, _ALL, _enumeration_limits
         ),

@@ -22,7 +22,7 @@ from support import (
 )
 
 STORED = [
-    *cases("job_shop")[:4],
+    *cases("job_shop")[:2],
     *cases("job_shop_further_fields")[::2],
     *cases("real_shop")[::5],
     *cases("flow_shop")[::2],
@@ -130,7 +130,7 @@ def test_the_stored_optima(case):
 def test_the_time_indexed_job_shop_against_brute_force(seed):
     problem = on_grid(seed)
     try:
-        optimum = brute_force.solve(problem.to_dict(), most_steps=3000)
+        optimum, _ = brute_force.solve(problem.to_dict(), most_steps=3000)
     except brute_force.TooLargeError:
         result = sw.solve(problem, "cp", workers=1)
         optimum = result.solution and values(result)

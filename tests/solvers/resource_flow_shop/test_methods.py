@@ -128,7 +128,6 @@ def test_auto_the_mip_and_branch_and_bound_agree_beyond_enumeration(seed):
         ("algorithm_1", {"machines": 2, "budgeted": 1}, "equal 'rates' on M1"),
         ("algorithm_1", {"machines": 2, "budgeted": 1, "rates": [1]}, "equal 'times' on M2"),
         ("algorithm_2", {"machines": 2, "budgeted": 1, "rates": [1]}, "equal 'times' on M1"),
-        ("cp", {}, "continuous; use auto, mip"),
     ],
 )
 def test_a_method_outside_its_case_says_which_condition_fails(method, options, reason):
