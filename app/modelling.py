@@ -8,7 +8,7 @@ from shopwright.files import model_files
 from shopwright.files.solutions import Answer, unwrap
 from shopwright.models.core.errors import InputError
 from shopwright.models.core.problem import Problem
-from shopwright.models.core.times import as_moment
+from shopwright.models.core.times import as_moment, plain
 from shopwright.named_parts import NamedParts
 from shopwright.result import Result
 from shopwright.solvers.core.settings import DEFAULT_TIME_LIMIT, Settings
@@ -69,6 +69,12 @@ class CpModel(NamedParts):
         """The OR-Tools `CpModel`."""
         return self._cp.model
 
+    @property
+    def grid(self) -> float | None:
+        """In a flow shop with resources, the amount that `resource` counts in; otherwise `None`."""
+        step = getattr(self._cp.instance, "grid", None)
+        return None if step is None else plain(step)
+
     def ticks(self, time: float) -> int:
         """A time in the model's unit, which is the problem's own unless that has decimals."""
         try:
@@ -123,12 +129,23 @@ def build_mip(
 
 
 def build_cp(
-    problem: Problem, *, warm_start: bool = True, initial: Answer | None = None
+    problem: Problem,
+    *,
+    grid: float | None = None,
+    warm_start: bool = True,
+    initial: Answer | None = None,
 ) -> CpModel:
-    """The problem's CP-SAT model, hinted with `initial` or with a constructed schedule."""
+    """The problem's CP-SAT model, hinted with `initial` or with a constructed schedule.
+
+    In a flow shop with resources, its amounts are multiples of `grid`.
+    """
     from shopwright.solvers.extended.cp.model import ExtendedCp
 
     kind = kind_of(problem)
+    if kind.on_grid is not None:
+        kind = kind.on_grid(kind, grid)
+    elif grid is not None:
+        raise InputError(f"grid: only a resource_flow_shop has one, and this is a {kind.name}")
     start = None if initial is None else unwrap(problem, initial).decision
     return CpModel(ExtendedCp(kind, problem, warm_start, start))
 

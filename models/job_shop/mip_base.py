@@ -50,6 +50,10 @@ class MipShopModel(JobShopParts, ABC):
         self._allow_requests(MipRequests(model, shop.scale))
         self._before = dict(zip(pairs, model.before.values(), strict=True))
         self.hints += [(before, hints.is_before(*pair)) for pair, before in self._before.items()]
+        self._opposites: dict[int, Literal] = {}
+        for (i, k), before in list(self._before.items()):
+            self._before[k, i] = after = 1 - before
+            self._opposites[id(before)], self._opposites[id(after)] = after, before
 
     def in_units(self, ticks: int) -> Any:
         return self.shop.scale.units(ticks)
@@ -71,7 +75,7 @@ class MipShopModel(JobShopParts, ABC):
     def require(self, group: str, index: Index, constraint: Any) -> None:
         if constraint is True:
             return
-        if (rows := self.model.component(group)) is None:
+        if (rows := getattr(self.model, group, None)) is None:
             self.model.add_component(group, rows := pyo.Constraint(pyo.Any))
         # Pyomo rejects a constraint that is plainly false, but not the same with a parameter.
         row = self.model.always <= 0 if constraint is False else constraint
@@ -86,14 +90,19 @@ class MipShopModel(JobShopParts, ABC):
         ticks: int,
         given: Sequence[Literal] = (),
     ) -> None:
-        if (unless := _unless(given)) is not None:
-            loosened = (self.model.horizon + self.in_units(max(0, ticks))) * unless
-            self.require(group, index, earlier + self.in_units(ticks) <= later + loosened)
+        if (unless := self._unless(given)) is not None:
+            reach = self.model.horizon
+            if ticks:
+                earlier, reach = (
+                    earlier + self.in_units(ticks),
+                    reach + self.in_units(max(0, ticks)),
+                )
+            self.require(group, index, earlier <= later + reach * unless)
 
     def in_turn(
         self, group: str, index: Index, pair: tuple[int, int], given: Sequence[Literal]
     ) -> None:
-        if (unless := _unless(given)) is not None:
+        if (unless := self._unless(given)) is not None:
             first, second = self.ranks[pair[0]], self.ranks[pair[1]]
             self.require(
                 "turn", (group, *index), first + 1 <= second + (self.shop.size + 1) * unless
@@ -150,8 +159,6 @@ class MipShopModel(JobShopParts, ABC):
         """`None` if it never does, or if its job's arcs already keep the two apart."""
         if (i, k) in self._before:
             return self._before[i, k]
-        if (k, i) in self._before:
-            return 1 - self._before[k, i]
         return 1 if i < k and (has_gap or self.shop.jobs[i] in self._overlapping_jobs) else None
 
     def _competing(self, machines: Sequence[dict[int, None]]) -> Iterator[tuple[int, int]]:
@@ -173,8 +180,11 @@ class MipShopModel(JobShopParts, ABC):
             self.model.add_component(name, part := pyo.Var(pyo.Any, dense=False, domain=domain))
         return part[index if index[1:] else index[0]]
 
-
-def _unless(given: Sequence[Literal]) -> Any:
-    """0 if all hold, and otherwise at least 1; `None` if they cannot."""
-    literals = open_literals(given)
-    return None if literals is None else sum(1 - literal for literal in literals)
+    def _unless(self, given: Sequence[Literal]) -> Any:
+        """0 if all hold, and otherwise at least 1; `None` if they cannot."""
+        if (literals := open_literals(given)) is None:
+            return None
+        opposites = [
+            self._opposites[id(x)] if id(x) in self._opposites else 1 - x for x in literals
+        ]
+        return sum(opposites[1:], opposites[0]) if opposites else 0

@@ -34,7 +34,9 @@ class ResourceFlowShopCp:
         for i in range(line.machines):
             self._machine(i)
         self._same_order()
-        model.add_max_equality(self.objective, [row[-1] for row in self._ends]).with_name("last_end")
+        model.add_max_equality(self.objective, [row[-1] for row in self._ends]).with_name(
+            "last_end"
+        )
         model.minimize(self.objective)
 
     def start(self, job: str, operation: str) -> Any:
@@ -70,9 +72,15 @@ class ResourceFlowShopCp:
         line, units = self._line, self._line.time.scale.units
         ahead = Counter(k if values[x.index] else j for (j, k), x in self._before.items())
         order = sorted(range(line.jobs), key=ahead.__getitem__)
-        times = ([[units(values[x.index]) for x in part[j]] for j in order] for part in (self._starts, self._ends))
+        times = (
+            [[units(values[x.index]) for x in part[j]] for j in order]
+            for part in (self._starts, self._ends)
+        )
         amounts = [
-            [plain((least + values[x.index]) * line.grid) for least, x in zip(line.minimums[j], self._extra[j], strict=True)]
+            [
+                plain((least + values[x.index]) * line.grid)
+                for least, x in zip(line.minimums[j], self._extra[j], strict=True)
+            ]
             for j in order
         ]
         return line.sequenced(order, *times, amounts, record=ResourcedOperation)
@@ -80,7 +88,10 @@ class ResourceFlowShopCp:
     def _table(self, name: str, most: Any) -> list[list[cp_model.IntVar]]:
         line, new = self._line, self.model.new_int_var
         return [
-            [new(0, int(most[j, i]), f"{name}[{job},{m}]") for i, m in enumerate(line.machine_names)]
+            [
+                new(0, int(most[j, i]), f"{name}[{job},{m}]")
+                for i, m in enumerate(line.machine_names)
+            ]
             for j, job in enumerate(line.job_names)
         ]
 

@@ -75,7 +75,9 @@ class GridInstance(LineNames):
 
     def rounded_down(self, plan: Allocation) -> GridAllocation:
         extra = plan.extra // self.grid
-        return GridAllocation(plan.jobs, extra, end_times(self.durations(extra)[list(plan.jobs)])[-1, -1])
+        return GridAllocation(
+            plan.jobs, extra, end_times(self.durations(extra)[list(plan.jobs)])[-1, -1]
+        )
 
     def allocation(self, plan: GridAllocation) -> Allocation:
         return self.line.evaluate(plan.jobs, plan.extra * Fraction(self.grid))

@@ -7,11 +7,11 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 from pyomo import environ as pyo
-from pyomo.repn import generate_standard_repn
 
 from shopwright.models.core.errors import UnsupportedError
 from shopwright.models.core.formulation import Checkpoint, MipFormulation
 from shopwright.models.core.instance import Instance, P
+from shopwright.solvers.backends.linear_terms import Coefficients, NotLinearError, add_terms
 
 Floats = NDArray[np.float64]
 
@@ -78,7 +78,8 @@ class LinearForm:
             columns += row
             values += coefficients
             starts.append(len(columns))
-            limits.append([limit / divisor - constant for limit in _finite_or_not(lower, upper)])
+            lower, upper = _finite_or_not(lower, upper)
+            limits.append((lower / divisor - constant, upper / divisor - constant))
         objective = sole_objective(model)
         row, coefficients, constant, divisor = self._linear(objective.expr, objective)
         sense = 1 if objective.is_minimizing() else -1
@@ -171,17 +172,22 @@ class LinearForm:
 
     def _linear(self, expression: Any, owner: Any) -> tuple[list[int], list[float], float, float]:
         """Columns, coefficients and constant, after division by the number given last."""
-        terms = generate_standard_repn(expression, quadratic=False)
-        if not terms.is_linear():
-            raise UnsupportedError(f"HiGHS takes only linear expressions, not {owner.name}")
-        row = [self._column_of(variable) for variable in terms.linear_vars]
-        first = min(row, default=self._scaled)
-        divisor = self._units[first] if first < self._scaled else 1.0
-        coefficients = [
-            coefficient * self._units[column] / divisor
-            for column, coefficient in zip(row, terms.linear_coefs, strict=True)
-        ]
-        return row, coefficients, terms.constant / divisor, divisor
+        found: Coefficients = {}
+        try:
+            constant = add_terms(expression, 1, found)
+        except NotLinearError:
+            raise UnsupportedError(
+                f"HiGHS takes only linear expressions, not {owner.name}"
+            ) from None
+        row, coefficients, known, units = [], [], self._column, self._units
+        for key, (variable, coefficient) in found.items():
+            if coefficient:
+                row.append(column := known[key] if key in known else self._column_of(variable))
+                coefficients.append(coefficient * units[column])
+        first = min(row) if row else self._scaled
+        if (divisor := units[first] if first < self._scaled else 1.0) != 1:
+            coefficients = [coefficient / divisor for coefficient in coefficients]
+        return row, coefficients, constant / divisor, divisor
 
     def _column_of(self, variable: Any, unit: float = 1.0) -> int:
         column = self._column.setdefault(id(variable), len(self.variables))
