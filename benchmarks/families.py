@@ -52,7 +52,9 @@ def run_family(given, family: str, listed: list[dict[str, str]]) -> dict[str, li
     methods = {"auto": "auto", "pyjobshop": harness.peer("pyjobshop")}
     skipped = {"auto": given.only_peer, "pyjobshop": given.no_peer}
     rows = {solver: [] for solver in methods if not skipped[solver]}
-    harness.heading(family, "Reference", *(t for solver in rows for t in (solver, "Excess", "Gap", "s")))
+    harness.heading(
+        family, "Reference", *(t for solver in rows for t in (solver, "Excess", "Gap", "s"))
+    )
     for entry in listed[: given.first]:
         problem = FAMILIES[family](entry["instance"], given.instances)
         name = f"{family}/{entry['instance'].rpartition('/')[2]}"
@@ -69,7 +71,11 @@ def run_family(given, family: str, listed: list[dict[str, str]]) -> dict[str, li
 def summarise(found: dict[str, dict[str, list[Row]]]) -> None:
     """Two means compare only over the same instances, so the last columns leave out the others."""
     solvers = list(next(iter(found.values())))
-    titles = [f"{solver}: {what}" for solver in solvers for what in ("schedules", "mean excess", "mean gap")]
+    titles = [
+        f"{solver}: {what}"
+        for solver in solvers
+        for what in ("schedules", "mean excess", "mean gap")
+    ]
     harness.heading("Family", *titles, *(f"{solver} where all have one" for solver in solvers))
     for family, rows in found.items():
         cells = []

@@ -14,7 +14,14 @@ def count_proofs(rows: list) -> None:
     harness.heading("Instance", "Best known", "Objective", "Bound", "Excess", "Gap")
     for row in rows:
         if row.status != "optimal" or row.excess:
-            harness.line(row.instance, row.best_known, harness.cell(row), row.bound, f"{row.excess:.2%}", harness.mean_gap([row]))
+            harness.line(
+                row.instance,
+                row.best_known,
+                harness.cell(row),
+                row.bound,
+                f"{row.excess:.2%}",
+                harness.mean_gap([row]),
+            )
     times, reached = harness.proved(rows), sum(row.excess <= 0 for row in rows)
     print(
         f"\n{len(times)} of {len(rows)} proved, the median in {median(times):.2f} s; "

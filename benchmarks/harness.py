@@ -93,7 +93,15 @@ def by_size(problems: dict, rows: list[Row]) -> None:
     for row in rows:
         problem = problems[row.instance]
         groups.setdefault(f"{len(problem.jobs)}x{len(problem.machine_names)}", []).append(row)
-    heading("Size", "Instances", "Mean excess", "Mean gap", "Worst excess", "At the best known", "Proved")
+    heading(
+        "Size",
+        "Instances",
+        "Mean excess",
+        "Mean gap",
+        "Worst excess",
+        "At the best known",
+        "Proved",
+    )
     for size, own in (groups | {"**All**": rows} if rows else {}).items():
         excess = [row.excess for row in own]
         reached = sum(share <= 0 for share in excess)

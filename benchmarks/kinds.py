@@ -34,7 +34,12 @@ def _model(method: str, warm_start: bool):
 def _summary(rows: list, best: dict) -> list[str]:
     found = [row.objective / best[row.instance] - 1 for row in rows if row.objective is not None]
     excess = f"{mean(found):.1%}" if len(found) == len(rows) else f"{len(rows) - len(found)} none"
-    return [len(harness.proved(rows)), f"{mean(row.seconds for row in rows):.2f}", excess, harness.mean_gap(rows)]
+    return [
+        len(harness.proved(rows)),
+        f"{mean(row.seconds for row in rows):.2f}",
+        excess,
+        harness.mean_gap(rows),
+    ]
 
 
 def warm_starts(given) -> None:

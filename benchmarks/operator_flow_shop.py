@@ -38,7 +38,12 @@ def series(given, is_halved: bool) -> None:
             pairs = list(zip(rows, optima, strict=True))
             increase = mean(row.objective / best - 1 for row, best in pairs)
             least = mean(max(0, row.bound / best - 1) for row, best in pairs)
-            figures = f"{increase:.2%}", f"{least:.2%}", harness.mean_gap(rows), len(harness.proved(rows))
+            figures = (
+                f"{increase:.2%}",
+                f"{least:.2%}",
+                harness.mean_gap(rows),
+                len(harness.proved(rows)),
+            )
             harness.line(f"fs{first:03}-{first + 9:03}", f"m - {short}", *figures)
 
 

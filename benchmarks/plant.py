@@ -42,11 +42,13 @@ def within_reach(given) -> None:
     harness.compare(given, generated([(15, 5)], ["total_tardiness"]), ["pyjobshop"])
 
 
-def _by_method(given, name: str, problem: sw.Problem, evaluations: int, runs: int) -> list[list]:
+def _by_method(
+    given, name: str, problem: sw.Problem, evaluations: int, runs: int, methods=BASELINES
+) -> list[list]:
     rows = harness.run(
-        given, {name: problem}, BASELINES, range(runs), workers=1, max_iterations=evaluations
+        given, {name: problem}, methods, range(runs), workers=1, max_iterations=evaluations
     )
-    return [rows[k :: len(BASELINES)] for k in range(len(BASELINES))]
+    return [rows[k :: len(methods)] for k in range(len(methods))]
 
 
 def lines(given) -> None:
@@ -55,7 +57,14 @@ def lines(given) -> None:
     for name, problem in harness.read(given, [f"fs{n:03}" for n in range(1, 90, 10)]).items():
         runs = _by_method(given, name, problem, 10 * len(problem.jobs) ** 2, 30)
         size = f"{len(problem.jobs)}x{len(problem.machine_names)}"
-        harness.line(name, size, *(f"{mean(row.excess for row in own):.2%}, gap {harness.mean_gap(own)}" for own in runs))
+        harness.line(
+            name,
+            size,
+            *(
+                f"{mean(row.excess for row in own):.2%}, gap {harness.mean_gap(own)}"
+                for own in runs
+            ),
+        )
 
 
 def shops(given) -> None:
@@ -68,5 +77,18 @@ def shops(given) -> None:
         harness.line(name, runs[0][0].best_known, *cells)
 
 
+def encodings(given) -> None:
+    """The paper's comparison: the best and the mean of five runs of 100,000 evaluations."""
+    harness.heading("Instance", "Optimum", "Encoding", *BASELINES[1:], "Seconds a run")
+    for name, problem in harness.read(given, ["ft06", "la01", "la16", "la26"]).items():
+        for encoding in ("graph", "preference_list"):
+            methods = [f"{method}(encoding={encoding})" for method in BASELINES[1:]]
+            runs = _by_method(given, name, problem, 100_000, 5, methods)
+            values = ([row.objective for row in own] for own in runs)
+            cells = (f"{min(v)} ({mean(v):.0f})" for v in values)
+            seconds = mean(row.seconds for own in runs for row in own)
+            harness.line(name, runs[0][0].best_known, f"`{encoding}`", *cells, f"{seconds:.2f}")
+
+
 if __name__ == "__main__":
-    harness.main(__doc__, {f.__name__: f for f in (plants, within_reach, lines, shops)})
+    harness.main(__doc__, {f.__name__: f for f in (plants, within_reach, lines, shops, encodings)})

@@ -159,7 +159,13 @@ def _schemas() -> dict[str, Any]:
     method = {"type": "string", "default": "auto"}
     return {
         "SolveRequest": _object(
-            "problem", **shared, method=method, max_iterations=count, initial=_ANSWER, formulation=_TEXT, parameters={"type": "object"}
+            "problem",
+            **shared,
+            method=method,
+            max_iterations=count,
+            initial=_ANSWER,
+            formulation=_TEXT,
+            parameters={"type": "object"},
         )
         | closed,
         "CrossCheckRequest": _object("problem", **shared) | closed,

@@ -175,7 +175,14 @@ def _request(body: bytes, limits: Limits, is_crosscheck: bool) -> _Request:
     limit = fields.get("time_limit", _CROSSCHECK_SECONDS if is_crosscheck else DEFAULT_TIME_LIMIT)
     seed, max_iterations = fields.get("seed", 0), fields.get("max_iterations")
     with _errors_in(None):
-        settings = Settings.validated(limit, limits.workers, seed, max_iterations, formulation=fields.get("formulation"), parameters=fields.get("parameters"))
+        settings = Settings.validated(
+            limit,
+            limits.workers,
+            seed,
+            max_iterations,
+            formulation=fields.get("formulation"),
+            parameters=fields.get("parameters"),
+        )
     kind = kind_of(problem)
     most = limits.seconds / (len(crosschecking.runs(kind)) if is_crosscheck else 1)
     settings = replace(settings, time_limit=min(settings.time_limit, most))

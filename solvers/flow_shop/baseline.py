@@ -31,6 +31,7 @@ def problem(line: FlowShopInstance) -> BaselineProblem[Permutation]:
         line.admitted,
         lambda plan: plan.jobs,
         temperature=6 * temperature_for(line),
+        unit=line.measure.scale.ticks_per_unit,
     )
 
 

@@ -23,6 +23,7 @@ def problem(line: FuzzyFlowShopInstance) -> BaselineProblem[FuzzyPermutation]:
         line.evaluate,
         lambda plan: plan.jobs,
         temperature=0.25 * fuzzy.typical_change(line.scoring, float(times.mean())),
+        unit=line.scoring.scale.ticks_per_unit,
     )
 
 

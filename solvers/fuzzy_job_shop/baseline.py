@@ -9,6 +9,7 @@ import numpy as np
 from shopwright.models.fuzzy_job_shop.instance import FuzzyJobShopInstance, FuzzySchedule
 from shopwright.solvers.search import fuzzy
 from shopwright.solvers.search.baselines.driver import BaselineProblem, ask, tell
+from shopwright.solvers.search.baselines.preference_lists import decode
 from shopwright.solvers.search.baselines.problems import shop_problem
 from shopwright.solvers.search.baselines.state import SearchSpace, State
 from shopwright.solvers.search.fuzzy import Criterion
@@ -29,7 +30,7 @@ class _Arrays(NamedTuple):
     last: Indices
 
 
-def problem(shop: FuzzyJobShopInstance) -> BaselineProblem[FuzzySchedule]:
+def problem(shop: FuzzyJobShopInstance, by_lists: bool = False) -> BaselineProblem[FuzzySchedule]:
     times = np.array([time for own in shop.times for time in own.values()], float)
     criterion, nodes, jobs = (
         fuzzy.criterion_of(shop.scoring, len(shop.job_names)),
@@ -50,8 +51,10 @@ def problem(shop: FuzzyJobShopInstance) -> BaselineProblem[FuzzySchedule]:
         decisions_of=lambda plan: (plan.order, plan.machines),
         temperature=_TEMPERATURE[shop.scoring.objective]
         * fuzzy.typical_change(shop.scoring, float(times.mean())),
+        unit=shop.scoring.scale.ticks_per_unit,
         # Ending early costs too, and no critical path shows how to mend that.
         anywhere=shop.scoring.objective != "makespan",
+        by_lists=by_lists,
     )
 
 
@@ -62,7 +65,9 @@ def _advance(
     for _ in range(count):
         if not ask(space, state):
             return
-        _time(arrays, space, state.trial.order, state.trial.option)
+        if space.by_lists:
+            decode(space, state)
+        _time(arrays, space, state.decoding.turns, state.trial.option)
         if tell(space, state, _cost(arrays, criterion, space)):
             for v in range(len(state.critical)):
                 state.critical[v] = state.waits_for[v] = 0

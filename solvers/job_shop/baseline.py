@@ -10,12 +10,13 @@ from shopwright.solvers.job_shop.arrays import KernelArrays, arrays_of
 from shopwright.solvers.job_shop.local_search import passes
 from shopwright.solvers.job_shop.local_search.passes import MachineOrders, PassTimes
 from shopwright.solvers.search.baselines.driver import BaselineProblem, ask, tell
+from shopwright.solvers.search.baselines.preference_lists import decode
 from shopwright.solvers.search.baselines.problems import shop_problem
 from shopwright.solvers.search.baselines.state import SearchSpace, State
 from shopwright.solvers.search.kernels import draw, inline, kernel
 
 
-def problem(shop: JobShopInstance) -> BaselineProblem[Schedule]:
+def problem(shop: JobShopInstance, by_lists: bool = False) -> BaselineProblem[Schedule]:
     arrays, time = arrays_of(shop), max(1, sum(shop.shortest) / shop.size)
     weight = sum(shop.objective.weights) / len(shop.objective.weights) or 1
     # Moves within critical blocks cannot undo one another, so annealing does best when hot.
@@ -41,7 +42,9 @@ def problem(shop: JobShopInstance) -> BaselineProblem[Schedule]:
         evaluate=partial(timing.evaluate, shop),
         decisions_of=lambda plan: (shop.order(plan), plan.machines),
         temperature=temperature,
+        unit=shop.measure.scale.ticks_per_unit,
         anywhere=not shop.objective.is_regular,
+        by_lists=by_lists,
     )
 
 
@@ -55,10 +58,12 @@ def _advance(
     state: State,
     count: int,
 ) -> None:
-    order, option = state.trial
+    order, option = state.decoding.turns, state.trial.option
     for _ in range(count):
         if not ask(space, state):
             return
+        if space.by_lists:
+            decode(space, state)
         passes.forward(arrays, order, option, times, 0)
         objective, late = passes.value(arrays, order, option, times), passes.overrun(arrays, times)
         if tell(space, state, infeasible_cost + late if late else float(objective)):

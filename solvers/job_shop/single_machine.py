@@ -90,7 +90,7 @@ def _on_line(solve: _OnLine, shop: JobShopInstance, run: Run[Schedule], share: f
     line, machines = _as_line(shop), [*shop.times[0]] * shop.size
 
     def convert(plan: Permutation) -> Schedule:
-        starts = np.subtract(line.times_of(plan).ends, shop.shortest).tolist()
+        starts = (np.array(line.times_of(plan).ends) - shop.shortest).tolist()
         return Schedule(machines, starts, plan.objective, list(plan.jobs))
 
     inner = run.relaying(line, convert, bounds=True, share=share)

@@ -17,15 +17,15 @@ from shopwright.solvers.search.baselines.state import (
     ANNEALING,
     GENETIC,
     HILL_CLIMBING,
-    POPULATION,
     TABU_SEARCH,
+    Parameters,
     Point,
     SearchSpace,
     State,
     assign,
     empty_state,
 )
-from shopwright.solvers.search.kernels import inline
+from shopwright.solvers.search.kernels import copy, inline
 
 # Operations timed in one call to the kernel: about 10 ms.
 _WORK_PER_STEP = 500_000
@@ -42,7 +42,7 @@ def ask(space: SearchSpace, state: State) -> bool:
     if counters.is_start:
         return True
     if method >= GENETIC:
-        if counters.evaluations < POPULATION:
+        if counters.evaluations < state.parameters.population:
             return False
         if method == GENETIC:
             genetic.breed(space, state)
@@ -95,6 +95,8 @@ def tell(space: SearchSpace, state: State, cost: float) -> bool:
     if cost < state.counters.best_cost:
         assign(state.trial, state.best)
         state.counters.best_cost = cost
+        if space.by_lists:
+            copy(state.decoding.turns, state.decoding.best_turns)
     counters.is_start, counters.evaluations = 0, counters.evaluations + 1
     return is_chosen and not space.anywhere
 
@@ -114,6 +116,8 @@ class BaselineProblem(NamedTuple, Generic[P]):
     start_of: Callable[[P], Start]
     plan_of: Callable[[Point], P | None]
     temperature: float
+    unit: float
+    """The kernel's cost for one unit of the objective."""
     work: int
     """The operations that one evaluation times."""
 
@@ -122,16 +126,19 @@ class Baseline(Generic[P]):
     """An iteration is one evaluation. A `warm` search starts each run from the best plan."""
 
     def __init__(
-        self, problem: BaselineProblem[P], run: Run[P], method: int, warm: bool = False
+        self, problem: BaselineProblem[P], run: Run[P], method: int, given: Parameters, warm: bool
     ) -> None:
+        self._parameters = given
         self._problem, self._run, self._method, self._warm = problem, run, method, warm
 
     def load(self) -> None:
-        self._problem.kernel()(empty_state(self._problem.space, self._method, 0), 0)
+        self._problem.kernel()(
+            empty_state(self._problem.space, self._method, self._parameters, 0), 0
+        )
 
     def worker(self, number: int, iterations: int | None) -> Iterator[int]:
         problem, run = self._problem, self._run
-        state = empty_state(problem.space, self._method, run.seed_for(number))
+        state = empty_state(problem.space, self._method, self._parameters, run.seed_for(number))
         advance, rng = problem.kernel(), random.Random(run.seed_for(number))
         done, step, offered, began = 0, 0, math.inf, run.clock.elapsed
         limit, last_step, starts = 2**62 if iterations is None else iterations, 0, 0
@@ -141,14 +148,15 @@ class Baseline(Generic[P]):
                 starts += 1
                 if self._method == ANNEALING:
                     length = self._run_length(done, began) if iterations is None else limit - done
-                    annealing.begin(state, problem.temperature, length)
+                    annealing.begin(state, length)
             step = min(max(1, _WORK_PER_STEP // problem.work), limit - done)
             advance(state, step)
             last_step = int(state.counters.evaluations) - done
             done += last_step
             if state.counters.best_cost < offered:
                 offered = state.counters.best_cost
-                if (plan := problem.plan_of(state.best)) is not None:
+                best = state.best._replace(order=state.decoding.best_turns)
+                if (plan := problem.plan_of(best)) is not None:
                     run.offer(plan)
             yield done + _COST_OF_A_START * starts * (iterations is None)
 

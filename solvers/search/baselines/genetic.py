@@ -1,4 +1,4 @@
-"""The genetic algorithm: generations of children from tournaments of two; the best one lives on.
+"""The genetic algorithm: generations of children from tournaments; the best one lives on.
 
 Crossover keeps one parent's places for a set of jobs, and fills the rest in the other's order. On
 a line the set is a stretch of the sequence (order crossover); in a shop it is random, which keeps
@@ -7,16 +7,14 @@ every precedence (POX). Mutation is one shift.
 
 from shopwright.solvers.search.baselines.neighbourhood import random_machine, random_shift
 from shopwright.solvers.search.baselines.state import (
-    POPULATION,
     Point,
     Population,
     SearchSpace,
     State,
     assign,
+    happens,
 )
 from shopwright.solvers.search.kernels import draw, inline
-
-_MUTATIONS_IN_TEN = 5
 
 
 @inline
@@ -57,32 +55,37 @@ def cross_orders(space: SearchSpace, state: State, parent: Point, other: Point) 
 def breed(space: SearchSpace, state: State) -> None:
     """Each operation's machine goes with its job."""
     population, trial, counters = state.population, state.trial, state.counters
-    old, new = POPULATION * (counters.step % 2), POPULATION * (1 - counters.step % 2)
+    parameters = state.parameters
+    old = parameters.population * (counters.step % 2)
     if counters.cursor == 0:
         assign(state.best, trial)
-        store(state, new, state.counters.best_cost)
+        store(state, parameters.population - old, state.counters.best_cost)
         counters.cursor = 1
     parent, other = _tournament(state, old), _tournament(state, old)
+    if parameters.crossover < 1 and not happens(state, parameters.crossover):
+        other = parent
     choose_jobs(space, state, parent)
     cross_orders(space, state, parent, other)
     for v in parent.order:
         trial.option[v] = parent.option[v] if population.mask[space.job[v]] else other.option[v]
-    if draw(state.rng, 10) < _MUTATIONS_IN_TEN:
+    if happens(state, parameters.mutation):
         random_shift(space, state, trial)
         random_machine(space, state, trial, 1 + draw(state.rng, len(trial.order)))
 
 
 @inline
 def admit(state: State, cost: float) -> None:
-    counters = state.counters
-    store(state, POPULATION * (1 - counters.step % 2) + counters.cursor, cost)
-    counters.cursor = (counters.cursor + 1) % POPULATION
+    counters, size = state.counters, state.parameters.population
+    store(state, size * (1 - counters.step % 2) + counters.cursor, cost)
+    counters.cursor = (counters.cursor + 1) % size
     counters.step += counters.cursor == 0
 
 
 @inline
 def _tournament(state: State, first: int) -> Point:
-    a, b = first + draw(state.rng, POPULATION), first + draw(state.rng, POPULATION)
-    return member(
-        state.population, a if state.population.costs[a] <= state.population.costs[b] else b
-    )
+    costs, size = state.population.costs, state.parameters.population
+    winner = first + draw(state.rng, size)
+    for _ in range(1, state.parameters.tournament):
+        rival = first + draw(state.rng, size)
+        winner = rival if costs[rival] < costs[winner] else winner
+    return member(state.population, winner)

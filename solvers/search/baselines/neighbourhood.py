@@ -75,13 +75,13 @@ def neighbour(space: SearchSpace, state: State, k: int) -> None:
         )
         trial.option[state.moves[k, 0]] = state.moves[k, 2]
     state.counters.node, state.counters.target = trial.order[origin], trial.order[target]
-    shift(space.routing, trial.order, trial.option, state.marks, origin, target)
+    shift(space.kept, trial.order, trial.option, state.marks, origin, target)
 
 
 @inline
 def random_shift(space: SearchSpace, state: State, point: Point) -> None:
     origin, target = _random_places(space, state, point)
-    shift(space.routing, point.order, point.option, state.marks, origin, target)
+    shift(space.kept, point.order, point.option, state.marks, origin, target)
 
 
 @inline

@@ -6,9 +6,6 @@ A neighbour that beats the best point so far is allowed all the same.
 from shopwright.solvers.search.baselines.state import SearchSpace, State
 from shopwright.solvers.search.kernels import draw, inline
 
-_LEAST_TENURE = 4
-_TENURE_SPREAD = 5
-
 
 @inline
 def must_move(space: SearchSpace, state: State) -> bool:
@@ -18,7 +15,8 @@ def must_move(space: SearchSpace, state: State) -> bool:
     # Where every neighbour was tabu, the list ages and they are tried again.
     counters.step, counters.cursor = counters.step + 1, 0
     if counters.is_chosen:
-        until = counters.step + _LEAST_TENURE + draw(state.rng, _TENURE_SPREAD)
+        least, most = state.parameters.tenure
+        until = counters.step + least + draw(state.rng, most - least + 1)
         state.tabu_until[counters.chosen_node] = until
         if not space.is_line:
             state.tabu_until[counters.chosen_target] = until

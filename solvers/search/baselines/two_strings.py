@@ -6,11 +6,8 @@ mutate, and the two children replace the subset's two worst.
 
 from shopwright.solvers.search.baselines.genetic import choose_jobs, cross_orders, member, store
 from shopwright.solvers.search.baselines.neighbourhood import random_machine, random_shift
-from shopwright.solvers.search.baselines.state import POPULATION, SearchSpace, State, assign
+from shopwright.solvers.search.baselines.state import SearchSpace, State, assign, happens
 from shopwright.solvers.search.kernels import draw, inline
-
-_SUBSET = 5
-_MUTATIONS_IN_TEN = 3
 
 
 @inline
@@ -29,7 +26,7 @@ def breed(space: SearchSpace, state: State) -> None:
             trial.option[v] = parent.option[v] if population.mask[v - 1] else other.option[v]
     else:
         cross_orders(space, state, parent, other)
-    if draw(state.rng, 10) < _MUTATIONS_IN_TEN:
+    if happens(state, state.parameters.mutation):
         if _is_machine_string(space, state):
             random_machine(space, state, trial, _with_a_choice(space, state))
         else:
@@ -38,7 +35,7 @@ def breed(space: SearchSpace, state: State) -> None:
 
 @inline
 def admit(state: State, cost: float) -> None:
-    store(state, state.population.picked[_SUBSET - 1 - state.counters.cursor], cost)
+    store(state, state.population.picked[state.parameters.subset - 1 - state.counters.cursor], cost)
     state.counters.cursor = 1 - state.counters.cursor
 
 
@@ -59,8 +56,8 @@ def _with_a_choice(space: SearchSpace, state: State) -> int:
 def _pick_subset(state: State) -> None:
     """Into the front of `picked`, the best first."""
     picked, costs = state.population.picked, state.population.costs
-    for k in range(_SUBSET):
-        other = k + draw(state.rng, POPULATION - k)
+    for k in range(state.parameters.subset):
+        other = k + draw(state.rng, len(picked) - k)
         picked[k], picked[other] = picked[other], picked[k]
         while k and costs[picked[k]] < costs[picked[k - 1]]:
             picked[k], picked[k - 1] = picked[k - 1], picked[k]

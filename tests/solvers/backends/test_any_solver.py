@@ -2,8 +2,8 @@
 
 import io
 import json
-import threading
 import shutil
+import threading
 import time
 from importlib.util import find_spec
 
@@ -182,7 +182,9 @@ def test_ctrl_c_ends_the_solver(other):
     assert set(psutil.Process().children()) <= before
 
 
-@pytest.mark.parametrize("interface", ["appsi_highs", "cbc", "glpk", "gurobi_direct", "scip_direct"])
+@pytest.mark.parametrize(
+    "interface", ["appsi_highs", "cbc", "glpk", "gurobi_direct", "scip_direct"]
+)
 def test_a_pyomo_object_takes_the_same_options_and_is_left_as_it_was(interface):
     name = required(interface.removeprefix("appsi_").removesuffix("_direct"))
     if interface not in pyo.SolverFactory:
