@@ -54,7 +54,7 @@ def listed_order(problem: sw.Problem) -> dict:
 
 
 def validation(_) -> None:
-    """Without shrinking. The calls find the template running, and the command starts from nothing."""
+    """Without shrinking. A call finds the template running; the command starts from nothing."""
     harness.heading("Flow shops", "As", "One process, s", "Two, s", "Ratio")
     sw.validate(listed_order, "flow_shop", count=1, shrink=0)
     for count, jobs, machines in ((200, 6, 3), (200, 8, 4), (1000, 8, 4)):

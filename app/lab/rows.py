@@ -78,7 +78,7 @@ class RowFile:
             self._write(self._columns)
 
     def append(self, row: Row) -> None:
-        cells = row._asdict() | {"gap": row.gap and round(row.gap, 6)}
+        cells: dict[str, Any] = row._asdict() | {"gap": row.gap and round(row.gap, 6)}
         cells |= {name: as_cell(" ".join(cells[name].split())) for name in _TEXTS}
         cells["trace"] = " ".join(f"{seconds}:{value}" for seconds, value in row.trace)
         self._write([cells[name] for name in self._columns])

@@ -17,7 +17,7 @@ from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 
 from shopwright.models.core.errors import SolverError, UnsupportedError, shown, unknown
 from shopwright.solvers.backends.dialects import CBC, GLPK, HIGHS, dialect_of
-from shopwright.solvers.backends.external import cbc
+from shopwright.solvers.backends.external import cbc, glpk
 from shopwright.solvers.backends.highs import GUARDS
 from shopwright.solvers.backends.linear_form import sole_objective
 from shopwright.solvers.backends.pyomo_log import quiet
@@ -118,7 +118,7 @@ def _run(solver: Any, model: Any, run: Run[Any], warm: bool, unit: float) -> Ans
     # Several solvers take whole seconds only.
     limit = max(1, math.floor(run.remaining)) if math.isfinite(run.remaining) else math.inf
     options = _options(solver, dialect, run.settings, limit, unit)
-    limit = min(limit, options.values.get(dialect.time_limit or "", math.inf))
+    limit = min(limit, float(options.values.get(dialect.time_limit or "", math.inf)))
     keywords: dict[str, object] = {"load_solutions": False, "options": options.values}
     if math.isfinite(limit):
         keywords["timelimit"] = limit
@@ -185,9 +185,8 @@ def _options(
         if isinstance(solver, DirectOrPersistentSolver) and name in solver.name:
             own[option] = limit if math.isfinite(limit) else None
     options = translated(dialect, settings, given, own, unit)
-    if dialect is GLPK and "tmlim" in options.values:
-        options.values["tmlim"] = max(1, math.floor(options.values["tmlim"]))
-    return options._replace(values=cbc.usable(options.values)) if dialect is CBC else options
+    usable = {CBC: cbc.usable, GLPK: glpk.usable}.get(dialect, dict)
+    return options._replace(values=usable(options.values))
 
 
 def _on_object(solver: Any) -> dict[Any, Any]:

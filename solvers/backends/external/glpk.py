@@ -16,9 +16,12 @@ from shopwright.solvers.backends.highs import Answer
 from shopwright.solvers.backends.mip_call import Call
 
 _PROGRESS = re.compile(r"^\+ *\d+: .*>= +(-?[\d.]+e[-+]\d+)", re.MULTILINE)
+_BEST = re.compile(r"^\+ *\d+: (?:mip =|>>>>>) +(-?[\d.]+e[-+]\d+)", re.MULTILINE)
 _NO_SOLUTION = re.compile(r"HAS NO (PRIMAL |INTEGER )?FEASIBLE SOLUTION")
-# It prints its bound to ten digits.
+# It prints its progress to ten digits.
 _PRINTED = 1e-9
+# It counts milliseconds in 32 bits.
+_MOST_SECONDS = 2 * 10**6
 
 
 def is_installed() -> bool:
@@ -60,9 +63,10 @@ def solve(call: Call) -> Answer:
     point = None
     if status in "of":
         point = np.array(re.findall(r"^j \d+ (\S+)", text, re.MULTILINE)[:-1], np.float64)
-        # If it finds nothing better than the start, its presolver garbles the values.
-        if start is not None and not form.holds_at(point) and value >= start_value - call.gap:
-            point = start
+        # If it finds nothing better than the start, its presolver garbles all that it writes.
+        bests = [float(best) for best in _BEST.findall(output)]
+        if bests and bests[-1] >= start_value - _PRINTED * (1 + abs(bests[-1])):
+            point, value = start, start_value
     stated = [float(bound) for bound in _PROGRESS.findall(output)]
     bound = value if status == "o" else stated[-1] - _PRINTED * abs(stated[-1]) if stated else None
     # The lines of its progress give the bound of the open nodes, which may be above the best value.
@@ -72,13 +76,18 @@ def solve(call: Call) -> Answer:
     return Answer(point, None if infeasible else bound, optimal, infeasible)
 
 
-def _words(options: Mapping[str, Any]) -> list[str]:
-    """True, `None` and "" give a switch, and False leaves it out."""
-    words = []
+def usable(options: Mapping[str, Any]) -> dict[str, str]:
+    """True and `None` give a switch, whose value is "", and False leaves it out."""
+    found = {}
     for name, value in options.items():
         if name == "tmlim":
-            value = max(1, math.floor(min(value, 10**6)))
+            value = max(1, math.floor(min(value, _MOST_SECONDS)))
         if value is not False:
-            is_switch = value is True or value in (None, "")
-            words += [f"--{name}"] if is_switch else [f"--{name}", str(value)]
-    return words
+            found[name] = "" if value is True or value is None else str(value)
+    return found
+
+
+def _words(options: Mapping[str, Any]) -> list[str]:
+    return [
+        word for name, value in usable(options).items() for word in (f"--{name}", value) if word
+    ]

@@ -155,7 +155,7 @@ def test_a_failure_of_the_log_is_the_callers(name):
 )
 def test_the_settings_and_the_start_reach_the_solver(other, signs):
     log = io.StringIO()
-    result = sw.build_mip(SHOP).solve(solver=required(other), workers=2, seed=7, log=log)
+    result = solved(required(other), warm_start=True, workers=2, seed=7, log=log)
     assert (result.status, result.objective) == ("optimal", OPTIMUM)
     assert [sign for sign in signs if sign not in log.getvalue()] == []
 
@@ -163,7 +163,7 @@ def test_the_settings_and_the_start_reach_the_solver(other, signs):
 @pytest.mark.slow
 @pytest.mark.parametrize("other", NEEDS)
 def test_ctrl_c_ends_the_solver(other):
-    hard, began = sw.generate("job_shop", seed=1, jobs=14, machines=8), []
+    hard, began = sw.generate("job_shop", seed=1, jobs=12, machines=12), []
 
     def note_that_it_runs(_):
         began.append(True)
@@ -176,7 +176,7 @@ def test_ctrl_c_ends_the_solver(other):
 
     before = set(psutil.Process().children())
     options = {"log": note_that_it_runs, "on_progress": on_progress, "time_limit": 1e5}
-    result = sw.build_mip(hard).solve(solver=required(other), workers=1, **options)
+    result = solved(required(other), hard, warm_start=True, **options)
     assert (result.status, result.interrupted) == ("feasible", True)
     eventually(lambda: not any(thread.name == "shopwright" for thread in threading.enumerate()))
     assert set(psutil.Process().children()) <= before
