@@ -21,13 +21,28 @@ PROBLEMS = {
         "job_shop",
         {"jobs": 10, "machines": 3, "objective": "total_tardiness", **SHORT},
     ),
-    "Work centres 20x1, total completion": (
+    "Work centres 15x2, total completion": (
         "job_shop",
-        {"jobs": 20, "machines": 1, "max_count": 3, "releases": 0.7, "objective": "total_completion", **SHORT},
+        {
+            "jobs": 15,
+            "machines": 2,
+            "max_count": 3,
+            "releases": 0.7,
+            "objective": "total_completion",
+            **SHORT,
+        },
     ),
     "Resources 10x2, total completion": (
         "job_shop",
-        {"jobs": 10, "machines": 2, "no_machine": 1, "resources": 2, "needs": 1, "objective": "total_completion", **SHORT},
+        {
+            "jobs": 10,
+            "machines": 2,
+            "no_machine": 1,
+            "resources": 2,
+            "needs": 1,
+            "objective": "total_completion",
+            **SHORT,
+        },
     ),
     "Flow shop 10x5, makespan": ("flow_shop", {"jobs": 10, "machines": 5}),
     "One machine, 25 jobs, total tardiness": (
@@ -35,7 +50,10 @@ PROBLEMS = {
         {"jobs": 25, "machines": 1, "releases": 0.7, "objective": "total_tardiness", **SHORT},
     ),
     "No-wait line 25x5": ("flow_shop", {"jobs": 25, "machines": 5, "no_wait": True}),
-    "Cell, 25 types": ("cyclic_cell", {"jobs": 25, "machines": 1, "max_demand": 1, "max_setup": 50}),
+    "Cell, 25 types": (
+        "cyclic_cell",
+        {"jobs": 25, "machines": 1, "max_demand": 1, "max_setup": 50},
+    ),
 }
 
 

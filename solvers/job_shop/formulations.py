@@ -1,9 +1,14 @@
 """The job shop's MIPs other than the default, with what each supports."""
 
+from contextlib import suppress
+
 from shopwright.models.core.objective.terms import ANY_OBJECTIVE
 from shopwright.models.job_shop.groups.sequencing import instants
 from shopwright.models.shop.instance import JobShopInstance
-from shopwright.solvers.core.kind import NamedFormulation, lazily
+from shopwright.models.shop.timing import Schedule
+from shopwright.solvers.backends.methods import beat_with_cp, prove_with_mip
+from shopwright.solvers.core.kind import Kind, NamedFormulation, lazily
+from shopwright.solvers.core.run import Run, Stopped
 from shopwright.solvers.core.size_limits import grid_limits
 
 # The longest flow time can be least with starts between two steps.
@@ -12,6 +17,11 @@ _ON_A_GRID = (ANY_OBJECTIVE - {"objective=max_flow_time"}) | {
     *("setup", "family", "breaks", "resumable", "count", "modes", "cost", "no machine"),
     *("needs", "stock", "any_order", "reject_cost", "one_of", "priorities"),
 }
+
+# In `auto`: the most binaries, and the time for CP-SAT's first try and then for the MIP.
+_SMALL_GRID = 12_000
+_FIRST_TRY_SECONDS = 1.0
+_SHARE = 0.4
 
 
 def grid_size(shop: JobShopInstance) -> int:
@@ -39,3 +49,21 @@ TIME_INDEXED = NamedFormulation(
     _grid_limits,
     lazily("models.job_shop.mip_time_indexed", "TimeIndexedMip"),
 )
+
+
+def try_time_indexed(
+    kind: Kind[JobShopInstance, Schedule], shop: JobShopInstance, run: Run[Schedule]
+) -> None:
+    """A step of `auto`. For a sum over jobs that share resources or work centres, CP-SAT's bound is
+    far below that of the time-indexed LP, which is quick while the grid is small."""
+    is_sum = any(aggregate.is_weighted for aggregate in shop.objective.aggregates)
+    suits = is_sum and shop.features & {"needs", "count"} and run.settings.max_iterations is None
+    if not suits or TIME_INDEXED.refusal(shop) or grid_size(shop) > _SMALL_GRID:
+        return
+    # CP-SAT settles the easy cases in less time than Pyomo takes to load.
+    beat_with_cp(kind, shop, run, run.settings.workers, min(_FIRST_TRY_SECONDS, run.remaining / 10))
+    run.checkpoint()
+    with suppress(Stopped):
+        kind.improve(shop, run)
+        prove_with_mip(kind.with_formulation(TIME_INDEXED.name, shop), shop, run.stage(_SHARE))
+    run.checkpoint()

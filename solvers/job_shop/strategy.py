@@ -18,6 +18,7 @@ from shopwright.solvers.core.run import Run, Stopped
 from shopwright.solvers.job_shop import (
     conflicts,
     flow_like,
+    formulations,
     limits,
     list_search,
     reinsertion,
@@ -50,6 +51,7 @@ def auto(kind: _Kind, shop: JobShopInstance, run: Run[Schedule]) -> None:
     kind.begin(shop, run)
     if single_machine.settle(shop, run):
         return
+    formulations.try_time_indexed(kind, shop, run)
     if shop.size > _SMALL and shop.features <= ON_GRAPHS:
         _meet_deadlines(kind, shop, run)
         flow_like.offer_permutation(shop, run)
