@@ -80,7 +80,7 @@ class BranchAndBound(Generic[P]):
         self._unit, self._margin = bound_unit(measure), Fraction(measure.tolerance) / 2
         self._lock = threading.Lock()
         self._open: list[_Subtree] = []
-        self._busy = self._round = self._nodes = self._last_nodes = 0
+        self._busy = self._round = self._nodes = self._last_nodes = self._patience = 0
         self._least_stride = self._stride = max(1, int(measure.step // self._unit))
         self._cutoff = NO_CUTOFF
 
@@ -133,6 +133,8 @@ class BranchAndBound(Generic[P]):
         with self._lock:
             self._nodes += nodes
             self._busy -= not is_busy
+            if is_busy and self._nodes > self._patience:
+                self._aim_lower()
             if is_busy and len(self._open) < self._run.settings.workers - 1:
                 self._open += _split_off(stack)
             elif not self._open and not self._busy:
@@ -140,6 +142,13 @@ class BranchAndBound(Generic[P]):
                     self._run.raise_bound(cutoff * self._unit)
                 else:
                     self._run.prove_infeasible("no choice of decisions gives a feasible schedule")
+
+    def _aim_lower(self) -> None:
+        """Halve a round's stride. What it has ruled out stays ruled out under a lower cutoff."""
+        self._patience *= 2
+        drop = self._stride // self._least_stride // 2 * self._least_stride
+        if self._cutoff < self._to_beat():
+            self._stride, self._cutoff = self._stride - drop, self._cutoff - drop
 
     def _next_round(self) -> None:
         """Aim at a round that takes a few times as long as the last, so that little is repeated."""
@@ -155,6 +164,7 @@ class BranchAndBound(Generic[P]):
             self._stride += half
         self._stride = min(self._stride, max(step, self._tree.longest_stride // step * step))
         self._last_nodes, self._nodes = self._nodes, 0
+        self._patience = 2 * most * max(self._last_nodes, self._tree.step // 2)
         self._cutoff, bound = self._to_beat(), self._run.bound
         if self._tree.in_rounds and bound is not None and self._cutoff < NO_CUTOFF:
             reached = int(bound // self._unit)
