@@ -12,15 +12,16 @@ import numpy as np
 
 from shopwright.models.core.objective import terms
 from shopwright.models.core.objective.terms import Aggregate
-from shopwright.models.line.instance import FlowShopInstance, Permutation
+from shopwright.models.line.instance import FlowShopInstance, LineRules, Permutation
+from shopwright.solvers.core.portfolio import Mixture, Search
 from shopwright.solvers.core.run import Run
-from shopwright.solvers.flow_shop import bounds
+from shopwright.solvers.flow_shop import bounds, two_ended
 from shopwright.solvers.flow_shop.capacity_bound import LineCapacities, MeanMachine, mean_machine
 from shopwright.solvers.flow_shop.pair_delays import PairDelays, pair_delays
 from shopwright.solvers.flow_shop.path_bound import Paths
 from shopwright.solvers.flow_shop.priced_tree import tree
 from shopwright.solvers.search.lagrangian.ascent import ascend
-from shopwright.solvers.search.tree.search import BranchAndBound, Tree
+from shopwright.solvers.search.tree.search import BranchAndBound
 
 _STEPS_FOR_A_MEAN_MACHINE = 180
 """A third of these, if the table of pairs is a large one."""
@@ -41,26 +42,37 @@ class LagrangianBound:
     """An iteration is a step of the prices, or a node. Only the first worker takes part."""
 
     def __init__(self, line: FlowShopInstance, run: Run[Permutation]) -> None:
-        self._line, self._run = line, run
+        self._line, self._run, self._simpler = line, run, _simpler(line)
 
     def load(self) -> object:
         line = FlowShopInstance.of_ticks(np.ones((2, 2), np.int64))
         pairs = PairDelays(np.zeros((2, 2, 2), np.float32), np.arange(2), np.ones(2, np.int64), 0)
         capacities = LineCapacities(line, terms.COMPLETION)
         search = BranchAndBound(tree(line, capacities.prices(), 1, 0), self._run)
+        if self._simpler:
+            BranchAndBound(two_ended.tree(line), self._run).load()
         return Paths(line, pairs).slope(1), capacities.slope(1), search.load()
 
     def worker(self, number: int, iterations: int | None) -> Iterator[int]:
         if number or self._line.jobs < 2:
             return
-        done, trees = 0, list[Tree[Permutation]]()
-        for done, _ in enumerate(islice(self._raise_prices(trees), iterations), 1):
+        done, searches = 0, list[Search]()
+        for done, _ in enumerate(islice(self._raise_prices(searches), iterations), 1):
             yield done
-        for found in trees:
+        if done != iterations:
+            in_turns = Mixture([(own, 1) for own in (*searches, *self._on_a_simpler_line())])
             left = None if iterations is None else iterations - done
-            yield from (done + n for n in BranchAndBound(found, self._run).worker(0, left))
+            yield from (done + count for count in in_turns.worker(0, left))
 
-    def _raise_prices(self, trees: list[Tree[Permutation]]) -> Iterator[None]:
+    def _on_a_simpler_line(self) -> Iterator[Search]:
+        """The two-ended search reaches further, which can make up for all that it leaves out."""
+        if (simpler := self._simpler) and (best := self._run.best):
+            inner = self._run.relaying(simpler, lambda p: self._line.admitted(p.jobs), bounds=True)
+            inner.offer(simpler.evaluate(best.jobs))
+            inner.raise_bound(bounds.one_machine(simpler))
+            yield BranchAndBound(two_ended.tree(simpler), inner)
+
+    def _raise_prices(self, searches: list[Search]) -> Iterator[None]:
         """The relaxations take steps in turn. The one that adds most to the bound gets the tree."""
         line, objective = self._line, self._line.objective
         best = bounds.by_aggregate(line)
@@ -79,7 +91,16 @@ class LagrangianBound:
             aggregate, relaxation, factor = max(parts, key=reached.__getitem__)
             others = objective.combined((best | {aggregate: 0}).__getitem__)
             factor *= objective.factors[aggregate]
-            trees.append(tree(line, relaxation.prices(), factor, others))
+            priced = tree(line, relaxation.prices(), factor, others)
+            searches.append(BranchAndBound(priced, self._run))
+
+
+def _simpler(line: FlowShopInstance) -> FlowShopInstance | None:
+    """The line with only its releases, if that is another line and the two-ended search takes it."""
+    rules = LineRules(line.rules.releases)
+    simpler = FlowShopInstance(line, line.times, line.time, line.objective, rules)
+    applies = simpler.is_plain and line.jobs <= _MOST_JOBS_IN_THE_TREE
+    return simpler if applies and simpler.features != line.features else None
 
 
 def parts_of(

@@ -156,3 +156,10 @@ def test_counted_iterations_give_the_same_bound_every_time():
     problem = sw.generate("flow_shop", jobs=30, machines=5, objective="total_completion")
     found = [sw.solve(problem, "lagrangian", workers=w, max_iterations=2000).bound for w in (1, 2)]
     assert found[0] == found[1] > sw.solve(problem, "neh").bound
+
+
+@pytest.mark.slow
+def test_a_line_with_buffers_is_bounded_by_the_same_line_without():
+    problem = sw.read("taillard/fs002", buffers=[2] * 4)
+    # The published optimum without buffers.
+    assert sw.solve(problem, "lagrangian", workers=1, max_iterations=5000).bound == 1359
