@@ -34,9 +34,9 @@ def add_terms(expression: Any, factor: float, found: Coefficients) -> float:
         if type(term) in _PRODUCTS:
             first, second = term.args
             if type(first) in _NUMBERS:
-                weight, term = factor * first, second  # noqa: PLW2901
+                weight, term = factor * first, second
             elif type(first) in _PARAMETERS:
-                weight, term = factor * first(), second  # noqa: PLW2901
+                weight, term = factor * first(), second
         kind = type(term)
         if kind in _VARIABLES and not term.fixed:
             found.setdefault(id(term), [term, 0])[1] += weight

@@ -18,8 +18,7 @@ from shopwright.solvers.core.kind import Bound, Kind, Method, lazily, method
 from shopwright.solvers.core.portfolio import Mixture, Search, search_alone
 from shopwright.solvers.core.run import Run
 from shopwright.solvers.core.size_limits import too_many
-from shopwright.solvers.resource_flow_shop import bounds, greedy, janiak, johnson_tree
-from shopwright.solvers.resource_flow_shop import grid
+from shopwright.solvers.resource_flow_shop import bounds, greedy, grid, janiak, johnson_tree
 from shopwright.solvers.search.line import campbell_dudek_smith
 from shopwright.solvers.search.line.size_limits import positional_limits
 from shopwright.solvers.search.methods import MakeSearch, auto, enumeration, searching

@@ -18,7 +18,11 @@ def line(jobs, budgets):
 def best_on_grid(problem, grid):
     """By trying every order and every allocation."""
     names, best = [job.name for job in problem.jobs], float("inf")
-    ranges = [[n * grid for n in range(int(most / grid) + 1)] for job in problem.jobs for most in job.max_resource]
+    ranges = [
+        [n * grid for n in range(int(most / grid) + 1)]
+        for job in problem.jobs
+        for most in job.max_resource
+    ]
     for order, amounts in product(permutations(names), product(*ranges)):
         resources = {name: amounts[2 * j : 2 * j + 2] for j, name in enumerate(names)}
         verdict = sw.check(problem, {"sequence": order, "resources": resources})

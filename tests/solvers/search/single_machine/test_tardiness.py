@@ -52,6 +52,14 @@ def at_random_rates(jobs, rng):
     return priced, prices.relax(jobs, priced, rates, jobs.times.copy(), np.zeros_like(rates))
 
 
+def by_the_tree_alone(jobs):
+    own = tree.tree(jobs, prices.free_time(jobs, 1), list)
+    stack = stack_for(own.depth, own.width)
+    stack.counters[CUTOFF] = 2**62
+    assert own.explorer()(stack, 10**5)
+    return stack.counters[CUTOFF]
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", audited(6))
 def test_the_tree_finds_the_optimum_by_itself(seed):
@@ -137,11 +145,12 @@ def test_sets_that_take_two_words_or_do_not_fit(urgent):
         own = tight(8, seed)
         jobs = [(1, 10, 0)] * urgent + [(time, weight, due + urgent) for time, weight, due in own]
         reduced = with_windows(Reduction(translate(as_problem(jobs))).jobs, lambda: None)
-        searched = tree.tree(reduced, prices.free_time(reduced, 1), list)
-        stack = stack_for(searched.depth, searched.width)
-        stack.counters[CUTOFF] = 2**62
-        assert searched.explorer()(stack, 10**5)
-        assert stack.counters[CUTOFF] == 5 * urgent * (urgent + 1) + optimum(own)
+        assert by_the_tree_alone(reduced) == 5 * urgent * (urgent + 1) + optimum(own)
+
+
+def test_a_swap_that_gains_anywhere_but_at_a_due_date_excludes_nothing():
+    jobs = [(1, 1, 0), (4, 100, 4), (3, 2, 7), (3, 100, 10)]
+    assert by_the_tree_alone(Reduction(translate(as_problem(jobs))).jobs) == optimum(jobs)
 
 
 def test_auto_proves_sixty_jobs():
