@@ -15,8 +15,8 @@ from shopwright.models.line.instance import FlowShopInstance
 from shopwright.models.line.recurrence import Table
 from shopwright.solvers.search.single_machine.rules import by_due_date, followed_by_the_rest
 
-# Looked at in all passes. Among thousands of jobs, a further pass gains too little.
-_MOST_PAIRS = 15_000_000
+# Looked at in all passes. Among a thousand jobs, a further pass gains too little.
+_MOST_PAIRS = 5_000_000
 
 
 class Jobs(NamedTuple):
