@@ -43,6 +43,7 @@ _INSERTION = LINE_KERNEL_OBJECTIVES | _FIELDS
 
 # Sizes, in jobs.
 _TINY = 8
+_SHORT = 12
 _PROVABLE = 20
 _PROVABLE_TOUR = 250
 _MOST_JOBS_IN_TABLES = 3000
@@ -153,6 +154,16 @@ def _search(line: FlowShopInstance, run: _Run) -> Search:
     return _tour_search(line, run) if is_tour else neh.search(line, run)
 
 
+def _search_and_bound(line: FlowShopInstance, run: _Run) -> Search:
+    """The Lagrangian bounds get a tenth of all the time, on the first worker. A tour has its own
+    bound, and a short line its proof."""
+    search = _search(line, run)
+    if line.is_tour or line.jobs <= _SHORT or _lagrangian_limits(line):
+        return search
+    share = 0.1 * min(2, run.settings.workers)
+    return Mixture([(search, 1 - share), (_lagrangian(line, run), share)])
+
+
 def _mixture(line: FlowShopInstance, run: _Run) -> Search:
     """Proofs come with few machines or few jobs; the beam leads from about 50 jobs on."""
     if line.machines <= 12 or line.jobs <= 17:
@@ -174,7 +185,7 @@ def _auto(kind: _Kind, line: FlowShopInstance, run: _Run) -> None:
     if single_machine.settle(kind, line, run):
         return
     kind.begin(line, run)
-    search = _mixture if line.is_plain and line.jobs <= _MOST_JOBS_IN_TABLES else _search
+    search = _mixture if line.is_plain and line.jobs <= _MOST_JOBS_IN_TABLES else _search_and_bound
     if line.jobs <= (_PROVABLE_TOUR if line.is_tour else _PROVABLE):
         # The plain problem has its branch and bound, so there CP-SAT only makes the first try.
         effort = Effort(line.jobs <= _TINY, patience=20_000, proof_share=0 if line.is_plain else 1)

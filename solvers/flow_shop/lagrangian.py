@@ -96,7 +96,7 @@ class LagrangianBound:
 
 
 def _simpler(line: FlowShopInstance) -> FlowShopInstance | None:
-    """The line with only its releases, if that is another line and the two-ended search takes it."""
+    """The line with only its releases, if that differs and the two-ended search takes it."""
     rules = LineRules(line.rules.releases)
     simpler = FlowShopInstance(line, line.times, line.time, line.objective, rules)
     applies = simpler.is_plain and line.jobs <= _MOST_JOBS_IN_THE_TREE

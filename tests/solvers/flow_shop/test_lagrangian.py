@@ -163,3 +163,10 @@ def test_a_line_with_buffers_is_bounded_by_the_same_line_without():
     problem = sw.read("taillard/fs002", buffers=[2] * 4)
     # The published optimum without buffers.
     assert sw.solve(problem, "lagrangian", workers=1, max_iterations=5000).bound == 1359
+
+
+def test_auto_reports_the_lagrangian_bound():
+    problem = sw.generate("flow_shop", jobs=70, machines=5, objective="total_completion")
+    result = sw.solve(problem, workers=2, max_iterations=200)
+    assert result.bound >= sw.solve(problem, "lagrangian", max_iterations=200).bound
+    assert result.bound > 1.05 * sw.solve(problem, "neh").bound
