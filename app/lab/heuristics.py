@@ -93,7 +93,14 @@ def heuristic_of(given: object) -> Heuristic:
 
 def split_at_commas(text: str) -> list[str]:
     """But not at those inside brackets."""
-    return [part.strip() for part in re.split(r",(?![^(\[]*[)\]])", text)]
+    parts, depth = [""], 0
+    for character in text:
+        depth += (character in "([") - (character in ")]")
+        if character == "," and depth <= 0:
+            parts.append("")
+        else:
+            parts[-1] += character
+    return [part.strip() for part in parts]
 
 
 def _settings(name: str, text: str) -> str:

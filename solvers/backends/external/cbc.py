@@ -71,9 +71,11 @@ def solve(call: Call) -> Answer:
             start.write_text("".join(f"{k} x{k} {round(call.start[k])}\n" for k in whole))
             command += ["-mipstart", str(start)]
         began = time.perf_counter()
-        output = run_program([*command, "-solve", "-solution", str(solution)], Path(name), call)
+        output, is_whole = run_program(
+            [*command, "-solve", "-solution", str(solution)], Path(name), call
+        )
         is_early = time.perf_counter() - began < BELIEVED_SHARE * options.get("seconds", math.inf)
-        if output is None or not solution.exists():
+        if not is_whole or not solution.exists():
             return Answer(None, None, False, False)
         verdict, *lines = solution.read_text().splitlines()
     optimal = verdict.startswith("Optimal")

@@ -15,7 +15,7 @@ from shopwright.solvers.backends.external.program import run_program, trial, wri
 from shopwright.solvers.backends.highs import Answer
 from shopwright.solvers.backends.mip_call import Call
 
-_PROGRESS = re.compile(r"^\+ *\d+: .*>= +(-?[\d.]+e[-+]\d+)", re.MULTILINE)
+_PROGRESS = re.compile(r"^\+ *\d+: .*>= +(-?[\d.]+e[-+]\d\d+) ", re.MULTILINE)
 _BEST = re.compile(r"^\+ *\d+: (?:mip =|>>>>>) +(-?[\d.]+e[-+]\d+)", re.MULTILINE)
 _NO_SOLUTION = re.compile(r"HAS NO (PRIMAL |INTEGER )?FEASIBLE SOLUTION")
 # It prints its progress to ten digits.
@@ -55,22 +55,22 @@ def solve(call: Call) -> Answer:
             ]
             first.write_text("\n".join([*lines, "e o f", ""]))
             command += ["--use", str(first)]
-        output = run_program([*command, "--write", str(solution)], Path(name), call)
-        text = solution.read_text() if output is not None and solution.exists() else ""
-    if output is None or not (verdict := re.search(r"^s mip \d+ \d+ (\w) (\S+)", text, re.M)):
-        return Answer(None, None, False, False)
-    status, value = verdict[1], float(verdict[2])
-    point = None
+        output, is_whole = run_program([*command, "--write", str(solution)], Path(name), call)
+        text = solution.read_text() if is_whole and solution.exists() else ""
+    bests = [float(best) for best in _BEST.findall(output)]
+    stated = [float(bound) for bound in _PROGRESS.findall(output)]
+    # The bound of the open nodes may be above the best value.
+    bound = min(stated[-1:] + bests[-1:]) if stated else None
+    bound = None if bound is None else bound - _PRINTED * abs(bound)
+    if not (verdict := re.search(r"^s mip \d+ \d+ (\w) (\S+)", text, re.MULTILINE)):
+        return Answer(None, bound, False, False)
+    status, value, point = verdict[1], float(verdict[2]), None
     if status in "of":
         point = np.array(re.findall(r"^j \d+ (\S+)", text, re.MULTILINE)[:-1], np.float64)
         # If it finds nothing better than the start, its presolver garbles all that it writes.
-        bests = [float(best) for best in _BEST.findall(output)]
         if bests and bests[-1] >= start_value - _PRINTED * (1 + abs(bests[-1])):
             point, value = start, start_value
-    stated = [float(bound) for bound in _PROGRESS.findall(output)]
-    bound = value if status == "o" else stated[-1] - _PRINTED * abs(stated[-1]) if stated else None
-    # The lines of its progress give the bound of the open nodes, which may be above the best value.
-    bound = bound if bound is None or point is None else min(bound, value)
+    bound = value if status == "o" else bound
     optimal = status == "o" or "GAP TOLERANCE REACHED" in output
     infeasible = point is None and (status == "n" or bool(_NO_SOLUTION.search(output)))
     return Answer(point, None if infeasible else bound, optimal, infeasible)

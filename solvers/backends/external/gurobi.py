@@ -86,7 +86,9 @@ def _model() -> Iterator[Any]:
     except gurobipy.GurobiError as error:
         codes = gurobipy.GRB.Error
         if error.errno in (codes.NO_LICENSE, codes.SIZE_LIMIT_EXCEEDED):
-            raise UnsupportedError(f"Gurobi's licence does not cover this: {error}") from None
+            is_missing = error.errno == codes.NO_LICENSE
+            reason = "has no licence" if is_missing else "has a licence for smaller models only"
+            raise UnsupportedError(f"Gurobi {reason}; use another solver") from None
         raise SolverError(f"Gurobi failed: {error}") from None
 
 

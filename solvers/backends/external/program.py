@@ -40,8 +40,8 @@ def trial(command: Sequence[str]) -> subprocess.CompletedProcess[str]:
     )
 
 
-def run_program(command: Sequence[str], folder: Path, call: Call) -> str | None:
-    """Its output, or `None` if it had to be ended before it could answer."""
+def run_program(command: Sequence[str], folder: Path, call: Call) -> tuple[str, bool]:
+    """Its output, and whether it ended in good order, so that the files it wrote are whole."""
     call.run.checkpoint()
     call.write(" ".join(command))
     path = folder / "output.txt"
@@ -64,7 +64,7 @@ def run_program(command: Sequence[str], folder: Path, call: Call) -> str | None:
     if process.returncode and not call.should_stop and process.returncode != -signal.SIGINT:
         last = " ".join(text.splitlines()[-2:])
         raise SolverError(f"{command[0]} failed with status {process.returncode}: {last}")
-    return None if process.returncode else text
+    return text, not process.returncode
 
 
 def _ends_within(process: subprocess.Popen[bytes], seconds: float) -> bool:

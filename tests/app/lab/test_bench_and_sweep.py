@@ -10,7 +10,7 @@ import shopwright as sw
 from shopwright.lab.bench import markdown
 from shopwright.lab.best_known import published
 from shopwright.lab.fields import values_in, with_field
-from shopwright.lab.rows import Row
+from shopwright.lab.rows import Row, RowFile
 
 from support import FRAMES, ROOT, cli, eventually
 
@@ -232,3 +232,12 @@ def test_lists_of_values():
 def test_bad_sweeps(over, fault):
     with pytest.raises(sw.InputError, match=fault):
         sw.sweep(sw.read(EXAMPLES / "workshop.json"), over)
+
+
+def test_a_new_file_of_rows_has_gaps_and_an_older_one_is_continued_without(tmp_path):
+    row = Row("a", "#0", "auto", 0, 1.0, 1, None, "feasible", objective=50, bound=40)
+    (older := tmp_path / "older.csv").write_text(",".join(Row._fields) + "\n")
+    for path, has_gaps in (tmp_path / "new.csv", True), (older, False):
+        RowFile(path).append(row)
+        assert RowFile(path).rows == [row._replace(trace=[])]
+        assert ("excess,gap" in path.read_text(), ",0.2," in path.read_text()) == (has_gaps,) * 2
