@@ -27,7 +27,11 @@ def test_the_rule_is_exact_on_all_three_machines_that_it_takes(seed):
         ranges = [rng.choice([(0, 2), (0, 4), (0, 9), (2, 6), (3, 9)]) for _ in range(3)]
         rows = [[rng.randint(*own) for own in ranges] for _ in range(rng.randint(2, 5))]
         if taken % 2:
-            rows = [[max(0, b + a % 4 - 1), b, max(0, b + c % 4 - 1)] for a, b, c in rows]
+            # Around the middle time, where the third condition decides.
+            rows = [
+                [max(0, b + rng.randint(-3, 5)), b, max(0, b + rng.randint(-3, 5))]
+                for _, b, _ in rows
+            ]
         line = FlowShopInstance.of_ticks(np.array(rows))
         if johnson_limits(line) is None:
             taken += 1
