@@ -132,9 +132,8 @@ def _best_known(given) -> dict[str, int]:
 
 
 def _means(rows: list[Row]) -> list[str]:
-    gaps = [1 - row.bound / row.objective if row.objective else 0 for row in rows]
     known = [row.excess for row in rows if row.excess is not None]
-    return [f"{mean(gaps):.1%}", f"{mean(known):.2%}" if known else ""]
+    return [harness.mean_gap(rows), f"{mean(known):.2%}" if known else ""]
 
 
 def main() -> None:

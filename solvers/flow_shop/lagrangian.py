@@ -23,9 +23,7 @@ from shopwright.solvers.flow_shop.priced_tree import tree
 from shopwright.solvers.search.lagrangian.ascent import ascend
 from shopwright.solvers.search.tree.search import BranchAndBound
 
-_STEPS_FOR_A_MEAN_MACHINE = 180
-"""A third of these, if the table of pairs is a large one."""
-_LARGE_TABLE = 500_000
+_STEPS_FOR_A_MEAN_MACHINE = 60
 _MOST_JOBS_IN_THE_TREE = 500
 """Beyond these, the first few positions are too small a part of the whole."""
 
@@ -134,7 +132,6 @@ def _mean_machine(
 ) -> Generator[None, None, MeanMachine | None]:
     """Its shares and prices are those that suit the total completion time."""
     paths = Paths(line, pairs, is_sum=True)
-    steps = _STEPS_FOR_A_MEAN_MACHINE // (3 if pairs.table.size > _LARGE_TABLE else 1)
-    for _ in islice(ascend(paths), steps):
+    for _ in islice(ascend(paths), _STEPS_FOR_A_MEAN_MACHINE):
         yield
     return mean_machine(line, pairs, *paths.mean_cut())

@@ -24,7 +24,7 @@ from shopwright.solvers.flow_shop.priced_tree import Prices, no_prices
 from shopwright.solvers.search.kernels import Floats, kernel
 from shopwright.solvers.search.lagrangian.ascent import ROUNDING
 
-_STRETCHES = 8, 32
+_STRETCHES = 8, 22
 """The fewest and the most. Between these, a step is to take a millisecond or two."""
 _ASSIGNMENT_WORK = 400_000
 _PAIR_WORK = 4_000_000

@@ -16,6 +16,8 @@ ROUNDING = 1e-9
 """A share of the sum of a bound's absolute terms. It covers a million roundings of each."""
 
 _FIRST_PASS = 60
+_EARLY_BOUNDS = 12, 30
+"""After so many steps, for a run that ends before the first pass does."""
 _PASSES = 4
 _LONGEST_STEP = 0.3
 _SHORTENING = 0.05
@@ -38,11 +40,11 @@ class Relaxation(Protocol):
 
 
 def ascend(relaxation: Relaxation) -> Iterator[int | None]:
-    """Yields after each step: a bound at the end of a pass, and otherwise `None`.
+    """Yields after each step: a bound now and then, and otherwise `None`.
 
     Each pass is twice as long as the one before. They end once one has gained next to nothing.
     """
-    multipliers, best = relaxation.multipliers, -math.inf
+    multipliers, best, done = relaxation.multipliers, -math.inf, 0
     mean, square = np.zeros_like(multipliers), np.zeros_like(multipliers)
     for number in range(_PASSES):
         longest = _LONGEST_STEP * _LATER_START**number
@@ -51,7 +53,8 @@ def ascend(relaxation: Relaxation) -> Iterator[int | None]:
             mean += (1 - _MOMENTUM) * (slope - mean)
             square += (1 - _MEMORY) * (slope * slope - square)
             multipliers += step * mean / np.sqrt(square + 1e-200)
-            yield None
+            done += 1
+            yield math.ceil(relaxation.bound()) if done in _EARLY_BOUNDS else None
         bound = relaxation.bound()
         yield math.ceil(bound)
         if bound <= best + _LEAST_GAIN * abs(bound):

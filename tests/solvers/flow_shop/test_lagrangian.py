@@ -1,7 +1,7 @@
 """The Lagrangian bounds and their tree, against every sequence of tiny lines."""
 
 import random
-from itertools import permutations
+from itertools import islice, permutations
 
 import numpy as np
 import pytest
@@ -55,6 +55,10 @@ def parts_of(line):
         return end.value
 
 
+def first_pass(relaxation):
+    return max(bound for bound in islice(ascend(relaxation), 61) if bound is not None)
+
+
 def least_in_tree(tree, cutoff):
     explore, stack = tree.explorer(), stack_for(tree.depth, tree.width)
     stack.counters[CUTOFF] = cutoff
@@ -78,7 +82,7 @@ def test_no_prices_cut_off_the_optimum(make, seed, monkeypatch):
     for aggregate, relaxation, factor in parts_of(line):
         others = line.objective.combined((known | {aggregate: 0}).__getitem__)
         factor *= factors[aggregate]
-        raised = next(bound for bound in ascend(relaxation) if bound is not None)
+        raised = first_pass(relaxation)
         assert factor * raised + others <= optimum
         for noise in (0, 0.02, 1):
             relaxation.multipliers += np.random.default_rng(seed).normal(
@@ -103,7 +107,7 @@ def test_a_waiting_job_costs_no_more_than_at_any_later_end(seed):
     options = {"jobs": 12, "machines": 2, "max_time": 30, "max_weight": 3}
     line = translate(sw.generate("flow_shop", seed=seed, objective="tardy_jobs", **options))
     relaxation = LineCapacities(line, terms.TARDY if seed % 2 else terms.TARDINESS)
-    next(bound for bound in ascend(relaxation) if bound is not None)
+    first_pass(relaxation)
     prices, delays = relaxation.prices(), np.arange(2 * line.horizon)
     periods = np.arange(prices.worth.shape[1]) / prices.periods_per_tick
     for job, (first, second) in enumerate(line.times):
