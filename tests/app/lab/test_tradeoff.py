@@ -86,6 +86,31 @@ def test_a_lines_front_is_that_of_all_sequences(seed):
     assert all(r.bound <= least for r in found.results)
 
 
+@pytest.mark.parametrize("seed", audited(8))
+def test_a_front_whose_points_are_one_step_apart_misses_none(seed):
+    rng = random.Random(seed)
+    jobs = [
+        ([rng.randint(1, 9) for _ in range(4)], rng.randint(10, 40), rng.randint(1, 4))
+        for _ in range(7)
+    ]
+
+    def values(order):
+        free, tardiness = [0] * 4, 0
+        for times, due, weight in order:
+            end = 0
+            for machine, time in enumerate(times):
+                free[machine] = end = max(end, free[machine]) + time
+            tardiness += weight * max(0, end - due)
+        return end, tardiness
+
+    least = {}
+    for makespan, tardiness in sorted(map(values, permutations(jobs)), reverse=True):
+        least[makespan] = tardiness
+    line = sw.FlowShop(jobs=[{"times": t, "due": d, "weight": w} for t, d, w in jobs])
+    found = sw.tradeoff(line, *BOTH, workers=1)
+    assert (found.points, found.complete) == (undominated(least.items()), True)
+
+
 @pytest.mark.parametrize("seed", audited(25))
 def test_a_real_shops_front_is_that_of_all_schedules(seed):
     rng = random.Random(seed)
