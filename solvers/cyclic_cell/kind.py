@@ -1,5 +1,6 @@
 """The methods of the cyclic cell, and its entry in the registry."""
 
+import math
 from contextlib import suppress
 
 from shopwright.models.core.features import features
@@ -10,7 +11,7 @@ from shopwright.models.cyclic_cell.instance import CyclicCellInstance, Rounds
 from shopwright.models.cyclic_cell.problem import CyclicCell
 from shopwright.solvers.backends.methods import cp, mip, prove_with_mip
 from shopwright.solvers.core.kind import Bound, Kind, Method, NamedFormulation, lazily
-from shopwright.solvers.core.portfolio import Effort, Search
+from shopwright.solvers.core.portfolio import Effort, Mixture, Search
 from shopwright.solvers.core.run import Run, Stopped
 from shopwright.solvers.core.size_limits import overflow, too_many
 from shopwright.solvers.cyclic_cell import bounds
@@ -31,6 +32,12 @@ _MOST_IN_A_TOUR = 1000
 _MOST_ARCS = 150_000
 _FEW_ARCS = 600
 _WARM_START_ITERATIONS = 300_000
+# Their table takes 400 MB.
+_MOST_SETS = 2**21
+# Pairs of a set and a subset, of which the partition tries a small part.
+_MOST_SPLITS = 3**21
+
+_subsets = lazily("solvers.cyclic_cell.subsets", "Subsets")
 
 
 def _mip_arcs(cell: CyclicCellInstance) -> int:
@@ -54,6 +61,19 @@ def _cp_limits(cell: CyclicCellInstance) -> str | None:
 
 def _enumeration_limits(cell: CyclicCellInstance) -> str | None:
     return too_many(cell.size, _MOST_ENUMERATED, "jobs a cycle")
+
+
+def _subset_limits(cell: CyclicCellInstance) -> str | None:
+    if math.prod(own + 1 for own in cell.copies) > _MOST_SETS:
+        return f"it takes up to {_MOST_SETS:,} sets of jobs, as of 21 different ones"
+    return None
+
+
+def _suits_subsets(cell: CyclicCellInstance) -> bool:
+    """CP-SAT is quicker on a single tour and without setups."""
+    if not cell.has_setups or cell.machines == 1 or _subset_limits(cell):
+        return False
+    return math.prod(math.comb(own + 2, 2) for own in cell.copies) <= _MOST_SPLITS
 
 
 def _is_tour(cell: CyclicCellInstance) -> bool:
@@ -81,9 +101,17 @@ def _warm_start_iterations(cell: CyclicCellInstance) -> int:
     return _WARM_START_ITERATIONS // (20 if _is_tour(cell) else 1) if cell.size > _TINY else 0
 
 
+def _search_and_subsets(cell: CyclicCellInstance, run: _Run) -> Search:
+    return Mixture([(_search(cell, run), 0.2), (_subsets(cell, run), 0.8)])
+
+
 def _auto(kind: _Kind, cell: CyclicCellInstance, run: _Run) -> None:
     kind.begin(cell, run)
     run.checkpoint()
+    if _suits_subsets(cell):
+        effort = Effort(probe=cell.size <= _TINY, patience=3_000_000, proof_share=0)
+        methods.search_beside_proof(kind, cell, run, effort, _search_and_subsets)
+        return
     # The MIP counts by type, so it is the better proof for many copies of few types.
     if cell.has_setups and cell.size > 2 * cell.jobs + _TINY and _mip_arcs(cell) <= _FEW_ARCS:
         with suppress(Stopped):
@@ -121,6 +149,14 @@ CYCLIC_CELL: _Kind = Kind(
         cp("a circuit for each machine, on CP-SAT", _ALL, _cp_limits),
         mip("flow", "Euler circuits of the types, on HiGHS", _ALL, _mip_limits, _MTZ),
         methods.enumeration("all rounds of a tiny part set", all_rounds, _ALL, _enumeration_limits),
+        Method(
+            "subsets",
+            "the best round of every subset, then a partition",
+            methods.searching(_subsets),
+            _ALL,
+            _subset_limits,
+            exact=True,
+        ),
         Method(
             "local_search", "tour search on one round, or annealing on several", _by_search, _ALL
         ),

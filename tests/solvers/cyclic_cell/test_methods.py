@@ -4,7 +4,7 @@ import shopwright as sw
 
 from support import add, assert_all_methods_agree, audited, awkward_cyclic_cell, cases
 
-EXACT = {"auto", "cp", "mip", "enumerate"}
+EXACT = {"auto", "cp", "mip", "enumerate", "subsets"}
 CELL = sw.CyclicCell(
     machines=2, setups=[[0, 4], [6, 1]], jobs=[{"time": 3, "demand": 2}, {"time": 5}]
 )
