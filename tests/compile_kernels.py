@@ -19,6 +19,7 @@ SEARCHES = [
     ("job_shop", "annealing", {}),
     ("job_shop", "list_search", {"any_order": 1}),
     ("job_shop", "reinsertion", {"blocking": True}),
+    ("cyclic_flow_shop", "branch_and_bound", {}),
     ("fuzzy_job_shop", "annealing", {}),
     ("operator_flow_shop", "local_search", {}),
     ("flow_shop", "iterated_greedy", {"families": 2}),
@@ -33,7 +34,7 @@ SEARCHES = [
     ("flow_shop", "emmons", {"machines": 1, "objective": "total_tardiness", "max_weight": 9}),
     ("fuzzy_flow_shop", "iterated_greedy", {}),
     ("cyclic_cell", "local_search", {}),
-    ("cyclic_flow_shop", "branch_and_bound", {}),
+    ("cyclic_cell", "subsets", {}),
 ]
 MOST_PROCESSES = 4
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import permutations
+from typing import cast
 
 from shopwright.models.core.features import features
 from shopwright.models.core.solution import Solution, Verdict
@@ -20,6 +21,8 @@ from shopwright.solvers.core.run import Run
 from shopwright.solvers.core.size_limits import overflow, too_many
 from shopwright.solvers.cyclic_flow_shop import bounds
 from shopwright.solvers.cyclic_flow_shop.profile_fitting import profile_fitting
+from shopwright.solvers.cyclic_flow_shop.size_limits import MOST_ENTRIES, table_entries, tree_limits
+from shopwright.solvers.search.blocking.size_limits import window_limits
 from shopwright.solvers.search.methods import (
     auto,
     constructing,
@@ -36,14 +39,16 @@ _ALL = features("buffers")
 
 # Sizes, in jobs a cycle.
 _TINY = 6
-_BRANCHABLE = 18
+_BRANCHABLE = 40
 _PROVABLE = 30
 _MOST_ENUMERATED = 8
 
 _MOST_TERMS = 1_000_000
-_MOST_STATIONS = 64
 _MOST_FLOW_NODES = 3000
 _WARM_START_INSERTIONS = 5000
+# Of the branch and bound's table: so many leave it about half of the time.
+_ENTRIES_PER_SECOND = 3_000_000
+_BOUND_SHARE = 0.1
 
 _search = lazily("solvers.cyclic_flow_shop.search", "iterated_greedy")
 _tree = lazily("solvers.cyclic_flow_shop.branch_and_bound", "BranchAndBound")
@@ -87,10 +92,8 @@ def _tour_limits(line: CyclicFlowShopInstance) -> str | None:
     return None if is_tour else "it is for two machines with 'buffers' of 0"
 
 
-def _tree_limits(line: CyclicFlowShopInstance) -> str | None:
-    if line.stations > _MOST_STATIONS or line.count > 1000:
-        return f"it takes up to {_MOST_STATIONS} machines and buffer places, and 1,000 jobs a cycle"
-    return None
+def _window_limits(line: CyclicFlowShopInstance) -> str | None:
+    return window_limits(line.jobs, line.machines)
 
 
 def _lp_limits(line: CyclicFlowShopInstance) -> str | None:
@@ -128,8 +131,27 @@ def _gilmore_gomory(_: _Kind, line: CyclicFlowShopInstance, run: _Run) -> None:
     run.offer_optimum(line.evaluate(line.part_set[copy] for copy in tour))
 
 
+def _window_bound(line: CyclicFlowShopInstance, run: _Run) -> Search:
+    from shopwright.solvers.search.blocking.bound import WindowBound, Windows
+
+    return WindowBound(Windows(line.times, dict(line.binding), line.copies), run)
+
+
 def _search_and_branch(line: CyclicFlowShopInstance, run: _Run) -> Search:
-    return Mixture([(_search(line, run), 0.05), (_tree(line, run), 0.95)])
+    return Mixture([(_search(line, run), 0.1), (_tree(line, run), 0.9)])
+
+
+def _search_and_bound(line: CyclicFlowShopInstance, run: _Run) -> Search:
+    """The bound has one worker's share of the time, and needs machines that block."""
+    if _window_limits(line) or all(places for _, places in line.binding):
+        return cast(Search, _search(line, run))
+    share = min(0.5, _BOUND_SHARE * run.settings.workers)
+    return Mixture([(_search(line, run), 1 - share), (_window_bound(line, run), share)])
+
+
+def _can_branch(line: CyclicFlowShopInstance, run: _Run) -> bool:
+    most = min(MOST_ENTRIES, _ENTRIES_PER_SECOND * run.settings.time_limit)
+    return line.count <= _BRANCHABLE and not tree_limits(line) and table_entries(line) <= most
 
 
 def _auto(kind: _Kind, line: CyclicFlowShopInstance, run: _Run) -> None:
@@ -137,10 +159,11 @@ def _auto(kind: _Kind, line: CyclicFlowShopInstance, run: _Run) -> None:
         _gilmore_gomory.solve(kind, line, run)
         return
     kind.begin(line, run)
-    can_branch = line.count <= _BRANCHABLE and _tree_limits(line) is None
+    can_branch = _can_branch(line, run)
     by_cp = not can_branch and line.count <= _PROVABLE
     effort = Effort(probe=line.count <= _TINY, patience=50_000, proof_share=0.3 * by_cp)
-    search_beside_proof(kind, line, run, effort, _search_and_branch if can_branch else _search)
+    search = _search_and_branch if can_branch else _search_and_bound
+    search_beside_proof(kind, line, run, effort, search)
 
 
 def _for_given_order(
@@ -181,11 +204,18 @@ CYCLIC_FLOW_SHOP: _Kind = Kind(
             "depth first over the orders",
             searching(_tree),
             _ALL,
-            _tree_limits,
+            tree_limits,
             exact=True,
         ),
         _gilmore_gomory,
         Method("iterated_greedy", "search by insertions", _by_search, _ALL),
+        Method(
+            "lagrangian",
+            "a bound from windows of consecutive jobs",
+            searching(_window_bound),
+            _ALL,
+            _window_limits,
+        ),
         Method(
             "profile_fitting",
             "the job that fits best comes next",
