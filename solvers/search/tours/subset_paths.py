@@ -4,19 +4,19 @@ A branch and bound reads from this table what the jobs that are left will take a
 the paths for several cost matrices at once, which vector instructions make nearly free.
 """
 
-import threading
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from shopwright.solvers.search.kernels import Ints, kernel, unsigned
+from shopwright.solvers.search.subset_table import SubsetTable
 
 MATRICES = 8
 MOST_CITIES = 19
 """Their table takes 320 MB."""
 
-_SETS_PER_STEP = 8192
 _LONGEST = 2**31 - 1
 
 
@@ -28,31 +28,17 @@ class Paths(NamedTuple):
     shift: int
 
 
-class SubsetPaths:
-    """`arcs[a, b, matrix]` and `exits[a, matrix]` are not negative. Workers may share one table."""
+class SubsetPaths(SubsetTable):
+    """`arcs[a, b, matrix]` and `exits[a, matrix]` are not negative."""
 
     def __init__(self, arcs: Ints, exits: Ints) -> None:
         count = len(exits)
         longest = int(arcs.max(initial=0)) * count + int(exits.max(initial=0))
         # Only long paths lose their last digits, and rounding down keeps them lower bounds.
         shift = max(0, longest.bit_length() - 31)
-        self._costs = [np.ascontiguousarray(own >> shift, np.int32) for own in (arcs, exits)]
+        costs = [np.ascontiguousarray(own >> shift, np.int32) for own in (arcs, exits)]
         self.paths = Paths(np.zeros((2**count, count, MATRICES), np.int32), shift)
-        self._filled = 0
-        self._lock = threading.Lock()
-
-    def load(self) -> None:
-        _fill(*self._costs, self.paths.lengths, 0, 0)
-
-    def fill(self) -> bool:
-        """Work for a few milliseconds, unless the table is complete; return whether it is."""
-        lengths = self.paths.lengths
-        with self._lock:
-            if self._filled < len(lengths):
-                stop = min(len(lengths), self._filled + _SETS_PER_STEP)
-                _fill(*self._costs, lengths, self._filled, stop)
-                self._filled = stop
-            return self._filled == len(lengths)
+        super().__init__(partial(_fill, *costs, self.paths.lengths), 2**count)
 
 
 @kernel

@@ -16,6 +16,7 @@ from typing import Generic, NamedTuple
 from shopwright.models.core.instance import Measure, P
 from shopwright.models.core.times import Exact
 from shopwright.solvers.core.run import Run
+from shopwright.solvers.search.subset_table import SubsetTable
 from shopwright.solvers.search.tree.depth_first import (
     BOUND,
     CUTOFF,
@@ -58,6 +59,8 @@ class Tree(Generic[P]):
     """Otherwise the cutoff is always the best plan's value, and a bound comes only at the end."""
     longest_stride: int = NO_CUTOFF
     """The most by which a round aims above the bound. An unfinished round shows nothing."""
+    tables: Sequence[SubsetTable] = ()
+    """They are filled before the first node."""
 
 
 class _Subtree(NamedTuple):
@@ -85,19 +88,23 @@ class BranchAndBound(Generic[P]):
         self._cutoff = NO_CUTOFF
 
     def load(self) -> object:
+        for table in self._tree.tables:
+            table.load()
         return self._tree.explorer()(stack_for(0, 0), 0)
 
     def worker(self, number: int, iterations: int | None) -> Iterator[int]:
         tree, limit = self._tree, 2**62 if iterations is None else iterations
         explore, stack = tree.explorer(), stack_for(tree.depth, tree.width)
         counters = stack.counters
-        while counters[NODES] < limit:
+        while limit and not all(table.fill() for table in tree.tables):
+            yield 0
+        while counters[NODES] < limit and not self._run.proved:
             if not (is_busy := self._take(stack)):
                 # Another worker will share its subtree at the end of its step.
                 time.sleep(0.001)
                 counters[NODES] += 1
                 yield int(counters[NODES])
-            while is_busy and counters[NODES] < limit:
+            while is_busy and counters[NODES] < limit and not self._run.proved:
                 before = int(counters[NODES])
                 counters[CUTOFF], counters[FOUND] = self._current_cutoff(), 0
                 is_busy = not explore(stack, min(tree.step, limit - before))
