@@ -56,7 +56,7 @@ _INSERTIONS_FOR_DEADLINES = 50
 """For each job, where no quick order keeps them."""
 
 _beam = lazily("solvers.flow_shop.iterative_beam", "IterativeBeam")
-_lagrangian = lazily("solvers.flow_shop.lagrangian", "LagrangianBound")
+_lagrangian = lazily("solvers.flow_shop.lagrangian", "search")
 _two_ended = lazily("solvers.flow_shop.two_ended", "tree")
 
 

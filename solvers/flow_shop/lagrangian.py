@@ -20,6 +20,8 @@ from shopwright.solvers.flow_shop.capacity_bound import LineCapacities, MeanMach
 from shopwright.solvers.flow_shop.pair_delays import PairDelays, pair_delays
 from shopwright.solvers.flow_shop.path_bound import Paths
 from shopwright.solvers.flow_shop.priced_tree import tree
+from shopwright.solvers.search.blocking.bound import WindowBound, Windows
+from shopwright.solvers.search.blocking.size_limits import window_limits
 from shopwright.solvers.search.lagrangian.ascent import ascend
 from shopwright.solvers.search.tree.search import BranchAndBound
 
@@ -34,6 +36,17 @@ class Part(NamedTuple):
     aggregate: Aggregate
     relaxation: Paths | LineCapacities
     factor: int = 1
+
+
+def search(line: FlowShopInstance, run: Run[Permutation]) -> Search:
+    """On a blocking line, windows of several jobs bound the makespan more closely than pairs do.
+    But they know nothing of changeovers and releases."""
+    own = LagrangianBound(line, run)
+    is_blocking = line.objective.is_makespan and 0 in line.buffers.values()
+    if not is_blocking or window_limits(line.jobs + 1, line.machines):
+        return own
+    windows = WindowBound(Windows(line.times, line.buffers), run)
+    return Mixture([(windows, 0.25 if line.changeovers else 3), (own, 1)])
 
 
 class LagrangianBound:

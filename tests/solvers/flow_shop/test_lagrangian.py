@@ -130,8 +130,14 @@ def test_rounding_does_not_lift_a_bound_that_is_exact(jobs):
 
 
 @pytest.mark.parametrize("seed", audited(10))
-def test_the_method_proves_a_tiny_line(seed):
+@pytest.mark.parametrize("is_blocking", [False, True])
+def test_the_method_proves_a_tiny_line(is_blocking, seed):
     problem = crowded_line(seed)
+    if is_blocking:
+        fields = {"objective": "makespan", "no_wait": False}
+        problem = sw.parse(
+            problem.to_dict() | fields | {"buffers": [0] * (len(problem.machine_names) - 1)}
+        )
     result = sw.solve(problem, "lagrangian", workers=1)
     assert (result.status, (result.objective,)) == ("optimal", best_values(problem))
 
@@ -145,7 +151,7 @@ def test_the_method_proves_a_tiny_line(seed):
         ({"objective": "total_completion", "no_wait": True}, 0.85),
         ({"objective": "total_tardiness", "no_wait": True, "max_weight": 5}, 0.25),
         ({"objective": {"makespan": 20, "total_completion": 1}, "families": 100}, 0.45),
-        ({"buffers": 1, "max_buffer": 0}, 0.25),
+        ({"buffers": 1, "max_buffer": 0}, 0.5),
     ],
     ids=str,
 )
