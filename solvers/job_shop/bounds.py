@@ -26,15 +26,46 @@ _MOST_MODES_READ = 200_000
 
 
 def tasks_by_machine(shop: JobShopInstance) -> dict[int, dict[int, Task]]:
-    """The operations that are sure to be on one unit, each with its setup."""
+    """The operations that are sure to be on one unit, each with its preparation."""
     found: dict[int, dict[int, Task]] = defaultdict(dict)
+    entries = sure_changeovers(shop)
     for i, (times, setup) in enumerate(zip(shop.times, shop.setups, strict=True)):
         (machine, time), *others = times.items()
         if not others and shop.machines[machine].units == 1 and shop.is_certain(i):
+            setup += entries.get((machine, i), 0)
             found[machine][i] = Task(
                 shop.jobs[i], shop.heads[i] - setup, time + setup, shop.tails[i]
             )
     return found
+
+
+def sure_changeovers(shop: JobShopInstance) -> dict[tuple[int, int], int]:
+    """By machine and operation, the least changeover to one that is alone in its family there.
+
+    It can count as a setup that may begin before time 0: ahead of its first operation, a machine
+    has nothing else to do.
+    """
+    found: dict[tuple[int, int], int] = {}
+    for m, own in enumerate(shop.candidates() if any(shop.changeovers) else ()):
+        members = Counter(shop.families[i] for i in own)
+        if shop.changeovers[m] and 1 in members.values():
+            least = _least_changeovers(shop, m, members)
+            found |= {
+                (m, i): least[shop.families[i]] for i in own if members[shop.families[i]] == 1
+            }
+    return found
+
+
+def _least_changeovers(
+    shop: JobShopInstance, machine: int, families: Collection[int]
+) -> dict[int, int]:
+    """To each of these families from any other of them."""
+    times: dict[int, list[int]] = {family: [] for family in families}
+    for (source, target), time in shop.changeovers[machine].items():
+        if source != target and source in times and target in times:
+            times[target].append(time)
+    # A changeover that is not listed takes no time.
+    return {b: min(own) if 0 < len(own) == len(times) - 1 else 0 for b, own in times.items()}
 
 
 def one_job(shop: JobShopInstance) -> int:
@@ -44,26 +75,32 @@ def one_job(shop: JobShopInstance) -> int:
 
 def one_machine(shop: JobShopInstance) -> int:
     """The best bound from one machine or one person, over the work that is sure to be theirs."""
+    return without(shop, ())
+
+
+def without(shop: JobShopInstance, left_out: Collection[Aggregate]) -> int:
+    """The same for the rest of the objective, beside aggregates that have a bound of their own."""
     machines = tasks_by_machine(shop)
+    return shop.objective.combined(lambda a: 0 if a in left_out else _on_one(shop, machines, a))
 
-    def bound(aggregate: Aggregate) -> int:
-        if aggregate.quantity is terms.IDLE:
-            setups = ([shop.setups[i] for i in own] for own in machines.values())
-            return sum(sum(own) - max(own) for own in setups)
-        found = _alone(shop, aggregate)
-        if aggregate.quantity is terms.SETUP:
-            return found + sum(_changeovers(shop, *machine) for machine in machines.items())
-        if not aggregate.quantity.is_regular or not aggregate.quantity.is_by_job:
-            return found
-        tasks = [*(list(own.values()) for own in machines.values()), *_one_at_a_time(shop)]
-        found = max(
-            found, one_machine_bound(shop.objective, aggregate, _of_certain_jobs(shop), tasks)
-        )
-        if aggregate == _MAKESPAN:
-            return max([found, *(_with_breaks(shop, *machine) for machine in machines.items())])
+
+def _on_one(
+    shop: JobShopInstance, machines: dict[int, dict[int, Task]], aggregate: Aggregate
+) -> int:
+    if aggregate.quantity is terms.IDLE:
+        setups = ([shop.setups[i] for i in own] for own in machines.values())
+        return sum(sum(own) - max(own) for own in setups)
+    found = _alone(shop, aggregate)
+    if aggregate.quantity is terms.SETUP:
+        return found + sum(_changeovers(shop, *machine) for machine in machines.items())
+    if not aggregate.quantity.is_regular or not aggregate.quantity.is_by_job:
         return found
-
-    return shop.objective.combined(bound)
+    tasks = [*(list(own.values()) for own in machines.values()), *_one_at_a_time(shop)]
+    found = max(found, one_machine_bound(shop.objective, aggregate, _of_certain_jobs(shop), tasks))
+    if aggregate == _MAKESPAN:
+        rules = _with_breaks, _with_changeovers
+        return max([found, *(rule(shop, *own) for own in machines.items() for rule in rules)])
+    return found
 
 
 def _job_ends(shop: JobShopInstance) -> list[int]:
@@ -113,18 +150,31 @@ def _least_amounts(shop: JobShopInstance, quantity: Quantity) -> Sequence[Exact]
     return quantity.amounts(shop.objective.ending_at(_job_ends(shop)))
 
 
-def _changeovers(shop: JobShopInstance, machine: int, operations: Collection[int]) -> int:
-    """The machine is changed over to each family of these operations, but perhaps for the first."""
-    if not (table := shop.changeovers[machine]):
+def _changeovers(
+    shop: JobShopInstance, machine: int, operations: Collection[int], from_start: bool = True
+) -> int:
+    """The machine is changed over to each family of these operations, but perhaps for the first.
+    Unless `from_start`, only the changeovers after the first of the operations count."""
+    if not shop.changeovers[machine]:
         return 0
-    first = shop.machines[machine].first_family
+    first = shop.machines[machine].first_family * from_start
     seen = {
         family for family, times in zip(shop.families, shop.times, strict=True) if machine in times
     }
-    sources = seen | {first} if first else seen
-    needed = {shop.families[i] for i in operations} - ({first} if first else set())
-    least = [min((table.get((a, b), 0) for a in sources - {b}), default=0) for b in needed]
+    entries = _least_changeovers(shop, machine, seen | {first} if first else seen)
+    least = [entries[b] for b in {shop.families[i] for i in operations} if b != first or not first]
     return sum(least) - (0 if first else max(least))
+
+
+def _with_changeovers(shop: JobShopInstance, machine: int, operations: Collection[int]) -> int:
+    """The makespan if the machine had only to do its work, and to change to each family once."""
+    if not shop.changeovers[machine]:
+        return 0
+    first = min(shop.heads[i] - shop.setups[i] for i in operations)
+    work = sum(shop.setups[i] + shop.shortest[i] for i in operations)
+    between = _changeovers(shop, machine, operations, from_start=False)
+    ready = max(first + between, _changeovers(shop, machine, operations))
+    return ready + work + min(shop.tails[i] for i in operations)
 
 
 def _sure_demands(

@@ -22,7 +22,9 @@ from shopwright.solvers.job_shop import (
     formulations,
     limits,
     list_search,
+    provers,
     reinsertion,
+    searches,
     single_machine,
     strategy,
     tabu,
@@ -42,7 +44,7 @@ _MODELS = ANY_OBJECTIVE | {
     *("count", "buffer", "no_idle", "modes", "cost", "no machine", "needs", "stock"),
     *("any_order", "reject_cost", "one_of", "priorities"),
 }
-_SEARCHES = strategy.ON_GRAPHS
+_SEARCHES = searches.ON_GRAPHS
 
 
 def _all_schedules(shop: JobShopInstance) -> Iterator[Schedule | None]:
@@ -97,7 +99,7 @@ JOB_SHOP: _Kind = Kind(
     quick_conflict=conflicts.conflict,
     explain=explanation.explain,
     construction=construction.construct,
-    search=strategy.search,
+    search=searches.best,
     warm_start_iterations=strategy.warm_start_iterations,
     cp_parameters=strategy.cp_parameters,
     remarks=report.remarks,
@@ -119,10 +121,11 @@ JOB_SHOP: _Kind = Kind(
             _enumeration_limits,
         ),
         *single_machine.METHODS,
+        *provers.METHODS,
         Method(
             "tabu",
             "tabu search with path relinking, for the makespan or the lateness",
-            searching(strategy.tabu_search, size_limits.patience),
+            searching(searches.tabu_search, size_limits.patience),
             tabu.SUPPORTS,
         ),
         Method(
@@ -134,14 +137,14 @@ JOB_SHOP: _Kind = Kind(
         Method(
             "list_search",
             "a genetic algorithm on priority lists",
-            searching(strategy.genetic_lists, size_limits.patience),
+            searching(searches.genetic_lists, size_limits.patience),
             list_search.SUPPORTS,
             _beyond_graphs(list_search.limits),
         ),
         Method(
             "reinsertion",
             "iterated greedy with whole jobs, for blocking and greatest lags",
-            searching(strategy.job_reinsertion, size_limits.patience),
+            searching(searches.job_reinsertion, size_limits.patience),
             reinsertion.SUPPORTS,
             _beyond_graphs(reinsertion.limits),
         ),

@@ -3,7 +3,6 @@
 import math
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 
 from shopwright.models.core.objective.terms import IDLE
 from shopwright.models.core.objective.weighted import Objective
@@ -20,15 +19,11 @@ from shopwright.solvers.job_shop import (
     flow_like,
     formulations,
     limits,
-    list_search,
-    reinsertion,
+    provers,
+    searches,
     single_machine,
-    tabu,
 )
-from shopwright.solvers.job_shop.local_search import SUPPORTS as ANNEALING_SUPPORTS
-
-ON_GRAPHS = timing.APPENDING_SUPPORTS & ANNEALING_SUPPORTS
-"""What the searches on the disjunctive graph take between them."""
+from shopwright.solvers.job_shop.searches import ON_GRAPHS
 
 # Sizes, in operations.
 _TINY = 50
@@ -55,18 +50,23 @@ def auto(kind: _Kind, shop: JobShopInstance, run: Run[Schedule]) -> None:
     if shop.size > _SMALL and shop.features <= ON_GRAPHS:
         _meet_deadlines(kind, shop, run)
         flow_like.offer_permutation(shop, run)
-    effort, searching = _effort(shop, run), run
+    branches = provers.replaces_cp(shop, run)
+    effort, searching = _effort(shop, run, branches), run
     is_polished = _is_polished(shop) and run.settings.max_iterations is None
     if is_polished:
         searching = run.stage(1 - _POLISHING_SHARE)
-    make_search = partial(search, shop, searching)
-    has_kernels = _has_kernels(shop)
+    compiled = searches.best_for(shop)
     # Neither the neighbourhoods nor the reinsertion can find a first schedule.
-    needs_start = not has_kernels or shop.features & {"buffer", "max_lag"}
+    needs_start = compiled is None or shop.features & {"buffer", "max_lag"}
     if needs_start and not _has_start(kind, shop, run):
         return
-    if not has_kernels:
-        make_search = partial(_neighbourhoods, kind, shop, run, _MOVES_PER_NEIGHBOURHOOD)
+
+    def make_search() -> Search:
+        if compiled is None:
+            search = _neighbourhoods(kind, shop, run, _MOVES_PER_NEIGHBOURHOOD)
+        else:
+            search = compiled(shop, searching)
+        return provers.beside(search, shop, searching, branches)
 
     def prove(workers: int, seconds: float) -> None:
         # Beyond a proof, CP-SAT is there to find a first schedule that keeps the deadlines.
@@ -86,7 +86,7 @@ def local_search(kind: _Kind, shop: JobShopInstance, run: Run[Schedule]) -> None
     kind.begin(shop, run)
     _meet_deadlines(kind, shop, run)
     run.checkpoint()
-    search_alone(run, _annealing(shop, run), patience=200 * shop.size**3)
+    search_alone(run, searches.annealing(shop, run), patience=200 * shop.size**3)
 
 
 def by_neighbourhoods(kind: _Kind, shop: JobShopInstance, run: Run[Schedule]) -> None:
@@ -94,33 +94,8 @@ def by_neighbourhoods(kind: _Kind, shop: JobShopInstance, run: Run[Schedule]) ->
     _polish(kind, shop, run)
 
 
-def search(shop: JobShopInstance, run: Run[Schedule]) -> Search:
-    """The best of the compiled searches, for a shop that one of them takes."""
-    if shop.features <= ON_GRAPHS:
-        return (tabu_search if _suits_tabu(shop) else _annealing)(shop, run)
-    return (job_reinsertion if shop.features <= reinsertion.SUPPORTS else genetic_lists)(shop, run)
-
-
-def tabu_search(shop: JobShopInstance, run: Run[Schedule]) -> Search:
-    from shopwright.solvers.job_shop.tabu.search import TabuSearch
-
-    return TabuSearch(shop, run)
-
-
-def genetic_lists(shop: JobShopInstance, run: Run[Schedule]) -> Search:
-    from shopwright.solvers.job_shop.list_search.search import ListSearch
-
-    return ListSearch(shop, run)
-
-
-def job_reinsertion(shop: JobShopInstance, run: Run[Schedule]) -> Search:
-    from shopwright.solvers.job_shop.reinsertion.search import Reinsertion
-
-    return Reinsertion(shop, run)
-
-
 def warm_start_iterations(shop: JobShopInstance) -> int:
-    if shop.size <= _TINY or not _has_kernels(shop):
+    if shop.size <= _TINY or searches.best_for(shop) is None:
         return 0
     return _WARM_START_MOVES if shop.features <= ON_GRAPHS else _WARM_START_CHILDREN
 
@@ -145,12 +120,6 @@ def cp_parameters(shop: JobShopInstance, workers: int) -> dict[str, object]:
     return {"order_literals": shop.size <= _PAIRWISE, "cp_model_probing_level": 0}
 
 
-def _annealing(shop: JobShopInstance, run: Run[Schedule]) -> Search:
-    from shopwright.solvers.job_shop.local_search.search import LocalSearch
-
-    return LocalSearch(shop, run)
-
-
 def _neighbourhoods(kind: _Kind, shop: JobShopInstance, run: Run[Schedule], moves: int) -> Search:
     from shopwright.solvers.job_shop.neighbourhoods import NeighbourhoodSearch
 
@@ -163,7 +132,7 @@ def _meet_deadlines(kind: _Kind, shop: JobShopInstance, run: Run[Schedule]) -> N
         return
     run.checkpoint()
     relaxed = _with_due_dates(shop, "max_lateness")
-    if not _suits_tabu(relaxed):
+    if searches.best_for(relaxed) is not searches.tabu_search:
         relaxed = _with_due_dates(shop, "total_tardiness")
 
     def convert(plan: Schedule) -> Schedule | None:
@@ -175,7 +144,7 @@ def _meet_deadlines(kind: _Kind, shop: JobShopInstance, run: Run[Schedule]) -> N
     inner = run.relaying(relaxed, convert, bounds=False, share=_DEADLINES_SHARE)
     with suppress(Stopped):
         kind.begin(relaxed, inner)
-        search_alone(inner, search(relaxed, inner), patience=20 * shop.size**3)
+        search_alone(inner, searches.best(relaxed, inner), patience=20 * shop.size**3)
 
 
 def _with_due_dates(shop: JobShopInstance, term: str) -> JobShopInstance:
@@ -197,20 +166,6 @@ def _has_start(kind: _Kind, shop: JobShopInstance, run: Run[Schedule]) -> bool:
     return run.best is not None and not limits.neighbourhoods(shop)
 
 
-def _has_kernels(shop: JobShopInstance) -> bool:
-    if shop.features <= ON_GRAPHS:
-        return True
-    if shop.features <= reinsertion.SUPPORTS:
-        return not reinsertion.limits(shop)
-    return shop.features <= list_search.SUPPORTS and not list_search.limits(shop)
-
-
-def _suits_tabu(shop: JobShopInstance) -> bool:
-    """Long queues with changeovers are a matter of loads more than of one longest path."""
-    is_crowded = shop.size > min(_BOUNDABLE, 5 * len(shop.machine_names) ** 2)
-    return shop.features <= tabu.SUPPORTS and not (any(shop.changeovers) and is_crowded)
-
-
 def _is_hard_to_bound(shop: JobShopInstance) -> bool:
     """The bounds and CP-SAT do well only on the length of a longest path."""
     return shop.objective.has_sums or not shop.objective.is_regular or any(shop.changeovers)
@@ -228,9 +183,12 @@ def _is_polished(shop: JobShopInstance) -> bool:
     return shop.features <= ON_GRAPHS and gains and is_in_reach and not limits.neighbourhoods(shop)
 
 
-def _effort(shop: JobShopInstance, run: Run[Schedule]) -> Effort:
+def _effort(shop: JobShopInstance, run: Run[Schedule], branches: bool) -> Effort:
     size = shop.size - len(shop.pinned)
-    patience = 100_000 if _suits_tabu(shop) else 1_000_000 if shop.features <= ON_GRAPHS else 5000
+    is_tabu = searches.best_for(shop) is searches.tabu_search
+    patience = 100_000 if is_tabu else 1_000_000 if shop.features <= ON_GRAPHS else 5000
+    if branches:
+        return Effort(probe=size <= _TINY, patience=patience, proof_share=0)
     if _is_beyond_proof(shop):
         is_needed = run.best is None and not limits.cp(shop)
         return Effort(

@@ -49,7 +49,8 @@ def jackson_preemptive(operations: Iterable[tuple[int, int, int]]) -> int:
     """
     pending = sorted(operations, reverse=True)
     released: list[tuple[int, int]] = []
-    now = makespan = 0
+    # A changeover that counts as part of a task may begin before time 0.
+    now, makespan = -NEVER, 0
     while pending or released:
         if not released:
             now = max(now, pending[-1][0])
