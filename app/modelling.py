@@ -1,18 +1,27 @@
 """The real Pyomo and CP-SAT models, handed over to be extended, solved or written out."""
 
+import logging
+import os
+from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from shopwright.files import model_files
+from shopwright.files.encodings import decode
 from shopwright.files.solutions import Answer, unwrap
-from shopwright.models.core.errors import InputError
+from shopwright.files.solver_files import solver_values
+from shopwright.files.text import read_file, title
+from shopwright.models.core.errors import InputError, naming, shown
 from shopwright.models.core.problem import Problem
-from shopwright.models.core.times import as_moment, plain
+from shopwright.models.core.times import Number, as_moment, plain
 from shopwright.named_parts import NamedParts
 from shopwright.result import Result
+from shopwright.solvers.core import solver_log
+from shopwright.solvers.core.checking import feasible_initial
 from shopwright.solvers.core.settings import DEFAULT_TIME_LIMIT, Settings
 from shopwright.solvers.core.supervision import OnProgress
+from shopwright.solvers.extended.conflict import Conflict, conflict_in, explained
 from shopwright.solvers.registry import kind_of
 
 if TYPE_CHECKING:
@@ -20,6 +29,7 @@ if TYPE_CHECKING:
 
     from shopwright.solvers.extended.cp.model import ExtendedCp
     from shopwright.solvers.extended.mip.model import ExtendedMip
+    from shopwright.solvers.extended.mip.relaxation import Relaxation
 
 
 class MipModel(NamedParts):
@@ -34,6 +44,14 @@ class MipModel(NamedParts):
         """The Pyomo `ConcreteModel`. After `solve`, its variables hold the solution."""
         return self._mip.model
 
+    def term(self, name: str) -> Any:
+        """A term of an objective, such as `total_tardiness`, as an expression that equals it."""
+        return self._mip.term(name)
+
+    def minimize(self, expression: Any) -> None:
+        """Replace the objective. A result reports on the new one in `custom`."""
+        self._mip.minimize(expression)
+
     def solve(
         self,
         *,
@@ -43,18 +61,89 @@ class MipModel(NamedParts):
         seed: int = 0,
         max_iterations: int | None = None,
         on_progress: OnProgress | None = None,
+        solver_options: Mapping[str, object] | None = None,
+        log: solver_log.Destination = None,
     ) -> Result:
-        """Solve the model as it is now. `solver` is a name in Pyomo, or a Pyomo solver object."""
-        settings = Settings.validated(time_limit, workers, seed, max_iterations)
-        from shopwright.solvers.extended.mip.solve import solve
+        """Solve the model as it is now. `solver` is a name, or a Pyomo solver object."""
+        from shopwright.solvers.extended.mip import rules, solve
 
-        return Result._of(solve(self._mip, solver, settings, on_progress))
+        limits = time_limit, workers, seed, max_iterations
+        settings = Settings.validated(
+            *limits, solver=solver, solver_options=solver_options, log=log
+        )
+        self._mip.require_settings(settings)
+        outcome = solve.solve(self._mip, settings, on_progress)
+        return Result._of(explained(outcome, self._mip, rules.rules(self._mip), settings))
+
+    def conflict(
+        self,
+        *,
+        time_limit: float = DEFAULT_TIME_LIMIT,
+        solver: object = "highs",
+        workers: int | None = None,
+    ) -> Conflict:
+        """The names of a minimal set of your constraints that cannot hold together, if any."""
+        from shopwright.solvers.extended.mip.rules import rules
+
+        settings = Settings.validated(time_limit, workers, 0, solver=solver)
+        self._mip.require_settings(settings)
+        return _noted(conflict_in(self._mip, rules(self._mip), settings))
+
+    def relax(
+        self,
+        *,
+        fixed: Answer | None = None,
+        quick_bound: bool = True,
+        time_limit: float = DEFAULT_TIME_LIMIT,
+    ) -> "Relaxation":
+        """Solve the LP, for its `bound` and its `duals`. The model is left as it is.
+
+        With `fixed`, the whole-number variables keep their values in that result.
+        """
+        from shopwright.solvers.extended.mip.relaxation import relax
+
+        mip, settings = self._mip, Settings.validated(time_limit, 1, 0)
+        if not isinstance(quick_bound, bool):
+            raise InputError(f"quick_bound: expected True or False, got {shown(quick_bound)}")
+        if fixed is None:
+            return relax(mip, None, quick_bound, settings)
+        with naming("fixed"):
+            solution = feasible_initial(mip.kind, mip.problem, unwrap(mip.problem, fixed).decision)
+        return relax(mip, solution, False, settings)
+
+    def result(self) -> Result:
+        """The values that the variables hold now, as after your own solver run, once checked."""
+        from shopwright.solvers.extended.mip.values import outcome_of
+
+        return Result._of(outcome_of(self._mip))
+
+    def load(self, path: str | PathLike[str]) -> Result:
+        """The same from a solver's solution file for this model, as `export` wrote it."""
+        from shopwright.solvers.extended.mip.values import outcome_of
+
+        faults = []
+        with naming(title(os.fspath(path))):
+            values = solver_values(decode(read_file(os.fspath(path))))
+            # The two layouts order the columns differently, and a file does not say which it had.
+            for layout in model_files.MIP_SUFFIXES:
+                with self._mip.adapted():
+                    columns = model_files.columns_in_file(self.model, layout)
+                try:
+                    return Result._of(outcome_of(self._mip, values.of(columns)))
+                except InputError as fault:
+                    faults.append(fault)
+            raise faults[0]
 
     def export(self, path: str | PathLike[str]) -> None:
         """Write the model as it is now to an .lp or .mps file."""
         self._mip.require_schedules()
         with self._mip.adapted():
             model_files.write_mip(self.model, Path(path))
+
+    def __str__(self) -> str:
+        from shopwright.solvers.extended.mip.groups import described
+
+        return described(self._mip)
 
 
 class CpModel(NamedParts):
@@ -83,8 +172,26 @@ class CpModel(NamedParts):
             raise InputError(f"the model cannot express this time: {error}") from None
 
     def value(self, expression: Any) -> int:
-        """The value of a variable or linear expression in the last solution."""
-        return self._cp.value(expression)
+        """The value of a variable or linear expression in the last solution; a time in ticks."""
+        from shopwright.solvers.extended.cp.solving import value
+
+        return value(self._cp, expression, in_units=False)  # type: ignore[return-value]
+
+    def read(self, expression: Any) -> Number:
+        """The same in the problem's own units."""
+        from shopwright.solvers.extended.cp.solving import value
+
+        return value(self._cp, expression, in_units=True)
+
+    def term(self, name: str) -> Any:
+        """A term of an objective, as an expression that equals it. One of times is in ticks."""
+        return self._cp.term(name)
+
+    def minimize(self, expression: Any) -> None:
+        """Replace the objective. A result reports on the new one in `custom`, in your units."""
+        from shopwright.solvers.extended.cp.objective import minimize
+
+        minimize(self._cp, expression)
 
     def solve(
         self,
@@ -94,15 +201,42 @@ class CpModel(NamedParts):
         seed: int = 0,
         max_iterations: int | None = None,
         on_progress: OnProgress | None = None,
+        solver_options: Mapping[str, object] | None = None,
+        log: solver_log.Destination = None,
     ) -> Result:
         """Solve the model as it is now."""
-        settings = Settings.validated(time_limit, workers, seed, max_iterations)
-        return Result._of(self._cp.solve(settings, on_progress))
+        from shopwright.solvers.extended.cp import rules, solving
+
+        limits = time_limit, workers, seed, max_iterations
+        settings = Settings.validated(*limits, solver_options=solver_options, log=log)
+        self._cp.require_settings(settings)
+        outcome = solving.solve(self._cp, settings, on_progress)
+        return Result._of(explained(outcome, self._cp, rules.rules(self._cp), settings))
+
+    def conflict(
+        self, *, time_limit: float = DEFAULT_TIME_LIMIT, workers: int | None = None
+    ) -> Conflict:
+        """The names of a minimal set of your constraints that cannot hold together, if any."""
+        from shopwright.solvers.extended.cp.rules import rules
+
+        settings = Settings.validated(time_limit, workers, 0)
+        return _noted(conflict_in(self._cp, rules(self._cp), settings))
 
     def export(self, path: str | PathLike[str]) -> None:
         """Write the model as it is now to a .pbtxt (text) or .pb (binary) file."""
         self._cp.require_schedules()
         model_files.write_cp(self._cp.for_export(), Path(path))
+
+    def __str__(self) -> str:
+        from shopwright.solvers.extended.cp.groups import described
+
+        return described(self._cp)
+
+
+def _noted(conflict: Conflict) -> Conflict:
+    if not conflict.minimal:
+        logging.getLogger("shopwright").warning("%s", conflict.message)
+    return conflict
 
 
 def formulations(problem: Problem) -> list[str]:

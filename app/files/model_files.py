@@ -1,6 +1,7 @@
 """Models as files for other solvers."""
 
 import re
+import tempfile
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -21,17 +22,35 @@ def suffix(path: Path) -> str:
 
 
 def write_mip(model: Any, path: Path) -> None:
+    layout = require_suffix(path, MIP_SUFFIXES)
+    with replacing(path) as scratch:
+        _write_mip(model, scratch, layout)
+
+
+def columns_in_file(model: Any, layout: str) -> dict[str, Any]:
+    """The variables by their names in a file with that suffix, in the order of its columns."""
+    with tempfile.TemporaryDirectory() as folder:
+        symbols = _write_mip(model, path := Path(folder, "model"), layout)
+        words = dict.fromkeys(path.read_text(encoding="utf-8").split())
+    parts = ((word, symbols.bySymbol.get(word)) for word in words)
+    return {
+        word: part
+        for word, part in parts
+        if word == "ONE_VAR_CONSTANT" or (part is not None and part.is_variable_type())
+    }
+
+
+def _write_mip(model: Any, path: Path, layout: str) -> Any:
+    """Returns Pyomo's map of the names."""
     from pyomo.opt import WriterFactory
 
-    layout = require_suffix(path, MIP_SUFFIXES).removeprefix(".")
     options: dict[str, object] = {"labeler": _Labels()}
-    if layout == "mps":
+    if layout == ".mps":
         # Minimising is the default, and GLPK and CBC do not know the section that says so.
         from shopwright.solvers.backends.linear_form import sole_objective
 
         options["skip_objective_sense"] = sole_objective(model).is_minimizing()
-    with replacing(path) as scratch:
-        WriterFactory(layout)(model, str(scratch), lambda _: True, options)
+    return WriterFactory(layout.removeprefix("."))(model, str(path), lambda _: True, options)[1]
 
 
 def write_cp(model: "cp_model.CpModel", path: Path) -> None:

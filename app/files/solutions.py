@@ -22,7 +22,17 @@ Answer = Outcome | Solution | Mapping[str, object] | str | PathLike[str]
 
 _CLAIMS = ("format", "kind", "objective", "terms", "levels")
 _LEVEL_FIELDS = ("objective", "bound")
-_RESULT_FIELDS = (*_CLAIMS, "status", "bound", "gap", "method", "runtime", "message", "solution")
+_RESULT_FIELDS = (
+    *_CLAIMS,
+    "status",
+    "bound",
+    "gap",
+    "custom",
+    "method",
+    "runtime",
+    "message",
+    "solution",
+)
 
 
 class Claims(NamedTuple):

@@ -32,6 +32,8 @@ def headline(outcome: Outcome) -> str:
         gap = replace(outcome, objective=levels[k].objective, bound=levels[k].bound).gap
         if gap is not None:
             verdict = f"{where}bound {brief(levels[k].bound)}, gap {gap:.1%}"
+    if (custom := outcome.custom) is not None:
+        verdict = f"custom objective {brief(custom.value)}, {custom.status}"
     values = ", then ".join(
         f"{worded(aim).replace('_', ' ')}{'' if isinstance(aim, str) else ' ='} "
         f"{brief(level.objective)}"

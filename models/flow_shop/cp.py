@@ -51,6 +51,10 @@ class FlowShopCp(PairwiseCp):
         elif line.objective.is_makespan:
             self._machine_load(setups)
 
+    def setups(self) -> list[Any]:
+        changeovers = self._line.changeovers
+        return list(self._setups(changeovers).values()) if changeovers else []
+
     def warm_start(self, plan: Permutation) -> None:
         line, hint = self._line, self.model.add_hint
         self._objective.warm_start(plan.objective, line.times_of(plan))

@@ -40,6 +40,9 @@ class FlowShopMip(PositionalMip):
     def amounts(self) -> Iterable[tuple[Any, float]]:
         return [(variable, self._line.time.unit) for variable in self._objective.times]
 
+    def setups(self) -> Iterable[Any]:
+        return self._changeover_times.values()
+
     def warm_start(self, plan: Permutation) -> None:
         line = self._line
         starts, ends = line.in_units(line.starts(plan.jobs)), line.in_units(line.ends(plan.jobs))

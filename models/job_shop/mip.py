@@ -3,7 +3,7 @@
 Parts are indexed by the user's names, and times are in the user's units.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import takewhile
 from typing import Any
@@ -55,6 +55,16 @@ class JobShopMip(MipShopModel):
         return (
             (self.model.always if total else self.model.never) if isinstance(total, int) else total
         )
+
+    def earliest_times(self) -> Iterator[tuple[Any, str | None, Any, Any]]:
+        """Each start and end, the name of its release if it has one, the earliest time that it
+        would have without the operations before it, and the earliest that it has with them."""
+        shop, units = self.shop, self.in_units
+        for i, (job, operation) in enumerate(shop.names):
+            setup = 0 if shop.nowhere in shop.times[i] else shop.setups[i]
+            name = f"release[{job},{operation}]" if shop.releases[i] > setup else None
+            yield self.starts[i], name, units(max(shop.releases[i], setup)), units(shop.heads[i])
+            yield self.ends[i], None, 0, units(shop.first_ends[i])
 
     def times(self) -> Iterable[Any]:
         return [

@@ -61,6 +61,18 @@ class PositionalMip:
     def before(self, job: str, other: str, copy: object = None, other_copy: object = None) -> Any:
         return self._positions.before(job, other, copy, other_copy)
 
+    def positions(self) -> list[tuple[list[Any], list[Any], dict[str, Any]]]:
+        """Each position's starts and ends, and by job whether that is placed there."""
+        model = self.model
+        return [
+            (
+                [model.start[k, i] for i in model.machines],
+                [model.end[k, i] for i in model.machines],
+                {job: model.placed[job, k] for job in model.jobs},
+            )
+            for k in model.positions
+        ]
+
     def times(self) -> Iterable[Any]:
         return [*self.model.start.values(), *self.model.end.values(), *self.requests.times]
 

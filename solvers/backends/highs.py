@@ -5,7 +5,7 @@ they solve, which other threads would see, and which can deadlock (Pyomo/pyomo#3
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -31,6 +31,8 @@ WHOLE_GAP = 0.9
 # HiGHS 1.16 has restarted from a point of its feasibility jump and cut off the optimum. Either
 # setting avoids that case; which of the two is at fault is not known, so both are off.
 GUARDS: dict[Any, bool] = {"mip_allow_restart": False, "mip_heuristic_run_feasibility_jump": False}
+# In steps: well above the tolerance, and too little to pass another corner of the objective.
+_LOOSENING = 1e-4
 
 _Status = highspy.HighsModelStatus
 _SEARCHED = {
@@ -201,3 +203,23 @@ def _answer(highs: Any, form: LinearForm) -> Answer:
     elif status == _Status.kOptimal:
         bound = info.objective_function_value
     return Answer(point, bound, status == _Status.kOptimal, status == _Status.kInfeasible)
+
+
+def priced(form: LinearForm, run: Run[P], sharp: Sequence[int]) -> tuple[Answer, Floats]:
+    """The optimum of a linear program, and the dual of each row.
+
+    Where several rows are tight for one reason, the duals are not unique. Those of the `sharp`
+    inequalities are read after loosening each a little, which gives what loosening it is worth.
+    """
+    highs = _loaded(form, run, run.remaining)
+    answer = _answer(highs, form)
+    duals = np.array(highs.getSolution().row_dual)
+    for k in sharp if answer.optimal else ():
+        lower, upper = form.row_lower[k], form.row_upper[k]
+        if duals[k] and lower < upper:
+            run.checkpoint()
+            highs.changeRowBounds(k, lower - _LOOSENING, upper + _LOOSENING)
+            if _answer(highs, form).optimal:
+                duals[k] = highs.getSolution().row_dual[k]
+            highs.changeRowBounds(k, lower, upper)
+    return answer, duals

@@ -14,7 +14,7 @@ Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 def _gap(objective: Number | None, bound: Number | None) -> Number | None:
     if objective is None or bound is None:
         return None
-    return 0 if objective == bound else (objective - bound) / max(abs(objective), abs(bound))
+    return 0 if objective == bound else abs(objective - bound) / max(abs(objective), abs(bound))
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,16 @@ class Level:
 
 
 @dataclass(frozen=True)
+class Custom:
+    """An objective that the user has given a model. No schedule is better than `bound`, which is
+    therefore an upper one if the objective is maximised."""
+
+    value: Number | None
+    bound: Number | None
+    status: Status
+
+
+@dataclass(frozen=True)
 class Outcome:
     problem: Problem = field(repr=False)
     status: Status
@@ -52,6 +62,7 @@ class Outcome:
     interrupted: bool = field(default=False, repr=False)
     terms: Mapping[str, Number] | None = field(default=None, repr=False)
     levels: tuple[Level, ...] | None = field(default=None, repr=False)
+    custom: Custom | None = field(default=None, repr=False)
 
     @property
     def gap(self) -> Number | None:
@@ -68,6 +79,8 @@ class Outcome:
             several["terms"] = self.terms and dict(self.terms)
         if isinstance(self.problem.objective, tuple):
             several["levels"] = self.levels and list(map(asdict, self.levels))
+        if self.custom is not None:
+            several["custom"] = asdict(self.custom)
         return {
             "format": FORMAT,
             "kind": self.problem.kind,

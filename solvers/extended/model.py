@@ -4,56 +4,46 @@ The algorithms know nothing of the changes, so they take no part, and a solver's
 reported as they are instead of being moved as early as possible.
 """
 
-from collections.abc import Callable
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import replace
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
-from shopwright.models.core.errors import InputError, UnsupportedError
+from shopwright.models.core.errors import InputError, UnsupportedError, listed, unknown
 from shopwright.models.core.formulation import Window
 from shopwright.models.core.instance import Measure
+from shopwright.models.core.objective.on_request import RequestedTerms
 from shopwright.models.core.objective.statement import levels_of
+from shopwright.models.core.objective.terms import TERMS
 from shopwright.models.core.problem import Problem
 from shopwright.models.core.solution import Solution
 from shopwright.models.core.times import DECIMALS, Exact, exact
+from shopwright.models.job_shop.problem import JobShop
+from shopwright.models.job_shop.term_parts import JobShopParts
+from shopwright.models.line.term_parts import LineParts
 from shopwright.solvers.core.checking import Candidate, checked, conclude, initial_plan
 from shopwright.solvers.core.kind import AnyKind
-from shopwright.solvers.core.outcome import Outcome
+from shopwright.solvers.core.outcome import Custom, Outcome
 from shopwright.solvers.core.run import Clock, Run, Stopped
 from shopwright.solvers.core.settings import Settings
 from shopwright.solvers.core.supervision import OnProgress, supervise
+from shopwright.solvers.extended.goal import CustomRun, Found, Verbatim
 
-UNDERSTATED = "the model's objective is not the schedule's own value"
 _FIRST_LEVEL = (
     "the first level of the objective is optimal, and a model holds no other; "
     "to weigh them all in one model, state weights instead of a list"
 )
 
 
-class Found(NamedTuple):
-    """A checked solution, and the values of the model's variables that gave it."""
-
-    solution: Solution
-    objective: Exact
-    values: Any
-
-
-@dataclass(frozen=True)
-class _Verbatim:
-    """An instance whose plans are finished solutions."""
-
-    measure: Measure
-    size: int
-
-    def solution(self, plan: Found) -> Solution:
-        return plan.solution
-
-
-class ExtendedModel:
+class ExtendedModel(ABC):
     """Its window holds every order of the operations, so that no constraint can empty it."""
 
     formulation: Any
+    terms: RequestedTerms | None
+    is_stated = False
+    """Whether the user has stated an objective, be it the problem's own."""
 
     def __init__(
         self,
@@ -83,39 +73,67 @@ class ExtendedModel:
         """One of the formulation's named parts, such as the `start` of a job's operation."""
         if not hasattr(self.formulation, name):
             raise UnsupportedError(f"the model of this kind has no part {name!r}")
-        return getattr(self.formulation, name)(*names)
+        return self._request(lambda formulation, _: getattr(formulation, name)(*names))
+
+    def term(self, name: str) -> Any:
+        """A cycle or a fuzzy shop has no term but its objective."""
+        parts: Any = self.terms and self.terms.parts
+        offered = parts.names if parts else [str(self.problem.objective)]
+        if name not in offered:
+            if isinstance(name, str) and name in TERMS:
+                raise UnsupportedError(f"this kind has no term {name!r}; use {listed(offered)}")
+            raise InputError(unknown("term", name, offered))
+        if not parts:
+            return self.formulation.objective
+        if TERMS[name].needs_a_due_job and not parts.dues:
+            raise InputError(f"{name} needs at least one job with 'due'")
+        return self._sum(self._request(lambda _, terms: terms.variables(name)))
+
+    def require_settings(self, settings: Settings) -> None:
+        self.kind.require_settings(self.kind.method(self._method, self.instance), settings)
 
     def require_schedules(self) -> None:
         """The models leave out what `conflict` rules on, so a file of one would mislead."""
         if cause := self.kind.conflict(self.instance):
             raise InputError(f"no schedule exists, so there is no model to write: {cause}")
 
-    def found(self, solution: Solution, values: object) -> Found:
+    def found(self, solution: Solution, values: object, custom: Exact | None = None) -> Found:
         verdict = checked(self.kind, self.problem, solution)
         assert verdict.objective is not None
         assert verdict.solution is not None
         ticks = exact(verdict.objective) * self.measure.scale.ticks_per_unit
-        return Found(verdict.solution, ticks, values)
+        return Found(verdict.solution, ticks if custom is None else custom, values, ticks)
 
     def supervised(
         self,
-        work: Callable[[Run[Found]], None],
+        work: Callable[[Any], None],
         settings: Settings,
-        on_progress: OnProgress | None,
+        on_progress: OnProgress | None = None,
+        sense: int | None = None,
     ) -> tuple[Outcome, Found | None]:
+        """`work` takes the run. `sense` is that of the user's objective, if the model has one."""
         # Added constraints can put the optimum on any value that a solution can be written with.
         finest = Fraction(self.measure.scale.ticks_per_unit, 10**DECIMALS)
         measure = self.measure._replace(
             tolerance=self.measure.tolerance or finest / 2, beyond_steps=None
         )
-        run: Run[Found] = Run(_Verbatim(measure, self.instance.size), settings, Clock())
+        run: Run[Found] = Run(Verbatim(measure, self.instance.size), settings, Clock())
+        own = run if sense is None else CustomRun(self.instance.size, settings, sense)
+        on_progress = own.reporting(on_progress) if isinstance(own, CustomRun) else on_progress
         if cause := self.kind.conflict(self.instance):
-            run.prove_infeasible(cause)
+            own.prove_infeasible(cause)
         else:
-            supervise(run, lambda: work(run), on_progress)
+            supervise(own, lambda: work(own), on_progress)
+        if isinstance(own, CustomRun):
+            return self._custom_outcome(own, run), run.best
         if run.proved and not run.infeasible and levels_of(self.problem.objective)[1:]:
             run.message = _FIRST_LEVEL
-        return conclude(self.kind, self.problem, self._method, run), run.best
+        outcome = conclude(self.kind, self.problem, self._method, run)
+        if self.is_stated:
+            is_proved = outcome.objective is not None and outcome.objective == outcome.bound
+            status = "optimal" if is_proved else outcome.status
+            outcome = replace(outcome, custom=Custom(outcome.objective, outcome.bound, status))
+        return outcome, run.best
 
     @property
     def least(self) -> Exact:
@@ -145,14 +163,26 @@ class ExtendedModel:
         if bound is not None and bound >= least:
             run.raise_bound(best.objective)
 
+    def _custom_outcome(self, own: CustomRun, run: Run[Found]) -> Outcome:
+        """`run` keeps the score of the problem's objective, of which nothing has been proved."""
+        custom, best = own.closed()
+        run.interrupted, run.message = own.interrupted, own.explanation(custom)
+        run.infeasible = custom.status == "infeasible"
+        if best is not None:
+            run.offer(best._replace(objective=best.ticks))
+        return replace(conclude(self.kind, self.problem, self._method, run), custom=custom)
 
-def own_objective(value: float, optimal: bool) -> str:
-    verdict = "optimal within the model's horizon" if optimal else "not proved optimal"
-    return f"the model minimises something else than the problem does: {value:.15g}, {verdict}"
+    def _term_parts(
+        self, formulation: Any, give_values: Callable[[Sequence[Any]], None] = lambda _: None
+    ) -> JobShopParts | LineParts | None:
+        if isinstance(self.problem, JobShop):
+            return JobShopParts(self.problem, formulation, give_values)
+        return LineParts.of(self.problem, formulation)
 
+    @abstractmethod
+    def _request(self, ask: Callable[[Any, Any], Any]) -> Any:
+        """Ask the formulation or its terms for a part. What that adds counts as built."""
 
-def overstated(value: float, optimal: bool) -> str:
-    return (
-        f"{own_objective(value, optimal)}; a change can hold the objective's variable above the "
-        "schedule's own value"
-    )
+    @abstractmethod
+    def _sum(self, variables: Sequence[Any]) -> Any:
+        """A term's variables as the user gets them."""

@@ -119,6 +119,8 @@ def _summary(result: Mapping[str, Any]) -> Iterator[list[Cell]]:
         elif field == "levels":
             for number, level in enumerate(value or (), 1):
                 yield from ([f"level {number} {name}", own] for name, own in level.items())
+        elif field == "custom":
+            yield from ([f"custom {name}", own] for name, own in value.items())
         elif field != "solution":
             yield [field, value]
     # A row for each job, since all their names might not fit into a cell.

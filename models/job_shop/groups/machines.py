@@ -42,6 +42,14 @@ def add(model: ShopModel) -> None:
             _no_idle(model, m, candidates[m])
 
 
+def require_neighbours(model: ShopModel) -> None:
+    """Add what `setups` needs to a model whose own objective does not count them."""
+    for m, operations in enumerate(model.candidates()):
+        if model.shop.changeovers[m] and m not in model.neighbours:
+            _neighbours(model, m, _queue(model, m, operations))
+            _changeover(model, m)
+
+
 def setups(model: ShopModel) -> list[Any]:
     """The setup of each operation on a machine, and the changeover between neighbours."""
     shop, found = model.shop, []

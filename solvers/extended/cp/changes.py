@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Mapping
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
@@ -9,6 +10,7 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from shopwright.models.core.formulation import DECISIONS, CpFormulation
+from shopwright.solvers.extended.cp.built import BuiltCp
 
 # The fields of any kind of constraint that name a variable or its negation.
 _VARIABLES = re.compile(
@@ -18,34 +20,42 @@ _VARIABLES = re.compile(
 )
 _INTERVALS = re.compile(r"^ *(?:[xy]_)?intervals: (\d+)$", re.MULTILINE)
 _NUMBERS = re.compile(r": -?(\d+)$", re.MULTILINE)
+_TYPE = re.compile(r"^(\w+) \{", re.MULTILINE)
 _BOUNDLESS = 2**62
 
 
 class CpChanges:
     """An edit counts as a removal and an addition, unless it only narrows a range."""
 
-    def __init__(self, formulation: CpFormulation[Any], built: cp_model.CpModel) -> None:
+    def __init__(
+        self, formulation: CpFormulation[Any], model: cp_model.CpModel, built: BuiltCp
+    ) -> None:
+        """`model` is the formulation's, or a copy of it."""
         self._formulation, self._objective = formulation, formulation.objective.index
-        self._now, self._built = now, old = formulation.model.proto, built.proto
-        self.is_own_objective = _objective(now) != _objective(old)
-        self._added = list(range(len(old.constraints), len(now.constraints)))
-        self._removed = list(range(len(now.constraints), len(old.constraints)))
-        for k, (new, before) in enumerate(zip(now.constraints, old.constraints, strict=False)):
-            if str(new) != str(before):
-                self._added.append(k)
-                self._removed += [] if _narrows(new, before) else [k]
-        domains = zip(now.variables, old.variables, strict=False)
-        self._domains = {
-            k: (list(new.domain), list(before.domain))
-            for k, (new, before) in enumerate(domains)
-            if list(new.domain) != list(before.domain)
+        now = self._now = model.proto
+        self._built = built.original.proto
+        self.added = [
+            c for c, new in enumerate(now.constraints) if str(new) != built.constraints.get(c)
+        ]
+        self.narrowed = {
+            c
+            for c in self.added
+            if c in built.constraints and _narrows(now.constraints[c], built.constraint(c))
         }
-        self.any = bool(self._added or self._removed or self._domains or len(now.assumptions))
+        edited = set(self.added) - self.narrowed
+        self._removed = [c for c in built.constraints if c in edited or c >= len(now.constraints)]
+        self.domains = {
+            k: (new, built.domains[k])
+            for k, variable in enumerate(now.variables)
+            if built.domains.get(k, new := list(variable.domain)) != new
+        }
+        """Each one that has changed, and what it was."""
+        self.any = bool(self.added or self._removed or self.domains or len(now.assumptions))
 
     @property
     def largest(self) -> int:
         """The largest finite number in what is new, or in the lower limit of any variable."""
-        texts = (str(self._now.constraints[c]) for c in self._added)
+        texts = (str(self._now.constraints[c]) for c in self.added)
         numbers = [int(number) for text in texts for number in _NUMBERS.findall(text)]
         numbers += [min(variable.domain, default=0) for variable in self._now.variables]
         return max((number for number in numbers if number < _BOUNDLESS), default=0)
@@ -54,25 +64,30 @@ class CpChanges:
     def loosened(self) -> bool:
         """A higher upper limit hardly counts, since most are only the horizon's."""
         return bool(self._removed) or any(
-            k != self._objective and new and not _is_within([*new[:-1], min(new[-1], old[-1])], old)
-            for k, (new, old) in self._domains.items()
+            k != self._objective and new and not is_within([*new[:-1], min(new[-1], old[-1])], old)
+            for k, (new, old) in self.domains.items()
         )
 
-    @cached_property
-    def overstates(self) -> bool:
-        """Whether a change can hold the objective's variable above the schedule's true value."""
-        if not self.any:
+    def pushes(self) -> list[tuple[int, int]]:
+        """Variables, each with 1 if a change can only push it up, -1 if down, and else 0."""
+        pushes = [(k, way) for c in self.added for k, way in _pushes(self._now, c)]
+        pushes += [(_positive(literal), 0) for literal in self._now.assumptions]
+        for k, (new, old) in self.domains.items():
+            pushes += [(k, 0)] if len(new) != 2 else [(k, 1)] * (new[0] > old[0])
+            pushes += [(k, -1)] * (new[-1:] < old[-1:])
+        return pushes
+
+    def overstates(self, costs: Mapping[int, int]) -> bool:
+        """Whether a change, or an objective with these costs, can hold the objective's variable
+        above the schedule's true value."""
+        if not (self.any or costs):
             return False
         terms, definition = self._terms_of_objective()
         if definition & set(self._removed):
             return True
         if self._is_exact(terms, definition):
             return False
-        pushes = [(k, way) for c in self._added for k, way in _pushes(self._now, c)]
-        pushes += [(_positive(literal), 0) for literal in self._now.assumptions]
-        for k, (new, old) in self._domains.items():
-            pushes += [(k, 0)] if len(new) != 2 else [(k, 1)] * (new[0] > old[0])
-            pushes += [(k, -1)] * (new[-1:] < old[-1:])
+        pushes = [*self.pushes(), *((k, -cost) for k, cost in costs.items())]
         return any(k in terms and way * terms[k] >= 0 for k, way in pushes)
 
     def _terms_of_objective(self) -> tuple[dict[int, int], set[int]]:
@@ -82,7 +97,7 @@ class CpChanges:
         """
         built, uses = self._built, defaultdict(list)
         for c in range(len(built.constraints)):
-            for k in _variables(built, c):
+            for k in variables_in(built, c):
                 uses[k].append(c)
         decisions = set(DECISIONS)
         if getattr(self._formulation, "reports_earliest_times", False):
@@ -92,7 +107,7 @@ class CpChanges:
             for c in sorted(set(uses[known]) - definition):
                 definition.add(c)
                 signs = _signs(built.constraints[c])
-                for k in _variables(built, c) - terms.keys():
+                for k in variables_in(built, c) - terms.keys():
                     if built.variables[k].name.partition("[")[0] not in decisions:
                         terms[k] = -terms[known] * signs.get(known, 0) * signs.get(k, 0)
                         queue.append(k)
@@ -109,16 +124,17 @@ class CpChanges:
         return bool(equations >= len(terms.keys() - flags))
 
 
-def _objective(proto: Any) -> str | None:
-    # Reading a field that a message lacks would create it, here and below.
-    return str(proto.objective) if proto.has_objective() else None
+def type_of(constraint: Any) -> str:
+    """Such as `linear`; empty for a constraint that has been cleared."""
+    found = _TYPE.search(str(constraint))
+    return found[1] if found else ""
 
 
 def _positive(literal: int) -> int:
     return literal if literal >= 0 else -literal - 1
 
 
-def _variables(proto: Any, constraint: int) -> set[int]:
+def variables_in(proto: Any, constraint: int) -> set[int]:
     text = str(proto.constraints[constraint])
     intervals = (k for k in map(int, _INTERVALS.findall(text)) if k < len(proto.constraints))
     text = "\n".join([text, *(str(proto.constraints[k]) for k in intervals)])
@@ -138,7 +154,7 @@ def _pushes(proto: Any, index: int) -> list[tuple[int, int]]:
     if constraint.has_linear() and len(domain := list(constraint.linear.domain)) == 2:
         way = (domain[0] > -_BOUNDLESS) - (domain[1] < _BOUNDLESS)
     signs = _signs(constraint)
-    return [(k, way * signs.get(k, 0)) for k in _variables(proto, index)]
+    return [(k, way * signs.get(k, 0)) for k in variables_in(proto, index)]
 
 
 def _is_equation(constraint: Any) -> bool:
@@ -153,10 +169,10 @@ def _narrows(new: Any, old: Any) -> bool:
         [list(part) for part in (c.enforcement_literal, c.linear.vars, c.linear.coeffs)]
         for c in (new, old)
     )
-    return first == second and _is_within(list(new.linear.domain), list(old.linear.domain))
+    return first == second and is_within(list(new.linear.domain), list(old.linear.domain))
 
 
-def _is_within(domain: list[int], other: list[int]) -> bool:
+def is_within(domain: list[int], other: list[int]) -> bool:
     """A domain lists the first and the last value of each of its ranges."""
     ranges, outer = (list(pairwise(ends))[::2] for ends in (domain, other))
     return all(a > b or any(c <= a and b <= d for c, d in outer) for a, b in ranges)

@@ -9,25 +9,20 @@ from typing import Any, NamedTuple
 
 from pyomo import environ as pyo
 from pyomo.core.expr.visitor import identify_mutable_parameters, identify_variables
-from pyomo.repn import generate_standard_repn
 
 from shopwright.models.core.errors import InputError
 from shopwright.solvers.backends.linear_form import foreign_parts
+from shopwright.solvers.extended.mip.inequalities import (
+    Inequality,
+    inequalities,
+    is_implied,
+    unfixed,
+    without_big_m,
+)
 
 # A limit that differs between these two horizons depends on the horizon.
 _FAR = 2.0**60, 2.0**61
 _NOISE = 1e-9
-
-Terms = list[tuple[Any, float]]
-
-
-class Inequality(NamedTuple):
-    """`sum(coefficient * variable) >= least`: one side of a constraint, or a variable's limit."""
-
-    terms: Terms
-    least: float
-    is_big_m: bool = False
-    """Whether whole-number variables can switch it off, by a multiple of the horizon."""
 
 
 class Limits(NamedTuple):
@@ -72,14 +67,48 @@ class BuiltModel:
         self._record(model.component_data_objects(pyo.Constraint), _variables_of(model))
 
     @contextmanager
-    def growing(self, block: Any) -> Iterator[None]:
-        """What the formulation adds to the block meanwhile counts as built."""
-        sizes = [(part, len(part)) for part in block.component_objects((pyo.Constraint, pyo.Var))]
-        yield
-        new = [x for part, n in sizes if len(part) > n for x in islice(part.values(), n, None)]
-        self._record(
-            [x for x in new if x.ctype is pyo.Constraint], [x for x in new if x.ctype is pyo.Var]
-        )
+    def growing(self) -> Iterator[None]:
+        """What the formulation adds to the model meanwhile counts as built."""
+        kinds = pyo.Constraint, pyo.Var
+        sizes = {id(part): len(part) for part in self._model.component_objects(kinds)}
+        try:
+            yield
+        finally:
+            parts = (
+                (part, sizes.get(id(part), 0)) for part in self._model.component_objects(kinds)
+            )
+            new = [x for part, n in parts if len(part) > n for x in islice(part.values(), n, None)]
+            self._record(*([x for x in new if x.ctype is kind] for kind in kinds))
+
+    def tightened_rows(self) -> Iterator[tuple[Any, Any]]:
+        """The user's constraints, each with the built expression that it only tightens, if any."""
+        for row in self._model.component_data_objects(pyo.Constraint, active=True):
+            _, built = self.rows.get(id(row), (None, None))
+            if built is None:
+                yield row, None
+            elif row.expr is not built:
+                self._compare_row(row.expr, built, edit := Changes())
+                if edit.added or edit.nonlinear:
+                    yield row, None if edit.loosened else built
+
+    def tightened_variables(self, own_limits: bool = False) -> Iterator[tuple[Any, Limits | None]]:
+        """Those that the user has fixed or narrowed, each with its built limits if it has any.
+
+        The limits of a user's own variable are part of its declaration, unless `own_limits`.
+        """
+        for variable, now in self._limits_of(_variables_of(self._model)):
+            _require_value(variable)
+            _, built = self.limits.get(id(variable), (None, None))
+            self._compare_variable(variable, now, edit := Changes())
+            if built is None:
+                is_limited = own_limits and variable.is_continuous()
+                if variable.fixed or edit.contradiction or is_limited:
+                    yield variable, None
+            elif variable.fixed or edit.added or edit.made_integer or edit.nonlinear:
+                yield variable, built
+
+    def reads_horizon(self, expression: Any) -> bool:
+        return id(self.horizon) in _parameters_of(expression)
 
     def changes(self) -> Changes:
         changes = Changes()
@@ -90,8 +119,7 @@ class BuiltModel:
         variables = {id(v): v for v in _variables_of(self._model)}
         variables |= {key: variable for key, (variable, _) in self.limits.items()}
         for variable in variables.values():
-            if variable.fixed and variable.value is None:
-                raise InputError(f"{variable.name} is fixed, but has no value")
+            _require_value(variable)
         for row in active:
             _, built = self.rows.get(id(row), (None, None))
             if has_other_parts or (altered and altered & _parameters_of(row.expr)):
@@ -134,19 +162,19 @@ class BuiltModel:
     def _compare_row(self, expression: Any, built: Any, changes: Changes) -> None:
         sides = self._inequalities(expression)
         if sides is None:
-            changes.reads_horizon |= id(self.horizon) in _parameters_of(expression)
+            changes.reads_horizon |= self.reads_horizon(expression)
             sides = inequalities(expression)
         if sides is None:
             changes.nonlinear += identify_variables(expression)
             changes.loosened |= built is not None
             return
         old = [] if built is None else self._inequalities(built)
-        changes.loosened |= old is None or not all(_is_implied(side, sides) for side in old)
-        changes.added += [side for side in sides if not _is_implied(side, old or [])]
+        changes.loosened |= old is None or not all(is_implied(side, sides) for side in old)
+        changes.added += [side for side in sides if not is_implied(side, old or [])]
 
     def _inequalities(self, expression: Any) -> list[Inequality] | None:
         """`None` unless it is linear, and has the horizon as a big-M or not at all."""
-        if id(self.horizon) not in _parameters_of(expression):
+        if not self.reads_horizon(expression):
             return inequalities(expression)
         probes = []
         for horizon in (1024, 1025, 2 * self.horizon.value + 2048):
@@ -155,7 +183,7 @@ class BuiltModel:
         horizons, readings = zip(*probes, strict=True)
         if None in readings:
             return None
-        sides = [_without_big_m(horizons, side) for side in zip(*readings, strict=True)]
+        sides = [without_big_m(horizons, side) for side in zip(*readings, strict=True)]
         return None if None in sides else [side for side in sides if side]
 
     def _compare_variable(self, variable: Any, now: Limits, changes: Changes) -> None:
@@ -163,7 +191,7 @@ class BuiltModel:
         _, built = self.limits.get(id(variable), (None, Limits(-math.inf, math.inf, False, False)))
         lower, upper = now.lower, now.upper
         is_kept = built.follows_horizon and not self._is_lowered(variable)
-        changes.reads_horizon |= id(self.horizon) in _parameters_of(variable.lower) or (
+        changes.reads_horizon |= self.reads_horizon(variable.lower) or (
             now.follows_horizon and not is_kept and variable.ub != self.horizon.value
         )
         if now.follows_horizon and not is_kept:
@@ -201,66 +229,9 @@ class BuiltModel:
         return [v for part in sets for one in part.values() for v in one.get_variables()]
 
 
-def inequalities(expression: Any) -> list[Inequality] | None:
-    """The sides of a constraint's expression, or `None` if it is not linear."""
-    parts = expression.args
-    pairs = [parts[:2], parts[1:]] if len(parts) == 3 else [parts]
-    if type(expression).__name__ == "EqualityExpression":
-        pairs.append(parts[::-1])
-    sides = []
-    for less, more in pairs:
-        if less is None or more is None:
-            continue
-        terms = generate_standard_repn(more - less, quadratic=False)
-        if not terms.is_linear():
-            return None
-        if terms.constant < math.inf:
-            pairs_of = zip(terms.linear_vars, terms.linear_coefs, strict=True)
-            sides.append(Inequality([(v, c) for v, c in pairs_of if c], -terms.constant))
-    return sides
-
-
-@contextmanager
-def unfixed(variables: Iterable[Any]) -> Iterator[None]:
-    """Pyomo reads a fixed variable as a number, which hides its part in a constraint."""
-    fixed = [variable for variable in variables if variable.fixed]
-    for variable in fixed:
-        variable.fixed = False
-    try:
-        yield
-    finally:
-        for variable in fixed:
-            variable.fixed = True
-
-
-def _without_big_m(horizons: Any, readings: Any) -> Inequality | None:
-    """One side at three horizons, as what is left of it when its big-M term is 0."""
-    variables = {id(v): v for side in readings for v, _ in side.terms}
-    tables = [{id(v): c for v, c in side.terms} | {0: -side.least} for side in readings]
-    rest, least_switch, is_big_m = {}, 0, False
-    for key in (*variables, 0):
-        first, second, third = (table.get(key, 0) for table in tables)
-        slope = round(second - first)
-        rest[key] = round(first - slope * horizons[0], 9)
-        if not math.isclose(third, rest[key] + slope * horizons[2], abs_tol=1e-6):
-            return None
-        if slope and key and not variables[key].is_binary():
-            return None
-        least_switch += min(slope, 0) if key else slope
-        is_big_m |= bool(slope)
-    terms = [(variable, rest[key]) for key, variable in variables.items() if rest[key]]
-    return Inequality(terms, -rest[0], is_big_m) if least_switch == 0 else None
-
-
-def _is_implied(side: Inequality, others: Iterable[Inequality]) -> bool:
-    """Whether one of the others is the same or tighter. Two big-M terms may switch differently."""
-    terms = {id(v): c for v, c in side.terms}
-    return not side.is_big_m and any(
-        not other.is_big_m
-        and other.least >= side.least
-        and terms == {id(v): c for v, c in other.terms}
-        for other in others
-    )
+def _require_value(variable: Any) -> None:
+    if variable.fixed and variable.value is None:
+        raise InputError(f"{variable.name} is fixed, but has no value")
 
 
 def _binaries(expression: Any) -> list[Any]:

@@ -5,6 +5,7 @@ date by moving all later times forward. No objective gets worse. A constraint su
 only limits times from above, or pushes times past a date, or one time past one other by a lag. In
 the end a chain of such pushes spans the schedule, and it enters each time once. So the horizon as
 built, plus the latest date and the longest lag into each time, loses no value of the objective.
+Terms that a user asks for only fall meanwhile, once the last date lies after the due dates.
 
 The steps: where waiting does not pay, the earliest schedule is best. Its times are sums of the
 problem's times and of those dates and lags, and so are multiples of their greatest common divisor.
@@ -17,35 +18,69 @@ from typing import Any
 
 from shopwright.models.core.formulation import Checkpoint, MipFormulation
 from shopwright.models.core.instance import Instance
-from shopwright.solvers.extended.mip.changes import BuiltModel, Changes, Inequality, Terms
+from shopwright.models.core.objective.on_request_mip import MipTerms
+from shopwright.solvers.extended.mip.changes import BuiltModel, Changes
 from shopwright.solvers.extended.mip.estimates import estimates
+from shopwright.solvers.extended.mip.inequalities import Inequality, Terms, worst
+from shopwright.solvers.extended.mip.objective import CustomObjective
+from shopwright.solvers.extended.mip.term_traits import TermTraits
 
 
 class Effects:
     def __init__(
-        self, formulation: MipFormulation[Any], instance: Instance[Any], built: BuiltModel
+        self,
+        formulation: MipFormulation[Any],
+        instance: Instance[Any],
+        built: BuiltModel,
+        terms: MipTerms | None,
     ) -> None:
         self._formulation, self._instance, self._built = formulation, instance, built
         self.changes: Changes = built.changes()
+        self.custom = CustomObjective.of(formulation)
+        self._terms = TermTraits(terms)
         self.unexplained = bool(self.changes.nonlinear)
         """Whether a change may need more waiting than `waiting`."""
         self.keeps_horizon = self.changes.reads_horizon
         self._step = Fraction(instance.time.step, instance.time.scale.ticks_per_unit)
         self._waits = getattr(formulation, "waits", False)
         self._schedule = set(map(id, formulation.times()))
-        self._times = self._points_in_time()
-        self._pushed = [v for v in self.changes.nonlinear if id(v) in self._times]
+        self.times = self._points_in_time()
+        self._pushed = [v for v in self.changes.nonlinear if id(v) in self.times]
         self._estimates: dict[int, int] | None = None
         self._lags: dict[int, float] = {}
         self._date = 0.0
         self._big_ms: list[tuple[float, float]] = []
         self._grid: Fraction | None = None if self.unexplained else self._step
         self._moves_times = False
+        self.gains_from_waiting = False
+        """Whether closing a gap can make the user's objective worse."""
+        self.needs_tardy_jobs = False
+        if self.custom is not None:
+            self._read_objective(self.custom)
         for side in self.changes.added:
             self._read(side)
         self._read_own_times()
         self._rounding_wait = self._rounding()
         self.waiting = self._rounding_wait + self._date + sum(self._lags.values())
+
+    @property
+    def sense(self) -> int | None:
+        return None if self.custom is None else self.custom.sense
+
+    @property
+    def starts_and_ends(self) -> list[Any]:
+        return [v for key, v in self.times.items() if key in self._schedule and _is_own_time(v)]
+
+    def moves(self, variable: Any) -> bool:
+        """Whether closing a gap can change it."""
+        key = id(variable)
+        return key in self.times or self._is_share(variable) or self._terms.falls(variable)
+
+    def pushed_variables(self) -> tuple[list[Any], list[Any]]:
+        """Those that a change or the user's objective can push up, and those down."""
+        pushes, either_way = self._pushes(), self._nonlinear() + self.changes.made_integer
+        raised, lowered = ([v for v, c in pushes if c * way > 0] for way in (1, -1))
+        return raised + either_way, lowered + either_way
 
     def horizon_for(self, latest: float) -> float:
         """A horizon at which no big-M term cuts off a schedule that has ended by `latest`."""
@@ -58,7 +93,7 @@ class Effects:
             variable
             for variable in self._pushed
             if variable is not self._formulation.objective
-            and not (id(variable) in self._schedule and _name(variable) in ("start", "end"))
+            and not (id(variable) in self._schedule and _is_own_time(variable))
             # The horizon does not limit a user's own variable, unless through a big-M term.
             and (variable.ub is not None or id(variable) in self._built.limits or self._big_ms)
         ]
@@ -77,11 +112,21 @@ class Effects:
         return None if shares and self._moves_times else self._grid / self._step
 
     @property
-    def falls_between_ticks(self) -> bool:
-        """Whether the optimum may be a start that the model leaves out."""
-        return getattr(self._formulation, "skips_fractions", False) and (
+    def left_out(self) -> str | None:
+        """Why the optimum may be a schedule that the model leaves out at any horizon."""
+        if self.needs_tardy_jobs:
+            return (
+                "a job that has to be tardy is so by at least a step in the model, which "
+                "therefore proves nothing about schedules in which it is less late"
+            )
+        if getattr(self._formulation, "skips_fractions", False) and (
             self._grid is None or (self._grid * self._instance.time.scale.ticks_per_unit) % 1 > 0
-        )
+        ):
+            return (
+                "resumable operations start on whole steps in the model, so it proves nothing "
+                "about constraints that fall between them"
+            )
+        return None
 
     def overstates(self, checkpoint: Checkpoint) -> bool:
         """Whether a change can hold the objective's variable above the schedule's true value."""
@@ -89,12 +134,21 @@ class Effects:
         # An estimate loses nothing by being whole if its true value is.
         units = self._step, Fraction(measure.step, measure.scale.ticks_per_unit)
         is_whole = step is not None and all(step * unit % 1 == 0 for unit in units)
-        either_way = changes.nonlinear + ([] if is_whole else changes.made_integer)
+        either_way = self._nonlinear() + ([] if is_whole else changes.made_integer)
         return any(self._estimate(variable, checkpoint) for variable in either_way) or any(
             self._estimate(variable, checkpoint) * coefficient > 0
-            for side in changes.added
-            for variable, coefficient in side.terms
+            for variable, coefficient in self._pushes()
         )
+
+    def _pushes(self) -> Terms:
+        gains = self.custom.gains if self.custom else []
+        return [*gains, *(pair for side in self.changes.added for pair in side.terms)]
+
+    def _nonlinear(self) -> list[Any]:
+        return self.changes.nonlinear + (self.custom.nonlinear if self.custom else [])
+
+    def _is_share(self, variable: Any) -> bool:
+        return id(variable) in self._shares_of_times and not self._estimate(variable)
 
     def _estimate(self, variable: Any, checkpoint: Checkpoint = lambda: None) -> int:
         key = id(variable)
@@ -138,18 +192,18 @@ class Effects:
         pushing: list[float] = []
         shares, others = [], []
         for variable, coefficient in side.terms:
-            if id(variable) in self._times and coefficient > 0:
+            if id(variable) in self.times and coefficient > 0:
                 pushed.append((variable, coefficient))
-            elif id(variable) in self._times:
+            elif id(variable) in self.times:
                 pushing.append(-coefficient)
-            elif id(variable) in self._shares_of_times and not self._estimate(variable):
+            elif self._is_share(variable):
                 shares.append((variable, coefficient))
             else:
                 others.append((variable, coefficient))
         if not pushing and all(coefficient > 0 for _, coefficient in shares):
             # A share is 0 or a time, so a date holds for it as for a time.
             pushed, shares = pushed + shares, []
-        push = side.least - sum(coefficient * _worst(v, coefficient) for v, coefficient in others)
+        push = side.least - sum(coefficient * worst(v, coefficient) for v, coefficient in others)
         sizes = [coefficient for _, coefficient in pushed]
         are_positive = all(variable.lb is not None and variable.lb >= 0 for variable, _ in pushed)
         is_lag = len(sizes) == 1 and pushing == sizes
@@ -168,9 +222,43 @@ class Effects:
                 self._lags[key] = max(self._lags.get(key, 0), push / min(sizes))
             else:
                 self._date = max(self._date, push / min(sizes))
+        self._read_terms(others, math.inf if pushed or pushing or shares else push)
         if pushed or self._waits:
             self._refine_grid(side, sizes or pushing, others, is_lag)
         self._moves_times |= any(not variable.is_binary() for variable, _ in side.terms)
+
+    def _read_terms(self, others: Terms, push: float) -> None:
+        """`push` is how much the terms among `others` have to make up for."""
+        terms = self._terms
+        for variable, coefficient in others:
+            if terms.needs_waiting(variable, coefficient):
+                self._grid = None
+                self._reach_due_dates(variable, coefficient)
+            if coefficient > 0 and terms.falls(variable):
+                # Gaps stay open as far as they add that much to the term.
+                lag = push / coefficient / terms.least_weight(variable)
+                self.unexplained |= not math.isfinite(lag)
+                if math.isfinite(lag):
+                    self._lags[id(variable)] = max(self._lags.get(id(variable), 0), lag)
+
+    def _read_objective(self, custom: CustomObjective) -> None:
+        terms, either_way = self._terms, [(v, way) for v in custom.nonlinear for way in (1, -1)]
+        self.keeps_horizon |= self._built.reads_horizon(custom.expression)
+        for variable, gain in custom.gains + either_way:
+            self.gains_from_waiting |= gain > 0 and self.moves(variable)
+            if terms.needs_waiting(variable, gain):
+                self._waits = True
+                self._reach_due_dates(variable, gain)
+            if terms.shares_delays(variable, gain) or either_way:
+                self._grid = None
+        self._waits |= self.gains_from_waiting
+        if self._waits and any(terms.has_dues(variable) for variable, _ in custom.gains):
+            self._divide_grid(*terms.dues)
+
+    def _reach_due_dates(self, variable: Any, coefficient: float) -> None:
+        if self._terms.has_dues(variable):
+            self._date = max([self._date, *(due + float(self._step) for due in self._terms.dues)])
+        self.needs_tardy_jobs |= coefficient > 0 and self._terms.counts_tardy_jobs(variable)
 
     def _refine_grid(
         self, side: Inequality, sizes: list[float], others: Terms, is_lag: bool
@@ -182,7 +270,7 @@ class Effects:
             self._divide_grid(side.least / sizes[0], *(c / sizes[0] for _, c in others))
 
     def _read_own_times(self) -> None:
-        for key, variable in self._times.items():
+        for key, variable in self.times.items():
             if key not in self._built.limits:
                 if variable.lb is not None:
                     self._read(Inequality([(variable, 1)], variable.lb))
@@ -196,7 +284,7 @@ class Effects:
             return 0
         self._moves_times = True
         self._divide_grid(1)
-        return len(self._times) + 1
+        return len(self.times) + 1
 
     def _divide_grid(self, *amounts: float) -> None:
         for amount in amounts:
@@ -207,11 +295,5 @@ class Effects:
             self._grid = self._grid / part.denominator if is_near else None
 
 
-def _name(variable: Any) -> str:
-    return str(variable.parent_component().local_name)
-
-
-def _worst(variable: Any, coefficient: float) -> float:
-    """The value at which the variable does least to meet an inequality."""
-    limit = variable.value if variable.fixed else variable.lb if coefficient > 0 else variable.ub
-    return -math.copysign(math.inf, coefficient) if limit is None else float(limit)
+def _is_own_time(variable: Any) -> bool:
+    return variable.parent_component().local_name in ("start", "end")

@@ -8,7 +8,8 @@ from collections import defaultdict
 from typing import Any
 
 from shopwright.models.core.formulation import Checkpoint, MipFormulation
-from shopwright.solvers.extended.mip.changes import BuiltModel, inequalities, unfixed
+from shopwright.solvers.extended.mip.changes import BuiltModel
+from shopwright.solvers.extended.mip.inequalities import inequalities, unfixed
 
 
 def estimates(
