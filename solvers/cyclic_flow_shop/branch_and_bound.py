@@ -50,14 +50,14 @@ class _Nodes(NamedTuple):
 
 @kernel
 def _explore(nodes: _Nodes, stack: Stack, count: int) -> bool:
+    # Not in `_branch`: a worker that takes over a subtree never branches on the root.
+    blocking.begin(nodes.stations, nodes.order[0], nodes.paths[0])
     return depth_first(nodes, stack, count, _branch, _descend)
 
 
 @inline
 def _branch(nodes: _Nodes, depth: int, cutoff: int, _round: int, children: Ints) -> int:
     left, count = nodes.left[depth], 0
-    if depth == 0:
-        blocking.begin(nodes.stations, nodes.order[0], nodes.paths[0])
     least = _by_loads(nodes, depth)
     if least >= cutoff:
         return 0

@@ -30,13 +30,15 @@ def optimum(line):
 
 @pytest.mark.parametrize("seed", audited(150))
 def test_it_finds_the_optimum_that_is_just_below_the_cutoff(seed, monkeypatch):
-    """A bound that is too high by one tick would hide it."""
+    """A bound that is too high by one tick would hide it. Workers take turns node by node."""
+    monkeypatch.setattr(branch_and_bound, "_WORK_PER_STEP", 0)
     if seed % 5 == 0:
         monkeypatch.setattr(branch_and_bound, "MOST_ENTRIES", 0)
-    line = tiny_line(seed)
-    best, run = optimum(line), Run(line, Settings.validated(60, 1, 0, None, True), Clock())
+    line, workers = tiny_line(seed), 1 + seed % 4
+    best, run = optimum(line), Run(line, Settings.validated(60, workers, 0, None, True), Clock())
     run.offer(Cycle(line.part_set, best + (line.time.step if seed % 3 else line.horizon + 1)))
-    for _ in branch_and_bound.BranchAndBound(line, run).worker(0, None):
+    search = branch_and_bound.BranchAndBound(line, run)
+    for _ in zip(*(search.worker(number, None) for number in range(workers)), strict=True):
         if run.done:
             break
     assert (run.best.objective, run.bound) == (best, best)
