@@ -23,13 +23,32 @@ def small(given) -> None:
 
 def taillard(given) -> None:
     harness.heading(
-        "Instance", "`auto`", "Its bound", "`cp`", "Behind by", "`profile_fitting`", "Behind by"
+        "Instance",
+        "`auto`",
+        "Its bound",
+        "Gap",
+        "`cp`",
+        "Behind by",
+        "`profile_fitting`",
+        "Behind by",
     )
     for name in (f"fs{number:03}" for number in range(1, 90, 10)):
         problems = harness.read(given, [name], kind="cyclic_flow_shop")
         auto, *others = harness.run(given, problems, ["auto", "cp", "profile_fitting"])
         cells = (f"{harness.cell(r)} | {r.objective / auto.objective - 1:.2%}" for r in others)
-        harness.line(name, harness.cell(auto), auto.bound, *cells)
+        harness.line(name, harness.cell(auto), auto.bound, harness.mean_gap([auto]), *cells)
+
+
+def large(given) -> None:
+    harness.heading("Size", "Mean gap of 3 random problems")
+    sizes = [("cyclic_flow_shop", 50, 10), ("cyclic_flow_shop", 500, 10), ("cyclic_cell", 50, 5)]
+    for kind, jobs, machines in sizes:
+        size = f"`{kind}` {jobs}x{machines}"
+        problems = {
+            f"{size}, seed {s}": sw.generate(kind, seed=s, jobs=jobs, machines=machines)
+            for s in range(3)
+        }
+        harness.line(size, harness.mean_gap(harness.run(given, problems)))
 
 
 def fixed_order(*_) -> None:
@@ -48,4 +67,4 @@ def tours(given) -> None:
 
 
 if __name__ == "__main__":
-    harness.main(__doc__, {f.__name__: f for f in (small, taillard, fixed_order, tours)})
+    harness.main(__doc__, {f.__name__: f for f in (small, taillard, large, fixed_order, tours)})
