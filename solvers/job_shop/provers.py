@@ -48,8 +48,8 @@ _LAGRANGIAN = Method(
 METHODS = [_BRANCH_AND_BOUND, _SHAVING, _LAGRANGIAN]
 
 
-def replaces_cp(shop: JobShopInstance, run: Run[Schedule]) -> bool:
-    """Whether the branch and bound is the better proof. It knows nothing of a machine's load."""
+def suits_branching(shop: JobShopInstance, run: Run[Schedule]) -> bool:
+    """Whether the branch and bound is a better proof than CP-SAT. It is weak on long queues."""
     return (
         run.settings.max_iterations is None
         and run.best is not None

@@ -50,7 +50,7 @@ def auto(kind: _Kind, shop: JobShopInstance, run: Run[Schedule]) -> None:
     if shop.size > _SMALL and shop.features <= ON_GRAPHS:
         _meet_deadlines(kind, shop, run)
         flow_like.offer_permutation(shop, run)
-    branches = provers.replaces_cp(shop, run)
+    branches = provers.suits_branching(shop, run)
     effort, searching = _effort(shop, run, branches), run
     is_polished = _is_polished(shop) and run.settings.max_iterations is None
     if is_polished:
@@ -188,7 +188,8 @@ def _effort(shop: JobShopInstance, run: Run[Schedule], branches: bool) -> Effort
     is_tabu = searches.best_for(shop) is searches.tabu_search
     patience = 100_000 if is_tabu else 1_000_000 if shop.features <= ON_GRAPHS else 5000
     if branches:
-        return Effort(probe=size <= _TINY, patience=patience, proof_share=0)
+        # With loose due dates, CP-SAT may still be the first to finish.
+        return Effort(probe=size <= _TINY, patience=patience // 10, proof_share=0.15)
     if _is_beyond_proof(shop):
         is_needed = run.best is None and not limits.cp(shop)
         return Effort(

@@ -21,8 +21,8 @@ SUPPORTS = terms.objectives_where(lambda term: _CONVEX.issuperset(term.aggregate
 _LONGEST_QUEUE = 62
 _MOST_ORDERED = 400
 _MOST_WORDS = 30_000_000
-_LONGEST_SHAVED_QUEUE = 120
-_MOST_SHAVED = 3000
+_LONGEST_SHAVED_QUEUE = 100
+_MOST_SHAVED = 2000
 
 
 def limits(shop: JobShopInstance) -> str | None:

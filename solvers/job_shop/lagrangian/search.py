@@ -19,8 +19,8 @@ from shopwright.solvers.search.kernels import Floats
 from shopwright.solvers.search.lagrangian.routes import PricedRoutes, Route, Visit
 from shopwright.solvers.search.lagrangian.volume import volume
 
-# Choices times periods, for a step of about 10 ms.
-_MOST_WORK = 8_000_000
+# Choices times periods, for a step of about 10 ms. A machine's prices cost as much as some choices.
+_MOST_WORK, _MACHINE_WORK = 8_000_000, 10
 _MOST_PERIODS = 50_000
 # Periods to the mean operation: on the finest grid, and about so many on the coarsest.
 _FINEST, _COARSEST = 200, 3
@@ -119,7 +119,8 @@ def _grids(routes: Sequence[Route], capacities: Sequence[int]) -> list[tuple[int
     mean = sum(min(visit.time for visit in step) for step in steps) / len(steps)
     # A slow alternative reaches beyond the priced periods.
     reach = span + max(visit.time for visit in visits)
-    least = max(reach / min(_MOST_PERIODS, _MOST_WORK // len(visits)), mean / _FINEST)
+    most = min(_MOST_PERIODS, _MOST_WORK // (len(visits) + _MACHINE_WORK * len(capacities)))
+    least = max(reach / most, mean / _FINEST)
     periods = [unit * math.ceil(least / unit)]
     while periods[0] * _REFINEMENT * _COARSEST <= mean:
         periods.insert(0, periods[0] * _REFINEMENT)
