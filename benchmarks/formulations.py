@@ -1,4 +1,4 @@
-"""The MIP formulations side by side, and the time to build one. Prints Markdown; * marks a proof."""
+"""The MIP formulations side by side, and the time to build one. A * marks a proof."""
 
 import gc
 import time

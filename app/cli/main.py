@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from shopwright.cli import experiments, serving, solving, writing
+from shopwright.cli import experiments, formulations, serving, solving, writing
 from shopwright.cli.options import with_flag_groups
 from shopwright.models.core.errors import InputError, ShopwrightError, UnsupportedError
 
@@ -45,6 +45,7 @@ def _start(
 
 for command in (
     *(solving.solve, solving.reschedule, solving.fewest_sublots, solving.check, solving.crosscheck),
+    formulations.formulations,
     *(writing.export, writing.convert, writing.generate, writing.methods, writing.schema),
     *(
         experiments.validate,

@@ -201,6 +201,30 @@ def crosscheck(problem: Problem, report: CrossCheck[Outcome], as_json: bool) -> 
         echo("Failed")
 
 
+def formulations(
+    problem: Problem, rows: Mapping[str, Mapping[str, Any]], skipped: Mapping[str, str]
+) -> None:
+    echo(f"{_title(problem)}\n")
+    table: list[Sequence[object]] = [
+        (
+            "formulation",
+            "variables",
+            "constraints",
+            "LP bound",
+            "status",
+            level_names(problem)[0],
+            "bound",
+            "seconds",
+        )
+    ]
+    for name, row in rows.items():
+        *cells, seconds = (brief(x) if isinstance(x, float) else x for x in row.values())
+        table.append((name, *cells, f"{seconds:.2f}"))
+    _table(table)
+    for name, reason in skipped.items():
+        echo(f"Skipped {name}: {reason}")
+
+
 def methods(problem: Problem | None, kind: str | None, as_json: bool) -> None:
     if problem is None:
         kinds = KINDS.values() if kind is None else [kind_named(kind)]
