@@ -51,7 +51,10 @@ class CellParts(ABC):
 
     def assigned(self, job: str, operation: str, machine: str, copy: object = None) -> Any:
         j, w = self._cell.named(job, machine)
-        return self._count(w, j) if copy is None else self._on[self._copy(job, copy)][w]
+        if copy is None:
+            return self._count(w, j)
+        c = self._copy(job, copy)
+        return self._on[c][w]
 
     def start(self, job: str, operation: str, copy: object) -> Any:
         if operation != "O1":
