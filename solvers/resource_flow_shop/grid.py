@@ -45,6 +45,8 @@ def on_grid(kind: _Kind, grid: object) -> Kind[GridInstance, GridAllocation]:
         bounds={"any_amounts": Bound(lambda shop: math.ceil(shop.least), features())},
         supports=features(),
         construction=construct,
+        # Without all rows in its LP, CP-SAT tries one amount after another on a fine grid.
+        cp_parameters=lambda *_: {"linearization_level": 2},
         methods=[cp(_SUMMARY, features(), _limits)],
         remarks=kind.remarks,
         drawing=kind.drawing,

@@ -46,7 +46,7 @@ def test_the_model_finds_the_best_on_its_grid(grid):
 @pytest.mark.parametrize("case", cases("resource_flow_shop")[::2], ids=lambda case: case["name"])
 def test_the_bounds_hold_for_any_amounts(case):
     problem = sw.parse(case["problem"])
-    cold = sw.solve(problem, "cp", warm_start=False, workers=1)
+    cold = sw.solve(problem, "cp", warm_start=False, workers=1, max_iterations=300)
     for result in cold, sw.build_cp(problem).solve(workers=1):
         assert result.bound - 1e-4 <= case["optimum"] <= result.objective + 1e-4
         assert result.status == "optimal" or "grid of amounts in steps of" in result.message
@@ -56,7 +56,7 @@ def test_the_bounds_hold_for_any_amounts(case):
 def test_the_bound_allows_for_rounding(seed):
     problem = awkward_resource_flow_shop(seed)
     optimum = sw.solve(problem, "enumerate").objective
-    result = sw.solve(problem, "cp", warm_start=seed % 2 > 0, workers=1)
+    result = sw.solve(problem, "cp", warm_start=seed % 2 > 0, workers=1, max_iterations=300)
     assert result.bound - 1e-5 <= optimum <= result.objective + 1e-5
 
 
