@@ -13,7 +13,7 @@ def _lpt(shop):
 
 @pytest.mark.slow
 def test_crosscheck_passes_and_says_what_it_skipped():
-    report = sw.crosscheck(sw.generate("job_shop", jobs=5, machines=4), time_limit=30)
+    report = sw.crosscheck(sw.generate("job_shop", jobs=5, machines=4, max_time=5), time_limit=30)
     assert report.passed
     assert list(report.skipped) == ["enumerate", "list_search", "reinsertion"]
     assert {report.results[method].status for method in ("auto", "cp", "mip")} == {"optimal"}

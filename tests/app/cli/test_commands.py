@@ -139,3 +139,19 @@ def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best():
         "feasible",
         "interrupted",
     )
+
+
+def test_formulations_compares_those_that_apply_and_says_why_others_do_not(tmp_path):
+    line = sw.generate("flow_shop", jobs=4, machines=2)
+    sw.write(line, path := tmp_path / "line.json")
+    optimum = sw.solve(line).objective
+    report = json.loads(cli("formulations", path, "--workers", 1, "--json").stdout)
+    assert list(report["formulations"]) == ["positional", "precedence"]
+    for name, row in report["formulations"].items():
+        model = sw.build_mip(line, formulation=name).model
+        assert (row["variables"], row["constraints"]) == (model.nvariables(), model.nconstraints())
+        assert row["lp_bound"] - 1e-6 <= row["objective"] == optimum
+    done = cli("formulations", path, "--workers", 1)
+    assert done.returncode == 0
+    assert "LP bound" in done.stdout
+    assert "Skipped time_indexed: it is for one machine, and there are 2" in done.stdout
