@@ -211,7 +211,8 @@ class CpModel(NamedParts):
         settings = Settings.validated(*limits, solver_options=solver_options, log=log)
         self._cp.require_settings(settings)
         outcome = solving.solve(self._cp, settings, on_progress)
-        return Result._of(explained(outcome, self._cp, rules.rules(self._cp), settings))
+        outcome = explained(outcome, self._cp, rules.rules(self._cp), settings)
+        return Result._of(solving.within_restriction(self._cp, outcome))
 
     def conflict(
         self, *, time_limit: float = DEFAULT_TIME_LIMIT, workers: int | None = None
@@ -220,7 +221,10 @@ class CpModel(NamedParts):
         from shopwright.solvers.extended.cp.rules import rules
 
         settings = Settings.validated(time_limit, workers, 0)
-        return _noted(conflict_in(self._cp, rules(self._cp), settings))
+        conflict = conflict_in(self._cp, rules(self._cp), settings)
+        if conflict and self._cp.restriction:
+            conflict.message = f"{self._cp.restriction}, {conflict.message}"
+        return _noted(conflict)
 
     def export(self, path: str | PathLike[str]) -> None:
         """Write the model as it is now to a .pbtxt (text) or .pb (binary) file."""

@@ -49,7 +49,7 @@ def _measured(
 
     mip = modelling.build_mip(problem, formulation=name, warm_start=False)
     row = {"variables": mip.model.nvariables(), "constraints": mip.model.nconstraints()}
-    row["lp_bound"] = mip.relax(time_limit=limits["time_limit"]).bound
+    row["lp_bound"] = mip.relax(quick_bound=False, time_limit=limits["time_limit"]).bound
     result = api.solve(problem, "mip", formulation=name, warm_start=warm_start, **limits)
     figures = {
         field: getattr(result, field) for field in ("status", "objective", "bound", "runtime")

@@ -13,9 +13,6 @@ if TYPE_CHECKING:
 Checkpoint = Callable[[], None]
 """Called often while a model is built. It raises when time has run out."""
 
-ON_REQUEST = "on_request"
-"""A Pyomo block for parts that only a user's constraints need, and that are made on request."""
-
 MOST_GRID_BINARIES = 150_000
 """In a time-indexed model."""
 
@@ -45,6 +42,8 @@ class Formulation(Protocol):
     - `waits`: the objective can gain from waiting.
     - `is_periodic`: the objective is a cycle time, which the solution states and may exceed need.
     - `skips_fractions`: the MIP leaves out some starts between two ticks.
+    - `grid`: the `TimeGrid` on which all starts lie.
+    - `requests`: the parts that were added on request.
     - `qualifier`: "corner" or "copy", if the named parts take that after the names.
     - `reports_earliest_times`: a solution keeps the model's orders, but not its times.
     """

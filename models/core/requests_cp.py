@@ -7,6 +7,9 @@ from ortools.sat.python import cp_model
 
 from shopwright.models.core.requests import Definition, Index, Requests, open_literals
 
+ON_REQUEST = "on_request"
+"""The name of the constraints."""
+
 
 class CpRequests(Requests):
     def __init__(self, model: cp_model.CpModel, horizon: int) -> None:
@@ -14,14 +17,14 @@ class CpRequests(Requests):
         self._model, self._horizon = model, horizon
         self._definitions: list[tuple[int, Definition]] = []
 
-    def complete(self, values: Sequence[int]) -> list[int]:
-        """A solution with the values of the parts that were asked for after it had been found."""
-        read = Values(values)
+    def values_after(self, values: Sequence[int]) -> dict[int, int]:
+        """By index, the values of the parts that were asked for after a solution had been found."""
+        read, found = Values(values), {}
         for index, definition in self._definitions:
             if index >= len(read):
-                value = round(definition(read))
-                read.extend([*[0] * (index - len(read)), value])
-        return list(read)
+                found[index] = round(definition(read))
+                read.extend([*[0] * (index - len(read)), found[index]])
+        return found
 
     def negated(self, literal: Any) -> Any:
         return 1 - literal if isinstance(literal, int) else ~literal
@@ -37,7 +40,7 @@ class CpRequests(Requests):
 
     def _enforce(self, constraint: Any, given: Sequence[Any]) -> None:
         if constraint is not True and (literals := open_literals(given)) is not None:
-            self._model.add(constraint).with_name("on_request").only_enforce_if(literals)
+            self._model.add(constraint).with_name(ON_REQUEST).only_enforce_if(literals)
 
     def _new(self, name: str, index: Index, most: int | None, value: Definition) -> Any:
         label = f"{name}[{','.join(map(str, index))}]"

@@ -86,10 +86,9 @@ class TimeGrid:
         return bool(starts * Fraction(self.step) / step <= MOST_GRID_BINARIES)
 
     def extend(self, step: Exact, last: Exact) -> None:
-        """To a step that divides the present one, and an end that is no earlier."""
+        """To a step that divides the present one, and an end that is no earlier. The caller has
+        emptied the block's groups."""
         self.step, self.last = step, last
-        for rows in self.block.component_objects(pyo.Constraint):
-            rows.clear()
         self._lay_out()
 
     def between(self, first: Exact, last: Exact) -> list[Exact]:

@@ -13,8 +13,6 @@ from shopwright.models.line.instance import FlowShopInstance, Permutation
 
 
 class TimeIndexedMip(ByJobMip):
-    fixed_horizon = whole_steps = True
-
     def __init__(self, line: FlowShopInstance, window: Window, checkpoint: Checkpoint) -> None:
         super().__init__(line, window, checkpoint)
         self._order_pairs(self._instants)

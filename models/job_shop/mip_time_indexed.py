@@ -29,8 +29,6 @@ from shopwright.models.shop.timing import Schedule
 class TimeIndexedMip(JobShopMip):
     """A way to do an operation is a mode with the resources that meet its demands."""
 
-    fixed_horizon = whole_steps = True
-
     def __init__(self, shop: JobShopInstance, window: Window, checkpoint: Checkpoint) -> None:
         super().__init__(shop, window, checkpoint)
         self._window = window

@@ -62,7 +62,9 @@ class GridInstance(LineNames):
         step saves. A path through the line has n + m - 1 operations.
         """
         exact = self.line.exact
-        losses = np.sort(exact.rates * np.minimum(exact.max_extra, np.array(self.grid, object)), axis=None)
+        losses = np.sort(
+            exact.rates * np.minimum(exact.max_extra, np.array(self.grid, object)), axis=None
+        )
         loss: Exact = losses[::-1][: self.jobs + self.machines - 1].sum()
         return loss
 

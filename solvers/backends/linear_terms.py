@@ -4,11 +4,12 @@ Nearly all rows are sums of variables times numbers or parameters. Reading those
 of the time of Pyomo's general routine, which gets whatever else there is.
 """
 
-from typing import Any
+from typing import Any, cast
 
 from pyomo.core.base.param import ParamData, ScalarParam
 from pyomo.core.base.var import ScalarVar, VarData
 from pyomo.core.expr import numeric_expr
+from pyomo.core.expr.numvalue import value
 from pyomo.repn import generate_standard_repn
 
 Coefficients = dict[int, list[Any]]
@@ -49,6 +50,18 @@ def add_terms(expression: Any, factor: float, found: Coefficients) -> float:
         elif weight:
             constant += _add_any(term, weight, found)
     return constant
+
+
+def value_of(expression: Any) -> float | None:
+    """At the values that its variables hold; `None` if one of them holds none."""
+    found: Coefficients = {}
+    try:
+        total = add_terms(expression, 1, found)
+        for variable, coefficient in found.values():
+            total += coefficient * variable.value
+    except (NotLinearError, TypeError, ValueError):
+        return cast(float | None, value(expression, exception=False))
+    return total
 
 
 def _add_any(expression: Any, factor: float, found: Coefficients) -> float:

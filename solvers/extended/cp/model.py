@@ -46,6 +46,11 @@ class ExtendedCp(ExtendedModel):
         self._upper_limits: dict[int, Mapping[int, int]] = {}
 
     @property
+    def restriction(self) -> str | None:
+        """In words, where the model has only some of the problem's solutions."""
+        return getattr(self.instance, "restriction", None)
+
+    @property
     def horizon(self) -> int:
         """As built, with room to wait for the due dates of the terms that were asked for."""
         if self.terms is None or not any(q.needs_due for q, _ in self.terms.measured):

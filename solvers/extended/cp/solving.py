@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from ortools.sat.python import cp_model
 
 from shopwright.models.core.errors import InputError
+from shopwright.models.core.requests_cp import ON_REQUEST
 from shopwright.models.core.times import Number, plain
 from shopwright.solvers.backends import cpsat
-from shopwright.solvers.core.outcome import Outcome
+from shopwright.solvers.core.outcome import Custom, Outcome, Status
 from shopwright.solvers.core.run import Clock, Run
 from shopwright.solvers.core.settings import Settings
 from shopwright.solvers.core.supervision import OnProgress
@@ -43,6 +45,25 @@ def solve_copy(
     return cp.supervised(work, settings, on_progress, sense)
 
 
+def within_restriction(cp: ExtendedCp, outcome: Outcome) -> Outcome:
+    """What is proved on a grid of amounts says nothing about the amounts in between.
+
+    The instance's measure has seen to that for the bound on the problem's own objective.
+    """
+    custom = outcome.custom
+    if cp.restriction is None or outcome.status == "optimal" or cp.kind.conflict(cp.instance):
+        return outcome
+    if custom is not None:
+        status: Status = "unknown" if custom.value is None else "feasible"
+        custom = Custom(custom.value, outcome.bound, status)
+    said = outcome.message or "this is the best that CP-SAT found"
+    message = f"{cp.restriction}, {said}; build_mip takes any amounts"
+    is_empty = outcome.status == "infeasible"
+    return replace(
+        outcome, status="unknown" if is_empty else outcome.status, custom=custom, message=message
+    )
+
+
 def value(cp: ExtendedCp, expression: Any, in_units: bool) -> Number:
     linear, per_unit = Linear.of(expression), 1
     if in_units:
@@ -59,9 +80,13 @@ def value(cp: ExtendedCp, expression: Any, in_units: bool) -> Number:
 def _completed(cp: ExtendedCp, values: Sequence[int]) -> Sequence[int]:
     """Parts that were asked for after the solve follow from the solution."""
     model = cp.widest(cp.model, changes := cp.changes(cp.model))[0]
-    for c in changes.added:
+    requests = getattr(cp.formulation, "requests", None)
+    named = [c for c, own in enumerate(model.proto.constraints) if own.name == ON_REQUEST]
+    # A named part has to agree with the solution as it was reported, which no solve could see to.
+    reported = {} if requests is None else requests.values_after(values)
+    for c in (*changes.added, *named):
         model.proto.constraints[c].copy_from(type(model.proto.constraints[c])())
-    for k, own in enumerate(values):
+    for k, own in (*enumerate(values), *reported.items()):
         model.proto.variables[k].domain.clear()
         model.proto.variables[k].domain.extend([own, own])
     model.proto.clear_objective()

@@ -80,6 +80,17 @@ class BuiltModel:
             new = [x for part, n in parts if len(part) > n for x in islice(part.values(), n, None)]
             self._record(*([x for x in new if x.ctype is kind] for kind in kinds))
 
+    def is_as_built(self, block: Any) -> bool:
+        rows = block.component_data_objects(pyo.Constraint)
+        return all(self.rows.get(id(row), (None, None))[1] is row.expr for row in rows)
+
+    def empty(self, block: Any) -> None:
+        """Remove the block's constraints, as though they had never been built."""
+        for group in block.component_objects(pyo.Constraint):
+            for row in group.values():
+                del self.rows[id(row)]
+            group.clear()
+
     def tightened_rows(self) -> Iterator[tuple[Any, Any]]:
         """The user's constraints, each with the built expression that it only tightens, if any."""
         for row in self._model.component_data_objects(pyo.Constraint, active=True):
@@ -152,12 +163,13 @@ class BuiltModel:
         variables = list(variables)
         with self.with_horizon(_FAR[0]):
             far = [variable.ub for variable in variables]
+        # Most limits are the 1 of a binary, which need no second look.
         with self.with_horizon(_FAR[1]):
-            moves = [variable.ub != ub for variable, ub in zip(variables, far, strict=True)]
+            moves = [ub != 1 and v.ub != ub for v, ub in zip(variables, far, strict=True)]
         for variable, upper, follows in zip(variables, far, moves, strict=True):
-            lower = -math.inf if variable.lb is None else variable.lb
-            upper = math.inf if upper is None or follows else upper
-            yield variable, Limits(lower, upper, follows, variable.is_integer())
+            lower = -math.inf if (lb := variable.lb) is None else lb
+            most = math.inf if upper is None or follows else upper
+            yield variable, Limits(lower, most, follows, variable.is_integer())
 
     def _compare_row(self, expression: Any, built: Any, changes: Changes) -> None:
         sides = self._inequalities(expression)

@@ -19,6 +19,8 @@ from typing import Any
 from shopwright.models.core.formulation import Checkpoint, MipFormulation
 from shopwright.models.core.instance import Instance
 from shopwright.models.core.objective.on_request_mip import MipTerms
+from shopwright.models.core.time_grid import TimeGrid
+from shopwright.models.core.times import Exact
 from shopwright.solvers.extended.mip.changes import BuiltModel, Changes
 from shopwright.solvers.extended.mip.estimates import estimates
 from shopwright.solvers.extended.mip.inequalities import Inequality, Terms, worst
@@ -60,6 +62,10 @@ class Effects:
         for side in self.changes.added:
             self._read(side)
         self._read_own_times()
+        self._requests = getattr(formulation, "requests", None)
+        self._read_strict_rows()
+        self.time_grid: TimeGrid | None = getattr(formulation, "grid", None)
+        self._keeps_step = self._read_time_grid()
         self._rounding_wait = self._rounding()
         self.waiting = self._rounding_wait + self._date + sum(self._lags.values())
 
@@ -119,14 +125,43 @@ class Effects:
                 "a job that has to be tardy is so by at least a step in the model, which "
                 "therefore proves nothing about schedules in which it is less late"
             )
-        if getattr(self._formulation, "skips_fractions", False) and (
-            self._grid is None or (self._grid * self._instance.time.scale.ticks_per_unit) % 1 > 0
-        ):
+        ticks = self._step_in_ticks
+        if getattr(self._formulation, "skips_fractions", False) and (ticks is None or ticks % 1):
             return (
                 "resumable operations start on whole steps in the model, so it proves nothing "
                 "about constraints that fall between them"
             )
+        if self._requests and self._requests.strict and (ticks is None or ticks % 1):
+            return (
+                "where `before` is 0, the model lets the two overlap by a whole tick or more, so "
+                "it proves nothing about constraints that fall between ticks"
+            )
+        if self.time_grid and (ticks is None or ticks % self.time_grid.step):
+            return (
+                "the changes may need starts between those of the time-indexed model's grid; "
+                "another formulation can prove more"
+            )
         return None
+
+    @property
+    def finer_step(self) -> Exact:
+        """In ticks, the step that a time-indexed model needs, or else the one that it has."""
+        assert self.time_grid is not None
+        step, needed = self.time_grid.step, self._step_in_ticks
+        if needed is None or self._keeps_step:
+            return step
+        finer = needed / Fraction(step, needed).denominator
+        return int(finer) if finer.denominator == 1 else finer
+
+    @property
+    def _step_in_ticks(self) -> Fraction | None:
+        """Some optimal schedule has only multiples of this for its times, if that is known."""
+        if self._grid is None:
+            return None
+        ticks = self._grid * self._instance.time.scale.ticks_per_unit
+        # The last start before a break is a tick before it.
+        is_resumed = getattr(self._formulation, "skips_fractions", False)
+        return Fraction(1, ticks.denominator) if is_resumed else ticks
 
     def overstates(self, checkpoint: Checkpoint) -> bool:
         """Whether a change can hold the objective's variable above the schedule's true value."""
@@ -157,6 +192,8 @@ class Effects:
             return 0
         if variable is self._formulation.objective:
             return 1
+        if key in self._requested:
+            return 0
         if self._estimates is None:
             self._estimates = estimates(self._formulation, self._built, checkpoint)
         return self._estimates.get(key, 0)
@@ -268,6 +305,29 @@ class Effects:
             self._grid = None
         elif sizes:
             self._divide_grid(side.least / sizes[0], *(c / sizes[0] for _, c in others))
+
+    @cached_property
+    def _requested(self) -> set[int]:
+        """The named parts, which are exact."""
+        requests = getattr(self._formulation, "requests", None)
+        return set(map(id, requests.variables.values() if requests else ()))
+
+    def _read_strict_rows(self) -> None:
+        """A named part that takes "later than" to mean by a tick adds a lag of that much."""
+        if self._requests and self._requests.strict:
+            self._lags[id(self._requests)] = self._requests.strict * self._requests.tick
+            self._divide_grid(self._requests.tick)
+
+    def _read_time_grid(self) -> bool:
+        """A binary of a time grid stands for a date. Says whether the changes mention any."""
+        if (grid := self.time_grid) is None:
+            return False
+        mentioned = [*(variable for variable, _ in self._pushes()), *self._nonlinear()]
+        if dates := [grid.dates[id(own)] for own in mentioned if id(own) in grid.dates]:
+            step = self._instance.time.scale.units(grid.step)
+            self._date = max(self._date, max(dates) + step)
+            self._divide_grid(step)
+        return bool(dates)
 
     def _read_own_times(self) -> None:
         for key, variable in self.times.items():

@@ -14,6 +14,7 @@ from shopwright.models.core.formulation import Checkpoint
 from shopwright.models.core.objective.on_request_mip import MipTerms
 from shopwright.models.core.problem import Problem
 from shopwright.models.core.solution import Solution
+from shopwright.models.core.times import NEVER
 from shopwright.solvers.backends.linear_form import LinearForm
 from shopwright.solvers.backends.pyomo_log import quiet
 from shopwright.solvers.core.checking import Candidate
@@ -43,6 +44,7 @@ class ExtendedMip(ExtendedModel):
         parts = self._term_parts(self.formulation, self._give_values)
         self.terms: MipTerms | None = MipTerms(parts, self.model, self.time) if parts else None
         self._objective = self.model.objective
+        self._is_grid_edited = False
         self._last: tuple[Solution | None, Any] = None, ()
         """The last solution, and the values that gave it."""
 
@@ -115,6 +117,7 @@ class ExtendedMip(ExtendedModel):
         is_lowered = effects.changes.loosened and objective.lb == least
         if not effects.keeps_horizon:
             horizon.value = max(before, self.horizon_with(effects))
+        self._extend_grid(effects)
         if is_lowered:
             # The bound was worked out for rules that are gone. A lateness can be negative.
             objective.setlb(min(0, least - horizon.value))
@@ -137,6 +140,20 @@ class ExtendedMip(ExtendedModel):
         if self.time.tolerance or not math.isfinite(time):
             return time
         return self.time.scale.units(math.ceil(time / self.time.unit - 1e-9) * self.time.step)
+
+    def _extend_grid(self, effects: Effects) -> None:
+        """A time-indexed model reaches the horizon, in steps that suit the changes, if it can."""
+        if (grid := effects.time_grid) is None:
+            return
+        # A search for a conflict takes the user's edits back for a while, and must not lose them.
+        self._is_grid_edited |= effects.changes.loosened or not self.built.is_as_built(grid.block)
+        horizon = min(self.built.horizon.value * self.time.scale.ticks_per_unit, NEVER)
+        last = max(grid.last, math.ceil(horizon - 1e-6))
+        for size in () if self._is_grid_edited else ((effects.finer_step, last), (grid.step, last)):
+            if size != (grid.step, grid.last) and grid.can_extend(*size):
+                self.built.empty(grid.block)
+                self._request(lambda *_, size=size: grid.extend(*size))
+                return
 
     def _request(self, ask: Callable[[Any, Any], Any]) -> Any:
         with self.built.growing(), quiet():

@@ -76,6 +76,11 @@ class _Solve:
             run.message = "the solver called the model infeasible, although this schedule meets it"
         elif infeasible and self._loses_nothing():
             run.prove_infeasible("no schedule meets the added constraints")
+        elif self._grid_end < min(self._horizon.value, self._enough_horizon()):
+            run.message = (
+                f"the time-indexed model's grid ends at {self._grid_end:.15g}, and the changes may "
+                "need more room; another formulation can prove more"
+            )
         elif infeasible:
             run.message = (
                 f"no schedule {until} meets the added constraints; "
@@ -97,13 +102,20 @@ class _Solve:
         """Says whether it could be set."""
         if self._effects.keeps_horizon or not math.isfinite(horizon):
             return False
+        if horizon > self._horizon.value >= self._grid_end:
+            return False
         with self._mip.editing:
             self._run.checkpoint()
             self._horizon.value = horizon
         return True
 
     def _loses_nothing(self) -> bool:
-        return bool(self._enough_horizon() <= self._horizon.value)
+        return bool(self._enough_horizon() <= min(self._horizon.value, self._grid_end))
+
+    @property
+    def _grid_end(self) -> float:
+        grid = self._effects.time_grid
+        return math.inf if grid is None else self._mip.time.scale.units(grid.last)
 
     def _enough_horizon(self) -> float:
         """One that holds an optimal schedule, if there is any; infinite if none is known."""

@@ -6,6 +6,7 @@ from pyomo import environ as pyo
 from pyomo.core.expr.visitor import identify_variables
 
 from shopwright.solvers.backends.linear_form import foreign_parts
+from shopwright.solvers.backends.linear_terms import value_of
 
 # As far as a solver's tolerances and a file's few digits can put a value off, relative to its size.
 _SOLVER_ERROR = 2e-5
@@ -26,9 +27,8 @@ def gross_violation(model: Any, size: float) -> str | None:
 
 
 def _violation(model: Any, fraction: float, absolute: float, relative: float) -> str | None:
-    def excess(value: float, part: Any) -> float:
-        below = 0 if part.lb is None else part.lb - value
-        most = max(below, 0 if part.ub is None else value - part.ub)
+    def excess(value: float, lower: float | None, upper: float | None) -> float:
+        most = max(0 if lower is None else lower - value, 0 if upper is None else value - upper)
         return float(most) if most > absolute + relative * abs(value) else 0
 
     variables = [v for v in model.component_data_objects(pyo.Var) if v.value is not None]
@@ -39,12 +39,13 @@ def _violation(model: Any, fraction: float, absolute: float, relative: float) ->
         if not (variable.is_continuous() or is_allowed):
             return f"the solution is fractional: {variable.name} is {value:.9g}"
     for row in model.component_data_objects(pyo.Constraint, active=True):
-        if (value := pyo.value(row.body, exception=False)) is None:
+        lower, body, upper = row.to_bounded_expression(evaluate_bounds=True)
+        if (value := value_of(body)) is None:
             unset = (v.name for v in identify_variables(row.body) if v.value is None)
             return f"{next(unset, row.name)} has no value"
-        if amount := excess(value, row):
+        if amount := excess(value, lower, upper):
             return f"the constraint {row.name} is broken by {amount:.9g}"
     for variable in variables:
-        if excess(variable.value, variable):
+        if excess(variable.value, *variable.bounds):
             return f"{variable.name} is {variable.value:.9g}, which is outside its limits"
     return None
