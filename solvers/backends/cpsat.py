@@ -75,7 +75,7 @@ def run_model(
     if parameters.pop("order_literals", False):
         model = with_order_literals(model, run.checkpoint)
     solver, options = _solver(run, parameters, configured)
-    run.message = options.doubt or run.message
+    run.note_doubt(options.doubt)
     solutions = _Solutions(lambda values: on_solution(values[:variables]))
     bounds: list[float] = []
     if not options.doubt:

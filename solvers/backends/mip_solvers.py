@@ -90,7 +90,7 @@ def run_form(
         on_bound=lambda bound: None if options.doubt else on_bound(bound),
         log=settings.log,
     )
-    run.message = options.doubt or run.message
+    run.note_doubt(options.doubt)
     if form.objective_unit != 1:
         call.write(f"{dialect.title} counts the objective in steps of {form.objective_unit:.15g}")
     answer: Answer = backend.solve(call)

@@ -146,7 +146,7 @@ def _run(solver: Any, model: Any, run: Run[Any], warm: bool, unit: float) -> Ans
     condition = results.solver.termination_condition
     loader = load if condition in _SEARCHED and len(results.solution) > 0 else None
     if doubt := options.doubt or _doubt(dialect, condition, share):
-        run.message = doubt
+        run.note_doubt(doubt)
         return Answer(loader)
     # "Optimal" includes the solver's own gap, so only the bound that it states is a proof.
     bound = getattr(results.solver, "dual_bound", results.problem.lower_bound)

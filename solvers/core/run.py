@@ -67,6 +67,7 @@ class Run(Generic[P]):
         self.infeasible = False
         self.interrupted = False
         self.message: str | None = None
+        self.doubt: str | None = None
         self._deadline = settings.time_limit - min(reserve, settings.time_limit / 2)
         self._began = 0.0
         self._allowance: Callable[[], float] | None = None
@@ -166,6 +167,11 @@ class Run(Generic[P]):
                 self.bound = bound
                 self._on_bound(bound)
                 self._settle()
+
+    def note_doubt(self, reason: str | None) -> None:
+        """Record why a solver's bound and verdict are set aside, if they are."""
+        if reason is not None:
+            self.doubt = self.message = reason
 
     def prove_infeasible(self, cause: str) -> None:
         with self._lock:

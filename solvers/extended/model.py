@@ -124,6 +124,8 @@ class ExtendedModel(ABC):
             own.prove_infeasible(cause)
         else:
             supervise(own, lambda: work(own), on_progress)
+        if own.doubt and own.doubt not in (own.message or ""):
+            own.message = "; ".join(filter(None, [own.doubt, own.message]))
         if isinstance(own, CustomRun):
             return self._custom_outcome(own, run), run.best
         if run.proved and not run.infeasible and levels_of(self.problem.objective)[1:]:

@@ -89,7 +89,7 @@ def solve(call: Call) -> Answer:
     # A search that has left the root has been through its preprocessing.
     has_branched = bool(re.search(r"Enumerated nodes: +[1-9]", output))
     if (optimal or infeasible) and (call.should_stop or not (is_early or has_branched)):
-        call.run.message = too_late("optimal" if optimal else "infeasible")
+        call.run.note_doubt(too_late("optimal" if optimal else "infeasible"))
         return Answer(point, None, False, False)
     stated = re.search(r"^Lower bound: +(\S+)", output, re.MULTILINE)
     bound = float(stated[1]) - _PRINTED if stated and not infeasible else None

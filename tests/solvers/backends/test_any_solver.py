@@ -111,6 +111,20 @@ def test_with_a_gap_the_bound_counts_and_nothing_more(name, gap):
     assert gap == 1 or result.gap <= gap + 1e-3
 
 
+def test_a_changed_model_follows_the_same_rules(name):
+    build, chosen = (sw.build_cp, {}) if name == "cp" else (sw.build_mip, {"solver": name})
+    for options in (HARMLESS[name], *RISKY[name]):
+        built, lines = build(SHOP, warm_start=False), []
+        add(built, built.objective >= 1)
+        result = built.solve(**chosen, solver_options=options, log=lines.append, workers=1)
+        assert (result.status == "optimal") == (options is HARMLESS[name])
+        assert result.status != "infeasible"
+        assert result.status == "optimal" or next(iter(options)).lower() in result.message.lower()
+        assert lines
+    with pytest.raises(sw.InputError, match="did you mean"):
+        built.solve(**chosen, solver_options=FAULTY[name][0][0])
+
+
 def test_an_absolute_gap_is_in_the_users_units():
     large = shop(*([(o.machine, 1000 * o.time) for o in job.operations] for job in SHOP.jobs))
     for name, option in ("highs", "mip_abs_gap"), ("cp", "absolute_gap_limit"):
