@@ -20,7 +20,7 @@ _NO_SOLUTION = re.compile(
 _CBC = re.compile(r"\s*[A-Z][^\n]* - objective value")
 _GLPK_PLAIN = re.compile(r"^s (mip|bas|ipt) \d+ (\d+)", re.MULTILINE)
 _GLPK_COLUMN = re.compile(r"^ *\d+ (\S+)\s+(?:(?:\*|B|N[LUFS]) +)?(\S+)", re.MULTILINE)
-_HIGHS_COLUMNS = re.compile(r"^# Columns (-?\d+)\s*$", re.MULTILINE)
+_HIGHS_COLUMNS = re.compile(r"^# Columns (-?\d+)", re.MULTILINE)
 _REMARK = re.compile(r"#|=obj=|solution status:|objective value:")
 
 _Lines = Sequence[tuple[int, list[str]]]

@@ -58,12 +58,15 @@ class JobShopMip(MipShopModel):
 
     def earliest_times(self) -> Iterator[tuple[Any, str | None, Any, Any]]:
         """Each start and end, the name of its release if it has one, the earliest time that it
-        would have without the operations before it, and the earliest that it has with them."""
+        would have without the operations before it, and the earliest that it has with them. The
+        last is `None` where a break ends just then, and so holds the operation back as well."""
         shop, units = self.shop, self.in_units
         for i, (job, operation) in enumerate(shop.names):
             setup = 0 if shop.nowhere in shop.times[i] else shop.setups[i]
             name = f"release[{job},{operation}]" if shop.releases[i] > setup else None
-            yield self.starts[i], name, units(max(shop.releases[i], setup)), units(shop.heads[i])
+            ends = (end for mode in self.modes[i] for end in shop.calendar(Choice(mode)).ends)
+            head = None if shop.heads[i] in ends else units(shop.heads[i])
+            yield self.starts[i], name, units(max(shop.releases[i], setup)), head
             yield self.ends[i], None, 0, units(shop.first_ends[i])
 
     def times(self) -> Iterable[Any]:

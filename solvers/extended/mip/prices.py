@@ -59,8 +59,9 @@ def without_implied_rows(mip: ExtendedMip, form: LinearForm, rows: Sequence[Any]
     columns = {id(variable): k for k, variable in enumerate(form.variables)}
     heads = np.full(len(free), np.nan)
     for variable, _, own, head in getattr(mip.formulation, "earliest_times", tuple)():
-        has_row = mip.built.limits[id(variable)][1].lower > 0 or own < head
-        if has_row and id(variable) in columns:
+        if head is None or id(variable) not in columns:
+            continue
+        if own < head or mip.built.limits[id(variable)][1].lower > 0:
             heads[columns[id(variable)]] = head / form.units[columns[id(variable)]]
     for k, row in enumerate(rows):
         entries = slice(*form.starts[k : k + 2])
