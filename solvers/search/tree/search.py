@@ -25,6 +25,7 @@ from shopwright.solvers.search.tree.depth_first import (
     MOVE,
     NODES,
     ROUND,
+    UNBRANCHED,
     Stack,
     stack_for,
 )
@@ -131,7 +132,7 @@ class BranchAndBound(Generic[P]):
             path, bound = self._open.pop()
             stack.counters[DEPTH], stack.counters[ROUND] = 0, self._round
         # The nodes on the way there have one child each, and are not branched on again.
-        stack.counts[: len(path)] = 1
+        stack.counts[: len(path)], stack.counts[len(path) :] = 1, UNBRANCHED
         stack.children[: len(path), 0, MOVE] = path
         stack.children[: len(path), 0, BOUND] = bound
         return True
