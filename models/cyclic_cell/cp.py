@@ -72,11 +72,11 @@ class CyclicCellCp(CellParts):
         return self._counts[w][j]
 
     def _changes(self, w: int) -> Mapping[tuple[int, int], Any]:
-        types, found = self._cell.part_set, defaultdict[tuple[int, int], Any](int)
+        types, found = self._cell.part_set, defaultdict[tuple[int, int], list[Any]](list)
         for circuit, alone in zip(self._circuits[w : w + 1], self._alone[w : w + 1], strict=True):
             for (c, d), arc in circuit.arcs.items():
-                found[types[c], types[d]] += alone[c] if c == d else arc
-        return found
+                found[types[c], types[d]].append(alone[c] if c == d else arc)
+        return {pair: sum(arcs) for pair, arcs in found.items()}
 
     def _in_model(self, ticks: int) -> int:
         return ticks

@@ -152,7 +152,7 @@ class CellParts(ABC):
         first in the next cycle. Ranks rise but for that one arc, so the arcs form one round."""
         cell, requests, copies = self._cell, self.requests, range(self._cell.size)
         arcs: dict[tuple[int, int], Any] = {}
-        wraps, changes = [], defaultdict[tuple[int, int], Any](int)
+        wraps, changes = [], defaultdict[tuple[int, int], list[Any]](list)
         for c, d in product(copies, repeat=2):
             wraps.append(wrap := self._arc("wrap", w, c, d))
             requests.at_least(
@@ -163,7 +163,7 @@ class CellParts(ABC):
                 arcs[c, d] = wrap + (arc := self._arc("next", w, c, d))
                 requests.at_least(self._starts[d], self._starts[c], self._costs[c][d], [arc])
                 requests.at_most(self._ranks[c] + 1, self._ranks[d], [arc], cell.size + 1)
-            changes[cell.part_set[c], cell.part_set[d]] += arcs[c, d]
+            changes[cell.part_set[c], cell.part_set[d]].append(arcs[c, d])
         requests.require(sum(wraps) <= 1)
         for c in copies:
             requests.require(sum(arcs[c, d] for d in copies) == self._on[c][w])
@@ -172,7 +172,7 @@ class CellParts(ABC):
             own = (self._on[c][w] for c in copies if cell.part_set[c] == j)
             requests.require(sum(own) == self._count(w, j))
         for pair, count in self._changes(w).items():
-            requests.require(changes[pair] == count)
+            requests.require(sum(changes[pair]) == count)
 
     def _arc(self, name: str, w: int, c: int, d: int) -> Any:
         def value(read: Read) -> bool:
