@@ -1,5 +1,6 @@
 """The methods of the cyclic flow shop, and its entry in the registry."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import permutations
@@ -16,7 +17,7 @@ from shopwright.models.cyclic_flow_shop.problem import CyclicFlowShop
 from shopwright.models.cyclic_flow_shop.solution import CyclicSolution, CyclicSubmission
 from shopwright.solvers.backends.methods import cp, mip
 from shopwright.solvers.core.kind import Bound, Kind, Limits, Method, lazily, method
-from shopwright.solvers.core.portfolio import Effort, Mixture, Search
+from shopwright.solvers.core.portfolio import Effort, Mixture, Search, search_alone
 from shopwright.solvers.core.run import Run
 from shopwright.solvers.core.size_limits import overflow, too_many
 from shopwright.solvers.cyclic_flow_shop import bounds
@@ -39,6 +40,7 @@ _ALL = features("buffers")
 
 # Sizes, in jobs a cycle.
 _TINY = 6
+_SOON_SEARCHED = 18
 _BRANCHABLE = 40
 _PROVABLE = 30
 _MOST_ENUMERATED = 8
@@ -46,8 +48,10 @@ _MOST_ENUMERATED = 8
 _MOST_TERMS = 1_000_000
 _MOST_FLOW_NODES = 3000
 _WARM_START_INSERTIONS = 5000
-# Of the branch and bound's table: so many leave it about half of the time.
-_ENTRIES_PER_SECOND = 3_000_000
+# Of the branch and bound's table: so many take a few tenths of a second to fill.
+_ENTRIES_PER_SECOND = 2_500_000
+# With more machines the proof is out of reach unless the table is small.
+_FEW_MACHINES = 8
 _BOUND_SHARE = 0.1
 
 _search = lazily("solvers.cyclic_flow_shop.search", "iterated_greedy")
@@ -131,6 +135,14 @@ def _gilmore_gomory(_: _Kind, line: CyclicFlowShopInstance, run: _Run) -> None:
     run.offer_optimum(line.evaluate(line.part_set[copy] for copy in tour))
 
 
+@method("branch_and_bound", "depth first over the orders", _ALL, tree_limits, exact=True)
+def _branch_and_bound(kind: _Kind, line: CyclicFlowShopInstance, run: _Run) -> None:
+    """Its rounds find no plan before the last, so it begins with a short search."""
+    (kind.warm_start if run.settings.warm_start else kind.begin)(line, run)
+    run.checkpoint()
+    search_alone(run, _tree(line, run), math.inf)
+
+
 def _window_bound(line: CyclicFlowShopInstance, run: _Run) -> Search:
     from shopwright.solvers.search.blocking.bound import WindowBound, Windows
 
@@ -138,7 +150,8 @@ def _window_bound(line: CyclicFlowShopInstance, run: _Run) -> Search:
 
 
 def _search_and_branch(line: CyclicFlowShopInstance, run: _Run) -> Search:
-    return Mixture([(_search(line, run), 0.1), (_tree(line, run), 0.9)])
+    share = 0.1 if line.count <= _SOON_SEARCHED else 0.4
+    return Mixture([(_search(line, run), share), (_tree(line, run), 1 - share)])
 
 
 def _search_and_bound(line: CyclicFlowShopInstance, run: _Run) -> Search:
@@ -150,7 +163,8 @@ def _search_and_bound(line: CyclicFlowShopInstance, run: _Run) -> Search:
 
 
 def _can_branch(line: CyclicFlowShopInstance, run: _Run) -> bool:
-    most = min(MOST_ENTRIES, _ENTRIES_PER_SECOND * run.settings.time_limit)
+    seconds = run.settings.time_limit if line.machines <= _FEW_MACHINES else 1
+    most = min(MOST_ENTRIES, _ENTRIES_PER_SECOND * max(1, seconds))
     return line.count <= _BRANCHABLE and not tree_limits(line) and table_entries(line) <= most
 
 
@@ -199,14 +213,7 @@ CYCLIC_FLOW_SHOP: _Kind = Kind(
         cp("positional model on CP-SAT", _ALL, _cp_limits),
         mip("positional", "positional Pyomo model on HiGHS", _ALL, _model_limits),
         enumeration("every order of a tiny part set", _all_orders, _ALL, _enumeration_limits),
-        Method(
-            "branch_and_bound",
-            "depth first over the orders",
-            searching(_tree),
-            _ALL,
-            tree_limits,
-            exact=True,
-        ),
+        _branch_and_bound,
         _gilmore_gomory,
         Method("iterated_greedy", "search by insertions", _by_search, _ALL),
         Method(

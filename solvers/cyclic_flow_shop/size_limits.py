@@ -4,8 +4,8 @@ import math
 
 from shopwright.models.cyclic_flow_shop.instance import CyclicFlowShopInstance
 
-MOST_ENTRIES = 100_000_000
-"""They take 400 MB. Without its table, the branch and bound has only the machines' loads."""
+MOST_ENTRIES = 24 * 2**22
+"""Enough for 23 jobs, in 400 MB. Without its table, the branch and bound has only the loads."""
 
 _MOST_STATIONS = 64
 

@@ -25,7 +25,8 @@ def require(built, name, constraint):
 def test_the_set_is_infeasible_and_no_part_of_it_is(build, seed):
     rng, steps = random.Random(seed), [(job, o) for job in ("J1", "J2", "J3") for o in ("O1", "O2")]
     rules = {
-        f"rule_{k}": (*rng.sample(steps, 2), rng.choice([None, rng.randint(4, 9)])) for k in range(7)
+        f"rule_{k}": (*rng.sample(steps, 2), rng.choice([None, rng.randint(4, 9)]))
+        for k in range(7)
     }
 
     def model_with(names):

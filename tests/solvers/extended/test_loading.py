@@ -80,7 +80,9 @@ def test_a_solution_file_gives_a_checked_result_and_no_claim(write, suffix, tmp_
     result = mip.load(path)
     assert result.status == "feasible"
     assert result.objective == pytest.approx(rushed().solve(workers=1).objective)
-    assert pyo.value(mip.end("cargo", "paint")) == pytest.approx(placed(result, "cargo", "paint").end)
+    assert pyo.value(mip.end("cargo", "paint")) == pytest.approx(
+        placed(result, "cargo", "paint").end
+    )
     whole = path.read_text()
     for share in (0.1, 0.3):
         path.write_text(whole[: int(share * len(whole))])

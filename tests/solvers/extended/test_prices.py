@@ -82,7 +82,11 @@ def test_the_users_constraints_bounds_and_fixings(sense, is_fixed):
     mip = build()
     fixed = mip.solve(workers=1) if is_fixed else None
     relaxed = mip.relax(fixed=fixed)
-    cases = [("ready", 6, -STEP, "ready", 2), ("due", 30, STEP, "due", 1), ("lag", 2, -STEP, "lag", 1)]
+    cases = [
+        ("ready", 6, -STEP, "ready", 2),
+        ("due", 30, STEP, "due", 1),
+        ("lag", 2, -STEP, "lag", 1),
+    ]
     cases += [("least", 7, -STEP, "start[road,weld]", 1), ("at", 1, -STEP, "start[road,cut]", 1)]
     for field, value, by, name, size in cases:
         moved = build(**{field: value + by}).relax(fixed=fixed).bound - relaxed.bound
@@ -91,7 +95,9 @@ def test_the_users_constraints_bounds_and_fixings(sense, is_fixed):
 
 
 def test_a_limit_that_is_met_exactly_but_costs_nothing_has_no_price():
-    problem = shop_with_fields(({"deadline": 5, "due": 5}, ("A", 2)), objective="earliness_tardiness")
+    problem = shop_with_fields(
+        ({"deadline": 5, "due": 5}, ("A", 2)), objective="earliness_tardiness"
+    )
     mip = sw.build_mip(problem)
     assert mip.relax(fixed=mip.solve()).duals["deadline[J1,O1]"] == 0
 

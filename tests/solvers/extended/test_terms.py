@@ -40,7 +40,9 @@ def with_odd_dates(problem, rng):
         job["weight"] = rng.choice([1, 1, 0, 2, 0.5])
     for job in data["jobs"][1:] if rng.random() < 0.3 else ():
         del job["due"]
-    return sw.parse(data | {"objective": {"makespan": 1, "cost": 0} if "reject" in str(data) else "makespan"})
+    return sw.parse(
+        data | {"objective": {"makespan": 1, "cost": 0} if "reject" in str(data) else "makespan"}
+    )
 
 
 def case(seed):
