@@ -40,7 +40,9 @@ def test_a_result_serves_as_a_start_and_has_a_summary_a_frame_and_a_chart(make):
 def test_an_untouched_model_gives_the_optimum(make):
     for problem in map(make, range(6)):
         optimum = pytest.approx(sw.solve(problem).objective)
-        for build in [sw.build_mip, sw.build_cp][: 1 + ("cp" in sw.methods(problem))]:
+        # With resources, CP-SAT has only the amounts on its grid.
+        is_exact = "cp" in sw.methods(problem) and problem.kind != "resource_flow_shop"
+        for build in [sw.build_mip, sw.build_cp][: 1 + is_exact]:
             result = build(problem).solve()
             assert (result.status, result.objective) == ("optimal", optimum)
 

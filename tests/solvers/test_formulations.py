@@ -167,6 +167,13 @@ def test_a_warm_start_meets_every_row(make, seed):
             ] == []
 
 
+def test_the_grid_gives_a_sum_a_better_lp_bound():
+    problem = sw.generate("job_shop", jobs=5, machines=2, max_time=4, objective="total_completion")
+    mips = (sw.build_mip(problem, formulation=name) for name in sw.formulations(problem))
+    disjunctive, time_indexed = (mip.relax(quick_bound=False).bound for mip in mips)
+    assert disjunctive < time_indexed <= sw.solve(problem, "cp", workers=1).objective + 1e-6
+
+
 def random_rule(problem, seed):
     """A date, a lag or a limit, perhaps between two steps or beyond the first horizon."""
     rng = random.Random(seed)
@@ -226,3 +233,21 @@ def test_crosscheck_runs_them_all():
     names = "mip", "mip:precedence", "mip:flow", "mip:mtz"
     assert {report.results[name].status for name in names} == {"optimal"}
     assert "no_wait" in report.skipped["mip:time_indexed"]
+
+
+@pytest.mark.parametrize("make", [on_grid, real_lines.awkward_real_line, one_machine, no_wait])
+@pytest.mark.parametrize("seed", audited(4))
+def test_a_users_objective_that_gains_from_waiting_gets_no_false_proof(make, seed):
+    problem, customs = make(seed), []
+    job = problem.jobs[0].name
+    for formulation in sw.formulations(problem):
+        mip = sw.build_mip(problem, formulation=formulation)
+        add(mip, mip.term("makespan") <= 60.5)
+        mip.minimize(
+            mip.term("total_completion") + mip.term("total_setup") - 2 * mip.completion(job)
+        )
+        customs.append(mip.solve(workers=1, max_iterations=200).custom)
+    values = [custom.value for custom in customs if custom.value is not None]
+    for custom in customs if values else ():
+        assert custom.status != "infeasible"
+        assert custom.bound is None or custom.bound <= min(values) + 1e-6
