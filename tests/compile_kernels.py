@@ -32,6 +32,8 @@ SEARCHES = [
     ("flow_shop", "tour_search", {"no_wait": True}),
     ("fuzzy_flow_shop", "annealing", {}),
     ("cyclic_flow_shop", "iterated_greedy", {}),
+    ("flow_shop", "forward_branch_and_bound", {}),
+    ("flow_shop", "tardy_sets", {"objective": "tardy_jobs"}),
     ("flow_shop", "branch_and_bound", {}),
     ("flow_shop", "annealing", {}),
     ("flow_shop", "emmons", {"machines": 1, "objective": "total_tardiness", "max_weight": 9}),

@@ -14,12 +14,19 @@ from shopwright.models.flow_shop.generate import generate
 from shopwright.models.flow_shop.instance import translate
 from shopwright.models.flow_shop.problem import FlowShop
 from shopwright.models.line.instance import FlowShopInstance, Permutation
-from shopwright.solvers.backends.methods import any_with_cp, beat_with_cp, cp, mip
-from shopwright.solvers.core.kind import Bound, Kind, Method, lazily, method
-from shopwright.solvers.core.portfolio import Effort, Mixture, Search, portfolio, search_briefly
+from shopwright.solvers.backends.methods import any_with_cp, cp, mip
+from shopwright.solvers.core.kind import Bound, Kind, Method, method
+from shopwright.solvers.core.portfolio import search_briefly
 from shopwright.solvers.core.run import Run, Stopped
 from shopwright.solvers.core.size_limits import overflow, too_many
-from shopwright.solvers.flow_shop import bounds, construction, deadlines, formulations
+from shopwright.solvers.flow_shop import (
+    bounds,
+    construction,
+    deadlines,
+    formulations,
+    strategy,
+    trees,
+)
 from shopwright.solvers.search import methods
 from shopwright.solvers.search.baselines.methods import baselines
 from shopwright.solvers.search.line import neh, size_limits
@@ -27,7 +34,6 @@ from shopwright.solvers.search.line.johnson import johnson_limits, johnson_order
 from shopwright.solvers.search.single_machine import methods as single_machine
 from shopwright.solvers.search.term_weights import LINE_KERNEL_OBJECTIVES
 from shopwright.solvers.search.tours.gilmore_gomory import gilmore_gomory
-from shopwright.solvers.search.tree.search import BranchAndBound
 
 _Kind = Kind[FlowShopInstance, Permutation]
 _Run = Run[Permutation]
@@ -41,27 +47,10 @@ _RECURRENCE = REGULAR_OBJECTIVES | _FIELDS
 _MODELS = REGULAR_OBJECTIVES | _FIELDS
 _INSERTION = LINE_KERNEL_OBJECTIVES | _FIELDS
 
-# Sizes, in jobs.
-_TINY = 8
-_SHORT = 12
-_PROVABLE = 20
-_PROVABLE_TOUR = 250
-_MOST_JOBS_IN_TABLES = 3000
-"""The tour search, the beam and the branch and bound keep tables of n² entries."""
-
 _MOST_IN_LNS = 50_000
-_MOST_IN_LAGRANGIAN = 60_000
 _WARM_START_ITERATIONS = 20_000
 _INSERTIONS_FOR_DEADLINES = 50
 """For each job, where no quick order keeps them."""
-
-_beam = lazily("solvers.flow_shop.iterative_beam", "IterativeBeam")
-_lagrangian = lazily("solvers.flow_shop.lagrangian", "search")
-_two_ended = lazily("solvers.flow_shop.two_ended", "tree")
-
-
-def _tree(line: FlowShopInstance, run: _Run) -> Search:
-    return BranchAndBound(_two_ended(line), run)
 
 
 def beam_order(line: FlowShopInstance, run: Run[Any], nodes: int) -> Sequence[int]:
@@ -70,17 +59,9 @@ def beam_order(line: FlowShopInstance, run: Run[Any], nodes: int) -> Sequence[in
     inner.offer(line.evaluate(range(line.jobs)))
     inner.raise_bound(bounds.one_machine(line))
     with suppress(Stopped):
-        search_briefly(inner, _beam(line, inner), nodes)
+        search_briefly(inner, strategy.beam(line, inner), nodes)
     assert inner.best is not None
     return inner.best.jobs
-
-
-def _table_limits(line: FlowShopInstance) -> str | None:
-    return too_many(line.jobs, _MOST_JOBS_IN_TABLES, "jobs")
-
-
-def _lagrangian_limits(line: FlowShopInstance) -> str | None:
-    return _table_limits(line) or too_many(line.size, _MOST_IN_LAGRANGIAN, "operations")
 
 
 def _needs_no_wait(line: FlowShopInstance) -> str | None:
@@ -96,7 +77,7 @@ def _mip_limits(line: FlowShopInstance) -> str | None:
 
 
 def _neighbourhood_limits(line: FlowShopInstance) -> str | None:
-    too_large = _table_limits(line) or too_many(line.size, _MOST_IN_LNS, "operations")
+    too_large = size_limits.table_limits(line) or too_many(line.size, _MOST_IN_LNS, "operations")
     return too_large or overflow(2 * line.size + int(line.weights.sum()), line.horizon)
 
 
@@ -139,76 +120,20 @@ def _gilmore_gomory(_: _Kind, line: FlowShopInstance, run: _Run) -> None:
     run.offer_optimum(line.evaluate([city - 1 for city in gilmore_gomory(first, second)[1:]]))
 
 
-def _tour_search(line: FlowShopInstance, run: _Run) -> Search:
-    from shopwright.solvers.search.tours.search import TourSearch
-
-    def to_plan(tour: list[int]) -> Permutation:
-        depot = tour.index(line.jobs)
-        return line.evaluate(tour[depot + 1 :] + tour[:depot])
-
-    return TourSearch(line.tour_costs(), run, lambda plan: [line.jobs, *plan.jobs], to_plan)
-
-
-def _search(line: FlowShopInstance, run: _Run) -> Search:
-    is_tour = line.is_tour and line.jobs <= _MOST_JOBS_IN_TABLES
-    return _tour_search(line, run) if is_tour else neh.search(line, run)
-
-
-def _search_and_bound(line: FlowShopInstance, run: _Run) -> Search:
-    """The Lagrangian bounds get a tenth of all the time, on the first worker. A tour has its own
-    bound, and a short line its proof."""
-    search = _search(line, run)
-    if line.is_tour or line.jobs <= _SHORT or _lagrangian_limits(line):
-        return search
-    share = 0.1 * min(2, run.settings.workers)
-    return Mixture([(search, 1 - share), (_lagrangian(line, run), share)])
-
-
-def _mixture(line: FlowShopInstance, run: _Run) -> Search:
-    """Proofs come with few machines or few jobs; the beam leads from about 50 jobs on."""
-    if line.machines <= 12 or line.jobs <= 17:
-        beam, greedy, tree = 0.3, 0.1, 0.6
-    elif line.jobs < 40:
-        beam, greedy, tree = 0.3, 0.2, 0.5
-    else:
-        beam, greedy, tree = 0.95, 0.02, 0.03
-    return Mixture(
-        [(_beam(line, run, beam), beam), (neh.search(line, run), greedy), (_tree(line, run), tree)]
-    )
-
-
 def _auto(kind: _Kind, line: FlowShopInstance, run: _Run) -> None:
     for rule in (_johnson, _gilmore_gomory):
         if rule.refusal(line) is None:
             rule.solve(kind, line, run)
             return
-    if single_machine.settle(kind, line, run):
-        return
-    kind.begin(line, run)
-    search = _mixture if line.is_plain and line.jobs <= _MOST_JOBS_IN_TABLES else _search_and_bound
-    if line.jobs <= (_PROVABLE_TOUR if line.is_tour else _PROVABLE):
-        # The plain problem has its branch and bound, so there CP-SAT only makes the first try.
-        effort = Effort(line.jobs <= _TINY, patience=20_000, proof_share=0 if line.is_plain else 1)
-        methods.search_beside_proof(kind, line, run, effort, search)
-    elif run.best is None and "cp" in kind.applicable(line):
-
-        def prove(workers: int, seconds: float) -> None:
-            # Beyond a proof, CP-SAT is there to settle whether the deadlines can be met.
-            if run.best is None:
-                beat_with_cp(kind, line, run, workers, seconds)
-
-        effort = Effort(probe=False, patience=50 * line.jobs, proof_share=0.5)
-        portfolio(run, partial(search, line, run), prove, effort)
-    else:
-        effort = Effort(probe=False, patience=10**6, proof_share=0)
-        methods.search_beside_proof(kind, line, run, effort, search)
+    if not single_machine.settle(kind, line, run):
+        strategy.search_and_prove(kind, line, run)
 
 
 def _by_neighbourhoods(kind: _Kind, line: FlowShopInstance, run: _Run) -> None:
     from shopwright.solvers.flow_shop.neighbourhoods import improve
 
     kind.begin(line, run)
-    if line.jobs > _TINY:
+    if line.jobs > strategy.TINY:
         # Windows move a job only a little way, so they start from NEH.
         insertions = line.jobs * (1 if run.best else _INSERTIONS_FOR_DEADLINES)
         search_briefly(run, neh.search(line, run), insertions, share=0.5)
@@ -239,8 +164,8 @@ FLOW_SHOP: _Kind = Kind(
     quick_conflict=deadlines.conflict,
     explain=deadlines.explain,
     construction=construction.construct,
-    search=_search,
-    warm_start_iterations=lambda line: _WARM_START_ITERATIONS if line.jobs > _TINY else 0,
+    search=strategy.search,
+    warm_start_iterations=lambda line: _WARM_START_ITERATIONS if line.jobs > strategy.TINY else 0,
     cp_parameters=_cp_parameters,
     remarks=report.remarks,
     drawing=report.drawing,
@@ -260,20 +185,15 @@ FLOW_SHOP: _Kind = Kind(
             _RECURRENCE,
             size_limits.enumeration_limits,
         ),
-        Method(
-            "branch_and_bound",
-            "two-ended, for the makespan",
-            methods.searching(_tree),
-            _PLAIN,
-            _table_limits,
-            exact=True,
-        ),
+        trees.TWO_ENDED,
+        trees.FORWARD,
+        trees.TARDY_SETS,
         Method(
             "lagrangian",
             "Lagrangian bounds, raised by a search of the first positions",
-            methods.searching(_lagrangian),
+            methods.searching(strategy.lagrangian),
             _INSERTION,
-            _lagrangian_limits,
+            strategy.lagrangian_limits,
         ),
         _johnson,
         _gilmore_gomory,
@@ -287,16 +207,16 @@ FLOW_SHOP: _Kind = Kind(
         Method(
             "beam",
             "iterative beam search, for the makespan",
-            methods.searching(_beam, size_limits.patience),
+            methods.searching(strategy.beam, size_limits.patience),
             _PLAIN,
-            _table_limits,
+            size_limits.table_limits,
         ),
         Method(
             "tour_search",
             "local search for the no-wait makespan",
-            methods.searching(_tour_search, size_limits.patience),
+            methods.searching(strategy.tour_search, size_limits.patience),
             _TOUR | {"changeovers"},
-            lambda line: _needs_no_wait(line) or _table_limits(line),
+            lambda line: _needs_no_wait(line) or size_limits.table_limits(line),
         ),
         Method(
             "lns",

@@ -7,6 +7,7 @@ from shopwright.solvers.core.size_limits import overflow, too_many
 _MOST_MIP_TERMS = 1_000_000
 _MOST_CP_CONSTRAINTS = 600_000
 _MOST_ENUMERATED_JOBS = 9
+_MOST_JOBS_IN_TABLES = 3000
 
 
 def positional_limits(line: LineNames) -> str | None:
@@ -29,6 +30,11 @@ def pairwise_limits(line: FlowShopInstance) -> str | None:
     variables += line.jobs**2 * (line.is_tour or bool(line.changeovers))
     too_large = too_many(constraints, _MOST_CP_CONSTRAINTS, "constraints")
     return too_large or overflow(variables, line.horizon)
+
+
+def table_limits(line: LineNames) -> str | None:
+    """The tour search, the beam and the branch and bound keep tables of n² entries."""
+    return too_many(line.jobs, _MOST_JOBS_IN_TABLES, "jobs")
 
 
 def enumeration_limits(line: LineNames) -> str | None:

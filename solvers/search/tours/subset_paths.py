@@ -36,9 +36,9 @@ class SubsetPaths(SubsetTable):
         longest = int(arcs.max(initial=0)) * count + int(exits.max(initial=0))
         # Only long paths lose their last digits, and rounding down keeps them lower bounds.
         shift = max(0, longest.bit_length() - 31)
-        costs = [np.ascontiguousarray(own >> shift, np.int32) for own in (arcs, exits)]
+        arcs32, exits32 = (np.ascontiguousarray(own >> shift, np.int32) for own in (arcs, exits))
         self.paths = Paths(np.zeros((2**count, count, MATRICES), np.int32), shift)
-        super().__init__(partial(_fill, *costs, self.paths.lengths), 2**count)
+        super().__init__(partial(_fill, arcs32, exits32, self.paths.lengths), 2**count)
 
 
 @kernel

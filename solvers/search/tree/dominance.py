@@ -22,7 +22,7 @@ from shopwright.solvers.search.kernels import Ints, inline, unsigned
 
 PRICELESS = -1
 """The price of a delay that no saving makes up for, as with deadlines."""
-MOST_BYTES = 600_000_000
+MOST_BYTES = 500_000_000
 
 _MOST_BUCKETS = 2**21
 _NEXT, _KEY, _TAG, _COUNT, _HEADER = range(5)
@@ -55,8 +55,10 @@ def is_dominated(
     table: DominanceTable, key: int, tag: int, state: Ints, price: int, this_round: int
 ) -> bool:
     """If it is not, the node is entered in place of those that it dominates."""
-    mixed = ((key + 0x632BE59B * tag) * -0x61C8864680B583EB) >> 40
-    bucket = table.buckets[unsigned(mixed & (len(table.buckets) - 1))]
+    # Unsigned, since only then may a product wrap around.
+    mixed = np.uint64(key) + np.uint64(0x632BE59B) * np.uint64(tag)
+    index = int(mixed * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(40))
+    bucket = table.buckets[unsigned(unsigned(index) & (len(table.buckets) - 1))]
     while not try_to_acquire(bucket, _LOCK):
         pass
     found = _look_up(table, bucket, key, tag, state, price, this_round)
