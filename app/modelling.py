@@ -107,9 +107,8 @@ class MipModel(NamedParts):
             raise InputError(f"quick_bound: expected True or False, got {shown(quick_bound)}")
         if fixed is None:
             return relax(mip, None, quick_bound, settings)
-        with naming("fixed"):
-            solution = feasible_initial(mip.kind, mip.problem, unwrap(mip.problem, fixed).decision)
-        return relax(mip, solution, False, settings)
+        decision = unwrap(mip.problem, fixed).decision
+        return relax(mip, feasible_initial(mip.kind, mip.problem, decision, "fixed"), False, settings)
 
     def result(self) -> Result:
         """The values that the variables hold now, as after your own solver run, once checked."""

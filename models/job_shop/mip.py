@@ -56,15 +56,16 @@ class JobShopMip(MipShopModel):
             (self.model.always if total else self.model.never) if isinstance(total, int) else total
         )
 
-    def earliest_times(self) -> Iterator[tuple[Any, str | None, Any, Any]]:
+    def earliest_times(self, value: Callable[[Any], float]) -> Iterator[tuple[Any, str | None, Any, Any]]:
         """Each start and end, the name of its release if it has one, the earliest time that it
         would have without the operations before it, and the earliest that it has with them. The
-        last is `None` where a break ends just then, and so holds the operation back as well."""
+        last is `None` where, for these values, a break ends just then and so says the same."""
         shop, units = self.shop, self.in_units
         for i, (job, operation) in enumerate(shop.names):
             setup = 0 if shop.nowhere in shop.times[i] else shop.setups[i]
             name = f"release[{job},{operation}]" if shop.releases[i] > setup else None
-            ends = (end for mode in self.modes[i] for end in shop.calendar(Choice(mode)).ends)
+            choice = choices.chosen(self, i, partial(_value, value))
+            ends = shop.calendar(Choice(choice.mode)).ends if choice else ()
             head = None if shop.heads[i] in ends else units(shop.heads[i])
             yield self.starts[i], name, units(max(shop.releases[i], setup)), head
             yield self.ends[i], None, 0, units(shop.first_ends[i])

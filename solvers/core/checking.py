@@ -33,10 +33,10 @@ def initial_plan(
     return instance.plan(feasible_initial(kind, problem, initial))
 
 
-def feasible_initial(kind: AnyKind, problem: Problem, initial: Candidate) -> Solution:
+def feasible_initial(kind: AnyKind, problem: Problem, initial: Candidate, role: str = "initial") -> Solution:
     verdict = kind.check(problem, initial)
     if verdict.solution is None:
-        raise InputError(f"the initial solution is not feasible: {_faults(verdict)}")
+        raise InputError(f"the {role} solution is not feasible: {_faults(verdict)}")
     return verdict.solution
 
 

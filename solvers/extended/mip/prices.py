@@ -4,7 +4,7 @@ A limit has a price only if it has a row, and no other row or bound says the sam
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,8 +33,7 @@ class Limit(NamedTuple):
 def named_limits(mip: ExtendedMip, with_releases: bool) -> list[Limit]:
     """The user's bounds on variables, and the releases that a model has made earliest starts of."""
     found = []
-    earliest: Any = getattr(mip.formulation, "earliest_times", tuple)() if with_releases else ()
-    for variable, name, own, _ in earliest:
+    for variable, name, own, _ in _earliest_times(mip, lambda _: 0) if with_releases else ():
         least = mip.built.limits[id(variable)][1].lower
         if least > 0:
             found.append(Limit(name, variable, own, math.inf, (own * (not name), math.inf)))
@@ -58,7 +57,7 @@ def without_implied_rows(mip: ExtendedMip, form: LinearForm, rows: Sequence[Any]
     known = form.activities(np.where(free, 0, form.lower))
     columns = {id(variable): k for k, variable in enumerate(form.variables)}
     heads = np.full(len(free), np.nan)
-    for variable, _, own, head in getattr(mip.formulation, "earliest_times", tuple)():
+    for variable, _, own, head in _earliest_times(mip, form.reader(form.lower)):
         if head is None or id(variable) not in columns:
             continue
         if own < head or mip.built.limits[id(variable)][1].lower > 0:
@@ -74,3 +73,7 @@ def without_implied_rows(mip: ExtendedMip, form: LinearForm, rows: Sequence[Any]
         if is_implied and row.expr is mip.built.rows.get(id(row), (None, None))[1]:
             form.row_lower[k], form.row_upper[k] = -math.inf, math.inf
     return form
+
+
+def _earliest_times(mip: ExtendedMip, value: Callable[[Any], float]) -> Any:
+    return getattr(mip.formulation, "earliest_times", lambda _: ())(value)
