@@ -101,7 +101,7 @@ def cyclic(_) -> dict[str, sw.Problem]:
 
 
 def job_makespan(_) -> dict[str, sw.Problem]:
-    return _taillard("js21", "js31", "js41")
+    return _taillard("js11", "js21", "js31", "js41")
 
 
 def job_sums(_) -> dict[str, sw.Problem]:
@@ -110,11 +110,20 @@ def job_sums(_) -> dict[str, sw.Problem]:
     }
 
 
+def job_changeovers(_) -> dict[str, sw.Problem]:
+    return {
+        "15x10, 5 families": _random("job_shop", 15, 10, families=5),
+        "20x10, 20 families": _random("job_shop", 20, 10, families=20),
+        "20x10, 5 families, completion": _random("job_shop", 20, 10, families=5, **COMPLETION),
+    }
+
+
 SETS = {
     own.__name__: own
     for own in (
         *(flow_completion, flow_weighted_completion, changeovers, flow_families, flow_tardiness),
         *(flow_tardy_jobs, flow_blocking, flow_no_wait, cyclic, job_makespan, job_sums),
+        job_changeovers,
     )
 }
 

@@ -3,8 +3,9 @@
 import math
 import random
 from contextlib import suppress
-from itertools import permutations, product
+from itertools import islice, permutations, product
 
+import numpy as np
 import pytest
 
 import shopwright as sw
@@ -13,6 +14,9 @@ from shopwright.solvers.core.run import Clock, Run, Stopped
 from shopwright.solvers.core.settings import Settings
 from shopwright.solvers.job_shop import searches
 from shopwright.solvers.job_shop.kind import JOB_SHOP
+from shopwright.solvers.job_shop.lagrangian.search import routes_of
+from shopwright.solvers.search.lagrangian.routes import PricedRoutes
+from shopwright.solvers.search.lagrangian.volume import volume
 
 from support import audited, awkward_job_shop, awkward_objective, awkward_real_shop, shop, step
 
@@ -116,6 +120,19 @@ def test_branch_and_bound_agrees_with_cp_on_all_its_fields():
 
 
 @pytest.mark.slow
+def test_branch_and_bound_keeps_started_work():
+    for seed in audited(10):
+        options = {"jobs": 5, "machines": 4, "objective": "total_completion", "setups": 0.5}
+        problem = sw.generate("job_shop", seed=seed, **options)
+        previous = sw.solve(problem, "lpt")
+        found = [
+            sw.reschedule(problem, previous, now=100, method=method, workers=1)
+            for method in ("branch_and_bound", "cp")
+        ]
+        assert {(own.status, own.objective) for own in found} == {("optimal", found[1].objective)}
+
+
+@pytest.mark.slow
 def test_shaving_reaches_the_best_of_all_orders_and_no_more():
     for seed in audited(400):
         instance, best = tied_shop(seed, MAXIMA)
@@ -132,6 +149,17 @@ def test_the_lagrangian_bound_is_never_above_the_best_of_all_orders():
         assert bound <= best, seed
         met += JOB_SHOP.lower_bound(instance) < bound == best
     assert met
+
+
+@pytest.mark.slow
+def test_periods_of_several_ticks_lose_no_schedule():
+    for seed in audited(100):
+        instance, best = tied_shop(seed, SUMS)
+        routes, capacities = routes_of(instance), [1] * len(instance.machines)
+        priced = PricedRoutes(routes, capacities, (0, 2 + seed % 3, 20), is_bound=True)
+        prices, overload = np.zeros((2, len(capacities), 20))
+        list(islice(volume(priced, prices, priced.cost_of_delay(0.3), is_first=True), 100))
+        assert priced.solve(prices, overload)[1] <= best, seed
 
 
 @pytest.mark.slow
