@@ -108,7 +108,9 @@ class MipModel(NamedParts):
         if fixed is None:
             return relax(mip, None, quick_bound, settings)
         decision = unwrap(mip.problem, fixed).decision
-        return relax(mip, feasible_initial(mip.kind, mip.problem, decision, "fixed"), False, settings)
+        return relax(
+            mip, feasible_initial(mip.kind, mip.problem, decision, "fixed"), False, settings
+        )
 
     def result(self) -> Result:
         """The values that the variables hold now, as after your own solver run, once checked."""

@@ -7,9 +7,10 @@ from typing import Any
 from pyomo import environ as pyo
 
 from shopwright.models.core.formulation import Checkpoint, Window
-from shopwright.models.core.objective.mip import Amounts, MipObjective
+from shopwright.models.core.objective.mip import Amounts
 from shopwright.models.core.objective.terms import COMPLETION, LATENESS, TARDINESS, Quantity
 from shopwright.models.core.solution import Solution
+from shopwright.models.flow_shop.mip_objective import LineObjective
 from shopwright.models.line.changeovers import Changeovers
 from shopwright.models.line.instance import FlowShopInstance, Permutation
 from shopwright.models.line.positional import PositionalMip
@@ -137,21 +138,8 @@ class FlowShopMip(PositionalMip):
         return self.model.start[k, machine] - self._changeover_times.get((k, machine), 0)
 
 
-class _PositionalObjective(MipObjective):
+class _PositionalObjective(LineObjective):
     """A job's amounts are split by position, and are 0 at all positions but its own."""
-
-    def __init__(
-        self,
-        model: Any,
-        line: FlowShopInstance,
-        setups: Amounts,
-        window: Window,
-        checkpoint: Checkpoint,
-    ) -> None:
-        self._changeover_times = setups
-        super().__init__(
-            model, line.objective, line.scale, line.job_names, window.bound, checkpoint
-        )
 
     def _minimise_largest(self, quantity: Quantity) -> None:
         model = self._model
@@ -167,9 +155,6 @@ class _PositionalObjective(MipObjective):
             return {positions.last(): self._end(positions.last())}
         late = {k: self._end(k) - self._due_at(k) for k in positions}
         return {LATENESS: late, TARDINESS: late | {0: 0}}[quantity]
-
-    def _setups(self) -> Amounts:
-        return self._changeover_times
 
     def _completion(self) -> Amounts:
         """A position's end goes to the job that it holds; the other jobs get 0 there."""

@@ -7,15 +7,19 @@ from typing import Any
 from pyomo import environ as pyo
 
 from shopwright.models.core.formulation import Checkpoint, Window
-from shopwright.models.core.objective.mip import Amounts, MipObjective
+from shopwright.models.core.objective.mip import Amounts
 from shopwright.models.core.objective.terms import COMPLETION
 from shopwright.models.core.requests_mip import MipRequests
 from shopwright.models.core.solution import Solution
+from shopwright.models.flow_shop.mip_objective import LineObjective
+from shopwright.models.line.by_job import TimesByJob
 from shopwright.models.line.instance import FlowShopInstance, Permutation
 
 
-class ByJobMip:
+class ByJobMip(TimesByJob):
     """A subclass keeps the jobs apart on the machines, calls `_finish`, and reads the order."""
+
+    _line: FlowShopInstance
 
     def __init__(self, line: FlowShopInstance, window: Window, checkpoint: Checkpoint) -> None:
         self._line, self._window, self._checkpoint = line, window, checkpoint
@@ -37,15 +41,6 @@ class ByJobMip:
         self._instants = [j for j, times in enumerate(self._times) if not any(times)]
         self.requests = MipRequests(model, line.scale)
         self._route()
-
-    def start(self, job: str, operation: str) -> Any:
-        return self._starts[self._line.job_named(job)][self._line.step_named(operation)]
-
-    def end(self, job: str, operation: str) -> Any:
-        return self._ends[self._line.job_named(job)][self._line.step_named(operation)]
-
-    def completion(self, job: str) -> Any:
-        return self._ends[self._line.job_named(job)][-1]
 
     def before(self, job: str, other: str) -> Any:
         j, k = self._line.two_jobs_named(job, other)
@@ -147,23 +142,7 @@ class ByJobMip:
             self._require("no_idle", (job, names[i], "to"), self._ends[j][i] <= last)
 
 
-class _ByJobObjective(MipObjective):
-    def __init__(
-        self,
-        model: Any,
-        line: FlowShopInstance,
-        setups: Amounts,
-        window: Window,
-        checkpoint: Checkpoint,
-    ) -> None:
-        self._changeover_times = setups
-        super().__init__(
-            model, line.objective, line.scale, line.job_names, window.bound, checkpoint
-        )
-
-    def _setups(self) -> Amounts:
-        return self._changeover_times
-
+class _ByJobObjective(LineObjective):
     def _completion(self) -> Amounts:
         model = self._model
         return {job: model.end[job, model.machines.last()] for job in model.jobs}

@@ -13,11 +13,11 @@ from shopwright.models.core.requests_cp import CpRequests
 from shopwright.models.job_shop.groups import hints, sequencing
 from shopwright.models.job_shop.groups.hints import Hint
 from shopwright.models.job_shop.groups.model import Index, Kept, Literal, Neighbours, Task, is_never
-from shopwright.models.job_shop.parts import JobShopParts
+from shopwright.models.job_shop.parts import NamedPartsModel
 from shopwright.models.shop.instance import JobShopInstance
 
 
-class CpShopModel(JobShopParts, ABC):
+class CpShopModel(NamedPartsModel, ABC):
     ignores_empty_tasks = True
 
     def __init__(

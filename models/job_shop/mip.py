@@ -56,7 +56,9 @@ class JobShopMip(MipShopModel):
             (self.model.always if total else self.model.never) if isinstance(total, int) else total
         )
 
-    def earliest_times(self, value: Callable[[Any], float]) -> Iterator[tuple[Any, str | None, Any, Any]]:
+    def earliest_times(
+        self, value: Callable[[Any], float]
+    ) -> Iterator[tuple[Any, str | None, Any, Any]]:
         """Each start and end, the name of its release if it has one, the earliest time that it
         would have without the operations before it, and the earliest that it has with them. The
         last is `None` where, for these values, a break ends just then and so says the same."""

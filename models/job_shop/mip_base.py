@@ -14,11 +14,11 @@ from shopwright.models.job_shop.groups import hints
 from shopwright.models.job_shop.groups.hints import Hint
 from shopwright.models.job_shop.groups.model import Index, Literal, Neighbours, Task
 from shopwright.models.job_shop.mip_flows import Flows
-from shopwright.models.job_shop.parts import JobShopParts
+from shopwright.models.job_shop.parts import NamedPartsModel
 from shopwright.models.shop.instance import JobShopInstance
 
 
-class MipShopModel(JobShopParts, ABC):
+class MipShopModel(NamedPartsModel, ABC):
     ignores_empty_tasks = False
 
     def __init__(self, shop: JobShopInstance, window: Window, checkpoint: Checkpoint) -> None:

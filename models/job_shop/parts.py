@@ -26,7 +26,7 @@ _Choices = dict[Index, dict[Any, Any]]
 """By an operation's name, an expression for each of its units or for each member of a pool."""
 
 
-class JobShopParts(ShopModel, ABC):
+class NamedPartsModel(ShopModel, ABC):
     """Units and people are capacities in a model. They get names there once one is asked for."""
 
     requests: Requests

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from fractions import Fraction
 from itertools import combinations, permutations, product
 from typing import Any
 
@@ -11,13 +12,16 @@ from ortools.sat.python import cp_model
 from shopwright.models.core.formulation import Checkpoint, Window
 from shopwright.models.core.solution import Solution
 from shopwright.models.core.times import plain
+from shopwright.models.line.by_job import TimesByJob
 from shopwright.models.line.recurrence import end_times
 from shopwright.models.resource_flow_shop.grid import GridAllocation, GridInstance
 from shopwright.models.resource_flow_shop.solution import ResourcedOperation
 
 
-class ResourceFlowShopCp:
+class ResourceFlowShopCp(TimesByJob):
     """Times are in ticks, and amounts in steps of the grid. Tables are by job and machine."""
+
+    _line: GridInstance
 
     def __init__(self, line: GridInstance, window: Window, checkpoint: Checkpoint) -> None:
         self._line, self._checkpoint, horizon = line, checkpoint, int(window.horizon)
@@ -39,14 +43,10 @@ class ResourceFlowShopCp:
         )
         model.minimize(self.objective)
 
-    def start(self, job: str, operation: str) -> Any:
-        return self._starts[self._line.job_named(job)][self._line.step_named(operation)]
-
-    def end(self, job: str, operation: str) -> Any:
-        return self._ends[self._line.job_named(job)][self._line.step_named(operation)]
-
-    def completion(self, job: str) -> Any:
-        return self._ends[self._line.job_named(job)][-1]
+    @property
+    def scales(self) -> dict[int, Fraction]:
+        """By the index of each amount, how many of its steps make one unit."""
+        return {extra.index: 1 / Fraction(self._line.grid) for row in self._extra for extra in row}
 
     def before(self, job: str, other: str) -> Any:
         return self._ahead(*self._line.two_jobs_named(job, other))

@@ -33,7 +33,9 @@ def initial_plan(
     return instance.plan(feasible_initial(kind, problem, initial))
 
 
-def feasible_initial(kind: AnyKind, problem: Problem, initial: Candidate, role: str = "initial") -> Solution:
+def feasible_initial(
+    kind: AnyKind, problem: Problem, initial: Candidate, role: str = "initial"
+) -> Solution:
     verdict = kind.check(problem, initial)
     if verdict.solution is None:
         raise InputError(f"the {role} solution is not feasible: {_faults(verdict)}")

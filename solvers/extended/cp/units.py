@@ -20,6 +20,7 @@ class Units:
             for own in measured
         }
         self._known[cp.formulation.objective.index] = cp.measure.scale.ticks_per_unit
+        self._known |= getattr(cp.formulation, "scales", {})
 
     def in_one_unit(self, linear: Linear) -> tuple[Linear, int]:
         """The same with all its parts counted alike, and how many of that make one unit."""

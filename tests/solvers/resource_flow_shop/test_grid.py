@@ -73,7 +73,29 @@ def test_amounts_count_in_steps_of_the_grid():
     add(cp, cp.resource("J2", "O1") == round(1.5 / cp.grid), cp.before("J2", "J1") == 1)
     result = cp.solve(workers=1)
     assert (result.objective, placed(result, "J2", "O1").resource) == (10.5, 1.5)
-    assert result.status == "feasible"
+    assert (result.status, cp.read(cp.resource("J2", "O1"))) == ("feasible", 1.5)
+
+
+@pytest.mark.parametrize("grid", [0.5, 2])
+def test_a_users_objective_counts_amounts_and_is_not_called_optimal(grid):
+    cp = sw.build_cp(line(JOBS, [3, 0]), grid=grid)
+    add(cp, cp.end("J1", "O1") <= cp.ticks(2))
+    cp.minimize(cp.resource("J1", "O1"))
+    custom = cp.solve(workers=1).custom
+    assert (custom.value, custom.bound, custom.status) == (2, None, "feasible")
+
+
+def test_an_optimum_between_the_steps_is_above_the_bound():
+    """Amounts of 5/3 and 1/3 give 15 2/3, and whole amounts 16."""
+    jobs = [
+        {"times": [8, 7], "rates": [2, 0], "max_resource": [2, 0]},
+        {"times": [8, 4], "rates": [3, 0], "max_resource": [2, 0]},
+    ]
+    problem = line(jobs, [2, 0])
+    optimum = sw.solve(problem, "enumerate").objective
+    result = sw.solve(problem, "cp", warm_start=False, workers=1)
+    assert result.bound <= optimum < result.objective
+    assert f"the optimum on a grid of amounts in steps of 1 is {result.objective}" in result.message
 
 
 @pytest.mark.parametrize(
