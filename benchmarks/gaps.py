@@ -38,7 +38,7 @@ def _due_at(share: float, problem: sw.Problem) -> sw.Problem:
     return sw.parse(data)
 
 
-def _due_by_work(problem: sw.Problem) -> sw.Problem:
+def due_by_work(problem: sw.Problem) -> sw.Problem:
     data = problem.to_dict()
     for job in data["jobs"]:
         job["due"] = round(1.3 * sum(operation["time"] for operation in job["operations"]))
@@ -106,7 +106,7 @@ def job_makespan(_) -> dict[str, sw.Problem]:
 
 def job_sums(_) -> dict[str, sw.Problem]:
     return _taillard("js01", "js31", **COMPLETION) | {
-        "js11, tardiness": _due_by_work(sw.read("taillard/js11"))
+        "js11, tardiness": due_by_work(sw.read("taillard/js11"))
     }
 
 
