@@ -251,3 +251,17 @@ def test_a_users_objective_that_gains_from_waiting_gets_no_false_proof(make, see
     for custom in customs if values else ():
         assert custom.status != "infeasible"
         assert custom.bound is None or custom.bound <= min(values) + 1e-6
+
+
+@pytest.mark.parametrize("seed", audited(8))
+def test_started_work_stays_on_the_grid(seed):
+    problem = on_grid(seed)
+    if (plan := sw.solve(problem, "cp", workers=1)).solution is None:
+        return
+    results = [
+        sw.reschedule(
+            problem, plan, now=2, method="mip", formulation=name, warm_start=False, workers=1
+        )
+        for name in sw.formulations(problem)
+    ]
+    assert len({(result.status, *values(result)) for result in results}) == 1
