@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from shopwright.models.core.instance import Measure
 from shopwright.models.core.solution import Solution
-from shopwright.models.core.times import Exact, Number, Scale
+from shopwright.models.core.times import Exact, Number, Scale, within
 from shopwright.solvers.core.outcome import Custom, Progress, Status
 from shopwright.solvers.core.run import Clock, Run
 from shopwright.solvers.core.settings import Settings
@@ -45,6 +45,8 @@ class CustomRun(Run[Found]):
     def __init__(self, size: int, settings: Settings, sense: int) -> None:
         super().__init__(Verbatim(_ANY_VALUE, size), settings, Clock())
         self._sense = sense
+        self.tolerance: Exact = 0
+        """How far above a solution a bound may turn out to lie that was closed on another."""
 
     @property
     def proved(self) -> bool:
@@ -54,8 +56,14 @@ class CustomRun(Run[Found]):
         """Of two that are as good, keep the one that is better by the problem's objective."""
         with self._lock:
             best = self.best
+            if best is not None and within(
+                best.objective, plan.objective, Fraction(self.tolerance, 1000)
+            ):
+                plan = plan._replace(objective=best.objective)
             if best is None or (plan.objective, plan.ticks) <= (best.objective, best.ticks):
                 self.best = plan
+                if self.bound is not None and within(self.bound, plan.objective, self.tolerance):
+                    self.bound = min(self.bound, plan.objective)
                 self._settle()
 
     def reporting(self, on_progress: OnProgress | None) -> OnProgress | None:

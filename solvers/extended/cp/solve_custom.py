@@ -85,6 +85,8 @@ class CustomSolve(Solve):
             if cpsat.run_model(far_better, run, parameters).values is not None:
                 run.message = OPEN_ENDED
                 return
+            # Otherwise the horizon itself may have been what kept the gain below that.
+            proves &= horizon >= _ENDLESS * gain
         self._improve(model, parameters, proves)
         if not proves:
             self._report_range(horizon)

@@ -13,7 +13,6 @@ problem's times and of those dates and lags, and so are multiples of their great
 
 import math
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
 from shopwright.models.core.formulation import Checkpoint, MipFormulation
@@ -22,9 +21,9 @@ from shopwright.models.core.objective.on_request_mip import MipTerms
 from shopwright.models.core.time_grid import TimeGrid
 from shopwright.models.core.times import Exact
 from shopwright.solvers.extended.mip.changes import BuiltModel, Changes
-from shopwright.solvers.extended.mip.estimates import estimates
 from shopwright.solvers.extended.mip.inequalities import Inequality, Terms, worst
 from shopwright.solvers.extended.mip.objective import CustomObjective
+from shopwright.solvers.extended.mip.roles import Roles
 from shopwright.solvers.extended.mip.term_traits import TermTraits
 
 
@@ -45,10 +44,8 @@ class Effects:
         self.keeps_horizon = self.changes.reads_horizon
         self._step = Fraction(instance.time.step, instance.time.scale.ticks_per_unit)
         self._waits = getattr(formulation, "waits", False)
-        self._schedule = set(map(id, formulation.times()))
-        self.times = self._points_in_time()
-        self._pushed = [v for v in self.changes.nonlinear if id(v) in self.times]
-        self._estimates: dict[int, int] | None = None
+        self.roles = Roles(formulation, instance, built, self.changes, self._terms)
+        self._pushed = [v for v in self.changes.nonlinear if id(v) in self.roles.times]
         self._lags: dict[int, float] = {}
         self._date = 0.0
         self._big_ms: list[tuple[float, float]] = []
@@ -73,15 +70,6 @@ class Effects:
     def sense(self) -> int | None:
         return None if self.custom is None else self.custom.sense
 
-    @property
-    def starts_and_ends(self) -> list[Any]:
-        return [v for key, v in self.times.items() if key in self._schedule and _is_own_time(v)]
-
-    def moves(self, variable: Any) -> bool:
-        """Whether closing a gap can change it."""
-        key = id(variable)
-        return key in self.times or self._is_share(variable) or self._terms.falls(variable)
-
     def pushed_variables(self) -> tuple[list[Any], list[Any]]:
         """Those that a change or the user's objective can push up, and those down."""
         pushes, either_way = self._pushes(), self._nonlinear() + self.changes.made_integer
@@ -99,7 +87,7 @@ class Effects:
             variable
             for variable in self._pushed
             if variable is not self._formulation.objective
-            and not (id(variable) in self._schedule and _is_own_time(variable))
+            and not self.roles.is_start_or_end(variable)
             # The horizon does not limit a user's own variable, unless through a big-M term.
             and (variable.ub is not None or id(variable) in self._built.limits or self._big_ms)
         ]
@@ -170,8 +158,8 @@ class Effects:
         units = self._step, Fraction(measure.step, measure.scale.ticks_per_unit)
         is_whole = step is not None and all(step * unit % 1 == 0 for unit in units)
         either_way = self._nonlinear() + ([] if is_whole else changes.made_integer)
-        return any(self._estimate(variable, checkpoint) for variable in either_way) or any(
-            self._estimate(variable, checkpoint) * coefficient > 0
+        return any(self.roles.estimate(variable, checkpoint) for variable in either_way) or any(
+            self.roles.estimate(variable, checkpoint) * coefficient > 0
             for variable, coefficient in self._pushes()
         )
 
@@ -182,58 +170,16 @@ class Effects:
     def _nonlinear(self) -> list[Any]:
         return self.changes.nonlinear + (self.custom.nonlinear if self.custom else [])
 
-    def _is_share(self, variable: Any) -> bool:
-        return id(variable) in self._shares_of_times and not self._estimate(variable)
-
-    def _estimate(self, variable: Any, checkpoint: Checkpoint = lambda: None) -> int:
-        key = id(variable)
-        is_retimed = getattr(self._formulation, "reports_earliest_times", False)
-        if key not in self._built.limits or (key in self._schedule and not is_retimed):
-            return 0
-        if variable is self._formulation.objective:
-            return 1
-        if key in self._requested:
-            return 0
-        if self._estimates is None:
-            self._estimates = estimates(self._formulation, self._built, checkpoint)
-        return self._estimates.get(key, 0)
-
-    def _points_in_time(self) -> dict[int, Any]:
-        """The variables that move when a gap is closed. All others keep their values."""
-        built, objective = self._built.limits, self._formulation.objective
-        times = [*self._formulation.times(), *self.changes.within_horizon]
-        times += [variable for variable, limits in built.values() if limits.follows_horizon]
-        times += [objective] if self._instance.latest_end(0) is not None else []
-        found = {id(variable): variable for variable in times}
-        # A user's own variable that pushes a time, and has no limit, is taken for a time too.
-        while more := {
-            id(variable): variable
-            for side in self.changes.added
-            if any(id(v) in found and c > 0 for v, c in side.terms)
-            for variable, coefficient in side.terms
-            if coefficient < 0 and variable.ub is None
-            if id(variable) not in found and id(variable) not in built
-        }:
-            found |= more
-        return found
-
-    @cached_property
-    def _shares_of_times(self) -> set[int]:
-        """Amounts such as a job's share of a position's end, which can only fall."""
-        # A model of the makespan has none: its amounts are items or resources.
-        amounts = self._formulation.amounts() if self._instance.latest_end(0) is None else ()
-        return {id(v) for v, unit in amounts if unit == self._instance.time.unit}
-
     def _read(self, side: Inequality) -> None:
         pushed: Terms = []
         pushing: list[float] = []
         shares, others = [], []
         for variable, coefficient in side.terms:
-            if id(variable) in self.times and coefficient > 0:
+            if id(variable) in self.roles.times and coefficient > 0:
                 pushed.append((variable, coefficient))
-            elif id(variable) in self.times:
+            elif id(variable) in self.roles.times:
                 pushing.append(-coefficient)
-            elif self._is_share(variable):
+            elif self.roles.is_share(variable):
                 shares.append((variable, coefficient))
             else:
                 others.append((variable, coefficient))
@@ -282,7 +228,7 @@ class Effects:
         terms, either_way = self._terms, [(v, way) for v in custom.nonlinear for way in (1, -1)]
         self.keeps_horizon |= self._built.reads_horizon(custom.expression)
         for variable, gain in custom.gains + either_way:
-            self.gains_from_waiting |= gain > 0 and self.moves(variable)
+            self.gains_from_waiting |= gain > 0 and self.roles.moves(variable)
             if terms.needs_waiting(variable, gain):
                 self._waits = True
                 self._reach_due_dates(variable, gain)
@@ -306,12 +252,6 @@ class Effects:
         elif sizes:
             self._divide_grid(side.least / sizes[0], *(c / sizes[0] for _, c in others))
 
-    @cached_property
-    def _requested(self) -> set[int]:
-        """The named parts, which are exact."""
-        requests = getattr(self._formulation, "requests", None)
-        return set(map(id, requests.variables.values() if requests else ()))
-
     def _read_strict_rows(self) -> None:
         """A named part that takes "later than" to mean by a tick adds a lag of that much."""
         if self._requests and self._requests.strict:
@@ -330,7 +270,7 @@ class Effects:
         return bool(dates)
 
     def _read_own_times(self) -> None:
-        for key, variable in self.times.items():
+        for key, variable in self.roles.times.items():
             if key not in self._built.limits:
                 if variable.lb is not None:
                     self._read(Inequality([(variable, 1)], variable.lb))
@@ -344,7 +284,7 @@ class Effects:
             return 0
         self._moves_times = True
         self._divide_grid(1)
-        return len(self.times) + 1
+        return len(self.roles.times) + 1
 
     def _divide_grid(self, *amounts: float) -> None:
         for amount in amounts:
@@ -353,7 +293,3 @@ class Effects:
             part = Fraction(amount / self._grid).limit_denominator(1000)
             is_near = abs(part - amount / self._grid) < 1e-9
             self._grid = self._grid / part.denominator if is_near else None
-
-
-def _is_own_time(variable: Any) -> bool:
-    return variable.parent_component().local_name in ("start", "end")

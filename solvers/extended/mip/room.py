@@ -9,7 +9,6 @@ closed. If there are, the objective may have no best value.
 """
 
 import math
-from collections.abc import Collection
 from typing import Any
 
 from pyomo import environ as pyo
@@ -20,6 +19,7 @@ from shopwright.solvers.extended.mip.arrays import Scaling, normalise_cost
 from shopwright.solvers.extended.mip.effects import Effects
 from shopwright.solvers.extended.mip.inequalities import Inequality, Terms, inequalities, worst
 from shopwright.solvers.extended.mip.model import ExtendedMip
+from shopwright.solvers.extended.mip.roles import Roles
 
 _PROBE = 1024
 _NOISE = 1e-6
@@ -27,22 +27,22 @@ _NOISE = 1e-6
 
 def room_for_objective(mip: ExtendedMip, effects: Effects, run: Run[Any]) -> float:
     """In the user's units; infinite if no amount is known to be enough."""
-    custom = effects.custom
+    custom, roles = effects.custom, effects.roles
     if custom is None or not effects.gains_from_waiting:
         return 0
-    if any(map(effects.moves, custom.nonlinear)):
+    if any(map(roles.moves, custom.nonlinear)):
         return math.inf
-    gaps = _Gaps(effects, {id(v) for v in effects.times.values() if not v.fixed})
+    gaps = _Gaps(roles)
     rows = list(mip.model.component_data_objects(pyo.Constraint, active=True))
     readings = []
     with mip.editing:
         for horizon in (_PROBE, 2 * _PROBE):
             run.checkpoint()
             with mip.built.with_horizon(horizon):
-                limits = [variable.ub for variable in effects.times.values()]
+                limits = [variable.ub for variable in roles.times.values()]
                 readings.append((limits, [inequalities(row.expr) or () for row in rows]))
     (limits, sides), (wider_limits, wider_sides) = readings
-    for variable, limit, wider in zip(effects.times.values(), limits, wider_limits, strict=True):
+    for variable, limit, wider in zip(roles.times.values(), limits, wider_limits, strict=True):
         if limit is not None and limit == wider and not variable.fixed:
             gaps.read(*[Inequality([(variable, -1)], -limit)] * 2)
     for own, wider in zip(sides, wider_sides, strict=True):
@@ -59,10 +59,12 @@ def room_for_objective(mip: ExtendedMip, effects: Effects, run: Run[Any]) -> flo
 class _Gaps:
     """`after[id(time)]` says that the time lies after the gap. The decisions are the model's."""
 
-    def __init__(self, effects: Effects, times: Collection[int]) -> None:
-        self._effects, self._date, self._lags = effects, 0.0, dict[int, float]()
+    def __init__(self, roles: Roles) -> None:
+        self._roles, self._date, self._lags = roles, 0.0, dict[int, float]()
         self.model = model = pyo.ConcreteModel()
-        model.after = pyo.Var(list(times), bounds=(0, 1))
+        model.after = pyo.Var(
+            [key for key, time in roles.times.items() if not time.fixed], bounds=(0, 1)
+        )
         model.nothing = pyo.Var(bounds=(0, 0))
         model.rows = pyo.ConstraintList()
 
@@ -73,7 +75,7 @@ class _Gaps:
     def read(self, side: Inequality, wider: Inequality) -> None:
         """One inequality at two horizons. Leaving it out is always safe."""
         after = self.model.after
-        moving = [(v, c) for v, c in side.terms if self._effects.moves(v)]
+        moving = [(v, c) for v, c in side.terms if self._roles.moves(v)]
         switch, rest = _split(side, wider)
         if not moving:
             if side.terms and not switch.terms and all(v.is_integer() for v, _ in side.terms):
@@ -81,7 +83,7 @@ class _Gaps:
             return
         if any(id(v) not in after for v, _ in moving) or _most(switch, -1) > _NOISE:
             return
-        if any(self._effects.moves(v) for v, _ in switch.terms):
+        if any(self._roles.moves(v) for v, _ in switch.terms):
             return
         limited = [(v, -c) for v, c in moving if c < 0]
         limiting = [(v, c) for v, c in moving if c > 0]
@@ -101,10 +103,8 @@ class _Gaps:
         """A sum over several times, such as a term, is safe only if no time can move at all."""
         after = self.model.after
         gain = pyo.quicksum(c * after[id(v)] for v, c in gains if id(v) in after)
-        if any(c > 0 and id(v) not in after and self._effects.moves(v) for v, c in gains):
-            gain = pyo.quicksum(
-                after[id(v)] for v in self._effects.starts_and_ends if id(v) in after
-            )
+        if any(c > 0 and id(v) not in after and self._roles.moves(v) for v, c in gains):
+            gain = pyo.quicksum(after[id(v)] for v in self._roles.starts_and_ends if id(v) in after)
         self.model.loss = pyo.Objective(expr=self.model.nothing - gain)
 
 

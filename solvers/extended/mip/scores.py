@@ -12,7 +12,7 @@ from shopwright.models.core.times import DECIMALS, Exact, exact
 from shopwright.solvers.backends import highs
 from shopwright.solvers.backends.linear_form import Floats, LinearForm
 from shopwright.solvers.core.run import Run
-from shopwright.solvers.extended.goal import HELD_ABOVE, UNDERSTATED, Found, overstated
+from shopwright.solvers.extended.goal import HELD_ABOVE, UNDERSTATED, CustomRun, Found, overstated
 from shopwright.solvers.extended.mip.arrays import Row, normalise_cost, with_rows
 from shopwright.solvers.extended.mip.effects import Effects
 from shopwright.solvers.extended.mip.model import ExtendedMip
@@ -74,6 +74,7 @@ class Score(ABC):
 def score_of(mip: ExtendedMip, effects: Effects, run: Run[Found]) -> Score:
     if effects.custom is None:
         return _ProblemScore(mip, effects, run)
+    assert isinstance(run, CustomRun)
     return _CustomScore(mip, effects, run, effects.custom)
 
 
@@ -150,11 +151,13 @@ class _ProblemScore(Score):
 
 
 class _CustomScore(Score):
+    _run: CustomRun
+
     def __init__(
-        self, mip: ExtendedMip, effects: Effects, run: Run[Found], custom: CustomObjective
+        self, mip: ExtendedMip, effects: Effects, run: CustomRun, custom: CustomObjective
     ) -> None:
         super().__init__(mip, effects, run)
-        self._custom, self._tolerance = custom, float(_FINE_TOLERANCE)
+        self._custom, run.tolerance = custom, _FINE_TOLERANCE
 
     def begin(self) -> None:
         if self._custom.is_constant:
@@ -164,12 +167,12 @@ class _CustomScore(Score):
         normalise_cost(form)
         of_largest, of_least = _CUSTOM_TOLERANCE
         steps = min(of_largest * np.abs(form.cost).max(initial=1), of_least)
-        self._tolerance = float(steps * abs(form.objective_unit))
+        self._run.tolerance = Fraction(float(steps * abs(form.objective_unit)))
         return _FINE_GAP
 
     def raise_bound(self, bound: float) -> None:
         best, least = self._run.best, Fraction(self._custom.sense * bound)
-        tolerance = Fraction(self._tolerance) + abs(least) / 10**11
+        tolerance = self._run.tolerance + abs(least) / 10**11
         if best is not None and abs(best.objective - least) <= tolerance:
             self._run.raise_bound(best.objective)
         else:

@@ -62,8 +62,9 @@ def test_minimising_a_term_is_solving_the_problem_for_it(build, seed):
         reference, built = restated(problem, name), build(problem)
         built.minimize(built.term(name))
     except sw.ShopwrightError as refusal:
-        assert "which unit" in str(refusal) or "at least one job with 'due'" in str(refusal)
-        return
+        if "which unit" in str(refusal) or "at least one job with 'due'" in str(refusal):
+            return
+        raise
     best, result = sw.solve(reference, "cp", workers=1, warm_start=False), built.solve(workers=1)
     if best.status == "infeasible":
         assert (result.status, result.custom.status) == ("infeasible", "infeasible")
