@@ -15,7 +15,7 @@ from shopwright.models.core.objective.terms import Aggregate
 from shopwright.models.line.instance import FlowShopInstance, LineRules, Permutation
 from shopwright.solvers.core.portfolio import Mixture, Search
 from shopwright.solvers.core.run import Run
-from shopwright.solvers.flow_shop import bounds, two_ended
+from shopwright.solvers.flow_shop import bounds, trees
 from shopwright.solvers.flow_shop.capacity_bound import LineCapacities, MeanMachine, mean_machine
 from shopwright.solvers.flow_shop.pair_delays import PairDelays, pair_delays
 from shopwright.solvers.flow_shop.path_bound import Paths
@@ -59,10 +59,10 @@ class LagrangianBound:
         line = FlowShopInstance.of_ticks(np.ones((2, 2), np.int64))
         pairs = PairDelays(np.zeros((2, 2, 2), np.float32), np.arange(2), np.ones(2, np.int64), 0)
         capacities = LineCapacities(line, terms.COMPLETION)
-        search = BranchAndBound(tree(line, capacities.prices(), 1, 0), self._run)
-        if self._simpler:
-            BranchAndBound(two_ended.tree(line), self._run).load()
-        return Paths(line, pairs).slope(1), capacities.slope(1), search.load()
+        priced = BranchAndBound(tree(line, capacities.prices(), 1, 0), self._run)
+        if simpler := self._simpler:
+            trees.two_ended(simpler, self._run.within(simpler)).load()
+        return Paths(line, pairs).slope(1), capacities.slope(1), priced.load()
 
     def worker(self, number: int, iterations: int | None) -> Iterator[int]:
         if number or self._line.jobs < 2:
@@ -81,7 +81,7 @@ class LagrangianBound:
             inner = self._run.relaying(simpler, lambda p: self._line.admitted(p.jobs), bounds=True)
             inner.offer(simpler.evaluate(best.jobs))
             inner.raise_bound(bounds.one_machine(simpler))
-            yield BranchAndBound(two_ended.tree(simpler), inner)
+            yield trees.two_ended(simpler, inner)
 
     def _raise_prices(self, searches: list[Search]) -> Iterator[None]:
         """The relaxations take steps in turn. The one that adds most to the bound gets the tree."""
@@ -110,7 +110,7 @@ def _simpler(line: FlowShopInstance) -> FlowShopInstance | None:
     """The line with only its releases, if that differs and the two-ended search takes it."""
     rules = LineRules(line.rules.releases)
     simpler = FlowShopInstance(line, line.times, line.time, line.objective, rules)
-    applies = simpler.is_plain and line.jobs <= _MOST_JOBS_IN_THE_TREE
+    applies = not trees.TWO_ENDED.refusal(simpler) and line.jobs <= _MOST_JOBS_IN_THE_TREE
     return simpler if applies and simpler.features != line.features else None
 
 
