@@ -21,7 +21,7 @@ _VARIABLES = re.compile(
 _INTERVALS = re.compile(r"^ *(?:[xy]_)?intervals: (\d+)$", re.MULTILINE)
 _NUMBERS = re.compile(r": -?(\d+)$", re.MULTILINE)
 _TYPE = re.compile(r"^(\w+) \{", re.MULTILINE)
-_BOUNDLESS = 2**62
+BOUNDLESS = 2**62
 
 
 class CpChanges:
@@ -58,7 +58,7 @@ class CpChanges:
         texts = (str(self._now.constraints[c]) for c in self.added)
         numbers = [int(number) for text in texts for number in _NUMBERS.findall(text)]
         numbers += [min(variable.domain, default=0) for variable in self._now.variables]
-        return max((number for number in numbers if number < _BOUNDLESS), default=0)
+        return max((number for number in numbers if number < BOUNDLESS), default=0)
 
     @cached_property
     def loosened(self) -> bool:
@@ -70,7 +70,7 @@ class CpChanges:
 
     def pushes(self) -> list[tuple[int, int]]:
         """Variables, each with 1 if a change can only push it up, -1 if down, and else 0."""
-        pushes = [(k, way) for c in self.added for k, way in _pushes(self._now, c)]
+        pushes = [(k, way) for c in self.added for k, way in pushes_of(self._now, c)]
         pushes += [(_positive(literal), 0) for literal in self._now.assumptions]
         for k, (new, old) in self.domains.items():
             pushes += [(k, 0)] if len(new) != 2 else [(k, 1)] * (new[0] > old[0])
@@ -148,11 +148,11 @@ def _signs(constraint: Any) -> dict[int, int]:
     return {k: 1 if coefficient > 0 else -1 for k, coefficient in pairs}
 
 
-def _pushes(proto: Any, index: int) -> list[tuple[int, int]]:
+def pushes_of(proto: Any, index: int) -> list[tuple[int, int]]:
     """Each variable of a constraint, with 1 if that can only push it up, -1 if down, else 0."""
     constraint, way = proto.constraints[index], 0
     if constraint.has_linear() and len(domain := list(constraint.linear.domain)) == 2:
-        way = (domain[0] > -_BOUNDLESS) - (domain[1] < _BOUNDLESS)
+        way = (domain[0] > -BOUNDLESS) - (domain[1] < BOUNDLESS)
     signs = _signs(constraint)
     return [(k, way * signs.get(k, 0)) for k in variables_in(proto, index)]
 

@@ -1,8 +1,8 @@
 """The same solve for an objective of the user's, which need not limit any time.
 
-If no change and no part of the objective asks for anything to be later, closing the gaps of a
-schedule harms nothing, and the model's own horizon holds an optimum. Otherwise that horizon gives
-a good schedule, and the widest has to show that there is no better one.
+If the changes push times only by dates and lags, and the objective gains nothing from a later time,
+a known horizon holds an optimum. Otherwise the model's own horizon gives a good schedule, and the
+widest has to show that there is no better one.
 """
 
 import math
@@ -19,6 +19,7 @@ from shopwright.solvers.extended.cp.changes import CpChanges
 from shopwright.solvers.extended.cp.model import ExtendedCp
 from shopwright.solvers.extended.cp.objective import CustomObjective
 from shopwright.solvers.extended.cp.solve import Solve, hint
+from shopwright.solvers.extended.cp.waiting import waiting
 from shopwright.solvers.extended.goal import HELD_ABOVE, OPEN_ENDED, Found
 
 # An objective that still gains this many horizons is taken to gain without end.
@@ -45,10 +46,13 @@ class CustomSolve(Solve):
 
     def work(self) -> None:
         cp, run, changes = self._cp, self._run, self._changes
-        model = self._copy(cp.horizon)
-        self._try_starts(model)
-        is_pushed = any(way >= 0 and cp.is_timed(k) for k, way in changes.pushes())
-        is_enough = not (is_pushed or changes.loosened or self._objective.gains_from_waiting)
+        wait = waiting(cp, self._model.proto, changes)
+        is_known = wait <= _ENDLESS * cp.horizon
+        horizon = cp.horizon + (int(wait) if is_known else 0)
+        self._scale = max(self._scale, horizon)
+        self._parameters |= cpsat.guards_for(horizon)
+        self._try_starts(model := self._copy(horizon))
+        is_enough = is_known and not (changes.loosened or self._objective.gains_from_waiting)
         answer = self._improve(model, self._parameters, is_enough, 1 if is_enough else 1 / 3)
         if not (is_enough or self._is_proved()):
             self._with_widest_horizon()

@@ -81,6 +81,14 @@ def test_the_time_between_two_operations_of_a_job(build, problem):
     assert verdict(built) == ("optimal", 7, 7)
 
 
+@both
+def test_dates_and_lags_that_add_up_beyond_the_horizon(build):
+    built = build(SMALL)
+    add(built, built.start("J1", "O1") >= 50, built.start("J2", "O1") == built.end("J1", "O3") + 99)
+    built.minimize(built.end("J2", "O3"))
+    assert verdict(built) == ("optimal", 163, 163)
+
+
 @pytest.mark.parametrize("scale", [1e-9, 1e9])
 def test_the_size_of_the_coefficients_does_not_matter(scale):
     mip = sw.build_mip(SMALL, initial=sw.solve(SMALL, time_limit=0))
