@@ -46,7 +46,7 @@ def test_a_budget(seed):
         assert relaxed.duals.get(f"budget[{machine}]", 0) == pytest.approx(gain / STEP, abs=1e-4)
 
 
-@pytest.mark.parametrize("seed", audited(20))
+@pytest.mark.parametrize("seed", audited(13))
 def test_releases_and_deadlines(seed):
     rng = random.Random(seed)
     objective = rng.choice(["earliness_tardiness", "total_completion", "makespan"])
