@@ -15,8 +15,11 @@ def _lpt(shop):
 def test_crosscheck_passes_and_says_what_it_skipped():
     report = sw.crosscheck(sw.generate("job_shop", jobs=5, machines=4, max_time=5), time_limit=30)
     assert report.passed
-    assert list(report.skipped) == ["enumerate", "list_search", "reinsertion"]
-    assert {report.results[method].status for method in ("auto", "cp", "mip")} == {"optimal"}
+    one_machine = ["smith", "jackson", "moore", "lawler_moore", "emmons"]
+    others = ["lagrangian", "list_search", "reinsertion"]
+    assert list(report.skipped) == ["enumerate", *one_machine, *others]
+    exact = "auto", "cp", "mip", "branch_and_bound"
+    assert {report.results[method].status for method in exact} == {"optimal"}
     assert isinstance(report.results["spt"], sw.Result)
 
 

@@ -256,7 +256,9 @@ def test_an_overloaded_machine_names_the_fewest_jobs():
 
 @pytest.mark.parametrize("method", EXACT)
 def test_a_conflict_that_takes_a_solver_is_narrowed_down_too(method):
-    clash = [({"deadline": 6}, step("A", 2, family=family)) for family in "ab"]
+    # A choice of machines hides the conflict from the quick checks.
+    either = {"alternatives": {"A": 2, "B": 7}}
+    clash = [({"deadline": 6}, either | {"family": family}) for family in "ab"]
     easy = [({"deadline": 50}, ("B", 2))] * 3
     problem = shop_with_fields(*easy, *clash, changeovers={"A": {"a": {"b": 3}, "b": {"a": 3}}})
     result = sw.solve(problem, method)

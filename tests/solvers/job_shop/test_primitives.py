@@ -184,6 +184,7 @@ def test_the_methods_that_can_only_append_refuse_a_greatest_lag():
         "cp",
         "mip",
         "enumerate",
+        "shaving",
         "reinsertion",
         "lns",
         "serial",
