@@ -97,5 +97,6 @@ def draw(state: Ints, below: int) -> int:
 
     Numba's own generator is shared with the user's compiled code, so it is left alone.
     """
-    state[0] = state[0] * 6364136223846793005 + 1442695040888963407
+    # Unsigned, since the compiler takes it that a signed product never wraps around.
+    state[0] = np.uint64(state[0]) * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
     return int((((state[0] >> 33) & 0x7FFFFFFF) * below) >> 31)
