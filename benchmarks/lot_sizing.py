@@ -27,12 +27,37 @@ FAMILIES = {
         "sizes": "consistent",
     },
 }
+# Changes to 8 jobs on 3 machines, each of up to 20 items in 3 sublots.
+SEVERAL_JOBS = {
+    "8x3": {},
+    "30x3": {"jobs": 30},
+    "8x5": {"machines": 5},
+    "8x3, 100 items in 4 sublots": {"units": 100, "sublots": 4},
+    "8x3, 1,000 items": {"units": 1000},
+    "8x3, continuous": {"continuous": True},
+    "8x4, consistent, with setups and transfers": {
+        "machines": 4,
+        "sizes": "consistent",
+        "setups": 0.5,
+        "transfers": 0.5,
+    },
+    "8x3, two vehicles": {"vehicles": 2, "transfers": 1},
+}
 
 
 def families(given) -> None:
     """Ten seeded instances each."""
+    _proofs(given, FAMILIES)
+
+
+def several_jobs(given) -> None:
+    """Ten seeded instances each."""
+    _proofs(given, {title: {"jobs": 8, "machines": 3} | o for title, o in SEVERAL_JOBS.items()})
+
+
+def _proofs(given, recipes: dict) -> None:
     harness.heading("Work", "Proved", "Median, s", "Slowest, s")
-    for title, recipe in FAMILIES.items():
+    for title, recipe in recipes.items():
         rows = harness.run(
             given, {f"seed {s}": sw.generate("lot_sizing", seed=s, **recipe) for s in range(10)}
         )
@@ -56,4 +81,6 @@ def trietsch(given) -> None:
 
 
 if __name__ == "__main__":
-    harness.main(__doc__, {"families": families, "trietsch": trietsch})
+    harness.main(
+        __doc__, {"families": families, "several_jobs": several_jobs, "trietsch": trietsch}
+    )

@@ -23,6 +23,7 @@ SEARCHES = [
     ("job_shop", "list_search", {"any_order": 1}),
     ("job_shop", "reinsertion", {"blocking": True}),
     ("cyclic_flow_shop", "branch_and_bound", {}),
+    ("lot_sizing", "branch_and_bound", {}),
     ("fuzzy_job_shop", "annealing", {}),
     ("operator_flow_shop", "local_search", {}),
     ("flow_shop", "iterated_greedy", {"families": 2}),

@@ -1,19 +1,22 @@
 """The methods of lot sizing, when each may claim a proof, and the entry in the registry."""
 
+from functools import partial
+
 from shopwright.models.core.features import features
 from shopwright.models.lot_sizing import report
 from shopwright.models.lot_sizing.check import check
 from shopwright.models.lot_sizing.generate import generate
 from shopwright.models.lot_sizing.instance import LotSizingInstance, Splits, SublotPlan
 from shopwright.models.lot_sizing.problem import MOST_SUBLOTS, LotSizing
-from shopwright.solvers.backends.methods import cp, mip, prove_with_cp, prove_with_mip
-from shopwright.solvers.core.kind import Bound, Kind, method
+from shopwright.solvers.backends.methods import beat_with_cp, cp, mip, prove_with_cp, prove_with_mip
+from shopwright.solvers.core.kind import Bound, Kind, lazily, method
 from shopwright.solvers.core.run import Run
-from shopwright.solvers.core.size_limits import overflow
+from shopwright.solvers.core.size_limits import overflow, too_many
 from shopwright.solvers.lot_sizing import (
     bounds,
     construction,
     geometric,
+    grid,
     trietsch,
     vehicles,
     vickson,
@@ -36,6 +39,11 @@ _IN_WHOLE_ITEMS = _BASIC | {"sizes=equal", "per_unit", "capacity", "setups", "ve
 _MOST_MODEL_ROWS = 300_000
 _MOST_LABELLED_ITEMS = 2000
 _TRIAL_MAKESPANS = 200
+# The part of the time that `auto` allows for refining sets of splits, before it turns to a model.
+_SHARE_FOR_REFINEMENT = 0.7
+_LAST_CHANCE_SECONDS = 1.5
+
+_by_branching = lazily("solvers.lot_sizing.branch_and_bound", "solve")
 
 
 def _model_limits(shop: LotSizingInstance) -> str | None:
@@ -53,6 +61,19 @@ def _model_limits(shop: LotSizingInstance) -> str | None:
 def _cp_limits(shop: LotSizingInstance) -> str | None:
     variables = 2 * shop.machines * sum(lot.limit for lot in shop.lots)
     return _model_limits(shop) or overflow(variables, shop.horizon)
+
+
+def _tree_limits(shop: LotSizingInstance) -> str | None:
+    resources = shop.machines + shop.pairs * shop.vehicles
+    sublots = max(lot.limit for lot in shop.lots) * (1 if shop.is_consistent else shop.pairs)
+    return (
+        too_many(shop.jobs, 200, "jobs")
+        or too_many(resources, 20, "machines and vehicles")
+        or too_many(sublots, 200, "sublots of one job")
+        or (
+            None if grid.grid_for(shop) else "the times span too many digits for 'continuous' sizes"
+        )
+    )
 
 
 def _one_lot(shop: LotSizingInstance) -> str | None:
@@ -186,6 +207,19 @@ def _vickson_johnson(kind: _Kind, shop: LotSizingInstance, run: _Run) -> None:
     (run.offer_optimum if is_exact else run.offer)(vickson.sequenced(shop, splits))
 
 
+@method(
+    "branch_and_bound",
+    "two-ended, over the order and each job's undominated splits",
+    _ALL - {"idling"},
+    _tree_limits,
+    exact=True,
+)
+def _branch_and_bound(kind: _Kind, shop: LotSizingInstance, run: _Run) -> None:
+    kind.begin(shop, run)
+    run.checkpoint()
+    run.message = _by_branching(shop, run)
+
+
 def _auto(kind: _Kind, shop: LotSizingInstance, run: _Run) -> None:
     applicable = kind.applicable(shop)
     if "geometric" in applicable:
@@ -205,6 +239,11 @@ def _auto(kind: _Kind, shop: LotSizingInstance, run: _Run) -> None:
         return
     if "largest_sublot" in applicable:
         _largest_sublot.solve(kind, shop, run)
+    if "branch_and_bound" in applicable and shop.jobs > 1:
+        # A small problem need not wait for the kernels to compile.
+        briefly = partial(beat_with_cp, kind, shop, run, run.settings.workers, _LAST_CHANCE_SECONDS)
+        last_chance = briefly if "cp" in applicable else lambda: None
+        _by_branching(shop, run, _SHARE_FOR_REFINEMENT, last_chance)
     if "cp" in applicable:
         prove_with_cp(kind, shop, run)
     elif (reason := _model_limits(shop)) is None:
@@ -229,6 +268,7 @@ LOT_SIZING: _Kind = Kind(
         cp("sublot model on CP-SAT", _IN_WHOLE_ITEMS, _cp_limits),
         mip("sublot_slots", "the same model in Pyomo, on HiGHS", _ALL, _model_limits),
         enumeration("every split of tiny lots", plans, _ALL, enumeration_limits),
+        _branch_and_bound,
         _geometric,
         _dynamic_programming,
         _trietsch,

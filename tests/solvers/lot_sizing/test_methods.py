@@ -8,7 +8,7 @@ from shopwright.solvers.lot_sizing.vehicles import sizes_within
 
 from support import add, assert_all_methods_agree, audited, awkward_lot_sizing, cases
 
-EXACT = {"auto", "cp", "mip", "enumerate", "geometric", "dynamic_programming"}
+EXACT = {"auto", "branch_and_bound", "cp", "mip", "enumerate", "geometric", "dynamic_programming"}
 CASES = {case["name"]: case for case in cases("lot_sizing_worked") + cases("lot_sizing")}
 
 
