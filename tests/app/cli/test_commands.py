@@ -51,7 +51,7 @@ def test_generate_and_convert_through_a_pipe():
 def test_crosscheck():
     done = cli("crosscheck", FRAMES)
     assert done.returncode == 0
-    assert "proved by auto, cp, mip, enumerate" in done.stdout
+    assert "proved by auto, cp, mip, mip:time_indexed, enumerate" in done.stdout
 
 
 def test_export_methods_and_schema(tmp_path):

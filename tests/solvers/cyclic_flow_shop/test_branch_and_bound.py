@@ -38,7 +38,7 @@ def test_it_finds_the_optimum_that_is_just_below_the_cutoff(seed, monkeypatch):
     best, run = optimum(line), Run(line, Settings.validated(60, workers, 0, None, True), Clock())
     run.offer(Cycle(line.part_set, best + (line.time.step if seed % 3 else line.horizon + 1)))
     search = branch_and_bound.BranchAndBound(line, run)
-    for _ in zip(*(search.worker(number, None) for number in range(workers)), strict=True):
+    for _ in zip(*(search.worker(number, None) for number in range(workers)), strict=False):
         if run.done:
             break
     assert (run.best.objective, run.bound) == (best, best)

@@ -167,7 +167,9 @@ def test_the_largest_times_do_not_overflow():
 
 def test_with_too_many_splits_the_method_says_so_and_auto_turns_to_a_model(monkeypatch):
     monkeypatch.setattr(branch_and_bound, "_MOST_SPLITS", 1)
-    problem = sw.generate("lot_sizing", jobs=2, machines=3, units=6, vehicles=2, transfers=1)
+    problem = sw.generate(
+        "lot_sizing", seed=1, jobs=2, machines=3, units=6, vehicles=2, transfers=1
+    )
     result = sw.solve(problem, "branch_and_bound")
     assert (result.status, "splits worth trying" in result.message) == ("feasible", True)
     assert sw.solve(problem).status == "optimal"
