@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from shopwright.models.core.objective.terms import ANY_OBJECTIVE, REGULAR_OBJECTIVES
-from shopwright.models.job_shop import report
+from shopwright.models.job_shop import chart, report
 from shopwright.models.job_shop.check import check
 from shopwright.models.job_shop.generate import generate
 from shopwright.models.job_shop.instance import translate
@@ -103,7 +103,7 @@ JOB_SHOP: _Kind = Kind(
     warm_start_iterations=strategy.warm_start_iterations,
     cp_parameters=strategy.cp_parameters,
     remarks=report.remarks,
-    drawing=report.drawing,
+    drawing=chart.drawing,
     methods=[
         auto("a compiled search and CP-SAT together", strategy.auto, network.SUPPORTS & _MODELS),
         cp("interval model on CP-SAT", _MODELS, limits.cp),

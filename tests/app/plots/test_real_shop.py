@@ -8,7 +8,8 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 import shopwright as sw
-from shopwright.models.job_shop.report import drawing, remarks
+from shopwright.models.job_shop.chart import drawing
+from shopwright.models.job_shop.report import remarks
 from shopwright.plots.gantt import Panel, gantt
 from shopwright.plots.titles import headline
 from shopwright.solvers.core.outcome import Level
