@@ -51,18 +51,24 @@ class Result(Outcome):
         known = [name for name in _names(DetailedOperation) if name in frame]
         return frame[[*known, *frame.columns.drop(known)]]
 
-    def plot(self, path: str | PathLike[str] | None = None) -> "Figure":
-        """A Gantt chart, also saved if `path` is given (.png, .svg or .pdf)."""
+    def plot(self, path: str | PathLike[str] | None = None, *, fold: bool = False) -> "Figure":
+        """A Gantt chart, also saved if `path` is given (.png, .svg or .pdf).
+
+        With `fold`, a calendar's nights, weekends and holidays shrink to narrow strips.
+        """
         from shopwright.plots.gantt import Panel, gantt
         from shopwright.plots.saving import saved
 
-        return saved(gantt(self.problem, [Panel(headline(self), self._drawing())]), path)
+        return saved(gantt(self.problem, [Panel(headline(self), self._drawing())], fold=fold), path)
 
-    def to_html(self, path: str | PathLike[str] | None = None) -> str:
-        """The chart as a page to zoom and hover over, which needs no other file."""
+    def to_html(self, path: str | PathLike[str] | None = None, *, fold: bool = False) -> str:
+        """The chart as a page to zoom, filter and hover over, which needs no other file.
+
+        With `fold`, it opens with a calendar's time off folded away.
+        """
         from shopwright.plots.interactive import interactive
 
-        page = interactive(self.problem, headline(self), self._drawing())
+        page = interactive(self.problem, headline(self), self._drawing(), fold=fold)
         if path is not None:
             write_text(page, Path(path), ".html")
         return page

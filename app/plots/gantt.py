@@ -13,7 +13,7 @@ from matplotlib.patches import Patch
 
 from shopwright.models.core.drawing import Drawing
 from shopwright.models.core.problem import Problem
-from shopwright.plots import marks, profiles
+from shopwright.plots import marks, profiles, time_axis
 from shopwright.plots.colours import Colour, job_colours
 from shopwright.plots.fonts import set_fonts
 from shopwright.plots.text import POINTS, text_width, wrapped
@@ -26,6 +26,8 @@ _GREY = "0.35"
 _ABOVE, _BELOW, _BETWEEN, _LINE = 0.75, 0.6, 0.35, 0.15
 # Bold text is about this much wider.
 _BOLD_WIDTH = 1.16
+# Inches from one date on the axis to the next.
+_DATE_WIDTH = 0.8
 
 
 class Panel(NamedTuple):
@@ -40,6 +42,12 @@ class _Layout(NamedTuple):
     subtitle: Sequence[str]
     rows: float
     profiles: float
+    dates: float
+    """For the second line of an axis with dates."""
+
+    @property
+    def below(self) -> float:
+        return _BELOW + self.dates
 
     @property
     def above(self) -> float:
@@ -47,11 +55,15 @@ class _Layout(NamedTuple):
 
     @property
     def height(self) -> float:
-        return self.above + self.rows + (_BETWEEN + self.profiles if self.profiles else 0) + _BELOW
+        profiles = _BETWEEN + self.dates + self.profiles if self.profiles else 0
+        return self.above + self.rows + profiles + self.below
 
 
-def gantt(problem: Problem, panels: Sequence[Panel]) -> Figure:
-    """Schedules of one problem, one above the other, on the same time axis."""
+def gantt(problem: Problem, panels: Sequence[Panel], *, fold: bool = False) -> Figure:
+    """Schedules of one problem, one above the other, on the same time axis.
+
+    With `fold`, the time off of the longest shrinks to narrow strips.
+    """
     drawings = [panel.drawing for panel in panels]
     colours = dict(zip(problem.job_names, job_colours(len(problem.job_names)), strict=True))
     never_made = set(colours).intersection(*(drawing.left_out for drawing in drawings))
@@ -66,13 +78,19 @@ def gantt(problem: Problem, panels: Sequence[Panel]) -> Figure:
     columns, legend_height = _legend_shape(list(listed), width)
     across, down = left + width + right, sum(layout.height for layout in layouts) + legend_height
     figure = Figure(figsize=(across, down), facecolor="white")
-    span = max(drawing.span for drawing in drawings)
+    longest = max(drawings, key=lambda drawing: drawing.span)
+    scale = time_axis.Scale(longest.span, longest.time_off if fold else ())
+    length = 1.01 * scale.length(0, longest.span)
+
+    def inches(start: float, end: float) -> float:
+        return width * scale.length(start, end) / length
 
     def add_axes(top: float, height: float, rows: Sequence[str], drawing: Drawing) -> Axes:
         axes = figure.add_axes(
             (left / across, (top - height) / down, width / across, height / down)
         )
-        _set_up_axes(axes, rows, span)
+        _set_up_rows(axes, rows)
+        _set_up_times(axes, longest, scale, length, _DATE_WIDTH / width)
         for time in drawing.rules or [drawing.last_end]:
             axes.axvline(time, color=_GREY, linestyle="--", linewidth=0.9)
         return axes
@@ -80,18 +98,19 @@ def gantt(problem: Problem, panels: Sequence[Panel]) -> Figure:
     top = down
     for drawing, layout in zip(drawings, layouts, strict=True):
         axes = add_axes(top - layout.above, layout.rows, drawing.rows, drawing)
-        inches_per_time = width / axes.get_xlim()[1]
         for row in drawing.dividers:
             axes.axhline(row - 0.5, color="0.75", linewidth=0.6)
         marks.draw(axes, drawing, colours)
-        marks.label(axes, drawing, colours, inches_per_time, layout.rows / len(drawing.rows))
+        marks.label(axes, drawing, colours, inches, layout.rows / len(drawing.rows))
         _headings(axes, layout)
         top -= layout.height
         if loads := drawing.profiles:
             resources = [profile.name for profile in loads]
-            axes = add_axes(top + _BELOW + layout.profiles, layout.profiles, resources, drawing)
-            profiles.draw(axes, loads, inches_per_time, layout.profiles / len(loads))
-        axes.set_xlabel("Time", fontsize=9)
+            axes = add_axes(
+                top + layout.below + layout.profiles, layout.profiles, resources, drawing
+            )
+            profiles.draw(axes, loads, inches, layout.profiles / len(loads))
+        axes.set_xlabel(time_axis.period(drawing), fontsize=9)
     if columns:
         _legend(figure, listed, columns, (left / across, 0.08 / down))
     set_fonts(figure)
@@ -112,21 +131,34 @@ def _layout(problem: Problem, panel: Panel, width: float) -> _Layout:
         wrapped([problem.describe(), *drawing.key], "; ", width, 9),
         rows * min(tallest, max(7 / rows, 0.2), 30 / rows),
         min(0.6 * loads, max(4, 0.35 * loads), 30),
+        _LINE * (drawing.date is not None),
     )
 
 
-def _set_up_axes(axes: Axes, rows: Sequence[str], span: float) -> None:
+def _set_up_rows(axes: Axes, rows: Sequence[str]) -> None:
     every, labelled = math.ceil(len(rows) / _MOST_ROW_LABELS), [0]
     for row, name in enumerate(rows):
         if row >= labelled[-1] + every and name != rows[labelled[-1]]:
             labelled.append(row)
     axes.set_yticks(labelled, [short(rows[row]) for row in labelled], parse_math=False)
-    axes.set(xlim=(0, span * 1.01), ylim=(len(rows) - 0.5, -0.5), axisbelow=True)
-    axes.ticklabel_format(axis="x", style="plain", useOffset=False)
+    axes.set(ylim=(len(rows) - 0.5, -0.5), axisbelow=True)
     axes.tick_params(labelsize=9)
     axes.tick_params(axis="y", length=0)
-    axes.grid(axis="x", color="0.9")
     axes.spines[["top", "right", "left"]].set_visible(False)
+
+
+def _set_up_times(
+    axes: Axes, drawing: Drawing, scale: time_axis.Scale, length: float, share_of_date: float
+) -> None:
+    if len(scale.knots) > 1:
+        axes.set_xscale("function", functions=(scale.positions, scale.times))
+    if clock := time_axis.wall_clock(drawing):
+        labels = time_axis.date_labels(clock, scale, drawing.span, share_of_date * length)
+        axes.set_xticks(list(labels), list(labels.values()), ha="left")
+    else:
+        axes.ticklabel_format(axis="x", style="plain", useOffset=False)
+    axes.set_xlim(0, float(scale.times(length)))
+    axes.grid(axis="x", color="0.86")
 
 
 def _headings(axes: Axes, layout: _Layout) -> None:

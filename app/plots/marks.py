@@ -1,8 +1,6 @@
 """The marks of a Gantt chart: bars, their labels, links and due dates."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import accumulate
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -10,12 +8,15 @@ from matplotlib.collections import LineCollection, PolyCollection
 
 from shopwright.models.core.drawing import Bar, Drawing
 from shopwright.plots.colours import Colour, text_colour_on
+from shopwright.plots.stretches import working_stretches
 from shopwright.plots.text import POINTS, text_width
 from shopwright.plots.titles import short
 
 Colours = Mapping[str, Colour]
+Inches = Callable[[float, float], float]
+"""The distance along the axis from one time to another."""
 
-BREAK_STYLE: dict[str, Any] = {"facecolors": "0.78", "linewidths": 0, "alpha": 0.85}
+BREAK_STYLE: dict[str, Any] = {"facecolors": "0.92", "linewidths": 0, "zorder": 0.4}
 _POINT_STYLE: dict[str, Any] = {"edgecolors": "k", "linewidths": 0.5, "clip_on": False, "zorder": 3}
 
 
@@ -26,10 +27,12 @@ def thickness(drawing: Drawing) -> float:
 
 def draw(axes: Axes, drawing: Drawing, colours: Colours) -> None:
     high = thickness(drawing)
-    work, setups, passive, breaks, pauses = (
+    work, setups, passive, breaks = (
         [bar for bar in drawing.bars if bar.style == style]
-        for style in ("work", "setup", "passive", "break", "pause")
+        for style in ("work", "setup", "passive", "break")
     )
+    stretches = list(working_stretches(drawing.bars))
+    pieces = [bar._replace(start=a, end=b) for bar, own in stretches for a, b in own]
 
     def add(bars: Sequence[Bar], high: float, **style: Any) -> None:
         if bars:
@@ -38,17 +41,17 @@ def draw(axes: Axes, drawing: Drawing, colours: Colours) -> None:
 
     # On a crowded chart, white edges would hide the shortest bars.
     edge = min(0.6, 20 * len(drawing.rows) / max(1, len(work)))
-    add(work, high, edgecolors="white", linewidths=edge)
+    add(pieces, high, edgecolors="white", linewidths=edge)
+    add([bar for bar, own in stretches if len(own) > 1], 0.1 * high, linewidths=0)
     if pale := [_corners(bar, high, bar.saved) for bar in work if bar.saved]:
         axes.add_collection(PolyCollection(pale, facecolors="white", alpha=0.55, linewidths=0))
     add(breaks, 1, **BREAK_STYLE)
-    add(pauses, high, **BREAK_STYLE)
     edges = [colours[bar.job] for bar in setups]
     add(setups, high, facecolors="white", edgecolors=edges, hatch="/////", linewidths=0.6)
     add(passive, 0.35 * high, alpha=0.45, linewidths=0)
     _shapes(axes, drawing, colours)
-    framed = [bar for bar in work if bar.framed]
-    add(framed, high, facecolors="none", edgecolors="black", linewidths=1.8)
+    framed = [bar for bar in pieces if bar.framed]
+    add(framed, high, facecolors="none", edgecolors="black", linewidths=max(0.9, 3 * edge))
 
     lines = [
         [(link.start, link.from_row + high / 2), (link.end, link.to_row - high / 2)]
@@ -66,12 +69,13 @@ def draw(axes: Axes, drawing: Drawing, colours: Colours) -> None:
 
 
 def label(
-    axes: Axes, drawing: Drawing, colours: Colours, inches_per_time: float, row_inches: float
+    axes: Axes, drawing: Drawing, colours: Colours, inches: Inches, row_inches: float
 ) -> None:
     """Give each bar the fullest label that fits: two lines, one line, or one turned upright."""
     height = row_inches * thickness(drawing)
-    for bar in _outside_breaks(drawing.bars):
-        room = (bar.end - bar.start) * inches_per_time - 0.02
+    for bar, stretches in working_stretches(drawing.bars):
+        start, end = max(stretches, key=lambda stretch: inches(*stretch))
+        room = inches(start, end) - 0.02
         job, detail = short(bar.job), short(bar.detail)
         if drawing.detail_only and detail:
             job, detail = detail, ""
@@ -85,7 +89,7 @@ def label(
             across, up = (high * 0.8, long) if rotation else (long, high)
             if across <= room and up <= height:
                 axes.text(
-                    (bar.start + bar.end) / 2,
+                    (start + end) / 2,
                     _middle(bar),
                     text,
                     color="black" if bar.saved else text_colour_on(colours[bar.job]),
@@ -96,19 +100,6 @@ def label(
                     parse_math=False,
                 )
                 break
-
-
-def _outside_breaks(bars: Sequence[Bar]) -> Iterator[Bar]:
-    """The longest stretch of each operation in which it does not pause."""
-    breaks: dict[int, list[float]] = defaultdict(list)
-    for bar in sorted(bar for bar in bars if bar.style in ("break", "pause")):
-        breaks[bar.row] += [bar.start, bar.end]
-    for bar in (bar for bar in bars if bar.style == "work"):
-        inside = (t for t in breaks[bar.row] if bar.start < t < bar.end)
-        # Pauses for several reasons may overlap.
-        edges = list(accumulate([bar.start, *inside, bar.end], max))
-        start, end = max(zip(edges[::2], edges[1::2], strict=False), key=lambda s: s[1] - s[0])
-        yield bar._replace(start=start, end=end)
 
 
 def _middle(bar: Bar) -> float:

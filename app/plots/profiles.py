@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 
 from shopwright.models.core.drawing import Profile
-from shopwright.plots.marks import BREAK_STYLE
+from shopwright.plots.marks import BREAK_STYLE, Inches
 from shopwright.plots.text import text_width
 
 # Where an amount of 0 and the limit lie, in rows below the middle of the profile's own.
@@ -23,9 +23,7 @@ def margin(profiles: Sequence[Profile]) -> float:
     return max((0.2 + text_width(_caption(p), _CAPTION_SIZE) for p in profiles), default=0)
 
 
-def draw(
-    axes: Axes, profiles: Sequence[Profile], inches_per_time: float, row_inches: float
-) -> None:
+def draw(axes: Axes, profiles: Sequence[Profile], inches: Inches, row_inches: float) -> None:
     end = axes.get_xlim()[1]
     areas = [_outline(row, profile, end) for row, profile in enumerate(profiles)]
     fills = [_STOCK_COLOUR if profile.is_stock else _LOAD_COLOUR for profile in profiles]
@@ -42,17 +40,17 @@ def draw(
         LineCollection(limits, colors=_LIMIT_COLOUR, linestyles="--", linewidths=0.8)
     )
     for row, profile in enumerate(profiles if row_inches >= _LOWEST_WITH_TEXT else ()):
-        _label(axes, row, profile, inches_per_time)
+        _label(axes, row, profile, inches)
 
 
-def _label(axes: Axes, row: int, profile: Profile, inches_per_time: float) -> None:
+def _label(axes: Axes, row: int, profile: Profile, inches: Inches) -> None:
     """The limit, and each amount that lasts long enough to be written."""
     last = axes.get_xlim()[1]
     caption, limit = f" {_caption(profile)}", _level(row, profile, profile.limit)
     axes.text(last, limit, caption, color=_LIMIT_COLOUR, size=_CAPTION_SIZE, va="center")
     for start, end, amount in _stretches(profile, last):
         text = f"{amount:,}"
-        if amount and text_width(text, _AMOUNT_SIZE) + 0.02 <= (end - start) * inches_per_time:
+        if amount and text_width(text, _AMOUNT_SIZE) + 0.02 <= inches(start, end):
             is_inside = 2 * amount > profile.limit
             level = _level(row, profile, amount) + 0.04 * is_inside
             side = "top" if is_inside else "bottom"

@@ -1,7 +1,8 @@
 """What a kind wants on its Gantt chart, in no chart library's terms."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Literal, NamedTuple
 
 from shopwright.models.core.problem import Problem
@@ -10,10 +11,12 @@ from shopwright.models.core.solution import DetailedOperation, ScheduledOperatio
 # With more bars than this, there is no room to write the operation's name in each.
 CROWDED = 150
 
+Span = tuple[float, float]
+
 
 class Bar(NamedTuple):
     """`style` is `work`, `setup` (hatched), `passive` (thin, as for waiting), `break`, or `pause`,
-    which covers work that waits for the end of a break on another row."""
+    in which work waits for the end of a break on another row."""
 
     row: int
     start: float
@@ -86,6 +89,12 @@ class Drawing:
     """The jobs that the legend does not list."""
     bars_across: float | None = None
     """How many bars the time axis needs room for, side by side; by default a row's average."""
+    machines: Sequence[str | None] = ()
+    """The machine, work centre or person of each row, where rows are named otherwise."""
+    date: Callable[[float], datetime] | None = None
+    """The date of a time, if the problem has a calendar."""
+    time_off: Sequence[Span] = ()
+    """The nights, weekends and holidays, which can be folded away."""
 
     @property
     def last_end(self) -> float:
@@ -103,6 +112,23 @@ class Drawing:
             *(s.corners[3] for s in self.shapes),
         )
         return max([end, *(date for date in dates if date <= 1.3 * end)]) or 1
+
+
+def joined(spans: Iterable[Span]) -> list[Span]:
+    """Sorted, and as one where they meet."""
+    found: list[Span] = []
+    for start, end in sorted(spans):
+        if found and start <= found[-1][1]:
+            found[-1] = found[-1][0], max(end, found[-1][1])
+        else:
+            found.append((start, end))
+    return found
+
+
+def gaps(spans: Iterable[Span], first: float, last: float) -> list[Span]:
+    """The time from `first` to `last` that lies outside some joined spans."""
+    edges = [first, *(min(max(edge, first), last) for span in spans for edge in span), last]
+    return [(start, end) for start, end in zip(edges[::2], edges[1::2], strict=True) if start < end]
 
 
 def work_bars(problem: Problem, solution: Solution, *, named: bool = False) -> list[Bar]:

@@ -3,11 +3,10 @@
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import chain
 from operator import itemgetter
 from statistics import median
 
-from shopwright.models.core.drawing import CROWDED, Bar, Drawing, notes_on
+from shopwright.models.core.drawing import CROWDED, Bar, Drawing, Span, gaps, notes_on
 from shopwright.models.core.problem import counted
 from shopwright.models.core.solution import DetailedOperation, ScheduledOperation
 from shopwright.models.job_shop import loads
@@ -52,7 +51,7 @@ def drawing(problem: JobShop, solution: JobShopSolution) -> Drawing:
         f"{counted(len(solution.left_out), 'job')} left out": solution.left_out,
         "hatched: setups": "setup" in styles,
         "thin bars: blocked": "passive" in styles,
-        "grey: breaks": styles & {"break", "pause"} or any(p.breaks for p in profiles),
+        "shaded: time off": "break" in styles or any(p.breaks for p in profiles),
         "triangles: due dates": dues,
         "squares: deadlines": deadlines,
         "black frames: late jobs": late,
@@ -66,6 +65,7 @@ def drawing(problem: JobShop, solution: JobShopSolution) -> Drawing:
         profiles=profiles,
         dividers=rows.dividers,
         left_out=solution.left_out,
+        machines=rows.owners,
     )
     return found if is_plain else _with_room_for_names(found, problem, work)
 
@@ -78,10 +78,8 @@ def _setups(
     stops = {machine: around.breaks.get(machine, ()) for machine in stopping}
     for o in solution.operations:
         if setup := around.setups.get((o.job, o.operation)):
-            edges = [setup[0], *chain(*_within(stops.get(o.machine, ()), *setup)), setup[1]]
-            for start, end in zip(edges[::2], edges[1::2], strict=True):
-                if start < end:
-                    yield Bar(rows.of(o), start, end, o.job, style="setup")
+            for start, end in gaps(_within(stops.get(o.machine, ()), *setup), *setup):
+                yield Bar(rows.of(o), start, end, o.job, style="setup")
 
 
 def _beside(
@@ -108,7 +106,7 @@ def _beside(
                     yield Bar(bar.row, begins, ends, work.job, style="pause")
 
 
-def _within(breaks: Sequence[loads.Span], start: float, end: float) -> Sequence[loads.Span]:
+def _within(breaks: Sequence[Span], start: float, end: float) -> Sequence[Span]:
     first, last = (bisect_right(breaks, time, key=itemgetter(1)) for time in (start, end))
     return breaks[first:last]
 

@@ -11,8 +11,6 @@ from shopwright.models.job_shop.fields import Resource
 from shopwright.models.job_shop.problem import JobShop
 from shopwright.models.job_shop.spans import Spans
 
-Span = tuple[float, float]
-
 
 def profiles(problem: JobShop, solution: Solution, around: Spans) -> list[Profile]:
     """One for each resource. A stock counts as used from the start of the operation."""

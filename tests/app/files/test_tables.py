@@ -360,7 +360,7 @@ def test_the_interactive_chart_zooms_and_shows_names_as_text(page, tmp_path):
     page.goto((tmp_path / "plan.html").as_uri())
     assert page.inner_text("h1") == "<b>x</b>: makespan 10 (optimal)"
     page.hover("#chart", position={"x": 700, "y": 30})
-    assert page.inner_text("#tip") == f"{name} · O1\nA: 2 to 10\ndue 3"
+    assert page.inner_text("#tip") == f"{name} · O1\nA: 2 to 10\ndue 3, late"
     assert page.inner_text("#view") == "0 to 10"
     page.mouse.wheel(0, -100)
     page.wait_for_function("document.getElementById('view').textContent !== '0 to 10'")

@@ -230,9 +230,9 @@ def test_the_page_explains_what_is_under_the_pointer(plant, page, tmp_path):
     plant.to_html(tmp_path / "plan.html")
     page.goto((tmp_path / "plan.html").as_uri())
     uses = ["uses turner", "order: <b>17</b>"]
-    assert tip(1.5, "y(0)") == ["shaft · turn", "lathe #1: 0 to 4", "due 8", *uses]
-    assert tip(5, "y(0)")[1:4] == ["lathe #1: 4 to 7", "due 8", "it blocks the machine"]
-    assert tip(3, "y(6)")[1:] == ["turner: 0 to 4", "due 8", "on lathe #1", *uses]
+    assert tip(1.5, "y(0)") == ["shaft · turn", "lathe #1: 0 to 4", "due 8, late", *uses]
+    assert tip(5, "y(0)")[1:4] == ["lathe #1: 4 to 7", "due 8, late", "it blocks the machine"]
+    assert tip(3, "y(6)")[1:] == ["turner: 0 to 4", "due 8, late", "on lathe #1", *uses]
     assert tip(9, "y(3)")[3:5] == ["mode 2", "uses gas (10)"]
     assert tip(3, "profilesTop + 30") == ["fitters: 3 of 3 in use", "2 to 5"]
     assert tip(9, "profilesBottom - 20") == ["gas: 15 of 40 used up", "from 7"]

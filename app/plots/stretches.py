@@ -1,0 +1,22 @@
+"""The stretches of time in which an operation is worked on, between its breaks and pauses."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from operator import itemgetter
+
+from shopwright.models.core.drawing import Bar, Span, gaps, joined
+
+
+def working_stretches(bars: Sequence[Bar]) -> Iterator[tuple[Bar, list[Span]]]:
+    """Each bar of work with its stretches, of which it has at least one."""
+    by_row = defaultdict(list)
+    for bar in bars:
+        if bar.style in ("break", "pause"):
+            by_row[bar.row].append((bar.start, bar.end))
+    stops = {row: joined(own) for row, own in by_row.items()}
+    for bar in bars:
+        if bar.style == "work":
+            own = stops.get(bar.row, [])
+            first, last = (bisect_right(own, t, key=itemgetter(1)) for t in (bar.start, bar.end))
+            yield bar, gaps(own[first : last + 1], bar.start, bar.end) or [(bar.start, bar.end)]
