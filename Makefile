@@ -36,7 +36,7 @@ audit: kernels  ## Every test with many more seeds, then the audits in docs/benc
 	$(BIN)/python benchmarks/settings_audit.py
 
 kernels: install
-	$(BIN)/python tests/compile_kernels.py
+	$(BIN)/shopwright precompile
 
 lint: install
 	$(BIN)/ruff check .

@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from shopwright.cli import experiments, formulations, serving, solving, writing
+from shopwright.cli import experiments, formulations, precompiling, serving, solving, writing
 from shopwright.cli.options import with_flag_groups
 from shopwright.models.core.errors import InputError, ShopwrightError, UnsupportedError
 
@@ -53,6 +53,7 @@ for command in (
         experiments.sweep,
         experiments.tradeoff,
         serving.serve,
+        precompiling.precompile,
     ),
 ):
     app.command()(with_flag_groups(command))
