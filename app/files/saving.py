@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from shopwright.files.problems import read_back
-from shopwright.files.tables import delimited, schedules, workbook
+from shopwright.files.tables import delimited, schedules
 from shopwright.files.tables.problems import sheets_of
 from shopwright.files.tables.sheet import cleaned
+from shopwright.files.tables.workbook_writing import Rows, write_sheets
 from shopwright.files.text import write_json
 from shopwright.models.core.errors import InputError
 from shopwright.models.core.problem import Problem
@@ -24,7 +25,7 @@ def save_problem(problem: Problem, path: Path) -> None:
     with replacing(path) as scratch:
         if suffix == ".xlsx":
             _require_visible(sheets, path)
-            workbook.write_sheets(sheets, scratch)
+            write_sheets(sheets, scratch)
         else:
             if "resources" in sheets:
                 # Without them, the table's needs could not even be read back.
@@ -41,7 +42,7 @@ def save_result(result: Outcome, path: Path, slack: bool = False) -> None:
     with replacing(path) as scratch:
         if suffix == ".xlsx":
             sheets = schedules.result_sheets(data, result.problem)
-            workbook.write_sheets(sheets, scratch)
+            write_sheets(sheets, scratch)
         else:
             # Without a schedule there is just a header: an earlier one must not stay behind.
             rows = schedules.schedule_rows(data["solution"] or {}, result.problem)
@@ -69,7 +70,7 @@ def _loses(field: str, path: Path) -> InputError:
     return InputError(f"{path}: one table cannot hold this problem's {field}; use .xlsx or .json")
 
 
-def _require_visible(sheets: Mapping[str, workbook.Rows], path: Path) -> None:
+def _require_visible(sheets: Mapping[str, Rows], path: Path) -> None:
     """Reading takes invisible characters off the ends of a cell."""
     for cell in (cell for rows in sheets.values() for row in rows for cell in row):
         if isinstance(cell, str) and cleaned(cell) != cell:

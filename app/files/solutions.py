@@ -28,6 +28,8 @@ _RESULT_FIELDS = (
     "bound",
     "gap",
     "custom",
+    "moved",
+    "notes",
     "method",
     "runtime",
     "message",
@@ -56,8 +58,11 @@ def unwrap(problem: Problem, answer: object) -> Unwrapped:
 
 
 def read_answer(source: str, problem: Problem) -> object:
-    """The content of a result or a solution, in JSON or as a table."""
-    content = read_file(source)
+    return answer_in(read_file(source), problem)
+
+
+def answer_in(content: bytes, problem: Problem) -> object:
+    """A result or a solution, in JSON or as a table, as plain data."""
     if workbook.is_workbook(content):
         return schedule_in(workbook.sheets_in(content, "schedule"), problem)
     text = decode(content)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from shopwright.files.tables.cell_lists import amounts_text
-from shopwright.files.tables.details import DetailColumns, as_table
+from shopwright.files.tables.details import DetailColumns
 from shopwright.files.tables.fields import DetailField
 from shopwright.files.tables.headings import is_job_header
 from shopwright.files.tables.labels import as_json
@@ -14,7 +14,7 @@ from shopwright.files.tables.problems import as_cells
 from shopwright.files.tables.sheet import Cell, Sheet, plain_word
 from shopwright.files.tables.table import Column, Context, Table
 from shopwright.files.tables.unknown_columns import near_field, settle
-from shopwright.files.tables.workbook import sheet_names
+from shopwright.files.tables.workbook_writing import sheet_names
 from shopwright.models.core.declaration import Declaration
 from shopwright.models.core.errors import InputError, unknown
 from shopwright.models.core.problem import Problem
@@ -43,6 +43,7 @@ _WRITTEN = (
     *_FIELDS,
 )
 _ALWAYS = ("job", "operation", "machine", "start", "end")
+_LABEL = "label:"
 _REQUIRED = ("job", "operation", "start")
 # Beyond this many machines, one sheet has all their work lists.
 _MOST_SHEETS = 250
@@ -66,17 +67,15 @@ def schedule_rows(solution: Mapping[str, Any], problem: Problem) -> Rows:
     elif "cycle_time" not in solution:
         rows.sort(key=lambda row: turns.get(row["job"], 0))
     known = _resource_names(problem)
-    labels = [_label_cells(row.pop("labels", {})) for row in rows]
     for row in rows:
         if "resources" in row:
             row["resources"] = amounts_text(row["resources"], known)
-    fields = [
-        f
-        for f in dict.fromkeys(_WRITTEN)
-        if f in _ALWAYS or any(r.get(f) is not None for r in rows)
-    ]
-    cells = [{f: row.get(f) for f in fields} | own for row, own in zip(rows, labels, strict=True)]
-    return as_cells(as_table(cells, fields))
+        if "labels" in row:
+            row |= _label_cells(row.pop("labels"))
+    used = dict.fromkeys(field for row in rows for field, cell in row.items() if cell is not None)
+    header = [field for field in dict.fromkeys(_WRITTEN) if field in _ALWAYS or field in used]
+    header += [field for field in used if field.startswith(_LABEL)]
+    return as_cells([header, *(list(map(row.get, header)) for row in rows)])
 
 
 def _resource_names(problem: Problem) -> set[str]:
@@ -87,7 +86,7 @@ def _resource_names(problem: Problem) -> set[str]:
 def _label_cells(labels: Mapping[str, Any]) -> dict[str, Cell]:
     """These are only shown, since a schedule's labels follow from its problem."""
     return {
-        f"label: {key}": value if str(value).isprintable() else as_json(value)
+        f"{_LABEL} {key}": value if str(value).isprintable() else as_json(value)
         for key, value in labels.items()
     }
 
@@ -159,7 +158,7 @@ def schedule_in(sheets: Sequence[Sheet], problem: Problem) -> dict[str, Any]:
 def _details(table: Table, problem: Problem) -> DetailColumns:
     """A column `Mode` or `Resources` is a field only if the problem has such things."""
     table.unassigned = [
-        c for c in table.unassigned if not str(c.heading).casefold().startswith("label:")
+        c for c in table.unassigned if not str(c.heading).casefold().startswith(_LABEL)
     ]
     if not isinstance(problem, JobShop):
         return DetailColumns(table, {})

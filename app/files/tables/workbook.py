@@ -1,12 +1,11 @@
-"""Workbooks (.xlsx)."""
+"""Reading workbooks (.xlsx)."""
 
 import datetime
 import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Iterator
 from typing import Any
 
 from shopwright.files.tables.sheet import (
@@ -23,13 +22,10 @@ from shopwright.models.core.errors import InputError
 from shopwright.models.core.limits import MOST_CELLS, MOST_UNPACKED_BYTES, megabytes
 
 _ZIP, _OLD_OR_LOCKED = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_MOST_ROWS, _MOST_COLUMNS, _MOST_PARTS = 2**20, 2**14, 10_000
-_LONGEST_TEXT = 32_767
+_MOST_ROWS, _MOST_PARTS = 2**20, 10_000
 # How a workbook writes a carriage return, a tab, and text that only looks like such an escape.
 _ESCAPE = re.compile("_x(000[9AD]|005F)_", re.IGNORECASE)
 _PENDING = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
-
-Rows = Sequence[Sequence[object]]
 
 
 def is_workbook(data: bytes) -> bool:
@@ -128,54 +124,3 @@ def _calculated(data: bytes, formulas: list[Sheet], values: list[Sheet]) -> list
             zero if value == 0 and (is_pending or is_blank) else None if value == "" else value
         )
     return [sheet._replace(rows=[row for row in sheet.rows if row.filled]) for sheet in formulas]
-
-
-def write_sheets(sheets: Mapping[str, Rows], path: Path) -> None:
-    """The first row of each is its header. Text is never written as a formula."""
-    import openpyxl
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.styles import Font
-    from openpyxl.utils import get_column_letter
-
-    for name, rows in sheets.items():
-        longest = max(
-            (len(cell) for row in rows for cell in row if isinstance(cell, str)), default=0
-        )
-        if len(rows) > _MOST_ROWS or len(rows[0]) > _MOST_COLUMNS or longest > _LONGEST_TEXT:
-            raise InputError(f"the sheet {name!r} would be larger than a workbook allows; use JSON")
-    book, bold = openpyxl.Workbook(write_only=True), Font(bold=True)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        # Without its size at the top, a reader has to go through the whole sheet to find it.
-        size = f"A1:{get_column_letter(len(rows[0]))}{len(rows)}"
-        sheet.calculate_dimension = lambda size=size: size
-        sheet.freeze_panes = "A2"
-        for k in range(len(rows[0])):
-            width = max(len(str(row[k])) for row in rows[:200] if k < len(row))
-            sheet.column_dimensions[get_column_letter(k + 1)].width = min(40, max(9, width + 2))
-        for row in rows:
-            cells = [_escaped(value) if isinstance(value, str) else value for value in row]
-            for k, value in enumerate(cells):
-                if isinstance(value, str) and (row is rows[0] or value[:1] in "=#"):
-                    cells[k] = cell = WriteOnlyCell(sheet, value)
-                    cell.data_type = "s"
-                    if row is rows[0]:
-                        cell.font = bold
-            sheet.append(cells)
-    book.save(path)
-
-
-def _escaped(text: str) -> str:
-    return re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", text) if "_x" in text else text
-
-
-def sheet_names(wanted: Sequence[str], taken: Sequence[str]) -> list[str]:
-    """Legal and distinct, whatever the case."""
-    seen, names = {name.casefold() for name in (*taken, "history")}, []
-    for number, text in enumerate(wanted, 1):
-        name = re.sub(r"[\[\]:*?/\\']", "_", text)[:31]
-        while name.casefold() in seen:
-            name, number = f"{name[:22]} ({number})", number + len(wanted)
-        seen.add(name.casefold())
-        names.append(name)
-    return names
