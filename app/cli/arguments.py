@@ -145,6 +145,8 @@ def _split(command: str) -> list[str]:
 def require_outputs(flags: OutputFlags, source: str) -> None:
     require_output(flags.out, saving.SUFFIXES, [source])
     require_output(flags.gantt, (*SUFFIXES, ".html"), [source])
+    if flags.fold and flags.gantt is None:
+        raise InputError("--fold is for a chart; add --gantt FILE")
 
 
 def require_output(path: Path | None, suffixes: Sequence[str], inputs: Sequence[str]) -> None:

@@ -28,6 +28,7 @@ _SET_HELP = "Fill in or override a top-level field."
 _SOLVER_HELP = "For mip: cbc, glpk, scip, gurobi or another.  [default: highs]"
 _SOLVER_OPTION_HELP = "An option of the solver of mip or cp, or gap=0.01 for any."
 _LOG_HELP = "Show the log of the solver of mip or cp, on standard error."
+_FOLD_HELP = "In the chart, shrink nights and weekends to strips."
 _SLACK_HELP = "Add a job shop's critical path, latest starts and slack."
 
 Source = Annotated[str, argument("PROBLEM", PROBLEM_HELP)]
@@ -85,6 +86,7 @@ class OutputFlags(NamedTuple):
     as_json: AsJson = False
     out: Out = None
     gantt: Annotated[Path | None, option("FILE", "Draw a chart: .png, .svg, .pdf or .html.")] = None
+    fold: Annotated[bool, typer.Option("--fold", help=_FOLD_HELP)] = False
 
 
 def with_flag_groups(command: Callable[..., None]) -> Callable[..., None]:

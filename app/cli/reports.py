@@ -96,7 +96,7 @@ def solved(result: Result, output: OutputFlags, slack: bool = False) -> None:
 
 def _solved(result: Result, output: OutputFlags, slack: bool) -> None:
     """The file comes first: it must not be lost to a closed pipe or a failing chart."""
-    as_json, out, gantt = output
+    as_json, out, gantt, fold = output
     try:
         if out is not None:
             saving.save_result(result, out, slack)
@@ -111,7 +111,8 @@ def _solved(result: Result, output: OutputFlags, slack: bool) -> None:
         progress.note(f"Wrote {out}")
     if gantt is not None and result.solution is not None:
         with progress.warnings_as_notes():
-            (result.to_html if gantt.suffix.lower() == ".html" else result.plot)(gantt)
+            draw = result.to_html if gantt.suffix.lower() == ".html" else result.plot
+            draw(gantt, fold=True) if fold else draw(gantt)
         progress.note(f"Wrote {gantt}")
     elif gantt is not None:
         progress.note(f"There is no schedule to draw in {gantt}")
