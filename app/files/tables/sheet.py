@@ -1,5 +1,6 @@
 """A sheet of cells, whether from a text file or a workbook."""
 
+import datetime
 import re
 import unicodedata
 from typing import Any, NamedTuple
@@ -29,6 +30,10 @@ class FormulaZero(int):
     """The saved value of a formula that may never have been calculated."""
 
 
+class ShownAsDate(datetime.datetime):
+    """A date whose cell shows no time of day."""
+
+
 class Row(NamedTuple):
     number: int
     cells: list[Cell]
@@ -45,12 +50,14 @@ class Sheet(NamedTuple):
     """Only the rows that hold something. A text file has a `delimiter` and no `name`.
 
     It `is_as_written` if it has exactly the form in which a problem is saved as CSV.
+    `merged` has the ranges of merged cells, such as `A2:A5`.
     """
 
     name: str | None
     rows: list[Row]
     delimiter: str | None = None
     is_as_written: bool = False
+    merged: tuple[str, ...] = ()
 
 
 def cleaned(text: str) -> str | None:

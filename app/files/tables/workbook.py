@@ -15,6 +15,7 @@ from shopwright.files.tables.sheet import (
     FormulaZero,
     Row,
     Sheet,
+    ShownAsDate,
     Unreadable,
     cleaned,
 )
@@ -26,6 +27,9 @@ _MOST_ROWS, _MOST_PARTS = 2**20, 10_000
 # How a workbook writes a carriage return, a tab, and text that only looks like such an escape.
 _ESCAPE = re.compile("_x(000[9AD]|005F)_", re.IGNORECASE)
 _PENDING = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
+_MERGED = re.compile(rb"""mergeCell ref=["']([A-Z]{1,3}[0-9]{1,7}:[A-Z]{1,3}[0-9]{1,7})""")
+# An hour in a number format, but for literal text and parts in brackets.
+_SHOWS_HOUR = re.compile(r'(?:"[^"]*"|\[[^]]*]|\\.|[^"[\\h])*+h', re.IGNORECASE)
 
 
 def is_workbook(data: bytes) -> bool:
@@ -80,7 +84,10 @@ def _sheets(data: bytes, wanted: str | None, values: bool) -> Iterator[Sheet]:
             while cells and cells[-1] is None:
                 cells.pop()
             rows += [Row(number, cells)] * bool(cells)
-        yield Sheet(sheet.title, rows)
+        # In read-only mode, openpyxl does not report merged cells.
+        with sheet._get_source() as source:
+            merged = tuple(own.decode() for own in _MERGED.findall(source.read()))
+        yield Sheet(sheet.title, rows, merged=merged)
 
 
 def _cell(cell: Any) -> Cell:
@@ -95,6 +102,8 @@ def _cell(cell: Any) -> Cell:
         return cleaned(_ESCAPE.sub(lambda match: chr(int(match[1], 16)), value))
     if isinstance(value, datetime.time):
         return datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
+    if isinstance(value, datetime.datetime) and not _SHOWS_HOUR.match(cell.number_format or ""):
+        return ShownAsDate.combine(value.date(), value.time())
     if type(value) is int and cell.has_style and re.fullmatch("00+", cell.number_format or ""):
         digits = Digits(value)
         digits.text = str(value).zfill(len(cell.number_format))
