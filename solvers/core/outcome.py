@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
+from shopwright.models.core.moves import Move
 from shopwright.models.core.problem import FORMAT, Problem
 from shopwright.models.core.solution import Solution
 from shopwright.models.core.times import Number
@@ -63,6 +64,7 @@ class Outcome:
     terms: Mapping[str, Number] | None = field(default=None, repr=False)
     levels: tuple[Level, ...] | None = field(default=None, repr=False)
     custom: Custom | None = field(default=None, repr=False)
+    moved: tuple[Move, ...] | None = field(default=None, repr=False)
 
     @property
     def gap(self) -> Number | None:
@@ -81,6 +83,8 @@ class Outcome:
             several["levels"] = self.levels and list(map(asdict, self.levels))
         if self.custom is not None:
             several["custom"] = asdict(self.custom)
+        if self.moved is not None:
+            several["moved"] = list(map(asdict, self.moved))
         return {
             "format": FORMAT,
             "kind": self.problem.kind,
