@@ -135,11 +135,21 @@ function setUpLegend() {
   }
 }
 
+// The service's page has the chart in a frame, fits that to it, and lists jobs to follow.
+function setUpFrame() {
+  const whole = document.documentElement;
+  new ResizeObserver(() => parent.postMessage({ chartHeight: whole.offsetHeight }, "*")).observe(whole);
+  addEventListener("message", ({ source, data: asked }) => {
+    if (source === parent && colours.has(asked?.follow)) follow(asked.follow);
+  });
+}
+
 document.title = part("title").textContent = data.title;
 part("subtitle").textContent = data.subtitle;
 setUpPointer();
 setUpControls();
 setUpLegend();
+if (parent !== window) setUpFrame();
 setFolded(data.isFolded);
 layOut();
 show(0, Infinity);
