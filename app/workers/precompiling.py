@@ -1,6 +1,5 @@
 """Compiling the kernels ahead of the first solve, in child processes."""
 
-import gc
 import logging
 import math
 import os
@@ -62,8 +61,6 @@ def _load_in(child: Child, sample: Sample, in_background: bool) -> None:
 
 
 def _set_up(in_background: bool) -> None:
-    # Numba makes many objects and keeps them, so looking for garbage only takes time.
-    gc.disable()
     logging.getLogger("shopwright").disabled = True
     if in_background and sys.platform == "win32":
         import psutil

@@ -4,6 +4,7 @@ Kernels allocate nothing, so they are built without Numba's reference counting, 
 otherwise cost more than the work whenever a tuple of arrays is passed on.
 """
 
+import gc
 import hashlib
 import sys
 from collections.abc import Callable
@@ -14,10 +15,12 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.compiler import Compiler
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 from numpy.typing import NDArray
 
+from shopwright.solvers.search.helper_compiler import HelperCompiler
 from shopwright.solvers.search.kernel_cache import KernelCache
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -44,25 +47,30 @@ class _Compiled(CPUDispatcher):  # type: ignore[misc]
             # Numba compiles its own `min`, `range` and the like on demand, by the same switch.
             numba.config.reload_config()
             users_choice, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, 0
+            # Numba makes many objects and keeps them, so looking for garbage only takes time.
+            collects = gc.isenabled()
+            gc.disable()
             try:
                 return super().compile(sig)
             finally:
                 numba.config.DISABLE_JIT = users_choice
+                if collects:
+                    gc.enable()
 
 
-def _compiled(function: Callable[..., Any], **options: bool) -> _Compiled:
+def _compiled(function: Callable[..., Any], compiler: type, **options: bool) -> _Compiled:
     shared = {"nopython": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-    return _Compiled(function, locals={}, targetoptions=shared | options)
+    return _Compiled(function, locals={}, targetoptions=shared | options, pipeline_class=compiler)
 
 
 def inline(function: F) -> F:
     """A helper that only kernels call."""
-    return cast(F, _compiled(function, no_cpython_wrapper=True, forceinline=True))
+    return cast(F, _compiled(function, HelperCompiler, no_cpython_wrapper=True, forceinline=True))
 
 
 def kernel(function: F) -> F:
     """An entry point from Python. It releases the GIL, and is compiled once per machine."""
-    compiled = _compiled(function, nogil=True)
+    compiled = _compiled(function, Compiler, nogil=True)
     # Without its source, a cached kernel could be out of date, so each process compiles its own.
     with suppress(OSError):
         compiled._cache = KernelCache(function, _source_digest(function.__module__))
