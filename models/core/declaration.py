@@ -37,6 +37,9 @@ class Per:
     columns: Literal["job", "machine"] | None = None
 
 
+POINT = object()
+"""The field holds points in time, which may be dates if the problem has a calendar."""
+
 KEPT = object()
 """Shrinking never removes the field, since a heuristic or its answer may rely on it."""
 
@@ -54,6 +57,7 @@ class Declaration(NamedTuple):
     headings: str = ""
     is_kept: bool = False
     choices: tuple[str, ...] = ()
+    is_point: bool = False
 
 
 @cache
@@ -77,6 +81,7 @@ def _declaration(parts: list[Any]) -> Declaration:
         headings=" ".join(part.words for part in parts if isinstance(part, Headings)),
         is_kept=any(part is KEPT for part in parts),
         choices=choices,
+        is_point=any(part is POINT for part in parts),
     )
 
 

@@ -35,6 +35,12 @@ else:
 T = TypeVar("T")
 
 _FAULTS_SHOWN = 10
+_LIMIT_KEYWORDS = {
+    "ge": "minimum",
+    "le": "maximum",
+    "gt": "exclusiveMinimum",
+    "lt": "exclusiveMaximum",
+}
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -107,6 +113,12 @@ class Record(BaseModel, metaclass=_RaisesInputError):
         """Plain lists, dicts and numbers, as in a JSON file."""
         return self.model_dump(mode="json", exclude_none=True)
 
+    @classmethod
+    def __get_pydantic_json_schema__(cls, schema: Any, handler: Any) -> dict[str, Any]:
+        found: dict[str, Any] = handler(schema)
+        _rename_limits(handler.resolve_ref_schema(found).get("properties", {}))
+        return found
+
     @model_validator(mode="before")
     @classmethod
     def _known_fields(cls, data: object) -> object:
@@ -117,6 +129,17 @@ class Record(BaseModel, metaclass=_RaisesInputError):
             if name not in fields:
                 raise ValueError(unknown("field", name, fields))
         return {name: value for name, value in data.items() if value is not None}
+
+
+def _rename_limits(schema: object) -> None:
+    """Pydantic writes a limit that follows a validator under its own name, which others ignore."""
+    if isinstance(schema, dict):
+        for name, keyword in _LIMIT_KEYWORDS.items():
+            if isinstance(schema.get(name), int | float):
+                schema[keyword] = schema.pop(name)
+        schema = list(schema.values())
+    for part in schema if isinstance(schema, list) else ():
+        _rename_limits(part)
 
 
 @cache

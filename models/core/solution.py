@@ -26,6 +26,7 @@ class DetailedOperation(ScheduledOperation):
 
     `unit` and `mode` count from 1, `resources` are amounts by name, and `leave` is when the part
     frees a machine whose buffer is limited. `machine` is `None` for work on no machine.
+    `starts_at` and `ends_at` are the times in ISO form, if the problem has a calendar.
     """
 
     machine: str | None  # type: ignore[assignment]
@@ -34,6 +35,8 @@ class DetailedOperation(ScheduledOperation):
     resources: Mapping[str, int] | None = None
     leave: Number | None = None
     labels: Mapping[str, object] | None = None
+    starts_at: str | None = None
+    ends_at: str | None = None
 
 
 @dataclass(frozen=True)

@@ -23,9 +23,27 @@ NEVER = 2**60
 """Stands for a missing due date, deadline or greatest lag: no time is that large."""
 
 
-def exact(value: Number) -> Exact:
+class DatedTime(float):
+    """A time that was given as a date. It keeps that `text`, and its `exact` value."""
+
+    __slots__ = ("exact", "text")
+    exact: Exact
+    text: str
+
+    def __new__(cls, exact: Exact, text: str) -> Self:
+        time = super().__new__(cls, exact)
+        time.exact, time.text = exact, text
+        return time
+
+    def __reduce__(self) -> tuple[type[Self], tuple[Exact, str]]:
+        return type(self), (self.exact, self.text)
+
+
+def exact(value: Number | Fraction) -> Exact:
     """The decimal number that `value` prints as: 0.1 is one tenth."""
-    return value if isinstance(value, int) else Fraction(repr(value))
+    if isinstance(value, int) or not isinstance(value, float):
+        return value
+    return value.exact if isinstance(value, DatedTime) else Fraction(repr(value))
 
 
 def brief(value: Number | None) -> Number | None:
@@ -48,8 +66,10 @@ def rounded(value: Number) -> Exact:
 
 
 def decimals(value: Number) -> int:
-    """How many decimal places `value` has."""
-    return 0 if isinstance(value, int) else max(0, -int(Decimal(repr(value)).as_tuple().exponent))
+    """How many decimal places `value` has. A date counts in parts of a unit instead."""
+    if isinstance(value, int | DatedTime):
+        return 0
+    return max(0, -int(Decimal(repr(value)).as_tuple().exponent))
 
 
 def _number(value: object) -> Exact:
@@ -112,12 +132,10 @@ Offset = Annotated[
 ]
 """A time that may be negative."""
 DueDate = Annotated[Offset, DUE_HEADINGS]
-Release = Annotated[
-    Duration,
-    Headings(
-        "release_date release_time arrival arrival_time arrival_date ready_time earliest_start"
-    ),
-]
+RELEASE_HEADINGS = Headings(
+    "release_date release_time arrival arrival_time arrival_date ready_time earliest_start"
+)
+Release = Annotated[Duration, RELEASE_HEADINGS]
 
 Moment = Annotated[Number, PlainValidator(as_moment), WithJsonSchema({"type": "number"})]
 """A time in a solution: any number, since judging it is the checker's work."""
@@ -143,11 +161,11 @@ class Scale:
     ticks_per_unit: int = 1
 
     @classmethod
-    def of(cls, times: Iterable[Number]) -> Self:
+    def of(cls, times: Iterable[Number | Fraction]) -> Self:
         """The fewest ticks per unit that make every one of `times` whole."""
         return cls(math.lcm(*(exact(time).denominator for time in set(times))))
 
-    def ticks(self, time: Number) -> int:
+    def ticks(self, time: Number | Fraction) -> int:
         ticks = exact(time) * self.ticks_per_unit
         if ticks.denominator != 1:
             raise ValueError(f"{time} is not a multiple of 1/{self.ticks_per_unit}")

@@ -1,15 +1,12 @@
 """The job shop checker. It works on the user's names and exact numbers, and on nothing else."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from functools import cached_property
 from itertools import islice, product
 
 from shopwright.models.core.objective.check import accepted
 from shopwright.models.core.solution import Solution, Verdict
-from shopwright.models.core.times import DECIMALS, Exact, Number, Scale, exact, rounded
 from shopwright.models.core.timetable import AnyEntry, Key, miscounted
 from shopwright.models.job_shop.checking import (
     buffers,
@@ -20,6 +17,7 @@ from shopwright.models.job_shop.checking import (
     times,
     units,
 )
+from shopwright.models.job_shop.checking.moments import MomentReader
 from shopwright.models.job_shop.checking.queues import (
     Queues,
     fitting_orders,
@@ -30,13 +28,7 @@ from shopwright.models.job_shop.checking.queues import (
 from shopwright.models.job_shop.checking.rows import RowReader
 from shopwright.models.job_shop.checking.rules import NO_MACHINE, CheckerRules
 from shopwright.models.job_shop.checking.turns import Turns
-from shopwright.models.job_shop.problem import (
-    JobShop,
-    batch_parts,
-    dates,
-    durations,
-    flow_time_parts,
-)
+from shopwright.models.job_shop.problem import JobShop
 from shopwright.models.job_shop.solution import JobShopSolution, Submission
 from shopwright.models.shop.orders import Reference, named_queues
 
@@ -65,6 +57,8 @@ class JobShopTimetable:
         self.rules = CheckerRules(problem)
         self.times = self.rules.times
         self.violations: list[str] = []
+        self._moments = MomentReader(problem)
+        self.moment = self._moments.moment
         self._reader = RowReader(self.rules, self.moment, self.violations)
         self.slots, self.leaves = self._reader.slots, self._reader.leaves
         self.left_out: tuple[str, ...] = ()
@@ -75,7 +69,6 @@ class JobShopTimetable:
         self._problem = problem
         self._hint = ""
         """For the violations that may be due to the checker's own choice of units."""
-        self._parts = batch_parts(problem) * flow_time_parts(problem)
 
     def fill(self, solution: Solution | Mapping[str, object]) -> None:
         """Read a whole schedule."""
@@ -94,7 +87,7 @@ class JobShopTimetable:
 
     def place(self, entries: Sequence[AnyEntry]) -> None:
         """A row's `unit`, `mode`, `resources` and `leave` are read if it has them."""
-        self._reader.read(entries)
+        self._reader.read(self.in_numbers(entries))
         if self.rules.counts and any(s.machine and not s.unit for s in self.slots.values()):
             self._hint = " (with units by first fit; if others work, state the rows' 'unit')"
             self.violations += units.first_fit(self.rules, self.slots, self.leaves)
@@ -120,22 +113,9 @@ class JobShopTimetable:
             found += [fault + self._hint for fault in self._take_turns(is_sound=not found)]
         return (*found, *overlaps)
 
-    def moment(self, time: Number) -> Exact:
-        """A float cannot hold a third, so a time that is that close to one is read as one."""
-        if self._parts == 1 or isinstance(time, int):
-            return rounded(time)
-        given, fine, noise = exact(time), 10**DECIMALS * self._parts, 2 * math.ulp(time)
-        finely = Fraction(round(given * fine), fine)
-        nearest = Fraction(round(given * self._ticks_per_unit), self._ticks_per_unit)
-        if abs(given - nearest) <= noise:
-            return nearest
-        is_cut = finely == rounded(time) and abs(finely - nearest) < Fraction(1, 10**DECIMALS)
-        return nearest if is_cut else finely
-
-    @cached_property
-    def _ticks_per_unit(self) -> int:
-        numbers = {*dates(self._problem), *durations(self._problem)}
-        return Scale.of(numbers).ticks_per_unit * self._parts
+    def in_numbers(self, entries: Sequence[AnyEntry]) -> Sequence[AnyEntry]:
+        """The same rows with numbers for dates. It is a violation if a row has two that differ."""
+        return self._moments.in_numbers(entries, self.violations)
 
     def _leave_out(self, scheduled: set[str], stated: Sequence[str] | None) -> None:
         if self.rules.optional_jobs or stated:
@@ -218,7 +198,7 @@ class JobShopTimetable:
         if self.violations:
             return
         slots = {key: unplaced[key] for key in turns}
-        step = Fraction(1, self._ticks_per_unit)
+        step = Fraction(1, self._moments.ticks_per_unit)
         self.violations += earliest.EarliestStarts(rules, slots, on_units, step).faults()
         if not self.violations:
             self.slots.update(slots)

@@ -189,7 +189,7 @@ class JobShopCp(CpShopModel):
     def _define_objective(self) -> None:
         shop, objective = self.shop, self.shop.objective
         counted, used = objective.quantities, enumerate(self.candidates())
-        own = CpTimes(
+        own = self.job_times = CpTimes(
             shop.job_names,
             [[self.starts[i] for i in firsts] for firsts in shop.firsts],
             [[self.ends[i] for i in lasts] for lasts in shop.lasts],

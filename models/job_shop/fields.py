@@ -3,8 +3,17 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, StrictBool, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StrictBool,
+    WithJsonSchema,
+    model_validator,
+)
 
+from shopwright.models.core.dates import Point, SignedPoint
 from shopwright.models.core.declaration import Headings, Per
 from shopwright.models.core.errors import shown
 from shopwright.models.core.labels import Labels
@@ -16,7 +25,14 @@ from shopwright.models.core.limits import (
     at_most,
 )
 from shopwright.models.core.record import Items, Name, Natural, Record, Table, Whole
-from shopwright.models.core.times import Amount, DueDate, Duration, Number, Offset, Release
+from shopwright.models.core.times import (
+    DUE_HEADINGS,
+    RELEASE_HEADINGS,
+    Amount,
+    Duration,
+    Number,
+    Offset,
+)
 from shopwright.models.shop.orders import Reference
 from shopwright.models.shop.problem import Route, Station, Step
 
@@ -52,9 +68,9 @@ class Operation(Step[Duration]):
     max_lag: Duration | None = None
     needs: Needs | None = None
     modes: _Modes | None = None
-    release: Duration | None = None
-    deadline: Duration | None = None
-    start: Duration | None = None
+    release: Point | None = None
+    deadline: Point | None = None
+    start: Point | None = None
     labels: Labels | None = None
 
     @property
@@ -88,9 +104,9 @@ class Job(Route[Operation]):
     jobs with the same `one_of`, exactly one is made.
     """
 
-    release: Release | None = None
-    deadline: Duration | None = None
-    due: DueDate | None = None
+    release: Annotated[Point, RELEASE_HEADINGS] | None = None
+    deadline: Point | None = None
+    due: Annotated[SignedPoint, DUE_HEADINGS] | None = None
     weight: Amount | None = None
     transfer_batches: Whole | None = None
     after: Items[Name] | None = None
@@ -111,12 +127,20 @@ class Job(Route[Operation]):
 
 
 def _as_break(times: tuple[Number, ...]) -> tuple[Number, ...]:
-    if len(times) != 2 or times[0] >= times[1]:
+    """The order of dates is checked once they have been read by the calendar."""
+    if len(times) != 2 or (str not in map(type, times) and times[0] >= times[1]):
         raise ValueError(f"expected [from, to] with 'from' before 'to', got {list(times)[:5]}")
     return times
 
 
-Breaks = Items[Annotated[Items[Duration], AfterValidator(_as_break)]]
+Breaks = Items[Annotated[Items[Point], AfterValidator(_as_break)]]
+_NAME = {"type": "string", "minLength": 1}
+ShiftNames = Annotated[
+    Items[Name],
+    Field(min_length=1),
+    BeforeValidator(lambda value: [value] if isinstance(value, str | int) else value),
+    WithJsonSchema({"anyOf": [_NAME, {"type": "array", "items": _NAME, "minItems": 1}]}),
+]
 
 
 class Machine(Station):
@@ -124,7 +148,8 @@ class Machine(Station):
 
     It does no processing during its `breaks`, nor setups if `setup_in_breaks` is false. At time 0
     it is set up for `family`. Finished parts wait in its `buffer` places, or else block it. With
-    `no_idle`, each unit works without a pause from its first operation to its last.
+    `no_idle`, each unit works without a pause from its first operation to its last. With
+    `shifts` of the calendar, all other time but its `overtime` is a break.
     """
 
     breaks: Breaks | None = None
@@ -133,31 +158,37 @@ class Machine(Station):
     buffer: Natural | None = None
     no_idle: StrictBool | None = None
     setup_in_breaks: StrictBool | None = None
+    shifts: ShiftNames | None = None
+    overtime: Breaks | None = None
     labels: Labels | None = None
 
     @model_validator(mode="after")
     def _can_work_without_a_pause(self) -> Self:
-        if self.no_idle and self.breaks:
-            raise ValueError(f"{self.name} has 'breaks', so it cannot have 'no_idle'")
+        for field in ("breaks", "shifts") if self.no_idle else ():
+            if getattr(self, field):
+                raise ValueError(f"{self.name} has {field!r}, so it cannot have 'no_idle'")
         return self
 
 
 class Resource(Station):
     """People or tools, of which `capacity` units can be held at once; or a `stock` that is used up.
 
-    The first sort may have `breaks`, and `skills` by which an operation can ask for it.
+    The first sort may have `breaks`, `shifts` and `overtime` like a machine, and `skills` by which
+    an operation can ask for it.
     """
 
     capacity: Natural | None = None
     stock: Natural | None = None
     breaks: Breaks | None = None
     skills: Annotated[Items[Name], at_most(MOST_SKILLS)] | None = None
+    shifts: ShiftNames | None = None
+    overtime: Breaks | None = None
     labels: Labels | None = None
 
     @model_validator(mode="after")
     def _is_held_or_used_up(self) -> Self:
-        for field in ("capacity", "breaks", "skills") if self.stock is not None else ():
-            if getattr(self, field) not in (None, ()):
+        for field in ("capacity", "breaks", "skills", "shifts", "overtime"):
+            if self.stock is not None and getattr(self, field) not in (None, ()):
                 raise ValueError(f"{self.name} has 'stock', so it cannot have {field!r}")
         return self
 

@@ -16,7 +16,8 @@ from shopwright.models.job_shop import problem as numbers
 from shopwright.models.job_shop.consistency import linked_operations
 from shopwright.models.job_shop.pools import Pools
 from shopwright.models.job_shop.problem import JobShop
-from shopwright.models.shop import units
+from shopwright.models.job_shop.shifts import TimeOff
+from shopwright.models.shop.expansion import finished
 from shopwright.models.shop.graph import numbered_operations
 from shopwright.models.shop.instance import JobShopInstance
 from shopwright.models.shop.records import NOWHERE, Arc, Link, Machine, Mode, Operation
@@ -29,17 +30,17 @@ _TRANSLATED = (
     *("reject_cost", "one_of", "type", "min", "max"),
     *("machine", "time", "alternatives", "after", "lag", "setup", "family", "resumable"),
     *("max_lag", "needs", "modes", "cost", "start"),
+    *("calendar", "unit", "timezone", "shifts", "holidays", "overtime"),
 )
 _MOST_JOB_LINKS = 2_000_000
 
 
 def translate(problem: JobShop) -> JobShopInstance:
-    shop = with_pooled_units(problem)
-    return units.with_units(shop, units.told_apart(shop))
+    return finished(with_pooled_units(problem))
 
 
 def with_pooled_units(problem: JobShop, other_times: Iterable[Exact] = ()) -> JobShopInstance:
-    """The first half of `translate`. The ticks are fine enough for `other_times` too."""
+    """A shop that has yet to be `finished`. The ticks are fine enough for `other_times` too."""
     return _Translation(problem, other_times).instance()
 
 
@@ -61,7 +62,8 @@ class _Translation:
         self._stated = {machine.name: machine for machine in problem.machines or ()}
         # Family 0 is no family.
         self._family_number: dict[str | None, int] = {None: 0}
-        self._pools = Pools(problem, self._ticks)
+        self._time_off = TimeOff(problem.calendar, scale)
+        self._pools = Pools(problem, self._time_off)
         self._demands = cache(self._pools.demands)
         # Many operations have the same modes, and sharing those spares the garbage collector.
         self._plain_modes = cache(self._new_plain_modes)
@@ -88,6 +90,7 @@ class _Translation:
             },
             one_of=[own for name, own in groups.items() if name is not None and len(own) > 1],
             other_features=features_of(problem, _TRANSLATED),
+            dates=self._time_off.dates(),
         )
 
     def _operation(self, j: int, step: fields.Operation) -> Operation:
@@ -98,7 +101,7 @@ class _Translation:
             j,
             step.name,
             self._plain_modes(*times.items()) if is_plain else self._modes(step),
-            release=ticks[max(job.release or 0, step.release or 0, step.start or 0)],
+            release=ticks[max(0, job.release or 0, step.release or 0, step.start or 0)],
             deadline=min(ticks.get(job.deadline, NEVER), ticks.get(step.deadline, NEVER)),
             setup=ticks[step.setup or 0],
             family=self._family_number.setdefault(step.family, len(self._family_number)),
@@ -201,20 +204,22 @@ class _Translation:
         return machines
 
     def _machine(self, stated: fields.Machine, candidates: list[int]) -> Machine:
-        ticks, operations = self._ticks, [self._operations[i] for i in candidates]
+        operations = [self._operations[i] for i in candidates]
+        breaks, hours = self._time_off.breaks(stated), self._time_off.hours(stated)
         first = self._family_number.setdefault(stated.family, len(self._family_number))
         table = (self._problem.changeovers or {}).get(stated.name, {})
         changeovers = self._changeovers(table, first, {o.family for o in operations})
         prepares = changeovers or any(o.setup for o in operations)
         return Machine(
             stated.name,
-            [(ticks[begin], ticks[end]) for begin, end in stated.breaks or ()] or None,
+            breaks,
             changeovers or None,
             units=stated.count or 1,
             unit=stated.count and 1,
             first_family=first * any(family == first for family, _ in changeovers),
             no_idle=bool(stated.no_idle) and len(operations) > 1,
-            setups_pause=stated.setup_in_breaks is False and bool(stated.breaks and prepares),
+            setups_pause=stated.setup_in_breaks is False and bool((breaks or hours) and prepares),
+            hours=hours,
         )
 
     def _changeovers(

@@ -16,8 +16,18 @@ from shopwright.models.core.objective.exactness import require_exact_objective
 from shopwright.models.core.objective.statement import Over, StatedObjective, term_names
 from shopwright.models.core.problem import counted, rows
 from shopwright.models.core.record import Items, Table
-from shopwright.models.core.times import Duration, Exact, Number, decimals, exact, require_exact
-from shopwright.models.job_shop import consistency
+from shopwright.models.core.times import (
+    DatedTime,
+    Duration,
+    Exact,
+    Number,
+    Scale,
+    decimals,
+    exact,
+    require_exact,
+)
+from shopwright.models.job_shop import consistency, dating
+from shopwright.models.job_shop.calendar import Calendar
 from shopwright.models.job_shop.fields import Job, Link, Machine, Operation, Resource
 from shopwright.models.shop.problem import RoutedProblem, Step
 
@@ -33,11 +43,13 @@ class JobShop(RoutedProblem):
 
     `resources` are the people, tools and materials that operations need, and `links` are rules
     between any two operations. `no_wait` forbids waiting beyond an operation's `lag`, and
-    `blocking` gives no buffer places to the machines that state none.
+    `blocking` gives no buffer places to the machines that state none. With a `calendar`, a point in
+    time may be given as a date; the problem's own fields then hold it as a number.
     """
 
     kind: Literal["job_shop"] = "job_shop"
     objective: Annotated[StatedObjective, Over(terms.TermName)] = "makespan"
+    calendar: Annotated[Calendar | None, KEPT] = None
     machines: Annotated[Items[Machine] | None, KEPT] = None
     changeovers: Annotated[Table[Table[Table[Duration]]] | None, Per("machine")] = None
     resources: Items[Resource] | None = None
@@ -83,6 +95,14 @@ class JobShop(RoutedProblem):
         return cls._of_table(jobs, fields)
 
     @model_validator(mode="after")
+    def _dates_become_times(self) -> Self:
+        fields = vars(self)
+        fields["jobs"] = dating.dated_jobs(self.jobs, self.calendar)
+        for name in filter(fields.get, ("machines", "resources")):
+            fields[name] = dating.dated_owners(name, fields[name], self.calendar)
+        return self
+
+    @model_validator(mode="after")
     def _changeovers_are_on_known_machines(self) -> Self:
         """Their families need not occur: a plant's table outlives its order book."""
         known = dict.fromkeys(self.machine_names if self.changeovers else ())
@@ -121,16 +141,21 @@ class JobShop(RoutedProblem):
         return any(job.due is not None for job in kept)
 
 
+def owners(problem: JobShop) -> list[Machine | Resource]:
+    """All that can have breaks and shifts."""
+    return [*(problem.machines or ()), *(problem.resources or ())]
+
+
 def dates(problem: JobShop) -> Iterator[Number]:
     """The points in time that bear on the schedule or its value, other than the operations' own."""
     needs_due = terms.all_terms(problem.objective).needs_due
     for job in problem.jobs:
         yield from filter(None, (job.release, job.deadline, job.due if needs_due else None))
-    for breaks in map(
-        attrgetter("breaks"), (*(problem.machines or ()), *(problem.resources or ()))
-    ):
-        for times in breaks or ():
+    for owner in owners(problem):
+        for times in *(owner.breaks or ()), *(owner.overtime or ()):
             yield from times
+    if problem.calendar:
+        yield from dating.shift_edges(problem.calendar, owners(problem))
 
 
 def changeover_times(problem: JobShop) -> set[Number]:
@@ -183,6 +208,9 @@ def require_exact_results(problem: JobShop, latest: Exact = 0, places: int = 0) 
         - exact(min([0, *points]))
     )
     parts = batch_parts(problem) * flow_time_parts(problem)
+    dated = (time for time in points | own if isinstance(time, DatedTime))
+    per_unit = Scale.of(dated).ticks_per_unit if problem.calendar else 1
+    parts *= per_unit // math.gcd(per_unit, 10**places)
     require_exact(span, places, "the makespan", parts)
     weights = [1 if job.weight is None else job.weight for job in problem.jobs]
     counts = (min(len(operations), m.count or 1) - 1 for m in problem.machines or ())

@@ -32,6 +32,7 @@ _FIELDS_SUPPORTED = (
     *("objective", "changeovers", "resources", "no_wait", "blocking"),
     *("breaks", "count", "buffer", "no_idle", "setup_in_breaks", "capacity", "stock", "skills"),
     *("release", "deadline", "due", "weight", "transfer_batches"),
+    *("calendar", "unit", "timezone", "shifts", "holidays", "overtime"),
     *("any_order", "reject_cost", "one_of"),
     *("machine", "time", "alternatives", "after", "lag", "setup", "family", "resumable"),
     *("max_lag", "needs", "modes", "cost", "start", "links", "type", "min", "max"),
@@ -111,8 +112,9 @@ class DisjunctiveGraph:
         """The first start after that of a slot which ends at a break."""
         if self._rules.operations[key].resumable and slot.start < slot.end:
             return slot.start
-        ends = (ends for _, ends in self._rules.breaks_of(slot) if ends > slot.end)
-        return self._rules.earliest(key, slot, next(ends)).start
+        following = self._rules.breaks_of(slot).next_after(slot.end, slot.end)
+        assert following is not None
+        return self._rules.earliest(key, slot, following[1]).start
 
     def _is_at_its_release(self, key: Key) -> bool:
         rules, slot = self._rules, self._slots[key]

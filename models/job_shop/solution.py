@@ -8,6 +8,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, model_validator
 
+from shopwright.models.core.dates import Date, DatedMoment
 from shopwright.models.core.record import Items, Name, Natural, Record, Table
 from shopwright.models.core.solution import ScheduledOperation, Solution
 from shopwright.models.core.times import Exact, Moment, Number, as_moment, plain
@@ -64,6 +65,8 @@ class JobShopSolution(Solution):
         for row in data["operations"]:
             key = row["job"], row["operation"]
             row |= {"latest_start": latest[key], "slack": slack[key]}
+            if calendar := self._rules.problem.calendar:
+                row["latest_start_at"] = calendar.text(self._latest[Key(*key)])
         blocks = [[[o.job, o.operation] for o in block] for block in self.critical_blocks]
         path = [operation for block in blocks for operation in block]
         return {**data, "critical_path": path, "critical_blocks": blocks}
@@ -82,13 +85,24 @@ _Position = Annotated[int, BeforeValidator(as_moment)]
 
 
 class _Entry(Entry):
+    start: DatedMoment | None = None  # type: ignore[assignment]
+    end: DatedMoment | None = None  # type: ignore[assignment]
+    starts_at: Date | None = None
+    ends_at: Date | None = None
     unit: _Position | None = None
     mode: _Position | None = None
     resources: Table[Natural] | None = None
-    leave: Moment | None = None
+    leave: DatedMoment | None = None
     labels: Mapping[str, object] | None = None
     latest_start: Moment | None = None
+    latest_start_at: Date | None = None
     slack: Moment | None = None
+
+    @model_validator(mode="after")
+    def _has_a_start(self) -> Self:
+        if self.start is None and self.starts_at is None:
+            raise ValueError("expected 'start', or 'starts_at' if the problem has a calendar")
+        return self
 
 
 class Submission(Record):

@@ -9,6 +9,21 @@ from typing import NamedTuple
 
 from shopwright.models.core.times import NEVER
 
+Spans = tuple[tuple[int, int], ...]
+
+
+def merged(spans: Iterable[tuple[int, int]]) -> Spans:
+    """In order, with those that touch joined."""
+    calendar = Calendar(spans)
+    return tuple(zip(calendar.begins, calendar.ends, strict=True))
+
+
+def gaps(spans: Iterable[tuple[int, int]], until: int) -> Spans:
+    """The time from 0 to `until` that none of the spans covers."""
+    covered = Calendar(span for span in spans if max(0, span[0]) < span[1] and span[0] < until)
+    found = zip([0, *covered.ends], [*covered.begins, until], strict=True)
+    return tuple((begin, end) for begin, end in found if begin < end)
+
 
 class Opening(NamedTuple):
     """An operation that starts from `first` to `last` holds its machine for `span`."""

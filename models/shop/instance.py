@@ -67,7 +67,7 @@ class JobShopInstance(Primitives):
             return self.horizon
         horizon = max(self.releases) + self._serial
         longest = max(max(times.values()) for times in self.times)
-        breaks = (pair for c in self.calendars for pair in zip(c.begins, c.ends, strict=True))
+        breaks = (pair for c in set(self.calendars) for pair in zip(c.begins, c.ends, strict=True))
         for begin, end in sorted(breaks):
             horizon += (end - begin + longest) * (begin < horizon)
         return min(horizon, self.horizon)

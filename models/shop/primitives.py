@@ -4,26 +4,30 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import pairwise
+from itertools import chain, pairwise
 from operator import attrgetter, countOf
 from typing import Any
 
 from shopwright.models.core.errors import InputError, unknown
 from shopwright.models.core.features import Features, features
 from shopwright.models.core.objective.weighted import Objective
-from shopwright.models.core.times import NEVER, Scale
-from shopwright.models.shop.calendar import Calendar
+from shopwright.models.core.times import NEVER, Scale, brief
+from shopwright.models.shop.calendar import Calendar, Spans
 from shopwright.models.shop.graph import OperationGraph
 from shopwright.models.shop.records import (
     NOWHERE,
     Arc,
     Choice,
+    Dates,
+    Demand,
+    Expansion,
     Link,
     Machine,
     Mode,
     Operation,
     Pin,
     Resource,
+    Uses,
 )
 
 # A refusal uses the manual's word where that is not the attribute's. Numbers for rows ask nothing.
@@ -39,6 +43,7 @@ _FEATURE_NAMES = {
     "unit": None,
     "of_units": None,
     "skills": None,
+    "hours": None,
 }
 
 
@@ -64,6 +69,8 @@ class Primitives(OperationGraph):
     reject_costs: Mapping[int, int] = field(default_factory=dict)
     one_of: Sequence[Sequence[int]] = ()
     other_features: Features = frozenset()
+    dates: Dates | None = None
+    expansion: Expansion | None = None
 
     def __post_init__(self) -> None:
         operations, labels = self.operations, _labels(self.machines)
@@ -76,7 +83,7 @@ class Primitives(OperationGraph):
             self.arcs_into[arc.later].append(arc)
             self.arcs_from[arc.earlier].append(arc)
         self.nowhere = next((m for m, own in enumerate(self.machines) if own == NOWHERE), None)
-        self.calendars = [Calendar(machine.breaks or ()) for machine in self.machines]
+        self._number_breaks()
         self.changeovers = [machine.changeovers or {} for machine in self.machines]
         self.capacities = [sum(resource.members.values()) for resource in self.resources]
         self.optional = {*self.reject_costs, *(j for group in self.one_of for j in group)}
@@ -88,8 +95,6 @@ class Primitives(OperationGraph):
         self.families = [o.family for o in operations]
         self.resumable = [o.resumable for o in operations]
         self.pinned = [pin.operation for pin in self.pins]
-        self._breaks = [tuple(resource.breaks or ()) for resource in self.resources]
-        self._calendars: dict[tuple[int, frozenset[Any]], Calendar] = {}
         for i, mode, start, *_ in self.pins:
             self.modes[i], self.releases[i], self.latest_starts[i] = [mode], start, start
             self.deadlines[i] = self.span(i, Choice(mode), start)[1]
@@ -97,6 +102,18 @@ class Primitives(OperationGraph):
         self.shortest = [min(times.values()) for times in self.times]
         self.flexible = any(len(modes) > 1 for modes in self.modes)
         self.features = self.other_features | self.objective.features | features(*self._features())
+
+    def _number_breaks(self) -> None:
+        """Many machines and people have the same long list of breaks, so each list has a number."""
+        numbers: dict[Spans, int] = {(): 0}
+        self._machine_breaks, self._breaks = (
+            [numbers.setdefault(tuple(own.breaks or ()), len(numbers)) for own in owners]
+            for owners in (self.machines, self.resources)
+        )
+        self._break_lists = list(numbers)
+        self._calendars = {frozenset([k]): Calendar(own) for k, own in enumerate(numbers)}
+        self._calendar_of: dict[tuple[int, tuple[Demand, ...], Uses], Calendar] = {}
+        self.calendars = [self._calendars[frozenset([k])] for k in self._machine_breaks]
 
     @cached_property
     def of_job(self) -> list[list[int]]:
@@ -156,14 +173,14 @@ class Primitives(OperationGraph):
         mode, uses = choice
         if not mode.demands:
             return self.calendars[mode.machine]
-        options = [{self._breaks[r] for r in demand.resources} for demand in mode.demands]
-        own = {self._breaks[r] for r, _ in uses}.union(*(one for one in options if len(one) == 1))
-        if (key := (mode.machine, frozenset(own))) not in self._calendars:
-            breaks = (
-                pair for pairs in (*own, self.machines[mode.machine].breaks or ()) for pair in pairs
-            )
-            self._calendars[key] = Calendar(breaks)
-        return self._calendars[key]
+        if (key := (mode.machine, mode.demands, uses)) not in self._calendar_of:
+            options = [{self._breaks[r] for r in demand.resources} for demand in mode.demands]
+            own = {self._machine_breaks[mode.machine], *(self._breaks[r] for r, _ in uses)}
+            lists = frozenset(own.union(*(one for one in options if len(one) == 1)))
+            if lists not in self._calendars:
+                self._calendars[lists] = Calendar(chain(*(self._break_lists[k] for k in lists)))
+            self._calendar_of[key] = self._calendars[lists]
+        return self._calendar_of[key]
 
     def span(self, i: int, choice: Choice, ready: int) -> tuple[int, int]:
         """The first start from `ready` on that the breaks allow, and the end."""
@@ -180,8 +197,11 @@ class Primitives(OperationGraph):
 
     def breaks(self) -> Iterator[tuple[int, int]]:
         """Of all machines and resources."""
-        for owner in (*self.machines, *self.resources):
-            yield from owner.breaks or ()  # type: ignore[attr-defined]
+        return chain.from_iterable(self._break_lists)
+
+    def at(self, time: int) -> str:
+        """A point in time in a message: a date, if there is a calendar."""
+        return self.dates.shown(time) if self.dates else str(brief(self.scale.units(time)))
 
     def common_step(self) -> int:
         """The greatest common divisor of all times."""

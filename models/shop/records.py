@@ -5,8 +5,8 @@ by every method that does not list it.
 """
 
 import math
-from collections.abc import Collection, Mapping, Sequence
-from typing import Literal, NamedTuple
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Any, Literal, NamedTuple
 
 from shopwright.models.core.times import NEVER
 
@@ -87,6 +87,41 @@ class Link(NamedTuple):
     machine: Literal["same", "different", "next"] | None = None
 
 
+class Dates(NamedTuple):
+    """What a calendar says about all machines and resources. Shifts are followed up to `last`."""
+
+    shown: Callable[[int], str]
+    unit: str
+    week: int
+    last: int
+    last_holiday: int
+    clocks_change: bool
+
+
+class WorkingHours(NamedTuple):
+    """Weekly shifts, with holidays and overtime. `expansion.py` turns them into breaks."""
+
+    time_off: Callable[[int], Sequence[tuple[int, int]]]
+    """From 0 up to a time."""
+    usual_time_off: Sequence[tuple[int, int]]
+    """In a week from Monday without holidays, overtime or a clock change."""
+    last_overtime: int
+
+
+class Expansion(NamedTuple):
+    """An instance has the breaks between its shifts up to `until`. See `expansion.py`."""
+
+    until: int
+    is_closed: bool
+    is_exact: bool
+    """Whether it is closed, and sure to hold an optimum."""
+    is_last: bool
+    misfits: Mapping[int, str]
+    """The operations that never fit into the working time, each with the reason and the cure."""
+    further: Callable[[int | None], Any]
+    """The instance with breaks up to a later time, or for `None` the next one to try."""
+
+
 class Machine(NamedTuple):
     """So many identical `units`, numbered from `unit`, that each do one operation at a time.
 
@@ -106,6 +141,7 @@ class Machine(NamedTuple):
     setups_pause: bool = False
     of_units: int | None = None
     """How many units its work centre has, if it is one of them."""
+    hours: WorkingHours | None = None
 
 
 NOWHERE = Machine("", units=NEVER)
@@ -121,6 +157,7 @@ class Resource(NamedTuple):
     breaks: Sequence[tuple[int, int]] | None = None
     is_stock: bool = False
     skills: Sequence[str] = ()
+    hours: WorkingHours | None = None
 
     @property
     def name(self) -> str:

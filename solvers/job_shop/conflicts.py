@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from functools import partial
 
 from shopwright.models.core.problem import abridged
-from shopwright.models.core.times import brief
 from shopwright.models.shop.allocation import allocate
 from shopwright.models.shop.instance import JobShopInstance
 from shopwright.models.shop.records import Demand, Resource
@@ -19,7 +18,9 @@ _MOST_TASKS_TESTED = 200_000
 
 
 def conflict(shop: JobShopInstance) -> str | None:
-    causes = (find(shop) for find in (_need_never_met, _stock_short, _overdue, _overloaded))
+    causes = (
+        find(shop) for find in (_need_never_met, _misfit, _stock_short, _overdue, _overloaded)
+    )
     return next(filter(None, causes), None)
 
 
@@ -55,6 +56,15 @@ def _shortage(shop: JobShopInstance, demands: Sequence[Demand]) -> str:
     return f"needs {needed} of {who}, and there can never be more than {most}"
 
 
+def _misfit(shop: JobShopInstance) -> str | None:
+    misfits = shop.expansion.misfits if shop.expansion else {}
+    if not (certain := list(filter(shop.is_certain, misfits))):
+        return None
+    first, *others = (operation_name(shop, i) for i in certain)
+    more = f" (nor is there room for {abridged(others, 10)})" * bool(others)
+    return f"{first} {misfits[certain[0]]}{more}"
+
+
 def _stock_short(shop: JobShopInstance) -> str | None:
     used = Counter[int]()
     for i in filter(shop.is_certain, range(shop.size) if "stock" in shop.features else ()):
@@ -77,10 +87,10 @@ def _overdue(shop: JobShopInstance) -> str | None:
     if not overdue or shop.links or "start" in shop.features:
         return None
     i = min(overdue, key=lambda i: (shop.jobs[i], -shop.first_ends[i]))
-    end, deadline = shop.scale.units(shop.first_ends[i]), shop.scale.units(shop.deadlines[i])
+    end, deadline = shop.at(shop.first_ends[i]), shop.at(shop.deadlines[i])
     is_own = shop.deadlines[i] < job_deadlines(shop)[shop.jobs[i]]
     name = operation_name(shop, i) if is_own else shop.names[i][0]
-    return f"{name} cannot end before {brief(end)} even alone, and its deadline is {deadline}"
+    return f"{name} cannot end before {end} even alone, and its deadline is {deadline}"
 
 
 def _overloaded(shop: JobShopInstance) -> str | None:

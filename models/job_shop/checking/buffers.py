@@ -11,7 +11,7 @@ from shopwright.models.core.times import Exact
 from shopwright.models.core.timetable import Key
 from shopwright.models.job_shop.checking.queues import Queues
 from shopwright.models.job_shop.checking.resources import excesses
-from shopwright.models.job_shop.checking.rules import CheckerRules, Placements, shown
+from shopwright.models.job_shop.checking.rules import CheckerRules, Placements
 
 
 class _Part(NamedTuple):
@@ -29,12 +29,12 @@ def leave_faults(
     for key, leave in stated.items():
         end, successor = slots[key].end, rules.successor.get(key)
         if leave < end or (leave > end and successor is None):
-            reason = f"it ends at {shown(end)}" + " and has no successor" * (leave > end)
+            reason = f"it ends at {rules.at(end)}" + " and has no successor" * (leave > end)
         elif successor and successor in slots and leave > max(end, slots[successor].start):
-            reason = f"{successor} starts at {shown(slots[successor].start)}"
+            reason = f"{successor} starts at {rules.at(slots[successor].start)}"
         else:
             continue
-        yield f"{key} leaves {rules.place_name(slots[key])} at {shown(leave)}, but {reason}"
+        yield f"{key} leaves {rules.place_name(slots[key])} at {rules.at(leave)}, but {reason}"
 
 
 def faults(
@@ -46,7 +46,7 @@ def faults(
         stays = sorted((part.last, part.taken, part.key, 1) for part in parts)
         for time, count, names in excesses(stays, places):
             yield (
-                f"the buffer of {machine} has {counted(places, 'place')}, but at {shown(time)} "
+                f"the buffer of {machine} has {counted(places, 'place')}, but at {rules.at(time)} "
                 f"it has to hold {counted(count, 'part')}: {names}"
             )
 

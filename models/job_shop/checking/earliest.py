@@ -158,7 +158,7 @@ class EarliestStarts:
             if moment == END and rules.operations[key].resumable:
                 calendars.append(rules.breaks_of(self._slots[key]))
         start = min(source.start, self._slots[separation.target].start)
-        return all(own[-1][1] <= start for own in calendars if own)
+        return all(own.are_over(start) for own in calendars)
 
     def _cycle(self) -> Sequence[Key]:
         """Operations that put one another off would do so for ever."""

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
 
 from immutabledict import immutabledict
 
@@ -26,6 +27,8 @@ def rows(
             ScheduledOperation(*key, slot.machine, plain(slot.start), plain(slot.end))
             for key, slot in placed
         )
+    calendar = rules.problem.calendar
+    text = cache(calendar.text) if calendar else lambda _: None
     return tuple(
         DetailedOperation(
             *key,
@@ -37,6 +40,8 @@ def rows(
             resources=immutabledict(slot.resources) if slot.resources else None,
             leave=plain(leaves[key]) if key in leaves else None,
             labels=row_labels(rules.jobs[key.job].labels, rules.operations[key].labels),
+            starts_at=text(slot.start),
+            ends_at=text(slot.end),
         )
         for key, slot in placed
     )
@@ -86,7 +91,7 @@ def _idle(rules: CheckerRules, slots: Placements) -> Exact:
 
 def _has_details(rules: CheckerRules) -> bool:
     return (
-        bool(rules.counts or rules.buffers)
+        bool(rules.counts or rules.buffers or rules.problem.calendar)
         or any(job.labels for job in rules.jobs.values())
         or any(
             o.modes or o.needs or o.labels or not (o.machine or o.alternatives)

@@ -8,7 +8,8 @@ from itertools import islice
 from shopwright.models.core.times import Exact
 from shopwright.models.core.timetable import Key
 from shopwright.models.job_shop.checking import needs
-from shopwright.models.job_shop.checking.rules import CheckerRules, Placement, as_amounts, shown
+from shopwright.models.job_shop.checking.breaks import NO_BREAKS
+from shopwright.models.job_shop.checking.rules import CheckerRules, Placement, as_amounts
 
 
 class _Load:
@@ -56,8 +57,8 @@ def first_fit(
             offered.update(islice(free, sum(skills.values())))
         if (chosen := needs.matching(rules, skills, offered)) is None:
             faults.append(
-                f"{key} needs {needs.worded(skills)} from {shown(slot.start)} to "
-                f"{shown(slot.end)}, and first fit finds too few free; if another choice works, "
+                f"{key} needs {needs.worded(skills)} from {rules.at(slot.start)} to "
+                f"{rules.at(slot.end)}, and first fit finds too few free; if another choice works, "
                 "state the rows' 'resources'"
             )
             continue
@@ -79,7 +80,7 @@ def _free(
             own = rules.moved(
                 key, slot._replace(resources=(*slot.resources, (name, 1))), slot.start
             )
-            if rules.break_in_the_way(key, own, rules.breaks.get(name, ())):
+            if rules.break_in_the_way(key, own, rules.breaks.get(name, NO_BREAKS)):
                 continue
             end = own.end
         free = rules.capacity(name) - loads[name].peak(slot.start, max(end, slot.end))

@@ -7,7 +7,7 @@ from heapq import heappop, heappush
 from shopwright.models.core.problem import abridged
 from shopwright.models.core.times import Exact
 from shopwright.models.core.timetable import Key
-from shopwright.models.job_shop.checking.rules import CheckerRules, Placements, shown
+from shopwright.models.job_shop.checking.rules import CheckerRules, Placements
 
 Use = tuple[Exact, Exact, Key, int]
 """From when, until when, by which operation, and how much."""
@@ -44,22 +44,22 @@ def excesses(own: list[Use], capacity: int) -> Iterator[tuple[Exact, int, str]]:
 def faults(rules: CheckerRules, slots: Placements) -> Iterator[str]:
     for name, own in uses(slots).items() if rules.resources else ():
         if name in rules.stocks:
-            yield from _shortage(name, own, rules.stocks[name])
+            yield from _shortage(rules, name, own)
             continue
         for time, load, holders in excesses(own, capacity := rules.capacity(name)):
             yield (
                 f"{name} has a capacity of {capacity}, "
-                f"but its load at {shown(time)} is {load}: {holders}"
+                f"but its load at {rules.at(time)} is {load}: {holders}"
             )
 
 
-def _shortage(name: str, own: list[Use], stock: int) -> Iterator[str]:
-    left = stock
+def _shortage(rules: CheckerRules, name: str, own: list[Use]) -> Iterator[str]:
+    left = stock = rules.stocks[name]
     for start, _, key, amount in own:
         if (left := left - amount) < 0:
             users = abridged([str(use[2]) for use in own], _NAMED)
             yield (
-                f"{name} runs out at {shown(start)}, when {key} starts: its stock is {stock}, "
+                f"{name} runs out at {rules.at(start)}, when {key} starts: its stock is {stock}, "
                 f"and {sum(use[3] for use in own)} are used by {users}"
             )
             return

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 
 from shopwright.models.core.errors import listed
-from shopwright.models.core.times import Exact, Number, plain
+from shopwright.models.core.times import Exact, Number
 from shopwright.models.core.timetable import AnyEntry, Key
 from shopwright.models.job_shop.checking import needs, people
 from shopwright.models.job_shop.checking.rules import (
@@ -12,7 +12,6 @@ from shopwright.models.job_shop.checking.rules import (
     CheckerRules,
     Placement,
     as_amounts,
-    shown,
 )
 
 
@@ -64,7 +63,9 @@ class RowReader:
         if (machine := self._machine(key, entry.machine, mode)) is None:
             return
         if start < 0:
-            self._violations.append(f"{key} starts at {plain(start)}, before time 0")
+            self._violations.append(
+                f"{key} starts at {self._rules.at(start)}, before {self._rules.origin}"
+            )
         unit = self._unit(key, machine, getattr(entry, "unit", None))
         slot = Placement(start, start if end is None else end, machine, unit, mode or 0)
         if (leave := getattr(entry, "leave", None)) is not None:
@@ -84,12 +85,12 @@ class RowReader:
             time = self._rules.time(key, slot)
             where = f" on {slot.machine}" * bool(slot.machine)
             mode = f" in mode {slot.mode}" * bool(slot.mode)
-            paused = f", and with breaks ends at {plain(expected)}" * (
+            paused = f", and with breaks ends at {self._rules.at(expected)}" * (
                 expected != slot.start + time
             )
             self._violations.append(
-                f"{key} runs from {plain(slot.start)} to {plain(stated)}, "
-                f"but takes {plain(time)}{where}{mode}{paused}"
+                f"{key} runs from {self._rules.at(slot.start)} to {self._rules.at(stated)}, "
+                f"but takes {self._rules.lasting(time)}{where}{mode}{paused}"
             )
         end = expected if stated is None else stated
         return slot if end == slot.end else Placement(slot.start, end, *slot[2:])
@@ -127,7 +128,7 @@ class RowReader:
         if stated is None:
             return slot._replace(resources=as_amounts(needs.without_choice(rules, key, slot)))
         if fault := needs.mismatch(rules, key, slot, +Counter(stated)):
-            self._violations.append(f"{key}, which starts at {shown(slot.start)}, {fault}")
+            self._violations.append(f"{key}, which starts at {self._rules.at(slot.start)}, {fault}")
         usable = rules.resources if rules.time(key, slot) else rules.stocks
         return slot._replace(resources=as_amounts({r: stated[r] for r in stated if r in usable}))
 

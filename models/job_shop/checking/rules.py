@@ -4,13 +4,13 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from functools import cached_property
-from itertools import chain
 from typing import NamedTuple
 
 from shopwright.models.core.times import Exact, Number, brief, exact, plain
 from shopwright.models.core.timetable import Key
 from shopwright.models.job_shop.checking import breaks
-from shopwright.models.job_shop.checking.breaks import Breaks, Span
+from shopwright.models.job_shop.checking.breaks import NO_BREAKS, Breaks, Span
+from shopwright.models.job_shop.checking.shifts import breaks_by_owner
 from shopwright.models.job_shop.consistency import linked_operations
 from shopwright.models.job_shop.fields import Job, Link, Machine, Operation, Resource
 from shopwright.models.job_shop.problem import JobShop
@@ -42,10 +42,6 @@ class Placement(NamedTuple):
 Placements = Mapping[Key, Placement]
 
 
-def shown(time: Exact) -> Number | None:
-    return brief(plain(time))
-
-
 def as_amounts(amounts: Mapping[str, int]) -> Amounts:
     return tuple(sorted(pair for pair in amounts.items() if pair[1]))
 
@@ -75,18 +71,13 @@ class CheckerRules:
         self.links: list[tuple[Key, Key, Link]] = [
             (*pair, link) for pair, link in zip(pairs, problem.links or (), strict=True)
         ]
-        owners: dict[str, Machine | Resource] = {**self.machines, **self.resources}
-        self.breaks: dict[str, Breaks] = {
-            owner.name: breaks.joined((exact(begins), exact(ends)) for begins, ends in owner.breaks)
-            for owner in owners.values()
-            if owner.breaks
-        }
+        self.breaks = breaks_by_owner(problem)
         """Of the machines and the resources, whose names differ."""
-        self._joined: dict[frozenset[str], Breaks] = {}
+        self._joined: dict[frozenset[Breaks], Breaks] = {}
         self._setup_breaks = {
             m.name: self.breaks[m.name]
             for m in self.machines.values()
-            if m.breaks and m.setup_in_breaks is False
+            if m.name in self.breaks and m.setup_in_breaks is False
         }
         self._changeovers: Mapping[str, Mapping[str, Mapping[str, float]]]
         self._changeovers = problem.changeovers or {}
@@ -118,6 +109,22 @@ class CheckerRules:
                 found[skill].append(resource.name)
         return dict(found)
 
+    def at(self, time: Number | Exact) -> str:
+        """A point in time in a message: a date, if there is a calendar."""
+        calendar = self.problem.calendar
+        return calendar.shown(time) if calendar else str(brief(plain(exact(time))))
+
+    def lasting(self, time: Number | Exact) -> str:
+        """A length of time in a message, with its unit if that is known."""
+        calendar, length = self.problem.calendar, brief(plain(exact(time)))
+        return (
+            f"{length} {calendar.unit[: -1 if length == 1 else None]}" if calendar else str(length)
+        )
+
+    @property
+    def origin(self) -> str:
+        return f"the calendar's start, {self.at(0)}" if self.problem.calendar else "time 0"
+
     def capacity(self, resource: str) -> int:
         stated = self.resources[resource].capacity
         return 1 if stated is None else stated
@@ -147,7 +154,7 @@ class CheckerRules:
         """The first start that its job's release, its own and its pin allow."""
         operation = self.operations[key]
         return exact(
-            max(self.jobs[key.job].release or 0, operation.release or 0, operation.start or 0)
+            max(0, self.jobs[key.job].release or 0, operation.release or 0, operation.start or 0)
         )
 
     def preparation(self, machine: str, previous: Key | None, key: Key) -> Exact:
@@ -162,7 +169,7 @@ class CheckerRules:
 
     def setup_breaks(self, machine: str) -> Breaks:
         """Those over which a setup pauses."""
-        return self._setup_breaks.get(machine, ())
+        return self._setup_breaks.get(machine, NO_BREAKS)
 
     def setup_begin(self, previous: Key | None, key: Key, slot: Placement) -> Exact:
         """The last moment at which the setup and changeover for `key` can begin."""
@@ -193,10 +200,10 @@ class CheckerRules:
     def breaks_of(self, slot: Placement) -> Breaks:
         """Those of its machine and its resources together."""
         if not slot.resources:
-            return self.breaks.get(slot.machine, ())
-        owners = frozenset(map(self._same_breaks.__getitem__, self.break_owners(slot)))
+            return self.breaks.get(slot.machine, NO_BREAKS)
+        owners = frozenset(map(self.breaks.__getitem__, self.break_owners(slot)))
         if owners not in self._joined:
-            self._joined[owners] = breaks.joined(chain(*map(self.breaks.__getitem__, owners)))
+            self._joined[owners] = breaks.together(owners)
         return self._joined[owners]
 
     def end(self, key: Key, slot: Placement, start: Exact) -> Exact:
@@ -227,12 +234,6 @@ class CheckerRules:
         pauses = time and self.operations[key].resumable
         start = (breaks.before_work if pauses else breaks.last_opening)(own, end, time)
         return self.moved(key, slot, start)
-
-    @cached_property
-    def _same_breaks(self) -> dict[str, str]:
-        """One name for all on the same shift, which keeps the combinations few."""
-        first: dict[Breaks, str] = {}
-        return {name: first.setdefault(own, name) for name, own in self.breaks.items()}
 
 
 def _times(operation: Operation) -> dict[str, Exact]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from shopwright.models.core.times import Exact, exact
 from shopwright.models.core.timetable import Key
-from shopwright.models.job_shop.checking.breaks import Breaks, after_work, before_work
+from shopwright.models.job_shop.checking.breaks import NO_BREAKS, Breaks, after_work, before_work
 from shopwright.models.job_shop.checking.queues import Queues
 from shopwright.models.job_shop.checking.rules import CheckerRules, Placement, Placements
 
@@ -26,7 +26,7 @@ class Separation(NamedTuple):
     length: Exact
     since: int = END
     until: int = START
-    pauses: Breaks = ()
+    pauses: Breaks = NO_BREAKS
 
     def earliest(self, source: Placement) -> Exact:
         """For the target's moment."""

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
 
-from shopwright.models.core.times import Exact, plain
+from shopwright.models.core.times import Exact
 from shopwright.models.core.timetable import Key
 from shopwright.models.job_shop.checking.queues import Queues
-from shopwright.models.job_shop.checking.rules import CheckerRules, Placements, shown
+from shopwright.models.job_shop.checking.rules import CheckerRules, Placements
 
 
 def neighbours(queues: Queues) -> Iterator[tuple[Key | None, Key]]:
@@ -48,29 +48,30 @@ class Turns:
             reason = self._too_soon(previous, key, free)
         elif previous and begin > end and slot.machine in rules.no_idle:
             reason = (
-                f"{previous} ends at {shown(end)}, and with 'no_idle' the next start is "
-                f"{shown(end + slot.start - begin)}"
+                f"{previous} ends at {rules.at(end)}, and with 'no_idle' the next start is "
+                f"{rules.at(end + slot.start - begin)}"
             )
         elif previous and rules.buffers.get(slot.machine) == 0 and self.is_waiting(previous, key):
             successor = rules.successor[previous]
             reason = (
-                f"{previous} blocks it until {successor} starts at {shown(slots[successor].start)}"
-            ) + f", and the setup has to begin at {shown(begin)}" * (begin < slot.start)
+                f"{previous} blocks it until {successor} starts at "
+                f"{rules.at(slots[successor].start)}"
+            ) + f", and the setup has to begin at {rules.at(begin)}" * (begin < slot.start)
         elif key in rules.directly_after and (first := self._not_directly_before(previous, key)):
             ahead = f"follows {previous}" if previous else "is the first there"
             reason = f"{ahead}, and its link 'next' asks it to follow {first} directly"
         else:
             return None
-        return f"{key} starts on {rules.place_name(slot)} at {shown(slot.start)}, but {reason}"
+        return f"{key} starts on {rules.place_name(slot)} at {rules.at(slot.start)}, but {reason}"
 
     def _too_soon(self, previous: Key | None, key: Key, free: Exact) -> str:
         machine = self._slots[key].machine
         verb = "leaves" if previous and free != self._slots[previous].end else "ends"
-        since = f"{previous} {verb} at {shown(free)}" if previous else "time 0"
+        since = f"{previous} {verb} at {self.rules.at(free)}" if previous else self.rules.origin
         if not (needed := self.rules.preparation(machine, previous, key)):
             return since
         outside = " outside the breaks" * bool(self.rules.setup_breaks(machine))
-        return f"needs {plain(needed)}{outside} for setup and changeover after {since}"
+        return f"needs {self.rules.lasting(needed)}{outside} for setup and changeover after {since}"
 
     def _not_directly_before(self, previous: Key | None, key: Key) -> Key | None:
         """A link between two units is a fault of its own."""

@@ -9,7 +9,7 @@ from itertools import chain
 from shopwright.models.core.times import Exact
 from shopwright.models.core.timetable import Key
 from shopwright.models.job_shop.checking.queues import in_time_order
-from shopwright.models.job_shop.checking.rules import CheckerRules, Placement, Placements, shown
+from shopwright.models.job_shop.checking.rules import CheckerRules, Placement, Placements
 from shopwright.models.job_shop.checking.turns import Turns
 
 # One long operation can overlap every other; past this many, each still gets a line of its own.
@@ -27,12 +27,12 @@ def overlaps(rules: CheckerRules, slots: Placements) -> Iterator[str]:
             by_job[key.job].append((slot.start, slot.end, key))
     for start, key, until, other in sorted(chain(*map(_overlapping, by_unit.values()))):
         yield (
-            f"{key} starts on {rules.place_name(slots[key])} at {shown(start)}, "
-            f"before {other} ends there at {shown(until)}"
+            f"{key} starts on {rules.place_name(slots[key])} at {rules.at(start)}, "
+            f"before {other} ends there at {rules.at(until)}"
         )
     for start, key, until, other in chain(*map(_overlapping, by_job.values())):
         yield (
-            f"{key} starts at {shown(start)}, before {other} ends at {shown(until)}; "
+            f"{key} starts at {rules.at(start)}, before {other} ends at {rules.at(until)}; "
             "the operations of a job with 'any_order' run one at a time"
         )
 
@@ -59,9 +59,9 @@ def link_faults(rules: CheckerRules, slots: Placements) -> Iterator[str]:
         is_shared = first.shares_unit(second)
         if is_shared == (link.machine == "different"):
             yield (
-                f"{source} is on {rules.place_name(first)} at {shown(first.start)} and {target} on "
-                f"{rules.place_name(second)} at {shown(second.start)}, but their link "
-                f"{link.machine!r} asks for {'two units' if is_shared else 'one unit'}"
+                f"{source} is on {rules.place_name(first)} at {rules.at(first.start)} and "
+                f"{target} on {rules.place_name(second)} at {rules.at(second.start)}, but their "
+                f"link {link.machine!r} asks for {'two units' if is_shared else 'one unit'}"
             )
 
 
@@ -108,9 +108,9 @@ class _FirstFit:
             self._stated[slot.unit].pop()
             if not (unit := slot.unit or self._choice(key, free)):
                 yield (
-                    f"{key} starts on {self._machine} at {shown(slot.start)}, and first fit finds "
-                    f"none of its {count} units ready; if another choice works, state the rows' "
-                    "'unit'"
+                    f"{key} starts on {self._machine} at {self._turns.rules.at(slot.start)}, and "
+                    f"first fit finds none of its {count} units ready; if another choice works, "
+                    "state the rows' 'unit'"
                 )
                 continue
             slots[key], self._last[unit] = slot._replace(unit=unit), key

@@ -48,7 +48,7 @@ def stock(model: ShopModel, r: int, users: dict[int, int]) -> None:
 def _capacity(model: ShopModel, r: int, users: dict[int, int]) -> None:
     """No more is held at any time than there is, and nothing during the resource's breaks."""
     shop, name = model.shop, model.shop.resources[r].name
-    tasks = [_holding(model, i, r, most) for i, most in users.items()]
+    tasks = [holding(model, i, r, most) for i, most in users.items()]
     model.cumulative("capacity", name, tasks, shop.capacities[r])
     calendar = Calendar(shop.resources[r].breaks or ())
     for task in tasks if calendar else ():
@@ -64,7 +64,7 @@ def _capacity(model: ShopModel, r: int, users: dict[int, int]) -> None:
                 model.at_least("kept", (), model.starts[k], model.ends[i], 0)
 
 
-def _holding(model: ShopModel, i: int, r: int, most: int) -> Task:
+def holding(model: ShopModel, i: int, r: int, most: int) -> Task:
     def amount(t: Timeline) -> int:
         return dict(choice.uses).get(r, 0) if (choice := t.choices[i]) else 0
 
