@@ -1,13 +1,19 @@
-"""A zip file that holds a problem."""
+"""A zip file or a folder that holds a problem."""
 
 import io
+import logging
 import zipfile
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 
+from shopwright.files.text import read_file
 from shopwright.models.core.errors import InputError, listed
 from shopwright.models.core.limits import MOST_BYTES, megabytes
+from shopwright.models.core.problem import abridged
 
 _ABOUT = ("readme", "license", "licence")
+_TABLES, _MOST_TABLES = (".csv", ".tsv"), 20
+
+_log = logging.getLogger("shopwright")
 
 
 def is_archive(content: bytes) -> bool:
@@ -34,8 +40,28 @@ def files_in(content: bytes, selector: str | None) -> tuple[dict[str, bytes], st
         chosen = [p for k, p in enumerate(parts, 1) if selector in _selectors(k, p.filename)]
         if len(parts) > 1 or (chosen and not selector.isdigit()):
             return _unpacked(archive, _one(chosen, names)), None
-    is_sheets = len(parts) <= 20 and all(n.lower().endswith((".csv", ".tsv")) for n in names)
+    is_sheets = len(parts) <= _MOST_TABLES and all(n.lower().endswith(_TABLES) for n in names)
     return _unpacked(archive, parts if is_sheets else _one(parts, names)), selector
+
+
+def tables_in(folder: Path) -> dict[str, bytes]:
+    """The CSV files of a folder, by name."""
+    try:
+        files = sorted(own for own in folder.iterdir() if own.is_file() and _is_content(own.name))
+        tables = [own for own in files if own.suffix.lower() in _TABLES]
+        size = sum(own.stat().st_size for own in tables)
+    except OSError as error:
+        raise InputError(f"cannot read the folder: {error.strerror or error}") from None
+    if not 2 <= len(tables) <= _MOST_TABLES:
+        raise InputError(
+            "cannot read the file: this is a folder, which needs a CSV file for each sheet, from "
+            f"2 to {_MOST_TABLES} of them, but has {len(tables)}"
+        )
+    if size > MOST_BYTES:
+        raise InputError(f"expected CSV files of at most {megabytes(MOST_BYTES)} in all")
+    if others := [own.name for own in files if own not in tables]:
+        _log.warning(f"Not read, since they are no CSV files: {abridged(others, 12)}.")
+    return {own.name: read_file(str(own)) for own in tables}
 
 
 def _selectors(number: int, name: str) -> tuple[str, ...]:

@@ -4,6 +4,7 @@ import logging
 import os
 import re
 from collections.abc import Mapping, Sequence
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,6 +14,8 @@ from shopwright.files.benchmark_text import read_benchmark
 from shopwright.files.conversions import as_kind, note_other_reading
 from shopwright.files.encodings import decode
 from shopwright.files.other_json import from_other_json
+from shopwright.files.planner.detection import planner_sheets
+from shopwright.files.planner.reading import PlannerWorkbook
 from shopwright.files.project_layouts import is_psplib
 from shopwright.files.tables import delimited, detection, workbook
 from shopwright.files.tables.problems import problem_in
@@ -54,8 +57,8 @@ def read(
     """The problem in a JSON, CSV, xlsx or benchmark file, or a built-in such as `"taillard/js01"`.
 
     Args:
-        source: A path, `"-"` for standard input, or a built-in name. `"file.txt#3"` is the third
-            instance in a file of several.
+        source: A file, a folder of CSV files, `"-"` for standard input, or a built-in name.
+            `"file.txt#3"` is the third instance in a file of several.
         kind: The kind to read it as.
         layout: The layout of a benchmark file, should its content fit more than one.
         encoding: The code page of a text file that is not Unicode, instead of a guess.
@@ -76,6 +79,8 @@ def read(
                 path, _, selector = name.rpartition("#")
         label = "" if path == STANDARD_INPUT else path
         how = Options(layout, encoding, selector, fields, columns)
+        if os.path.isdir(path):  # noqa: PTH112
+            return _read_folder(Path(path), kind, how)
         return read_bytes(read_file(path), label, kind, how)
 
 
@@ -97,18 +102,32 @@ def read_bytes(content: bytes, name: str, kind: str | None, how: Options = Optio
         return _read_content(content, name, kind, how)
     files, selector = archives.files_in(content, how.selector)
     if len(files) > 1:
-        sheets = [
-            delimited.sheet_in(decode(own, how.encoding))._replace(name=Path(inner).stem)
-            for inner, own in files.items()
-        ]
         try:
-            return _read_table(sheets, _label(name), kind, how)
+            return _read_table(_sheets_of(files, how), _label(name), kind, how)
         except InputError as error:
+            if error.faults:
+                raise
             hint = f"If each file is a problem of its own, choose one, as with #{next(iter(files))}"
             raise InputError(f"{error}\n{hint}") from None
     ((inner, content),) = files.items()
     with naming(inner):
         return _read_content(content, inner, kind, how._replace(selector=selector))
+
+
+def _read_folder(folder: Path, kind: str | None, how: Options) -> Problem:
+    """Its CSV files are the sheets of one problem."""
+    _require_no_selector(how)
+    sheets = _sheets_of(archives.tables_in(folder), how)
+    return _read_table(sheets, _label(folder.resolve().name), kind, how)
+
+
+def _sheets_of(files: Mapping[str, bytes], how: Options) -> list[Sheet]:
+    sheets = []
+    for name, content in files.items():
+        with naming(name):
+            sheet = delimited.sheet_in(decode(content, how.encoding))
+        sheets.append(sheet._replace(name=Path(name).stem))
+    return sheets
 
 
 def read_back(path: Path, kind: str) -> Problem:
@@ -185,6 +204,13 @@ def _read_sheets(sheets: Sequence[Sheet], name: str, kind: str | None, how: Opti
 def _read_table(
     sheets: Sequence[Sheet], label: str | None, kind: str | None, how: Options
 ) -> Problem:
+    roles = UserRoles(how.columns)
+    if how.layout is None and (found := planner_sheets(sheets, roles)):
+        book = PlannerWorkbook(sheets, found, roles)
+        parsed = partial(_parsed, kind=kind, fields=how.fields)
+        problem = book.problem(label, "objective" in how.fields, parsed)
+        notes.note_unused_due_dates(problem)
+        return problem
     tabled = problem_in(sheets, kind, how.layout, UserRoles(how.columns), how.fields)
     is_literal = "format" in tabled.data
     data = tabled.data if is_literal else {"name": label} | tabled.data

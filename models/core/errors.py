@@ -4,14 +4,35 @@ import difflib
 import reprlib
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import NamedTuple
 
 
 class ShopwrightError(Exception):
     """Base of every error that Shopwright raises on purpose."""
 
 
+class Fault(NamedTuple):
+    """What is wrong in a workbook, and where. `column` is the heading."""
+
+    text: str
+    sheet: str | None = None
+    row: int | None = None
+    column: str | None = None
+
+    def __str__(self) -> str:
+        parts = ("sheet", self.sheet), ("row", self.row), ("column", self.column)
+        place = ", ".join(f"{what} {own!r}" for what, own in parts if own is not None)
+        return f"{place}: {self.text}" if place else self.text
+
+
 class InputError(ShopwrightError, ValueError):
-    """Bad input. The message names the file, the line or field, and what was expected."""
+    """Bad input. The message names the file, the line or field, and what was expected.
+
+    For a planner's workbook, `faults` has every fault, and `notes` what reading had assumed.
+    """
+
+    faults: tuple[Fault, ...] = ()
+    notes: tuple[str, ...] = ()
 
 
 class UnsupportedError(ShopwrightError):
@@ -28,7 +49,10 @@ def naming(place: str) -> Iterator[None]:
     try:
         yield
     except ValueError as error:
-        raise InputError(f"{place}: {error}") from None
+        named = InputError(f"{place}: {error}")
+        if isinstance(error, InputError):
+            named.faults, named.notes = error.faults, error.notes
+        raise named from None
 
 
 def unknown(what: str, name: object, known: Iterable[str]) -> str:

@@ -69,15 +69,7 @@ class UserRoles:
 
     def of_column(self, header: Row, index: int) -> str | None:
         """A field, one of the roles above, or a heading such as `rates: saw`."""
-        key, number = _key(header.cell(index)), str(index + 1)
-        # A heading `3` goes before the third column.
-        if (
-            key not in self._roles
-            and number in self._roles
-            and number not in map(_key, header.cells)
-        ):
-            key = number
-        if key not in self._roles:
+        if (key := self._key_of(header, index)) not in self._roles:
             return None
         self._unused.pop(key, None)
         heading, role = self._roles[key]
@@ -89,6 +81,20 @@ class UserRoles:
             fault = unknown("role", role, dict.fromkeys(r.replace("_", " ") for r in _ROLES))
             raise InputError(f"--column {shown(heading)}: {fault}")
         return word
+
+    def among(self, header: Row, index: int, roles: Mapping[str, str]) -> str | None:
+        """The column's role if it is one of `roles`, which give the role that each word means."""
+        key = self._key_of(header, index)
+        if key not in self._roles or (word := plain_word(self._roles[key][1])) not in roles:
+            return None
+        self._unused.pop(key, None)
+        return roles[word]
+
+    def _key_of(self, header: Row, index: int) -> str:
+        key, number = _key(header.cell(index)), str(index + 1)
+        # A heading `3` goes before the third column.
+        is_numbered = number in self._roles and number not in map(_key, header.cells)
+        return number if key not in self._roles and is_numbered else key
 
     def of_sheet(self, sheet: Sheet, roles: Sequence[str]) -> str | None:
         if (key := _key(sheet.name)) not in self._roles or sheet.name is None:
