@@ -3,6 +3,7 @@
 import random
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from datetime import date
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -20,7 +21,6 @@ from shopwright.models.lot_sizing.problem import LotSizing
 from shopwright.result import Result
 from shopwright.solvers import crosscheck as crosschecking
 from shopwright.solvers import fewest_sublots as fewest
-from shopwright.solvers import rescheduling
 from shopwright.solvers import solve as solving
 from shopwright.solvers.core.kind import AnyKind
 from shopwright.solvers.core.settings import DEFAULT_TIME_LIMIT, Settings, valid_seed
@@ -28,6 +28,7 @@ from shopwright.solvers.core.solver_log import Destination
 from shopwright.solvers.core.supervision import OnProgress
 from shopwright.solvers.crosscheck import CrossCheck
 from shopwright.solvers.registry import KINDS, kind_named, kind_of
+from shopwright.solvers.rescheduling import replanning
 
 
 def solve(
@@ -146,7 +147,7 @@ def reschedule(
     problem: Problem,
     previous: Answer,
     *,
-    now: float,
+    now: float | str | date,
     method: str = "auto",
     time_limit: float = DEFAULT_TIME_LIMIT,
     workers: int | None = None,
@@ -164,7 +165,10 @@ def reschedule(
     """Plan a job shop again, for example with new jobs or new breaks.
 
     Operations that started before `now` in `previous` keep their machine and their start, and no
-    other starts before `now`. The status and the bound are for that question.
+    other starts before `now`. The status and the bound are for that question. Of equally good
+    schedules, one that moves few operations is chosen, and `result.moved` lists those.
+
+    With a calendar, `now` may be a date, and `previous` is read by its dates.
 
     The options are those of `solve`. An `initial` solution has to keep the past in the same way.
     With `warm_start=False`, the previous orders are not tried as a first solution either.
@@ -172,9 +176,6 @@ def reschedule(
     kind = kind_of(problem)
     if not isinstance(problem, JobShop):
         raise UnsupportedError(f"only a job_shop can be rescheduled, and this is a {kind.name}")
-    with naming("now"):
-        if (moment := as_moment(now)) < 0:
-            raise ValueError(f"expected a time of 0 or more, got {moment}")
     settings = Settings.validated(
         *(time_limit, workers, seed, max_iterations, warm_start),
         formulation=formulation,
@@ -186,7 +187,7 @@ def reschedule(
     plan = unwrap(problem, previous).decision
     start = None if initial is None else unwrap(problem, initial).decision
     return Result._of(
-        rescheduling.reschedule(problem, plan, moment, method, settings, start, on_progress)
+        replanning.reschedule(problem, plan, now, method, settings, start, on_progress)
     )
 
 

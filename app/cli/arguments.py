@@ -18,6 +18,7 @@ from shopwright.files.tables.cell_lists import objective_in
 from shopwright.files.tables.roles import roles_in
 from shopwright.files.text import load_json, title
 from shopwright.lab.fields import named_values, values_in
+from shopwright.models.core.dates import is_date
 from shopwright.models.core.errors import InputError, UnsupportedError, naming, shown
 from shopwright.models.core.problem import Problem
 from shopwright.models.core.solution import Verdict
@@ -57,6 +58,17 @@ def assignments(texts: list[str] | None) -> dict[str, Any]:
                     objective_in(value) if field.strip() == "objective" else value
                 )
     return found
+
+
+def moment(text: str) -> float | str:
+    """A number, or else what may be a date."""
+    try:
+        return float(text)
+    except ValueError:
+        if not is_date(text):
+            expected = "a number or a date such as 2027-03-08T06:00"
+            raise InputError(f"--now: expected {expected}, got {shown(text)}") from None
+        return text
 
 
 def require_slack(problem: Problem) -> None:

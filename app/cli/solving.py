@@ -36,7 +36,7 @@ def solve(
 def reschedule(
     source: options.Source,
     previous: Annotated[str, argument("PREVIOUS", "The plan that is running.")],
-    now: Annotated[float, option("TIME", "What started before this stays.")],
+    now: Annotated[str, option("TIME", "A time or a date. What started before this stays.")],
     reading: ReadFlags,
     solving: SolveFlags,
     method_flags: options.MethodFlags,
@@ -52,8 +52,9 @@ def reschedule(
     problem = arguments.read_problem(source, reading)
     keywords = arguments.solve_keywords(problem, solving, method_flags, start, log)
     arguments.require_outputs(output, source)
+    keywords["now"] = arguments.moment(now)
     with progress.best_so_far(problem, solving.time_limit) as on_progress:
-        result = api.reschedule(problem, previous, now=now, on_progress=on_progress, **keywords)
+        result = api.reschedule(problem, previous, on_progress=on_progress, **keywords)
     reports.solved(result, output, slack)
     raise typer.Exit(result.solution is None)
 

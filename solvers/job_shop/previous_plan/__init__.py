@@ -1,0 +1,1 @@
+"""What rescheduling takes from the previous plan: a first schedule, and a way to break ties."""
