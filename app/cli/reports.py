@@ -6,7 +6,7 @@ from typing import Any
 
 from typer import echo
 
-from shopwright.cli import progress
+from shopwright.cli import plan_summary, progress
 from shopwright.cli.options import OutputFlags
 from shopwright.files import saving
 from shopwright.files.tables.delimited import write_rows
@@ -16,6 +16,7 @@ from shopwright.models.core.objective.statement import levels_of
 from shopwright.models.core.problem import Problem, abridged, counted
 from shopwright.models.core.solution import Verdict
 from shopwright.models.core.times import Number, brief
+from shopwright.models.job_shop.problem import JobShop
 from shopwright.output import (
     columns,
     level_names,
@@ -120,6 +121,12 @@ def _solved(result: Result, output: OutputFlags, slack: bool) -> None:
 
 def _summary(result: Result) -> None:
     problem = result.problem
+    calendar = problem.calendar if isinstance(problem, JobShop) else None
+    moved = [] if result.moved is None else [("Moved", plan_summary.moved(result.moved, calendar))]
+    if isinstance(problem, JobShop) and calendar and result.solution is not None:
+        _table([*plan_summary.headlines(problem, calendar, result.solution), *moved])
+        echo()
+        moved = []
     lines: list[Sequence[object]] = [("Problem", _title(problem)), ("Status", result.status)]
     if result.objective is not None:
         lines.append((objective_name(problem).capitalize(), f"{brief(result.objective)} (checked)"))
@@ -131,7 +138,7 @@ def _summary(result: Result) -> None:
         lines.append(("Terms", _terms(result.terms)))
     if result.solution is not None:
         lines += kind_of(problem).remarks(problem, result.solution)
-    lines.append(("Method", f"{result.method}, {result.runtime:.2f} s"))
+    lines += [*moved, ("Method", f"{result.method}, {result.runtime:.2f} s")]
     if result.message:
         lines.append(("Note", result.message))
     _table(lines)

@@ -2,15 +2,18 @@
 
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from shopwright.files.problems import read_back
 from shopwright.files.tables import delimited, schedules
+from shopwright.files.tables.plan_sheets import plan_sheets
 from shopwright.files.tables.problems import sheets_of
 from shopwright.files.tables.sheet import cleaned
-from shopwright.files.tables.workbook_writing import Rows, write_sheets
+from shopwright.files.tables.workbook_writing import Page, Rows, write_sheets
 from shopwright.files.text import write_json
 from shopwright.models.core.errors import InputError
 from shopwright.models.core.problem import Problem
+from shopwright.models.job_shop.problem import JobShop
 from shopwright.output import replacing, require_suffix
 from shopwright.solvers.core.outcome import Outcome
 
@@ -41,12 +44,18 @@ def save_result(result: Outcome, path: Path, slack: bool = False) -> None:
         return
     with replacing(path) as scratch:
         if suffix == ".xlsx":
-            sheets = schedules.result_sheets(data, result.problem)
-            write_sheets(sheets, scratch)
+            write_sheets(_result_sheets(result, data), scratch)
         else:
             # Without a schedule there is just a header: an earlier one must not stay behind.
             rows = schedules.schedule_rows(data["solution"] or {}, result.problem)
             delimited.write_rows(rows, scratch)
+
+
+def _result_sheets(result: Outcome, data: Mapping[str, Any]) -> Mapping[str, Rows | Page]:
+    problem = result.problem
+    if isinstance(problem, JobShop) and problem.calendar and result.solution is not None:
+        return plan_sheets(data, problem, result.solution)
+    return schedules.result_sheets(data, problem)
 
 
 def _require_whole(problem: Problem, written: Path, path: Path) -> None:

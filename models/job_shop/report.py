@@ -12,12 +12,13 @@ from shopwright.models.job_shop.spans import spans
 
 
 def remarks(problem: JobShop, solution: JobShopSolution) -> list[tuple[str, str]]:
+    """With a calendar, the summary begins with the dates and the late orders instead."""
     found, end = [], max((o.end for o in solution.operations), default=0)
-    if problem.objective != "makespan" and solution.operations:
+    if problem.objective != "makespan" and solution.operations and not problem.calendar:
         found.append(("Last end", str(brief(end))))
     if any(job.one_of is not None or job.reject_cost is not None for job in problem.jobs):
         found.append(("Left out", abridged(solution.left_out) or "none"))
-    if dues := job_dates(problem, solution, "due"):
+    if not problem.calendar and (dues := job_dates(problem, solution, "due")):
         late = [
             f"{o.job} by {brief(o.end - dues[o.job])}" for o in last_of_late_jobs(dues, solution)
         ]

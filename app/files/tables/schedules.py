@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from shopwright.files.tables.cell_lists import amounts_text
+from shopwright.files.tables.dated_rows import DatedRows
 from shopwright.files.tables.details import DetailColumns
 from shopwright.files.tables.fields import DetailField
 from shopwright.files.tables.headings import is_job_header
@@ -38,15 +39,19 @@ _WRITTEN = (
     "mode",
     "start",
     "end",
+    "starts_at",
+    "ends_at",
     "leave",
     "resources",
     *_FIELDS,
+    "latest_start_at",
 )
+DATE_FIELDS = ("starts_at", "ends_at", "latest_start_at")
 _ALWAYS = ("job", "operation", "machine", "start", "end")
 _LABEL = "label:"
 _REQUIRED = ("job", "operation", "start")
 # Beyond this many machines, one sheet has all their work lists.
-_MOST_SHEETS = 250
+MOST_SHEETS = 250
 
 
 def schedule_rows(solution: Mapping[str, Any], problem: Problem) -> Rows:
@@ -85,19 +90,27 @@ def _resource_names(problem: Problem) -> set[str]:
 
 def _label_cells(labels: Mapping[str, Any]) -> dict[str, Cell]:
     """These are only shown, since a schedule's labels follow from its problem."""
-    return {
-        f"{_LABEL} {key}": value if str(value).isprintable() else as_json(value)
-        for key, value in labels.items()
-    }
+    return {f"{_LABEL} {key}": label_cell(value) for key, value in labels.items()}
+
+
+def label_cell(value: object) -> Cell:
+    return value if str(value).isprintable() else as_json(value)
+
+
+def place_text(row: Mapping[str, Any]) -> str:
+    """All of a row's choices, as in `lathe, unit 2, with Ann`."""
+    numbered = (f"{field} {row[field]}" for field in ("unit", "mode") if field in row)
+    people = [f"with {amounts_text(own, own)}"] if (own := row.get("resources")) else []
+    return ", ".join([row["machine"] or "no machine", *numbered, *people])
 
 
 def result_sheets(result: Mapping[str, Any], problem: Problem) -> dict[str, Rows]:
-    summary = [["field", "value"], *_summary(result)]
     if result["solution"] is None:
-        return {"result": summary}
+        return {"result": summary_rows(result)}
     header, *rows = schedule = schedule_rows(result["solution"], problem)
-    summary.append(["note", "Only the sheet 'schedule' is read back; the others follow from it."])
-    sheets = {"schedule": schedule, "result": summary}
+    sheets = {"schedule": schedule, "result": summary_rows(result)}
+    if "moved" in result:
+        sheets["moved"] = _moved_rows(result["moved"])
     lists, machine = defaultdict(list), header.index("machine")
     order = [header.index(field) for field in ("unit", "start", "end") if field in header]
     if rows and not isinstance(rows[0][header.index("start")], str):
@@ -105,10 +118,24 @@ def result_sheets(result: Mapping[str, Any], problem: Problem) -> dict[str, Rows
     for row in rows:
         lists[row[machine]].append(row)
     machines = [*problem.machine_names, *[None] * (None in lists)]
-    if len(machines) > _MOST_SHEETS:
+    if len(machines) > MOST_SHEETS:
         return sheets | {"work lists": [header, *(row for name in machines for row in lists[name])]}
     titles = sheet_names([name or "without machine" for name in machines], list(sheets))
     return sheets | {t: [header, *lists[name]] for t, name in zip(titles, machines, strict=True)}
+
+
+def _moved_rows(moves: Sequence[Mapping[str, Any]]) -> Rows:
+    rows = [["job", "operation", "start before", "start", "delay", "place before", "place"]]
+    for move in moves:
+        both = move["before"], move["after"]
+        starts, places = [own["start"] for own in both], map(place_text, both)
+        rows.append([move["job"], move["operation"], *starts, move["delay"], *places])
+    return rows
+
+
+def summary_rows(result: Mapping[str, Any]) -> Rows:
+    note = ["note", "Only the sheet 'schedule' is read back; the others follow from it."]
+    return [["field", "value"], *_summary(result), *[note] * (result["solution"] is not None)]
 
 
 def _summary(result: Mapping[str, Any]) -> Iterator[list[Cell]]:
@@ -120,6 +147,8 @@ def _summary(result: Mapping[str, Any]) -> Iterator[list[Cell]]:
                 yield from ([f"level {number} {name}", own] for name, own in level.items())
         elif field == "custom":
             yield from ([f"custom {name}", own] for name, own in value.items())
+        elif field == "moved":
+            yield [field, len(value)]
         elif field != "solution":
             yield [field, value]
     # A row for each job, since all their names might not fit into a cell.
@@ -133,8 +162,10 @@ def schedule_in(sheets: Sequence[Sheet], problem: Problem) -> dict[str, Any]:
         raise InputError("expected a sheet 'schedule'; a result without a schedule has none")
     table = Table(chosen[0], Context(NumberFormat(chosen)), is_job_header)
     table.assign(_FIELDS)
-    if missing := [field for field in _REQUIRED if field not in table]:
+    calendar = problem.calendar if isinstance(problem, JobShop) else None
+    if missing := [f for f in _REQUIRED if f not in table and not (calendar and f == "start")]:
         raise table.missing(missing[0], hint="")
+    dated = DatedRows(table, problem, calendar) if calendar else None  # type: ignore[arg-type]
     details, known = _details(table, problem), {"resources": _resource_names(problem)}
     settle(table, _misspelt, with_notes=True)
     solution: dict[str, Any] = {"operations": []}
@@ -149,7 +180,12 @@ def schedule_in(sheets: Sequence[Sheet], problem: Problem) -> dict[str, Any]:
         cycle_time = entry.pop("cycle_time", None)
         if cycle_time is not None and solution.setdefault("cycle_time", cycle_time) != cycle_time:
             raise table["cycle_time"].fault("expected the same in every row", row)
-        solution.setdefault(_PARTS[part], []).append(entry | details.of("row", [row], known=known))
+        entry |= details.of("row", [row], known=known)
+        solution.setdefault(_PARTS[part], []).append(
+            dated.completed(row, entry) if dated else entry
+        )
+    if dated:
+        dated.finish()
     table.numbers.finish()
     has_lots = "sublot" in table and "units" in table
     return solution | _sublots(solution["operations"]) if has_lots else solution
@@ -158,7 +194,9 @@ def schedule_in(sheets: Sequence[Sheet], problem: Problem) -> dict[str, Any]:
 def _details(table: Table, problem: Problem) -> DetailColumns:
     """A column `Mode` or `Resources` is a field only if the problem has such things."""
     table.unassigned = [
-        c for c in table.unassigned if not str(c.heading).casefold().startswith(_LABEL)
+        column
+        for column in table.unassigned
+        if not str(column.heading).casefold().startswith((_LABEL, "latest_start_at"))
     ]
     if not isinstance(problem, JobShop):
         return DetailColumns(table, {})

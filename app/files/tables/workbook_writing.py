@@ -42,6 +42,8 @@ class Page(NamedTuple):
     """Number formats by heading. Other columns get the format of their cells' type."""
     marked: Collection[int] = ()
     """The indices of the rows that stand out."""
+    hidden: Collection[str] = ()
+    """The headings of the columns that are not shown."""
     is_locked: bool = False
     """Whether the sheet is protected from edits. There is no password."""
 
@@ -174,7 +176,8 @@ class _SheetWriter:
             values = {row[k] for row in rows if k < len(row)} - {None}
             width = max([len(str(heading)), *(self._length(k, value) for value in values)])
             width = min(_WIDEST, max(_NARROWEST, width + (4 if is_printed else 2)))
-            self.sheet.column_dimensions[self._letters[k]].width = width
+            column = self.sheet.column_dimensions[self._letters[k]]
+            column.width, column.hidden = width, heading in self._page.hidden
             if is_printed:
                 side = "left" if all(isinstance(value, str) for value in values) else "right"
                 cell.alignment = Alignment(horizontal=side, indent=1)
