@@ -59,7 +59,7 @@ class Network:
             k for k in shop.links if k.first in self._choice and k.second in self._choice
         ]
         self._releases = list(shop.releases)
-        self._waits = [*self._routes(), *self._linked(), *self._units()]
+        self.waits = [*self._routes(), *self._linked(), *self._units()]
 
     def is_consistent(self) -> bool:
         """Whether the choices keep the rules that no timing can mend."""
@@ -83,7 +83,7 @@ class Network:
         into: dict[int, list[Wait]] = {i: [] for i in turns}
         out_of: dict[int, list[int]] = {i: [] for i in turns}
         backward = 0
-        for wait in (*self._waits, *more):
+        for wait in (*self.waits, *more):
             into[wait.later].append(wait)
             out_of[wait.earlier].append(wait.later)
             backward += turns[wait.earlier] >= turns[wait.later]
@@ -180,6 +180,12 @@ def retimed(timeline: Timeline, starts: Iterable[Sequence[int]], passes: int) ->
     for not_before in starts if network.is_consistent() else ():
         if (found := network.earliest(waits, not_before, passes)) and (own := schedule_of(found)):
             yield own
+
+
+def waits_of(timeline: Timeline) -> list[Wait]:
+    """All that keeps a schedule feasible while its times move."""
+    network = Network(timeline.shop, timeline.choices, timeline.queues, timeline.order)
+    return [*network.waits, *_handovers(timeline)]
 
 
 def schedule_of(timeline: Timeline) -> Schedule | None:
