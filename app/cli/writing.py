@@ -1,7 +1,10 @@
 """The commands that write out a problem, a model or a list, and solve nothing."""
 
+import shlex
 from pathlib import Path
 from typing import Annotated
+
+import typer
 
 from shopwright.cli import options
 from shopwright.cli.options import ReadFlags, argument, option
@@ -25,6 +28,19 @@ def convert(source: options.Source, reading: ReadFlags, out: options.Out = None)
     from shopwright.cli import arguments, reports
 
     reports.emit_problem(arguments.read_problem(source, reading), out)
+
+
+def template(
+    path: Annotated[Path, argument("FILE", "The .xlsx file to write.")],
+    force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
+) -> None:
+    """Write a planner's workbook to fill in."""
+    from shopwright.files.planner.template import write_template
+
+    write_template(path, overwrite=force)
+    typer.echo(
+        f"Wrote {path}. To plan it: shopwright solve {shlex.quote(str(path))} --out plan.xlsx"
+    )
 
 
 def generate(

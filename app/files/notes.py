@@ -55,8 +55,9 @@ def note_unused_due_dates(problem: Problem, level: int = logging.WARNING) -> Non
 def note_dates_as_numbers(problem: Problem) -> None:
     operations = _operations(problem)
     for field in ("release", "due", "deadline", "start"):
+        # A time that was given as a date is of another type.
         values = _values(problem, field) + [getattr(own, field, None) for own in operations]
-        values = [value for value in values if value and isinstance(value, int | float)]
+        values = [value for value in values if value and type(value) in (int, float)]
         values = [value for value in values if value >= _DAY_NUMBERS[0] and _may_be_date(value)]
         if values and min(values) > 2 * _work(problem):
             _log.warning(

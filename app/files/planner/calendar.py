@@ -1,14 +1,14 @@
 """The sheets `shifts` and `holidays`."""
 
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, time
 from typing import Any
 
 from shopwright.files.planner.names import Names
 from shopwright.files.planner.settings import Settings
 from shopwright.files.planner.table import PlannerTable
-from shopwright.files.planner.weekdays import DayFormat
-from shopwright.files.tables.dates import DAY, iso, time_of_day
+from shopwright.files.tables.dates import DAY, clock_text, iso, time_of_day
 from shopwright.files.tables.sheet import Cell, Row
+from shopwright.files.tables.weekdays import DayFormat
 
 _LONGEST_HOLIDAY = 366
 
@@ -46,13 +46,9 @@ def _shifts(table: PlannerTable, names: Names) -> dict[str, list[dict[str, str]]
             if begin == end:
                 table.findings.note("Shifts that end when they begin last 24 hours", name)
             found.setdefault(name, []).append(
-                {"days": days, "from": _text(begin), "to": _text(end)}
+                {"days": days, "from": clock_text(begin), "to": clock_text(end)}
             )
     return found
-
-
-def _text(clock: timedelta) -> str:
-    return "24:00" if clock == DAY else iso(datetime.min + clock).partition("T")[2]
 
 
 def _holidays(table: PlannerTable, row: Row) -> list[date]:

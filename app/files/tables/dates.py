@@ -6,6 +6,7 @@ from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 
 from shopwright.files.tables.sheet import Cell, ShownAsDate, Unreadable, plain_word
+from shopwright.models.core.dates import as_date
 from shopwright.models.core.errors import shown
 
 DAY = timedelta(days=1)
@@ -73,6 +74,10 @@ class DateFormat:
         return _to_the_second(found) if isinstance(found, datetime) else found
 
     def text(self, cell: Cell) -> str:
+        """In ISO form. Text that has that form stays as it is."""
+        with suppress(ValueError):
+            if isinstance(cell, str):
+                return as_date(cell)
         return iso(self.read(cell))
 
     def _from_number(self, text: str) -> date | None:
@@ -145,6 +150,19 @@ def iso(moment: date) -> str:
     if isinstance(moment, datetime):
         return moment.isoformat(timespec="seconds" if moment.second else "minutes")
     return moment.isoformat()
+
+
+def clock_text(clock: timedelta) -> str:
+    return "24:00" if clock == DAY else iso(datetime.min + clock).partition("T")[2]
+
+
+def as_cell(value: Cell) -> Cell:
+    """A point in time for a workbook: ISO text becomes a date cell if that reads back the same."""
+    if not isinstance(value, str):
+        return value
+    moment = date.fromisoformat(value) if len(value) == 10 else datetime.fromisoformat(value)
+    is_kept = iso(moment) == value and moment.year in _YEARS and not getattr(moment, "tzinfo", None)
+    return moment if is_kept else value
 
 
 def elapsed(cell: Cell) -> timedelta | None:

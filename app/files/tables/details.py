@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 from shopwright.files.tables import cell_lists, labels
+from shopwright.files.tables.dates import as_cell
 from shopwright.files.tables.fields import DetailField
 from shopwright.files.tables.headings import is_comment, is_label
 from shopwright.files.tables.numbers import is_truth
@@ -132,7 +133,9 @@ class DetailColumns:
             if (word := plain_word(name_in(cell))) not in field.choices:
                 raise ValueError(unknown("value", cell, field.choices))
             return word
-        return table.numbers.reader_of(field.holds)(cell)
+        return (table.numbers.point if field.is_point else table.numbers.reader_of(field.holds))(
+            cell
+        )
 
 
 def _unit(column: Column) -> str | None:
@@ -145,6 +148,7 @@ class DetailWriter:
     """Lays out the same columns."""
 
     def __init__(self, fields: Fields, is_workbook: bool) -> None:
+        self._is_workbook = is_workbook
         self._labels = labels.LabelWriter(is_typed=is_workbook)
         self._by_owner: dict[str, dict[str, tuple[str, Declaration]]] = defaultdict(dict)
         for heading, field in fields.items():
@@ -161,7 +165,7 @@ class DetailWriter:
             if field.holds == "label":
                 cells |= self._labels.cells(heading, value)
             elif field.shape == "value":
-                cells[heading] = value
+                cells[heading] = as_cell(value) if field.is_point and self._is_workbook else value
             else:
                 text = cell_lists.names_text if field.shape == "list" else cell_lists.amounts_text
                 cells[heading] = text(value, (known or {}).get(name, ()))

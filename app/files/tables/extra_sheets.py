@@ -5,7 +5,9 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import timedelta
 from typing import Any
 
+from shopwright.files.tables.dates import as_cell
 from shopwright.files.tables.details import UNLIMITED
+from shopwright.files.tables.fields import SPANS
 from shopwright.files.tables.headers import take_units
 from shopwright.files.tables.headings import meaning
 from shopwright.files.tables.numbers import clock_in
@@ -47,7 +49,7 @@ def breaks_in(sheet: Sheet, context: Context, names: Collection[str]) -> dict[st
             raise table["machine"].fault(unknown(what, name, names), row)
         breaks.setdefault(name, [])
         if any(column.cell(row) is not None for column in times):
-            breaks[name].append([column.read(row, table.numbers.time) for column in times])
+            breaks[name].append([column.read(row, table.numbers.point) for column in times])
     clocks = [clock for column in times for cell in column.cells if (clock := clock_in(cell))]
     if clocks and max(clocks) <= timedelta(days=1):
         _log.warning(
@@ -116,10 +118,13 @@ def _by_label(
 
 
 def sheets_of(problem: Problem, data: Mapping[str, Any]) -> Iterator[tuple[str, Rows]]:
-    machines, resources = (_break_rows(data.get(field)) for field in ("machines", "resources"))
-    if machines or resources:
-        heading = "machine or resource" if resources else "machine"
-        yield "breaks", [[heading, "from", "to"], *machines, *resources]
+    for field in SPANS:
+        machines, resources = (
+            _span_rows(data.get(own), field) for own in ("machines", "resources")
+        )
+        if machines or resources:
+            heading = "machine or resource" if resources else "machine"
+            yield field, [[heading, "from", "to"], *machines, *resources]
     if "changeovers" in data:
         yield "changeovers", [["machine", "from", "to", "time"], *_flat(data["changeovers"])]
     for field, (axis, *across) in axes(type(problem)).items():
@@ -133,11 +138,11 @@ def sheets_of(problem: Problem, data: Mapping[str, Any]) -> Iterator[tuple[str, 
             yield field, [[heading, field], *map(list, zip(labels, values, strict=False))]
 
 
-def _break_rows(owners: object) -> Rows:
+def _span_rows(owners: object, field: str) -> Rows:
     if not isinstance(owners, list):
         return []
-    with_breaks = (own for own in owners if isinstance(own, dict) and "breaks" in own)
-    return [[own["name"], *times] for own in with_breaks for times in own["breaks"] or [[]]]
+    with_spans = (own for own in owners if isinstance(own, dict) and field in own)
+    return [[own["name"], *map(as_cell, span)] for own in with_spans for span in own[field] or [[]]]
 
 
 def _flat(table: Mapping[str, Any]) -> Rows:

@@ -106,6 +106,9 @@ def _details(
     return found
 
 
+SPANS = ("breaks", "overtime")
+"""The fields of machines and resources that have sheets of their own."""
+POINTS = {name for name, field in declarations(Job).items() if field.is_point}
 FIELDS = _fields()
 FIELD_OF = {
     word: name
@@ -117,8 +120,8 @@ FIELD_OF = {
 LONG_DETAILS = _details(
     {"operation": Operation, "mode": Mode, "job": Job}, _IN_OWN_COLUMNS, start="pinned_start"
 )
-MACHINE_DETAILS = _details({"machine": Machine}, ("name", "breaks"), family="initial_family")
-RESOURCE_DETAILS = _details({"resource": Resource}, ("name", "breaks"))
+MACHINE_DETAILS = _details({"machine": Machine}, ("name", *SPANS), family="initial_family")
+RESOURCE_DETAILS = _details({"resource": Resource}, ("name", *SPANS))
 LINK_DETAILS = _details({"link": Link}, ("from_", "to"))
 WIDE_DETAILS = _details({"job": FlowJob}, _IN_OWN_COLUMNS, labels="job_labels")
 # These say what a row of a long table is. `needs` are those of its mode, or else its operation.

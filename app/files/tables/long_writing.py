@@ -5,8 +5,9 @@ from typing import Any
 
 from shopwright.files.tables import machine_lists
 from shopwright.files.tables.cell_lists import names_text
+from shopwright.files.tables.dates import as_cell
 from shopwright.files.tables.details import DetailWriter, Known, as_table
-from shopwright.files.tables.fields import FIELDS, LONG_DETAILS, fields_of
+from shopwright.files.tables.fields import FIELDS, LONG_DETAILS, POINTS, fields_of
 from shopwright.files.tables.modes import may_mean_no_machine
 from shopwright.files.tables.sheet import Cell
 
@@ -26,6 +27,7 @@ def long_rows(
     rows: list[dict[str, Cell]] = []
     for job in jobs:
         of_job = {field: job[field] for field in _BASIC["job"] if field in job}
+        of_job |= {field: as_cell(job[field]) for field in POINTS & job.keys() if is_workbook}
         of_job |= writer.cells("job", job, known)
         names = {operation["name"] for operation in job["operations"]}
         for operation in job["operations"]:

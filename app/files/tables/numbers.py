@@ -8,7 +8,8 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from shopwright.files.tables.fields import holds
+from shopwright.files.tables.dates import DateFormat, elapsed, is_dated
+from shopwright.files.tables.fields import POINTS, holds
 from shopwright.files.tables.sheet import (
     NOT_CALCULATED,
     Cell,
@@ -38,6 +39,10 @@ _TRUTH |= {"false": False, "no": False, "n": False, "0": False}
 
 SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400}
 _DATE = re.compile(r"[0-9]{1,4}([-./])[0-9]{1,2}\1[0-9]{2,4}([ T].*)?")
+DATE_HINT = (
+    "; give a date as the time since the start, or in a job shop give the sheet 'problem' a row "
+    "'start' with the date of time 0"
+)
 _ABSENT = ("-", "--", "\u2013", "\u2014", "x", "/", "n/a", "na", "nan", "inf", "\u221e", "none")
 
 _log = logging.getLogger("shopwright")
@@ -99,10 +104,15 @@ def truth_in(cell: Cell) -> bool:
 
 
 class NumberFormat:
-    """How one file writes its numbers. `unit` is the one that its headings state, if any."""
+    """How one file writes its numbers. `unit` is the one that its headings state, if any.
+
+    If the problem has a calendar, `dates` reads its points in time, and it may have a `calendar_unit`.
+    """
 
     def __init__(self, sheets: Iterable[Sheet]) -> None:
         self.unit: str | None = None
+        self.dates: DateFormat | None = None
+        self.calendar_unit: str | None = None
         self._marks: set[str] = set()
         self._point_is_usual = True
         self._has_seconds = False
@@ -126,7 +136,7 @@ class NumberFormat:
                     self._marks.add(match[3])
 
     def reader(self, field: str) -> Callable[[Cell], Any]:
-        return self.reader_of(holds(field))
+        return self.point if field in POINTS else self.reader_of(holds(field))
 
     def reader_of(self, content: str) -> Callable[[Cell], Any]:
         readers = {"name": name_in, "truth": truth_in, "time": self.time, "number": self.number}
@@ -142,9 +152,7 @@ class NumberFormat:
         if cell is None:
             raise ValueError("expected a number, but the cell is empty")
         if isinstance(cell, bool) or not isinstance(cell, int | float):
-            raise ValueError(
-                f"expected a number, got {shown(cell)}; give a date as the time since the start"
-            )
+            raise ValueError(f"expected a number, got {shown(cell)}{DATE_HINT * is_date(cell)}")
         # A sheet shows 15 digits, and those beyond are the noise of its formulas.
         return as_moment(int(cell) if isinstance(cell, int) else Decimal(f"{cell:.15g}"))
 
@@ -176,13 +184,28 @@ class NumberFormat:
                 )
         return value
 
+    def point(self, cell: Cell) -> Any:
+        """A time since the start, or with a calendar also a date."""
+        is_meant = self.dates and (is_date(cell) or is_dated(cell)) and elapsed(cell) is None
+        return self.date(cell) if is_meant else self.time(cell)
+
+    def date(self, cell: Cell) -> str:
+        return (self.dates or DateFormat()).text(cell)
+
+    @property
+    def unit_in_use(self) -> str | None:
+        """That of the headings, or that in which clock times were read."""
+        return self._clock_unit if self.unit or True in self._first else None
+
     def finish(self) -> None:
+        for note in self.dates.notes.values() if self.dates else ():
+            _log.warning(note)
         if True in self._first:
             _log.warning(f"Clock times such as {self._first[True]} are read as {self._clock_unit}.")
 
     @property
     def _clock_unit(self) -> str:
-        return self.unit or ("seconds" if self._has_seconds else "minutes")
+        return self.unit or self.calendar_unit or ("seconds" if self._has_seconds else "minutes")
 
     def _in_unit(self, clock: timedelta) -> Number:
         return as_moment(
@@ -205,7 +228,7 @@ class NumberFormat:
             return Decimal(text.replace(",", "."))
         if (match := _GROUPED.fullmatch(text)) and match[2] != match[3]:
             return Decimal(f"{match[1].replace(match[2], '')}.{match[4] or 0}")
-        hint = "; give a date as the time since the start" * is_date(text)
+        hint = DATE_HINT * is_date(text)
         raise ValueError(f"expected a number, got {shown(text)}{hint}")
 
 

@@ -5,15 +5,16 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from shopwright.files.tables import extra_sheets, matrices, record_sheets
-from shopwright.files.tables.fields import MACHINE_DETAILS, RESOURCE_DETAILS
+from shopwright.files.tables import calendar_sheets, extra_sheets, matrices, record_sheets
+from shopwright.files.tables.dates import DateFormat
+from shopwright.files.tables.fields import MACHINE_DETAILS, RESOURCE_DETAILS, SPANS
 from shopwright.files.tables.layouts import jobs_in
 from shopwright.files.tables.long_writing import long_rows
 from shopwright.files.tables.numbers import NumberFormat
 from shopwright.files.tables.roles import UserRoles
 from shopwright.files.tables.settings import settings_in, settings_rows
 from shopwright.files.tables.sheet import Cell, Sheet
-from shopwright.files.tables.sheet_roles import AXES, sheets_by_role
+from shopwright.files.tables.sheet_roles import AXES, sheets_by_role, states_a_start
 from shopwright.files.tables.spellings import require_families_as_listed
 from shopwright.files.tables.table import Context, JobList
 from shopwright.files.tables.wide import wide_rows
@@ -52,7 +53,12 @@ def problem_in(
     roles.require_present(sheets)
     main, routes, named = sheets_by_role(sheets, roles)
     context = Context(NumberFormat([main, *named.values()]), roles, kind, layout)
+    if has_calendar := "calendar" in (overrides or {}) or states_a_start(named.get("problem")):
+        cells = (cell for own in (main, *named.values()) for row in own.rows for cell in row.cells)
+        context.numbers.dates = DateFormat(cells)
     data = settings_in(named["problem"], context) if "problem" in named else {}
+    calendar = _calendar_settings(data, (overrides or {}).get("calendar")) if has_calendar else {}
+    context.numbers.calendar_unit = calendar.get("unit")
     if routes is None and not ("format" in data or main.is_as_written or layout == "job_rows"):
         main, routes = matrices.within(main) or (main, None)
     stated = _stated({**dict.fromkeys(named), **data, **(overrides or {})})
@@ -81,6 +87,10 @@ def problem_in(
         data["links"] = records["links"].items
     _add_machines(data, records.get("machines"), read)
     _add_extra_sheets(data, named, context, known or read.machines)
+    if calendar:
+        if read.shape != "job_shop":
+            raise InputError("a calendar needs a job shop: give each operation a row of its own")
+        data["calendar"] = calendar_sheets.calendar_in(calendar, named, context)
     roles.require_used()
     context.numbers.finish()
     data["kind"] = data.get("kind") or _kind(read.shape, kind, read.jobs)
@@ -90,6 +100,17 @@ def problem_in(
         require_families_as_listed(_families(data, places), data["changeovers"])
     further = (role for own in records.values() for role in own.roles)
     return TableProblem(data, places, [*read.roles, *further])
+
+
+def _calendar_settings(data: dict[str, Any], override: Any) -> dict[str, Any]:
+    """Take them out of `data`. A calendar given beside the file replaces the file's later."""
+    settings = {field: data.pop(field) for field in calendar_sheets.SETTINGS if field in data}
+    if override is None:
+        return settings
+    unit = (
+        override.get("unit") if isinstance(override, Mapping) else getattr(override, "unit", None)
+    )
+    return {"unit": unit or "minutes"}
 
 
 def _families(data: Mapping[str, Any], places: Mapping[str, str]) -> dict[str, str]:
@@ -150,8 +171,8 @@ def _kind(shape: str, asked: str | None, jobs: Sequence[Mapping[str, Any]]) -> s
 def _add_extra_sheets(
     data: dict[str, Any], named: Mapping[str, Sheet], context: Context, machines: list[str]
 ) -> None:
-    if "breaks" in named:
-        _add_breaks(data, named, context, machines)
+    for field in (field for field in SPANS if field in named):
+        _add_spans(data, field, named, context, machines)
     if "changeovers" in named:
         data["changeovers"] = extra_sheets.changeovers_in(named["changeovers"], context)
     jobs = [job.get("name", f"J{j + 1}") for j, job in enumerate(data["jobs"])]
@@ -163,17 +184,21 @@ def _add_extra_sheets(
             )
 
 
-def _add_breaks(
-    data: dict[str, Any], named: Mapping[str, Sheet], context: Context, machines: list[str]
+def _add_spans(
+    data: dict[str, Any],
+    field: str,
+    named: Mapping[str, Sheet],
+    context: Context,
+    machines: list[str],
 ) -> None:
     resources = {own["name"]: own for own in data["resources"]} if "resources" in named else {}
-    breaks = extra_sheets.breaks_in(named["breaks"], context, dict.fromkeys(machines) | resources)
-    for name in resources.keys() & breaks.keys():
-        resources[name]["breaks"] = breaks[name]
-    if not breaks or breaks.keys() - resources.keys():
-        listed = data["machines"] if "machines" in named else machines
+    spans = extra_sheets.breaks_in(named[field], context, dict.fromkeys(machines) | resources)
+    for name in resources.keys() & spans.keys():
+        resources[name][field] = spans[name]
+    if not spans or spans.keys() - resources.keys():
+        listed = data["machines"] if isinstance(data.get("machines"), list) else machines
         records = [own if isinstance(own, dict) else {"name": own} for own in listed]
-        data["machines"] = [own | {"breaks": breaks.get(own["name"])} for own in records]
+        data["machines"] = [own | {field: spans.get(own["name"])} for own in records]
 
 
 def sheets_of(problem: Problem, is_workbook: bool) -> dict[str, list[list[Cell]]]:
@@ -194,6 +219,7 @@ def sheets_of(problem: Problem, is_workbook: bool) -> dict[str, list[list[Cell]]
         )
     if "links" in data:
         sheets["links"] = record_sheets.link_rows(data["links"])
+    sheets |= calendar_sheets.sheets_of(data.get("calendar", {}))
     return sheets | dict(extra_sheets.sheets_of(problem, data))
 
 

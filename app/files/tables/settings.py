@@ -5,9 +5,12 @@ from functools import partial
 from typing import Any
 
 from shopwright.files.tables import cell_lists, labels
+from shopwright.files.tables.calendar_sheets import SETTINGS
+from shopwright.files.tables.dates import as_cell
 from shopwright.files.tables.numbers import looks_numeric, truth_in
 from shopwright.files.tables.sheet import Cell, Sheet, name_in, plain_word
 from shopwright.files.tables.table import Column, Context, Table
+from shopwright.files.tables.vocabulary import UNITS
 from shopwright.models.core.declaration import declarations
 from shopwright.solvers.registry import KINDS
 
@@ -29,7 +32,7 @@ def settings_in(sheet: Sheet, context: Context) -> dict[str, Any]:
     for row in table.rows if has_header else [table.header, *table.rows]:
         name, cell = names.read(row, cell_lists.text_in), values.cell(row)
         before, _, key = (part.strip() for part in name.partition(":"))
-        holder, field = found, plain_word(name)
+        holder, field = found, plain_word(name).replace("time_zone", "timezone")
         if key and plain_word(before) == "label":
             read = partial(labels.label_in, is_typed=sheet.delimiter is None)
             given = {} if cell is None else {key: values.read(row, read)}
@@ -48,6 +51,10 @@ def settings_in(sheet: Sheet, context: Context) -> dict[str, Any]:
 def _reader(table: Table, field: str, cell: Cell) -> Callable[[Cell], Any]:
     if field == "objective":
         return partial(cell_lists.objective_in, numbers=table.numbers)
+    if field == "start":
+        return table.numbers.date
+    if field == "unit":
+        return lambda cell: UNITS.get(plain_word(cell)) or name_in(cell)
     if field in _TRUTHS:
         return cell_lists.truth_or_names_in if _TRUTHS[field] == "list" else truth_in
     return table.numbers.number if looks_numeric(cell) and field != "name" else name_in
@@ -60,6 +67,9 @@ def settings_rows(data: Mapping[str, Any]) -> list[list[Cell]]:
             cells[field] = cell_lists.objective_text(value)
         elif field == "labels":
             cells |= labels.LabelWriter(is_typed=True).cells(field, value)
+        elif field == "calendar":
+            cells |= {own: value[own] for own in SETTINGS if own in value}
+            cells["start"] = as_cell(value["start"])
         elif field in _TRUTHS:
             cells[field] = cell_lists.truth_or_names_cell(value)
         elif not isinstance(value, list | dict):

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Sequence
 from itertools import combinations
 
-from shopwright.files.tables import matrices, vocabulary
+from shopwright.files.tables import calendar_sheets, matrices, vocabulary
 from shopwright.files.tables.headings import is_comment, is_job_header, meaning
 from shopwright.files.tables.numbers import is_date, looks_numeric
 from shopwright.files.tables.record_sheets import lists_links, lists_resources
@@ -50,13 +50,14 @@ def _by_name(sheets: Sequence[Sheet], roles: UserRoles) -> tuple[dict[str, Sheet
     if len(sheets) == 1:
         return named, list(sheets)
     others = []
+    extra = (*_EXTRA, *calendar_sheets.SHEETS) if any(map(states_a_start, sheets)) else _EXTRA
     for sheet in sheets:
-        role = roles.of_sheet(sheet, ("jobs", "routes", *_EXTRA, *_HEADERS))
-        word = plain_word(sheet.name)
-        word = f"{word}s" if f"{word}s" in (*_EXTRA, *_HEADERS) else word
+        role = roles.of_sheet(sheet, ("jobs", "routes", *extra, *_HEADERS))
+        word = "problem" if states_a_start(sheet) else plain_word(sheet.name)
+        word = f"{word}s" if f"{word}s" in (*extra, *_HEADERS) else word
         if role == IGNORE or (role is None and is_comment(sheet.name)):
             _log.warning(f"Not read: sheet {sheet.name!r}")
-        elif role or word in _EXTRA or _holds_records(sheet, word, sheets, roles):
+        elif role or word in extra or _holds_records(sheet, word, sheets, roles):
             if (other := named.setdefault(role or word, sheet)) is not sheet:
                 raise InputError(
                     f"sheets {other.name!r} and {sheet.name!r} are both {role or word!r}"
@@ -64,6 +65,12 @@ def _by_name(sheets: Sequence[Sheet], roles: UserRoles) -> tuple[dict[str, Sheet
         else:
             others.append(sheet)
     return named, others
+
+
+def states_a_start(sheet: Sheet | None) -> bool:
+    """Only then do the problem's times have dates, and shifts a meaning."""
+    rows = sheet.rows if sheet and plain_word(sheet.name) in ("problem", "settings") else ()
+    return any(len(row.filled) > 1 and plain_word(row.filled[0]) == "start" for row in rows)
 
 
 def _holds_records(sheet: Sheet, word: str, sheets: Sequence[Sheet], roles: UserRoles) -> bool:
