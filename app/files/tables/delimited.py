@@ -85,8 +85,12 @@ def _delimiter(text: str) -> str:
 
 
 def write_rows(rows: Iterable[Sequence[object]], path: Path) -> None:
+    path.write_bytes(as_bytes(rows, "\t" if path.suffix.lower() == ".tsv" else ","))
+
+
+def as_bytes(rows: Iterable[Sequence[object]], delimiter: str = ",") -> bytes:
     """With a byte-order mark only where a spreadsheet would need it to get the names right."""
     text = io.StringIO()
-    writer = csv.writer(text, delimiter="\t" if path.suffix.lower() == ".tsv" else ",")
+    writer = csv.writer(text, delimiter=delimiter)
     writer.writerows([as_cell(c) if isinstance(c, str) else c for c in row] for row in rows)
-    path.write_bytes(text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig"))
+    return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")

@@ -106,7 +106,7 @@ def truth_in(cell: Cell) -> bool:
 class NumberFormat:
     """How one file writes its numbers. `unit` is the one that its headings state, if any.
 
-    If the problem has a calendar, `dates` reads its points in time, and it may have a `calendar_unit`.
+    With a calendar, `dates` reads the points in time, and `calendar_unit` is the unit it states.
     """
 
     def __init__(self, sheets: Iterable[Sheet]) -> None:

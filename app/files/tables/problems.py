@@ -210,12 +210,12 @@ def sheets_of(problem: Problem, is_workbook: bool) -> dict[str, list[list[Cell]]
     else:
         machines = problem.machine_names if isinstance(problem, FlowLine) else ()
         rows = wide_rows(data["jobs"], machines, is_workbook)
-    sheets = {"jobs": as_cells(rows), "problem": settings_rows(data)}
+    sheets = {"jobs": as_cells(rows), "problem": settings_rows(data, is_workbook)}
     if isinstance(data.get("machines"), list):
-        sheets["machines"] = record_sheets.named_rows(data["machines"], "machine", MACHINE_DETAILS)
+        sheets["machines"] = record_sheets.named_rows(data["machines"], "machine", MACHINE_DETAILS, is_workbook)
     if "resources" in data:
         sheets["resources"] = record_sheets.named_rows(
-            data["resources"], "resource", RESOURCE_DETAILS
+            data["resources"], "resource", RESOURCE_DETAILS, is_workbook
         )
     if "links" in data:
         sheets["links"] = record_sheets.link_rows(data["links"])

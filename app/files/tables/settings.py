@@ -60,13 +60,13 @@ def _reader(table: Table, field: str, cell: Cell) -> Callable[[Cell], Any]:
     return table.numbers.number if looks_numeric(cell) and field != "name" else name_in
 
 
-def settings_rows(data: Mapping[str, Any]) -> list[list[Cell]]:
+def settings_rows(data: Mapping[str, Any], is_workbook: bool) -> list[list[Cell]]:
     cells: dict[str, Cell] = {}
     for field, value in data.items():
         if field == "objective":
             cells[field] = cell_lists.objective_text(value)
         elif field == "labels":
-            cells |= labels.LabelWriter(is_typed=True).cells(field, value)
+            cells |= labels.LabelWriter(is_typed=is_workbook).cells(field, value)
         elif field == "calendar":
             cells |= {own: value[own] for own in SETTINGS if own in value}
             cells["start"] = as_cell(value["start"])
