@@ -212,7 +212,9 @@ def sheets_of(problem: Problem, is_workbook: bool) -> dict[str, list[list[Cell]]
         rows = wide_rows(data["jobs"], machines, is_workbook)
     sheets = {"jobs": as_cells(rows), "problem": settings_rows(data, is_workbook)}
     if isinstance(data.get("machines"), list):
-        sheets["machines"] = record_sheets.named_rows(data["machines"], "machine", MACHINE_DETAILS, is_workbook)
+        sheets["machines"] = record_sheets.named_rows(
+            data["machines"], "machine", MACHINE_DETAILS, is_workbook
+        )
     if "resources" in data:
         sheets["resources"] = record_sheets.named_rows(
             data["resources"], "resource", RESOURCE_DETAILS, is_workbook

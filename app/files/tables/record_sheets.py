@@ -128,7 +128,9 @@ def _reference(table: Table, ends: Mapping[str, Column], end: str, row: Row) -> 
     return given.get(end) or list(given.values())
 
 
-def named_rows(items: Sequence[Any], owner: str, fields: Fields, is_workbook: bool) -> list[list[Cell]]:
+def named_rows(
+    items: Sequence[Any], owner: str, fields: Fields, is_workbook: bool
+) -> list[list[Cell]]:
     """An item may be a bare name."""
     writer = DetailWriter(fields, is_workbook)
     records = ({"name": item} if isinstance(item, str) else item for item in items)
