@@ -7,7 +7,7 @@ from os import PathLike
 from typing import Any, NamedTuple
 
 from shopwright.files.encodings import decode
-from shopwright.files.tables import delimited, workbook
+from shopwright.files.tables import delimited, fingerprints, workbook
 from shopwright.files.tables.schedules import schedule_in
 from shopwright.files.text import load_json, read_file, title
 from shopwright.models.core.errors import InputError, naming, shown, unknown
@@ -20,6 +20,8 @@ from shopwright.solvers.core.outcome import Level, Outcome
 
 Answer = Outcome | Solution | Mapping[str, object] | str | PathLike[str]
 
+# Up to this size, a plan's other sheets are searched for edits. That takes four times as long.
+_MOST_BYTES_SEARCHED = 1_000_000
 _CLAIMS = ("format", "kind", "objective", "terms", "levels")
 _LEVEL_FIELDS = ("objective", "bound")
 _RESULT_FIELDS = (
@@ -64,7 +66,10 @@ def read_answer(source: str, problem: Problem) -> object:
 def answer_in(content: bytes, problem: Problem) -> object:
     """A result or a solution, in JSON or as a table, as plain data."""
     if workbook.is_workbook(content):
-        return schedule_in(workbook.sheets_in(content, "schedule"), problem)
+        is_searched = getattr(problem, "calendar", None) and len(content) <= _MOST_BYTES_SEARCHED
+        sheets = workbook.sheets_in(content, None if is_searched else "schedule")
+        fingerprints.note_edits(sheets)
+        return schedule_in(sheets, problem)
     text = decode(content)
     is_json = not text.strip() or text.lstrip()[0] in "{["
     return load_json(text) if is_json else schedule_in([delimited.sheet_in(text)], problem)

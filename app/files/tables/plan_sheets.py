@@ -5,10 +5,10 @@ from datetime import datetime
 from functools import cache
 from typing import Any
 
-from shopwright.files.tables import schedules
+from shopwright.files.tables import fingerprints, schedules
 from shopwright.files.tables.cell_lists import amounts_text
 from shopwright.files.tables.sheet import Cell
-from shopwright.files.tables.workbook_writing import Page, Rows, sheet_names
+from shopwright.files.tables.workbook_writing import Page, sheet_names
 from shopwright.models.core.solution import ScheduledOperation, Solution
 from shopwright.models.job_shop.analysis.plan import PlanAnalysis, duration
 from shopwright.models.job_shop.analysis.usage import resources_of
@@ -31,11 +31,11 @@ _Record = Mapping[str, Cell]
 
 def plan_sheets(
     result: Mapping[str, Any], problem: JobShop, solution: Solution
-) -> dict[str, Rows | Page]:
+) -> dict[str, Page]:
     """`result` is the content of the result's JSON file."""
     assert problem.calendar is not None
     writer = _PlanWriter(problem, problem.calendar, solution)
-    sheets: dict[str, Rows | Page] = {
+    sheets: dict[str, Page] = {
         "orders": writer.orders(),
         "schedule": writer.schedule(result["solution"]),
         "load": writer.load(),
@@ -49,7 +49,9 @@ def plan_sheets(
     else:
         names = sheet_names(list(lists), [*sheets, "result"])
         sheets |= zip(names, (writer.work_list(*own) for own in lists.items()), strict=True)
-    return sheets | {"result": schedules.summary_rows(result)}
+    others = (page.rows for name, page in sheets.items() if name != "schedule")
+    written = [fingerprints.FIELD, " ".join(map(fingerprints.fingerprint, others))]
+    return sheets | {"result": Page([*schedules.summary_rows(result), written])}
 
 
 class _PlanWriter:
