@@ -21,6 +21,8 @@ from shopwright.workers.child import OverdueError
 from shopwright.workers.pool import Pool
 
 sys.path.append(str(harness.FOLDER.parent / "tests"))
+import wall_clock
+
 import brute_force
 import real_lines
 import support
@@ -33,6 +35,7 @@ MAKERS = {
     "fuzzy_job_shop": support.awkward_fuzzy_job_shop,
     "fuzzy_flow_shop": support.awkward_fuzzy_flow_shop,
     **REAL,
+    "calendar_shop": support.awkward_calendar_shop,
 }
 SCALES = [
     None,
@@ -55,7 +58,7 @@ def problem_for(kind: str, seed: int) -> sw.Problem:
     rng = random.Random(seed)
     problem = MAKERS[kind](seed)
     scales, redrawn = (REAL_SCALES, REAL_REDRAWN) if kind in REAL else (SCALES, REDRAWN)
-    if values := scales[seed % len(scales)]:
+    if kind != "calendar_shop" and (values := scales[seed % len(scales)]):
         places = [p for p in edits.numbers(problem) if redrawn.intersection(p.fields)]
         # One at a time, since a field may rule a value out.
         for place in rng.sample(places, min(len(places), 12)):
@@ -71,13 +74,18 @@ def levels(result: sw.Result) -> tuple[tuple, tuple]:
     return tuple(level.objective for level in own), tuple(level.bound for level in own)
 
 
+def in_numbers(problem: sw.JobShop) -> dict:
+    """The brute force knows no calendar, so it gets five weeks of breaks."""
+    return wall_clock.written_out(problem.to_dict(), 35) if problem.calendar else problem.to_dict()
+
+
 def by_brute_force(problem: sw.Problem) -> tuple | None:
     """The optimum of each level, if there is one and the tests' own search finds it quickly."""
     if problem.kind == "flow_shop":
         return real_lines.best_values(problem)
     with suppress(brute_force.TooLargeError):
         if problem.kind == "job_shop":
-            return brute_force.solve(problem.to_dict(), most_steps=5000)[0]
+            return brute_force.solve(in_numbers(problem), most_steps=5000)[0]
     return None
 
 
@@ -99,7 +107,7 @@ def rejections(problem: sw.Problem, result: sw.Result) -> Iterator[str]:
         yield "has a saved result that fails the check"
     with suppress(brute_force.TooLargeError):
         if problem.kind == "job_shop":
-            possible = brute_force.judge(problem.to_dict(), saved["solution"]["operations"])
+            possible = brute_force.judge(in_numbers(problem), saved["solution"]["operations"])
             if not any(brute_force.agree(levels(result)[0], own) for own in possible):
                 yield f"has a schedule that the brute force values at {possible or 'infeasible'}"
 

@@ -163,6 +163,12 @@ def awkward_real_shop(seed, jobs=3, machines=3, **options):
     return sw.generate("job_shop", seed=seed, **recipe | options)
 
 
+def awkward_calendar_shop(seed, **options):
+    """A tiny real shop in whole hours, most of whose machines and people work in shifts."""
+    fixed = {"shifts": 0.8, "decimals": 0, "max_time": 6, "transfer_batches": 0, "deadlines": 0}
+    return awkward_real_shop(seed, **fixed | options)
+
+
 def awkward_flow_shop(seed, jobs=5, machines=4):
     """A small flow shop with any objective and any mix of its fields, zeros, ties and decimals."""
     rng = random.Random(seed)

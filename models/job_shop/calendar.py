@@ -222,8 +222,7 @@ class Calendar(Record):
         clock = moment.time().isoformat(
             "auto" if moment.second or moment.microsecond else "minutes"
         )
-        is_twice = moment.utcoffset() != moment.replace(fold=1 - moment.fold).utcoffset()
-        zone = f" {moment.tzname()}" * is_twice
+        zone = f" {moment.tzname()}" * occurs_twice(moment)
         return f"{WEEKDAYS[moment.weekday()][:3]} {moment.date()} {clock}{zone}"
 
     @model_validator(mode="before")
@@ -239,6 +238,11 @@ class Calendar(Record):
             raise ValueError(f"expected a 'start' from 1900 to 8999, got {self.start}")
         _origin(self.start, self.zone)
         return self
+
+
+def occurs_twice(moment: datetime) -> bool:
+    """Whether the clock shows this time once before it goes back, and once after."""
+    return moment.utcoffset() != moment.replace(fold=1 - moment.fold).utcoffset()
 
 
 def when_clock_reaches(local: datetime, zone: tzinfo | None) -> timedelta:

@@ -5,6 +5,7 @@ from typing import Any
 
 from shopwright.models.core.objective.terms import Term, all_terms
 from shopwright.models.job_shop.problem import JobShop
+from shopwright.models.job_shop.random_calendar import add_calendar
 from shopwright.models.job_shop.random_fields import RandomFields, breaks
 from shopwright.models.job_shop.recipe import Recipe
 
@@ -28,6 +29,8 @@ def generate(options: object, rng: random.Random) -> JobShop:
         fields["changeovers"] = {m: _changeovers(recipe, rng) for m in recipe.machine_names}
     # These are drawn last, so that they change nothing else that a seed gives.
     RandomFields(recipe, rng, fields).add()
+    if recipe.shifts:
+        add_calendar(recipe, rng, fields)
     return JobShop.from_dict(fields)
 
 

@@ -46,6 +46,8 @@ class Recipe(RouteRecipe):
     max_cost: Annotated[Natural, Field(le=10**6)] = 9
     no_machine: Share = 0
 
+    shifts: Share = 0
+
     windows: Share = 0
     pins: Share = 0
     max_lags: Share = 0

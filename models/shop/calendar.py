@@ -78,6 +78,13 @@ class Calendar:
         k = bisect_right(self.begins, time)
         return max(time, self.ends[k - 1]) - self.paused[k] if k else time
 
+    def after(self, work: int) -> int:
+        """The first time at which so much has been `worked`."""
+        k = bisect_left(
+            range(len(self.begins)), work, key=lambda k: self.begins[k] - self.paused[k]
+        )
+        return work + self.paused[k]
+
     @cached_property
     def paused(self) -> list[int]:
         """The length of the first k breaks, for each k from 0."""

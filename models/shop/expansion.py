@@ -6,9 +6,8 @@ if its end is a deadline for every operation. Then all schedules hold, and a pro
 optimum is known to end in time. A shop is closed only where an open one would mislead.
 """
 
-from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from itertools import chain
 
 from shopwright.models.core.errors import UnsupportedError
@@ -39,6 +38,7 @@ class _Expander:
     def __init__(self, shop: JobShopInstance) -> None:
         assert shop.dates is not None
         self._shop, self._dates, self._timetables = shop, shop.dates, Timetables(shop)
+        self._changeovers = [max(own.values(), default=0) for own in shop.changeovers]
         self._misfits: dict[int, str] = {}
         self._exceptional: set[int] = set()
         """The operations with a mode that fits into no usual week."""
@@ -55,7 +55,7 @@ class _Expander:
         until = max(release + int(_MARGIN * (makespan - release)), self._last_date) + week
         return self._expanded(until, self._must_close, is_first=True)
 
-    def _further(self, until: int, is_first: bool, wanted: int | None) -> JobShopInstance | None:
+    def _further(self, until: int, is_first: bool, wanted: int | None) -> JobShopInstance:
         """Up to `wanted`, or else the next to try after an expansion that has not settled it."""
         if wanted is not None:
             return self._expanded(max(until, wanted), self._must_close, is_first)
@@ -76,7 +76,9 @@ class _Expander:
         operations = self._operations
         if is_closed:
             operations = [o._replace(deadline=min(o.deadline, until)) for o in operations]
-        is_exact = is_closed and until >= self._enough
+        is_last = is_last or (is_closed and until >= self._enough)
+        deadlines = (o.deadline for o in shop.operations if o.deadline < self._dates.last)
+        limits = self._enough, max(deadlines, default=0)
         further = partial(self._further, until, is_first)
         shop = replace(
             shop,
@@ -92,9 +94,7 @@ class _Expander:
                 for own, k in zip(shop.resources, timetables.of_resource, strict=True)
             ],
             operations=operations,
-            expansion=Expansion(
-                until, is_closed, is_exact, is_last or is_exact, self._misfits, further
-            ),
+            expansion=Expansion(until, is_closed, is_last, *limits, self._misfits, further),
         )
         return units.with_units(shop, units.told_apart(shop))
 
@@ -148,7 +148,8 @@ class _Expander:
         wait for a change of its own, so it gets a year.
         """
         shop, week = self._shop, self._dates.week
-        weeks = sum(self._weeks_for(i, own.modes) for i, own in enumerate(self._operations))
+        weeks_for = cache(self._weeks_for)
+        weeks = sum(weeks_for(own.setup, *own.modes) for own in self._operations)
         if self._dates.clocks_change:
             is_rigid = self._must_close or bool(shop.features & {"max_lag", "no_idle"})
             is_rigid = is_rigid or any(link.most < NEVER or link.least < 0 for link in shop.links)
@@ -159,11 +160,11 @@ class _Expander:
         enough = max(self._last_date, self._timetables.last_exception) + weeks * week + lags
         return min(enough, max(own.deadline for own in self._operations))
 
-    def _weeks_for(self, i: int, modes: Sequence[Mode]) -> int:
+    def _weeks_for(self, setup: int, *modes: Mode) -> int:
         """For an operation with its setup, and the time before it in which nothing runs."""
-        shop, timetables, longest = self._shop, self._timetables, 0
+        timetables, longest = self._timetables, 0
         for mode in chain.from_iterable(map(timetables.staffings, modes)):
-            changeover = max(shop.changeovers[mode.machine].values(), default=0)
+            changeover = self._changeovers[mode.machine]
             in_a_week = timetables.usual_week(timetables.crew(mode)).total or self._dates.week
-            longest = max(longest, (mode.duration + shop.setups[i] + changeover) // in_a_week)
+            longest = max(longest, (mode.duration + setup + changeover) // in_a_week)
         return longest + 3

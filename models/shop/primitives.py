@@ -94,6 +94,8 @@ class Primitives(OperationGraph):
         self.setups = [o.setup for o in operations]
         self.families = [o.family for o in operations]
         self.resumable = [o.resumable for o in operations]
+        self.closes = self.expansion.until if self.expansion and self.expansion.is_closed else NEVER
+        """The deadline that all operations have because the breaks end there."""
         self.pinned = [pin.operation for pin in self.pins]
         for i, mode, start, *_ in self.pins:
             self.modes[i], self.releases[i], self.latest_starts[i] = [mode], start, start

@@ -113,13 +113,18 @@ class Expansion(NamedTuple):
 
     until: int
     is_closed: bool
-    is_exact: bool
-    """Whether it is closed, and sure to hold an optimum."""
     is_last: bool
+    enough: int
+    """By when some optimal schedule has ended, if there is any."""
+    last_deadline: int
     misfits: Mapping[int, str]
     """The operations that never fit into the working time, each with the reason and the cure."""
     further: Callable[[int | None], Any]
     """The instance with breaks up to a later time, or for `None` the next one to try."""
+
+    @property
+    def is_exact(self) -> bool:
+        return self.is_closed and self.until >= self.enough
 
 
 class Machine(NamedTuple):

@@ -89,7 +89,7 @@ class RoughPlan:
             set_up = self._finish(alone, self._units[m][0], preparation, True, self._last)
         ready = max(ready, set_up, *free)
         is_usual = timetables.fits_every_week(mode, shop.resumable[i])
-        limit = self._last if is_usual else timetables.every_kind_of_week
+        limit = self._last if is_usual else timetables.every_kind_of_week + ready
         end = self._finish(timetables.crew(mode), ready, mode.duration, shop.resumable[i], limit)
         return end if is_usual or end < limit else NEVER
 

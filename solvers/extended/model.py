@@ -23,13 +23,20 @@ from shopwright.models.core.times import DECIMALS, Exact, exact
 from shopwright.models.job_shop.problem import JobShop
 from shopwright.models.job_shop.term_parts import JobShopParts
 from shopwright.models.line.term_parts import LineParts
-from shopwright.solvers.core.checking import Candidate, checked, conclude, initial_plan
+from shopwright.solvers.core.checking import (
+    Candidate,
+    checked,
+    conclude,
+    feasible_initial,
+    initial_plan,
+)
 from shopwright.solvers.core.kind import AnyKind
 from shopwright.solvers.core.outcome import Custom, Outcome
 from shopwright.solvers.core.run import Clock, Run, Stopped
 from shopwright.solvers.core.settings import Settings
 from shopwright.solvers.core.supervision import OnProgress, supervise
 from shopwright.solvers.extended.goal import CustomRun, Found, Verbatim
+from shopwright.solvers.job_shop import expansions
 
 _FIRST_LEVEL = (
     "the first level of the objective is optimal, and a model holds no other; "
@@ -56,10 +63,16 @@ class ExtendedModel(ABC):
         self.problem, self._method = problem, method
         self.kind = kind
         self.instance = self.kind.prepare(problem)
+        if expansions.expansion_of(self.instance):
+            self.instance = expansions.for_changes(self.instance)
+            if initial is not None:
+                given = feasible_initial(kind, problem, initial)
+                self.instance, initial = expansions.holding(self.instance, given)
         self.time: Measure = self.instance.time
         self.measure: Measure = self.instance.measure
         self.kind.method(method, self.instance)
-        self.window = Window(self.kind.lower_bound(self.instance), self.instance.horizon, open=True)
+        horizon = expansions.horizon(self.instance)
+        self.window = Window(self.kind.lower_bound(self.instance), horizon, open=True)
         settings = Settings.validated(float("inf"), 1, 0, None, warm_start)
         run: Run[Any] = Run(self.instance, settings, Clock())
         if initial is not None:
@@ -98,7 +111,8 @@ class ExtendedModel(ABC):
             raise InputError(f"no schedule exists, so there is no model to write: {cause}")
 
     def found(self, solution: Solution, values: object, custom: Exact | None = None) -> Found:
-        verdict = checked(self.kind, self.problem, solution)
+        with expansions.within_shifts(self.instance, solution):
+            verdict = checked(self.kind, self.problem, solution)
         assert verdict.objective is not None
         assert verdict.solution is not None
         ticks = exact(verdict.objective) * self.measure.scale.ticks_per_unit
@@ -123,7 +137,7 @@ class ExtendedModel(ABC):
         if cause := self.kind.conflict(self.instance):
             own.prove_infeasible(cause)
         else:
-            supervise(own, lambda: work(own), on_progress)
+            self._search(work, own, on_progress)
         if own.doubt and own.doubt not in (own.message or ""):
             own.message = "; ".join(filter(None, [own.doubt, own.message]))
         if isinstance(own, CustomRun):
@@ -136,6 +150,18 @@ class ExtendedModel(ABC):
             status = "optimal" if is_proved else outcome.status
             outcome = replace(outcome, custom=Custom(outcome.objective, outcome.bound, status))
         return outcome, run.best
+
+    def _search(
+        self, work: Callable[[Any], None], run: Run[Found], on_progress: OnProgress | None
+    ) -> None:
+        try:
+            supervise(run, lambda: work(run), on_progress)
+        except expansions.BeyondShiftsError as error:
+            run.message = str(error)
+        if expansions.is_closed(self.instance):
+            # An added constraint may need more time than the problem itself.
+            least = None if isinstance(run, CustomRun) else self.least
+            expansions.qualify(self.instance, run, least)
 
     @property
     def least(self) -> Exact:

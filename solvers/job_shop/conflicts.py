@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from shopwright.models.core.problem import abridged
+from shopwright.models.core.times import NEVER
 from shopwright.models.shop.allocation import allocate
 from shopwright.models.shop.instance import JobShopInstance
 from shopwright.models.shop.records import Demand, Resource
@@ -26,7 +27,8 @@ def conflict(shop: JobShopInstance) -> str | None:
 
 def job_deadlines(shop: JobShopInstance) -> list[int]:
     """By when all of a job's operations have to have ended."""
-    return [max(shop.operations[i].deadline for i in own) for own in shop.of_job]
+    dates = (max(shop.operations[i].deadline for i in own) for own in shop.of_job)
+    return [date if date < shop.closes else NEVER for date in dates]
 
 
 def operation_name(shop: JobShopInstance, i: int) -> str:
@@ -81,9 +83,8 @@ def _stock_short(shop: JobShopInstance) -> str | None:
 
 def _overdue(shop: JobShopInstance) -> str | None:
     """Work that is too long for its deadline. If links have a part in that, a solver finds it."""
-    overdue = [
-        i for i, end in enumerate(shop.first_ends) if end > shop.deadlines[i] and shop.is_certain(i)
-    ]
+    late = (i for i, end in enumerate(shop.first_ends) if shop.deadlines[i] < min(end, shop.closes))
+    overdue = list(filter(shop.is_certain, late))
     if not overdue or shop.links or "start" in shop.features:
         return None
     i = min(overdue, key=lambda i: (shop.jobs[i], -shop.first_ends[i]))

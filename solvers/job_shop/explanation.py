@@ -58,14 +58,16 @@ def explain(
 def _rules(shop: JobShopInstance) -> Iterator[Rule]:
     """All that can leave a shop without a schedule. Those at the back are dropped first."""
     dates, operations = job_deadlines(shop), list(enumerate(shop.operations))
+    if shop.closes < NEVER:
+        yield Rule("shifts", None, "the shifts")
     for j in sorted((j for j, date in enumerate(dates) if date < NEVER), key=dates.__getitem__):
         yield Rule("job", j, f"the deadline of {shop.job_names[j]}")
     for i, operation in operations:
-        if operation.deadline < dates[operation.job]:
+        if operation.deadline < min(shop.closes, dates[operation.job]):
             yield Rule("deadline", i, f"the deadline of {operation_name(shop, i)}")
         # In `reschedule`, the jobs that a started one rules out have such a start, and it stays.
         if operation.latest_start < NEVER and not (shop.pins and not shop.is_certain(i)):
-            time = shop.scale.units(operation.latest_start)
+            time = shop.at(operation.latest_start)
             yield Rule("start", i, f"the pinned start of {operation_name(shop, i)} at {time}")
     yield from (Rule("link", link.name, link.name) for link in shop.links)
     for i in (arc.earlier for arc in shop.arcs if arc.max_lag < NEVER):
@@ -83,10 +85,11 @@ def _rules(shop: JobShopInstance) -> Iterator[Rule]:
 def _with_only(shop: JobShopInstance, kept: Collection[tuple[str, object]]) -> JobShopInstance:
     """The makespan problem without the other rules."""
     dates, dropped = job_deadlines(shop), {rule[:2] for rule in _rules(shop)}.difference(kept)
+    closes = shop.closes if ("shifts", None) in kept else NEVER
 
     def operation(i: int, own: Operation) -> Operation:
         if ("deadline", i) not in kept:
-            own = own._replace(deadline=dates[own.job] if ("job", own.job) in kept else NEVER)
+            own = own._replace(deadline=dates[own.job] if ("job", own.job) in kept else closes)
         return own._replace(latest_start=NEVER) if ("start", i) in dropped else own
 
     def arc(own: Arc) -> Arc:

@@ -1,6 +1,9 @@
 """From two terms' names to the checked schedules of their Pareto front."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import count
 from typing import Any, NamedTuple
 
 from shopwright.models.core.errors import InputError, SolverError, UnsupportedError, naming, shown
@@ -10,7 +13,9 @@ from shopwright.models.core.times import Number
 from shopwright.solvers.core.checking import checked
 from shopwright.solvers.core.kind import AnyKind
 from shopwright.solvers.core.outcome import Level, Outcome
+from shopwright.solvers.core.run import Clock
 from shopwright.solvers.core.settings import Settings
+from shopwright.solvers.job_shop import expansions
 from shopwright.solvers.tradeoff.front import Point
 from shopwright.solvers.tradeoff.search import FrontSearch
 
@@ -39,8 +44,7 @@ def tradeoff(kind: AnyKind, problem: Problem, terms: tuple[str, str], settings: 
         raise InputError(f"expected two different terms, got {shown(terms[0])} twice")
     with naming(f"{terms[0]} against {terms[1]}"):
         ranked = with_objective(problem, terms)
-    search = FrontSearch(kind, problem, terms, settings)
-    search.solve()
+    search = _searched(kind, problem, terms, settings)
     front = search.front
     bound = _bound(kind, problem, terms, search) if front.points else 0
     proved = [search.is_exact and front.is_proved(point) for point in front.points]
@@ -51,6 +55,28 @@ def tradeoff(kind: AnyKind, problem: Problem, terms: tuple[str, str], settings: 
     complete = search.is_exact and not front.open_corners()
     runtime = round(search.clock.elapsed, 3)
     return Found(outcomes, proved, complete, _message(search), search.interrupted, runtime)
+
+
+def _searched(
+    kind: AnyKind, problem: Problem, terms: tuple[str, str], settings: Settings
+) -> FrontSearch:
+    """Shifts never end, so the front may call for instances with more of them."""
+    clock, earlier = Clock(), None
+    for steps in count():
+        own = replace(kind, prepare=partial(_prepared, kind, steps))
+        search = FrontSearch(own, problem, terms, settings, clock)
+        expansion = expansions.expansion_of(search.instance)
+        if expansion and not expansion.is_last and expansions.is_in_doubt(search.instance):
+            continue
+        search.solve(earlier)
+        if not any(expansions.spills(search.instance, p.plan) for p in search.front.points):
+            break
+        earlier = search
+    return search
+
+
+def _prepared(kind: AnyKind, steps: int, problem: Problem) -> Any:
+    return expansions.after(steps, kind.prepare(problem))
 
 
 def _bound(kind: AnyKind, problem: Problem, terms: Sequence[str], search: FrontSearch) -> Number:
@@ -96,6 +122,8 @@ def _outcome(
 
 def _message(search: FrontSearch) -> str | None:
     front = search.front
+    if expansions.is_in_doubt(shop := search.instance) and not front.open_corners():
+        return f"only schedules that end by {shop.at(shop.closes)} were sought"
     if search.cause is not None:
         return search.cause
     if not front.open_corners():

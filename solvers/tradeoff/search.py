@@ -20,6 +20,7 @@ from shopwright.solvers.core.kind import AnyKind
 from shopwright.solvers.core.run import Clock, Run
 from shopwright.solvers.core.settings import Settings
 from shopwright.solvers.core.supervision import supervise
+from shopwright.solvers.job_shop import expansions
 from shopwright.solvers.tradeoff.front import Front, Pair, Point, pair
 
 # Of the time limit, for the first try at an end of the front and at a gap.
@@ -40,13 +41,19 @@ _DISCRETE = {COST, SETUP, TARDY}
 
 class FrontSearch:
     def __init__(
-        self, kind: AnyKind, problem: Problem, terms: tuple[str, str], settings: Settings
+        self,
+        kind: AnyKind,
+        problem: Problem,
+        terms: tuple[str, str],
+        settings: Settings,
+        clock: Clock,
     ) -> None:
-        self.clock = Clock()
+        self.clock = clock
         self._kind, self._problem, self._terms, self._settings = kind, problem, terms, settings
         self._alone = [kind.prepare(with_objective(problem, own)) for own in (terms, terms[::-1])]
         """For each side, the instance that minimises it without a ceiling."""
         self._limited = [self._under(side, 0) for side in (0, 1)]
+        self.instance = self._limited[0]
         for instance in (*self._alone, *self._limited):
             kind.method("auto", instance)
         reserve = _CHECKS * self._alone[0].size * kind.check_seconds
@@ -70,6 +77,8 @@ class FrontSearch:
 
         Where waiting pays on one term and costs on the other, any fraction of a step may be traded.
         """
+        if expansions.is_in_doubt(self.instance):
+            return False
         is_ideal = len(self.front.points) == 1 and not self.front.open_corners()
         is_on_steps = not any(measure.beyond_steps for measure in self.measures)
         return self.cause is not None or (is_on_steps and (self._is_finite or is_ideal))
@@ -78,13 +87,23 @@ class FrontSearch:
         """A bound on that term over all schedules, in the user's units."""
         instance = self._alone[side]
         scale, _, _, beyond_steps = instance.measure
-        bound = max(self.front.bound(side), self._kind.lower_bound(instance))
+        bound: Any = self._kind.lower_bound(instance)
+        if not expansions.is_in_doubt(instance):
+            bound = max(bound, self.front.bound(side))
         return cast(Number, scale.units(beyond_steps(bound) if beyond_steps else bound))
 
     def solution(self, point: Point) -> Solution:
         return cast(Solution, self._limited[0].solution(point.plan))
 
-    def solve(self) -> None:
+    def solve(self, earlier: "FrontSearch | None" = None) -> None:
+        """`earlier` is a search on instances with fewer of the shifts, whose points are kept."""
+        if earlier is not None:
+            for point in earlier.front.points:
+                if plan := expansions.carried(earlier.instance, point.plan, self._alone[0]):
+                    self._add(plan)
+            if earlier.interrupted:
+                self.interrupted = True
+                return
         if cause := self._kind.conflict(self._alone[0]):
             self._prove_infeasible(cause)
         try:
@@ -185,10 +204,13 @@ class FrontSearch:
             supervise(run, lambda: self._kind.solve("auto", instance, run), None)
         self.interrupted = run.interrupted
         for plan in list(plans):
-            times = self._limited[0].times_of(plan)
-            first, second = (own.objective.value(times) for own in self._limited)
-            self.front.add(Point((first, second), plan))
+            self._add(plan)
         return run
+
+    def _add(self, plan: Any) -> None:
+        times = self.instance.times_of(plan)
+        first, second = (own.objective.value(times) for own in self._limited)
+        self.front.add(Point((first, second), plan))
 
     def _prove_infeasible(self, cause: str) -> None:
         self.cause = cause

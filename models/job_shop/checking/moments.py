@@ -12,6 +12,7 @@ from shopwright.models.core.errors import InputError, naming
 from shopwright.models.core.solution import DetailedOperation
 from shopwright.models.core.times import DECIMALS, DatedTime, Exact, Scale, exact, plain, rounded
 from shopwright.models.core.timetable import AnyEntry, Key
+from shopwright.models.job_shop.calendar import occurs_twice
 from shopwright.models.job_shop.dating import needs_calendar
 from shopwright.models.job_shop.problem import (
     JobShop,
@@ -68,6 +69,9 @@ class MomentReader:
                         f"{self._calendar.shown(times[field])}, but its '{field}s_at' is {text}; "
                         "correct one of them, or leave it out"
                     )
+        # Without an offset, an end in the hour that occurs twice does not say enough to be judged.
+        if entry.end is None and entry.ends_at and self._occurs_twice(entry.ends_at):
+            times["end"] = None
         details = entry.unit, entry.mode, entry.resources, times["leave"]
         return DetailedOperation(*key, entry.machine, times["start"], times["end"], *details)
 
@@ -89,6 +93,12 @@ class MomentReader:
         if given.tzinfo or is_bare(text):
             return False
         return abs(actual.replace(tzinfo=None) - given).total_seconds() <= 0.5
+
+    def _occurs_twice(self, text: str) -> bool:
+        assert self._calendar is not None
+        return not datetime.fromisoformat(text).tzinfo and occurs_twice(
+            self._calendar.date(self._of_date(text))
+        )
 
     def _of_date(self, text: str) -> Exact:
         """ISO text ends at microseconds, so it may be that far from one of the problem's ticks."""

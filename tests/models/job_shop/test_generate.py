@@ -30,7 +30,7 @@ def test_a_seed_gives_what_it_gave_in_the_first_release():
 
 def test_every_field_can_be_drawn():
     drawn = set()
-    for seed, subject in enumerate(REAL_SUBJECTS * 3):
+    for seed, subject in enumerate([*REAL_SUBJECTS, {"shifts": 1, "resources": 2}] * 3):
         drawn |= fields(sw.generate("job_shop", seed=seed, **BASIC | subject).to_dict())
     for record in sw.JobShop, sw.Job, sw.Operation, sw.Mode, sw.Machine, sw.Resource, sw.Link:
         assert {field.alias or name for name, field in record.model_fields.items()} <= drawn
