@@ -97,7 +97,7 @@ class _Translation:
         """Each operation's window lies within its job's."""
         job, ticks = self._problem.jobs[j], self._ticks
         is_plain = not step.needs and not step.modes and (times := step.times)
-        return Operation(
+        operation = Operation(
             j,
             step.name,
             self._plain_modes(*times.items()) if is_plain else self._modes(step),
@@ -108,6 +108,11 @@ class _Translation:
             resumable=bool(step.resumable),
             latest_start=ticks.get(step.start, NEVER),
         )
+        is_past = min(operation.deadline, operation.latest_start) < 0
+        if is_past and (job.reject_cost is not None or job.one_of):
+            # A job that is left out has all its times at 0, so the empty window has to allow that.
+            return operation._replace(release=self._scale.ticks(1), deadline=0, latest_start=NEVER)
+        return operation
 
     def _new_plain_modes(self, *times: tuple[str, Number]) -> list[Mode]:
         return sorted(Mode(self._machine_number[name], self._ticks[time]) for name, time in times)

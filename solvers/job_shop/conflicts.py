@@ -19,9 +19,8 @@ _MOST_TASKS_TESTED = 200_000
 
 
 def conflict(shop: JobShopInstance) -> str | None:
-    causes = (
-        find(shop) for find in (_need_never_met, _misfit, _stock_short, _overdue, _overloaded)
-    )
+    tests = _need_never_met, _misfit, _in_the_past, _stock_short, _overdue, _overloaded
+    causes = (find(shop) for find in tests)
     return next(filter(None, causes), None)
 
 
@@ -65,6 +64,17 @@ def _misfit(shop: JobShopInstance) -> str | None:
     first, *others = (operation_name(shop, i) for i in certain)
     more = f" (nor is there room for {abridged(others, 10)})" * bool(others)
     return f"{first} {misfits[certain[0]]}{more}"
+
+
+def _in_the_past(shop: JobShopInstance) -> str | None:
+    for what, dates in ("deadline", shop.deadlines), ("pinned start", shop.latest_starts):
+        if (first := min(dates)) < 0:
+            name = operation_name(shop, dates.index(first))
+            return (
+                f"the {what} of {name}, {shop.at(first)}, lies before the calendar's start, "
+                f"{shop.at(0)}"
+            )
+    return None
 
 
 def _stock_short(shop: JobShopInstance) -> str | None:

@@ -102,6 +102,7 @@ def test_long_work_waits_for_the_nights_in_which_the_clocks_go_back():
     assert max(row.ends_at for row in result.solution.operations) == "2028-10-29T06:00:00+01:00"
 
 
+@pytest.mark.slow
 def test_a_chain_without_waiting_that_outlasts_every_shift_is_infeasible():
     result = solved(plant(({}, ("saw", 5), ("saw", 5)), no_wait=True))
     assert result.status == "infeasible"
@@ -149,7 +150,7 @@ def test_dates_before_the_start_and_far_after_it():
         [33],
     )
     result = solved(plant(({"deadline": "2027-02-27"}, ("saw", 2))))
-    assert result.message.endswith("even alone, and its deadline is Sun 2027-02-28 00:00")
+    assert "of J1/O1, Sun 2027-02-28 00:00, lies before the calendar's start" in result.message
 
 
 @pytest.mark.parametrize("method", ["cp", "mip"])
@@ -171,11 +172,12 @@ def test_rescheduling_a_year_later_keeps_the_shifts():
     problem = plant(({}, ("saw", 8)), ({}, ("saw", 8)))
     rows = [{"job": "J1", "operation": "O1", "starts_at": "2027-03-01T06:00"}]
     result = sw.reschedule(
-        problem, {"operations": rows}, "2028-03-03T07:00", method="cp", workers=1
+        problem, {"operations": rows}, now="2028-03-03T07:00", method="cp", workers=1
     )
     assert placed(result, "J2", "O1").starts_at == "2028-03-06T06:00:00+01:00"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("build", [sw.build_cp, sw.build_mip])
 def test_a_changed_model_keeps_the_shifts_or_says_where_they_end(build):
     def put_off(weeks, **job):
@@ -190,6 +192,7 @@ def test_a_changed_model_keeps_the_shifts_or_says_where_they_end(build):
     assert values(put_off(104, deadline="2029-06-01")) == ("optimal", [105 * WEEK + 8])
 
 
+@pytest.mark.slow
 def test_a_sweep_takes_dates_and_shifts():
     problem = plant(({}, step("saw", 16, resumable=True)))
     for field, given, expected in [
