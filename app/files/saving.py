@@ -11,6 +11,7 @@ from shopwright.files.tables.problems import sheets_of
 from shopwright.files.tables.sheet import cleaned
 from shopwright.files.tables.workbook_writing import Page, Rows, write_sheets
 from shopwright.files.text import write_json
+from shopwright.files.zipped_tables import save_zipped
 from shopwright.models.core.errors import InputError
 from shopwright.models.core.problem import Problem
 from shopwright.models.job_shop.problem import JobShop
@@ -21,8 +22,11 @@ SUFFIXES = (".json", ".csv", ".tsv", ".xlsx")
 
 
 def save_problem(problem: Problem, path: Path) -> None:
-    if (suffix := require_suffix(path, SUFFIXES)) == ".json":
+    if (suffix := require_suffix(path, (*SUFFIXES, ".zip"))) == ".json":
         write_json(problem.to_dict(), path)
+        return
+    if suffix == ".zip":
+        save_zipped(problem, path)
         return
     sheets = sheets_of(problem, is_workbook=suffix == ".xlsx")
     with replacing(path) as scratch:
@@ -30,9 +34,10 @@ def save_problem(problem: Problem, path: Path) -> None:
             _require_visible(sheets, path)
             write_sheets(sheets, scratch)
         else:
-            if "resources" in sheets:
-                # Without them, the table's needs could not even be read back.
-                raise _loses("resources", path)
+            # Without these, the table's dates and needs could not even be read back.
+            for field in ("calendar", "resources"):
+                if getattr(problem, field, None) is not None:
+                    raise _loses(field, path)
             delimited.write_rows(sheets["jobs"], scratch)
             _require_whole(problem, scratch, path)
 
@@ -76,7 +81,10 @@ def _require_whole(problem: Problem, written: Path, path: Path) -> None:
 
 
 def _loses(field: str, path: Path) -> InputError:
-    return InputError(f"{path}: one table cannot hold this problem's {field}; use .xlsx or .json")
+    return InputError(
+        f"{path}: one table cannot hold this problem's {field}; use .xlsx or .json, or .zip for a "
+        "CSV file for each sheet"
+    )
 
 
 def _require_visible(sheets: Mapping[str, Rows], path: Path) -> None:
