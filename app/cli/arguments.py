@@ -168,3 +168,6 @@ def require_output(path: Path | None, suffixes: Sequence[str], inputs: Sequence[
         require_writable(path)
         if any(path.resolve() == Path(source).resolve() for source in inputs):
             raise InputError(f"{path}: this is the problem; choose another file for the result")
+        is_table = path.suffix.lower() in (".csv", ".tsv")
+        if is_table and any(path.resolve().parent == Path(own).resolve() for own in inputs):
+            raise InputError(f"{path}: this would be a sheet of the problem; choose another folder")

@@ -113,7 +113,7 @@ def _solved(result: Result, output: OutputFlags, slack: bool) -> None:
     if gantt is not None and result.solution is not None:
         with progress.warnings_as_notes():
             draw = result.to_html if gantt.suffix.lower() == ".html" else result.plot
-            draw(gantt, fold=True) if fold else draw(gantt)
+            draw(gantt, fold=fold)
         progress.note(f"Wrote {gantt}")
     elif gantt is not None:
         progress.note(f"There is no schedule to draw in {gantt}")

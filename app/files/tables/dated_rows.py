@@ -9,7 +9,7 @@ import logging
 from collections import Counter
 from collections.abc import Mapping
 from datetime import UTC, datetime
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 from shopwright.files.tables.dates import DateFormat, is_dated
@@ -54,27 +54,30 @@ class DatedRows:
     def completed(self, row: Row, entry: Mapping[str, Any]) -> dict[str, Any]:
         """The entry with its start, and with its end if that is to be checked."""
         key, entry = Key(entry["job"], entry["operation"]), dict(entry)
-        (start, old_start), (end, old_end) = map(self._times, stated := self._stated[row.number])
+        fits = partial(self._fits, key, entry)
+        starts, ends = self._stated[row.number]
+        (start, other_start), (end, other_end) = self._times(starts), self._times(ends)
         if start is None:
             raise self._first.fault("expected a date, but the cell is empty", row)
-        is_as_written = end is not None and self._fits(key, entry, start, end)
-        if old_start is not None and old_end is None and is_as_written:
-            start = old_start
-            self._note("The number 'start' was edited, and is read in place of the date", key)
-        elif old_start is not None:
-            self._note("The date was edited, and is read in place of the number 'start'", key)
-        elif old_end is not None and is_as_written:
-            end = old_end
-        if len(stated[0].dates) > 1 and start == stated[0].dates[0] != self._written(stated[0]):
-            self._note("The start is in the hour that occurs twice, and is read as the first", key)
-        if old_end is not None or stated[1].number is None:
-            end = next((t for t in stated[1].dates[1:] if self._fits(key, entry, start, t)), end)
-        if old_start is not None:
+        if other_start is not None:
             entry.pop("leave", None)
-        is_stale = old_end is None and (old_start is not None or is_as_written)
+            if other_end is None:
+                start, end = self._edited(key, start, other_start, fits(start, end)), None
+            elif self._table.sheet.delimiter and fits(start, end) and fits(other_start, other_end):
+                # In a workbook the numbers are hidden, but here either pair may be the edit.
+                fault = "its dates and its numbers give two different times; clear the old pair"
+                raise self._table.fault(fault, row)
+            else:
+                self._edited(key, start, other_start, is_date_as_written=False)
+        elif fits(start, end):
+            end = other_end
+        if starts.dates[1:] and start == starts.dates[0] != self._written(starts):
+            self._note("The start is in the hour that occurs twice, and is read as the first", key)
         entry["start"] = self._plain(start)
-        if end is not None and not is_stale:
-            entry["end"] = self._plain(end)
+        if end is not None:
+            entry["end"] = self._plain(
+                next((own for own in ends.dates if end in ends.dates and fits(start, own)), end)
+            )
         return self._without_stale_unit(key, entry)
 
     def finish(self) -> None:
@@ -84,6 +87,11 @@ class DatedRows:
             _log.warning(note)
         for text, keys in self._notes.items():
             _log.warning(f"{text}: {abridged(keys, 10)}")
+
+    def _edited(self, key: Key, date: Exact, number: Exact, is_date_as_written: bool) -> Exact:
+        read, stale = ("number", "date") if is_date_as_written else ("date", "number")
+        self._note(f"The start's {read} is read, and not the {stale} beside it", key)
+        return number if is_date_as_written else date
 
     def _take(self, field: str) -> list[Column]:
         table = self._table
@@ -142,9 +150,9 @@ class DatedRows:
     def _rules(self) -> CheckerRules:
         return CheckerRules(self._problem)
 
-    def _fits(self, key: Key, entry: Mapping[str, Any], start: Exact, end: Exact) -> bool:
+    def _fits(self, key: Key, entry: Mapping[str, Any], start: Exact, end: Exact | None) -> bool:
         """Whether the operation would have these times on any of its machines."""
-        if (operation := self._rules.operations.get(key)) is None or start < 0:
+        if (operation := self._rules.operations.get(key)) is None or start < 0 or end is None:
             return False
         people = as_amounts(entry.get("resources") or {})
         ways = [(mode.machine or "", k) for k, mode in enumerate(operation.modes or (), 1)]

@@ -29,9 +29,7 @@ _MOST_LABELS_PRINTED = 4
 _Record = Mapping[str, Cell]
 
 
-def plan_sheets(
-    result: Mapping[str, Any], problem: JobShop, solution: Solution
-) -> dict[str, Page]:
+def plan_sheets(result: Mapping[str, Any], problem: JobShop, solution: Solution) -> dict[str, Page]:
     """`result` is the content of the result's JSON file."""
     assert problem.calendar is not None
     writer = _PlanWriter(problem, problem.calendar, solution)

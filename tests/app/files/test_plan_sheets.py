@@ -70,7 +70,9 @@ def test_the_sheets_of_the_week(week, tmp_path):
 
 @pytest.mark.slow
 def test_the_summary_leads_with_the_late_orders(tmp_path):
-    lines = cli("solve", WEEK, "--workers", 1, "--out", "plan.csv", cwd=tmp_path).stdout.splitlines()
+    lines = cli(
+        "solve", WEEK, "--workers", 1, "--out", "plan.csv", cwd=tmp_path
+    ).stdout.splitlines()
     assert lines[0].split() == ["Late", "orders", "1", "of", "2"]
     assert " ".join(lines[2].split()) == "A-100 4 d 11 h Thu 2027-03-25 Tue 2027-03-30 12:00 saw"
     assert lines[3].startswith("Bottleneck     saw, busy for 50%")
@@ -93,7 +95,9 @@ def test_a_late_order_has_waited_for_a_work_centre_or_a_skill(lathes, turners, c
 
 
 @pytest.mark.parametrize(("month", "day", "length"), [(3, 27, 7), (10, 30, 9)])
-def test_a_night_shift_counts_on_its_first_day_and_as_long_as_it_lasts(month, day, length, tmp_path):
+def test_a_night_shift_counts_on_its_first_day_and_as_long_as_it_lasts(
+    month, day, length, tmp_path
+):
     problem = dated(
         ({}, step("oven", 11 * 60, setup=30, resumable=True)),
         start=f"2027-{month:02}-{day}T22:00",
@@ -111,7 +115,10 @@ def test_work_that_pauses_for_its_people_is_not_counted_meanwhile(tmp_path):
         unit="hours",
         resources=[{"name": "Ann", "shifts": "day"}],
     )
-    assert hours(written(planned(problem, {"start": 0}), tmp_path)) == {1: (18, 8, 0), 2: (24, 2, 0)}
+    assert hours(written(planned(problem, {"start": 0}), tmp_path)) == {
+        1: (18, 8, 0),
+        2: (24, 2, 0),
+    }
 
 
 def test_names_stay_text_and_sheets_do_not_clash(tmp_path):
@@ -236,6 +243,23 @@ def test_a_csv_file_whose_dates_have_lost_their_seconds(tmp_path):
             dates = {k: datetime.fromisoformat(row[k]) for k in ("starts_at", "ends_at")}
             writer.writerow(row | {k: f"{date:%d.%m.%Y %H:%M}" for k, date in dates.items()})
     assert sw.check(problem, path).solution == result.solution
+
+
+def test_in_a_csv_file_either_pair_of_times_may_be_the_edit(tmp_path):
+    sw.write(planned(SHOP, *PLAN), path := tmp_path / "plan.csv")
+    text = path.read_text()
+    path.write_text(text.replace(",200,230,", ",210,230,"))
+    assert placed(sw.check(SHOP, path), "J3", "O1").end == 240
+    path.write_text(text.replace(",200,230,", ",210,240,"))
+    with pytest.raises(sw.InputError, match=r"line 4: .* two different times; clear the old pair"):
+        sw.check(SHOP, path)
+
+
+def test_a_plan_is_not_written_among_the_sheets_of_its_problem(tmp_path):
+    sw.write(sw.read(WEEK), tmp_path / "plant.zip")
+    shutil.unpack_archive(tmp_path / "plant.zip", tmp_path / "plant")
+    done = cli("solve", "plant", "--out", "plant/plan.csv", cwd=tmp_path)
+    assert (done.returncode, "would be a sheet of the problem" in done.stderr) == (2, True)
 
 
 def test_an_edit_in_another_sheet_is_noted(week, tmp_path, caplog):
