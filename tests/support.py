@@ -419,6 +419,7 @@ class Server:
             0,
             "--store",
             store,
+            "--no-precompile",
             *arguments,
         ]
         self._log = Path(f"{store}.log")

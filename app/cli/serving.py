@@ -3,6 +3,8 @@
 from pathlib import Path
 from typing import Annotated
 
+import typer
+
 from shopwright.cli.options import Cluster, option
 
 
@@ -19,10 +21,14 @@ def serve(
     queue: Annotated[int, option("N", "How many jobs, and how many requests, may wait.")] = 100,
     max_time_limit: Annotated[float, option("SECONDS", "The cap on a time limit.")] = 3600,
     keep_days: Annotated[float, option("DAYS", "How long a finished job is kept.")] = 7,
+    precompile: Annotated[
+        bool, typer.Option(help="Compile the searches at the start, at low priority.")
+    ] = True,
 ) -> None:
     """Solve over HTTP, and from a page in the browser."""
     from shopwright.cli import progress
     from shopwright.server import startup
 
     progress.show_notes()
-    startup.serve(host, port, store, cluster, processes, queue, max_time_limit, keep_days)
+    limits = processes, queue, max_time_limit, keep_days
+    startup.serve(host, port, store, cluster, *limits, precompile)

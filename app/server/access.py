@@ -2,8 +2,8 @@
 
 import ipaddress
 import secrets
-from collections.abc import Mapping
 from contextlib import suppress
+from typing import Any
 from urllib.parse import urlsplit
 
 from starlette.datastructures import Headers
@@ -14,13 +14,10 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 _PUBLIC_PATHS = ("/", "/health", "/openapi.json")
 
 
-def refusal(
-    status: int, detail: str, field: str | None = None, headers: Mapping[str, str] | None = None
-) -> Response:
-    # Both may quote the request, in which a lone surrogate cannot be encoded.
+def refusal(detail: str, field: str | None = None) -> dict[str, Any]:
+    # Both may quote the request, and a lone surrogate is more than many clients can read.
     texts = {"detail": detail, "field": field}
-    body = {name: text and text.encode(errors="replace").decode() for name, text in texts.items()}
-    return JSONResponse(body, status, headers)
+    return {name: text and text.encode(errors="replace").decode() for name, text in texts.items()}
 
 
 def is_loopback(host: str) -> bool:
@@ -46,11 +43,12 @@ class AccessControl:
             ):
                 return None
             detail = "expected the header 'Authorization: Bearer' with the token"
-            return refusal(401, detail, headers={"WWW-Authenticate": "Bearer"})
+            return JSONResponse(refusal(detail), 401, {"WWW-Authenticate": "Bearer"})
         # Any page in the user's browser can send to loopback, and any name can point here.
         host = headers.get("host", "localhost")
         with suppress(ValueError):
             is_own_page = urlsplit(headers.get("origin", f"//{host}")).netloc == host
             if is_own_page and is_loopback(urlsplit(f"//{host}").hostname or ""):
                 return None
-        return refusal(403, "without a token, only this machine's own address is served")
+        detail = "without a token, only this machine's own address is served"
+        return JSONResponse(refusal(detail), 403)

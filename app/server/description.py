@@ -5,44 +5,46 @@ from functools import cache
 from importlib import resources
 from typing import Any
 
-from shopwright import api
+from shopwright.server.replies import IGNORED_HEADER
+from shopwright.server.schema_parts import FILE, TEXT, Schema, reference
+from shopwright.server.schemas import REQUESTS, all_schemas
 from shopwright.solvers.registry import KINDS
 
-_NUMBER = {"type": ["number", "null"]}
-_TEXT = {"type": ["string", "null"]}
-_FLAG = {"type": "boolean"}
-_TEXTS = {"type": "array", "items": {"type": "string"}}
-_ANSWER = {"type": "object", "description": "A result, a solution or a bare decision"}
-_TERMS = {
-    "type": ["object", "null"],
-    "additionalProperties": {"type": "number"},
-    "description": "If the objective has weights or is a list: the value of each term",
-}
-_LEVELS = {
-    "type": ["array", "null"],
-    "items": {"type": "object", "properties": {"objective": _NUMBER, "bound": _NUMBER}},
-    "description": "If the objective is a list: each level, the most important first",
-}
-_ANY_FILE: dict[str, Any] = {"application/octet-stream": {}}
 _REFUSALS = {
     "401": "The token is missing or wrong",
+    "403": "There is no token, and the request is not from the server's own machine",
     "404": "There is no such job",
+    "409": "The job has no result",
     "413": "The body is too large",
     "422": "Bad input; `field` says where",
     "429": "The queue is full; see `Retry-After`",
     "500": "The solver crashed or passed its deadline",
+    "503": "The job store cannot be used",
 }
-# For each operation: its request and its response.
-_BODIES = {
-    ("/v1/solve", "post"): ("SolveRequest", "Result"),
-    ("/v1/check", "post"): ("CheckRequest", "Verdict"),
-    ("/v1/crosscheck", "post"): ("CrossCheckRequest", "CrossCheck"),
-    ("/v1/convert", "post"): (None, "Converted"),
-    ("/v1/jobs", "post"): ("SolveRequest", "JobState"),
-    ("/v1/jobs/{id}", "get"): (None, "JobState"),
-    ("/v1/jobs/{id}", "delete"): (None, "JobState"),
-    ("/v1/jobs/{id}/schedule.{format}", "get"): (None, None),
+_OF_ANY = "401 403"
+_OF_A_BODY = f"{_OF_ANY} 413 422 429 500"
+_OF_A_JOB = f"{_OF_ANY} 404 422 503"
+_OF_A_RESULT = f"{_OF_A_JOB} 409 429 500"
+_ANY_FILE = "application/octet-stream"
+# For each operation: the schema of its reply, or that it is a file; and its refusals.
+_REPLIES = {
+    "get /health": ("Health", ""),
+    "get /v1/kinds": ("Kinds", _OF_ANY),
+    "get /v1/template.xlsx": (_ANY_FILE, f"{_OF_ANY} 429 500"),
+    "post /v1/solve": ("Result", _OF_A_BODY),
+    "post /v1/reschedule": ("Result", _OF_A_BODY),
+    "post /v1/crosscheck": ("CrossCheck", _OF_A_BODY),
+    "post /v1/check": ("Verdict", _OF_A_BODY),
+    "post /v1/convert": ("Converted", _OF_A_BODY),
+    "post /v1/jobs": ("JobState", f"{_OF_A_BODY} 503"),
+    "get /v1/jobs": ("JobPage", f"{_OF_ANY} 422 503"),
+    "get /v1/jobs/{id}": ("JobState", _OF_A_JOB),
+    "delete /v1/jobs/{id}": ("JobState", _OF_A_JOB),
+    "delete /v1/jobs/{id}/data": (None, _OF_A_JOB),
+    "get /v1/jobs/{id}/schedule.{format}": (_ANY_FILE, _OF_A_RESULT),
+    "get /v1/jobs/{id}/orders": ("Orders", _OF_A_RESULT),
 }
+_HEADERS = {IGNORED_HEADER: {"description": "The unknown query parameters", "schema": TEXT}}
 
 
 @cache
@@ -72,139 +74,56 @@ def kinds() -> list[dict[str, Any]]:
 
 def with_bodies(description: dict[str, Any]) -> dict[str, Any]:
     """FastAPI's description lacks the bodies, since only the worker processes parse them."""
-    problems = json.loads(json.dumps(api.schema()).replace("#/$defs/", "#/components/schemas/"))
     description["components"] = {
-        "schemas": {**problems["$defs"], "Problem": {"oneOf": problems["oneOf"]}, **_schemas()},
+        "schemas": all_schemas(),
         "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}},
     }
     description["security"] = [{}, {"token": []}]
-    for (path, verb), (request, response) in _BODIES.items():
-        operation = description["paths"][path][verb]
-        success = next(iter(operation["responses"].values()))
-        success["content"] = _content(response) if response else {"*/*": {}}
-        if request:
-            content = _content(request, examples=_examples(request))
-            operation["requestBody"] = {"required": True, "content": content}
-        elif verb == "post":
-            operation["requestBody"] = {"required": True, "content": _ANY_FILE}
-        statuses = ("401", "413", "422", "429", "500") if verb == "post" else ("401", "404", "422")
-        operation["responses"] |= {
-            s: {"description": _REFUSALS[s], "content": _content("Refusal")} for s in statuses
-        }
+    for path, operations in description["paths"].items():
+        for verb, operation in operations.items():
+            status = next(iter(operation["responses"]))
+            operation["responses"] = _responses(status, *_REPLIES[f"{verb} {path}"])
+            if verb == "post":
+                # With `required`, a body of two media types makes a client that cannot be imported
+                # (openapi-generators/openapi-python-client#1451).
+                content = _request_content(path.removeprefix("/v1/"))
+                operation["requestBody"] = {"description": "Required", "content": content}
     return description
 
 
-def _examples(request: str) -> dict[str, Any]:
-    if request == "CheckRequest":
+def _responses(status: str, reply: str | None, refusals: str) -> dict[str, Any]:
+    success: dict[str, Any] = {"description": "Success", "headers": _HEADERS}
+    if reply == _ANY_FILE:
+        # Generators know this type as bytes, and do not know a workbook's.
+        success["content"] = {own: {"schema": FILE} for own in (_ANY_FILE, "*/*")}
+    elif reply is not None:
+        success["content"] = _in_json(reply)
+    return {status: success} | {
+        refusal: {"description": _REFUSALS[refusal], "content": _in_json("Refusal")}
+        for refusal in sorted(refusals.split())
+    }
+
+
+def _request_content(route: str) -> dict[str, Any]:
+    name, _ = REQUESTS[route]
+    form = {"multipart/form-data": {"schema": reference(f"{name}Form")}}
+    if route == "convert":
+        return {_ANY_FILE: {"schema": FILE}} | form
+    values = {kind: {"value": value} for kind, value in _example_requests(route).items()}
+    return _in_json(f"{name}Request", examples=values) | form
+
+
+def _example_requests(route: str) -> dict[str, Any]:
+    if route == "check":
         problem = examples()["flow_shop"]
         sequence = [job["name"] for job in problem["jobs"]]
-        return {"flow_shop": {"value": {"problem": problem, "solution": {"sequence": sequence}}}}
-    return {
-        kind: {"value": {"problem": problem, "time_limit": 10}}
-        for kind, problem in examples().items()
-    }
+        return {"flow_shop": {"problem": problem, "solution": {"sequence": sequence}}}
+    if route == "reschedule":
+        started = {"job": "shaft", "operation": "O1", "machine": "saw", "start": 0}
+        past = {"previous": {"operations": [started]}, "now": 1}
+        return {"job_shop": {"problem": examples()["job_shop"], **past}}
+    return {kind: {"problem": problem, "time_limit": 10} for kind, problem in examples().items()}
 
 
-def _reference(name: str) -> dict[str, str]:
-    return {"$ref": f"#/components/schemas/{name}"}
-
-
-def _content(name: str, **extras: object) -> dict[str, Any]:
-    return {"application/json": {"schema": _reference(name), **extras}}
-
-
-def _object(*required: str, **properties: object) -> dict[str, Any]:
-    return {"type": "object", "properties": properties, "required": list(required or properties)}
-
-
-def _by_name(values: object) -> dict[str, Any]:
-    return {"type": "object", "additionalProperties": values}
-
-
-def _solution_schemas() -> dict[str, Any]:
-    """Each kind adds fields of its own to these."""
-
-    def field(types: object, description: str, **more: object) -> dict[str, Any]:
-        return {"type": types, "description": description, **more}
-
-    moment = field(["number", "array"], "In a fuzzy shop, the four corners of a trapezoid")
-    amounts = {"type": "integer"}
-    return {
-        "Solution": _object(
-            "operations",
-            operations={"type": "array", "items": _reference("ScheduledOperation")},
-            left_out=_TEXTS | {"description": "If jobs are optional: those that are not made"},
-        ),
-        "ScheduledOperation": _object(
-            *("job", "operation", "machine", "start", "end"),
-            job={"type": "string"},
-            operation={"type": "string"},
-            machine=field(["string", "null"], "null for work on no machine"),
-            start=moment,
-            end=moment,
-            unit=field("integer", "If its machine has a count: which unit", minimum=1),
-            mode=field("integer", "If it has modes: which one", minimum=1),
-            resources=field("object", "What it uses, by resource", additionalProperties=amounts),
-            leave=field("number", "If its machine's buffer is limited: when it frees the machine"),
-            labels=field("object", "Those of its job and its own"),
-        ),
-    }
-
-
-def _schemas() -> dict[str, Any]:
-    count, closed = {"type": "integer", "minimum": 0}, {"additionalProperties": False}
-    limit = {"type": "number", "minimum": 0, "description": "Seconds; the server caps it"}
-    shared = {"problem": _reference("Problem"), "time_limit": limit, "seed": count}
-    figures = dict.fromkeys(("objective", "bound", "gap"), _NUMBER)
-    method = {"type": "string", "default": "auto"}
-    return {
-        "SolveRequest": _object(
-            "problem",
-            **shared,
-            method=method,
-            max_iterations=count,
-            initial=_ANSWER,
-            formulation=_TEXT,
-            parameters={"type": "object"},
-        )
-        | closed,
-        "CrossCheckRequest": _object("problem", **shared) | closed,
-        "CheckRequest": _object(problem=_reference("Problem"), solution=_ANSWER) | closed,
-        "Result": _object(
-            *("format", "kind", "status", *figures, "method", "runtime", "message", "solution"),
-            format={"const": 1},
-            kind={"enum": list(KINDS)},
-            status={"enum": ["optimal", "feasible", "infeasible", "unknown"]},
-            **figures,
-            method=_TEXT,
-            runtime=_NUMBER,
-            message=_TEXT,
-            terms=_TERMS,
-            levels=_LEVELS,
-            solution={"anyOf": [_reference("Solution"), {"type": "null"}]},
-        ),
-        **_solution_schemas(),
-        "Verdict": _object(
-            *("feasible", "objective", "violations"),
-            feasible=_FLAG,
-            objective=_NUMBER,
-            terms=_TERMS,
-            violations=_TEXTS,
-        ),
-        "CrossCheck": _object(
-            passed=_FLAG,
-            disagreements=_TEXTS,
-            bounds=_by_name(_NUMBER),
-            skipped=_by_name(_TEXT),
-            results=_by_name(_reference("Result")),
-        ),
-        "Converted": _object(problem=_reference("Problem"), reading=_TEXT, notes=_TEXTS),
-        "JobState": _object(
-            state={"enum": ["queued", "running", "done", "failed", "cancelled"]},
-            **dict.fromkeys(("id", "created", "finished", "expires", "error"), _TEXT),
-            **figures,
-            time_limit=_NUMBER,
-            result={"anyOf": [_reference("Result"), {"type": "null"}]},
-        ),
-        "Refusal": _object(detail=_TEXT, field=_TEXT),
-    }
+def _in_json(name: str, **extras: object) -> Schema:
+    return {"application/json": {"schema": reference(name), **extras}}

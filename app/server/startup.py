@@ -4,18 +4,21 @@ import logging
 import os
 import signal
 import socket
-from contextlib import ExitStack, closing, suppress
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
 import platformdirs
 
-from shopwright.models.core.errors import InputError, UnsupportedError
-from shopwright.server.handlers import Limits
+from shopwright.models.core.errors import InputError, ShopwrightError, UnsupportedError
 from shopwright.server.jobs import JobManager
+from shopwright.server.requests import Limits
 from shopwright.server.store import Store
 from shopwright.server.task_queue import TaskQueue
 from shopwright.solvers.core.settings import cores, whole
 from shopwright.workers.pool import Pool
+from shopwright.workers.precompiling import precompile
 
 _TOKEN_VARIABLE = "SHOPWRIGHT_TOKEN"
 _IO_PROCESSES = 2
@@ -33,15 +36,19 @@ def serve(
     most_waiting: int,
     max_time_limit: float,
     keep_days: float,
+    precompiles: bool,
 ) -> None:
     """Until Ctrl-C or SIGTERM. Unfinished jobs then go on at the next start."""
     try:
+        import python_multipart  # noqa: F401
         import uvicorn
 
-        from shopwright.server.routes import Service, application
+        from shopwright.server.calls import Service
+        from shopwright.server.routes import application
     except ImportError:
         raise UnsupportedError(
-            "the service needs FastAPI and Uvicorn: install Shopwright's extra 'server'"
+            "the service needs FastAPI, Uvicorn and python-multipart: install Shopwright's extra "
+            "'server'"
         ) from None
     asked = max(2, cores() // 2) if processes is None else processes
     processes = whole("--processes", asked, 1, 1024)
@@ -77,6 +84,8 @@ def serve(
         logging.getLogger("shopwright").warning(
             f"Serving on http://{address}:{port}/ with the jobs in {store_path}"
         )
+        if precompiles:
+            stack.enter_context(_precompiling())
         config = uvicorn.Config(
             app,
             log_level="warning",
@@ -85,6 +94,27 @@ def serve(
             timeout_graceful_shutdown=_SHUTDOWN_SECONDS,
         )
         uvicorn.Server(config).run([listener])
+
+
+@contextmanager
+def _precompiling() -> Iterator[None]:
+    """Compile the kernels on the side, so that no client's first search has to."""
+    stop = threading.Event()
+
+    def work() -> None:
+        try:
+            precompile(processes=1, stop=stop, in_background=True)
+        except ShopwrightError as error:
+            reason = str(error).splitlines()[-1]
+            logging.getLogger("shopwright").warning(f"The searches were not precompiled: {reason}")
+
+    thread = threading.Thread(target=work)
+    thread.start()
+    try:
+        yield
+    finally:
+        stop.set()
+        thread.join()
 
 
 def _listener(host: str, port: int, token: str | None) -> socket.socket:

@@ -1,46 +1,43 @@
 """Jobs in SQLite. A job is on disk before its client hears that it was accepted."""
 
+import json
+import math
 import os
 import secrets
 import sqlite3
 import threading
 import time
+from collections.abc import Collection
+from contextlib import ExitStack
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from shopwright.models.core.errors import InputError
+from shopwright.server.migrations import APPLICATION_ID, SCHEMA_VERSION, migrate
 
-SCHEMA_VERSION = 1
-# "Shop", so that no other program's database is taken for a store.
-_APPLICATION_ID = 0x53686F70
-_SCHEMA = f"""
-BEGIN;
-CREATE TABLE jobs (
-    id TEXT PRIMARY KEY,
-    state TEXT NOT NULL CHECK (state IN ('queued', 'running', 'done', 'failed', 'cancelled')),
-    time_limit REAL NOT NULL,
-    operations INTEGER NOT NULL,
-    created REAL NOT NULL,
-    finished REAL,
-    starts INTEGER NOT NULL DEFAULT 0,
-    objective,
-    bound,
-    error TEXT,
-    result BLOB,
-    request BLOB NOT NULL
-);
-CREATE INDEX jobs_by_end ON jobs (finished);
-PRAGMA application_id = {_APPLICATION_ID};
-PRAGMA user_version = {SCHEMA_VERSION};
-COMMIT;
-"""
+State = Literal["queued", "running", "done", "failed", "cancelled"]
+_NOT_EXPIRED = "(finished IS NULL OR finished > ?)"
+
+
+class NewJob(NamedTuple):
+    """`notes` is a list in JSON. `fingerprint` identifies the request that came with `key`."""
+
+    request: bytes
+    time_limit: float
+    operations: int
+    kind: str | None = None
+    name: str | None = None
+    notes: str = "[]"
+    key: str | None = None
+    fingerprint: str | None = None
 
 
 class Job(NamedTuple):
-    """`starts` counts the runs that were cut off, and the present one."""
+    """A job without its large parts. `starts` counts the runs that were cut off, and this one."""
 
+    number: int
     id: str
-    state: str
+    state: State
     time_limit: float
     operations: int
     created: float
@@ -49,7 +46,20 @@ class Job(NamedTuple):
     objective: float | None
     bound: float | None
     error: str | None
-    result: bytes | None
+    status: str | None
+    kind: str | None
+    name: str | None
+    fingerprint: str | None
+
+
+class Ending(NamedTuple):
+    """What a job ends with: a result and its status, or an error."""
+
+    objective: float | None
+    bound: float | None
+    result: bytes | None = None
+    status: str | None = None
+    error: str | None = None
 
 
 class Store:
@@ -58,42 +68,58 @@ class Store:
     def __init__(self, path: Path, keep: float) -> None:
         self._keep, self._lock = keep, threading.Lock()
         try:
-            os.close(os.open(path, os.O_CREAT | os.O_RDWR, 0o600))
-            self._db = sqlite3.connect(path, isolation_level=None, check_same_thread=False)
-            self._prepare(path)
-            # The system gives this lock up with the process, however that ends.
-            lock_path = f"{path.resolve()}.lock"
-            self._lock_file = sqlite3.connect(lock_path, timeout=2, check_same_thread=False)
-            self._lock_file.execute("BEGIN EXCLUSIVE")
+            with ExitStack() as opened:
+                self._open(path, opened)
+                self._connections = opened.pop_all()
         except (sqlite3.Error, OSError) as error:
             reason = "another server is using it" if "locked" in str(error) else error
             raise InputError(f"{path}: cannot open the job store: {reason}") from None
 
     def close(self) -> None:
         with self._lock:
-            self._db.close()
-            self._lock_file.close()
+            self._connections.close()
 
-    def add(self, request: bytes, time_limit: float, operations: int) -> str:
+    def add(self, job: NewJob) -> str:
         id = secrets.token_hex(16)
         self._execute(
-            "INSERT INTO jobs (id, state, time_limit, operations, created, request) "
-            "VALUES (?, 'queued', ?, ?, ?, ?)",
-            *(id, time_limit, operations, time.time(), request),
+            f"INSERT INTO jobs (id, state, created, {', '.join(job._fields)}) "
+            f"VALUES (?, 'queued', ?{', ?' * len(job)})",
+            *(id, time.time(), *job),
         )
         return id
 
     def get(self, id: str) -> Job | None:
-        jobs = self._select("id = ? AND (finished IS NULL OR finished > ?)", id, self._oldest)
-        return jobs[0] if jobs else None
+        return next(iter(self._select(f"id = ? AND {_NOT_EXPIRED}", id, self._oldest)), None)
 
-    def request(self, id: str) -> bytes:
-        return bytes(self._execute("SELECT request FROM jobs WHERE id = ?", id)[0][0])
+    def with_key(self, key: str) -> Job | None:
+        return next(iter(self._select(f"key = ? AND {_NOT_EXPIRED}", key, self._oldest)), None)
+
+    def with_result(self, id: str) -> tuple[Job, list[str], bytes | None] | None:
+        """The job, its notes and its result, all as they were at one moment."""
+        columns = ", ".join([*Job._fields, "notes", "result"])
+        query = f"SELECT {columns} FROM jobs WHERE id = ? AND {_NOT_EXPIRED}"
+        for *job, notes, result in self._execute(query, id, self._oldest):
+            return Job(*job), json.loads(notes), result
+        return None
+
+    def request(self, id: str) -> bytes | None:
+        rows = self._execute("SELECT request FROM jobs WHERE id = ?", id)
+        return bytes(rows[0][0]) if rows else None
+
+    def newest(
+        self, states: Collection[State], before: int | None, most: int
+    ) -> tuple[list[Job], int]:
+        """Jobs in these states with a number `before` that one, and how many there are in all."""
+        condition = f"state IN ({', '.join('?' * len(states))}) AND {_NOT_EXPIRED}"
+        values = *states, self._oldest
+        [(total,)] = self._execute(f"SELECT count(*) FROM jobs WHERE {condition}", *values)
+        page = f"{condition} AND number < ? ORDER BY number DESC LIMIT ?"
+        return self._select(page, *values, math.inf if before is None else before, most), total
 
     def unfinished(self) -> list[Job]:
         """Oldest first. Jobs that were running when the server died are queued again."""
         self._execute("UPDATE jobs SET state = 'queued' WHERE state = 'running'")
-        return self._select("finished IS NULL ORDER BY rowid")
+        return self._select("finished IS NULL ORDER BY number")
 
     def start(self, id: str) -> None:
         self._execute(
@@ -116,14 +142,24 @@ class Store:
             id,
         )
 
-    def finish(
-        self, id: str, result: bytes | None, figures: tuple[Any, Any], error: str | None
-    ) -> None:
+    def finish(self, id: str, ending: Ending) -> None:
         self._execute(
             "UPDATE jobs SET state = CASE state WHEN 'cancelled' THEN state ELSE ? END, "
-            "finished = ?, result = ?, objective = ?, bound = ?, error = ? WHERE id = ?",
-            *("done" if error is None else "failed", time.time(), result, *figures, error, id),
+            f"finished = ?, {' = ?, '.join(ending._fields)} = ? WHERE id = ?",
+            *("done" if ending.error is None else "failed", time.time(), *ending, id),
         )
+
+    def erase(self, id: str) -> bool:
+        """Whether there was such a job. Nothing of it stays in the store's files."""
+        with self._lock:
+            if not self._db.execute("DELETE FROM jobs WHERE id = ?", (id,)).rowcount:
+                return False
+            # Even with `secure_delete`, old copies of a row stay in the gaps of other pages.
+            self._db.execute("VACUUM")
+            [(is_busy, *_)] = self._db.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchall()
+        if is_busy:
+            raise sqlite3.OperationalError("another program is reading it, and keeps an old copy")
+        return True
 
     def expire(self) -> None:
         self._execute("DELETE FROM jobs WHERE finished <= ?", self._oldest)
@@ -143,16 +179,29 @@ class Store:
         with self._lock:
             return self._db.execute(statement, values).fetchall()
 
-    def _prepare(self, path: Path) -> None:
+    def _open(self, path: Path, opened: ExitStack) -> None:
+        os.close(os.open(path, os.O_CREAT | os.O_RDWR, 0o600))
+        self._db = sqlite3.connect(path, isolation_level=None, check_same_thread=False)
+        opened.callback(self._db.close)
+        version = self._version(path)
+        # The system gives this lock up with the process, however that ends.
+        lock_file = sqlite3.connect(f"{path.resolve()}.lock", timeout=2, check_same_thread=False)
+        opened.callback(lock_file.close)
+        lock_file.execute("BEGIN EXCLUSIVE")
+        for setting in ("journal_mode = WAL", "synchronous = FULL", "secure_delete = ON"):
+            self._execute(f"PRAGMA {setting}")
+        migrate(self._db, version)
+
+    def _version(self, path: Path) -> int:
         [(owner,)] = self._execute("PRAGMA application_id")
         [(version,)] = self._execute("PRAGMA user_version")
         if not self._execute("SELECT name FROM sqlite_master"):
-            self._db.executescript(_SCHEMA)
-        elif owner != _APPLICATION_ID:
+            return 0
+        if owner != APPLICATION_ID:
             raise InputError(f"{path}: this is another program's database, and no job store")
-        elif version != SCHEMA_VERSION:
+        if not 1 <= version <= SCHEMA_VERSION:
             raise InputError(
-                f"{path}: this version reads job stores of schema {SCHEMA_VERSION}, got {version}"
+                f"{path}: this version reads job stores up to schema {SCHEMA_VERSION}, "
+                f"got {version}"
             )
-        self._execute("PRAGMA journal_mode = WAL")
-        self._execute("PRAGMA synchronous = FULL")
+        return int(version)

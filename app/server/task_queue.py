@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from shopwright.server import handlers
+from shopwright.server.bodies import RequestError
 from shopwright.workers.channel import Channel, ClusterChannel
 from shopwright.workers.child import Child
 from shopwright.workers.pool import Pool, result_of
@@ -87,7 +88,7 @@ class TaskQueue:
             task.future.set_result(value)
         except BaseException as error:
             task.future.set_exception(error)
-            is_warm = isinstance(error, handlers.RequestError)
+            is_warm = isinstance(error, RequestError)
         with suppress(Exception):
             task.channel.close()
         return is_warm

@@ -1,24 +1,18 @@
 """Jobs, and what a server does when things break."""
 
-import sqlite3
+import json
+import sys
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
 
 import psutil
 import pytest
 
 import shopwright as sw
-from shopwright.server.store import Store
 
 from support import FRAMES, Server, eventually
 
 HARD, EASY = sw.read("taillard/js41"), sw.read(FRAMES)
 ENDLESS = {"method": "cp", "time_limit": 600}
-
-
-@pytest.fixture
-def store(tmp_path):
-    return tmp_path / "jobs.sqlite"
 
 
 def solvers_of(server):
@@ -101,35 +95,91 @@ def test_jobs_run_on_a_cluster(store, cluster):
         assert sw.check(HARD, server.client.delete(long).json()["result"]).feasible
 
 
-def test_finished_jobs_expire_and_open_ones_do_not(store):
-    with closing(Store(store, keep=-1)) as jobs:
-        old, waiting = jobs.add(b"{}", 1, 1), jobs.add(b"{}", 1, 1)
-        jobs.finish(old, b"{}", (1, 1), None)
-        assert (jobs.get(old), jobs.get(waiting).state) == (None, "queued")
-        jobs.expire()
-    with closing(Store(store, keep=1000)) as jobs:
-        assert jobs.get(old) is None
+def submit(server, key, problem=EASY, **fields):
+    body = {"problem": problem.to_dict(), **fields}
+    return server.client.post("/v1/jobs", json=body, headers={"Idempotency-Key": key})
 
 
-@pytest.mark.parametrize(
-    ("statement", "fault"),
-    [
-        ("PRAGMA user_version = 2", "schema 1, got 2"),
-        ("PRAGMA application_id = 7", "another program's"),
-    ],
-)
-def test_a_store_that_is_not_ours_is_left_alone(store, statement, fault):
-    Store(store, keep=1).close()
-    with closing(sqlite3.connect(store)) as other:
-        other.execute(statement)
-    with pytest.raises(sw.InputError, match=fault):
-        Store(store, keep=1)
+@pytest.mark.slow
+def test_retries_start_one_job_even_at_once_in_a_full_queue_and_after_a_restart(store):
+    with Server(store, "--processes", 1, "--queue", 1) as server:
+        server.when(running := server.add(HARD, **ENDLESS), "objective")
+        with ThreadPoolExecutor(8) as clients:
+            answers = list(clients.map(lambda _: submit(server, "order-7", seed=1), range(8)))
+        assert {answer.status_code for answer in answers} == {202}
+        (job,) = {answer.headers["location"] for answer in answers}
+        assert sum("idempotent-replayed" in answer.headers for answer in answers) == 7
+        assert submit(server, "order-8").status_code == 429
+        other = submit(server, "order-7", seed=2)
+        assert (other.status_code, other.json()["field"]) == (422, "Idempotency-Key")
+        server.client.delete(running)
+        server.process.kill()
+    with Server(store, "--processes", 1) as server:
+        reworded = json.dumps({"seed": 1, "problem": EASY.to_dict()}, indent=2)
+        key = {"Idempotency-Key": "order-7"}
+        again = server.client.post("/v1/jobs", content=reworded, headers=key)
+        assert again.headers["location"] == job
+        assert server.client.get("/v1/jobs").json()["total"] == 2
 
 
-def test_a_store_serves_one_server_and_must_be_a_database(store):
-    with closing(Store(store, keep=1)), pytest.raises(sw.InputError, match="another server"):
-        Store(store, keep=1)
-    store.write_text("notes, and nothing to do with jobs")
-    with pytest.raises(sw.InputError, match="not a database"):
-        Store(store, keep=1)
-    assert store.read_text() == "notes, and nothing to do with jobs"
+def test_a_refused_request_does_not_use_up_its_key(server):
+    assert submit(server, "mended", seed=-1).status_code == 422
+    assert submit(server, "mended", seed=1).status_code == 202
+    for key in ("", "k" * 256):
+        assert submit(server, key).json()["field"] == "Idempotency-Key"
+
+
+@pytest.mark.slow
+def test_jobs_are_listed_and_erased_in_any_state(store):
+    def secret(problem, word):
+        data = problem.to_dict()
+        data["name"] = data["jobs"][0]["name"] = f"{word} customer"
+        return sw.parse(data)
+
+    def listed(**query):
+        page = server.client.get("/v1/jobs", params=query).json()
+        return [job["name"].split()[0] for job in page["jobs"]], page["total"], page["next"]
+
+    def stored():
+        return b"".join(path.read_bytes() for path in store.parent.iterdir())
+
+    with Server(store, "--processes", 1) as server:
+        jobs = {word: server.add(secret(EASY, word)) for word in ("kept", "done")}
+        jobs["running"] = server.add(secret(HARD, "running"), **ENDLESS)
+        queued = submit(server, "queued customer", secret(EASY, "queued"))
+        jobs["queued"] = queued.headers["location"]
+        server.when(jobs["running"], "objective")
+        assert listed(state="done") == (["done", "kept"], 2, None)
+        assert listed(state=["queued", "running"]) == (["queued", "running"], 2, None)
+        assert server.client.get("/v1/jobs?state=running").json()["jobs"][0]["objective"] > 0
+        *first, cursor = listed(limit=3)
+        assert first == [["queued", "running", "done"], 4]
+
+        for word in ("queued", "done", "running"):
+            assert f"{word} customer".encode() in stored()
+            assert server.client.delete(f"{jobs[word]}/data").status_code == 204
+            assert f"{word} customer".encode() not in stored()
+            assert server.client.get(jobs[word]).status_code == 404
+            assert server.client.delete(f"{jobs[word]}/data").status_code == 404
+        # The only solver is free again, and the result of the job that it ran has come and gone.
+        assert server.when(server.add(EASY), "result")["objective"] == 14.5
+        assert b"running customer" not in stored()
+        assert listed(limit=3, cursor=cursor) == (["kept"], 2, None)
+
+
+@pytest.mark.parametrize("query", ["state=finished", "limit=0", "limit=501", "cursor=x"])
+def test_a_bad_query_for_the_list_names_its_parameter(server, query):
+    answer = server.client.get(f"/v1/jobs?{query}")
+    assert (answer.status_code, answer.json()["field"]) == (422, query.partition("=")[0])
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform == "win32", reason="priorities are classes there")
+def test_kernels_are_compiled_at_low_priority_until_the_service_ends(store, tmp_path, monkeypatch):
+    # With an empty cache, it is still at work when the service ends.
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "kernels"))
+    with Server(store, "--processes", 1, "--precompile") as server:
+        children = psutil.Process(server.process.pid).children
+        (compiler,) = eventually(lambda: [child for child in children() if child.nice() == 19])
+        assert server.client.get("/health").status_code == 200
+    assert not compiler.is_running()

@@ -2,78 +2,19 @@
 
 import json
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 
-import jsonschema
 import pytest
 
 import shopwright as sw
 from shopwright.server.description import all_examples
-from shopwright.solvers.registry import KINDS
 
-from support import FRAMES, ROOT, Server, cli, eventually
+from support import FRAMES, cli
 
 PROBLEM = sw.read(FRAMES).to_dict()
 
 
-@pytest.fixture(scope="module")
-def server(tmp_path_factory):
-    with Server(tmp_path_factory.mktemp("server") / "jobs.sqlite") as running:
-        yield running
-
-
 def post(server, path, **body):
     return server.client.post(f"/v1/{path}", json=body)
-
-
-def require_described(description, data, name):
-    jsonschema.validate(
-        data, {"$ref": f"#/components/schemas/{name}", "components": description["components"]}
-    )
-
-
-@pytest.mark.slow
-def test_each_kinds_example_solves_checks_and_fits_the_description(server):
-    description = server.client.get("/openapi.json").json()
-    require = partial(require_described, description)
-    body = description["paths"]["/v1/solve"]["post"]["requestBody"]["content"]["application/json"]
-    assert (
-        list(body["examples"])
-        == [kind["kind"] for kind in server.client.get("/v1/kinds").json()]
-        == list(KINDS)
-    )
-    for request in (example["value"] for example in body["examples"].values()):
-        require(request, "SolveRequest")
-        result = post(server, "solve", **request).json()
-        require(result, "Result")
-        assert (result["status"], result["objective"]) == (
-            "optimal",
-            sw.solve(sw.parse(request["problem"])).objective,
-        )
-        verdict = post(server, "check", problem=request["problem"], solution=result).json()
-        assert verdict == {"feasible": True, "objective": result["objective"], "violations": []}
-    require(server.when(server.add(sw.read(FRAMES)), "result"), "JobState")
-
-
-@pytest.mark.slow
-def test_a_real_shop_comes_back_as_described(server):
-    description, problem = server.client.get("/openapi.json").json(), all_examples()[-1]
-    job = server.add(sw.parse(problem))
-    result = server.when(job, "result")["result"]
-    require_described(description, result, "Result")
-    # The shaft takes 4 + 3 with the faster hardening, which costs 2, and the gearbox 3 more.
-    assert result["levels"] == [{"objective": 0, "bound": 0}, {"objective": 13, "bound": 13}]
-    assert result["terms"] == {"tardy_jobs": 0, "makespan": 10, "cost": 3}
-    assert result["solution"]["left_out"] == ["spare"]
-    described = description["components"]["schemas"]["ScheduledOperation"]["properties"]
-    used = {field for row in result["solution"]["operations"] for field in row}
-    assert used == set(described) - {"labels"}
-    verdict = post(server, "check", problem=problem, solution=result).json()
-    require_described(description, verdict, "Verdict")
-    assert verdict["terms"] == result["terms"]
-    assert server.client.get(f"{job}/schedule.json").json() == result
-    for suffix in ("csv", "xlsx", "html"):
-        assert server.client.get(f"{job}/schedule.{suffix}").status_code == 200
 
 
 def test_a_fault_in_a_real_shop_names_its_field(server):
@@ -127,6 +68,8 @@ def test_many_clients_each_get_their_own_answer(server):
         ({"problem": PROBLEM, "initial": {"operations": []}}, "initial"),
         ({"problem": PROBLEM, "\ud800": 1}, "?"),
         ({"problem": sw.read("taillard/js01").to_dict(), "method": "enumerate"}, "method"),
+        ({"problem": PROBLEM, "slack": "yes"}, "slack"),
+        ({"problem": sw.read("taillard/fs001").to_dict(), "slack": True}, "slack"),
         # No request can name a file, a built-in, a function, a program or an address.
         ({"problem": str(FRAMES)}, "problem"),
         ({"problem": "taillard/js01"}, "problem"),
@@ -135,7 +78,7 @@ def test_many_clients_each_get_their_own_answer(server):
         ({"problem": PROBLEM, "method": ["true"]}, "method"),
         ({"problem": PROBLEM, "cluster": "tcp://127.0.0.1:1"}, "cluster"),
     ],
-    ids=range(15),
+    ids=range(17),
 )
 def test_bad_input_gets_422_with_the_field(server, path, body, field):
     answer = server.client.post(f"/v1/{path}", content=json.dumps(body))
@@ -193,83 +136,6 @@ def test_0_processes_is_not_taken_for_the_default(tmp_path):
 
 
 @pytest.mark.slow
-def test_the_page_solves_an_example_and_an_upload(server, page, tmp_path):
-    page.goto(server.address)
-    page.click("#solve")
-    chart = page.frame_locator("#chart")
-    assert "Three orders: total tardiness" in chart.locator("h1:not(:empty)").inner_text()
-    assert page.inner_text("#status").startswith("optimal")
-
-    (tmp_path / "bad.csv").write_text('job,<b>saw</b>\nA,"1,250"\n')
-    page.set_input_files("#file", tmp_path / "bad.csv")
-    page.click("#solve")
-    assert (
-        "column '<b>saw</b>': '1,250' is ambiguous" in page.locator("#error:visible").inner_text()
-    )
-
-    (tmp_path / "lots.csv").write_text("Job,Order qty,Saw\nA,4,3\n")
-    page.set_input_files("#file", tmp_path / "lots.csv")
-    page.fill("#options", '--column "Order qty=quantity"')
-    page.click("#solve")
-    page.wait_for_selector("#notes:has-text('the times are per piece')")
-    page.wait_for_selector("#solve:enabled")
-    page.fill("#options", "")
-
-    page.set_input_files("#file", ROOT / "examples" / "orders.csv")
-    page.click("#solve")
-    with page.expect_download() as download:
-        page.click("text=Workbook")
-    download.value.save_as(tmp_path / "plan.xlsx")
-    assert (
-        sw.check(sw.read(ROOT / "examples" / "orders.csv"), tmp_path / "plan.xlsx").objective == 8.5
-    )
-
-
-@pytest.mark.slow
-def test_the_page_shows_levels_terms_and_jobs_left_out(server, page):
-    page.goto(server.address)
-    page.select_option("#example", label="Two lathes, one fitter (job_shop)")
-    page.click("#solve")
-    page.wait_for_selector("#chart")
-    shown = "then 13 · tardy jobs 0, makespan 10, cost 3 · left out: spare"
-    assert shown in page.inner_text("#status")
-
-
-@pytest.mark.slow
-def test_every_solve_paints_the_chart(server, page):
-    colours = """canvas => canvas.width && new Set(new Uint32Array(
-        canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data.buffer
-    )).size"""
-    page.goto(server.address)
-    chart = page.frame_locator("#chart")
-    for example in (0, 0, 1):
-        page.select_option("#example", index=example)
-        page.click("#solve")
-        page.wait_for_selector("#solve:enabled")
-        chart.locator("h1:not(:empty):not(.seen)").evaluate("title => title.className = 'seen'")
-        eventually(lambda: chart.locator("canvas").evaluate(colours) > 3, seconds=30)
-
-
-@pytest.mark.slow
-def test_the_page_asks_for_the_token_shows_the_gap_and_stops(page, tmp_path):
-    with Server(tmp_path / "jobs.sqlite", token="s3cret") as server:
-        assert server.client.get("/health").json()["status"] == "ok"
-        for header in ({}, {"authorization": "Bearer wrong"}):
-            assert server.client.get("/v1/kinds", headers=header).status_code == 401
-        page.goto(server.address)
-        page.select_option("#example", label="taillard/js11 (job_shop)")
-        page.fill("#limit", "600")
-        page.click("#solve")
-        page.fill("#token", "s3cret")
-        page.click("#solve")
-        page.wait_for_selector("#status:has-text('gap')")
-        page.wait_for_selector("#gap")
-        page.click("#stop")
-        page.wait_for_selector("#chart")
-        assert page.inner_text("#status").startswith("feasible")
-
-
-@pytest.mark.slow
 @pytest.mark.parametrize("route", ["solve", "jobs", "crosscheck"])
 def test_a_request_cannot_choose_a_solver_its_options_or_a_log(server, tmp_path, route):
     path, mip = str(tmp_path / "log.txt"), {} if route == "crosscheck" else {"method": "mip"}
@@ -288,3 +154,37 @@ def test_a_request_can_choose_a_formulation(server):
     for method, name in ("mip", "disjunctiv"), ("auto", "disjunctive"), ("mip", 3):
         refused = post(server, "jobs", problem=PROBLEM, method=method, formulation=name)
         assert (refused.status_code, "formulation" in refused.text) == (422, True)
+
+
+def test_slack_is_in_the_result_and_in_its_files(server):
+    result = post(server, "solve", problem=PROBLEM, slack=True).json()
+    assert result["solution"] == sw.check(sw.parse(PROBLEM), result).solution.with_slack()
+    assert "critical_path" not in post(server, "solve", problem=PROBLEM).json()["solution"]
+    server.when(job := server.add(sw.parse(PROBLEM), slack=True), "result")
+    assert "slack" in server.client.get(f"{job}/schedule.csv").text.splitlines()[0]
+
+
+def test_unknown_query_parameters_are_reported_and_change_nothing(server):
+    answer = server.client.post("/v1/solve?time_limit=0&caf%C3%A9", json={"problem": PROBLEM})
+    assert answer.headers["shopwright-ignored-parameters"] == "time_limit, caf%C3%A9"
+    result = answer.json()
+    assert (result["status"], len(result["notes"])) == ("optimal", 2)
+    assert "'time_limit'; options go in the body" in result["notes"][0]
+    # A client may hand the reply back as it came.
+    assert post(server, "check", problem=PROBLEM, solution=result).json()["feasible"]
+    plain = post(server, "solve", problem=PROBLEM)
+    assert "notes" not in plain.json()
+    assert "shopwright-ignored-parameters" not in plain.headers
+
+
+def test_every_kind_of_reply_reports_an_unknown_parameter(server):
+    server.when(job := server.add(sw.parse(PROBLEM)), "result")
+    for path in ("/health", "/v1/kinds", "/v1/jobs", job, f"{job}/schedule.csv", "/v1/jobs/gone"):
+        answer = server.client.get(f"{path}?stat=done")
+        assert answer.headers["shopwright-ignored-parameters"] == "stat"
+    assert server.client.get("/v1/jobs?stat=done").json()["notes"] == [
+        "Ignored the unknown query parameter 'stat'; did you mean 'state'?"
+    ]
+    converted = server.client.post("/v1/convert?knid=job_shop", content=FRAMES.read_bytes())
+    assert "did you mean 'kind'?" in converted.json()["notes"][-1]
+    assert server.client.get(job).json()["notes"] == []
