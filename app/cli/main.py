@@ -46,7 +46,8 @@ def _start(
 for command in (
     *(solving.solve, solving.reschedule, solving.fewest_sublots, solving.check, solving.crosscheck),
     formulations.formulations,
-    *(writing.export, writing.convert, writing.generate, writing.methods, writing.schema),
+    *(writing.template, writing.export, writing.convert, writing.generate),
+    *(writing.methods, writing.schema),
     *(
         experiments.validate,
         experiments.bench,
