@@ -7,6 +7,7 @@ import sys
 from collections.abc import Callable, Collection
 from concurrent.futures import FIRST_COMPLETED, wait
 from threading import Event
+from typing import Any
 
 from shopwright import api
 from shopwright.models.core.errors import InputError, unknown
@@ -51,7 +52,8 @@ def samples_of(kinds: Collection[str]) -> list[Sample]:
 
 def load(sample: Sample) -> None:
     """One iteration, and no time limit that a busy machine could run into before it."""
-    problem = api.generate(sample.kind, **{**_SIZE, **sample.options})
+    options: dict[str, Any] = {**_SIZE, **sample.options}
+    problem = api.generate(sample.kind, **options)
     api.solve(problem, sample.method, time_limit=math.inf, max_iterations=1, workers=1)
 
 
