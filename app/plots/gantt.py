@@ -27,7 +27,7 @@ _ABOVE, _BELOW, _BETWEEN, _LINE = 0.75, 0.6, 0.35, 0.15
 # Bold text is about this much wider.
 _BOLD_WIDTH = 1.16
 # Inches from one date on the axis to the next.
-_DATE_WIDTH = 0.8
+_DATE_WIDTH = 0.9
 
 
 class Panel(NamedTuple):

@@ -26,7 +26,13 @@ function barAt(across, down) {
   return exact || own[0] || under.findLast((b) => b.style !== "break") || under.pop();
 }
 
-const dueText = (job) => (dues.has(job) ? [`due ${shown(dues.get(job))}${lateJobs.has(job) ? ", late" : ""}`] : []);
+// A planner's "due on Friday" is Saturday 00:00, which would read as a day later.
+function dueText(job) {
+  if (!dues.has(job)) return [];
+  const due = dues.get(job), isMidnight = shown(due).endsWith(" 00:00");
+  const when = isMidnight ? `by the end of ${shown(due - 60 / secondsPerUnit).slice(0, -6)}` : shown(due);
+  return [`due ${when}${lateJobs.has(job) ? ", late" : ""}`];
+}
 
 function barText(bar) {
   const what = { work: "", passive: "waiting", setup: "setup", break: "time off" }[bar.style];

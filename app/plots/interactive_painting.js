@@ -63,7 +63,7 @@ function drawBar(bar) {
   const middle = y(bar.row) - (bar.upper ? 0.22 * rowHeight : 0), top = middle - high / 2;
   const pieces = bar.stretches.map((stretch) => stretch.map(clipped));
   const fill = paint(bar.job, { work: 1, setup: 0.15, passive: 0.45 }[bar.style]);
-  if (pieces.length > 1) path([[pieces[0][1], middle], [pieces.at(-1)[0], middle]], fill);
+  pieces.slice(1).forEach(([begin], k) => path([[pieces[k][1], middle], [begin, middle]], fill));
   for (const [begin, end] of pieces) {
     const box = [begin, top, Math.max(end - begin - (end - begin > 4), 1), high];
     pen.fillStyle = fill;
@@ -75,8 +75,8 @@ function drawBar(bar) {
       pen.fillStyle = "rgba(255,255,255,.55)";
       pen.fillRect(begin, top, box[2], high * bar.saved);
     }
-    if (bar.framed) {
-      pen.lineWidth = box[2] > 14 ? 2 : 1;
+    if (bar.framed || (bar.job === chosen.followed && bar.style === "work")) {
+      pen.lineWidth = bar.framed && box[2] > 14 ? 2 : 1;
       pen.strokeStyle = isFaint(bar.job) ? "#bbb" : "black";
       pen.strokeRect(...box);
       pen.lineWidth = 1;

@@ -1,9 +1,7 @@
 """The stretches of time in which an operation is worked on, between its breaks and pauses."""
 
-from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from operator import itemgetter
 
 from shopwright.models.core.drawing import Bar, Span, gaps, joined
 
@@ -17,6 +15,5 @@ def working_stretches(bars: Sequence[Bar]) -> Iterator[tuple[Bar, list[Span]]]:
     stops = {row: joined(own) for row, own in by_row.items()}
     for bar in bars:
         if bar.style == "work":
-            own = stops.get(bar.row, [])
-            first, last = (bisect_right(own, t, key=itemgetter(1)) for t in (bar.start, bar.end))
-            yield bar, gaps(own[first : last + 1], bar.start, bar.end) or [(bar.start, bar.end)]
+            own = gaps(stops.get(bar.row, []), bar.start, bar.end)
+            yield bar, own or [(bar.start, bar.end)]

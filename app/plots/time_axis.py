@@ -103,11 +103,11 @@ def _first_change(offset: Callable[[float], float], before: float, after: float,
 
 def date_labels(clock: WallClock, scale: Scale, span: float, room: float) -> dict[float, str]:
     """By time, and at least `room` apart along the scale: days, or hours with their day below."""
-    step = next((s for s in STEPS if s >= 0.9 * room * clock.seconds_per_unit), STEPS[-1])
+    step = next((s for s in STEPS if s >= 0.95 * room * clock.seconds_per_unit), STEPS[-1])
     # A day's label is narrow, and every second day says more than every week.
     if step == _WEEK and room * clock.seconds_per_unit <= 2.2 * _DAY:
         step = _DAY
-    least = room * (0.9 if step < _DAY else 0.55)
+    least = room * (0.95 if step < _DAY else 0.55)
     ticks: list[tuple[float, datetime]] = []
     # Of the labels that a fold brings together, the last names the work that follows.
     for time, shown in reversed(list(_multiples(clock, step, span))):

@@ -1,8 +1,10 @@
 """What a kind wants on its Gantt chart, in no chart library's terms."""
 
+from bisect import bisect_right
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from operator import itemgetter
 from typing import Literal, NamedTuple
 
 from shopwright.models.core.problem import Problem
@@ -125,9 +127,11 @@ def joined(spans: Iterable[Span]) -> list[Span]:
     return found
 
 
-def gaps(spans: Iterable[Span], first: float, last: float) -> list[Span]:
+def gaps(spans: Sequence[Span], first: float, last: float) -> list[Span]:
     """The time from `first` to `last` that lies outside some joined spans."""
-    edges = [first, *(min(max(edge, first), last) for span in spans for edge in span), last]
+    low, high = (bisect_right(spans, time, key=itemgetter(1)) for time in (first, last))
+    inner = (min(max(edge, first), last) for span in spans[low : high + 1] for edge in span)
+    edges = [first, *inner, last]
     return [(start, end) for start, end in zip(edges[::2], edges[1::2], strict=True) if start < end]
 
 

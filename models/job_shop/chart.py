@@ -1,12 +1,12 @@
 """What the Gantt chart shows of a job shop's solution."""
 
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from operator import itemgetter
 from statistics import median
 
-from shopwright.models.core.drawing import CROWDED, Bar, Drawing, Span, gaps, notes_on
+from shopwright.models.core.drawing import CROWDED, Bar, Drawing, Span, gaps, joined, notes_on
 from shopwright.models.core.problem import counted
 from shopwright.models.core.solution import DetailedOperation, ScheduledOperation
 from shopwright.models.job_shop import loads
@@ -14,7 +14,7 @@ from shopwright.models.job_shop.chart_rows import ChartRows
 from shopwright.models.job_shop.problem import JobShop
 from shopwright.models.job_shop.report import job_dates, last_of_late_jobs, leave_time
 from shopwright.models.job_shop.solution import JobShopSolution
-from shopwright.models.job_shop.spans import Spans, spans
+from shopwright.models.job_shop.spans import Spans, spans, time_off
 
 # Up to this many jobs, their colours are easy to tell apart.
 _MOST_BY_COLOUR = 10
@@ -38,15 +38,15 @@ def drawing(problem: JobShop, solution: JobShopSolution) -> Drawing:
     bars = [*work, *_setups(problem, solution, rows, around)]
     for bar, operation in zip(work, solution.operations, strict=True):
         bars += _beside(bar, operation, rows, around)
-    end = max((bar.end for bar in work), default=0)
+    span = Drawing(rows.names, work, dues=dues, deadlines=deadlines).span
+    breaks = time_off(problem, span)
     bars += [
         Bar(row, begins, ends, "", style="break")
         for row, owner in enumerate(rows.owners)
-        for begins, ends in around.breaks.get(owner or "", ())
-        if begins < end
+        for begins, ends in breaks.get(owner or "", ())
     ]
     styles = {bar.style for bar in bars}
-    profiles = [profile for profile in profiles if profile.name not in rows.people]
+    profiles = [p._replace(breaks=breaks.get(p.name, [])) for p in profiles if p.name not in people]
     marks = {
         f"{counted(len(solution.left_out), 'job')} left out": solution.left_out,
         "hatched: setups": "setup" in styles,
@@ -66,8 +66,22 @@ def drawing(problem: JobShop, solution: JobShopSolution) -> Drawing:
         dividers=rows.dividers,
         left_out=solution.left_out,
         machines=rows.owners,
+        date=problem.calendar.date if problem.calendar else None,
+        time_off=_common_time_off(problem, breaks, span),
     )
     return found if is_plain else _with_room_for_names(found, problem, work)
+
+
+def _common_time_off(
+    problem: JobShop, breaks: Mapping[str, Sequence[Span]], until: float
+) -> list[Span]:
+    """When no machine with shifts works or, in a shop without any, none of the people."""
+    machines, people = (
+        [owner.name for owner in owners or () if owner.shifts is not None]
+        for owners in (problem.machines, problem.resources)
+    )
+    working = [gaps(breaks.get(name, ()), 0, until) for name in machines or people]
+    return gaps(joined(span for own in working for span in own), 0, until) if working else []
 
 
 def _setups(
@@ -78,7 +92,7 @@ def _setups(
     stops = {machine: around.breaks.get(machine, ()) for machine in stopping}
     for o in solution.operations:
         if setup := around.setups.get((o.job, o.operation)):
-            for start, end in gaps(_within(stops.get(o.machine, ()), *setup), *setup):
+            for start, end in gaps(stops.get(o.machine, ()), *setup):
                 yield Bar(rows.of(o), start, end, o.job, style="setup")
 
 

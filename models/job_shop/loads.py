@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
 
-from shopwright.models.core.drawing import Profile
+from shopwright.models.core.drawing import Profile, Span, gaps
 from shopwright.models.core.problem import abridged
 from shopwright.models.core.solution import DetailedOperation, Solution
 from shopwright.models.job_shop.fields import Resource
@@ -13,23 +13,21 @@ from shopwright.models.job_shop.spans import Spans
 
 
 def profiles(problem: JobShop, solution: Solution, around: Spans) -> list[Profile]:
-    """One for each resource. A stock counts as used from the start of the operation."""
+    """One for each resource. A stock counts as used from the start of the operation, and
+    nothing is in use during its own breaks."""
     end = max((operation.end for operation in solution.operations), default=0)
     users = defaultdict(list)
     for operation in solution.operations:
         if isinstance(operation, DetailedOperation):
             for name, amount in (operation.resources or {}).items():
                 users[name].append((operation, amount))
-    return [
-        Profile(
-            resource.name,
-            _limit(resource),
-            _steps(users.get(resource.name, ()), is_stock=resource.stock is not None),
-            resource.stock is not None,
-            [span for span in around.breaks.get(resource.name, ()) if span[0] < end],
-        )
-        for resource in problem.resources or ()
-    ]
+    found = []
+    for resource in problem.resources or ():
+        name, is_stock = resource.name, resource.stock is not None
+        breaks = [span for span in around.breaks.get(name, ()) if span[0] < end]
+        steps = _steps(users.get(name, ()), breaks, is_stock=is_stock)
+        found.append(Profile(name, _limit(resource), steps, is_stock, breaks))
+    return found
 
 
 def remarks(profiles: Sequence[Profile], end: float) -> list[tuple[str, str]]:
@@ -47,13 +45,9 @@ def remarks(profiles: Sequence[Profile], end: float) -> list[tuple[str, str]]:
 
 def _utilisation(profile: Profile, end: float) -> float:
     """The share of the capacity that is held until `end`, with the resource's breaks left out."""
-
-    def working(first: float, last: float) -> float:
-        resting = (min(last, ends) - max(first, begins) for begins, ends in profile.breaks)
-        return last - first - sum(time for time in resting if time > 0)
-
-    held = sum(n * working(first, last) for (first, n), (last, _) in pairwise(profile.steps) if n)
-    return held and held / (profile.limit * working(0, end))
+    held = sum(n * (last - first) for (first, n), (last, _) in pairwise(profile.steps))
+    working = sum(last - first for first, last in gaps(profile.breaks, 0, end))
+    return held and held / (profile.limit * working)
 
 
 def _limit(resource: Resource) -> int:
@@ -61,12 +55,15 @@ def _limit(resource: Resource) -> int:
 
 
 def _steps(
-    users: Sequence[tuple[DetailedOperation, int]], *, is_stock: bool
+    users: Sequence[tuple[DetailedOperation, int]], breaks: Sequence[Span], *, is_stock: bool
 ) -> list[tuple[float, int]]:
     changes = Counter[float]()
     for operation, amount in users:
-        changes[operation.start] += amount
-        if not is_stock:
-            changes[operation.end] -= amount
+        if is_stock:
+            changes[operation.start] += amount
+            continue
+        for start, end in gaps(breaks, operation.start, operation.end):
+            changes[start] += amount
+            changes[end] -= amount
     times = sorted({0, *(time for time, change in changes.items() if change)})
     return list(zip(times, accumulate(changes[time] for time in times), strict=True))

@@ -199,5 +199,5 @@ def test_only_a_job_shop_has_slack():
 def test_the_chart_shows_setups_breaks_dates_and_late_jobs():
     axes = sw.solve(sw.read(GEARBOXES)).plot().axes[0]
     (subtitle,) = (text.get_text() for text in axes.texts if "5 jobs" in text.get_text())
-    assert all(mark in subtitle for mark in ("setups", "breaks", "due dates", "late jobs"))
+    assert all(mark in subtitle for mark in ("setups", "time off", "due dates", "late jobs"))
     assert any(collection.get_hatch() for collection in axes.collections)
