@@ -204,13 +204,7 @@ FLOW_SHOP: _Kind = Kind(
             methods.searching(neh.search, size_limits.patience),
             _INSERTION,
         ),
-        Method(
-            "beam",
-            "iterative beam search, for the makespan",
-            methods.searching(strategy.beam, size_limits.patience),
-            _PLAIN,
-            size_limits.table_limits,
-        ),
+        strategy.BEAM,
         Method(
             "tour_search",
             "local search for the no-wait makespan",

@@ -2,17 +2,18 @@
 
 from functools import partial
 
+from shopwright.models.core.features import features
 from shopwright.models.core.objective import terms
 from shopwright.models.line.instance import FlowShopInstance, Permutation
 from shopwright.solvers.backends.methods import beat_with_cp
-from shopwright.solvers.core.kind import Kind, lazily
+from shopwright.solvers.core.kind import Kind, Method, lazily
 from shopwright.solvers.core.portfolio import Effort, Mixture, Search, portfolio
 from shopwright.solvers.core.run import Run
 from shopwright.solvers.core.size_limits import too_many
 from shopwright.solvers.flow_shop import trees
 from shopwright.solvers.search.line import neh
-from shopwright.solvers.search.line.size_limits import table_limits
-from shopwright.solvers.search.methods import search_beside_proof
+from shopwright.solvers.search.line.size_limits import patience, table_limits
+from shopwright.solvers.search.methods import search_beside_proof, searching
 
 _Run = Run[Permutation]
 
@@ -24,13 +25,30 @@ _PROVABLE_BY_CP = 20
 _PROVABLE_TOUR = 250
 
 _MOST_IN_LAGRANGIAN = 60_000
+_MOST_CHANGEOVERS_IN_BEAM = 5_000_000
 
-beam = lazily("solvers.flow_shop.iterative_beam", "IterativeBeam")
+beam = lazily("solvers.flow_shop.beam.search", "IterativeBeam")
 lagrangian = lazily("solvers.flow_shop.lagrangian", "search")
 
 
 def lagrangian_limits(line: FlowShopInstance) -> str | None:
     return table_limits(line) or too_many(line.size, _MOST_IN_LAGRANGIAN, "operations")
+
+
+def _beam_limits(line: FlowShopInstance) -> str | None:
+    changeovers = len(line.changeovers.names) * line.size if line.changeovers else 0
+    what = "changeovers from a family to an operation"
+    return table_limits(line) or too_many(changeovers, _MOST_CHANGEOVERS_IN_BEAM, what)
+
+
+BEAM = Method(
+    "beam",
+    "iterative beam search, for the makespan and the total completion time",
+    searching(beam, patience),
+    features("objective=total_completion", "weighted_terms")
+    | features("release", "changeovers", "buffers", "no_wait"),
+    _beam_limits,
+)
 
 
 def tour_search(line: FlowShopInstance, run: _Run) -> Search:
@@ -85,19 +103,31 @@ def _mixture(line: FlowShopInstance, run: _Run) -> Search:
         return search(line, run)
     others = _for_a_maximum if trees.TWO_ENDED.refusal(line) is None else _for_any_objective
     shares = others(line, run)
-    return Mixture([(neh.search(line, run), 1 - sum(share for _, share in shares)), *shares])
+    left = 1 - sum(share for _, share in shares)
+    if part := _part_of_beam(line):
+        shares.append((beam(line, run, part * left), part * left))
+    # NEH would take iterated greedy long on a large line, and the beam soon does better.
+    return Mixture([(neh.search(line, run, from_best=part > 0.9), (1 - part) * left), *shares])
+
+
+def _part_of_beam(line: FlowShopInstance) -> float:
+    """Of the time that the bounds leave. Iterated greedy gets the rest."""
+    if BEAM.refusal(line):
+        return 0
+    if line.is_plain:
+        return 0.98 if line.jobs >= 40 and line.machines > 12 else 0.7
+    return 0 if line.jobs <= 24 else 0.6 if line.jobs < 70 else 0.92
 
 
 def _for_a_maximum(line: FlowShopInstance, run: _Run) -> list[tuple[Search, float]]:
-    """Proofs come with few machines or few jobs; the beam leads from about 50 jobs on."""
+    """Proofs come with few machines or few jobs."""
     if line.machines <= 12 or line.jobs <= 17:
-        for_beam, for_tree = 0.3, 0.6
+        share = 0.6
     elif line.jobs < 40:
-        for_beam, for_tree = 0.3, 0.5
+        share = 0.5
     else:
-        for_beam, for_tree = 0.95, 0.03 if line.is_plain else 0.15
-    tree = trees.two_ended(line, run), for_tree
-    return [(beam(line, run, for_beam), for_beam), tree] if line.is_plain else [tree]
+        share = 0.03 if line.is_plain else 0.15
+    return [(trees.two_ended(line, run), share)]
 
 
 def _for_any_objective(line: FlowShopInstance, run: _Run) -> list[tuple[Search, float]]:

@@ -30,14 +30,15 @@ def priorities(line: FlowShopInstance) -> list[int]:
     return order
 
 
-def search(line: FlowShopInstance, run: Run[Permutation]) -> Search:
+def search(line: FlowShopInstance, run: Run[Permutation], from_best: bool = False) -> Search:
     """Its first `line.jobs` iterations are NEH, and it goes on as iterated greedy.
 
-    On a later level it starts from the run's plan, since NEH would hardly keep to the ceilings.
+    It starts from the run's plan if so told, and on a later level, since NEH would hardly keep to
+    the ceilings.
     """
     from shopwright.solvers.search.line.insertion import temperature_for, worker_for
     from shopwright.solvers.search.line.iterated_greedy import IteratedGreedy
 
     worker = partial(worker_for, line, temperature_for(line))
-    first = None if line.objective.ceilings and run.best else priorities(line)
+    first = None if (from_best or line.objective.ceilings) and run.best else priorities(line)
     return IteratedGreedy(run, worker, lambda plan: plan.jobs, line.admitted, first)

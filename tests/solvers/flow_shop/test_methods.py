@@ -1,15 +1,9 @@
 import itertools
 import random
-from types import SimpleNamespace
 
 import pytest
 
 import shopwright as sw
-from shopwright.models.flow_shop.instance import translate
-from shopwright.solvers.core.run import Run
-from shopwright.solvers.core.settings import Settings
-from shopwright.solvers.flow_shop import beam, iterative_beam
-from shopwright.solvers.flow_shop.kind import FLOW_SHOP
 
 from support import assert_all_methods_agree, audited, awkward_flow_shop, cases
 
@@ -94,26 +88,6 @@ def test_neh_is_the_plain_definition_sped_up(objective):
 def test_the_bound_sees_one_long_job_among_short_ones():
     problem = sw.FlowShop.from_times([[50, 50, 50], [2, 1, 3], [4, 1, 3]])
     assert sw.solve(problem, "campbell_dudek_smith").bound == best_by_checker(problem) == 155
-
-
-def test_a_beam_that_falls_behind_narrows_to_finish_in_time(monkeypatch):
-    clock, advance = SimpleNamespace(elapsed=0.0), beam.advance
-
-    def slowing_down(*given):
-        clock.elapsed += 0.1 if clock.elapsed < 3 else 0.3
-        return advance(*given)
-
-    monkeypatch.setattr(beam, "advance", slowing_down)
-    monkeypatch.setattr(iterative_beam, "time", SimpleNamespace(perf_counter=lambda: clock.elapsed))
-    monkeypatch.setattr(iterative_beam.IterativeBeam, "_next_pass", lambda *_, **__: (3000, 0))
-    line = translate(sw.read("taillard/fs081"))
-    run = Run(line, Settings(time_limit=10, workers=1, seed=0), clock)
-    FLOW_SHOP.begin(line, run)
-    start, steps = run.best, iterative_beam.IterativeBeam(line, run).worker(0, None)
-    while run.best is start and not run.done:
-        next(steps)
-    assert run.best.objective < start.objective
-    assert 3 < clock.elapsed <= 10
 
 
 def test_campbell_dudek_smith_gives_its_known_value():

@@ -192,7 +192,7 @@ def test_a_rule_for_the_plain_line_leaves_later_levels_unproved():
     [
         ("johnson", {"families": 2}, "changeovers"),
         ("gilmore_gomory", {"families": 2, "no_wait": True}, "changeovers"),
-        ("beam", {"buffers": 1}, "buffers"),
+        ("beam", {"no_idle": 1}, "no_idle"),
         ("branch_and_bound", {"no_idle": 1}, "no_idle"),
         ("tour_search", {"deadlines": 1, "no_wait": True}, "deadline"),
     ],

@@ -1,0 +1,128 @@
+"""Rounds of passes of growing width, shared out among the workers.
+
+No one guide suits all lines: a clear bottleneck wants a low weight on idle time, and balanced
+machines a high one. So the cheap rounds try them all, and the costly ones only the best so far.
+"""
+
+import math
+import threading
+import time
+from collections.abc import Iterator
+
+import numpy as np
+
+from shopwright.models.line.instance import FlowShopInstance, Permutation
+from shopwright.solvers.core.run import Run
+from shopwright.solvers.flow_shop.beam.allowances import Allowances
+from shopwright.solvers.flow_shop.beam.arrays import ScaledLine
+from shopwright.solvers.flow_shop.beam.guides import Recipe, guide_for, recipes_for
+from shopwright.solvers.flow_shop.beam.passes import Pass
+from shopwright.solvers.flow_shop.beam.scoring import Guide
+from shopwright.solvers.search.kernels import Ints
+
+_GROWTH = 4
+# Parts of the time left: what a pass plans to use, and by when it must be over.
+_PLANNED_END, _LATEST_END = 0.9, 0.95
+_MOST_BYTES = 240_000_000
+"""For all workers together."""
+# Operations timed in one call to the kernel: about 10 ms.
+_WORK_PER_STEP = 20_000_000
+_JOBS_PER_NODE = 60
+"""Making a node takes about as long as scoring so many children."""
+
+
+class IterativeBeam:
+    """An iteration is one node. `share` is the part of each worker's time that it gets."""
+
+    def __init__(self, line: FlowShopInstance, run: Run[Permutation], share: float = 1) -> None:
+        self._line, self._run, self._share = line, run, share
+        self._scaled, self._recipes = ScaledLine(line), recipes_for(line)
+        memory = _MOST_BYTES // max(2, run.settings.workers)
+        self._widest = max(1, memory // self._scaled.bytes_per_width)
+        self._step = max(1, _WORK_PER_STEP // (line.size + 2000))
+        # A level costs in proportion to its free jobs, so the later ones can afford to be wider.
+        self._costs = np.arange(line.jobs, 0, -1) + _JOBS_PER_NODE
+        self._profile = self._costs.mean() / self._costs
+        self._lock = threading.Lock()
+        self._values = [math.inf] * len(self._recipes)
+        self._width = self._passes_left = 0
+        self._tried: set[int] = set()
+        self._seconds_per_width = 0.0
+
+    def load(self) -> object:
+        line = ScaledLine(FlowShopInstance.of_ticks(np.ones((1, 1), np.int64)))
+        return Pass(line, guide_for(line, Recipe()), np.ones(1, np.int64), np.zeros(1)).advance(0)
+
+    def worker(self, number: int, iterations: int | None) -> Iterator[int]:
+        done, steps = 0, self._steps(number, by_clock=iterations is None)
+        while iterations is None or done < iterations:
+            done += next(steps)
+            yield done
+
+    def _steps(self, number: int, by_clock: bool) -> Iterator[int]:
+        """Yields the nodes of each call to the kernel."""
+        line, rng = self._line, np.random.default_rng(self._run.seed_for(number))
+        is_tight = line.objective.is_makespan and not line.releases.any()
+        has_allowances = is_tight and bool(line.changeovers or line.buffers)
+        allowances = Allowances(self._scaled, rng) if has_allowances else None
+        while True:
+            width, chosen = self._next_pass(by_clock)
+            if allowances:
+                yield from allowances.improve(width, self._step)
+            guide = self._guide(self._recipes[chosen].varied(rng))
+            widths = (width * self._profile).clip(1, self._widest).astype(np.int64)
+            values = allowances.values if allowances else np.zeros(line.jobs)
+            yield from self._run_pass(Pass(self._scaled, guide, widths, values), chosen, by_clock)
+
+    def _guide(self, recipe: Recipe) -> Guide:
+        best, bound = self._run.best, self._run.bound
+        if best is None or bound is None or not self._line.objective.is_makespan:
+            return guide_for(self._scaled, recipe)
+        return guide_for(self._scaled, recipe, best.objective, float(bound))
+
+    def _run_pass(self, current: Pass, chosen: int, by_clock: bool) -> Iterator[int]:
+        run, planned, seconds = self._run, current.widths.copy(), 0.0
+        until = run.clock.elapsed + _LATEST_END * run.remaining
+        while not current.is_over:
+            began = time.perf_counter()
+            nodes = current.advance(self._step)
+            seconds += time.perf_counter() - began
+            if current.is_over:
+                self._seconds_per_width = seconds / (planned / self._profile).mean()
+                for found in map(self._line.evaluate, current.best_orders()):
+                    run.offer(found)
+                    self._values[chosen] = min(self._values[chosen], found.objective)
+            elif by_clock:
+                self._keep_pace(current, planned, seconds, until)
+            yield nodes
+
+    def _keep_pace(self, current: Pass, planned: Ints, seconds: float, until: float) -> None:
+        """Narrow the levels to come if the pass has fallen behind, as on a busy machine."""
+        split = current.level + 1
+        work = current.widths[:split] @ self._costs[:split]
+        needed = seconds / work * (planned[split:] @ self._costs[split:])
+        left = self._share * (until - self._run.clock.elapsed)
+        affordable = left / needed if needed > max(left, 0) else 1
+        current.widths[split:] = (affordable * planned[split:]).clip(1)
+
+    def _next_pass(self, by_clock: bool) -> tuple[int, int]:
+        """A width and a recipe."""
+        with self._lock:
+            workers, recipes = self._run.settings.workers, range(len(self._recipes))
+            fits = math.inf
+            if by_clock and self._seconds_per_width:
+                fits = _PLANNED_END * self._share * self._run.remaining / self._seconds_per_width
+            if not self._passes_left:
+                self._width = min(max(1, self._width * _GROWTH), self._widest)
+                is_cheap = self._width <= (fits * workers / 40 if by_clock else 64)
+                self._passes_left = (
+                    len(recipes) if is_cheap and self._width > 1 else max(2, workers)
+                )
+                self._tried.clear()
+            self._passes_left -= 1
+            untried = [k for k in recipes if k not in self._tried]
+            chosen = min(untried or recipes, key=self._values.__getitem__)
+            self._tried.add(chosen)
+            # A pass that does not finish is lost, so the last one gets exactly the time left.
+            width = self._width if fits > 3 * self._width else max(1, math.floor(fits))
+            return min(width, self._widest), chosen
