@@ -20,14 +20,17 @@ from shopwright.solvers.job_shop import (
     construction,
     explanation,
     formulations,
+    hybrid_line,
     limits,
     list_search,
+    on_units,
     provers,
     reinsertion,
     searches,
     single_machine,
     strategy,
     tabu,
+    working_time,
 )
 from shopwright.solvers.job_shop import enumeration as orders
 from shopwright.solvers.search.baselines.methods import baselines
@@ -105,7 +108,11 @@ JOB_SHOP: _Kind = Kind(
     remarks=report.remarks,
     drawing=chart.drawing,
     methods=[
-        auto("a compiled search and CP-SAT together", strategy.auto, network.SUPPORTS & _MODELS),
+        auto(
+            "a compiled search and CP-SAT together",
+            working_time.where_possible(strategy.auto),
+            network.SUPPORTS & _MODELS,
+        ),
         cp("interval model on CP-SAT", _MODELS, limits.cp),
         mip(
             "disjunctive",
@@ -127,12 +134,20 @@ JOB_SHOP: _Kind = Kind(
             "tabu search with path relinking, for the makespan or the lateness",
             searching(searches.tabu_search, size_limits.patience),
             tabu.SUPPORTS,
+            on_units.limits,
         ),
         Method(
             "local_search",
             "a tuned dispatch rule, then guided annealing",
             strategy.local_search,
             _SEARCHES,
+        ),
+        Method(
+            "hybrid_line",
+            "annealing on the order in which jobs enter a line of stages, then on the graph",
+            searching(searches.job_orders, size_limits.patience),
+            hybrid_line.SUPPORTS,
+            hybrid_line.limits,
         ),
         Method(
             "list_search",

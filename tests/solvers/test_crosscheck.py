@@ -16,7 +16,7 @@ def test_crosscheck_passes_and_says_what_it_skipped():
     report = sw.crosscheck(sw.generate("job_shop", jobs=5, machines=4, max_time=5), time_limit=30)
     assert report.passed
     one_machine = ["smith", "jackson", "moore", "lawler_moore", "emmons"]
-    others = ["lagrangian", "list_search", "reinsertion"]
+    others = ["lagrangian", "hybrid_line", "list_search", "reinsertion"]
     assert list(report.skipped) == ["enumerate", *one_machine, *others]
     exact = "auto", "cp", "mip", "branch_and_bound"
     assert {report.results[method].status for method in exact} == {"optimal"}

@@ -106,7 +106,7 @@ class _Worker:
         return self._run.done or (self._iterations is not None and self._done >= self._iterations)
 
     def _dispatching(self) -> Iterator[int]:
-        annealing, until = self.annealing, self._progress + _DISPATCH_SHARE
+        annealing, until = self.annealing, self._progress + _DISPATCH_SHARE * (1 - self._progress)
         kept, cost = (annealing.order.copy(), annealing.option.copy()), annealing.cost[0]
         for _ in range(_DISPATCHES_PER_OPERATION * self._shop.size):
             if self._is_over or self._progress > until:

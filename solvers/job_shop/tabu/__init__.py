@@ -4,11 +4,6 @@ from shopwright.models.core.features import features
 
 SUPPORTS = features(
     "objective=max_lateness",
-    "release",
-    "pins",
-    "lag",
-    "setup",
-    "family",
-    "changeovers",
-    "resumable",
+    *("release", "deadline", "pins", "lag", "transfer_batches", "count"),
+    *("setup", "family", "changeovers", "breaks", "resumable"),
 )

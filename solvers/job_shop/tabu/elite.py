@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shopwright.solvers.search.kernels import Indices, Ints
+from shopwright.solvers.search.shop.routing import Routing
 
 _MOST_MEMBERS = 30
 _LEAST_MEMBERS = 3
@@ -34,6 +35,15 @@ class Start(NamedTuple):
     keys: NDArray[np.float64] | Ints
 
 
+def elite_of(routing: Routing, objective: int, options: Indices, ends: Ints) -> Elite:
+    midpoints = 2 * ends - routing.option_time[options]
+    machines = routing.option_machine[options]
+    order = np.lexsort((midpoints, machines))
+    places = np.empty_like(ends)
+    places[order] = np.arange(len(order)) - np.searchsorted(machines[order], machines[order])
+    return Elite(objective, options, midpoints, places)
+
+
 def distance(a: Elite, b: Elite) -> int:
     """How far the operations are displaced on their machines; a change of machine counts 4."""
     return int(np.where(a.options == b.options, np.abs(a.places - b.places), 4).sum())
@@ -49,10 +59,10 @@ def relinked(a: Elite, b: Elite, rng: np.random.Generator) -> Start:
     return Start(options, share * a.midpoints + (1 - share) * b.midpoints)
 
 
-def perturbed(elite: Elite, jobs: Ints, option_at: Indices, rng: np.random.Generator) -> Start:
+def perturbed(elite: Elite, jobs: Ints, routing: Routing, rng: np.random.Generator) -> Start:
     """A schedule far from `elite`: whole jobs move in time, and some operations change machine."""
     shifts = rng.uniform(0, 0.3 * elite.midpoints.max(), jobs[-1] + 1)
-    any_option = rng.integers(option_at[:-1], option_at[1:])
+    any_option = rng.integers(routing.option_at[1:-1], routing.option_at[2:])
     options = np.where(rng.random(len(jobs)) < 0.2, any_option, elite.options)
     return Start(options, elite.midpoints + shifts[jobs])
 

@@ -19,7 +19,7 @@ from shopwright.solvers.job_shop.tabu.arcs import (
     job_tail,
 )
 from shopwright.solvers.job_shop.tabu.graph import Graph, may_follow, may_precede
-from shopwright.solvers.search.kernels import Indices, Ints, draw, inline, unsigned
+from shopwright.solvers.search.kernels import Indices, Ints, inline, unsigned
 from shopwright.solvers.search.shop.routing import NONE, Routing
 
 NEVER = 2**62
@@ -55,7 +55,8 @@ all estimates of a block linear in its length instead of quadratic."""
 
 @inline
 def _single(routing: Routing, lengths: Lengths | None, graph: Graph, v: int) -> Segment:
-    head, tail = job_head(routing, lengths, graph.end, v), job_tail(routing, lengths, graph.tail, v)
+    head = job_head(routing, lengths, graph.option, graph.end, v)
+    tail = job_tail(routing, lengths, graph.option, graph.tail, v)
     time = graph.time[v]
     return time, head + time, time + tail, head + time + tail
 
@@ -86,45 +87,6 @@ def _head(lengths: Lengths | None, graph: Graph, u: int, v: int) -> int:
 @inline
 def _tail(lengths: Lengths | None, graph: Graph, v: int, w: int) -> int:
     return int(gap(lengths, graph.option, v, w) + graph.tail[w])
-
-
-@inline
-def _source(routing: Routing, lengths: Lengths | None, graph: Graph, rng: Ints) -> tuple[int, int]:
-    """Where a longest path begins, chosen at random among several, and its length."""
-    sources = routing.sources if lengths is None else lengths.sources
-    v, longest, ties = sources[0], -1, 0
-    for source in sources:
-        length = graph.tail[source] + (0 if lengths is None else lengths.release[source])
-        if length >= longest:
-            ties = ties + 1 if length == longest else 1
-            if ties == 1 or draw(rng, ties) == 0:
-                v, longest = source, length
-    if lengths is not None:
-        for first in graph.machine_first:
-            if _tail(lengths, graph, NONE, first) > longest:
-                v, longest = first, _tail(lengths, graph, NONE, first)
-    return v, longest
-
-
-@inline
-def critical_path(
-    routing: Routing, lengths: Lengths | None, graph: Graph, path: Indices, rng: Ints
-) -> tuple[int, int]:
-    """Fill `path` with a longest path; return how many operations it has, and the objective."""
-    tail, arcs, count = graph.tail, routing.after, 0
-    v, longest = _source(routing, lengths, graph, rng)
-    while v != NONE:
-        path[unsigned(count)] = v
-        count += 1
-        in_job, on_machine = arcs.first[v], graph.machine_after[v]
-        if arcs.branching:
-            for k in range(arcs.at[v], arcs.at[v + 1]):
-                if tail[arcs.more[k]] > tail[in_job]:
-                    in_job = arcs.more[k]
-        lead = job_tail(routing, lengths, tail, v) - _tail(lengths, graph, v, on_machine)
-        takes_job_arc = lead > 0 if lead else draw(rng, 2) == 1
-        v = in_job if takes_job_arc else on_machine
-    return count, longest - (0 if lengths is None else lengths.offset)
 
 
 @inline
@@ -255,17 +217,18 @@ def _best_place(
     routing: Routing, lengths: Lengths | None, graph: Graph, v: int, option: int
 ) -> tuple[int, int]:
     """The node that `v` should follow on the option's machine, and its head plus its tail there."""
-    head, tail = job_head(routing, lengths, graph.end, v), job_tail(routing, lengths, graph.tail, v)
+    head = job_head(routing, lengths, graph.option, graph.end, v)
+    tail = job_tail(routing, lengths, graph.option, graph.tail, v)
     before, after = unsigned(NONE), graph.machine_first[routing.option_machine[option]]
     # Little is gained by going ahead of an operation that ends before `v` is ready.
     while after != NONE and (graph.end[after] <= head or is_pinned(lengths, after)):
         before, after = after, graph.machine_after[after]
     best_before, best = before, NEVER
-    while may_follow(routing, graph, v, before):
+    while may_follow(routing, lengths, graph, v, before):
         free = graph.end[before] + gap_between(lengths, before, graph.option[before], v, option)
         behind = graph.tail[after] + gap_between(lengths, v, option, after, graph.option[after])
         through = max(head, free) + max(tail, behind)
-        if through < best and may_precede(routing, graph, v, after):
+        if through < best and may_precede(routing, lengths, graph, v, after):
             best_before, best = before, through
         if after == NONE or graph.tail[after] <= tail:
             break

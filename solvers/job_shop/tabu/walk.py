@@ -9,9 +9,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopwright.solvers.job_shop.tabu import neighbourhood
+from shopwright.solvers.job_shop.tabu import breaks, critical_path, neighbourhood
 from shopwright.solvers.job_shop.tabu.arcs import Lengths, is_pinned
-from shopwright.solvers.job_shop.tabu.graph import Graph, link, may_follow, may_precede, move
+from shopwright.solvers.job_shop.tabu.breaks import Calendars
+from shopwright.solvers.job_shop.tabu.graph import (
+    Graph,
+    after_on_machine,
+    link,
+    may_follow,
+    may_precede,
+    move,
+    update_ends,
+    update_tails,
+)
 from shopwright.solvers.job_shop.tabu.neighbourhood import Moves
 from shopwright.solvers.search.kernels import (
     Indices,
@@ -23,7 +33,7 @@ from shopwright.solvers.search.kernels import (
     signed,
     unsigned,
 )
-from shopwright.solvers.search.shop.routing import NONE, Routing
+from shopwright.solvers.search.shop.routing import Routing
 
 # A hash table stands in for an n-by-n matrix. A collision only makes one more move tabu.
 _ARC_SLOTS = 2**14
@@ -73,6 +83,7 @@ def begin(graph: Graph, memory: TabuMemory, options: Indices, order: Ints) -> No
 def walk(
     routing: Routing,
     lengths: Lengths | None,
+    calendars: Calendars | None,
     graph: Graph,
     moves: Moves,
     memory: TabuMemory,
@@ -83,27 +94,52 @@ def walk(
 
     It ends after `patience` iterations without a better schedule, or where no move exists.
     """
-    counters = memory.counters
-    link(routing, lengths, graph)
-    stop = counters[ITERATION] + iterations
+    counters, offset = memory.counters, 0 if lengths is None else lengths.offset
+    link(routing, graph)
+    low, high, stop = 0, len(graph.order) - 1, counters[ITERATION] + iterations
     while True:
-        length, objective = neighbourhood.critical_path(
-            routing, lengths, graph, moves.path, memory.rng
-        )
-        if objective < counters[OBJECTIVE]:
-            _keep(graph, memory, objective)
+        last, longest = _retime(routing, lengths, calendars, graph, low, high, memory.rng)
+        if longest - offset < counters[OBJECTIVE]:
+            _keep(graph, memory, longest - offset)
         if counters[ITERATION] - counters[IMPROVED_AT] >= patience:
             return True
         if counters[ITERATION] >= stop:
             return False
         counters[ITERATION] += 1
+        length = critical_path.trace(routing, lengths, graph, last, moves.path, memory.rng)
         count = neighbourhood.block_moves(routing, lengths, graph, moves, length)
         if routing.flexible:
             count = neighbourhood.machine_moves(routing, lengths, graph, moves, count, length)
+        if calendars is not None:
+            for k in range(count):
+                moves.estimate[k] = breaks.estimate(
+                    routing, lengths, calendars, graph, moves, k, longest
+                )
         chosen = _choose(routing, lengths, graph, moves, memory, count)
         if chosen < 0:
             return True
-        _make(routing, lengths, graph, moves, memory, chosen)
+        low, high = _make(routing, graph, moves, memory, chosen)
+
+
+@inline
+def _retime(
+    routing: Routing,
+    lengths: Lengths | None,
+    calendars: Calendars | None,
+    graph: Graph,
+    low: int,
+    high: int,
+    rng: Ints,
+) -> tuple[int, int]:
+    """Returns the last node of a longest path, and its length."""
+    if calendars is None:
+        update_ends(routing, lengths, graph, low)
+        update_tails(routing, lengths, graph, high)
+        return critical_path.last_node(lengths, graph, rng)
+    breaks.update_ends(routing, lengths, calendars, graph, low)
+    last, longest = critical_path.last_node(lengths, graph, rng)
+    breaks.update_tails(routing, lengths, calendars, graph, longest)
+    return last, longest
 
 
 @inline
@@ -129,8 +165,8 @@ def _is_safe(routing: Routing, lengths: Lengths | None, graph: Graph, moves: Mov
     if is_pinned(lengths, moves.path[min(origin, target)]):
         return False
     if origin < target:
-        return may_follow(routing, graph, v, moves.path[target])
-    return may_precede(routing, graph, v, moves.path[target])
+        return may_follow(routing, lengths, graph, v, moves.path[target])
+    return may_precede(routing, lengths, graph, v, moves.path[target])
 
 
 @inline
@@ -183,22 +219,15 @@ def _choose(
 
 @inline
 def _make(
-    routing: Routing,
-    lengths: Lengths | None,
-    graph: Graph,
-    moves: Moves,
-    memory: TabuMemory,
-    k: int,
-) -> None:
+    routing: Routing, graph: Graph, moves: Moves, memory: TabuMemory, k: int
+) -> tuple[int, int]:
     origin, target, option = moves.origin[k], moves.target[k], moves.option[k]
     v = moves.path[origin]
     least, spread = memory.tenure
     until = memory.counters[ITERATION] + least + draw(memory.rng, spread)
     if option != graph.option[v]:
         memory.option_until[graph.option[v]] = until
-        before, after = target, graph.machine_after[target]
-        if before == NONE:
-            after = graph.machine_first[routing.option_machine[option]]
+        before, after = target, after_on_machine(routing, graph, option, target)
     elif origin < target:
         for position in range(origin + 1, target + 1):
             memory.arc_until[_slot(v, moves.path[position])] = until
@@ -209,4 +238,4 @@ def _make(
             memory.arc_until[_slot(moves.path[position], v)] = until
         after = moves.path[target]
         before = graph.machine_before[after]
-    move(routing, lengths, graph, v, option, before, after)
+    return move(routing, graph, v, option, before, after)

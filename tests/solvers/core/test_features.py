@@ -92,7 +92,7 @@ def test_a_new_field_is_refused_by_the_slack():
 
 
 def test_a_refusal_names_only_what_is_missing_and_offers_the_other_methods():
-    problem = sw.generate("job_shop", releases=1, breaks=1, objective="total_completion")
-    wanted = "it cannot honour 'breaks' or 'objective' total_completion; use auto, cp, mip"
+    problem = sw.generate("job_shop", releases=1, any_order=1, objective="total_completion")
+    wanted = "it cannot honour 'any_order' or 'objective' total_completion; use auto, cp, mip"
     with pytest.raises(sw.UnsupportedError, match=f"tabu does not apply: {wanted}"):
         sw.solve(problem, "tabu")

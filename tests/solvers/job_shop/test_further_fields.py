@@ -236,8 +236,8 @@ def test_neighbourhoods_improve_on_the_rules():
 
 
 def test_methods_name_the_field_that_they_cannot_honour():
-    with pytest.raises(sw.UnsupportedError, match=r"'deadline'.*local_search"):
-        sw.solve(shop_with_fields(({"deadline": 9}, ("A", 1), ("B", 1))), "tabu")
+    with pytest.raises(sw.UnsupportedError, match=r"'any_order'.*lns"):
+        sw.solve(shop_with_fields(({"any_order": True}, ("A", 1), ("B", 1))), "tabu")
     with pytest.raises(sw.UnsupportedError, match="'objective' total_idle"):
         sw.solve(shop_with_fields(({}, ("A", 1)), objective="total_idle"), "enumerate")
 

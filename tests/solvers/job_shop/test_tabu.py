@@ -5,6 +5,7 @@ import shopwright as sw
 from shopwright.models.job_shop.instance import translate
 from shopwright.models.shop import timing
 from shopwright.solvers.job_shop.tabu.arcs import lengths_of
+from shopwright.solvers.job_shop.tabu.breaks import calendars_of
 from shopwright.solvers.job_shop.tabu.graph import empty_graph
 from shopwright.solvers.job_shop.tabu.neighbourhood import empty_moves
 from shopwright.solvers.job_shop.tabu.walk import OBJECTIVE, begin, empty_memory, walk
@@ -14,8 +15,7 @@ from support import audited, awkward_job_shop, awkward_plain_job_shop
 
 
 def with_lengths(seed, **size):
-    without = {"breaks": 0, "deadlines": 0, "transfer_batches": 0}
-    return awkward_job_shop(seed, objectives=["makespan", "max_lateness"], **size, **without)
+    return awkward_job_shop(seed, objectives=["makespan", "max_lateness"], deadlines=0, **size)
 
 
 @pytest.mark.parametrize("make", [awkward_plain_job_shop, with_lengths])
@@ -23,7 +23,8 @@ def with_lengths(seed, **size):
 def test_incremental_times_equal_those_worked_out_afresh(seed, make):
     shop = translate(make(seed, jobs=10, machines=7))
     routing, lengths = routing_of(shop.predecessors, shop.successors, shop.times), lengths_of(shop)
-    graph = empty_graph(routing)
+    calendars = calendars_of(shop)
+    graph = empty_graph(shop, routing)
     moves, memory = empty_moves(routing), empty_memory(routing, graph, seed)
 
     def timed(order, option):
@@ -31,13 +32,13 @@ def test_incremental_times_equal_those_worked_out_afresh(seed, make):
 
     begin(graph, memory, routing.option_at[1:-1], np.arange(shop.size))
     for iterations in (1, 2, 7, 30, 300):
-        walk(routing, lengths, graph, moves, memory, iterations, 10**6)
+        walk(routing, lengths, calendars, graph, moves, memory, iterations, 10**6)
         assert timed(graph.order, graph.option).ends == graph.end[1:].tolist()
         best = timed(memory.best_order, memory.best_option).schedule()
         assert best.objective == memory.counters[OBJECTIVE]
         # With no iterations, the walk only derives everything from the order again.
         tails = graph.tail.copy()
-        walk(routing, lengths, graph, moves, memory, 0, 10**6)
+        walk(routing, lengths, calendars, graph, moves, memory, 0, 10**6)
         assert (graph.tail == tails).all()
 
 
@@ -52,3 +53,33 @@ def test_the_search_finds_the_optimum_with_alternatives_and_assemblies(seed):
     problem = sw.generate("job_shop", jobs=6, machines=5, flexibility=0.5, branching=0.3, seed=seed)
     found = sw.solve(problem, "tabu", workers=1, max_iterations=100_000)
     assert found.objective == sw.solve(problem, "cp").objective
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", audited(3))
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"deadlines": 0.5},
+        {"windows": 0.2, "objective": "max_lateness"},
+        {"transfer_batches": 0.7, "flexibility": 0.4},
+        {"breaks": 3, "resumable": 0.5, "flexibility": 0.3},
+        {"max_count": 2, "setups": 0.5},
+    ],
+    ids=lambda options: next(iter(options)),
+)
+def test_the_search_finds_the_optimum_with_further_fields(options, seed):
+    problem = sw.generate("job_shop", jobs=6, machines=4, seed=seed, **options)
+    found = sw.solve(problem, "tabu", workers=1, max_iterations=60_000, time_limit=600)
+    assert found.objective == sw.solve(problem, "cp", workers=1).objective
+
+
+def test_a_deadline_that_every_rule_misses_is_kept():
+    free = sw.generate("job_shop", jobs=8, machines=6, seed=3)
+    rows, data = sw.solve(free, "cp", workers=1).solution.operations, free.to_dict()
+    for job, name in zip(data["jobs"], free.job_names, strict=True):
+        job["deadline"] = max(row.end for row in rows if row.job == name)
+    problem = sw.parse(data)
+    assert sw.solve(problem, "giffler_thompson").status == "unknown"
+    found = sw.solve(problem, "tabu", workers=1, max_iterations=50_000, time_limit=600)
+    assert found.objective == max(row.end for row in rows)
