@@ -47,6 +47,7 @@ if TYPE_CHECKING:
     from shopwright.models.flow_shop.problem import FlowShop as FlowShop
     from shopwright.models.fuzzy_flow_shop.problem import FuzzyFlowShop as FuzzyFlowShop
     from shopwright.models.fuzzy_job_shop.problem import FuzzyJobShop as FuzzyJobShop
+    from shopwright.models.job_shop.calendar import Calendar as Calendar
     from shopwright.models.job_shop.fields import (
         Job as Job,
         Link as Link,
@@ -79,6 +80,7 @@ _NAMES_BY_MODULE = {
     "models.flow_shop.problem": "FlowShop",
     "models.fuzzy_flow_shop.problem": "FuzzyFlowShop",
     "models.fuzzy_job_shop.problem": "FuzzyJobShop",
+    "models.job_shop.calendar": "Calendar",
     "models.job_shop.problem": "JobShop",
     "models.job_shop.fields": "Job Link Machine Mode Operation Resource",
     "models.lot_sizing.problem": "LotSizing",

@@ -62,6 +62,7 @@ def solve(
     later = _search(kind, chosen, run, on_progress, stop)
     # Shifts never end, so the answer may call for an instance with more of them.
     while further := expansions.next_instance(instance, run):
+        finding = expansions.finding(instance, run)
         instance, previous, run, later = further, run, begin(further), ()
         run.interrupted = previous.interrupted
         if plan := expansions.carried(previous.instance, previous.best, further):
@@ -70,6 +71,7 @@ def solve(
             kind.begin(further, run)
         else:
             later = _search(kind, chosen, run, on_progress, stop)
+        run.message = run.message or finding
     if expansions.is_in_doubt(instance):
         later = later if expansions.qualify(instance, run, kind.lower_bound(instance)) else ()
     if run.infeasible and kind.explain is not None and instance.features <= kind.supports:

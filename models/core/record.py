@@ -131,6 +131,19 @@ class Record(BaseModel, metaclass=_RaisesInputError):
         return {name: value for name, value in data.items() if value is not None}
 
 
+class FromRecord(Record):
+    """A record with a field `from`, which is `from_` in Python."""
+
+    model_config = ConfigDict(serialize_by_alias=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_keyword(cls, data: Any) -> Any:
+        if isinstance(data, Mapping) and "from" not in data:
+            return {"from" if name == "from_" else name: value for name, value in data.items()}
+        return data
+
+
 def _rename_limits(schema: object) -> None:
     """Pydantic writes a limit that follows a validator under its own name, which others ignore."""
     if isinstance(schema, dict):

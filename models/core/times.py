@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
@@ -77,7 +78,9 @@ def _number(value: object) -> Exact:
     if type(value) is int and abs(value) <= 10**DIGITS:
         return value
     if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
-        raise ValueError(f"expected a number, got {shown(value)}")
+        is_date = re.match(r"\d{4}-\d\d-\d\d", shown(value).strip("'"))
+        hint = "; only a job_shop with a 'calendar' takes dates, for its points in time"
+        raise ValueError(f"expected a number, got {shown(value)}{hint if is_date else ''}")
     number: Exact
     if isinstance(value, numbers.Integral):
         number = int(value)

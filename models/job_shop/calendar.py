@@ -2,27 +2,33 @@
 
 import re
 from collections.abc import Mapping
-from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from datetime import UTC, datetime, time, timedelta, tzinfo
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Annotated, Any, Literal, Self
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
+from zoneinfo import ZoneInfo
 
 from pydantic import (
     AfterValidator,
     BeforeValidator,
-    ConfigDict,
     Field,
     PlainValidator,
     WithJsonSchema,
     model_validator,
 )
 
-from shopwright.models.core.dates import Date, as_date, is_bare, is_date
+from shopwright.models.core.dates import Date, as_date, is_date
 from shopwright.models.core.declaration import Holds
 from shopwright.models.core.errors import InputError, shown, unknown
 from shopwright.models.core.limits import at_most
-from shopwright.models.core.record import Items, Name, Record, Table
+from shopwright.models.core.local_time import (
+    known_zone,
+    occurs_twice,
+    since_epoch,
+    when_clock_reaches,
+    zone_name,
+)
+from shopwright.models.core.record import FromRecord, Items, Name, Record, Table
 from shopwright.models.core.times import DatedTime, Exact, Number, as_moment, exact, plain
 
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
@@ -83,24 +89,6 @@ def _as_holiday(value: object) -> str:
     return text[:10]
 
 
-def _known_zone(name: str) -> str:
-    try:
-        ZoneInfo(name)
-    except (ZoneInfoNotFoundError, ValueError, OSError):
-        names = sorted(available_timezones())
-        if not names:
-            raise ValueError("no time zones are installed; run `pip install tzdata`") from None
-        near = [own for own in names if own.casefold().endswith(name.casefold().replace(" ", "_"))]
-        hint = f"did you mean {near[0]!r}?" if near else "expected a name such as 'Europe/Prague'"
-        raise ValueError(f"unknown time zone {shown(name)}; {hint}") from None
-    return name
-
-
-def _zone_name(zone: object) -> str | None:
-    """Of a zone from `zoneinfo` or `pytz`."""
-    return getattr(zone, "key", None) or getattr(zone, "zone", None)
-
-
 _TEXT = {"type": "string"}
 _Days = Annotated[
     str,
@@ -115,14 +103,12 @@ _Clock = Annotated[
     Holds("name"),
 ]
 _Holiday = Annotated[str, PlainValidator(_as_holiday), WithJsonSchema({**_TEXT, "format": "date"})]
-_Zone = Annotated[Name, AfterValidator(_known_zone), BeforeValidator(lambda v: _zone_name(v) or v)]
+_Zone = Annotated[Name, AfterValidator(known_zone), BeforeValidator(lambda v: zone_name(v) or v)]
 
 
-class Shift(Record):
+class Shift(FromRecord):
     """Working time that begins on each of `days`. If `to` is not after `from`, it is on the next
     day. `from` is `from_` in Python."""
-
-    model_config = ConfigDict(serialize_by_alias=True)
 
     days: _Days
     from_: Annotated[_Clock, Field(alias="from")]
@@ -131,13 +117,6 @@ class Shift(Record):
     @cached_property
     def weekdays(self) -> tuple[int, ...]:
         return parse_days(self.days)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_keyword(cls, data: Any) -> Any:
-        if isinstance(data, Mapping) and "from" not in data:
-            return {"from" if name == "from_" else name: value for name, value in data.items()}
-        return data
 
     @model_validator(mode="after")
     def _begins_on_its_day(self) -> Self:
@@ -192,10 +171,15 @@ class Calendar(Record):
 
     def dated(self, text: str, end: bool = False) -> DatedTime:
         """The same for valid ISO text."""
-        return DatedTime(self.elapsed(_since_epoch(text, end, self.zone)), text)
+        return DatedTime(self.elapsed(since_epoch(text, end, self.zone)), text)
 
-    def elapsed(self, since_epoch: timedelta) -> Exact:
-        microseconds = (since_epoch - _origin(self.start, self.zone)) // _MICROSECOND
+    def reached(self, local: datetime) -> Exact:
+        """The first time at which the clock shows `local`, or has skipped it."""
+        return self.elapsed(when_clock_reaches(local, self.zone))
+
+    def elapsed(self, moment: timedelta) -> Exact:
+        """The time of a moment since the epoch."""
+        microseconds = (moment - self._origin) // _MICROSECOND
         whole, rest = divmod(microseconds, per_unit := self.unit_seconds * 10**6)
         return Fraction(microseconds, per_unit) if rest else whole
 
@@ -204,7 +188,7 @@ class Calendar(Record):
         zone = self.zone
         try:
             since_start = timedelta(microseconds=round(exact(time) * self.unit_seconds * 10**6))
-            moment = datetime.min + (_origin(self.start, zone) + since_start)
+            moment = datetime.min + (self._origin + since_start)
             return moment.replace(tzinfo=UTC).astimezone(zone) if zone else moment
         except OverflowError:
             raise InputError(f"the time {plain(exact(time))} is beyond the last date") from None
@@ -225,61 +209,20 @@ class Calendar(Record):
         zone = f" {moment.tzname()}" * occurs_twice(moment)
         return f"{WEEKDAYS[moment.weekday()][:3]} {moment.date()} {clock}{zone}"
 
+    @property
+    def _origin(self) -> timedelta:
+        return since_epoch(self.start, False, self.zone)
+
     @model_validator(mode="before")
     @classmethod
     def _zone_of_start(cls, data: Any) -> Any:
         if isinstance(data, Mapping) and data.get("timezone") is None:
-            return {**data, "timezone": _zone_name(getattr(data.get("start"), "tzinfo", None))}
+            return {**data, "timezone": zone_name(getattr(data.get("start"), "tzinfo", None))}
         return data
 
     @model_validator(mode="after")
     def _starts_at_a_real_time(self) -> Self:
         if not "1900" <= self.start < "9000":
             raise ValueError(f"expected a 'start' from 1900 to 8999, got {self.start}")
-        _origin(self.start, self.zone)
+        since_epoch(self.start, False, self.zone)
         return self
-
-
-def occurs_twice(moment: datetime) -> bool:
-    """Whether the clock shows this time once before it goes back, and once after."""
-    return moment.utcoffset() != moment.replace(fold=1 - moment.fold).utcoffset()
-
-
-def when_clock_reaches(local: datetime, zone: tzinfo | None) -> timedelta:
-    """The first moment at which the clock shows `local` or later, since the year 1 in UTC."""
-    since = local - datetime.min
-    if zone is None:
-        return since
-    before, after = _offsets(local, zone)
-    # The clock skips this time. It does so at a whole minute.
-    while before < after and len(set(_offsets(local, zone))) > 1:
-        local = local.replace(second=0, microsecond=0) + timedelta(minutes=1)
-        since = local - datetime.min
-    return since - max(before, after)
-
-
-def _offsets(local: datetime, zone: tzinfo) -> list[timedelta]:
-    """Before and after a clock change, if `local` is skipped or repeated by one."""
-    return [zone.utcoffset(local.replace(fold=fold)) or timedelta() for fold in (0, 1)]
-
-
-@lru_cache
-def _origin(start: str, zone: tzinfo | None) -> timedelta:
-    return _since_epoch(start, False, zone)
-
-
-def _since_epoch(text: str, end: bool, zone: tzinfo | None) -> timedelta:
-    moment = datetime.fromisoformat(text)
-    if (offset := moment.utcoffset()) is not None:
-        if zone is None:
-            raise ValueError(f"{text} has an offset, so the calendar needs a 'timezone'")
-        return moment.replace(tzinfo=None) - datetime.min - offset
-    if is_bare(text) and end:
-        if moment.date() == date.max:
-            return when_clock_reaches(moment, zone) + timedelta(days=1)
-        moment += timedelta(days=1)
-    if zone and not is_bare(text):
-        before, after = _offsets(moment, zone)
-        if before < after:
-            raise ValueError(f"{text} does not exist in {zone}: the clocks go forward over it")
-    return when_clock_reaches(moment, zone)

@@ -57,7 +57,7 @@ class JobShopTimetable:
         self.rules = CheckerRules(problem)
         self.times = self.rules.times
         self.violations: list[str] = []
-        self._moments = MomentReader(problem)
+        self._moments = MomentReader(self.rules)
         self.moment = self._moments.moment
         self._reader = RowReader(self.rules, self.moment, self.violations)
         self.slots, self.leaves = self._reader.slots, self._reader.leaves

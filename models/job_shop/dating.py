@@ -46,7 +46,7 @@ def shift_edges(calendar: Calendar, owners: Sequence[Machine | Resource]) -> Ite
 
 
 def _dated_job(path: str, job: Job, calendar: Calendar | None) -> Job:
-    if any(map(_is_dated, filter(None, chain(*map(_own_points, job.operations))))):
+    if not {str, DatedTime}.isdisjoint(map(type, chain(*map(_own_points, job.operations)))):
         steps = enumerate(job.operations)
         dated = tuple(_with_times(f"{path}.operations[{k}]", o, calendar) for k, o in steps)
         job = job.model_copy(update={"operations": dated})

@@ -1,12 +1,11 @@
 """The parts of a job shop: operations, jobs, machines, resources and links."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import (
     AfterValidator,
     BeforeValidator,
-    ConfigDict,
     Field,
     StrictBool,
     WithJsonSchema,
@@ -24,7 +23,7 @@ from shopwright.models.core.limits import (
     MOST_UNITS,
     at_most,
 )
-from shopwright.models.core.record import Items, Name, Natural, Record, Table, Whole
+from shopwright.models.core.record import FromRecord, Items, Name, Natural, Record, Table, Whole
 from shopwright.models.core.times import (
     DUE_HEADINGS,
     RELEASE_HEADINGS,
@@ -204,15 +203,13 @@ def _as_operation(value: object) -> object:
 _End = Annotated[Reference, BeforeValidator(_as_operation)]
 
 
-class Link(Record):
+class Link(FromRecord):
     """A rule between two operations, each `"job/operation"` or a pair. `from` is `from_` in Python.
 
     With the default `type`, `end_start`, the start of `to` less the end of `from` lies between
     `min` (0) and `max`. `machine` puts them on the `same` unit, on `different` units, or `to`
     `next` after `from` on one unit. A link with only `machine` says nothing else about time.
     """
-
-    model_config = ConfigDict(serialize_by_alias=True)
 
     from_: Annotated[_End, Field(alias="from")]
     to: _End
@@ -224,13 +221,6 @@ class Link(Record):
     @property
     def is_timed(self) -> bool:
         return self.machine is None or (self.type, self.min, self.max) != (None, None, None)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_keyword(cls, data: Any) -> Any:
-        if isinstance(data, Mapping) and "from" not in data:
-            return {"from" if name == "from_" else name: value for name, value in data.items()}
-        return data
 
     @model_validator(mode="after")
     def _leaves_room(self) -> Self:

@@ -7,7 +7,7 @@ from functools import cache
 
 from shopwright.models.core.times import Number, Scale, exact
 from shopwright.models.job_shop import fields
-from shopwright.models.job_shop.calendar import Calendar, when_clock_reaches
+from shopwright.models.job_shop.calendar import Calendar
 from shopwright.models.shop.calendar import Spans, gaps, merged
 from shopwright.models.shop.records import Dates, WorkingHours
 
@@ -81,12 +81,11 @@ class TimeOff:
         """Week 0 is that of the calendar's start."""
         calendar = self._calendar
         assert calendar is not None
-        first_day, zone = calendar.date(0).date(), calendar.zone
+        first_day = calendar.date(0).date()
         monday = datetime.fromordinal(first_day.toordinal() - first_day.weekday() + 7 * number)
 
         def ticks(seconds: int) -> int:
-            moment = when_clock_reaches(monday + timedelta(seconds=seconds), zone)
-            return self._scale.ticks(calendar.elapsed(moment))
+            return self._scale.ticks(calendar.reached(monday + timedelta(seconds=seconds)))
 
         for begin, end in weekly:
             day = (monday + timedelta(seconds=begin)).date()

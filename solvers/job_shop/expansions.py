@@ -105,7 +105,7 @@ def next_instance(instance: Any, run: Run[Any]) -> JobShopInstance | None:
         return None
     if expansion.is_closed:
         best, bound, _ = run.state()
-        is_open_question = best is None or best.objective == bound >= _late_bound(instance)
+        is_open_question = best is None or bound == best.objective >= _late_bound(instance)
         if not is_open_question or run.interrupted or not run.remaining:
             return None
     elif not spills(instance, run.best):
@@ -122,20 +122,28 @@ def carried(shop: Any, plan: Schedule | None, further: JobShopInstance) -> Sched
     return None
 
 
+def finding(shop: JobShopInstance, run: Run[Any]) -> str | None:
+    """What a run has proved about the schedules that end in time, if its expansion is closed."""
+    is_proved = run.infeasible or (run.best is not None and run.best.objective == run.bound)
+    if not is_closed(shop) or not is_proved:
+        return None
+    better = "" if run.infeasible else "better "
+    return f"no {better}schedule ends by {shop.at(shop.closes)}; a later one is not ruled out"
+
+
 def qualify(shop: JobShopInstance, run: Run[Any], least: Exact | None) -> bool:
     """Take back what a run has proved only for the schedules that end in time, and say whether all
     of it stands. `least` is a bound for any schedule, or `None` for an objective of the user's."""
-    by, late = shop.at(shop.closes), _late_bound(shop)
+    late = _late_bound(shop)
     if run.infeasible:
+        run.message = finding(shop, run)
         run.infeasible, run.bound = False, least
-        run.message = f"no schedule ends by {by}, and none that ends later was sought"
         return False
     if least is not None and run.best is not None and run.best.objective < late:
         return True
     bound = None if least is None else max(late, least)
     if run.bound is not None and (bound is None or run.bound > bound):
-        if run.best is not None and run.best.objective == run.bound:
-            run.message = f"no better schedule ends by {by}"
+        run.message = finding(shop, run) or run.message
         run.bound = bound
     return False
 

@@ -88,8 +88,8 @@ class WorkingTime:
             expansion=None,
         )
 
-    def real_value(self, value: Exact) -> Exact:
-        return self._calendar.after(int(value)) if self._real.objective.is_makespan else value
+    def real_value(self, value: Exact) -> int:
+        return self._calendar.after(int(value)) if self._real.objective.is_makespan else int(value)
 
     def real_plan(self, plan: Schedule) -> Schedule:
         # Work that is ready when a break begins starts when it ends.

@@ -5,27 +5,23 @@ from collections.abc import Sequence
 from datetime import datetime
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 from shopwright.models.core.dates import as_date, is_bare, is_date
 from shopwright.models.core.errors import InputError, naming
+from shopwright.models.core.local_time import occurs_twice
 from shopwright.models.core.solution import DetailedOperation
 from shopwright.models.core.times import DECIMALS, DatedTime, Exact, Scale, exact, plain, rounded
 from shopwright.models.core.timetable import AnyEntry, Key
-from shopwright.models.job_shop.calendar import occurs_twice
+from shopwright.models.job_shop.checking.rules import CheckerRules
 from shopwright.models.job_shop.dating import needs_calendar
-from shopwright.models.job_shop.problem import (
-    JobShop,
-    batch_parts,
-    dates,
-    durations,
-    flow_time_parts,
-)
+from shopwright.models.job_shop.problem import batch_parts, dates, durations, flow_time_parts
 
 
 class MomentReader:
-    def __init__(self, problem: JobShop) -> None:
-        self._problem, self._calendar = problem, problem.calendar
+    def __init__(self, rules: CheckerRules) -> None:
+        self._problem = problem = rules.problem
+        self._calendar, self._text = problem.calendar, rules.text
         self._parts = batch_parts(problem) * flow_time_parts(problem)
 
     @cached_property
@@ -57,6 +53,8 @@ class MomentReader:
         return [self._in_numbers(own, violations) if _has_dates(own) else own for own in entries]
 
     def _in_numbers(self, entry: Any, violations: list[str]) -> AnyEntry:
+        if self._is_as_written(entry):
+            return cast(AnyEntry, entry)
         key, times = Key(entry.job, entry.operation), {}
         for field in "start", "end", "leave":
             stated, text = getattr(entry, field), getattr(entry, f"{field}s_at", None)
@@ -75,6 +73,14 @@ class MomentReader:
         details = entry.unit, entry.mode, entry.resources, times["leave"]
         return DetailedOperation(*key, entry.machine, times["start"], times["end"], *details)
 
+    def _is_as_written(self, entry: Any) -> bool:
+        """A quick test for the rows of a result that nobody has edited."""
+        calendar, times = self._calendar, (entry.start, entry.end)
+        if not calendar or isinstance(entry.leave, str):
+            return False
+        are_whole = all(type(time) is int and 0 <= time <= calendar.last_time for time in times)
+        return are_whole and (entry.starts_at, entry.ends_at) == tuple(map(self._text, times))
+
     def _agreed(self, stated: Any, text: str | None) -> Any:
         """The number counts, unless the date says the same more exactly."""
         if isinstance(stated, str):
@@ -87,7 +93,7 @@ class MomentReader:
     def _agree(self, time: Any, text: str) -> bool:
         """To half a second. A local time that occurs twice agrees with both of its moments."""
         assert self._calendar is not None
-        if abs(exact(time) - self._of_date(text)) * self._calendar.unit_seconds <= 0.5:
+        if -0.5 <= (exact(time) - self._of_date(text)) * self._calendar.unit_seconds <= 0.5:
             return True
         given, actual = datetime.fromisoformat(text), self._calendar.date(time)
         if given.tzinfo or is_bare(text):

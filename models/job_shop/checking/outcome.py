@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cache
 
 from immutabledict import immutabledict
 
@@ -27,8 +26,6 @@ def rows(
             ScheduledOperation(*key, slot.machine, plain(slot.start), plain(slot.end))
             for key, slot in placed
         )
-    calendar = rules.problem.calendar
-    text = cache(calendar.text) if calendar else lambda _: None
     return tuple(
         DetailedOperation(
             *key,
@@ -40,8 +37,8 @@ def rows(
             resources=immutabledict(slot.resources) if slot.resources else None,
             leave=plain(leaves[key]) if key in leaves else None,
             labels=row_labels(rules.jobs[key.job].labels, rules.operations[key].labels),
-            starts_at=text(slot.start),
-            ends_at=text(slot.end),
+            starts_at=rules.text(slot.start),
+            ends_at=rules.text(slot.end),
         )
         for key, slot in placed
     )
