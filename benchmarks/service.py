@@ -29,6 +29,7 @@ def server():
             "serve",
             "--port=0",
             f"--store={folder}/jobs",
+            "--no-precompile",
         ]
         with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
             try:
@@ -92,6 +93,12 @@ def service(_) -> None:
         harness.line(
             "500 mixed requests, 16 clients",
             f"{dict(outcomes)} in {time.perf_counter() - began:.1f} s",
+        )
+        harness.line("200 lists of 50 jobs", milliseconds(lambda: client.get("/v1/jobs"), 200))
+        listed = client.get("/v1/jobs?limit=100").json()["jobs"]
+        harness.line(
+            "Erasing 100 small jobs, one by one",
+            milliseconds(lambda: client.delete(f"/v1/jobs/{listed.pop()['id']}/data"), 100),
         )
         jobs = [client.post("/v1/jobs", json={"problem": HARD}).json()["id"] for _ in range(8)]
         time.sleep(4)

@@ -6,6 +6,7 @@ import zipfile
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import PurePosixPath
 from typing import Any, NamedTuple
 
@@ -40,10 +41,10 @@ def form_in(body: Body) -> Form:
     """The parts by their field. One that was left blank counts as absent."""
     from python_multipart.multipart import FormParser, parse_options_header
 
-    form, ends = defaultdict[str, list[Part]](list), list[bool]()
+    form, numbers, ends = defaultdict[str, list[Part]](list), count(), list[bool]()
 
     def add(field: bytes, file_name: bytes, content: bytes) -> None:
-        if sum(map(len, form.values())) == _MOST_PARTS:
+        if next(numbers) == _MOST_PARTS:
             raise ValueError(f"expected at most {_MOST_PARTS} parts")
         if file_name or content.strip():
             name = file_name.decode(errors="replace").replace("\\", "/")[-_LONGEST_NAME:]

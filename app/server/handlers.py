@@ -74,12 +74,14 @@ def _workload(request: requests.SolveRequest, is_crosscheck: bool) -> Workload:
         chosen = kind.method(method, instance)
     with errors_in(None):
         kind.require_settings(chosen, settings)
+    if past is not None:
+        with errors_in("previous", unless="now"):
+            replanning.require_valid(*past, None)
     if initial is not None:
         with errors_in("initial"):
             feasible_initial(kind, problem, initial)
-    if past is not None:
-        with errors_in("previous", unless="now"):
-            replanning.require_valid(*past, initial)
+            if past is not None:
+                replanning.require_valid(*past, initial)
     runs = crosschecking.runs(kind)
     methods = sum(own.refusal(instance) is None for own in runs) if is_crosscheck else 1
     return Workload(settings.time_limit * methods, instance.size * methods)

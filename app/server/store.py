@@ -67,6 +67,7 @@ class Store:
 
     def __init__(self, path: Path, keep: float) -> None:
         self._keep, self._lock = keep, threading.Lock()
+        self._is_scrubbed = False
         try:
             with ExitStack() as opened:
                 self._open(path, opened)
@@ -152,14 +153,11 @@ class Store:
     def erase(self, id: str) -> bool:
         """Whether there was such a job. Nothing of it stays in the store's files."""
         with self._lock:
-            if not self._db.execute("DELETE FROM jobs WHERE id = ?", (id,)).rowcount:
-                return False
-            # Even with `secure_delete`, old copies of a row stay in the gaps of other pages.
-            self._db.execute("VACUUM")
-            [(is_busy, *_)] = self._db.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchall()
-        if is_busy:
-            raise sqlite3.OperationalError("another program is reading it, and keeps an old copy")
-        return True
+            is_found = bool(self._db.execute("DELETE FROM jobs WHERE id = ?", (id,)).rowcount)
+            # A retry finds no job, but has to finish what a failure or a crash cut short.
+            if is_found or not self._is_scrubbed:
+                self._scrub()
+        return is_found
 
     def expire(self) -> None:
         self._execute("DELETE FROM jobs WHERE finished <= ?", self._oldest)
@@ -178,6 +176,15 @@ class Store:
     def _execute(self, statement: str, *values: object) -> list[Any]:
         with self._lock:
             return self._db.execute(statement, values).fetchall()
+
+    def _scrub(self) -> None:
+        """Even with `secure_delete`, old copies of a row stay in the gaps of other pages."""
+        self._is_scrubbed = False
+        self._db.execute("VACUUM")
+        [(is_busy, *_)] = self._db.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchall()
+        if is_busy:
+            raise sqlite3.OperationalError("another program is reading it, and keeps an old copy")
+        self._is_scrubbed = True
 
     def _open(self, path: Path, opened: ExitStack) -> None:
         os.close(os.open(path, os.O_CREAT | os.O_RDWR, 0o600))

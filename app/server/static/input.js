@@ -44,6 +44,22 @@ function offerObjectives({ kind, jobs, objective }) {
   if (further.length) part("objective").append(element("optgroup", { label: "Other objectives" }, ...further));
 }
 
+function offerRescheduling({ kind, calendar }) {
+  const type = calendar ? "datetime-local" : "text";
+  if (part("now").type !== type) Object.assign(part("now"), { value: "", type });
+  part("replanning").hidden = kind !== "job_shop";
+}
+
+// The running plan counts only while its fields can be seen.
+function addPast(form) {
+  if (part("replanning").hidden || !part("replanning").open) return;
+  const [previous] = part("previous").files, now = part("now").value.trim();
+  if (!previous && !now) return;
+  if (!previous || !now) throw new Error("To keep work that has started, give both the running plan and the time.");
+  form.append("previous", previous);
+  form.append("now", now);
+}
+
 // A note's cure for the command line has a field of its own here.
 const forThePage = (note) => note.replace(/, (such as|with) --set objective=\w+/, " under “Aim for”");
 
@@ -61,6 +77,7 @@ async function readFiles() {
     if (turn !== readings) return;
     showNotes([reading, ...notes].filter(Boolean));
     if (!part("objective").value) offerObjectives(problem);
+    offerRescheduling(problem);
   } catch (error) {
     if (turn !== readings) return;
     showNotes(error.notes ?? []);
@@ -68,12 +85,17 @@ async function readFiles() {
   }
 }
 
+function showChosen(text) {
+  Object.assign(part("chosen"), { textContent: text, hidden: !text });
+}
+
 // The content is copied, since a browser cannot send a file that has been saved again since.
 async function choose(given, folder = "") {
   if (!given.length) throw new Error("Expected a file, or a folder of CSV files.");
   const copy = async (file) => new File([await file.arrayBuffer()], folder + file.name);
   const copies = Promise.all(given.map(copy));
-  part("chosen").textContent = given.length > 3 ? counted(given.length, "file") : given.map((f) => f.name).join(", ");
+  showChosen(given.length > 3 ? counted(given.length, "file") : given.map(({ name }) => name).join(", "));
+  scrollTo(0, 0);
   part("example").selectedIndex = -1;
   part("objective").replaceChildren(new Option("As in the file", ""));
   part("notes").hidden = true;
@@ -87,9 +109,10 @@ function chooseExample() {
   files = [new File([JSON.stringify(example)], "example.json")];
   readings++;
   part("kind").value = part("options").value = "";
-  part("chosen").textContent = "Drop your Excel file here";
+  showChosen("");
   part("notes").hidden = part("error").hidden = true;
   offerObjectives(example);
+  offerRescheduling(example);
 }
 
 async function sheetsIn(folder) {
@@ -126,9 +149,9 @@ function setUpInput() {
   };
   document.ondragleave = () => document.body.classList.remove("dragging");
   document.ondrop = guarded(async (event) => {
-    if (!hasFiles(event)) return;
-    event.preventDefault();
     document.body.classList.remove("dragging");
+    if (!hasFiles(event) || event.target === part("previous")) return;
+    event.preventDefault();
     await chooseDropped(event.dataTransfer);
   });
   chooseExample();

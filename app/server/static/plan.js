@@ -24,6 +24,8 @@ function showProgress(job) {
   showHeadline(headlines[job.state] ?? ending);
   const stopped = job.state === "cancelled" ? "It was stopped before it had one." : "";
   part("verdict").textContent = job.error ?? VERDICTS[job.result?.status] ?? stopped;
+  const moved = job.result?.moved;
+  if (moved) part("verdict").append(` It moves ${counted(moved.length, "operation")} of the running plan.`);
   part("plan-name").textContent = `${nameOf(job)} · ${localTime(job.created)}`;
   fillList("plan-note-list", job.notes.map(forThePage));
   part("plan-notes").hidden = !job.notes.length;
@@ -131,6 +133,7 @@ async function makePlan() {
   await choosing;
   const body = problemForm();
   body.append("time_limit", Number(part("limit").value));
+  addPast(body);
   closePlan();
   await openPlan((await askJson("v1/jobs", { method: "POST", body })).id);
 }

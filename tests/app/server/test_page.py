@@ -18,10 +18,12 @@ COLOURS = """canvas => canvas.width && new Set(new Uint32Array(
 
 def drop(page, *paths):
     """As the system does when files or a folder are dragged from the desktop."""
-    browser, box = page.context.new_cdp_session(page), page.locator("#drop").bounding_box()
+    browser = page.context.new_cdp_session(page)
+    page.locator("#drop").scroll_into_view_if_needed()
+    box = page.locator("#drop").bounding_box()
     data = {"items": [], "files": list(map(str, paths)), "dragOperationsMask": 1}
     for step in ("dragEnter", "dragOver", "drop"):
-        event = {"type": step, "x": box["x"] + 20, "y": box["y"] + 20, "data": data}
+        event = {"type": step, "x": box["x"] + 20, "y": box["y"] + 60, "data": data}
         browser.send("Input.dispatchDragEvent", event)
 
 
@@ -64,7 +66,6 @@ def test_a_planner_goes_from_a_workbook_to_a_plan_twice_and_erases_one(page, sto
 
         page.fill("#limit", "60")
         for aim, first_level in (None, 6420), ("Fewest late orders", 1):
-            page.evaluate("scrollTo(0, 0)")
             drop(page, WEEK)
             page.wait_for_selector("#objective:has-text('As in the file: total tardiness')")
             if aim:
@@ -130,6 +131,23 @@ def test_a_folder_of_csv_sheets_is_dropped(server, page, tmp_path):
     make_plan(page)
     assert page.inner_text("#plan-name").startswith("week 12")
     assert page.inner_text("#status").startswith("optimal · best 6420")
+
+
+@pytest.mark.slow
+def test_work_that_has_started_is_kept(server, page, tmp_path):
+    before = sw.solve(sw.read(WEEK), workers=1)
+    sw.write(before, tmp_path / "plan.xlsx")
+    page.goto(server.address)
+    # Afresh, the order that is now the most important would go first.
+    page.set_input_files("#file", week_with(tmp_path / "week.xlsx", Orders_F2=100))
+    page.click("#replanning summary")
+    page.fill("#now[type=datetime-local]", "2027-03-25T13:00")
+    page.click("#solve")
+    assert "give both" in page.locator("#error:visible").inner_text()
+    page.set_input_files("#previous", tmp_path / "plan.xlsx")
+    make_plan(page)
+    assert "It moves 0 operations" in page.inner_text("#verdict")
+    assert page.inner_text("#status").startswith("optimal · best 642000")
 
 
 @pytest.mark.slow

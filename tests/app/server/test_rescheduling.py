@@ -65,9 +65,10 @@ def test_a_job_that_reschedules_can_be_stopped(server):
         ({"previous": {"operations": [row("A", 0), row("A", 5)]}}, "previous"),
         ({"previous": {"operations": [row("A", "soon")]}}, "previous.operations[0].start"),
         ({"problem": sw.read("taillard/fs001").to_dict()}, "problem"),
+        ({"initial": {"operations": [row("C", 0), row("A", 1), row("B", 6)]}}, "initial"),
         ({"solver": "cbc"}, "solver"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_a_bad_request_is_refused_before_it_is_queued(server, route, change, field):
     answer = server.client.post(f"/v1/{route}", json=REQUEST | change)

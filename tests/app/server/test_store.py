@@ -115,3 +115,16 @@ def test_no_byte_of_an_erased_job_stays_where_rows_have_grown_and_moved(store, s
             assert jobs.erase(ids.pop(mark))
             assert not any(mark in path.read_bytes() for path in store.parent.iterdir())
         assert all(mark in jobs.request(id) for mark, id in ids.items())
+
+
+def test_erasing_fails_while_a_reader_keeps_a_copy_and_a_retry_finishes_it(store):
+    with closing(Store(store, keep=1e12)) as jobs:
+        jobs._execute("PRAGMA busy_timeout = 0")
+        id = jobs.add(NewJob(b"<customer>", 1, 1))
+        with closing(sqlite3.connect(store)) as backup:
+            backup.execute("BEGIN")
+            backup.execute("SELECT id FROM jobs").fetchall()
+            with pytest.raises(sqlite3.OperationalError, match="keeps an old copy"):
+                jobs.erase(id)
+        assert not jobs.erase(id)
+        assert not any(b"<customer>" in path.read_bytes() for path in store.parent.iterdir())
