@@ -127,7 +127,7 @@ def _sheets_of(files: Mapping[str, bytes], how: Options) -> list[Sheet]:
         with naming(name):
             sheet = delimited.sheet_in(decode(content, how.encoding))
         sheets.append(sheet._replace(name=Path(name).stem))
-    return sheets
+    return delimited.with_lone_columns_whole(sheets)
 
 
 def read_back(path: Path, kind: str) -> Problem:

@@ -29,7 +29,7 @@ class Sheets(NamedTuple):
 
 def planner_sheets(sheets: Sequence[Sheet], roles: UserRoles) -> Sheets | None:
     """`None` unless the sheets keep orders apart from routings."""
-    if len(sheets) < 2 or any(map(_is_written, sheets)):
+    if len(sheets) < 2 or any(map(_is_written, sheets)) or roles.gives("jobs"):
         return None
     found = Sheets({}, [], [], [])
     prefix = _shared_prefix([sheet.name or "" for sheet in sheets])
@@ -64,7 +64,10 @@ def _keeps_orders_apart(found: Sheets) -> bool:
     has_orders = bool(orders and any({"order", "product"} <= f for f in _headers(orders, "orders")))
     has_routings = bool(routings and any(map(_is_long, _headers(routings, "routings"))))
     if orders and routings:
-        return has_routings or (has_orders and not matrices.times_and_routes(orders, routings))
+        has_headings = any(len(own) > 1 for own in _headers(orders, "orders"))
+        return (has_routings and has_headings) or (
+            has_orders and not matrices.times_and_routes(orders, routings)
+        )
     # One of the two is missing, which is then the fault to report.
     return (has_orders or has_routings) and {"shifts", "work_centres"} <= found.known.keys()
 

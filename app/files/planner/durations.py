@@ -12,8 +12,9 @@ from shopwright.models.core.errors import shown
 from shopwright.models.core.times import exact
 
 _AMOUNT = r"([0-9][0-9.,]{0,20})\s*([^\W\d]{1,9})\.?\s*"
+_AS_HOURS = "Times such as 1:30 are read as hours and minutes in"
 _UNITS = UNITS | {"m": "minutes", "d": "days"}
-_LONGEST = 10 * 365 * 24 * 60
+TEN_YEARS = 10 * 365 * 24 * 60
 
 
 def amount_in(cell: Cell, numbers: NumberFormat) -> Fraction:
@@ -40,7 +41,7 @@ class Durations:
 
     def read(self, cell: Cell) -> Fraction:
         minutes = self._minutes(cell)
-        if minutes > _LONGEST:
+        if minutes > TEN_YEARS:
             raise ValueError(f"expected a time of at most ten years, got {shown(cell)}")
         return minutes
 
@@ -48,7 +49,9 @@ class Durations:
         if (clock := elapsed(cell)) is not None:
             if clock.days < 0:
                 raise ValueError("expected a time of 0 or more")
-            return Fraction(int(clock.total_seconds()), 60)
+            if clock and self._unit in ("seconds", "minutes", "m:ss"):
+                self._findings.note(_AS_HOURS, self._title)
+            return Fraction(round(clock.total_seconds() * 1000), 60_000)
         if (clock := clock_in(cell)) is not None:
             return self._from_clock(cell, Fraction(int(clock.total_seconds()), 60))
         if isinstance(cell, str) and re.fullmatch(f"(?:{_AMOUNT}){{1,4}}", cell):
@@ -65,7 +68,7 @@ class Durations:
             return minutes / 60
         if self._unit == "seconds":
             raise ValueError(f"{text!r} may be hours or minutes; write it as h:mm:ss")
-        self._findings.note("Times such as 1:30 are read as hours and minutes in", self._title)
+        self._findings.note(_AS_HOURS, self._title)
         return minutes
 
     def _in_minutes(self, cell: Cell, unit: str | None) -> Fraction:

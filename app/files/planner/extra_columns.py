@@ -1,11 +1,10 @@
 """Columns and sheets beyond the layout: labels, harmless text, or a doubt that is a fault."""
 
 from collections.abc import Container
-from functools import partial
 
 from shopwright.files.planner.findings import Findings
-from shopwright.files.planner.headings import match, unit_in
-from shopwright.files.planner.layout import DESCRIPTIONS, LAYOUTS, STATES, spoken
+from shopwright.files.planner.headings import match
+from shopwright.files.planner.layout import DESCRIPTIONS, DURATIONS, LAYOUTS, STATES, spoken
 from shopwright.files.planner.names import folded
 from shopwright.files.planner.table import Column, PlannerTable
 from shopwright.files.tables import vocabulary
@@ -23,6 +22,7 @@ from shopwright.models.core.limits import LONGEST_NAME, MOST_LABELS
 
 _LABELLED = ("orders", "routings")
 _NOT_TO_PLAN = words("cancelled canceled deleted hold blocked shipped delivered storniert gesperrt")
+_PAST_DATES = words("order_date ordered ordered_on created_on entered entry_date auftragsdatum")
 _PART_MADE = words("remaining left open outstanding rest done completed produced scrap")
 _RULES = CONSTRAINTS | words(
     "overlap transfer parallel efficiency break pause lunch inactive active"
@@ -51,10 +51,7 @@ def settle_columns(table: PlannerTable, names: Container[str]) -> None:
     for column in (*table.others, *table.labels.values()) if table.rows else ():
         if not (cells := table.cells(column)):
             continue
-        judge = _doubt_in_orders if table.kind == "orders" else partial(_doubt, names=names)
-        doubt = column in table.others and (
-            _doubt_in_heading(table, column) or judge(table, column, cells)
-        )
+        doubt = _doubt(table, column, cells, names) if column in table.others else None
         if doubt:
             heading = column.heading or column.position + 1
             table.fault(
@@ -79,60 +76,75 @@ def _is_description(column: Column) -> bool:
     return is_label(word) or word in DESCRIPTIONS or last in ("name", "description", "text", "note")
 
 
-def _doubt_in_heading(table: PlannerTable, column: Column) -> str | None:
-    """A misspelt heading, or a second column for an amount or a date."""
-    own, layout = match(column.heading, table.kind), LAYOUTS[table.kind].columns
-    if own and own.field in ("quantity", "due", "release", "priority", "after", "deadline"):
-        chosen = table.columns.get(own.field, column)
-        is_clear = plain_word(chosen.heading) in list(layout[own.field])[:2]
-        if not is_clear and table.cells(chosen) != table.cells(column):
-            return f"this or column {chosen.title!r} may be the {spoken(own.field)}"
-    if own or _is_description(column) or column.heading is None:
-        return None
-    free = {word: f for f, known in layout.items() if f not in table for word in known}
-    near = nearest(meaning(column.heading).word, free, 0.8)
-    return near and f"this heading is close to {spoken(near)!r}"
-
-
-def _doubt_in_orders(table: PlannerTable, column: Column, cells: list[Cell]) -> str | None:
-    word = plain_word(column.heading)
-    if is_label(word):
-        return None
-    if "due" not in table and any(map(is_dated, cells)):
-        return "it holds dates, and no column is headed 'due'"
-    for cell in dict.fromkeys(cells) if mentions(word, ("status", "state")) else ():
-        if STATES.get(plain_word(cell)) == "done" or mentions(plain_word(cell), _NOT_TO_PLAN):
-            return f"an order that is {shown(cell)} would be planned; remove such rows"
-    if mentions(word, _PART_MADE) and any(map(looks_numeric, cells)):
-        return "it may change the quantities; work that has begun belongs on the sheet 'progress'"
-    if match(column.heading, "work_centres") == ("work_centre", 0) or unit_in(column.heading):
-        return "work centres and times belong on the sheet 'routings'"
-    for field, known in _OF_ORDERS.items():
-        if field not in table and mentions(word, known):
-            return f"it may be the column {field!r}"
-    if column.heading is None and any(looks_numeric(c) or is_dated(c) for c in cells):
-        return None if _is_row_numbers(cells) else "it has no heading"
-    return None
-
-
 def _doubt(
     table: PlannerTable, column: Column, cells: list[Cell], names: Container[str]
 ) -> str | None:
-    word = plain_word(column.heading)
-    if _is_description(column) or (word in ("", "id") and _is_row_numbers(cells)):
-        return None
-    own = match(column.heading, table.kind)
-    if (
-        own
-        and own.field in ("operation", "product", "shift")
-        and not any(map(looks_numeric, cells))
+    if _is_description(column) or (
+        plain_word(column.heading) in ("", "id") and _is_row_numbers(cells)
     ):
         return None
+    if own := match(column.heading, table.kind):
+        return _doubt_in_rival(table, column, cells, own.field)
+    free = {
+        word: f
+        for f, known in LAYOUTS[table.kind].columns.items()
+        if f not in table
+        for word in known
+    }
+    if near := nearest(meaning(column.heading).word, free, 0.8):
+        return f"this heading is close to {spoken(near)!r}"
+    if table.kind == "orders":
+        return _doubt_in_orders(table, column, cells, names)
     if any(looks_numeric(cell) or is_dated(cell) or is_truth(cell) for cell in cells):
         return "its meaning is not known, and it holds numbers, dates, or yes and no"
     if named := next((cell for cell in cells if _is_name(cell, names)), None):
         return f"its meaning is not known, and it names {shown(named)}"
-    return "no rule of this kind can be planned" if mentions(word, _RULES) else None
+    return (
+        "no rule of this kind can be planned"
+        if mentions(plain_word(column.heading), _RULES)
+        else None
+    )
+
+
+def _doubt_in_rival(
+    table: PlannerTable, column: Column, cells: list[Cell], field: str
+) -> str | None:
+    """Another column has the field. A second name for the same thing does no harm."""
+    chosen = table.columns.get(field, column)
+    is_plainly_headed = plain_word(chosen.heading) in list(LAYOUTS[table.kind].columns[field])[:2]
+    if table.kind == "orders":
+        is_amount = field == "quantity" and plain_word(column.heading) != "amount"
+        is_clear = field in ("order", "product") or (is_plainly_headed and not is_amount)
+    else:
+        is_text = not any(looks_numeric(cell) or is_dated(cell) for cell in cells)
+        is_clear = field == "product" or (is_text and field in ("operation", "date", "name"))
+    if is_clear or table.cells(chosen) == cells:
+        return None
+    return f"this or column {chosen.title!r} may be the {spoken(field)}"
+
+
+def _doubt_in_orders(
+    table: PlannerTable, column: Column, cells: list[Cell], names: Container[str]
+) -> str | None:
+    """Any column of the orders is a label, unless it seems to be meant for the plan."""
+    word = plain_word(column.heading)
+    if "due" not in table and word not in _PAST_DATES and any(map(is_dated, cells)):
+        return "it holds dates, and no column is headed 'due'"
+    for cell in dict.fromkeys(cells) if mentions(word, ("status", "state")) else ():
+        if STATES.get(plain_word(cell)) == "done" or mentions(plain_word(cell), _NOT_TO_PLAN):
+            return f"an order that is {shown(cell)} would be planned; remove such rows"
+    if mentions(word, _PART_MADE | _NOT_TO_PLAN) and any(
+        looks_numeric(c) or is_truth(c) for c in cells
+    ):
+        return "it may change the quantities; work that has begun belongs on the sheet 'progress'"
+    field = (own := match(column.heading, "routings")) and own.field
+    if field in DURATIONS or (field == "work_centre" and any(_is_name(c, names) for c in cells)):
+        return "work centres and times belong on the sheet 'routings'"
+    for field, known in _OF_ORDERS.items():
+        if field not in table and mentions(word, known):
+            return f"it may be the column {field!r}"
+    is_unexplained = column.heading is None and any(looks_numeric(c) or is_dated(c) for c in cells)
+    return "it has no heading" if is_unexplained else None
 
 
 def _is_name(cell: Cell, names: Container[str]) -> bool:
@@ -152,13 +164,14 @@ def settle_sheet(sheet: Sheet, names: Container[str], findings: Findings) -> Non
     word, rows = plain_word(sheet.name), sheet.rows[:500]
     cells = [cell for row in rows for cell in row.filled]
     usual = {own: kind for kind, layout in LAYOUTS.items() for own in layout.names}
-    is_prose = word in vocabulary.NOTE_SHEETS or all(len(row.filled) == 1 for row in rows)
+    is_prose = word in vocabulary.NOTE_SHEETS
     has_dates = any(map(is_dated, cells))
-    is_catalogue = all(_is_description(Column(0, cell)) for cell in rows[0].filled[1:])
+    header = next((row.filled for row in rows if len(row.filled) > 1), [None, None])
+    is_catalogue = all(_is_description(Column(0, cell)) for cell in header[1:])
     doubt = None
     if near := nearest(word, usual, 0.8):
         doubt = f"its name is close to {spoken(usual[near])!r}"
-    elif word not in vocabulary.NOTE_SHEETS and (has_dates or mentions(word, _RULES)):
+    elif not is_prose and (has_dates or mentions(word, _RULES)):
         doubt = "it may hold dates or rules for the plan"
     elif not (is_prose or is_catalogue) and (named := [c for c in cells if _is_name(c, names)]):
         doubt = f"it names {shown(named[0])}"

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from fractions import Fraction
 from graphlib import TopologicalSorter
 from typing import Any
@@ -15,7 +15,7 @@ from shopwright.files.planner.progress import Progress, Running
 from shopwright.files.planner.routings import Step, Way
 from shopwright.files.planner.settings import Settings
 from shopwright.files.planner.table import PlannerTable
-from shopwright.files.tables.dates import iso
+from shopwright.files.tables.dates import DAY, iso
 from shopwright.models.core.limits import MOST_MODES_IN_ALL, MOST_OPERATIONS
 from shopwright.models.core.times import DECIMALS, Number, plain
 
@@ -158,7 +158,9 @@ class JobBuilder:
             text = "Without a time under 'finished', the wait after done work is taken to be over"
             self._note(text, order.name)
             return None
-        end = min(self._settings.start, self._settings.local(finished, is_end=True))
+        end = self._settings.local(finished)
+        if not isinstance(finished, datetime):
+            end = max(end, min(end + DAY, self._settings.start))
         return self._if_ahead(self._settings.later(end, timedelta(seconds=math.ceil(wait * 60))))
 
     def _if_ahead(self, moment: date | None) -> str | None:

@@ -22,9 +22,9 @@ def _layout(names: str, required: str, **columns: str) -> Layout:
 
 
 _ORDER = (
-    "orders work_order production_order manufacturing_order shop_order works_order prod_order wo "
-    "mo job jobs auftrag auftragsnummer auftragsnr fertigungsauftrag commande pedido orden ordine "
-    "commessa zlecenie zakázka"
+    "order orders work_order production_order manufacturing_order shop_order works_order wo mo job "
+    "prod_order jobs auftrag auftragsnummer auftragsnr fertigungsauftrag commande pedido orden "
+    "ordine commessa zlecenie zakázka"
 )
 _PRODUCT = (
     "products part item article material sku artikel artikelnummer artikelnr materialnummer "
@@ -32,7 +32,7 @@ _PRODUCT = (
 )
 _CENTRE = (
     "work_center workcentre workcenter work_centres work_centers work_ctr wc machine_group "
-    f"{HEADINGS['machine']} station maschinengruppe centro_de_trabajo"
+    f"machine {HEADINGS['machine']} station maschinengruppe centro_de_trabajo"
 )
 _OPERATION = f"{HEADINGS['step']} step op {HEADINGS['operation']} oper task"
 _PERSON = "person people employee worker operator crew team staff mitarbeiter"

@@ -6,6 +6,7 @@ from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
+from shopwright.files.planner.durations import TEN_YEARS
 from shopwright.files.planner.extra_columns import labels_in
 from shopwright.files.planner.names import Names
 from shopwright.files.planner.routings import Routings, Step
@@ -38,7 +39,11 @@ def orders_in(
     table: PlannerTable, names: Names, products: Names, routings: Routings, settings: Settings
 ) -> dict[str, Order]:
     """By name. The orders' `names` are filled in."""
-    _settle_columns(table, routings)
+    longest = {
+        product: max((way.time_per_piece for step in steps for way in step.ways), default=0)
+        for product, steps in routings.steps.items()
+    }
+    _settle_columns(table, is_per_piece=any(longest.values()))
     twice = "; give each line of an order a number of its own, such as 5006/1"
     named = [table.read(row, "order", lambda c: names.add_new(c, twice)) for row in table.rows]
     if "product" not in table and table.rows and not any(own in products for own in named):
@@ -53,8 +58,8 @@ def orders_in(
         # Routings may be kept for each order, in place of each product.
         product = table.read(row, "product" if "product" in table else "order", products.find)
         steps = routings.steps.get(product or "", [])
-        is_per_piece = any(way.time_per_piece for step in steps for way in step.ways)
-        read_quantity = table.read if is_per_piece and "quantity" in table else table.optional
+        per_piece = longest.get(product or "", 0)
+        read_quantity = table.read if per_piece and "quantity" in table else table.optional
         order = Order(
             name or "",
             row,
@@ -68,15 +73,16 @@ def orders_in(
             table.optional(row, "after", names.find_all) or [],
             labels_in(table, row),
         )
+        if (order.quantity or 0) * per_piece > TEN_YEARS:
+            table.fault("an operation on so many pieces would take over ten years", row, "quantity")
         orders |= {name: order} if name else {}
     _require_no_cycle(table, orders)
     _note_dates(table, list(orders.values()))
     return orders
 
 
-def _settle_columns(table: PlannerTable, routings: Routings) -> None:
-    ways = (way for steps in routings.steps.values() for step in steps for way in step.ways)
-    if table.rows and "quantity" not in table and any(way.time_per_piece for way in ways):
+def _settle_columns(table: PlannerTable, is_per_piece: bool) -> None:
+    if table.rows and "quantity" not in table and is_per_piece:
         table.missing("quantity", " for the times per piece")
     if "deadline" in table and "due" not in table:
         table.columns["due"] = column = table.columns.pop("deadline")
@@ -111,7 +117,8 @@ def _require_no_cycle(table: PlannerTable, orders: dict[str, Order]) -> None:
 def _note_dates(table: PlannerTable, orders: list[Order]) -> None:
     note = table.findings.note
     if len({order.priority or 1 for order in orders}) > 1:
-        note("Priority is a weight: the higher it is, the more an order's lateness counts.")
+        title = table.title(table.columns["priority"])
+        note(f"The {title} is a weight: the higher, the more an order's lateness counts.")
     is_dated = any(order.due for order in orders)
     for order in orders:
         if order.priority == 0:

@@ -65,9 +65,9 @@ class Plant:
 
     def __init__(self, centres: PlannerTable, people: PlannerTable, shifts: Names) -> None:
         self._findings, self._shifts = centres.findings, shifts
-        self._is_listed = centres.is_present
+        self.is_listed = bool(centres.rows) or not centres.is_readable
         self.centre_names = names_of(centres, "work centre")
-        if not centres.is_present:
+        if not self.is_listed:
             self.centre_names.where = "in the routings"
         self.person_names = names_of(people, "person")
         self.skill_names = Names("skill", "one that any of the people has", self._findings)
@@ -82,7 +82,7 @@ class Plant:
 
     def centres_in(self, cell: Cell) -> list[Member]:
         """In a routing, which defines them if no sheet does."""
-        for name in () if self._is_listed or cell is None else cell_lists.names_in(cell):
+        for name in () if self.is_listed or cell is None else cell_lists.names_in(cell):
             if self.centre_names.add(name) in self.people:
                 raise ValueError(f"{shown(name)} is also a person; give one of them another name")
         return self.known_centres_in(cell)
@@ -105,11 +105,9 @@ class Plant:
     def needs_in(self, cell: Cell) -> dict[str, int]:
         """`turning`, or `fitting: 2; crane`. A person's name asks for that person."""
         known = {cell} if cell in self.skill_names or cell in self.person_names else ()
+        amounts = cell_lists.amounts_in(cell, known).items()
         return {
-            self.skill_names.get(name)
-            or self.person_names.get(name)
-            or self.skill_names.find(name): n
-            for name, n in cell_lists.amounts_in(cell, known).items()
+            self.person_names.get(name) or self.skill_names.find(name): n for name, n in amounts
         }
 
     def able(self, need: str) -> list[Member]:
@@ -130,7 +128,7 @@ class Plant:
             {
                 "name": own.name,
                 "capacity": own.count,
-                "skills": [skill for skill in own.skills if skill != own.name] or None,
+                "skills": [skill for skill in own.skills if skill not in self.person_names] or None,
                 **own.working_time(),
             }
             for own in self.people.values()
@@ -171,7 +169,8 @@ class Plant:
         name = cell is not None and self.person_names.get(name_in(cell))
         if name and name in self.centres:
             raise ValueError(f"{shown(name)} is also a work centre; give one of them another name")
-        if name and any(name in own.skills for own in self.people.values() if own.name != name):
+        skill = name and name in self.skill_names and self.skill_names.add(name)
+        if skill and any(own.name != name for own in self.able(skill)):
             raise ValueError(f"{shown(name)} is also another's skill; give this row another name")
 
 

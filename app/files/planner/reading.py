@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from shopwright.files.planner import downtime, extra_columns, jobs, pins
+from shopwright.files.planner import downtime, extra_columns, jobs, pins, unused
 from shopwright.files.planner.calendar import calendar_in
 from shopwright.files.planner.changeovers import AT_THE_START, Changeovers
 from shopwright.files.planner.detection import Sheets
@@ -18,7 +18,6 @@ from shopwright.files.planner.progress import Progress, ProgressReader
 from shopwright.files.planner.routings import Routings
 from shopwright.files.planner.settings import SettingsReader
 from shopwright.files.planner.table import Context, PlannerTable
-from shopwright.files.planner.unused import note_what_has_no_effect, settle_plain_times
 from shopwright.files.tables.dates import DateFormat
 from shopwright.files.tables.numbers import NumberFormat
 from shopwright.files.tables.roles import UserRoles
@@ -55,8 +54,9 @@ class PlannerWorkbook:
         self._running = {name: own.running for name, own in self._progress.items() if own.running}
         pins.require_machines(tables["progress"], self._running.values())
         jobs.require_earlier_orders_done(tables["orders"], self._orders, self._progress)
-        settle_plain_times(tables["routings"], self._orders.values())
-        note_what_has_no_effect(tables, plant, routings)
+        unused.settle_plain_times(tables["routings"], self._orders.values())
+        unused.note_stray_operations(tables["routings"], routings, self._orders.values())
+        unused.note_what_has_no_effect(tables, plant, routings)
         defined = (
             shifts,
             products,

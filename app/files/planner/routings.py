@@ -66,7 +66,7 @@ class Routings:
         table, product = self._table, None
         found: dict[str, list[Row]] = {}
         for k, row in enumerate(table.rows):
-            if table.cell(row, "product") is not None or k == 0:
+            if not _is_ditto(table.cell(row, "product")) or k == 0:
                 product = table.read(row, "product", products.add)
             else:
                 text = f"Rows of {table.sheet.name!r} without a product go with the product above."
@@ -144,6 +144,10 @@ class Routings:
         elif value is not None and value != getattr(step, name) and step.name:
             text = f"the alternatives of operation {step.name} differ here; give them one value"
             self._table.fault(text, row, name)
+
+
+def _is_ditto(cell: Cell) -> bool:
+    return cell is None or (isinstance(cell, str) and plain_word(cell) in ("", "ditto", "dto"))
 
 
 def _operation_in(cell: Cell) -> str:

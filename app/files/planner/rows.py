@@ -42,13 +42,19 @@ def with_units(header: Row, below: Row) -> Row | None:
     return Row(header.number, cells)
 
 
-def is_sums(row: Row, above: Sequence[Row], keys: Sequence[Cell]) -> bool:
-    """`keys` are the row's cells in the columns that every record fills with a name."""
-    if all(key is None for key in keys) and len(above) > 1 and _adds_up(row, above):
-        return True
-    if any(isinstance(key, str) and plain_word(key) in SUMS for key in keys[:1]):
-        return all(key is None or looks_numeric(key) or _says_sum(key) for key in keys[1:])
-    return any(map(_says_sum, row.filled)) and (keys[-1] is None or plain_word(keys[-1]) in SUMS)
+def is_sums(row: Row, keys: Sequence[Cell], above: Sequence[Row]) -> bool:
+    """`keys` are the row's cells in the columns that every record fills.
+
+    A row of sums has numbers, and a word such as `Total` or else the sums of the rows `above`.
+    """
+    texts = [cell for cell in row.filled if not looks_numeric(cell)]
+    if not texts:
+        return all(key is None for key in keys) and len(above) > 1 and _adds_up(row, above)
+    if keys[-1] is None:
+        # `Total` may stand beside what it is the total of, but an order may be for `Total Ltd`.
+        is_caption = any(plain_word(cell) in SUMS for cell in texts) and len(texts) == 2
+        return (is_caption or all(map(_says_sum, texts))) and not any(map(is_dated, texts))
+    return all(plain_word(cell) in SUMS for cell in texts) and any(key in texts for key in keys)
 
 
 def _says_sum(cell: Cell) -> bool:

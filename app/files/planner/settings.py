@@ -13,9 +13,11 @@ from shopwright.files.planner.headings import fields_in, unit_in
 from shopwright.files.planner.layout import DESCRIPTIONS, SETTINGS, spoken
 from shopwright.files.planner.table import Column, PlannerTable
 from shopwright.files.tables.cell_lists import objective_in
-from shopwright.files.tables.dates import DAY, iso, time_of_day
+from shopwright.files.tables.dates import DAY, is_dated, iso, time_of_day
 from shopwright.files.tables.headings import is_comment, is_label, meaning
+from shopwright.files.tables.numbers import looks_numeric
 from shopwright.files.tables.sheet import Cell, Row, name_in, plain_word
+from shopwright.files.tables.vocabulary import UNITS
 from shopwright.models.core.errors import shown, unknown
 from shopwright.models.job_shop.problem import JobShop
 
@@ -57,9 +59,12 @@ class Settings(NamedTuple):
 
 
 class _Entry(NamedTuple):
+    """A setting's name, and the place of its value. That `is_across` if they share a row."""
+
     name: Cell
     row: Row
     column: Column
+    is_across: bool = False
 
 
 class SettingsReader:
@@ -95,7 +100,7 @@ class SettingsReader:
 
     def fault(self, setting: str, text: str) -> None:
         entry = self._entries.get(setting)
-        self._table.fault(text, *(entry[1:] if entry else ()))
+        self._table.fault(text, *(entry[1:3] if entry else ()))
 
     def _cell(self, setting: str) -> Cell:
         entry = self._entries.get(setting)
@@ -124,7 +129,7 @@ class SettingsReader:
             j = next(j for j, cell in enumerate(row.cells) if cell is not None)
             values = (i for i in range(j + 1, len(row.cells)) if row.cell(i) is not None)
             at = j + 1 if header.cells else next(values, j + 1)
-            yield _Entry(row.cell(j), row, Column(at, header.cell(at)))
+            yield _Entry(row.cell(j), row, Column(at, header.cell(at)), is_across=True)
 
     def _take(self, entry: _Entry) -> None:
         table, setting, word = self._table, _setting(entry.name), plain_word(entry.name)
@@ -136,6 +141,9 @@ class SettingsReader:
             table.fault(f"the setting {spoken(setting or '')!r} is there twice", entry.row)
         elif setting:
             self._entries[setting] = entry
+            beyond = entry.row.cells[entry.column.position + 1 :] if entry.is_across else ()
+            if any(looks_numeric(c) or is_dated(c) or plain_word(c) in UNITS for c in beyond):
+                table.fault("expected the whole value in one cell, as in 5 min", *entry[1:3])
         elif is_empty and _setting(re.split("[:=]", str(entry.name))[0]):
             table.fault(
                 "expected the setting's name in one cell, and its value in the next", entry.row
@@ -151,6 +159,8 @@ class SettingsReader:
         step = Durations(unit, "'round up to'", table.context.numbers, table.findings).read(cell)
         if not step:
             raise ValueError("expected a time of more than 0, such as 5 min")
+        minutes = f"{float(step):g} min"
+        table.findings.note(f"Each operation's time is rounded up to a multiple of {minutes}.")
         return step
 
 

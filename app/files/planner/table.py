@@ -90,6 +90,7 @@ class PlannerTable:
         return None if self.cell(row, field) is None else self.read(row, field, convert)
 
     def amount(self, cell: Cell) -> Fraction:
+        self.context.numbers.require_clear_thousands(cell)
         return amount_in(cell, self.context.numbers)
 
     def minutes(self, row: Row, field: str) -> Fraction | None:
@@ -133,6 +134,9 @@ class PlannerTable:
         while max(scores) == 1 and scores[best + 1 : best + 2] == [1]:
             best += 1
         self._titles, self.header, self.rows = rows[:best], rows[best], rows[best + 1 :]
+        for row, score in zip(self._titles[:-1], scores, strict=False):
+            if score > 1 and not any(looks_numeric(cell) or is_dated(cell) for cell in row.cells):
+                self.fault(f"this is a header, and so is row {self.header.number}; keep one", row)
         if self.rows and (joined := cleaning.with_units(self.header, self.rows[0])):
             self.findings.note("Read as the units of the columns", self.place(self.rows[0]))
             self.header, self.rows = joined, self.rows[1:]
@@ -164,9 +168,9 @@ class PlannerTable:
         self._take(found)
 
     def _take(self, found: list[tuple[Match, Column]]) -> None:
-        """The surest heading gets each field. An empty column yields to one with values."""
+        """The surest heading gets each field."""
         taken: dict[str, Match] = {}
-        for own, column in sorted(found, key=lambda pair: (not self.cells(pair[1]), pair[0].rank)):
+        for own, column in sorted(found, key=lambda pair: self._doubts(*pair)):
             if own.field not in taken:
                 taken[own.field], self.columns[own.field] = own, column
             elif taken[own.field] == own and self._differ(column, self.columns[own.field]):
@@ -176,6 +180,12 @@ class PlannerTable:
             else:
                 self.others.append(column)
         self.others.sort()
+
+    def _doubts(self, own: Match, column: Column) -> tuple[bool, bool, bool, int]:
+        """An empty column yields to one with values, and operations' names to their numbers."""
+        cells = self.cells(column)
+        has_words = own.field == "operation" and not all(map(looks_numeric, cells))
+        return column not in self.named_by_user, not cells, has_words, own.rank
 
     def _differ(self, column: Column, other: Column) -> bool:
         return bool(self.cells(column)) and self.cells(column) != self.cells(other)
@@ -198,9 +208,9 @@ class PlannerTable:
         named = [field for field in _KEYS if field in LAYOUTS[self.kind].required]
         named += ["product"] * (self.kind == "orders" and "product" in self)
         footers, kept = cleaning.footers(self.rows, self.header), list[Row]()
-        for row in self.rows[: len(self.rows) - len(footers)]:
+        for row in (records := self.rows[: len(self.rows) - len(footers)]):
             keys = [self.cell(row, field) for field in named or LAYOUTS[self.kind].required]
-            if cleaning.is_sums(row, kept, keys):
+            if cleaning.is_sums(row, keys, kept if row is records[-1] else ()):
                 self.findings.note("Left out as a row of sums", self.place(row))
             elif row.filled != self.header.filled and not cleaning.is_ruler(row):
                 kept.append(row)

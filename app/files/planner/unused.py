@@ -36,6 +36,15 @@ def settle_plain_times(table: PlannerTable, orders: Iterable[Order]) -> None:
         )
 
 
+def note_stray_operations(table: PlannerTable, routings: Routings, orders: Iterable[Order]) -> None:
+    """A slip in a product's name takes one operation out of its routing."""
+    ordered = {order.product for order in orders}
+    for product, steps in routings.steps.items():
+        if product not in ordered and len(steps) == 1:
+            text = "Products with one operation and no order, which may be misspelt"
+            table.findings.note(text, f"{product!r} in row {steps[0].row.number}")
+
+
 def note_what_has_no_effect(
     tables: Mapping[str, PlannerTable], plant: Plant, routings: Routings
 ) -> None:
@@ -57,5 +66,5 @@ def note_what_has_no_effect(
     ways = [way for steps in routings.steps.values() for step in steps for way in step.ways]
     if plant.people and not any(way.needs for way in ways):
         note("No operation needs a skill, so the people do not limit the plan.")
-    if not tables["work_centres"].is_present:
-        note("There is no sheet 'work centres', so each has one machine", *plant.centres)
+    if not plant.is_listed:
+        note("No sheet lists the work centres, so each has one machine", *plant.centres)

@@ -48,14 +48,26 @@ class DateFormat:
         self.day_first = day_first
         # An example of each order that the file shows for certain.
         self._examples: dict[bool, str] = {}
+        self._beside_swapped: set[str] = set()
         self.learn(cells)
 
     def learn(self, cells: Iterable[Cell]) -> None:
-        for cell in dict.fromkeys(cells):
-            if isinstance(cell, str) and (match := _YEAR_LAST.fullmatch(_parts(cell)[0])):
-                first, second = int(match[1]), int(match[3])
-                if min(first, second) <= 12 < max(first, second) <= 31:
-                    self._examples.setdefault(first > 12, cell)
+        """The cells of one column, or of a whole file."""
+        distinct = dict.fromkeys(cells)
+        matches = (
+            _YEAR_LAST.fullmatch(_parts(c)[0]) if isinstance(c, str) else None for c in distinct
+        )
+        texts = {c: (int(m[1]), int(m[3])) for c, m in zip(distinct, matches, strict=True) if m}
+        certain = [
+            text for text, numbers in texts.items() if min(numbers) <= 12 < max(numbers) <= 31
+        ]
+        for text in certain:
+            self._examples.setdefault(texts[text][0] > 12, text)
+        # A spreadsheet that expects the other order converts what it can, and leaves the rest.
+        typed = [cell for cell in distinct if isinstance(cell, date) and elapsed(cell) is None]
+        is_swappable = all(d.day <= 12 for d in typed) and sum(d.day != d.month for d in typed) > 1
+        if is_swappable and len(certain) == len(texts):
+            self._beside_swapped.update(text for text in certain if "." not in text)
 
     def read(self, cell: Cell) -> date:
         """A `date` if the cell shows no time of day, and otherwise a `datetime`."""
@@ -63,6 +75,14 @@ class DateFormat:
             raise ValueError(cell.reason)
         if cell is None:
             raise ValueError("expected a date, but the cell is empty")
+        if cell in self._beside_swapped:
+            raise ValueError(
+                f"only dates such as {cell} are text here, so the spreadsheet may have swapped day "
+                "and month in the others; check those, and write this one as year-month-day"
+            )
+        if isinstance(cell, ShownAsDate) and cell.time() != time():
+            text = f"A cell holds {cell:%Y-%m-%d %H:%M} but shows only the day, so the day counts."
+            self.notes.setdefault("hidden", text)
         if isinstance(cell, date):
             found: date | None = cell.date() if isinstance(cell, ShownAsDate) else cell
         elif isinstance(cell, timedelta):
@@ -169,7 +189,7 @@ def elapsed(cell: Cell) -> timedelta | None:
     """A cell that is formatted as a time. From 24:00 on, it may come as a day of the year 1900."""
     if isinstance(cell, datetime) and cell < datetime(1900, 2, 28):
         cell = cell - datetime(1899, 12, 31)
-    return timedelta(seconds=round(cell.total_seconds())) if isinstance(cell, timedelta) else None
+    return cell if isinstance(cell, timedelta) else None
 
 
 def time_of_day(cell: Cell) -> timedelta:
@@ -181,7 +201,7 @@ def time_of_day(cell: Cell) -> timedelta:
     if re.fullmatch("[0-9]{3,4}", text):
         text = f"{text[:-2]}:{text[-2:]}"
     if re.fullmatch(r"0[.,][0-9]+", text) and (isinstance(cell, float) or len(text) != 4):
-        found = timedelta(seconds=round(float(text.replace(",", ".")) * DAY.total_seconds()))
+        found = float(text.replace(",", ".")) * DAY
     # The number 6.25 may be 6:15, and the text 0.25 a quarter of a day.
     elif (match := _CLOCK.fullmatch(text)) and not isinstance(cell, float) and text[:2] != "0.":
         hour = int(match["hour"])
@@ -192,7 +212,7 @@ def time_of_day(cell: Cell) -> timedelta:
     if found is None or not timedelta() <= found <= DAY:
         got = "but the cell is empty" if cell is None else f"got {shown(cell)}"
         raise ValueError(f"expected a time of day, such as 06:00, {got}")
-    return found
+    return timedelta(seconds=round(found.total_seconds()))
 
 
 def is_dated(cell: Cell) -> bool:

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from shopwright.files.cells import as_cell, from_cell
+from shopwright.files.tables.dates import is_dated
 from shopwright.files.tables.sheet import Row, Sheet, cleaned
 from shopwright.models.core.errors import InputError
 from shopwright.models.core.limits import MOST_CELLS
@@ -43,6 +44,22 @@ def sheet_in(text: str, most_lines: int | None = None) -> Sheet:
             f"line {number}: a quotation mark is out of place, or a cell is too long ({error})"
         ) from None
     return Sheet(None, rows, delimiter)
+
+
+def with_lone_columns_whole(sheets: Sequence[Sheet]) -> list[Sheet]:
+    """Among files with another delimiter, `March 26, 2027` under a lone heading is one cell."""
+    ((usual, _),) = Counter(sheet.delimiter for sheet in sheets).most_common(1)
+    found = []
+    for sheet in sheets:
+        first = next((row for row in sheet.rows if len(row.cells) > 1), None)
+        if first and sheet.delimiter == "," != usual and is_dated(_joined(first).cells[0]):
+            sheet = sheet._replace(rows=list(map(_joined, sheet.rows)), delimiter=usual)
+        found.append(sheet)
+    return found
+
+
+def _joined(row: Row) -> Row:
+    return Row(row.number, [", ".join(row.filled)])
 
 
 def is_as_written(content: bytes) -> bool:

@@ -135,6 +135,11 @@ class NumberFormat:
                 elif (match := _GROUPED.fullmatch(cell)) and match[3]:
                     self._marks.add(match[3])
 
+    def require_clear_thousands(self, cell: Cell) -> None:
+        """`1.000` pieces are a thousand as often as one, unless the file has other decimals."""
+        if isinstance(cell, str) and not self._marks and _EITHER.fullmatch(text := cell.split()[0]):
+            raise _ambiguous(text)
+
     def reader(self, field: str) -> Callable[[Cell], Any]:
         return self.point if field in POINTS else self.reader_of(holds(field))
 
@@ -218,11 +223,7 @@ class NumberFormat:
             usual = {"."} if either[1] == "." and self._point_is_usual else set()
             known = {mark} if mark else self._marks or usual
             if len(known) != 1:
-                whole = text.replace(either[1], "")
-                decimal = text.replace(",", ".").rstrip("0").rstrip(".")
-                raise ValueError(
-                    f"{text!r} is ambiguous: it could be {whole} or {decimal}; write one of these"
-                )
+                raise _ambiguous(text)
             return Decimal(text.replace(either[1], "." if either[1] in known else ""))
         if _PLAIN.fullmatch(text):
             return Decimal(text.replace(",", "."))
@@ -230,6 +231,13 @@ class NumberFormat:
             return Decimal(f"{match[1].replace(match[2], '')}.{match[4] or 0}")
         hint = DATE_HINT * is_date(text)
         raise ValueError(f"expected a number, got {shown(text)}{hint}")
+
+
+def _ambiguous(text: str) -> ValueError:
+    whole, decimal = re.sub("[.,]", "", text), text.replace(",", ".").rstrip("0").rstrip(".")
+    return ValueError(
+        f"{text!r} is ambiguous: it could be {whole} or {decimal}; write one of these"
+    )
 
 
 def clock_in(cell: Cell) -> timedelta | None:

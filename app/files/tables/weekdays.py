@@ -41,7 +41,9 @@ class DayFormat:
 
     def read(self, cell: Cell) -> str:
         """In the calendar's form, such as `Mon-Wed,Fri`."""
-        for language in () if cell is None else self._languages:
+        # A lone 5 may be Friday, or five days a week.
+        is_readable = cell is not None and not name_in(cell).isdigit()
+        for language in self._languages if is_readable else ():
             if days := _listed(name_in(cell), language):
                 return _text(days)
         got = "but the cell is empty" if cell is None else f"got {shown(cell)}"
