@@ -36,12 +36,13 @@ class Breaks:
         return self._spans
 
     def next_after(self, time: Exact, by: Exact) -> Span | None:
-        """The whole of the first break that ends after `time`, if it begins by `by`."""
+        """The first break that ends after `time`, if it begins by `by`."""
         spans = self.up_to(by)
         k = bisect_right(spans, time, key=itemgetter(1))
         if k == len(spans) or spans[k][0] > by:
             return None
-        while spans is not (longer := self.up_to(spans[k][1])):
+        # A break that is stated to last for ages is not worth following the shifts that far.
+        while spans[k][1] <= 4 * self._known and spans is not (longer := self.up_to(spans[k][1])):
             spans = longer
         return spans[k]
 

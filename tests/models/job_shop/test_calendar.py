@@ -124,6 +124,11 @@ def test_a_night_with_a_clock_change_is_an_hour_shorter_or_longer(start, hours):
     assert time_off(problem, 24)["saw"] == [(0, 10), (10 + hours, 26 + hours)]
 
 
+def test_a_date_where_no_calendar_can_help_is_refused():
+    with pytest.raises(sw.InputError, match="only a job_shop with a 'calendar' takes dates"):
+        sw.parse({"kind": "flow_shop", "jobs": [{"times": [1], "due": "2027-03-01"}]})
+
+
 def test_a_holiday_cancels_the_shifts_that_begin_on_it():
     problem = one_job(saw={"shifts": "night"}, holidays=["2027-03-02"], unit="hours")
     assert time_off(problem, 70)["saw"] == [(0, 16), (24, 64)]
