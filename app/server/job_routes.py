@@ -45,8 +45,10 @@ def _add_adding(app: FastAPI, service: Service) -> None:
             return id, False
         call = handlers.validate, body, "jobs", service.job_limits
         valid: handlers.Valid = await run(request, io_queue, *call)
-        about = valid.kind, valid.name, json.dumps(valid.notes)
-        job = NewJob(valid.request, *valid.workload, *about, key, fingerprint)
+        (time_limit, operations), notes = valid.workload, json.dumps(valid.notes)
+        job = NewJob(
+            valid.request, time_limit, operations, valid.kind, valid.name, notes, key, fingerprint
+        )
         return await to_thread(jobs.add, job)
 
     @app.post("/v1/jobs", status_code=202)

@@ -5,6 +5,7 @@ import json
 import subprocess
 import sys
 from importlib import import_module
+from importlib.util import find_spec
 
 import jsonschema
 import pytest
@@ -157,6 +158,8 @@ def test_no_schema_has_a_keyword_that_validators_ignore(document):
 @pytest.fixture
 def generated(document, tmp_path, monkeypatch):
     """Imports a module of the client that openapi-python-client makes without a warning."""
+    if find_spec("openapi_python_client") is None:
+        pytest.skip("`make install` brings openapi-python-client")
     (tmp_path / "openapi.json").write_text(json.dumps(document))
     (tmp_path / "config.json").write_text(json.dumps({"post_hooks": []}))
     command = [sys.executable, "-m", "openapi_python_client", "generate", "--fail-on-warning"]
