@@ -1,5 +1,6 @@
 """The first schedules of a job shop, which need no compiled code."""
 
+import math
 from collections.abc import Iterator
 from contextlib import suppress
 
@@ -13,6 +14,8 @@ from shopwright.solvers.search.shop.giffler_thompson import RULES, dispatch
 
 # The others would repeat these, or work against the makespan.
 _FOR_THE_TEXTBOOK_CASE = ("mwkr", "lrm", "fcfs", "spt", "lpt")
+# In a large shop, a search makes more of the time than another pass in Python would.
+_SERIAL_SHARE = 0.02
 MISSED_DEADLINE = "its schedule misses a deadline; auto looks for one that does not"
 
 
@@ -20,7 +23,7 @@ def construct(shop: JobShopInstance, run: Run[Schedule]) -> None:
     if shop.objective.ceilings and run.best is not None:
         return  # No rule is likely to match what a search has reached on the earlier levels.
     if not shop.features <= timing.APPENDING_SUPPORTS:
-        serially(shop, run)
+        serially(shop, run, _SERIAL_SHARE)
         return
     for built in _dispatched(shop):
         offer(shop, run, built)
@@ -28,13 +31,18 @@ def construct(shop: JobShopInstance, run: Run[Schedule]) -> None:
             return
 
 
-def serially(shop: JobShopInstance, run: Run[Schedule]) -> None:
-    """The first pass is seen through even if time is up."""
+def serially(shop: JobShopInstance, run: Run[Schedule], share: float = 1) -> None:
+    """The first pass is seen through even if time is up. Once there is a schedule, no further pass
+    begins after that `share` of the time."""
+    is_timed = run.settings.max_iterations is None
+    until = run.clock.elapsed + share * run.remaining if is_timed else math.inf
     with suppress(Stopped):
         for schedule in scheme.schedules(shop, lambda: run.checkpoint() if run.best else None):
             if schedule is not None:
                 run.offer(schedule)
             run.checkpoint()
+            if run.best is not None and run.clock.elapsed > until:
+                return
 
 
 def offer(shop: JobShopInstance, run: Run[Schedule], built: PartialSchedule) -> None:

@@ -8,14 +8,32 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopwright.models.core.times import NEVER
-from shopwright.solvers.job_shop.list_search.arrays import Project, Weights
-from shopwright.solvers.job_shop.list_search.decoding import Draft, decode, greatest
-from shopwright.solvers.search.kernels import Floats, Indices, Ints, copy, draw, inline, kernel
+from shopwright.solvers.job_shop.list_search.arrays import Project
+from shopwright.solvers.job_shop.list_search.decoding import ALWAYS, Draft, decode
+from shopwright.solvers.job_shop.list_search.objective import (
+    Goal,
+    above_ceilings,
+    crowding,
+    excess_of,
+    greatest,
+    values_of,
+    weighted,
+)
+from shopwright.solvers.job_shop.list_search.placement import Plan
+from shopwright.solvers.search.kernels import (
+    Floats,
+    Indices,
+    Ints,
+    copy,
+    draw,
+    inline,
+    kernel,
+    signed,
+)
 
 _INFEASIBLE = 1e30
 # The percentages of a child's operations that may try all their options.
-_TRYING = 5, 30, 100
+_TRYING = 5, 30, ALWAYS
 
 
 class Population(NamedTuple):
@@ -40,7 +58,7 @@ def is_feasible(value: float) -> bool:
 @kernel
 def evolve(
     project: Project,
-    weights: Weights,
+    goal: Goal,
     population: Population,
     draft: Draft,
     founder: Population,
@@ -48,25 +66,26 @@ def evolve(
 ) -> int:
     """Until the population is full, the children stem from the `founder` alone. Returns how many
     were better than the member that they replaced."""
-    gains, random = 0, draft.random
+    gains, plan, random = 0, draft.plan, draft.random
     for _ in range(children):
         worst = _worst(population.value, random)
         if population.value[worst] == np.inf:
-            _scatter(project, founder, draft)
+            _scatter(project, founder, plan, random)
         else:
-            _cross(population, _parent(population, random), _parent(population, random), draft)
-            _mutate(project, draft)
-        decode(project, weights, draft, _TRYING[draw(random, len(_TRYING))])
-        value, fingerprint = _value(project, weights, draft), 0
-        for i in range(len(draft.start)):
-            fingerprint = fingerprint * 1_000_003 + draft.start[i] * 31 + draft.option[i]
+            _cross(population, plan, random)
+            _mutate(project, plan, random)
+        trying = _TRYING[draw(random, len(_TRYING))]
+        decode(project, goal.counts, draft, signed(0), signed(3), trying)
+        value, fingerprint = _value(project, goal, draft), 0
+        for i in range(len(plan.start)):
+            fingerprint = fingerprint * 1_000_003 + plan.start[i] * 31 + plan.option[i]
         is_new = True
         for other in population.fingerprint:
             is_new &= other != fingerprint
         if population.value[worst] == np.inf or (is_new and value <= population.value[worst]):
             gains += value < population.value[worst]
-            copy(draft.start, population.start[worst])
-            copy(draft.option, population.option[worst])
+            copy(plan.start, population.start[worst])
+            copy(plan.option, population.option[worst])
             population.value[worst], population.fingerprint[worst] = value, fingerprint
     return gains
 
@@ -94,70 +113,58 @@ def _up_to(random: Ints, most: int) -> int:
 
 
 @inline
-def _scatter(project: Project, founder: Population, draft: Draft) -> None:
-    """The founder's times, with each job and each operation moved at random."""
-    random, start, at = draft.random, founder.start[0], project.options.at
-    reach = (greatest(start) + 1) * 2 >> draw(random, 3)
-    for j in range(len(draft.job_end)):
-        draft.job_end[j] = _up_to(random, reach)
-    own_reach = reach >> (0 if len(draft.job_end) == 1 else draw(random, 6))
-    for i in range(len(start)):
-        draft.key[i] = start[i] + draft.job_end[project.job[i]] + _up_to(random, own_reach)
-        other = at[i] + draw(random, at[i + 1] - at[i])
-        draft.option[i] = other if draw(random, 2) else founder.option[0, i]
+def _any_option(project: Project, i: int, random: Ints) -> int:
+    operation = project.operations[i]
+    return int(operation.first_option + draw(random, operation.options))
 
 
 @inline
-def _cross(population: Population, father: int, mother: int, draft: Draft) -> None:
+def _scatter(project: Project, founder: Population, plan: Plan, random: Ints) -> None:
+    """The founder's times, with each job and each operation moved at random."""
+    start = founder.start[0]
+    reach = (greatest(start) + 1) * 2 >> draw(random, 3)
+    for j in range(len(plan.job_end)):
+        plan.job_end[j] = _up_to(random, reach)
+    own_reach = reach >> (0 if len(plan.job_end) == 1 else draw(random, 6))
+    for i in range(len(start)):
+        plan.key[i] = start[i] + plan.job_end[project.operations[i].job] + _up_to(random, own_reach)
+        other = _any_option(project, i, random)
+        plan.option[i] = other if draw(random, 2) else founder.option[0, i]
+
+
+@inline
+def _cross(population: Population, plan: Plan, random: Ints) -> None:
+    father, mother = _parent(population, random), _parent(population, random)
     first, second = population.start[father], population.start[mother]
     span = max(greatest(first), greatest(second)) + 1
-    a, b = _up_to(draft.random, span), _up_to(draft.random, span)
+    a, b = _up_to(random, span), _up_to(random, span)
     for i in range(len(first)):
         is_mothers = first[i] >= min(a, b) and second[i] < max(a, b)
         part = 1 if is_mothers else 0 if first[i] < min(a, b) else 2
-        draft.key[i] = (second[i] if is_mothers else first[i]) + part * (span >> 3)
-        draft.option[i] = population.option[mother if is_mothers else father, i]
+        plan.key[i] = (second[i] if is_mothers else first[i]) + part * (span >> 3)
+        plan.option[i] = population.option[mother if is_mothers else father, i]
 
 
 @inline
-def _mutate(project: Project, draft: Draft) -> None:
+def _mutate(project: Project, plan: Plan, random: Ints) -> None:
     """Move a few operations, or one whole job, and change a few options."""
-    random, key, at = draft.random, draft.key, project.options.at
+    key = plan.key
     reach = 1 + (greatest(key) >> draw(random, 5))
     for _ in range(draw(random, 4)):
         key[draw(random, len(key))] += _up_to(random, 2 * reach) - reach
-    if len(draft.job_end) > 1 and draw(random, 2):
-        j, shift = draw(random, len(draft.job_end)), _up_to(random, 2 * reach) - reach
+    if len(plan.job_end) > 1 and draw(random, 2):
+        j, shift = draw(random, len(plan.job_end)), _up_to(random, 2 * reach) - reach
         for i in range(len(key)):
-            key[i] += shift * (project.job[i] == j)
+            key[i] += shift * (project.operations[i].job == j)
     for _ in range(draw(random, 4)):
         i = draw(random, len(key))
-        draft.option[i] = at[i] + draw(random, at[i + 1] - at[i])
+        plan.option[i] = _any_option(project, i, random)
 
 
 @inline
-def _value(project: Project, weights: Weights, draft: Draft) -> float:
-    """The objective; or above any of those, by how much deadlines and stocks are exceeded."""
-    excess, value, lateness = 0, weights.max_completion * greatest(draft.job_end), -NEVER
-    for i in range(len(draft.end)):
-        excess += max(0, draft.end[i] - project.deadline[i])
-        value += weights.total_cost * project.options.cost[draft.option[i]]
-    for spare in draft.spare:
-        excess += max(0, -spare)
-    for j in range(len(draft.job_end)):
-        late = draft.job_end[j] - project.due[j]
-        lateness = max(lateness, late)
-        own = weights.total_tardiness * max(0, late) + weights.total_tardy * (late > 0)
-        value += project.weight[j] * (own + weights.total_completion * draft.job_end[j])
-    value += weights.max_lateness * lateness + weights.max_tardiness * max(0, lateness)
-    return _INFEASIBLE * excess if excess else value + _crowding(draft) / 2
-
-
-@inline
-def _crowding(draft: Draft) -> float:
-    """From 0 to 1: how much work ends near the end. Of two equally good schedules, the one with
-    less is closer to a better one."""
-    total, last = 0.0, greatest(draft.job_end) + 1
-    for end in draft.end:
-        total += (end / last) ** 32
-    return total / len(draft.end)
+def _value(project: Project, goal: Goal, draft: Draft) -> float:
+    """The objective; or above any of those, by how much the rules are broken."""
+    plan = draft.plan
+    values = values_of(project, goal, draft.profiles, plan)
+    excess = excess_of(project, plan) + above_ceilings(goal, values)
+    return _INFEASIBLE * excess if excess else weighted(goal.own, values) + crowding(plan) / 2
