@@ -63,6 +63,8 @@ install: .venv/linked
 	@echo "Installing Shopwright and its solvers into .venv (a minute or two, once)"
 	@test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	@$(PIP) --no-compile $(EDITABLE) ".[dev]"
+	@# The tests generate a client with it. Its own limits would bring an older Typer.
+	@$(PIP) --no-compile --no-deps "openapi-python-client>=0.29,<0.30"
 	@# pip would compile the bytecode on one core, and for the libraries' own tests too.
 	@$(BIN)/python -m compileall -qq -j0 -x '/tests/' .venv/lib || true
 	@touch $@ .venv/linked
