@@ -1,11 +1,13 @@
-"""What the summary says to a planner: the late orders, the bottleneck, and what has moved."""
+"""What the summary says to a planner: the late orders, the bottleneck, the moves and the slack."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 from shopwright.models.core.moves import Move
 from shopwright.models.core.problem import abridged, counted
 from shopwright.models.core.solution import Solution
+from shopwright.models.core.times import brief
 from shopwright.models.job_shop.analysis.plan import Order, PlanAnalysis, duration
 from shopwright.models.job_shop.calendar import WEEKDAYS, Calendar
 from shopwright.models.job_shop.problem import JobShop
@@ -71,3 +73,16 @@ def _change(move: Move, calendar: Calendar | None) -> str:
             value = " and ".join(after.get(field, ["nobody"])) if field == "resources" else None
             parts.append(f"{words[field]} {value or after.get(field)}")
     return " ".join(parts)
+
+
+def slack(solution: Mapping[str, Any], calendar: Calendar | None) -> str:
+    blocks = (", ".join(map("/".join, block)) for block in solution["critical_blocks"])
+    has_units = any("unit" in row for row in solution["operations"])
+    names = ("job", "operation", "machine", *["unit"] * has_units)
+    times, shown = ("start", "end", "latest_start"), calendar.shown if calendar else brief
+    rows = [
+        [*map(row.get, names), *(shown(row[t]) for t in times), duration(row["slack"], calendar)]
+        for row in solution["operations"]
+    ]
+    table = columns([(*names, *times, "slack"), *rows])
+    return f"\nCritical path: {' | '.join(blocks)}\n\n{table}"

@@ -107,7 +107,8 @@ def _solved(result: Result, output: OutputFlags, slack: bool) -> None:
         else:
             _summary(result)
             if slack and result.solution is not None:
-                _slack(result.solution.with_slack())
+                calendar = getattr(result.problem, "calendar", None)
+                echo(plan_summary.slack(result.solution.with_slack(), calendar))
     if out is not None:
         progress.note(f"Wrote {out}")
     if gantt is not None and result.solution is not None:
@@ -157,18 +158,6 @@ def _later_levels(result: Result) -> list[tuple[str, str]]:
 
 def _terms(terms: Mapping[str, Number]) -> str:
     return ", ".join(f"{name.replace('_', ' ')} {brief(value)}" for name, value in terms.items())
-
-
-def _slack(solution: Mapping[str, Any]) -> None:
-    blocks = (", ".join(map("/".join, block)) for block in solution["critical_blocks"])
-    echo(f"\nCritical path: {' | '.join(blocks)}\n")
-    has_units = any("unit" in row for row in solution["operations"])
-    names = ("job", "operation", "machine", *["unit"] * has_units)
-    times = ("start", "end", "latest_start", "slack")
-    rows = [
-        [*map(row.get, names), *(brief(row[t]) for t in times)] for row in solution["operations"]
-    ]
-    _table([names + times, *rows])
 
 
 def verdict(problem: Problem, found: Verdict, as_json: bool) -> None:

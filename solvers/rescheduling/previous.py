@@ -21,7 +21,8 @@ _log = logging.getLogger("shopwright")
 def rows_of(table: JobShopTimetable, previous: Candidate) -> list[Row]:
     """The plan's numbers may count from another start, so its dates are read where it has any."""
     given = previous if isinstance(previous, Solution) else Submission.from_dict(previous)
-    if (entries := given.operations) is None:
+    entries: Sequence[Any] | None = given.operations
+    if entries is None:
         raise InputError("expected the previous plan's 'operations', since its times are needed")
     keys = [Key(entry.job, entry.operation) for entry in entries]
     if len(set(keys)) < len(keys):

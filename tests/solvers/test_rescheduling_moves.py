@@ -10,7 +10,15 @@ import pytest
 
 import shopwright as sw
 
-from support import audited, awkward_real_shop, cli, placed, shop_with_fields, step
+from support import (
+    audited,
+    awkward_calendar_shop,
+    awkward_real_shop,
+    cli,
+    placed,
+    shop_with_fields,
+    step,
+)
 
 HORIZON = 9
 
@@ -66,9 +74,10 @@ def test_no_equally_good_schedule_moves_fewer_operations(seed):
     assert (result.status, result.objective, len(result.moved)) == ("optimal", *best)
 
 
-@pytest.mark.parametrize("seed", audited(20))
-def test_an_optimal_plan_of_any_shop_stays_whole(seed):
-    problem = awkward_real_shop(seed)
+@pytest.mark.parametrize("make", [awkward_real_shop, awkward_calendar_shop])
+@pytest.mark.parametrize("seed", audited(12))
+def test_an_optimal_plan_of_any_shop_stays_whole(seed, make):
+    problem = make(seed)
     before = sw.solve(problem, "cp", workers=1, seed=seed)
     if before.status == "optimal":
         after = sw.reschedule(problem, before, now=seed % 2, method="cp", workers=1)
@@ -76,9 +85,10 @@ def test_an_optimal_plan_of_any_shop_stays_whole(seed):
         assert after.solution.left_out == before.solution.left_out
 
 
-@pytest.mark.parametrize("seed", audited(20))
-def test_moving_less_costs_nothing_and_every_move_is_reported(seed):
-    problem = awkward_real_shop(seed)
+@pytest.mark.parametrize("make", [awkward_real_shop, awkward_calendar_shop])
+@pytest.mark.parametrize("seed", audited(12))
+def test_moving_less_costs_nothing_and_every_move_is_reported(seed, make):
+    problem = make(seed)
     before = sw.solve(problem, "serial")
     if before.solution is None:
         return

@@ -6,9 +6,11 @@ that was left as it was is dropped, so that the checker works it out.
 """
 
 import logging
+import math
 from collections import Counter
 from collections.abc import Mapping
 from datetime import UTC, datetime
+from fractions import Fraction
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
@@ -18,7 +20,6 @@ from shopwright.files.tables.table import Column, Table
 from shopwright.models.core.problem import abridged
 from shopwright.models.core.times import Exact, exact, plain
 from shopwright.models.core.timetable import Key
-from shopwright.models.job_shop.calendar import Calendar
 from shopwright.models.job_shop.checking.rules import CheckerRules, Placement, as_amounts
 from shopwright.models.job_shop.problem import JobShop
 
@@ -36,7 +37,9 @@ class _Stated(NamedTuple):
 class DatedRows:
     """Takes the columns `start`, `end`, `starts_at` and `ends_at` from the table."""
 
-    def __init__(self, table: Table, problem: JobShop, calendar: Calendar) -> None:
+    def __init__(self, table: Table, problem: JobShop) -> None:
+        calendar = problem.calendar
+        assert calendar is not None
         self._table, self._problem, self._calendar = table, problem, calendar
         self._second = 1 / calendar.unit_seconds
         columns = {field: self._take(field) for field in ("start", "end")}
@@ -128,11 +131,13 @@ class DatedRows:
         """By how much the dates are ahead of the numbers, if the calendar's start has changed."""
         per_unit, counts = self._calendar.unit_seconds, Counter({0: 0})
         for number, dates, precision in (own for row in self._stated.values() for own in row):
-            for date in dates if number is not None else ():
+            if number is None:
+                continue
+            for date in dates:
                 seconds = round((date - number) * per_unit)
                 counts[0 if -precision * per_unit < seconds < 0 else seconds] += 1
         seconds, count = counts.most_common(1)[0]
-        return exact(seconds) / exact(float(per_unit)) if 2 * count > counts.total() else 0
+        return Fraction(seconds, per_unit) if 2 * count > counts.total() else 0
 
     def _written(self, stated: _Stated) -> Exact | None:
         return None if stated.number is None else stated.number + self._offset
@@ -157,8 +162,12 @@ class DatedRows:
         people = as_amounts(entry.get("resources") or {})
         ways = [(mode.machine or "", k) for k, mode in enumerate(operation.modes or (), 1)]
         return any(
-            abs(self._rules.end(key, Placement(0, 0, machine, 1, mode, people), start) - end)
-            < self._second / 2
+            math.isclose(
+                self._rules.end(key, Placement(0, 0, machine, 1, mode, people), start),
+                end,
+                rel_tol=0,
+                abs_tol=self._second / 2,
+            )
             for machine, mode in ways or [(machine, 0) for machine in self._rules.times[key]]
         )
 

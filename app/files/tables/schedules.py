@@ -162,10 +162,10 @@ def schedule_in(sheets: Sequence[Sheet], problem: Problem) -> dict[str, Any]:
         raise InputError("expected a sheet 'schedule'; a result without a schedule has none")
     table = Table(chosen[0], Context(NumberFormat(chosen)), is_job_header)
     table.assign(_FIELDS)
-    calendar = problem.calendar if isinstance(problem, JobShop) else None
+    calendar = getattr(problem, "calendar", None)
     if missing := [f for f in _REQUIRED if f not in table and not (calendar and f == "start")]:
         raise table.missing(missing[0], hint="")
-    dated = DatedRows(table, problem, calendar) if calendar else None  # type: ignore[arg-type]
+    dated = DatedRows(table, problem) if isinstance(problem, JobShop) and calendar else None
     details, known = _details(table, problem), {"resources": _resource_names(problem)}
     settle(table, _misspelt, with_notes=True)
     solution: dict[str, Any] = {"operations": []}

@@ -63,8 +63,9 @@ class PlanAnalysis:
     def due_day(self, job: str) -> date | None:
         """If the job is due on a bare date, which means by the end of that day."""
         due = self.usage.rules.jobs[job].due
-        is_day = isinstance(due, DatedTime) and is_bare(due.text)
-        return date.fromisoformat(due.text) if is_day else None  # type: ignore[union-attr]
+        if isinstance(due, DatedTime) and is_bare(due.text):
+            return date.fromisoformat(due.text)
+        return None
 
     def to_dict(self) -> dict[str, Any]:
         calendar, orders = self.problem.calendar, [order._asdict() for order in self.orders]

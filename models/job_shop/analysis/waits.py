@@ -6,9 +6,10 @@ Nights and other time in which the work centre is closed do not count, unless th
 for nothing else.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache
+from operator import itemgetter
 
 from shopwright.models.core.solution import ScheduledOperation
 from shopwright.models.core.timetable import Key
@@ -25,19 +26,19 @@ class Waits:
 
     def longest(self, operations: Iterable[ScheduledOperation]) -> tuple[str, float] | None:
         """The work centre, skill or resource that these have waited for longest, and how long."""
-        held_up, on_the_clock = Counter[str](), Counter[str]()
+        held_up, on_the_clock = defaultdict[str, float](int), defaultdict[str, float](int)
         for o in operations:
             key = Key(o.job, o.operation)
             ready, begin = self._ready[key], self._usage.setup_begin(o)
             if o.machine is not None:
-                held_up[o.machine] += self._full(o.machine).length(ready, begin)  # type: ignore[assignment]
-                on_the_clock[o.machine] += begin - ready  # type: ignore[assignment]
+                held_up[o.machine] += self._full(o.machine).length(ready, begin)
+                on_the_clock[o.machine] += max(0, begin - ready)
             slot = Placement(0, 0, o.machine, mode=getattr(o, "mode", None) or 0)
             for need, amount in self._rules.needs(key, slot).items():
                 if need not in self._rules.stocks:
-                    held_up[need] += self._short(need, amount, o.machine).length(ready, o.start)  # type: ignore[assignment]
-        waits = +held_up or +on_the_clock
-        return waits.most_common(1)[0] if waits else None
+                    held_up[need] += self._short(need, amount, o.machine).length(ready, o.start)
+        waits = held_up if any(held_up.values()) else on_the_clock
+        return max(waits.items(), key=itemgetter(1)) if any(waits.values()) else None
 
     def _ready_times(self) -> dict[Key, float]:
         rules, rows = self._rules, {Key(o.job, o.operation): o for o in self._usage.operations}

@@ -6,8 +6,7 @@ objective and moves fewer is accepted. On a small shop, CP-SAT then finds the le
 """
 
 from collections import deque
-from collections.abc import Collection
-from typing import Any
+from collections.abc import Collection, Sequence
 
 from shopwright.models.core.formulation import Window
 from shopwright.models.core.times import NEVER
@@ -30,55 +29,42 @@ class FewestMoves:
     """`best` is the answer so far. It is never worse than `found` on any level of the objective."""
 
     def __init__(self, shop: JobShopInstance, previous: Placements, found: Placements) -> None:
-        timeline = timeline_of(shop, found.choices, found.starts, list(found.rows))
-        objective = shop.objective
-        while objective.later:
-            objective = objective.next_level(objective.value(timeline.job_times))
-        self.shop = shop.with_objective(objective) if objective.ceilings else shop
-        self._previous, self._most = previous, objective.value(timeline.job_times)
-        self._planned = sorted(
-            previous.starts.keys() - shop.pinned, key=previous.starts.__getitem__
-        )
+        placed = found.choices, found.starts, list(found.rows)
+        while True:
+            timeline = timeline_of(shop, *placed)
+            self._most = shop.objective.value(timeline.job_times)
+            if not shop.objective.later:
+                break
+            shop = shop.with_objective(shop.objective.next_level(self._most))
+        self.shop, self._previous = shop, previous
         # Shifts are known only as far as they have been expanded.
         self._last_end = shop.expansion.until if shop.expansion else NEVER
-        self.best, self._cost = timeline, self._cost_of(timeline)
+        self.best, self._distance = timeline, previous.distance(timeline)
 
     def put_all_back(self) -> None:
         """The quick part, which is done even if time is up."""
-        if self._cost and not self._put_back(self._moved()):
+        if self._distance and not self._put_back(self._moved()):
             self._offer(self.best)
 
     def search(self, kind: Kind[JobShopInstance, Schedule], run: Run[Schedule]) -> None:
         run.checkpoint()
-        if self._cost and (repair := with_new_work_in_gaps(self.shop, self._previous)):
+        if self._distance and (repair := with_new_work_in_gaps(self.shop, self._previous)):
             self._offer(repair)
         self._put_groups_back(run)
-        if self._cost and self.shop.size <= _LARGEST_FOR_CP:
+        if self._distance and self.shop.size <= _LARGEST_FOR_CP:
             self._minimise(kind, run)
 
     def _moved(self) -> list[int]:
-        return [i for i in self._planned if not self._previous.is_kept(i, self.best)]
-
-    def _cost_of(self, timeline: Timeline) -> int:
-        """The operations that have moved; then the starts and the choices that differ."""
-        previous, cost = self._previous, 0
-        for i in self._planned:
-            if changes := 2 - previous.has_start(i, timeline) - previous.has_choice(i, timeline):
-                cost += self._cost_of_a_move + changes
-        return cost
-
-    @property
-    def _cost_of_a_move(self) -> int:
-        return 2 * len(self._planned)
+        return [i for i in self._previous.movable if not self._previous.is_kept(i, self.best)]
 
     def _put_groups_back(self, run: Run[Schedule]) -> None:
-        groups, cost_before = deque[list[int]](), None
+        groups, before = deque[list[int]](), None
         for _ in range(_WORK // self.shop.size):
             run.checkpoint()
             if not groups:
-                if self._cost in (0, cost_before):
+                if self._distance in (0, before):
                     return
-                cost_before = self._cost
+                before = self._distance
                 groups += [self._moved(), *self._moved_by_job()]
             group = [i for i in groups.popleft() if not self._previous.is_kept(i, self.best)]
             if group and not self._put_back(group) and (half := len(group) // 2):
@@ -102,54 +88,34 @@ class FewestMoves:
         """Time its orders, with no operation that is in its place starting earlier than that."""
         shop, starts = self.shop, self._previous.starts
         floors = [0] * shop.size if shop.objective.is_regular else list(timeline.starts)
-        for i in (*put_back, *(i for i in self._planned if timeline.starts[i] == starts[i])):
+        for i in (
+            *put_back,
+            *(i for i in self._previous.movable if timeline.starts[i] == starts[i]),
+        ):
             floors[i] = starts[i]
-        for plan in network.retimed(_for(shop, timeline), [floors], _PASSES):
+        for plan in network.retimed(timeline, [floors], _PASSES):
             found = shop.timeline(plan)
             is_as_good = plan.objective <= self._most and max(found.ends) <= self._last_end
-            if is_as_good and (cost := self._cost_of(found)) < self._cost:
-                self.best, self._cost = found, cost
+            if is_as_good and (distance := self._previous.distance(found)) < self._distance:
+                self.best, self._distance = found, distance
                 return True
         return False
 
     def _minimise(self, kind: Kind[JobShopInstance, Schedule], run: Run[Schedule]) -> None:
-        from shopwright.models.job_shop.cp import JobShopCp
         from shopwright.solvers.backends import cpsat
+        from shopwright.solvers.job_shop.previous_plan.model import FewestMovesCp
 
         shop, best = self.shop, self.best
-        value = shop.objective.value(best.job_times)
-        plan = Schedule(best.machines, best.starts, value, best.order, best.choices)
-        # An open window keeps the schedules that wait without need, and those that swap units.
         horizon = shop.horizon + max(0, *self._previous.starts.values(), *best.ends)
-        horizon = min(shop.latest_end(self._most) or horizon, self._last_end)
-        window = Window(kind.lower_bound(shop), horizon, open=True)
-        cp = JobShopCp(shop, window, run.checkpoint)
-        cp.model.add(cp.objective <= self._most)
-        cp.model.minimize(sum(self._cost_in(cp, i) for i in self._planned))
-        cp.warm_start(plan)
+        last_end = min(shop.latest_end(self._most) or horizon, self._last_end)
+        window = Window(kind.lower_bound(shop), last_end)
+        cp = FewestMovesCp(shop, window, run.checkpoint, self._previous, self._most)
+        value = shop.objective.value(best.job_times)
+        cp.warm_start(Schedule(best.machines, best.starts, value, best.order, best.choices))
 
-        def offer(values: Any) -> None:
+        def offer(values: Sequence[int]) -> None:
             own = Placements(shop, cp.solution(values).operations)
             self._offer(timeline_of(shop, own.choices, own.starts, list(own.rows)))
 
         parameters = cpsat.parameters_for(kind, shop, run.settings.workers)
         cpsat.run_model(cp.model, run, parameters | {"order_literals": False}, on_solution=offer)
-
-    def _cost_in(self, cp: Any, i: int) -> Any:
-        """An operation's part of `_cost_of`, in the model."""
-        previous, name = self._previous, self.shop.names[i]
-        has_start = cp.binary("has_start", name, lambda t: previous.has_start(i, t))
-        has_choice = cp.binary("has_choice", name, lambda t: previous.has_choice(i, t))
-        is_kept = cp.binary("is_kept", name, lambda t: previous.is_kept(i, t))
-        cp.enforce("has_start", name, cp.starts[i] == previous.starts[i], [has_start])
-        cp.require("has_start", name, has_start <= cp.present(i))
-        choice = previous.choices.get(i)
-        cp.require("has_choice", name, has_choice <= cp.among(i, lambda m: m == (choice or [0])[0]))
-        for r, amount in choice.uses if choice else ():
-            cp.enforce("has_choice", name, cp.loads[i][r] == amount, [has_choice])
-        cp.require("is_kept", name, 2 * is_kept <= has_start + has_choice)
-        return self._cost_of_a_move * (1 - is_kept) + 2 - has_start - has_choice
-
-
-def _for(shop: JobShopInstance, timeline: Timeline) -> Timeline:
-    return Timeline(shop, timeline.choices, timeline.starts, timeline.ends, timeline.order)

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from heapq import heappop, heappush
 from typing import TypeVar
 
@@ -87,15 +87,24 @@ def _assigned(
         while running and running[0][0] <= begin:
             _, name, held = heappop(running)
             free[name] += held
-        own, taken = had.get(i, {}), found.setdefault(i, Counter())
-        spare = {n: free[n] for n in free if free[n]}
-        for name in spare:
-            spare[name] -= bisect_left(claims[name], finish) - bisect_left(claims[name], begin)
-        first = [(n, own[n]) for n in own if n in spare and (stays(i) or spare[n] > 0)]
-        others = sorted(spare, key=lambda name: (spare[name] <= 0, name not in own))
-        for name, most in (*first, *((name, amount) for name in others)):
+        spare = {
+            name: left - (bisect_left(claims[name], finish) - bisect_left(claims[name], begin))
+            for name, left in free.items()
+            if left
+        }
+        taken = found[i] = Counter()
+        for name, most in _preferences(had.get(i, {}), spare, amount, stays(i)):
             if share := min(most, free[name], amount - taken.total()):
                 taken[name] += share
                 free[name] -= share
                 heappush(running, (finish, name, share))
     return found
+
+
+def _preferences(
+    had: Mapping[N, int], spare: Mapping[N, int], amount: int, stays: bool
+) -> Iterator[tuple[N, int]]:
+    """Names with the most to take of each. `spare` is what no operation that stays will claim."""
+    yield from ((name, had[name]) for name in had if name in spare and (stays or spare[name] > 0))
+    for name in sorted(spare, key=lambda name: (spare[name] <= 0, name not in had)):
+        yield name, amount

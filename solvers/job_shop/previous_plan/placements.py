@@ -18,6 +18,15 @@ class Placements:
         per_unit, reader = shop.scale.ticks_per_unit, RowReader(shop, list(self.rows.values()))
         self.starts = {i: round(row.start * per_unit) for i, row in self.rows.items()}
         self.choices = {i: own for i, row in self.rows.items() if (own := reader.choice(i, row))}
+        self.movable = sorted(self.starts.keys() - shop.pinned, key=self.starts.__getitem__)
+        self.weight_of_a_move = 2 * len(self.movable)
+
+    def distance(self, timeline: Timeline) -> int:
+        """First the operations that have moved count, and then the starts and choices changed."""
+        changes = (
+            2 - self.has_start(i, timeline) - self.has_choice(i, timeline) for i in self.movable
+        )
+        return sum(self.weight_of_a_move + count for count in changes if count)
 
     def is_kept(self, i: int, timeline: Timeline) -> bool:
         return self.has_start(i, timeline) and self.has_choice(i, timeline)

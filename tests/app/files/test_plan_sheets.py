@@ -10,7 +10,7 @@ import pytest
 
 import shopwright as sw
 
-from support import ROOT, cli, placed, shop_with_fields, step
+from support import ROOT, audited, awkward_calendar_shop, cli, placed, shop_with_fields, step
 
 WEEK = ROOT / "tests" / "data" / "planner_week.xlsx"
 SHIFTS = {
@@ -119,6 +119,27 @@ def test_work_that_pauses_for_its_people_is_not_counted_meanwhile(tmp_path):
         1: (18, 8, 0),
         2: (24, 2, 0),
     }
+
+
+@pytest.mark.parametrize("seed", audited(12))
+def test_any_plan_is_read_back_and_its_load_adds_up_to_its_work(seed, tmp_path, caplog):
+    problem = awkward_calendar_shop(seed)
+    if (result := sw.solve(problem, "serial")).solution is None:
+        return
+    load = records(written(result, tmp_path)["load"])
+    steps = {(job.name, o.name): o for job in problem.jobs for o in job.operations}
+    work = sum(
+        own.modes[row.mode - 1].time if own.modes else own.times[row.machine]
+        for row in result.solution.operations
+        if row.machine and (own := steps[row.job, row.operation])
+    )
+    worked = sum(row["worked (h)"] for row in load)
+    assert worked == pytest.approx(work * problem.calendar.unit_seconds / 3600, abs=1e-4)
+    assert all(row["worked (h)"] <= row["available (h)"] for row in load)
+    sw.write(result, tmp_path / "plan.csv")
+    for name in "plan.xlsx", "plan.csv":
+        assert sw.check(problem, tmp_path / name).solution == result.solution
+    assert caplog.text == ""
 
 
 def test_names_stay_text_and_sheets_do_not_clash(tmp_path):
