@@ -47,7 +47,7 @@ Log = Annotated[bool, typer.Option("--log", help=_LOG_HELP)]
 
 
 class ReadFlags(NamedTuple):
-    kind: Annotated[str | None, option("KIND", "Read the problem as this kind.")] = None
+    kind: Annotated[str | None, option("KIND", "Read the problem as this kind.", "--kind")] = None
     layout: Annotated[str | None, option("NAME", "The text layout, such as open_shop.")] = None
     encoding: Annotated[str | None, option("NAME", "The file's code page, such as cp1250.")] = None
     columns: Columns = None

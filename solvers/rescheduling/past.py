@@ -3,7 +3,7 @@
 import logging
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
@@ -23,6 +23,9 @@ from shopwright.models.shop.records import Pin
 from shopwright.models.shop.rows import RowReader
 from shopwright.solvers.core.checking import Candidate
 from shopwright.solvers.rescheduling.previous import rows_of
+
+# In parts of the time unit. A previous start that is finer than that cannot be kept.
+_FINEST_START = 600
 
 _log = logging.getLogger("shopwright")
 
@@ -54,7 +57,10 @@ class Past:
         self._slots = {key: table.slots[key] for key in turns}
 
     def instance(self, problem: JobShop) -> JobShopInstance:
-        return _with_past(problem, self._slots, self._now)
+        """Its ticks can hold the previous starts, such as 10:30 where all else is whole hours."""
+        starts = (self.table.moment(row.start) for row in self.rows)
+        plausible = {start for start in starts if _FINEST_START % start.denominator == 0}
+        return _with_past(problem, self._slots, self._now, plausible)
 
     def change_in(self, solution: Solution) -> str | None:
         table, past = JobShopTimetable(self.problem), self._slots
@@ -143,12 +149,14 @@ def _note(text: str, keys: Sequence[Key]) -> None:
         _log.warning(f"{text}: {abridged(list(map(str, keys)), 10)}")
 
 
-def _with_past(problem: JobShop, past: Mapping[Key, Placement], now: Exact) -> JobShopInstance:
+def _with_past(
+    problem: JobShop, past: Mapping[Key, Placement], now: Exact, other_times: Iterable[Exact]
+) -> JobShopInstance:
     """What has started is pinned, in turn, and no window opens before `now`.
 
     A job that has started is made, so the others of its `one_of` can no longer start.
     """
-    shop = with_pooled_units(problem, [now, *(slot.start for slot in past.values())])
+    shop = with_pooled_units(problem, [now, *other_times, *(slot.start for slot in past.values())])
     per_unit, rows = shop.scale.ticks_per_unit, [_as_row(*own) for own in past.items()]
     reader, pins = RowReader(shop, rows), []
     for row, (key, slot) in zip(rows, past.items(), strict=True):

@@ -1,12 +1,12 @@
 """One rescheduling from start to end: the past, the solve, and the choice among equal plans."""
 
-import math
 from dataclasses import replace
 from threading import Event
 
 from shopwright.models.core.errors import InputError, SolverError
 from shopwright.models.core.solution import Solution, Verdict
 from shopwright.models.job_shop.problem import JobShop
+from shopwright.models.shop.instance import JobShopInstance
 from shopwright.models.shop.rows import solution_of
 from shopwright.models.shop.timing import Schedule
 from shopwright.solvers.core.checking import Candidate, checked, feasible_initial
@@ -14,6 +14,7 @@ from shopwright.solvers.core.outcome import Outcome
 from shopwright.solvers.core.run import Clock, Run
 from shopwright.solvers.core.settings import Settings
 from shopwright.solvers.core.supervision import OnProgress, supervise
+from shopwright.solvers.job_shop import expansions
 from shopwright.solvers.job_shop.kind import JOB_SHOP
 from shopwright.solvers.job_shop.previous_plan.fewest_moves import FewestMoves
 from shopwright.solvers.job_shop.previous_plan.names import WithPreviousNames
@@ -26,6 +27,7 @@ from shopwright.solvers.solve import solve
 # Of the time limit, for moving less. After an early proof it gets up to the seconds below.
 _SHARE = 0.1
 _SECONDS_AFTER_A_PROOF = 5
+_MOST_WEEKS_KEPT = 104
 
 
 def reschedule(
@@ -82,9 +84,7 @@ def _with_fewest_moves(
     assert outcome.solution is not None
     clock, shop = Clock(), past.instance(past.problem)
     if shop.expansion:
-        end = max((o.end for o in outcome.solution.operations), default=0)
-        wanted = math.ceil(end * shop.scale.ticks_per_unit)
-        shop = shop.expansion.further(wanted) if wanted > shop.expansion.until else shop
+        shop = _holding_both_plans(shop, past, outcome.solution)
     previous = Placements(shop, past.rows)
     search = FewestMoves(shop, previous, Placements(shop, outcome.solution.operations))
     search.put_all_back()
@@ -92,7 +92,7 @@ def _with_fewest_moves(
     if settings.max_iterations is None:
         seconds = min(seconds, max(_SECONDS_AFTER_A_PROOF, _SHARE * outcome.runtime / (1 - _SHARE)))
     reserve = 2 * shop.size * JOB_SHOP.check_seconds
-    run = Run[Schedule](search.shop, replace(settings, time_limit=seconds), clock, reserve)
+    run = Run[Schedule](shop, replace(settings, time_limit=seconds), clock, reserve)
     supervise(run, lambda: search.search(JOB_SHOP, run), None, stop)
     solution = solution_of(WithPreviousNames(search.best, previous), shop.scale.units)
     verdict = checked(JOB_SHOP, past.problem, solution)
@@ -101,6 +101,16 @@ def _with_fewest_moves(
         runtime=round(outcome.runtime + clock.elapsed, 3),
         interrupted=outcome.interrupted or run.interrupted,
     )
+
+
+def _holding_both_plans(shop: JobShopInstance, past: Past, found: Solution) -> JobShopInstance:
+    """With the shifts as far as they are needed, but not for a date that is years off."""
+    assert shop.expansion is not None
+    assert shop.dates is not None
+    end, until = expansions.last_end(shop, found), shop.expansion.until
+    planned = max(Placements(shop, past.rows).starts.values(), default=0)
+    wanted = max(end, min(planned, _MOST_WEEKS_KEPT * shop.dates.week) + shop.dates.week)
+    return shop.expansion.further(wanted) if wanted > until else shop
 
 
 def _valued(outcome: Outcome, verdict: Verdict) -> Outcome:

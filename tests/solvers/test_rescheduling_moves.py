@@ -126,6 +126,21 @@ def test_units_people_and_waiting_stay_as_they_were_edited():
     assert (placed(result, "J3", "O1").unit, placed(result, "J3", "O1").start) != (1, 1)
 
 
+def test_a_start_between_the_whole_times_of_the_problem_stays():
+    problem = shop_with_fields(({"due": 9}, ("A", 2)), objective="total_tardiness")
+    result = sw.reschedule(
+        problem, {"operations": [{"job": "J1", "operation": "O1", "start": 3.5}]}, now=1
+    )
+    assert (result.status, result.moved, placed(result, "J1", "O1").start) == ("optimal", (), 3.5)
+
+
+def test_a_previous_plan_that_is_better_on_a_later_level_wins():
+    objective = ["makespan", "total_earliness", "total_completion"]
+    problem = shop_with_fields(({}, ("A", 9)), ({"due": 5}, ("B", 1)), objective=objective)
+    after = sw.reschedule(problem, sw.solve(problem, "cp", workers=1), now=0, method="serial")
+    assert (after.moved, [level.objective for level in after.levels]) == ((), [9, 0, 14])
+
+
 def test_a_large_plan_takes_new_work_into_its_gaps():
     data = sw.generate("job_shop", jobs=60, machines=10, objective="total_tardiness").to_dict()
     jobs = [job | {"due": 10**5} for job in data["jobs"]]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from shopwright.models.core.times import plain
 from shopwright.models.job_shop.analysis.periods import Span
 from shopwright.models.job_shop.analysis.usage import Usage
-from shopwright.models.job_shop.calendar import Calendar, Shift, when_clock_reaches
+from shopwright.models.job_shop.calendar import Calendar, Shift
 
 _DAY = timedelta(days=1)
 
@@ -51,7 +51,7 @@ def _day_begins(calendar: Calendar, shifts: Sequence[Shift], day: date) -> float
     local = datetime.combine(
         day, time.fromisoformat(max(ends)) if ends and not is_holiday else time()
     )
-    return plain(calendar.elapsed(when_clock_reaches(local, calendar.zone)))
+    return plain(calendar.reached(local))
 
 
 def _by_day(edges: Sequence[float], pieces: Iterable[Span]) -> list[float]:
