@@ -33,7 +33,7 @@ class _TrialFlags(NamedTuple):
 def validate(
     *,
     heuristic: Annotated[list[str], argument("HEURISTIC", _HEURISTIC_HELP)],
-    kind: Annotated[str | None, option("KIND", "What to generate.")] = None,
+    kind: Annotated[str | None, option("KIND", "What to generate.", "--kind")] = None,
     count: Annotated[int, option("N", "How many problems.")] = 100,
     seed: options.Seed = 0,
     jobs: _Size = None,

@@ -2,7 +2,8 @@
 
 An operation has moved if its start or its choice is not that of the previous plan. Groups of moved
 operations are put back, first all of them and then ever smaller ones, and whatever keeps the
-objective and moves fewer is accepted. On a small shop, CP-SAT then finds the least number.
+objective and moves fewer is accepted. After each gain, early operations use their slack to wait for
+their previous starts. On a small shop, CP-SAT then finds the least number.
 """
 
 from collections import defaultdict, deque
@@ -19,6 +20,7 @@ from shopwright.solvers.core.kind import Kind
 from shopwright.solvers.core.run import Run
 from shopwright.solvers.job_shop.previous_plan.placements import Placements, timeline_of
 from shopwright.solvers.job_shop.previous_plan.repair import with_new_work_in_gaps
+from shopwright.solvers.job_shop.previous_plan.slack import latest_starts
 
 _LARGEST_FOR_CP = 300
 _RETIMING_PASSES = 40
@@ -42,11 +44,13 @@ class FewestMoves:
         """The quick part, which is done even if time is up."""
         if self._distance:
             self._put_back(self._moved())
+            self._use_slack()
 
     def search(self, kind: Kind[JobShopInstance, Schedule], run: Run[Schedule]) -> None:
         run.checkpoint()
         if self._distance and (repair := with_new_work_in_gaps(self._shop, self._previous)):
             self._offer(repair)
+            self._use_slack()
         self._put_groups_back(run)
         if self._distance and self._shop.size <= _LARGEST_FOR_CP:
             self._minimise(kind, run)
@@ -79,8 +83,17 @@ class FewestMoves:
                 before = self.best
                 groups += [self._moved(), *self._moved_by_job()]
             group = [i for i in groups.popleft() if not self._previous.is_kept(i, self.best)]
-            if group and not self._put_back(group) and (half := len(group) // 2):
+            if group and self._put_back(group):
+                self._use_slack()
+            elif half := len(group) // 2:
                 groups += group[:half], group[half:]
+
+    def _use_slack(self) -> None:
+        """Put off to their previous starts all the operations that can wait that long."""
+        best, starts = self.best, self._previous.starts
+        latest = latest_starts(best) if self._distance else {}
+        if early := [i for i in self._moved() if best.starts[i] < starts[i] <= latest.get(i, -1)]:
+            self._offer(best, early)
 
     def _put_back(self, group: Collection[int]) -> bool:
         best, previous = self.best, self._previous
