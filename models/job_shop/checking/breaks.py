@@ -2,6 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Collection, Iterable, Sequence
+from functools import partial
 from operator import itemgetter
 
 from shopwright.models.core.times import Exact
@@ -54,14 +55,15 @@ NO_BREAKS = Breaks()
 
 
 def together(owners: Collection[Breaks]) -> Breaks:
-    def rule(until: Exact) -> Iterable[Span]:
-        return (span for own in owners for span in own.up_to(until))
-
     if len(owners) < 2:
         return next(iter(owners), NO_BREAKS)
     if last_time := max(own.last_time for own in owners):
-        return Breaks(rule=lambda t: (s for s in rule(t) if s[0] <= t), last_time=last_time)
-    return Breaks(joined(rule(0)))
+        return Breaks(rule=partial(_of_any, tuple(owners)), last_time=last_time)
+    return Breaks(joined(span for own in owners for span in own.up_to(0)))
+
+
+def _of_any(owners: Iterable[Breaks], until: Exact) -> Iterable[Span]:
+    return (span for own in owners for span in own.up_to(until) if span[0] <= until)
 
 
 def joined(spans: Iterable[Span]) -> tuple[Span, ...]:

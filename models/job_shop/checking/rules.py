@@ -1,9 +1,9 @@
 """A job shop's rules in the user's names and exact numbers, for the checker and the slack."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from functools import cache, cached_property
+from functools import cached_property
 from typing import NamedTuple
 
 from shopwright.models.core.times import Exact, Number, brief, exact, plain
@@ -71,9 +71,7 @@ class CheckerRules:
         self.links: list[tuple[Key, Key, Link]] = [
             (*pair, link) for pair, link in zip(pairs, problem.links or (), strict=True)
         ]
-        self.text: Callable[[Exact], str | None]
-        self.text = cache(problem.calendar.text) if problem.calendar else lambda _: None
-        """A time in ISO form, if there is a calendar."""
+        self._texts: dict[Exact, str] = {}
         self.breaks = breaks_by_owner(problem)
         """Of the machines and the resources, whose names differ."""
         self._joined: dict[frozenset[Breaks], Breaks] = {}
@@ -111,6 +109,12 @@ class CheckerRules:
             for skill in dict.fromkeys(resource.skills or ()):
                 found[skill].append(resource.name)
         return dict(found)
+
+    def text(self, time: Exact) -> str | None:
+        """A time in ISO form, if there is a calendar."""
+        if self.problem.calendar and time not in self._texts:
+            self._texts[time] = self.problem.calendar.text(time)
+        return self._texts.get(time)
 
     def at(self, time: Number | Exact) -> str:
         """A point in time in a message: a date, if there is a calendar."""

@@ -236,6 +236,17 @@ def test_the_slack_has_dates_and_keeps_to_the_shifts():
     assert (row["slack"], row["latest_start_at"]) == (420, "2027-03-01T13:00:00+01:00")
 
 
+def test_a_solution_can_be_sent_to_another_process():
+    problem = shop_with_fields(
+        ({}, step("saw", 600, resumable=True, needs={"Eva": 1})),
+        machines=[{"name": "saw", "shifts": ["day", "night"]}],
+        resources=[{"name": "Eva", "shifts": "day"}],
+        calendar=CALENDAR,
+    )
+    solution = verdict(problem, start=0).solution
+    assert pickle.loads(pickle.dumps(solution)).with_slack() == solution.with_slack()
+
+
 def test_the_schema_has_standard_limits_and_the_forms_of_a_date():
     schema = sw.schema("job_shop")
     assert not any(f'"{word}":' in json.dumps(schema) for word in ("ge", "le"))
