@@ -6,7 +6,6 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 # A strict editable install is a tree of links, which type checkers can follow.
 EDITABLE := --config-settings editable_mode=strict --editable
 SOURCES := $(shell find app models solvers data -name __pycache__ -prune -o -print)
-# The first runs every method, which compiles the kernels for the rest.
 BENCHMARKS := stopping ladder gaps job_shop plant flow_shop shapes families single_machine \
 	resource_flow_shop lot_sizing operator_flow_shop cyclic kinds formulations latency service reading
 PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
@@ -48,7 +47,7 @@ format: install
 	$(BIN)/ruff format .
 	$(BIN)/ruff check --fix .
 
-bench: install  ## make bench INSTANCES=folder; see docs/benchmarks.md
+bench: kernels  ## make bench INSTANCES=folder; see docs/benchmarks.md
 	$(PIP) $(EDITABLE) ".[bench]"
 	for name in $(BENCHMARKS); do \
 		$(BIN)/python benchmarks/$$name.py $(if $(INSTANCES),--instances $(INSTANCES)) || exit; done

@@ -1,15 +1,40 @@
 """Start-up times, the one-off compilation, and how well each method keeps its time limit."""
 
+import json
 import os
 import subprocess
 import sys
 import tempfile
 import time
+from pathlib import Path
 from statistics import median
 
 import harness
 
 import shopwright as sw
+
+TARDINESS = {"objective": "total_tardiness"}
+# By their title: a kind, and its options beside 20 jobs on 10 machines.
+FIRST_SOLVES = {
+    "Job shop": ("job_shop", {"machines": 15}),
+    "Job shop, tardiness": ("job_shop", TARDINESS),
+    "Job shop, 10x10, tardiness": ("job_shop", {"jobs": 10, **TARDINESS}),
+    "Job shop, changeovers": ("job_shop", {"families": 4}),
+    "Job shop, blocking": ("job_shop", {"blocking": True}),
+    "Job shop, crews": ("job_shop", {"resources": 2}),
+    "Job shop, crews, tardiness": ("job_shop", {"resources": 2, "breaks": 2, **TARDINESS}),
+    "Flow shop": ("flow_shop", {"jobs": 50, "machines": 20}),
+    "Flow shop, total completion": ("flow_shop", {"jobs": 28, "objective": "total_completion"}),
+    "Flow shop, tardy jobs": ("flow_shop", {"objective": "tardy_jobs"}),
+    "Flow shop with resources": ("resource_flow_shop", {}),
+    "Flow shop with resources, 6x3": ("resource_flow_shop", {"jobs": 6, "machines": 3}),
+    "Flow shop with operators": ("operator_flow_shop", {}),
+    "Lot sizing": ("lot_sizing", {"machines": 4}),
+    "Cyclic flow shop": ("cyclic_flow_shop", {"jobs": 12, "machines": 5}),
+    "Cyclic cell": ("cyclic_cell", {}),
+    "Fuzzy job shop": ("fuzzy_job_shop", {}),
+    "Fuzzy flow shop": ("fuzzy_flow_shop", {}),
+}
 
 
 def seconds(*arguments: str, cache: str | None = None) -> float:
@@ -30,6 +55,25 @@ def start_up(given) -> None:
         search = ["solve", "taillard/js01", "--method", "tabu", "--max-iterations", "1"]
         first, second = (seconds(*search, cache=cache) for _ in range(2))
         harness.line("Compiling the job shop's kernels", f"{first - second:.1f}")
+
+
+def first_solves(given) -> None:
+    """`auto` with an empty cache. The wait is the time for which the solve's clock stood still."""
+    harness.heading("First solve", "Kernels", "Compiling, CPU s", "Wait, s")
+    for title, (kind, options) in FIRST_SOLVES.items():
+        kernels, compiling, wait = first_solve(kind, options, given.time_limit)
+        harness.line(title, kernels, f"{compiling:.1f}", f"{wait:.1f}")
+    with tempfile.TemporaryDirectory() as cache:
+        harness.line("`precompile`", "All", "", f"{seconds('precompile', cache=cache):.0f}")
+
+
+def first_solve(kind: str, options: dict, time_limit: float) -> list[float]:
+    options = json.dumps({"jobs": 20, "machines": 10} | options)
+    script = Path(__file__).with_name("first_solve.py")
+    with tempfile.TemporaryDirectory() as cache:
+        environment = {**os.environ, "NUMBA_CACHE_DIR": cache}
+        command = [sys.executable, script, kind, options, str(time_limit)]
+        return json.loads(subprocess.check_output(command, env=environment))
 
 
 def time_limits(given) -> None:
@@ -81,4 +125,5 @@ def _command(options: dict) -> float:
 
 
 if __name__ == "__main__":
-    harness.main(__doc__, {f.__name__: f for f in (start_up, time_limits, validation)})
+    sets = start_up, first_solves, time_limits, validation
+    harness.main(__doc__, {f.__name__: f for f in sets})

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from shopwright.models.core.objective.statement import levels_of
 from shopwright.models.core.problem import Problem
 from shopwright.models.core.times import brief
+from shopwright.solvers.core.compile_notice import is_compiling
 from shopwright.solvers.core.outcome import Progress
 
 
@@ -18,6 +19,13 @@ class _NoteHandler(logging.Handler):
 
 
 _notes = _NoteHandler()
+
+
+class _Activity:
+    """Rich asks for the text each time that it draws the line."""
+
+    def __rich__(self) -> str:
+        return "[bold]compiling" if is_compiling() else "solving"
 
 
 def note(text: str) -> None:
@@ -45,7 +53,7 @@ def best_so_far(problem: Problem, time_limit: float) -> Iterator[Callable[[Progr
         return
     from rich.console import Console
     from rich.progress import Progress as Display
-    from rich.progress import SpinnerColumn, TextColumn, TimeElapsedColumn
+    from rich.progress import RenderableColumn, SpinnerColumn, TextColumn, TimeElapsedColumn
 
     # The figures stand still while the later levels are solved.
     is_ranked = len(levels_of(problem.objective)) > 1
@@ -53,6 +61,7 @@ def best_so_far(problem: Problem, time_limit: float) -> Iterator[Callable[[Progr
     columns = (
         SpinnerColumn(),
         TimeElapsedColumn(),
+        RenderableColumn(_Activity()),
         TextColumn("{task.description}", markup=False),
         TextColumn(f"{level}(limit {time_limit:g} s; Ctrl-C keeps the best)", style="dim"),
     )

@@ -8,10 +8,13 @@ import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import Generic, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Generic, NamedTuple, Protocol
 
 from shopwright.models.core.instance import P
 from shopwright.solvers.core.run import Run
+
+if TYPE_CHECKING:
+    from shopwright.solvers.core.compiling import Postponed
 
 # A first try at the proof, which spares the easiest problems the loading of any kernel.
 _PROBE_SECONDS = 0.3
@@ -46,19 +49,32 @@ class Effort(NamedTuple):
 
 
 class Mixture:
-    """Searches that take turns on every worker, each for its share of the time."""
+    """Searches that take turns on every worker, each for its share of the time.
+
+    The first finds the plans. The others may join late, if they would take long to compile.
+    """
 
     def __init__(self, searches: Sequence[tuple[Search, float]]) -> None:
         self._searches = searches
+        self._postponed: dict[int, Postponed] = {}
 
-    def load(self) -> object:
-        return [search.load() for search, _ in self._searches]
+    def load(self) -> None:
+        from shopwright.solvers.core import compiling
+
+        self._searches[0][0].load()
+        for k in sorted(range(1, len(self._searches)), key=lambda k: -self._searches[k][1]):
+            if postponed := compiling.load_or_postpone(self._searches[k][0].load):
+                self._postponed[k] = postponed
 
     def worker(self, number: int, iterations: int | None) -> Iterator[int]:
         """Each search gets `iterations` of its own, and turns are then counted instead of timed."""
         steps = [search.worker(number, iterations) for search, _ in self._searches]
-        spent, counts = dict.fromkeys(range(len(steps)), 0.0), [0] * len(steps)
-        while spent:
+        waiting, counts = dict(self._postponed), [0] * len(steps)
+        spent = {k: 0.0 for k in range(len(steps)) if k not in waiting}
+        while spent or waiting:
+            for k in [k for k, own in waiting.items() if own.is_ready(is_needed=not spent)]:
+                spent[k] = min(spent.values(), default=0.0)
+                del waiting[k]
             k, began = min(spent, key=spent.__getitem__), time.perf_counter()
             if (count := next(steps[k], None)) is None:
                 del spent[k]
@@ -75,9 +91,21 @@ def batches(size: int, iterations: int | None) -> Iterator[tuple[int, int]]:
     return ((done, min(size, limit - done)) for done in range(0, limit, size))
 
 
-def search_alone(run: Run[P], search: Search, patience: float) -> None:
-    """Run `search` on all workers, until `patience` iterations have brought nothing better."""
-    _load(run, search, last_chance=lambda: None)
+def search_alone(
+    run: Run[P], search: Search, patience: float, interpreted: Callable[[], Search] | None = None
+) -> None:
+    """Run `search` on all workers, until `patience` iterations have brought nothing better.
+
+    Before any kernel is compiled, the `interpreted` search gets a moment to end the run.
+    """
+
+    def last_chance() -> None:
+        until = time.perf_counter() + _LAST_CHANCE_SECONDS
+        for _ in () if interpreted is None or _is_counted(run) else interpreted().worker(0, None):
+            if run.done or time.perf_counter() > until:
+                return
+
+    _load(run, search, last_chance)
     lanes = [
         _Lane(run, search, n, run.settings.max_iterations) for n in range(run.settings.workers)
     ]

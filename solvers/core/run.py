@@ -25,7 +25,9 @@ class Clock:
     """Seconds since the solve began, less the time spent compiling kernels."""
 
     def __init__(self) -> None:
-        self._state: tuple[float, float | None] = time.perf_counter(), None
+        self._began = time.perf_counter()
+        self._state: tuple[float, float | None] = self._began, None
+        self._pauses, self._lock = 0, threading.Lock()
 
     @property
     def elapsed(self) -> float:
@@ -33,18 +35,28 @@ class Clock:
         return (time.perf_counter() if paused_at is None else paused_at) - origin
 
     @property
+    def stopped(self) -> float:
+        """The seconds that have not counted."""
+        return time.perf_counter() - self._began - self.elapsed
+
+    @property
     def is_paused(self) -> bool:
         return self._state[1] is not None
 
     @contextmanager
     def paused(self) -> Iterator[None]:
-        origin, _ = self._state
-        paused_at = time.perf_counter()
-        self._state = origin, paused_at
+        """Several workers may pause it at once."""
+        self._count_pauses(1)
         try:
             yield
         finally:
-            self._state = origin + time.perf_counter() - paused_at, None
+            self._count_pauses(-1)
+
+    def _count_pauses(self, change: int) -> None:
+        with self._lock:
+            self._pauses += change
+            elapsed, now = self.elapsed, time.perf_counter()
+            self._state = now - elapsed, now if self._pauses else None
 
 
 class Run(Generic[P]):

@@ -113,6 +113,9 @@ def _auto(kind: _Kind, line: ResourceFlowShopInstance, run: _Run) -> None:
     is_counted = run.settings.max_iterations is not None
     if line.jobs <= _WITHOUT_KERNELS and janiak.limits(line) and not _sections_limits(line):
         _from_warm_start(_sections, kind, line, run)
+    elif line.jobs <= _TINY and janiak.limits(line) and not _sections_limits(line):
+        kind.warm_start(line, run)
+        search_alone(run, _tree(line, run), math.inf, partial(_sections, line, run))
     elif line.jobs <= _TINY or janiak.limits(line) is None or is_counted:
         _from_warm_start(_tree, kind, line, run)
     else:
