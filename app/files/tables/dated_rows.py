@@ -64,14 +64,18 @@ class DatedRows:
             raise self._first.fault("expected a date, but the cell is empty", row)
         if other_start is not None:
             entry.pop("leave", None)
-            if other_end is None:
-                start, end = self._edited(key, start, other_start, fits(start, end)), None
-            elif self._table.sheet.delimiter and fits(start, end) and fits(other_start, other_end):
+            by_numbers = other_start, end if other_end is None else other_end
+            dates_fit, numbers_fit = fits(start, end), fits(*by_numbers)
+            if dates_fit and numbers_fit and self._table.sheet.delimiter:
                 # In a workbook the numbers are hidden, but here either pair may be the edit.
                 fault = "its dates and its numbers give two different times; clear the old pair"
                 raise self._table.fault(fault, row)
+            if dates_fit and not numbers_fit and other_end is None:
+                start = other_start
+                self._note("The start's number is read, and not the date beside it", key)
             else:
-                self._edited(key, start, other_start, is_date_as_written=False)
+                self._note("The start's date is read, and not the number beside it", key)
+            end = None if other_end is None else end
         elif fits(start, end):
             end = other_end
         if starts.dates[1:] and start == starts.dates[0] != self._written(starts):
@@ -90,11 +94,6 @@ class DatedRows:
             _log.warning(note)
         for text, keys in self._notes.items():
             _log.warning(f"{text}: {abridged(keys, 10)}")
-
-    def _edited(self, key: Key, date: Exact, number: Exact, is_date_as_written: bool) -> Exact:
-        read, stale = ("number", "date") if is_date_as_written else ("date", "number")
-        self._note(f"The start's {read} is read, and not the {stale} beside it", key)
-        return number if is_date_as_written else date
 
     def _take(self, field: str) -> list[Column]:
         table = self._table

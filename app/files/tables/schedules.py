@@ -10,6 +10,7 @@ from shopwright.files.tables.details import DetailColumns
 from shopwright.files.tables.fields import DetailField
 from shopwright.files.tables.headings import is_job_header
 from shopwright.files.tables.labels import as_json
+from shopwright.files.tables.name_spelling import NameSpelling
 from shopwright.files.tables.numbers import NumberFormat, looks_numeric
 from shopwright.files.tables.problems import as_cells
 from shopwright.files.tables.sheet import Cell, Sheet, plain_word
@@ -166,6 +167,7 @@ def schedule_in(sheets: Sequence[Sheet], problem: Problem) -> dict[str, Any]:
     if missing := [f for f in _REQUIRED if f not in table and not (calendar and f == "start")]:
         raise table.missing(missing[0], hint="")
     dated = DatedRows(table, problem) if isinstance(problem, JobShop) and calendar else None
+    spelling = NameSpelling(problem) if isinstance(problem, JobShop) and calendar else None
     details, known = _details(table, problem), {"resources": _resource_names(problem)}
     settle(table, _misspelt, with_notes=True)
     solution: dict[str, Any] = {"operations": []}
@@ -181,6 +183,7 @@ def schedule_in(sheets: Sequence[Sheet], problem: Problem) -> dict[str, Any]:
         if cycle_time is not None and solution.setdefault("cycle_time", cycle_time) != cycle_time:
             raise table["cycle_time"].fault("expected the same in every row", row)
         entry |= details.of("row", [row], known=known)
+        entry = spelling.corrected(entry) if spelling else entry
         solution.setdefault(_PARTS[part], []).append(
             dated.completed(row, entry) if dated else entry
         )
@@ -204,7 +207,7 @@ def _details(table: Table, problem: Problem) -> DetailColumns:
         table.unassigned.append(table.by_field.pop("machine"))
     units = [cell for column in table.unassigned if column.word == "unit" for cell in column.filled]
     is_used = {
-        "unit": all(map(looks_numeric, units)),
+        "unit": any(m.count for m in problem.machines or ()) or all(map(looks_numeric, units)),
         "mode": any(operation.modes for job in problem.jobs for operation in job.operations),
         "resources": bool(problem.resources),
     }

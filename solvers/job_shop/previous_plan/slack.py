@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from shopwright.models.core.objective.terms import latest_job_ends
-from shopwright.models.shop.network import START, waits_of
+from shopwright.models.shop.network import START, Wait, waits_of
 from shopwright.models.shop.timeline import Timeline
 
 
@@ -13,7 +13,7 @@ def latest_starts(timeline: Timeline) -> dict[int, int]:
     It is one pass backwards, which passes over greatest lags and blocking. With those, a start
     may be too late, so the schedule has to be timed again.
     """
-    shop, waits, latest = timeline.shop, defaultdict(list), dict[int, int]()
+    shop, waits, latest = timeline.shop, defaultdict[int, list[Wait]](list), dict[int, int]()
     for wait in waits_of(timeline):
         waits[wait.earlier] += [wait] * (wait.to_moment == START and wait.from_moment != START)
     job_ends = latest_job_ends(shop.objective.aggregates_so_far, timeline.job_times)

@@ -186,7 +186,9 @@ def edited(folder, result, row=1, **cells):
         ({"starts_at": at(6, 30), "ends_at": at(7, 30)}, ("saw", 30, 90)),
         ({"starts_at": "1.3.2027 6:30", "ends_at": None}, ("saw", 30, 90)),
         ({"starts_at": at(6, 30), "start": None, "end": None, "ends_at": None}, ("saw", 30, 90)),
+        ({"starts_at": at(6, 40)}, ("saw", 40, 100)),
         ({"start": 30}, ("saw", 30, 90)),
+        ({"machine": "Laser", "job": "j1"}, ("laser", 0, 20)),
         ({"machine": "laser"}, ("laser", 0, 20)),
         ({"machine": "laser", "starts_at": at(8)}, ("laser", 120, 140)),
     ],
@@ -223,6 +225,11 @@ def test_a_faulty_edit_is_a_violation_in_dates(cells, words, tmp_path):
 def test_a_bad_date_names_its_cell(cell, message, tmp_path):
     with pytest.raises(sw.InputError, match=f"row 2, column 'starts_at': .*{message}"):
         edited(tmp_path, planned(SHOP, *PLAN), starts_at=cell)
+
+
+def test_a_start_moved_into_the_night_before_is_not_taken_for_the_stale_one(week, tmp_path):
+    verdict = edited(tmp_path, week, row=2, starts_at=datetime(2027, 3, 30, 5))
+    assert "A-100/20" in verdict.violations[0]
 
 
 def test_sorted_rows_and_a_plan_shifted_as_a_whole(tmp_path):
