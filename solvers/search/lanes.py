@@ -117,6 +117,17 @@ def _store(_context: Any, array: Any, index: Any, lanes: Any) -> Any:
     return types.none(array, index, lanes), code
 
 
+def _prefetch(_context: Any, array: Any, index: Any) -> Any:
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        address = builder.bitcast(_address(context, builder, signature, values), cgutils.voidptr_t)
+        # For reading, into every level of the cache for data.
+        given = [address, *map(cgutils.int32_t, (0, 3, 1))]
+        function = ir.FunctionType(ir.VoidType(), [value.type for value in given])
+        builder.call(builder.module.declare_intrinsic("llvm.prefetch", fnty=function), given)
+
+    return types.none(array, index), code
+
+
 def _spread(_context: Any, number: Any) -> Any:
     def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return _in_lanes(context, builder, values[0], number, signature.return_type)
@@ -167,6 +178,8 @@ _Index = tuple[int, ...]
 load = cast(Callable[[NDArray[Any], _Index], Lanes], intrinsic(_load))
 """The numbers from an index on, along the last axis. An axis that is left out has the index 0."""
 store = cast(Callable[[NDArray[Any], _Index, Lanes], None], intrinsic(_store))
+prefetch = cast(Callable[[NDArray[Any], _Index], None], intrinsic(_prefetch))
+"""Ask for what a `load` will soon need."""
 spread = cast(Callable[[Any], Lanes], intrinsic(_spread))
 """A number in every lane, with that number's type."""
 lane = cast(Callable[[Lanes, int], Any], intrinsic(_lane))

@@ -82,7 +82,7 @@ class Candidates(NamedTuple):
 
 class Beam(NamedTuple):
     """`widths` says how many nodes each level keeps, and `history` has `parent * jobs + job` for
-    each. `twins` is a hash table of the level's nodes."""
+    each. `twins` is a hash table with rows of a key and the level's first node that has it."""
 
     line: Line
     columns: Columns
@@ -144,7 +144,7 @@ class ScaledLine:
                 np.zeros(256, np.int32),
                 np.array([ANY_SCORE], np.float32),
             ),
-            twins=np.zeros(2 << width.bit_length(), np.int32),
+            twins=np.zeros((2 << width.bit_length(), 2), np.int32),
             widths=widths,
             history=np.zeros((self.jobs, width), np.int32),
             counters=np.array([0, 0, 1, 0, self.jobs], np.int64),

@@ -9,6 +9,9 @@ from shopwright.solvers.flow_shop.beam.arrays import PLACED, Doubles, Floats, Sc
 from shopwright.solvers.flow_shop.beam.scoring import Guide
 from shopwright.solvers.search.kernels import Ints
 
+_HEADROOM = 0.08
+"""With a target out of reach no node has slack, so it is this part of the gap above the limit."""
+
 
 class Recipe(NamedTuple):
     """What a `Guide` is made from. Times are in mean operations."""
@@ -28,8 +31,6 @@ class Recipe(NamedTuple):
     margin: float = 0
     """For each square root of the jobs that are left."""
     softness: float = 1
-    headroom: float = 0.1
-    """The target is this part of the gap above the best makespan."""
     back: float = 0
     """The part of the jobs that is first placed at the back; at a half, the sides take turns."""
     growth: float = 0
@@ -51,8 +52,8 @@ class Recipe(NamedTuple):
 _PLAIN = [
     Recipe(share=share, damping=damping, guard=1, softness=0.3, back=0.5, growth=0.3, lean=lean)
     for share, damping, lean in (
-        *((0.035, 1, -0.3), (0.022, 0.3, 0), (0.06, 2, -0.3)),
-        *((0.04, 15, 0), (0.013, 3, 0), (0.1, 0.5, -0.5)),
+        *((0.035, 1, -0.3), (0.06, 2, -0.3), (0.1, 0.5, -0.5)),
+        *((0.022, 0.3, -0.2), (0.05, 10, -0.2), (0.16, 1.5, -0.3)),
     )
 ]
 _BLOCKING = [
@@ -81,12 +82,12 @@ def recipes_for(line: FlowShopInstance) -> list[Recipe]:
     return recipes if is_reversible else [recipe._replace(back=0) for recipe in recipes]
 
 
-def guide_for(line: ScaledLine, recipe: Recipe, best: float = 0, bound: float = 0) -> Guide:
-    """`best` and `bound` are the run's, in ticks, if the objective is the makespan."""
+def guide_for(line: ScaledLine, recipe: Recipe, limit: float = 0, bound: float = 0) -> Guide:
+    """For the makespan, `limit` is the value to aim at and `bound` the run's, in ticks."""
     jobs, left = line.jobs, np.arange(line.jobs, 0, -1)
     turns = np.arange(jobs) % 2 if recipe.back == 0.5 else np.arange(jobs) < int(recipe.back * jobs)
     placed = np.array([(1 - turns).cumsum(), turns.cumsum()]).T
-    target = (best + recipe.headroom * (best - bound)) / line.unit
+    target = (limit + _HEADROOM * (limit - bound)) / line.unit + 0.5 if limit else 0
     shares = _leaning(line, np.array(recipe.lean)) * line.machines * recipe.share
     return Guide(
         sides=turns.astype(np.int64),
@@ -99,7 +100,7 @@ def guide_for(line: ScaledLine, recipe: Recipe, best: float = 0, bound: float = 
         targets=_single(np.full(jobs, 0 if recipe.margin else target)),
         margins=_single(recipe.margin * (np.sqrt(left) + 5)),
         softness=np.float32(recipe.softness),
-        limit=np.float32((best - 1) / line.unit if best else PLACED),
+        limit=np.float32(limit / line.unit if limit else PLACED),
         tenure=0,
         dominance=np.float32(recipe.dominance),
     )

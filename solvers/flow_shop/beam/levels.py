@@ -33,6 +33,9 @@ from shopwright.solvers.search.lanes import LANES, larger, load, smaller, spread
 
 _ZERO = np.float32(0)
 _ROUNDING = 1e-4
+_PREFETCHED = 6
+"""How many candidates ahead. A wide level does not fit into the cache."""
+_PLACED_IN_LANE = PLACED * np.eye(LANES, dtype=np.float32)
 
 
 @kernel
@@ -57,11 +60,13 @@ def advance(beam: Beam, guide: Guide, nodes: int) -> int:
 def _next_level(beam: Beam, guide: Guide, level: int) -> None:
     counters, candidates, jobs = beam.counters, beam.candidates, unsigned(len(beam.history))
     for slot in range(len(beam.twins)):
-        beam.twins[slot] = -1
+        beam.twins[slot, 0] = -1
     for block in range(len(beam.columns.lowest)):
         store(beam.columns.lowest, (block,), spread(PLACED))
     count = 0
     for k in range(counters[CANDIDATES]):
+        if k + _PREFETCHED < counters[CANDIDATES]:
+            _prefetch(beam, level, unsigned(unsigned(candidates.moves[0, k + _PREFETCHED]) // jobs))
         move, node = unsigned(candidates.moves[0, k]), unsigned(count)
         parent, column = unsigned(move // jobs), unsigned(move % jobs)
         _make_child(beam, guide, level, parent, column, node)
@@ -76,6 +81,14 @@ def _next_level(beam: Beam, guide: Guide, level: int) -> None:
     counters[LEVEL], candidates.cutoff[0] = level + 1, ANY_SCORE
     if not guide.tenure:
         _drop_placed_columns(beam, beam.nodes.charges[~level & 1])
+
+
+@inline
+def _prefetch(beam: Beam, level: int, node: int) -> None:
+    records, charges = beam.nodes.records, beam.nodes.charges
+    unused = charges.shape[2] - lanes.blocks_for(beam.counters[COLUMNS])
+    for block in range(records.shape[2] - unused):
+        lanes.prefetch(records, (level & 1, node, block))
 
 
 @inline
@@ -140,15 +153,14 @@ def _is_dominated(beam: Beam, guide: Guide, parity: int, node: int) -> bool:
         beam.nodes.tallies[parity],
         beam.nodes.free[parity],
     )
-    front, back = tags[node, CHANGEOVERS], tags[node, CHANGEOVERS + 1]
-    slot = unsigned((tags[node, KEY] + 40503 * front + 7919 * back) & len(beam.twins) - 1)
-    twin = beam.twins[slot]
-    if twin < 0:
-        beam.twins[slot] = node
+    key = tags[node, KEY] + 40503 * tags[node, CHANGEOVERS] + 7919 * tags[node, CHANGEOVERS + 1]
+    key &= 2**31 - 1
+    entry = beam.twins[unsigned(key & len(beam.twins) - 1)]
+    if entry[0] != key:
+        if entry[0] < 0:
+            entry[0], entry[1] = key, node
         return False
-    for tag in range(tags.shape[1]):
-        if tags[twin, tag] != tags[node, tag]:
-            return False
+    twin = unsigned(entry[1])
     later, machines = _ZERO, free.shape[2]
     for side in range(2):
         for i in range(machines):
@@ -164,13 +176,13 @@ def _set_charges(beam: Beam, guide: Guide, level: int, parent: int, column: int,
     old, new = (unsigned(level & 1), parent), (unsigned(~level & 1), node)
     own_block, lane = unsigned(column // LANES), unsigned(column % LANES)
     weight, length = table[own_block, WEIGHT, lane], table[own_block, LENGTH, lane]
-    kept, charges[(*old, own_block, lane)] = charges[(*old, own_block, lane)], PLACED
     for block in range(lanes.blocks_for(beam.counters[COLUMNS])):
         regrets = load(table, (block, LENGTH)) * weight - load(table, (block, WEIGHT)) * length
         left = load(charges, (*old, block)) - larger(regrets, _ZERO)
+        if block == own_block:
+            left += load(_PLACED_IN_LANE, (lane,))
         store(charges, (*new, block), left)
         store(lowest, (block,), smaller(left, load(lowest, (block,))))
-    charges[(*old, own_block, lane)] = kept
     if 0 < guide.tenure <= level:
         ancestor, job = int(node), 0
         for earlier in range(level, level - guide.tenure - 1, -1):

@@ -1,11 +1,6 @@
-"""Rounds of passes of growing width, shared out among the workers.
-
-No one guide suits all lines: a clear bottleneck wants a low weight on idle time, and balanced
-machines a high one. So the cheap rounds try them all, and the costly ones only the best so far.
-"""
+"""The beam as a search: each worker runs one pass after another."""
 
 import math
-import threading
 import time
 from collections.abc import Iterator
 
@@ -17,10 +12,10 @@ from shopwright.solvers.flow_shop.beam.allowances import Allowances
 from shopwright.solvers.flow_shop.beam.arrays import ScaledLine
 from shopwright.solvers.flow_shop.beam.guides import Recipe, guide_for, recipes_for
 from shopwright.solvers.flow_shop.beam.passes import Pass
+from shopwright.solvers.flow_shop.beam.rounds import Attempt, Rounds
 from shopwright.solvers.flow_shop.beam.scoring import Guide
 from shopwright.solvers.search.kernels import Ints
 
-_GROWTH = 4
 # Parts of the time left: what a pass plans to use, and by when it must be over.
 _PLANNED_END, _LATEST_END = 0.9, 0.95
 _MOST_BYTES = 240_000_000
@@ -43,10 +38,7 @@ class IterativeBeam:
         # A level costs in proportion to its free jobs, so the later ones can afford to be wider.
         self._costs = np.arange(line.jobs, 0, -1) + _JOBS_PER_NODE
         self._profile = self._costs.mean() / self._costs
-        self._lock = threading.Lock()
-        self._values = [math.inf] * len(self._recipes)
-        self._width = self._passes_left = 0
-        self._tried: set[int] = set()
+        self._rounds = Rounds(len(self._recipes), run.settings.workers, self._widest)
         self._seconds_per_width = 0.0
 
     def load(self) -> object:
@@ -66,21 +58,28 @@ class IterativeBeam:
         has_allowances = is_tight and bool(line.changeovers or line.buffers)
         allowances = Allowances(self._scaled, rng) if has_allowances else None
         while True:
-            width, chosen = self._next_pass(by_clock)
+            attempt = self._next_attempt(by_clock)
             if allowances:
-                yield from allowances.improve(width, self._step)
-            guide = self._guide(self._recipes[chosen].varied(rng))
-            widths = (width * self._profile).clip(1, self._widest).astype(np.int64)
+                yield from allowances.improve(attempt.width, self._step)
+            guide = self._guide(self._recipes[attempt.recipe].varied(rng), attempt.limit)
+            widths = (attempt.width * self._profile).clip(1, self._widest).astype(np.int64)
             values = allowances.values if allowances else np.zeros(line.jobs)
-            yield from self._run_pass(Pass(self._scaled, guide, widths, values), chosen, by_clock)
+            yield from self._run_pass(Pass(self._scaled, guide, widths, values), attempt, by_clock)
 
-    def _guide(self, recipe: Recipe) -> Guide:
-        best, bound = self._run.best, self._run.bound
-        if best is None or bound is None or not self._line.objective.is_makespan:
+    def _next_attempt(self, by_clock: bool) -> Attempt:
+        run, fits = self._run, math.inf
+        assert run.best is not None
+        if self._seconds_per_width:
+            fits = _PLANNED_END * self._share * run.remaining / self._seconds_per_width
+        bound = float(run.bound or 0)
+        return self._rounds.next_attempt(run.best.objective, bound, fits if by_clock else None)
+
+    def _guide(self, recipe: Recipe, limit: float) -> Guide:
+        if not self._line.objective.is_makespan:
             return guide_for(self._scaled, recipe)
-        return guide_for(self._scaled, recipe, best.objective, float(bound))
+        return guide_for(self._scaled, recipe, limit, float(self._run.bound or 0))
 
-    def _run_pass(self, current: Pass, chosen: int, by_clock: bool) -> Iterator[int]:
+    def _run_pass(self, current: Pass, attempt: Attempt, by_clock: bool) -> Iterator[int]:
         run, planned, seconds = self._run, current.widths.copy(), 0.0
         until = run.clock.elapsed + _LATEST_END * run.remaining
         while not current.is_over:
@@ -89,9 +88,9 @@ class IterativeBeam:
             seconds += time.perf_counter() - began
             if current.is_over:
                 self._seconds_per_width = seconds / (planned / self._profile).mean()
-                for found in map(self._line.evaluate, current.best_orders()):
-                    run.offer(found)
-                    self._values[chosen] = min(self._values[chosen], found.objective)
+                plans = map(self._line.evaluate, current.best_orders())
+                run.offer(found := min(plans, key=lambda plan: plan.objective))
+                self._rounds.record(attempt, found.objective)
             elif by_clock:
                 self._keep_pace(current, planned, seconds, until)
             yield nodes
@@ -105,24 +104,3 @@ class IterativeBeam:
         affordable = left / needed if needed > max(left, 0) else 1
         current.widths[split:] = (affordable * planned[split:]).clip(1)
 
-    def _next_pass(self, by_clock: bool) -> tuple[int, int]:
-        """A width and a recipe."""
-        with self._lock:
-            workers, recipes = self._run.settings.workers, range(len(self._recipes))
-            fits = math.inf
-            if by_clock and self._seconds_per_width:
-                fits = _PLANNED_END * self._share * self._run.remaining / self._seconds_per_width
-            if not self._passes_left:
-                self._width = min(max(1, self._width * _GROWTH), self._widest)
-                is_cheap = self._width <= (fits * workers / 40 if by_clock else 64)
-                self._passes_left = (
-                    len(recipes) if is_cheap and self._width > 1 else max(2, workers)
-                )
-                self._tried.clear()
-            self._passes_left -= 1
-            untried = [k for k in recipes if k not in self._tried]
-            chosen = min(untried or recipes, key=self._values.__getitem__)
-            self._tried.add(chosen)
-            # A pass that does not finish is lost, so the last one gets exactly the time left.
-            width = self._width if fits > 3 * self._width else max(1, math.floor(fits))
-            return min(width, self._widest), chosen
