@@ -25,6 +25,7 @@ _PROVABLE_BY_CP = 20
 _PROVABLE_TOUR = 250
 
 _MOST_IN_LAGRANGIAN = 60_000
+_MOST_DATED_IN_BEAM = 1500
 _MOST_CHANGEOVERS_IN_BEAM = 5_000_000
 
 beam = lazily("solvers.flow_shop.beam.search", "IterativeBeam")
@@ -38,15 +39,20 @@ def lagrangian_limits(line: FlowShopInstance) -> str | None:
 def _beam_limits(line: FlowShopInstance) -> str | None:
     changeovers = len(line.changeovers.names) * line.size if line.changeovers else 0
     what = "changeovers from a family to an operation"
-    return table_limits(line) or too_many(changeovers, _MOST_CHANGEOVERS_IN_BEAM, what)
+    dated = line.jobs if line.objective.needs_due else 0
+    return (
+        table_limits(line)
+        or too_many(dated, _MOST_DATED_IN_BEAM, "jobs for an objective with due dates")
+        or too_many(changeovers, _MOST_CHANGEOVERS_IN_BEAM, what)
+    )
 
 
 BEAM = Method(
     "beam",
-    "iterative beam search, for the makespan and the total completion time",
+    "iterative beam search, for the makespan and sums over jobs",
     searching(beam, patience),
-    features("objective=total_completion", "weighted_terms")
-    | features("release", "changeovers", "buffers", "no_wait"),
+    features("objective=total_completion", "objective=total_tardiness", "objective=tardy_jobs")
+    | features("weighted_terms", "release", "changeovers", "buffers", "no_wait"),
     _beam_limits,
 )
 
@@ -104,19 +110,20 @@ def _mixture(line: FlowShopInstance, run: _Run) -> Search:
     others = _for_a_maximum if trees.TWO_ENDED.refusal(line) is None else _for_any_objective
     shares = others(line, run)
     left = 1 - sum(share for _, share in shares)
-    if part := _part_of_beam(line):
-        shares.append((beam(line, run, part * left), part * left))
-    # NEH would take iterated greedy long on a large line, and the beam soon does better.
-    return Mixture([(neh.search(line, run, from_best=part > 0.9), (1 - part) * left), *shares])
+    part = _part_of_beam(line)
+    # NEH would take long on a large line, and the beam soon does better.
+    greedy = neh.search(line, run, from_best=part > 0), (1 - part) * left
+    beams = [(beam(line, run, part * left), part * left)] if part else []
+    return Mixture([*beams, greedy, *shares])
 
 
 def _part_of_beam(line: FlowShopInstance) -> float:
     """Of the time that the bounds leave. Iterated greedy gets the rest."""
-    if BEAM.refusal(line):
+    if BEAM.refusal(line) or (line.jobs <= 30 and not line.is_plain):
         return 0
     if line.is_plain:
-        return 0.98 if line.jobs >= 40 and line.machines > 12 else 0.7
-    return 0 if line.jobs <= 24 else 0.6 if line.jobs < 70 else 0.92
+        return 0.98 if line.jobs >= 40 and line.machines > 12 else 0.75
+    return 0.6 if line.jobs < 70 or line.objective.needs_due else 0.8
 
 
 def _for_a_maximum(line: FlowShopInstance, run: _Run) -> list[tuple[Search, float]]:

@@ -1,4 +1,4 @@
-"""Iterative beam search for the makespan and the total completion time of a permutation flow shop
+"""Iterative beam search for a permutation flow shop, for the makespan and for sums over jobs
 (after Libralesso, Focke, Secardin and Jost 2022).
 
 Each level of a *pass* adds a job to the front or the back of every node, and keeps only the

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from shopwright.models.line.instance import FlowShopInstance
 from shopwright.solvers.search.kernels import Ints
 from shopwright.solvers.search.lanes import LANES, aligned_zeros
+from shopwright.solvers.search.term_weights import LineTermWeights
 
 Floats = NDArray[np.float32]
 Doubles = NDArray[np.float64]
@@ -23,7 +24,7 @@ _MOST_PLACES = 8
 """A larger buffer is seldom full, and counts as unlimited."""
 
 # The rows of `Columns.table`. The times follow for each side, and then the changeovers.
-RELEASE, WEIGHT, ALLOWANCE, LENGTH, TIMES = range(5)
+RELEASE, WEIGHT, DUE, PER_TARDINESS, PER_TARDY, OUTLOOK, ALLOWANCE, LENGTH, TIMES = range(9)
 # `Nodes.tallies`, `Nodes.tags` and `Beam.counters`.
 SCORE, COST, ESTIMATE, WEIGHT_LEFT, WORK = range(_TALLIES := 5)
 KEY, CHANGEOVERS, _TAGS = 0, 1, 3
@@ -95,15 +96,17 @@ class Beam(NamedTuple):
 
 
 class ScaledLine:
-    """A line in the beam's units. The weights of the jobs and of the makespan add up to 1."""
+    """A line in the beam's units. The weights of the objective's parts add up to 1."""
 
     def __init__(self, line: FlowShopInstance) -> None:
         self.jobs, self.machines, self.unit = line.jobs, line.machines, line.times.mean() or 1.0
         self.times = line.times / self.unit
-        factors = {aggregate.is_sum: float(f) for aggregate, f in line.objective.factors.items()}
-        weights, for_makespan = factors.get(True, 0.0) * line.weights, factors.get(False, 0.0)
-        total = weights.sum() + for_makespan or 1.0
-        self.weights, self.makespan_weight = weights / total, for_makespan / total
+        terms, self.dues = LineTermWeights.of(line.objective), line.dues / self.unit
+        factors = terms.total_completion, terms.total_tardiness, terms.total_tardy / self.unit
+        weights = np.outer(np.array(factors, float), line.weights)
+        self.cost_unit = self.unit * (total := weights.sum() + terms.max_completion or 1.0)
+        self.weights, self.tardiness_weights, self.tardy_weights = weights / total
+        self.makespan_weight = terms.max_completion / total
         places = [line.buffers.get(i, UNLIMITED) for i in range(line.machines - 1)]
         places = [count if count <= _MOST_PLACES else UNLIMITED for count in places]
         changeovers = self._changeovers = line.changeovers
@@ -121,8 +124,14 @@ class ScaledLine:
     def bytes_per_width(self) -> int:
         return 8 * LANES * self._blocks_per_node() + 4 * self.jobs + 80
 
+    def lengths(self, rates: Floats) -> Doubles:
+        """The jobs' times on one mean machine, by a guide's `rates`."""
+        shares = rates[:, 0].sum(axis=0)
+        lengths: Doubles = self.times @ shares / (shares.sum() or 1)
+        return lengths
+
     def beam(self, widths: Ints, lengths: Doubles, allowances: Doubles) -> Beam:
-        """Before the first level. `lengths` are the jobs' times on one mean machine."""
+        """Before the first level."""
         width, table = int(widths.max()), aligned_zeros(self._table.shape, np.float32)
         table[:] = self._table
         table[:, ALLOWANCE : LENGTH + 1] = self._in_blocks(np.array([allowances, lengths]))
@@ -130,7 +139,7 @@ class ScaledLine:
         charges = np.full(len(table) * LANES, PLACED)
         charges[: self.jobs] = regrets(self.weights, lengths) - allowances
         nodes.charges[0, 0] = charges.reshape(-1, LANES)
-        nodes.tallies[0, 0, WEIGHT_LEFT] = 1
+        nodes.tallies[0, 0, WEIGHT_LEFT] = self.weights.sum() + self.makespan_weight
         room = 3 * width + self.jobs + 2 * LANES
         return Beam(
             self.arrays,
@@ -158,8 +167,10 @@ class ScaledLine:
         return times
 
     def _rows(self, line: FlowShopInstance) -> Floats:
-        unset = np.zeros((2, self.jobs))
-        rows = [[line.releases / self.unit, self.weights], unset, self.times.T, self.times.T[::-1]]
+        dated = self.dues, self.tardiness_weights, self.tardy_weights
+        of_jobs = np.zeros((TIMES, self.jobs))
+        of_jobs[:OUTLOOK] = line.releases / self.unit, self.weights, *dated
+        rows = [of_jobs, self.times.T, self.times.T[::-1]]
         if changeovers := line.changeovers:
             times = (changeovers.times / self.unit).astype(np.float32)
             for side in times.transpose(0, 2, 1), times.transpose(1, 2, 0)[:, ::-1]:

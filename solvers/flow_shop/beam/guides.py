@@ -22,8 +22,6 @@ class Recipe(NamedTuple):
     """How much more the first machines count at the start, and the last ones at the end."""
     lean: float = 0
     """How much more the first machines count throughout."""
-    focus: float = 0
-    """How much more the machines with a high load count."""
     regret: float = 1
     share: float = 0
     damping: float = 1
@@ -35,15 +33,18 @@ class Recipe(NamedTuple):
     """The part of the jobs that is first placed at the back; at a half, the sides take turns."""
     growth: float = 0
     """The power of the part of the jobs that is left, by which the guard is divided."""
+    pressure: float = 1
+    blur: float = 1
+    """By about how much a job's end may differ from that in the best sequence."""
     dominance: float = 1.5
 
     def varied(self, rng: np.random.Generator) -> "Recipe":
         """So that a pass does not repeat an earlier one."""
-        tilt, lean, focus, share, guard = rng.uniform(0.85, 1.15, 5).tolist()
+        tilt, lean, pressure, share, guard = rng.uniform(0.85, 1.15, 5).tolist()
         return self._replace(
             tilt=tilt * self.tilt,
             lean=lean * self.lean,
-            focus=focus * self.focus,
+            pressure=pressure * self.pressure,
             share=share * self.share,
             guard=guard * self.guard,
         )
@@ -71,12 +72,19 @@ _SUMS = [
         *((0.8, 3, 0, 1), (1.3, 1, 0.4, 0.8), (1, 0, 0.1, 1.6)),
     )
 ]
+_DUE_DATES = [
+    Recipe(rate=rate, tilt=2, lean=0.15, pressure=pressure, blur=blur)
+    for rate, pressure, blur in (
+        *((1, 1, 3), (1.5, 0.6, 2), (0.7, 1, 1)),
+        *((0.7, 1.4, 2), (1, 0.7, 6), (0.5, 0.8, 3)),
+    )
+]
 
 
 def recipes_for(line: FlowShopInstance) -> list[Recipe]:
     """From the safest guess on."""
     if not line.objective.is_makespan:
-        return _SUMS
+        return _DUE_DATES if line.objective.needs_due else _SUMS
     recipes = _CHANGEOVERS if line.changeovers else _BLOCKING if line.buffers else _PLAIN
     is_reversible = not (line.releases.any() or line.no_wait or (line.changeovers and line.buffers))
     return recipes if is_reversible else [recipe._replace(back=0) for recipe in recipes]
@@ -101,6 +109,8 @@ def guide_for(line: ScaledLine, recipe: Recipe, limit: float = 0, bound: float =
         margins=_single(recipe.margin * (np.sqrt(left) + 5)),
         softness=np.float32(recipe.softness),
         limit=np.float32(limit / line.unit if limit else PLACED),
+        pressures=np.zeros(jobs, np.float32),
+        outlooks=np.zeros((0, 0), np.float32),
         tenure=0,
         dominance=np.float32(recipe.dominance),
     )
@@ -111,14 +121,12 @@ def _rates(line: ScaledLine, recipe: Recipe, placed: Ints) -> Doubles:
     time costs most where that path is likely to be."""
     near_start, near_end = (np.exp(-2 * k / line.machines) for k in (placed, line.jobs - placed))
     near_end *= line.makespan_weight
-    return _leaning(line, recipe.lean + recipe.tilt * (near_start - near_end), recipe.focus)
+    return _leaning(line, recipe.lean + recipe.tilt * (near_start - near_end))
 
 
-def _leaning(line: ScaledLine, slopes: Doubles, focus: float = 0) -> Doubles:
+def _leaning(line: ScaledLine, slopes: Doubles) -> Doubles:
     """For each slope, weights of the machines that add up to 1 and fall along the line."""
-    loads = line.arrays.loads if slopes.ndim else line.arrays.loads[0]
-    spare = (loads.max() - loads) / np.sqrt(line.jobs)
-    weights = np.exp(slopes[..., None] * np.linspace(1, -1, line.machines) - focus * spare)
+    weights = np.exp(slopes[..., None] * np.linspace(1, -1, line.machines))
     shares: Doubles = weights / weights.sum(axis=-1, keepdims=True)
     return shares
 

@@ -26,7 +26,12 @@ from shopwright.solvers.flow_shop.beam.arrays import (
     Floats,
 )
 from shopwright.solvers.flow_shop.beam.candidates import sort_candidates
-from shopwright.solvers.flow_shop.beam.scoring import Guide, adapt_to_best_node, score_children
+from shopwright.solvers.flow_shop.beam.scoring import (
+    Guide,
+    begin_level,
+    lateness_costs,
+    score_children,
+)
 from shopwright.solvers.search import lanes
 from shopwright.solvers.search.kernels import inline, kernel, unsigned
 from shopwright.solvers.search.lanes import LANES, larger, load, smaller, spread, store
@@ -47,7 +52,7 @@ def advance(beam: Beam, guide: Guide, nodes: int) -> int:
         if level == len(beam.history):
             return done
         if node == 0:
-            adapt_to_best_node(beam, guide, level)
+            begin_level(beam, guide, level)
         score_children(beam, guide, node)
         counters[CURSOR] += 1
         sort_candidates(beam, counters[CURSOR] == counters[NODES])
@@ -71,7 +76,7 @@ def _next_level(beam: Beam, guide: Guide, level: int) -> None:
         parent, column = unsigned(move // jobs), unsigned(move % jobs)
         _make_child(beam, guide, level, parent, column, node)
         beam.nodes.tallies[~level & 1, node, SCORE] = candidates.scores[0, k]
-        if guide.tenure or not _is_dominated(beam, guide, unsigned(~level & 1), node):
+        if guide.tenure or not _is_dominated(beam, guide, level, node):
             beam.history[level, node] = parent * jobs + beam.columns.jobs[column]
             _set_charges(beam, guide, level, parent, column, node)
             count += 1
@@ -107,6 +112,10 @@ def _make_child(beam: Beam, guide: Guide, level: int, parent: int, column: int, 
     tallies[COST] += own[WEIGHT] * end
     charge = nodes.charges[(*old, block, lane)]
     tallies[ESTIMATE] += own[WEIGHT] * (end - tallies[WORK]) + guide.regret * charge
+    if guide.pressures[level]:
+        late = lanes.lane(lateness_costs(beam.columns.table, block, spread(end)), lane)
+        tallies[COST] += late
+        tallies[ESTIMATE] += late + guide.pressures[level] * own[LENGTH]
     tags[KEY] ^= line.keys[job]
     if line.family_count:
         tables_before = 2 + side * line.family_count + line.families[job]
@@ -145,9 +154,10 @@ def _shift(starts: Floats, machine: int, places: int, start: np.float32) -> np.f
 
 
 @inline
-def _is_dominated(beam: Beam, guide: Guide, parity: int, node: int) -> bool:
+def _is_dominated(beam: Beam, guide: Guide, level: int, node: int) -> bool:
     """Whether the best node with the same jobs and last families leads by enough to make up for
     the machines that it frees later."""
+    parity = unsigned(~level & 1)
     tags, tallies, free = (
         beam.nodes.tags[parity],
         beam.nodes.tallies[parity],
@@ -165,7 +175,8 @@ def _is_dominated(beam: Beam, guide: Guide, parity: int, node: int) -> bool:
     for side in range(2):
         for i in range(machines):
             later += max(_ZERO, free[twin, side, i] - free[node, side, i])
-    loss = guide.dominance * tallies[node, WEIGHT_LEFT] * (later - _ROUNDING) / machines
+    weight = tallies[node, WEIGHT_LEFT] + guide.pressures[level]
+    loss = guide.dominance * weight * (later - _ROUNDING) / machines
     return bool(loss <= tallies[node, SCORE] - tallies[twin, SCORE])
 
 

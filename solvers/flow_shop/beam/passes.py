@@ -23,8 +23,7 @@ class Pass:
 
     def __init__(self, line: ScaledLine, guide: Guide, widths: Ints, allowances: Doubles) -> None:
         self.widths, self._line, self._guide = widths, line, guide
-        rates = guide.rates[:, 0].sum(axis=0)
-        self._beam = line.beam(widths, line.times @ rates / (rates.sum() or 1), allowances)
+        self._beam = line.beam(widths, line.lengths(guide.rates), allowances)
 
     @property
     def level(self) -> int:
@@ -39,8 +38,8 @@ class Pass:
         return levels.advance(self._beam, self._guide, nodes)
 
     def values(self) -> Doubles:
-        """Of the nodes of the last level, in the line's units. They leave out that a buffer with
-        places can hold up the back."""
+        """Of the nodes of the last level, in the line's `cost_unit`. They leave out that a buffer
+        with places can hold up the back."""
         line, nodes = self._line, self._beam.nodes
         last = line.jobs % 2, slice(self._beam.counters[NODES])
         paths = nodes.free[last][:, 0] + nodes.free[last][:, 1, ::-1]

@@ -12,9 +12,13 @@ from shopwright.solvers.flow_shop.beam.arrays import (
     ANY_SCORE,
     CHANGEOVERS,
     COLUMNS,
+    DUE,
     ESTIMATE,
     LENGTH,
     LEVEL,
+    OUTLOOK,
+    PER_TARDINESS,
+    PER_TARDY,
     PLACED,
     RELEASE,
     TIMES,
@@ -27,15 +31,17 @@ from shopwright.solvers.flow_shop.beam.arrays import (
 from shopwright.solvers.flow_shop.beam.candidates import add_candidates
 from shopwright.solvers.search import lanes
 from shopwright.solvers.search.kernels import Ints, inline, unsigned
-from shopwright.solvers.search.lanes import Lanes, larger, load, smaller, spread
+from shopwright.solvers.search.lanes import LANES, Lanes, larger, load, smaller, spread
 
 _ZERO, _ONE = np.float32(0), np.float32(1)
+_ROUNDING = np.float32(1e-3)
+"""A job that is late by less is on time."""
 _BEYOND_LIMIT = np.float32(10)
 """The penalty for each unit by which a bound exceeds the limit."""
 
 
 class Guide(NamedTuple):
-    """How a pass ranks its nodes. A score is the sum of four parts.
+    """How a pass ranks its nodes. A score is the sum of these parts.
 
     1. The machines' idle times at their `rates`, which are by level, side and machine. This delays
        all that is to come, so it counts with the weight that is left. So do the `lags`, by which
@@ -49,7 +55,10 @@ class Guide(NamedTuple):
        `targets`. This protects the bottlenecks. A target is at least `margins` above the bounds of
        the best node. Bounds above the `limit` rule out a better sequence.
 
-    A sum leaves out the last two. With a `tenure`, a job may be placed again so many levels later.
+    5. With due dates, the `pressures` and `outlooks` of `due_dates.py`, by level and job.
+
+    Only the makespan has parts 3 and 4. With a `tenure`, a job may be placed again so many
+    levels later.
     """
 
     sides: Ints
@@ -63,6 +72,8 @@ class Guide(NamedTuple):
     margins: Floats
     softness: np.float32
     limit: np.float32
+    pressures: Floats
+    outlooks: Floats
     tenure: int
     dominance: np.float32
 
@@ -83,6 +94,8 @@ def score_children(beam: Beam, guide: Guide, node: int) -> None:
     at, guard = (unsigned(level & 1), node), guide.guards[level]
     far_idle, far_shares = _far_side(beam, guide, level, node)
     tallies, machines = nodes.tallies[at], np.float32(beam.line.loads.shape[1])
+    pressure = guide.pressures[level]
+    estimate = tallies[ESTIMATE] + (_outlook(beam, level, node) if pressure else _ZERO)
     for block in range(lanes.blocks_for(beam.counters[COLUMNS])):
         charges = load(nodes.charges, (*at, block))
         if not lanes.below(charges, ANY_SCORE):
@@ -91,7 +104,10 @@ def score_children(beam: Beam, guide: Guide, node: int) -> None:
         idle = passage.idle + (far_idle + guide.lags[level])
         delay = passage.end - load(table, (block, LENGTH)) - tallies[WORK]
         scores = idle * (spread(tallies[WEIGHT_LEFT]) - weights) + weights * delay
-        scores += charges * guide.regret + tallies[ESTIMATE]
+        scores += charges * guide.regret + estimate
+        if pressure:
+            scores += (idle + load(table, (block, LENGTH))) * pressure
+            scores += lateness_costs(table, block, passage.end) - load(table, (block, OUTLOOK))
         if guard:
             slack = lanes.root(spread(machines) / passage.tightness)
             slack += smaller(passage.least_slack, _ZERO)
@@ -102,8 +118,8 @@ def score_children(beam: Beam, guide: Guide, node: int) -> None:
 
 
 @inline
-def adapt_to_best_node(beam: Beam, guide: Guide, level: int) -> None:
-    """Set the level's target and lag."""
+def begin_level(beam: Beam, guide: Guide, level: int) -> None:
+    """Set the level's target and lag, and its row of outlooks."""
     free, work = beam.nodes.free[level & 1, 0], beam.nodes.work[level & 1, 0]
     lag = free[0, -1] - beam.nodes.tallies[level & 1, 0, WORK]
     for i, load_of_machine in enumerate(beam.line.loads[0]):
@@ -112,6 +128,29 @@ def adapt_to_best_node(beam: Beam, guide: Guide, level: int) -> None:
         guide.targets[level] = max(guide.targets[level], bound + guide.margins[level])
         lag -= guide.rates[level, 0, i] * idle
     guide.lags[level] = lag
+    for column in range(beam.counters[COLUMNS] if guide.pressures[level] else 0):
+        outlook = guide.outlooks[level, beam.columns.jobs[column]]
+        beam.columns.table[column // LANES, OUTLOOK, column % LANES] = outlook
+
+
+@inline
+def lateness_costs(table: Floats, block: int, ends: Lanes) -> Lanes:
+    tardiness = larger(ends - load(table, (block, DUE)) - _ROUNDING, _ZERO)
+    is_tardy = smaller(tardiness / _ROUNDING, _ONE)
+    per_time, per_job = load(table, (block, PER_TARDINESS)), load(table, (block, PER_TARDY))
+    return tardiness * per_time + is_tardy * per_job
+
+
+@inline
+def _outlook(beam: Beam, level: int, node: int) -> np.float32:
+    """Of all jobs that the node has yet to place."""
+    sums, total = spread(_ZERO), _ZERO
+    for block in range(lanes.blocks_for(beam.counters[COLUMNS])):
+        if_placed = larger(load(beam.nodes.charges, (level & 1, node, block)) - ANY_SCORE, _ZERO)
+        sums += larger(load(beam.columns.table, (block, OUTLOOK)) - if_placed, _ZERO)
+    for lane in range(LANES):
+        total += lanes.lane(sums, lane)
+    return total
 
 
 @inline

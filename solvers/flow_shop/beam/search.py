@@ -10,6 +10,7 @@ from shopwright.models.line.instance import FlowShopInstance, Permutation
 from shopwright.solvers.core.run import Run
 from shopwright.solvers.flow_shop.beam.allowances import Allowances
 from shopwright.solvers.flow_shop.beam.arrays import ScaledLine
+from shopwright.solvers.flow_shop.beam.due_dates import with_due_dates
 from shopwright.solvers.flow_shop.beam.guides import Recipe, guide_for, recipes_for
 from shopwright.solvers.flow_shop.beam.passes import Pass
 from shopwright.solvers.flow_shop.beam.rounds import Attempt, Rounds
@@ -75,9 +76,14 @@ class IterativeBeam:
         return self._rounds.next_attempt(run.best.objective, bound, fits if by_clock else None)
 
     def _guide(self, recipe: Recipe, limit: float) -> Guide:
-        if not self._line.objective.is_makespan:
-            return guide_for(self._scaled, recipe)
-        return guide_for(self._scaled, recipe, limit, float(self._run.bound or 0))
+        line, scaled, best = self._line, self._scaled, self._run.best
+        if line.objective.is_makespan:
+            return guide_for(scaled, recipe, limit, float(self._run.bound or 0))
+        guide = guide_for(scaled, recipe)
+        if best is None or not line.objective.needs_due:
+            return guide
+        ends = line.ends(best.jobs)[:, -1] / scaled.unit
+        return with_due_dates(guide, scaled, recipe, best.jobs, ends)
 
     def _run_pass(self, current: Pass, attempt: Attempt, by_clock: bool) -> Iterator[int]:
         run, planned, seconds = self._run, current.widths.copy(), 0.0
@@ -103,4 +109,3 @@ class IterativeBeam:
         left = self._share * (until - self._run.clock.elapsed)
         affordable = left / needed if needed > max(left, 0) else 1
         current.widths[split:] = (affordable * planned[split:]).clip(1)
-

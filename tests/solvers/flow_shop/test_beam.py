@@ -12,13 +12,19 @@ from shopwright.solvers.core.settings import Settings
 from shopwright.solvers.flow_shop.beam import levels, search
 from shopwright.solvers.flow_shop.beam.allowances import Allowances
 from shopwright.solvers.flow_shop.beam.arrays import ScaledLine, regrets
+from shopwright.solvers.flow_shop.beam.due_dates import with_due_dates
 from shopwright.solvers.flow_shop.beam.guides import Recipe, guide_for, recipes_for
 from shopwright.solvers.flow_shop.beam.passes import Pass
+from shopwright.solvers.flow_shop.beam.rounds import Attempt, Rounds
 from shopwright.solvers.flow_shop.kind import FLOW_SHOP
 
 from support import audited
 
-OBJECTIVES = "makespan", "total_completion", {"makespan": 3, "total_completion": 1}
+OBJECTIVES = (
+    *("makespan", "makespan", "total_completion", "total_tardiness", "tardy_jobs"),
+    {"makespan": 3, "total_completion": 1},
+    {"makespan": 1, "total_tardiness": 2, "tardy_jobs": 50},
+)
 
 
 def random_line(seed, jobs, **fixed):
@@ -56,14 +62,14 @@ def test_the_last_level_has_the_checkers_values(seed):
     scaled, recipe = ScaledLine(line), recipes_for(line)[0]
     if any(line.buffers.values()):
         recipe = recipe._replace(back=0)
-    done = finished(scaled, guide_for(scaled, recipe), width=4)
-    weights = sum(
-        factor * (line.weights.sum() if aggregate.is_sum else 1)
-        for aggregate, factor in line.objective.factors.items()
-    )
+    guide = guide_for(scaled, recipe)
+    if line.objective.needs_due:
+        order = list(range(line.jobs))
+        guide = with_due_dates(guide, scaled, recipe, order, line.ends(order)[:, -1] / scaled.unit)
+    done = finished(scaled, guide, width=4)
     for node, value in enumerate(done.values()):
         expected = value_of(problem, done.order(node))
-        assert value * scaled.unit * weights == pytest.approx(expected, rel=1e-4)
+        assert value == pytest.approx(expected / scaled.cost_unit, abs=2e-3)
 
 
 @pytest.mark.parametrize("seed", audited(30))
@@ -105,6 +111,7 @@ def test_a_job_that_fits_behind_no_other_gets_the_largest_allowance():
     assert allowances.values.argmax() == 7
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fields", "best_known", "excess"),
     [({"objective": "total_completion"}, 365333, 0.006), ({"buffers": [0] * 19}, 7664, 0.025)],
@@ -114,6 +121,33 @@ def test_the_guides_come_close_to_the_best_known_values(fields, best_known, exce
     first, second = (sw.solve(problem, "beam", workers=1, max_iterations=300_000) for _ in range(2))
     assert first.objective <= best_known * (1 + excess)
     assert first.solution == second.solution
+
+
+def test_the_beam_leads_insertions_on_a_long_line_with_due_dates():
+    data = sw.generate("flow_shop", jobs=100, machines=10, objective="total_tardiness").to_dict()
+    for k, job in enumerate(data["jobs"]):
+        job["due"] = 1000 + 35 * k
+    by_beam, by_insertions = (
+        sw.solve(sw.parse(data), method, workers=1, max_iterations=iterations).objective
+        for method, iterations in (("beam", 100_000), ("iterated_greedy", 2000))
+    )
+    assert by_beam < 0.95 * by_insertions
+
+
+def test_the_stride_doubles_after_a_pass_that_ends_at_its_limit_and_else_shrinks():
+    rounds = Rounds(recipes=2, workers=1, widest=100)
+    first = rounds.next_attempt(best=100_000, bound=90_000, fits=None)
+    rounds.record(first, round(first.limit))
+    second = rounds.next_attempt(round(first.limit), 90_000, None)
+    assert (second.stride, second.recipe) == (2 * first.stride, first.recipe)
+    rounds.record(second, 110_000)
+    assert rounds.next_attempt(round(first.limit), 90_000, None).stride < second.stride
+
+
+@pytest.mark.slow
+def test_a_lower_limit_takes_the_beam_further_on_a_line_with_a_bottleneck():
+    result = sw.solve(sw.read("taillard/fs103"), "beam", workers=1, max_iterations=1_000_000)
+    assert result.objective <= 1.004 * 11281
 
 
 def test_all_lines_share_one_compiled_kernel():
@@ -131,7 +165,7 @@ def test_a_beam_that_falls_behind_narrows_to_finish_in_time(monkeypatch):
 
     monkeypatch.setattr(levels, "advance", slowing_down)
     monkeypatch.setattr(search, "time", SimpleNamespace(perf_counter=lambda: clock.elapsed))
-    monkeypatch.setattr(search.IterativeBeam, "_next_pass", lambda *_, **__: (3000, 0))
+    monkeypatch.setattr(Rounds, "next_attempt", lambda *_: Attempt(3000, 0, 6400, 1))
     line = translate(sw.read("taillard/fs081"))
     run = Run(line, Settings(time_limit=10, workers=1, seed=0), clock)
     FLOW_SHOP.begin(line, run)

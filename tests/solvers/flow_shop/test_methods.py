@@ -136,7 +136,7 @@ def test_auto_proves_published_optima(name, no_wait, optimum):
         ("johnson", {"machines": 2, "no_wait": True}, "cannot honour 'no_wait'.*gilmore_gomory"),
         ("gilmore_gomory", {"machines": 2}, "needs 'no_wait'"),
         ("branch_and_bound", {"families": 2}, "cannot honour '.*iterated_greedy"),
-        ("beam", {"objective": "tardy_jobs"}, "cannot honour 'objective' tardy_jobs"),
+        ("beam", {"objective": "max_lateness"}, "cannot honour 'objective' max_lateness"),
         ("enumerate", {"jobs": 10}, "10 jobs, and takes at most 9"),
     ],
 )
