@@ -12,14 +12,13 @@ from shopwright.models.core.errors import InputError, unknown
 from shopwright.models.core.features import Features, features
 from shopwright.models.core.objective.weighted import Objective
 from shopwright.models.core.times import NEVER, Scale, brief
-from shopwright.models.shop.calendar import Calendar, Spans
+from shopwright.models.shop.calendar import Calendar
 from shopwright.models.shop.graph import OperationGraph
 from shopwright.models.shop.records import (
     NOWHERE,
     Arc,
     Choice,
     Dates,
-    Demand,
     Expansion,
     Link,
     Machine,
@@ -27,8 +26,8 @@ from shopwright.models.shop.records import (
     Operation,
     Pin,
     Resource,
-    Uses,
 )
+from shopwright.models.shop.shared_breaks import SharedBreaks
 
 # A refusal uses the manual's word where that is not the attribute's. Numbers for rows ask nothing.
 _FEATURE_NAMES = {
@@ -83,7 +82,8 @@ class Primitives(OperationGraph):
             self.arcs_into[arc.later].append(arc)
             self.arcs_from[arc.earlier].append(arc)
         self.nowhere = next((m for m, own in enumerate(self.machines) if own == NOWHERE), None)
-        self._number_breaks()
+        self._breaks = SharedBreaks(self.machines, self.resources)
+        self.calendars = self._breaks.of_machines
         self.changeovers = [machine.changeovers or {} for machine in self.machines]
         self.capacities = [sum(resource.members.values()) for resource in self.resources]
         self.optional = {*self.reject_costs, *(j for group in self.one_of for j in group)}
@@ -104,18 +104,6 @@ class Primitives(OperationGraph):
         self.shortest = [min(times.values()) for times in self.times]
         self.flexible = any(len(modes) > 1 for modes in self.modes)
         self.features = self.other_features | self.objective.features | features(*self._features())
-
-    def _number_breaks(self) -> None:
-        """Many machines and people have the same long list of breaks, so each list has a number."""
-        numbers: dict[Spans, int] = {(): 0}
-        self._machine_breaks, self._breaks = (
-            [numbers.setdefault(tuple(own.breaks or ()), len(numbers)) for own in owners]
-            for owners in (self.machines, self.resources)
-        )
-        self._break_lists = list(numbers)
-        self._calendars = {frozenset([k]): Calendar(own) for k, own in enumerate(numbers)}
-        self._calendar_of: dict[tuple[int, tuple[Demand, ...], Uses], Calendar] = {}
-        self.calendars = [self._calendars[frozenset([k])] for k in self._machine_breaks]
 
     @cached_property
     def of_job(self) -> list[list[int]]:
@@ -172,17 +160,8 @@ class Primitives(OperationGraph):
 
     def calendar(self, choice: Choice) -> Calendar:
         """The breaks of the machine and of the resources used, or that the mode is sure to use."""
-        mode, uses = choice
-        if not mode.demands:
-            return self.calendars[mode.machine]
-        if (key := (mode.machine, mode.demands, uses)) not in self._calendar_of:
-            options = [{self._breaks[r] for r in demand.resources} for demand in mode.demands]
-            own = {self._machine_breaks[mode.machine], *(self._breaks[r] for r, _ in uses)}
-            lists = frozenset(own.union(*(one for one in options if len(one) == 1)))
-            if lists not in self._calendars:
-                self._calendars[lists] = Calendar(chain(*(self._break_lists[k] for k in lists)))
-            self._calendar_of[key] = self._calendars[lists]
-        return self._calendar_of[key]
+        mode = choice.mode
+        return self._breaks.of(choice) if mode.demands else self.calendars[mode.machine]
 
     def span(self, i: int, choice: Choice, ready: int) -> tuple[int, int]:
         """The first start from `ready` on that the breaks allow, and the end."""
@@ -199,7 +178,7 @@ class Primitives(OperationGraph):
 
     def breaks(self) -> Iterator[tuple[int, int]]:
         """Of all machines and resources."""
-        return chain.from_iterable(self._break_lists)
+        return chain.from_iterable(self._breaks.lists)
 
     def at(self, time: int) -> str:
         """A point in time in a message: a date, if there is a calendar."""

@@ -96,6 +96,6 @@ class RoughPlan:
     def _finish(self, crew: frozenset[int], ready: int, time: int, pauses: bool, limit: int) -> int:
         while True:
             end = self._timetables.calendar(crew, self._known).earliest(ready, time, pauses)[1]
-            if end < self._known or self._known >= limit:
+            if end < self._known or end >= limit:
                 return end
             self._known *= 2

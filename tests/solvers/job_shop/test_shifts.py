@@ -162,6 +162,11 @@ def test_a_start_or_a_deadline_before_the_calendar_begins_cannot_be_kept(method)
     assert values(solved(problem, method)) == ("optimal", [2])
 
 
+def test_work_that_outlasts_a_century_is_refused():
+    with pytest.raises(sw.UnsupportedError, match=r"goes on beyond .* 2127"):
+        solved(plant(({}, step("saw", 10**7, resumable=True))))
+
+
 def test_an_initial_solution_may_lie_far_ahead():
     rows = [{"job": "J1", "operation": "O1", "starts_at": "2031-03-03T06:00"}]
     result = solved(plant(({}, ("saw", 8))), initial={"operations": rows})
