@@ -145,7 +145,7 @@ class JobBuilder:
     def _running(self, order: Order, step: Step, running: Running, pin: Pin) -> dict[str, Any]:
         title, way = f"{order.name}/{step.name}", running.way
         operation = self._operation(title, replace(step, ways=[way]), Fraction())
-        operation |= {"machine": way.centre.machine(running.unit), "alternatives": None}
+        operation |= {"machine": running.machine, "alternatives": None}
         operation |= {"time": self._time(way, Fraction()), "start": pin.start}
         if not operation["resumable"] and operation["time"] > pin.minutes:
             self._note("Running, and too long for the shift, so interrupted after all", title)

@@ -60,7 +60,7 @@ class Names:
 
     def get(self, name: str) -> str | None:
         found = self._by_spelling.get(key := folded(name))
-        if found is None and len(same := self._by_number.get(_as_number(key), ())) == 1:
+        if found is None and len(same := self._by_number.get(_as_number(key), [])) == 1:
             found = same[0]
         if found not in (None, name):
             self._findings.note("Taken for the same name", f"{name!r} and {found!r}")
@@ -91,6 +91,6 @@ class Names:
         if name not in self._faults:
             fault = f"the {self.what} {shown(name)} is not {self.where}"
             if self._by_spelling and len(self._faults) < _MOST_SUGGESTIONS:
-                fault += f"; {unknown(self.what, name, self).rpartition('; ')[2]}"
+                fault += unknown("name", name, self).removeprefix(f"unknown name {shown(name)}")
             self._faults[name] = fault
         return self._faults[name]

@@ -14,9 +14,20 @@ from shopwright.models.job_shop.problem import JobShop
 from shopwright.models.job_shop.spans import time_off
 
 _YEAR = 366 * 24 * 60
-_Spans = Sequence[tuple[Number, Number]]
-# One member of a crew, and one of the people that an order's running operation needs.
-_Worker, _Need = tuple[str, int], tuple[str, str, int]
+_TimeOff = Mapping[str, Sequence[tuple[Number, Number]]]
+
+
+class _Worker(NamedTuple):
+    crew: str
+    number: int
+
+
+class _Need(NamedTuple):
+    """One of the people that an order's running operation needs."""
+
+    order: str
+    skill: str
+    number: int
 
 
 class Pin(NamedTuple):
@@ -53,44 +64,45 @@ def pins_of(
     shop = _shop_of(running.values(), plant, calendar)
     assert shop.calendar is not None
     off = time_off(shop, _YEAR)
-    machines = {name: own.way.centre.machine(own.unit) for name, own in running.items()}
-
-    def opening(order: str, people: Iterable[str]) -> tuple[Number, Number]:
-        return _first_opening([off.get(name, ()) for name in (machines[order], *people)])
-
-    candidates: dict[_Need, list[_Worker]] = {}
-    most = sum(n for own in running.values() for n in own.way.needs.values())
-    for order, own in running.items():
-        for skill, amount in own.way.needs.items():
-            starts = {person.name: opening(order, [person.name])[0] for person in plant.able(skill)}
-            crews = sorted(
-                (name for name in starts if starts[name] < _YEAR), key=starts.__getitem__
-            )
-            workers = [(n, k) for n in crews for k in range(min(most, plant.people[n].size))]
-            candidates |= {(order, skill, k): workers for k in range(min(amount, len(workers) + 1))}
-    taken: dict[_Worker, _Need] = {}
-    for need in candidates:
-        if not _assign(need, candidates, taken):
-            text = f"nobody is free for {need[1]!r} when this operation's machine works"
-            table.fault(
-                f"{text}; each running operation needs people of its own",
-                running[need[0]].row,
-                "state",
-            )
+    crews = _crews(table, running, plant, off)
     pins = {}
     for order, own in running.items():
-        start, end = opening(
-            order, {worker[0] for worker, need in taken.items() if need[0] == order}
-        )
+        start, end = _first_opening(off, [own.machine, *crews[order]])
         if start >= _YEAR:
             table.fault("its machine and its people do not work together within a year", own.row)
         pins[order] = Pin(shop.calendar.text(start), end - start)
     return pins
 
 
+def _crews(
+    table: PlannerTable, running: Mapping[str, Running], plant: Plant, off: _TimeOff
+) -> dict[str, list[str]]:
+    """Who does each order's running operation. Those who are at work first are preferred."""
+    candidates: dict[_Need, list[_Worker]] = {}
+    most = sum(amount for own in running.values() for amount in own.way.needs.values())
+    for order, own in running.items():
+        for skill, amount in own.way.needs.items():
+            able = {crew.name: crew.size for crew in plant.able(skill)}
+            starts = sorted((_first_opening(off, [own.machine, name])[0], name) for name in able)
+            crews = [name for start, name in starts if start < _YEAR]
+            workers = [_Worker(name, k) for name in crews for k in range(min(most, able[name]))]
+            for k in range(min(amount, len(workers) + 1)):
+                candidates[_Need(order, skill, k)] = workers
+    taken: dict[_Worker, _Need] = {}
+    for need in candidates:
+        if not _assign(need, candidates, taken):
+            text = f"nobody is free for {need.skill!r} when this operation's machine works"
+            rule = "each running operation needs people of its own"
+            table.fault(f"{text}; {rule}", running[need.order].row, "state")
+    found: dict[str, list[str]] = {order: [] for order in running}
+    for worker, need in taken.items():
+        found[need.order].append(worker.crew)
+    return found
+
+
 def _shop_of(running: Iterable[Running], plant: Plant, calendar: dict[str, Any]) -> JobShop:
     """Only the machines in question, and the people, for their working time."""
-    used = {own.way.centre.machine(own.unit) for own in running}
+    used = {own.machine for own in running}
     machines = [record for record in plant.machine_records() if record["name"] in used]
     job = {"operations": [{"machine": machines[0]["name"], "time": 0}]}
     return JobShop.from_dict(
@@ -103,10 +115,10 @@ def _shop_of(running: Iterable[Running], plant: Plant, calendar: dict[str, Any])
     )
 
 
-def _first_opening(breaks: Sequence[_Spans]) -> tuple[Number, Number]:
-    """The first span of time that lies in none of the breaks."""
+def _first_opening(off: _TimeOff, names: Iterable[str]) -> tuple[Number, Number]:
+    """The first span of time in which all these machines and people work."""
     start: Number = 0
-    for begins, ends in merge(*breaks):
+    for begins, ends in merge(*(off.get(name, ()) for name in names)):
         if begins > start:
             return start, begins
         start = max(start, ends)

@@ -24,6 +24,10 @@ class Running(NamedTuple):
     way: Way
     unit: int | None
 
+    @property
+    def machine(self) -> str:
+        return self.way.centre.machine(self.unit)
+
 
 @dataclass
 class Progress:

@@ -160,9 +160,10 @@ class PlannerWorkbook:
 
 
 def _table(kind: str, found: Sheets, context: Context) -> PlannerTable:
-    sheet, *others = found.known.get(kind) or [None]
+    sheets = found.known.get(kind, [])
+    sheet = sheets[0] if sheets else None
     table = PlannerTable(kind, sheet, context)
-    for other in filter(None, others):
+    for other in sheets[1:]:
         text = f"this and sheet {table.sheet.name!r} both hold the {spoken(kind)}"
         cure = "join them, or put # before the name of one"
         context.findings.fault(Fault(f"{text}; {cure}", other.name))

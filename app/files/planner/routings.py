@@ -155,7 +155,7 @@ def _operation_in(cell: Cell) -> str:
         raise ValueError(
             "expected a number, but the cell is empty; repeat the one above for an alternative"
         )
-    return name_in(cell)
+    return re.sub(r"\A([0-9]+)[.,]0\Z", r"\1", name_in(cell))
 
 
 def operation_key(name: str | None) -> object:

@@ -36,10 +36,15 @@ def with_units(header: Row, below: Row) -> Row | None:
     if not (is_words and units) or first in own:
         return None
     cells = [
-        f"{cell} ({units[k].strip('()[]')})" if k in units and cell else cell
+        _with_unit(cell, units[k]) if k in units and cell else cell
         for k, cell in enumerate(header.cells)
     ]
     return Row(header.number, cells)
+
+
+def _with_unit(heading: Cell, unit: str) -> Cell:
+    is_repeated = meaning(heading).unit == meaning(f"time {unit}").unit and "/" not in unit
+    return heading if is_repeated else f"{heading} ({unit.strip('()[]')})"
 
 
 def is_sums(row: Row, keys: Sequence[Cell], above: Sequence[Row]) -> bool:
@@ -86,4 +91,4 @@ def _is_prose(row: Row) -> bool:
 
 
 def is_ruler(row: Row) -> bool:
-    return all(isinstance(cell, str) and re.fullmatch("[-=_]+", cell) for cell in row.filled)
+    return all(isinstance(cell, str) and re.fullmatch("[-=_`]+", cell) for cell in row.filled)

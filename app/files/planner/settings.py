@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 from zoneinfo import ZoneInfo, available_timezones
 
 from shopwright.files.planner.durations import Durations
-from shopwright.files.planner.headings import fields_in, unit_in
+from shopwright.files.planner.headings import fields_in, match, unit_in
 from shopwright.files.planner.layout import DESCRIPTIONS, SETTINGS, spoken
 from shopwright.files.planner.table import Column, PlannerTable
 from shopwright.files.tables.cell_lists import objective_in
@@ -126,10 +126,8 @@ class SettingsReader:
             if fields_in(row, "settings") == {"field", "value"}:
                 header = row
                 continue
-            j = next(j for j, cell in enumerate(row.cells) if cell is not None)
-            values = (i for i in range(j + 1, len(row.cells)) if row.cell(i) is not None)
-            at = j + 1 if header.cells else next(values, j + 1)
-            yield _Entry(row.cell(j), row, Column(at, header.cell(at)), is_across=True)
+            name, value = _places(row, header)
+            yield _Entry(row.cell(name), row, Column(value, header.cell(value)), is_across=True)
 
     def _take(self, entry: _Entry) -> None:
         table, setting, word = self._table, _setting(entry.name), plain_word(entry.name)
@@ -141,7 +139,7 @@ class SettingsReader:
             table.fault(f"the setting {spoken(setting or '')!r} is there twice", entry.row)
         elif setting:
             self._entries[setting] = entry
-            beyond = entry.row.cells[entry.column.position + 1 :] if entry.is_across else ()
+            beyond = entry.row.cells[entry.column.position + 1 :] * entry.is_across
             if any(looks_numeric(c) or is_dated(c) or plain_word(c) in UNITS for c in beyond):
                 table.fault("expected the whole value in one cell, as in 5 min", *entry[1:3])
         elif is_empty and _setting(re.split("[:=]", str(entry.name))[0]):
@@ -152,7 +150,7 @@ class SettingsReader:
             table.findings.note("Not read", table.place(entry.row))
         else:
             fault = unknown("setting", entry.name, map(spoken, dict.fromkeys(SETTINGS.values())))
-            table.fault(f"{fault.rstrip('?')}. Put # before it if it is a remark", entry.row)
+            table.fault(f"{fault} (put # before a remark)", entry.row)
 
     def _step(self, cell: Cell) -> Fraction:
         table, unit = self._table, unit_in(self._entries["round_up_to"].name)
@@ -168,6 +166,17 @@ def _setting(cell: Cell) -> str | None:
     if not isinstance(cell, str) or is_comment(cell):
         return None
     return SETTINGS.get(plain_word(cell)) or SETTINGS.get(meaning(cell).word)
+
+
+def _places(row: Row, header: Row) -> tuple[int, int]:
+    """Of the row's name and value: under their headings, or else its first two cells."""
+    headed = {
+        own.field: k for k, cell in enumerate(header.cells) if (own := match(cell, "settings"))
+    }
+    if headed and row.cell(headed["field"]) is not None:
+        return headed["field"], headed["value"]
+    first, *others = (k for k, cell in enumerate(row.cells) if cell is not None)
+    return first, others[0] if others else first + 1
 
 
 def _is_above_values(row: Row, below: Row) -> bool:

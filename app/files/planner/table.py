@@ -12,7 +12,7 @@ from shopwright.files.planner.headings import Match, fields_in, match, unit_in
 from shopwright.files.planner.layout import DURATIONS, LAYOUTS, spoken
 from shopwright.files.tables.dates import DateFormat, is_dated
 from shopwright.files.tables.headings import is_comment
-from shopwright.files.tables.numbers import NumberFormat, is_absent, looks_numeric
+from shopwright.files.tables.numbers import NumberFormat, looks_numeric
 from shopwright.files.tables.roles import IGNORE, UserRoles, flag
 from shopwright.files.tables.sheet import Cell, Row, Sheet, plain_word
 from shopwright.files.tables.vocabulary import UNITS
@@ -20,6 +20,7 @@ from shopwright.models.core.errors import Fault, listed, shown
 
 T = TypeVar("T")
 LABEL = "label"
+_BLANKS = ("-", "--", "\u2013", "\u2014", "n/a", "nan", "none", "null")
 _KEYS = ("order", "product", "work_centre", "name", "shift", "state")
 _DATES = ("release", "due", "deadline", "date", "finished")
 _AMOUNTS = ("quantity", "priority", "pieces_left", "pieces_done", *DURATIONS)
@@ -75,7 +76,7 @@ class PlannerTable:
     def cell(self, row: Row, field: str) -> Cell:
         """`None` too for a dash or `n/a` in a column that need not be filled."""
         cell = row.cell(self.columns[field].position) if field in self.columns else None
-        is_blank = isinstance(cell, str) and is_absent(cell) and cell not in ("x", "X", "NA")
+        is_blank = isinstance(cell, str) and cell.casefold() in _BLANKS
         return None if is_blank and field not in LAYOUTS[self.kind].required else cell
 
     def read(self, row: Row, field: str, convert: Callable[[Cell], T]) -> T | None:

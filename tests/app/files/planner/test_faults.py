@@ -110,6 +110,7 @@ def test_all_faults_are_listed_at_once_with_their_places(read):
         (changed("Routings", "hub|20|lathe|30|6|turning", "hub|10|lathe||6||3"), "differ here"),
         (changed("Routings", "shaft|10", "hub|10|saw||1\nshaft|10"), "row 4, .*in row 2 too"),
         (changed("Work centres", "saw|1", "saw|1.5"), "whole number"),
+        (changed("Work centres", "saw|1", "saw|inf"), "expected a number, got 'inf'"),
         (changed("People", "turners", "saw"), "also a work centre"),
         (changed("Shifts", "early|Mon-Fri", "early|Mon-Fry"), "expected days"),
         (changed("Shifts", "06:00", "25:00"), "time of day"),
