@@ -53,16 +53,21 @@ def note_unused_due_dates(problem: Problem, level: int = logging.WARNING) -> Non
 
 
 def note_dates_as_numbers(problem: Problem) -> None:
-    operations = _operations(problem)
+    operations, has_calendar = _operations(problem), bool(getattr(problem, "calendar", None))
     for field in ("release", "due", "deadline", "start"):
         # A time that was given as a date is of another type.
         values = _values(problem, field) + [getattr(own, field, None) for own in operations]
         values = [value for value in values if value and type(value) in (int, float)]
-        values = [value for value in values if value >= _DAY_NUMBERS[0] and _may_be_date(value)]
-        if values and min(values) > 2 * _work(problem):
+        dates = [value for value in values if value >= _DAY_NUMBERS[0] and _may_be_date(value)]
+        if dates and ((has_calendar and dates == values) or min(dates) > 2 * _work(problem)):
+            cure = (
+                "format a date as one"
+                if has_calendar
+                else "give a date as the time since the start"
+            )
             _log.warning(
-                f"The {field} {values[0]} looks like a date typed as a number. It is read as that "
-                "many units of time after the start; give a date as the time since the start."
+                f"The {field} {dates[0]} looks like a date typed as a number. It is read as that "
+                f"many units of time after the start; {cure}."
             )
 
 

@@ -15,7 +15,6 @@ from shopwright.files.conversions import as_kind, note_other_reading
 from shopwright.files.encodings import decode
 from shopwright.files.other_json import from_other_json
 from shopwright.files.planner.detection import planner_sheets
-from shopwright.files.planner.reading import PlannerWorkbook
 from shopwright.files.project_layouts import is_psplib
 from shopwright.files.tables import delimited, detection, workbook
 from shopwright.files.tables.problems import problem_in
@@ -206,6 +205,8 @@ def _read_table(
 ) -> Problem:
     roles = UserRoles(how.columns)
     if how.layout is None and (found := planner_sheets(sheets, roles)):
+        from shopwright.files.planner.reading import PlannerWorkbook
+
         book = PlannerWorkbook(sheets, found, roles)
         parsed = partial(_parsed, kind=kind, fields=how.fields)
         problem = book.problem(label, "objective" in how.fields, parsed)

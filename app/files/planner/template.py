@@ -50,7 +50,10 @@ def _fill(sheet: Any, page: Page) -> None:
     sheet.sheet_properties.tabColor = "2F5D8A" if page.is_required else None
     for k, heading in enumerate(page.headings):
         top = sheet.cell(1, k + 1, heading.text)
-        top.font, top.fill = Font(bold=True), PatternFill("solid", fgColor="E4E8EE")
+        top.font, top.fill = (
+            Font(name="Calibri", size=11, bold=True),
+            PatternFill("solid", fgColor="E4E8EE"),
+        )
         top.alignment = left
         lines = len(heading.note) // 38 + 2
         top.comment = Comment(heading.note, "Shopwright", width=320, height=22 * lines)
@@ -59,7 +62,9 @@ def _fill(sheet: Any, page: Page) -> None:
             cell = sheet.cell(number, k + 1, value)
             cell.number_format, cell.alignment = _format(heading, value), left
         column = sheet.column_dimensions[top.column_letter]
-        column.width = max(12, *(len(str(own)) + 3 for own in (heading.text, *values)))
+        # An empty column has room for a date with its time.
+        least = 12 if any(values) else 17
+        column.width = max(least, *(len(str(own)) + 3 for own in (heading.text, *values)))
         column.number_format, column.alignment = _format(heading, None), left
 
 
