@@ -63,6 +63,9 @@ def _keeps_orders_apart(found: Sheets) -> bool:
         return False
     has_orders = bool(orders and any({"order", "product"} <= f for f in _headers(orders, "orders")))
     has_routings = bool(routings and any(map(_is_long, _headers(routings, "routings"))))
+    if routings and len(found.by_header) == len(found.known):
+        # With no name to go by, it takes the one column that other tables lack beside quantities.
+        return has_orders and any("time_per_piece" in own for own in _headers(routings, "routings"))
     if orders and routings:
         has_headings = any(len(own) > 1 for own in _headers(orders, "orders"))
         return (has_routings and has_headings) or (

@@ -12,7 +12,7 @@ from shopwright.models.core.errors import shown
 from shopwright.models.core.times import exact
 
 _AMOUNT = r"([0-9][0-9.,]{0,20})\s*([^\W\d]{1,9})\.?\s*"
-_AS_HOURS = "Times such as 1:30 are read as hours and minutes in"
+_AS_HOURS = "Times such as 1:30 are read as hours and minutes"
 _UNITS = UNITS | {"m": "minutes", "d": "days"}
 TEN_YEARS = 10 * 365 * 24 * 60
 
@@ -74,7 +74,7 @@ class Durations:
     def _in_minutes(self, cell: Cell, unit: str | None) -> Fraction:
         value = amount_in(cell, self._numbers)
         if value and unit is None:
-            self._findings.note("Numbers without a unit are read as minutes in", self._title)
+            self._findings.note("Numbers without a unit are read as minutes", self._title)
         if value and unit == "days":
-            self._findings.note("A day counts as 24 hours in", self._title)
+            self._findings.note("A day counts as 24 hours", self._title)
         return value * SECONDS[unit or "minutes"] / 60

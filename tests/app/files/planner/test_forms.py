@@ -276,6 +276,12 @@ def test_an_order_number_is_found_with_or_without_its_zeros(read):
     assert (job.name, len(job.operations)) == ("0070", 1)
 
 
+def test_sheets_without_telling_names_are_known_by_their_headings(read):
+    renamed = {f"Sheet{k}": text for k, text in enumerate(PLANT.values())}
+    renamed["Sheet0"] += "\ntimezone"
+    assert read(dict.fromkeys(PLANT) | renamed) == read()
+
+
 def test_a_folder_needs_its_sheets(tmp_path):
     with pytest.raises(sw.InputError, match="folder, which needs a CSV file for each sheet"):
         sw.read(tmp_path)
