@@ -82,8 +82,8 @@ def _require_whole(problem: Problem, written: Path, path: Path) -> None:
 
 def _loses(field: str, path: Path) -> InputError:
     return InputError(
-        f"{path}: one table cannot hold this problem's {field}; use .xlsx or .json, or .zip for a "
-        "CSV file for each sheet"
+        f"{path}: one table cannot hold this problem's {field}; use .zip for a CSV file for each "
+        "sheet, or else use .xlsx or .json"
     )
 
 
