@@ -44,7 +44,8 @@ function drawFrame(names, top, each) {
   pen.textAlign = data.clock ? "left" : "center";
   for (const [time, lines] of axisLabels()) {
     path([[x(time), top], [x(time), foot + 4]], "#dcdcdc");
-    lines.forEach((line, k) => pen.fillText(line, x(time), foot + 18 + 14 * k));
+    const fits = lines.every((line) => x(time) + pen.measureText(line).width <= canvas.clientWidth);
+    if (fits || !data.clock) lines.forEach((line, k) => pen.fillText(line, x(time), foot + 18 + 14 * k));
   }
   pen.textAlign = "center";
 }
