@@ -10,10 +10,10 @@ import shopwright as sw
 
 
 class Compilations(event.Listener):
-    """Only the kernels count. Their helpers are compiled within them."""
+    """A kernel's helpers are compiled within it, and so are not counted again."""
 
     def __init__(self):
-        self.kernels, self.seconds, self._begun = 0, 0.0, []
+        self.seconds, self._begun = 0.0, []
 
     def on_start(self, _):
         self._begun.append(time.thread_time())
@@ -21,7 +21,6 @@ class Compilations(event.Listener):
     def on_end(self, _):
         began = self._begun.pop()
         if not self._begun:
-            self.kernels += 1
             self.seconds += time.thread_time() - began
 
 
@@ -31,4 +30,4 @@ if __name__ == "__main__":
         began = time.perf_counter()
         result = sw.solve(problem, time_limit=float(sys.argv[3]), workers=2)
         waited = time.perf_counter() - began - result.runtime
-    print(json.dumps([compiled.kernels, compiled.seconds, waited]))
+    print(json.dumps([compiled.seconds, waited]))

@@ -59,12 +59,12 @@ def start_up(given) -> None:
 
 def first_solves(given) -> None:
     """`auto` with an empty cache. The wait is the time for which the solve's clock stood still."""
-    harness.heading("First solve", "Kernels", "Compiling, CPU s", "Wait, s")
+    harness.heading("First solve", "Compiling, CPU s", "Wait, s")
     for title, (kind, options) in FIRST_SOLVES.items():
-        kernels, compiling, wait = first_solve(kind, options, given.time_limit)
-        harness.line(title, kernels, f"{compiling:.1f}", f"{wait:.1f}")
+        compiling, wait = first_solve(kind, options, given.time_limit)
+        harness.line(title, f"{compiling:.1f}", f"{wait:.1f}")
     with tempfile.TemporaryDirectory() as cache:
-        harness.line("`precompile`", "All", "", f"{seconds('precompile', cache=cache):.0f}")
+        harness.line("`precompile`", "", f"{seconds('precompile', cache=cache):.0f}")
 
 
 def first_solve(kind: str, options: dict, time_limit: float) -> list[float]:

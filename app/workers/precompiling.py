@@ -6,6 +6,8 @@ import os
 import sys
 from collections.abc import Callable, Collection
 from concurrent.futures import FIRST_COMPLETED, wait
+from contextlib import suppress
+from pathlib import Path
 from threading import Event
 from typing import Any
 
@@ -64,9 +66,17 @@ def _load_in(child: Child, sample: Sample, in_background: bool) -> None:
 
 def _set_up(in_background: bool) -> None:
     logging.getLogger("shopwright").disabled = True
-    if in_background and sys.platform == "win32":
+    if in_background:
+        _lower_priority()
+
+
+def _lower_priority() -> None:
+    if sys.platform == "win32":
         import psutil
 
         psutil.Process().nice(psutil.IDLE_PRIORITY_CLASS)
-    elif in_background:
+    else:
         os.nice(_LOWEST_PRIORITY)
+        # Linux may share the cores between sessions first, and a child has a session of its own.
+        with suppress(OSError):
+            Path("/proc/self/autogroup").write_text(str(_LOWEST_PRIORITY))

@@ -36,7 +36,9 @@ class TargetSearch(Generic[I, P]):
         lowest, limit = run.bound, math.inf if iterations is None else iterations
         while done < limit and not run.done:
             (plan, bound), allowed = (run.best, run.bound), int(min(conflicts, limit - done))
-            assert plan is not None and bound is not None and lowest is not None
+            assert plan is not None
+            assert bound is not None
+            assert lowest is not None
             if (lowest := max(lowest, bound)) >= plan.objective:
                 lowest, conflicts = bound, _GROWTH * conflicts
                 continue

@@ -49,8 +49,11 @@ def test_a_search_that_is_compiled_takes_part_and_one_that_is_not_waits():
     first, missing, cached = Toy(), Toy(), Toy()
     cached.load()
     list(itertools.islice(loaded(first, missing, cached), 100))
-    assert first.was_announced and not is_compiling()
-    assert first.steps and cached.steps and not missing.kernel.signatures
+    assert first.was_announced
+    assert not is_compiling()
+    assert first.steps
+    assert cached.steps
+    assert not missing.kernel.signatures
 
 
 def test_a_postponed_search_joins_in_due_time(monkeypatch):
@@ -58,7 +61,8 @@ def test_a_postponed_search_joins_in_due_time(monkeypatch):
     steps = loaded(Toy(), second := Toy())
     assert not second.kernel.signatures
     list(itertools.islice(steps, 100))
-    assert second.steps and second.was_announced
+    assert second.steps
+    assert second.was_announced
 
 
 def test_a_postponed_search_joins_at_once_when_the_others_have_ended():
@@ -79,4 +83,5 @@ def test_the_clock_stands_still_until_the_last_pause_ends():
             pass
         time.sleep(0.01)
         assert clock.elapsed == pytest.approx(elapsed, abs=1e-6)
-    assert clock.stopped >= 0.01 and not clock.is_paused
+    assert clock.stopped >= 0.01
+    assert not clock.is_paused
