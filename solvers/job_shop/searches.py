@@ -65,7 +65,10 @@ def _best_on_graph(shop: JobShopInstance) -> ShopSearch:
 
 
 def _suits_tabu(shop: JobShopInstance) -> bool:
-    """Long queues with changeovers are a matter of loads more than of one longest path."""
-    most = min(_MOST_FOR_TABU_WITH_CHANGEOVERS, 5 * len(shop.machine_names) ** 2)
-    takes = tabu.SUPPORTS - {"breaks", "deadline", "transfer_batches"}
-    return shop.features <= takes and not (any(shop.changeovers) and shop.size > most)
+    """Long queues with changeovers or breaks are a matter of loads more than of one longest path."""
+    square = len(shop.machine_names) ** 2
+    if any(shop.calendars) and shop.size > 2 * square:
+        return False
+    if any(shop.changeovers) and shop.size > min(_MOST_FOR_TABU_WITH_CHANGEOVERS, 5 * square):
+        return False
+    return shop.features <= tabu.SUPPORTS

@@ -11,6 +11,7 @@ from shopwright.models.shop.timing import Schedule
 from shopwright.solvers.job_shop.arrays import KernelArrays
 from shopwright.solvers.job_shop.hybrid_line import identical, unrelated
 from shopwright.solvers.job_shop.hybrid_line.annealing import Costs, anneal, order_state
+from shopwright.solvers.job_shop.hybrid_line.prices import machine_prices
 from shopwright.solvers.job_shop.hybrid_line.trials import empty_trials
 from shopwright.solvers.search.annealing import cooled
 from shopwright.solvers.search.shop.routing import indices
@@ -20,10 +21,10 @@ _REVERSIBLE = ANY_OBJECTIVE | {"lag", "setup", "family", "changeovers", "resumab
 # As parts of an operation's mean time, or of what a delay by that time costs.
 _SOFTNESS = 0.2
 _HOT, _COLD = 0.06, 0.016
-# The best of many trials passes Metropolis's test more rarely for its quality than one alone.
-_LONE_TRIALS_HEAT = 0.5
+# One trial alone passes the test far more rarely than the best of many.
+_LONE_TRIALS_HEAT = 1.2
 # A move delays about this many jobs.
-_JOBS_DELAYED = 10
+_JOBS_DELAYED = 25
 
 
 class JobOrder:
@@ -38,7 +39,7 @@ class JobOrder:
         jobs, machines, self.trials = len(shop.job_names), len(shop.machines), 1
         if self._identical is None:
             self._unrelated = unrelated.unrelated_stages(shop, arrays, stages)
-            self._loads = unrelated.relative_loads(shop)
+            self._prices = machine_prices(arrays.routing, stages, machines)
         else:
             machines, self.trials = int(self._identical.machine_at[-1]), identical.TRIALS
         is_reversible = shop.objective.is_makespan and shop.features <= _REVERSIBLE
@@ -79,7 +80,7 @@ class JobOrder:
         """`work_price` is what a tick of work on the busiest machine counts extra."""
         self._state.order[:], self._state.best_value[0] = order, np.inf
         if self._unrelated is not None:
-            self._unrelated.work_price[:] = work_price * self._loads**2
+            self._unrelated.work_price[:] = work_price * self._prices
 
     def anneal(self, progress: float, steps: int) -> None:
         temperature = self._scale * cooled(progress, _HOT, _COLD)

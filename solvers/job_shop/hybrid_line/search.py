@@ -17,7 +17,7 @@ from shopwright.solvers.job_shop.hybrid_line.orders import JobOrder
 # The parts of the budget at which the turns end. The graph has the rest.
 _FIRST_ORDERS, _FIRST_GRAPH, _LAST_ORDERS = 0.1, 0.16, 0.92
 _LARGE_GAIN = 0.012
-_WORK_PRICES = (0.0, 1.0, 3.0)
+_WORK_PRICES: Sequence[float] = (1.0, 2.5, 6.0)
 # Operations decoded in one call to the kernel: 5 to 20 ms.
 _WORK_PER_CALL = 400_000
 _LEAST_STEPS = 8

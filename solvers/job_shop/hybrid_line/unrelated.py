@@ -73,14 +73,6 @@ def unrelated_stages(
     )
 
 
-def relative_loads(shop: JobShopInstance) -> Floats:
-    """Each machine's even share of the least work, as a part of the largest share."""
-    loads = np.zeros(len(shop.machines))
-    for times, shortest in zip(shop.times, shop.shortest, strict=True):
-        loads[list(times)] += shortest / len(times)
-    return loads / (loads.max() or 1)
-
-
 def schedule(shop: JobShopInstance, line: UnrelatedStages, trials: Trials) -> PartialSchedule:
     """The order that was decoded last."""
     is_backward = np.isin(shop.jobs, trials.orders[trials.cut :, 0])
