@@ -16,9 +16,7 @@ ON_GRAPHS = timing.APPENDING_SUPPORTS & ANNEALING_SUPPORTS
 _MOST_FOR_TABU_WITH_CHANGEOVERS = 1000
 
 tabu_search: ShopSearch = on_units.adapted(lazily("solvers.job_shop.tabu.search", "TabuSearch"))
-annealing: ShopSearch = on_units.adapted(
-    lazily("solvers.job_shop.local_search.search", "LocalSearch")
-)
+annealing: ShopSearch = lazily("solvers.job_shop.local_search.search", "LocalSearch")
 genetic_lists: ShopSearch = lazily("solvers.job_shop.list_search.search", "ListSearch")
 job_reinsertion: ShopSearch = lazily("solvers.job_shop.reinsertion.search", "Reinsertion")
 branch_and_bound: ShopSearch = lazily("solvers.job_shop.disjunctive.branching", "search")
@@ -65,7 +63,7 @@ def _best_on_graph(shop: JobShopInstance) -> ShopSearch:
 
 
 def _suits_tabu(shop: JobShopInstance) -> bool:
-    """Long queues with changeovers or breaks are a matter of loads more than of one longest path."""
+    """With changeovers or breaks, long queues are a matter of loads more than of one path."""
     square = len(shop.machine_names) ** 2
     if any(shop.calendars) and shop.size > 2 * square:
         return False

@@ -1,4 +1,7 @@
-"""Tune a dispatch rule, then anneal from its schedule in ever longer rounds."""
+"""Tune a dispatch rule, then anneal from its schedule in ever longer rounds.
+
+If the budget is enough for many full rounds, the later ones each start between two elite schedules.
+"""
 
 from collections.abc import Iterator
 
@@ -7,9 +10,10 @@ import numpy as np
 from shopwright.models.core.times import NEVER
 from shopwright.models.shop import timing
 from shopwright.models.shop.instance import JobShopInstance
-from shopwright.models.shop.timing import Schedule
+from shopwright.models.shop.timing import PartialSchedule, Schedule
 from shopwright.solvers.core.run import Run
 from shopwright.solvers.job_shop.arrays import arrays_of
+from shopwright.solvers.job_shop.elite import ElitePool, elite_of
 from shopwright.solvers.job_shop.local_search.annealing import (
     BEST,
     ESTIMATE,
@@ -30,6 +34,10 @@ _WORK_PER_STEP = 1_500_000
 _FIRST_ROUND = 100
 _USUAL_ROUND = 3000
 _COOLING = 0.2
+# The fewest and the most rounds of a worker that relinks, and the part of them that fills the pool.
+_FEWEST_ROUNDS, _MOST_ROUNDS = 12, 60
+_FILLING = 0.25
+_FILLING_HEAT = 2.5
 _DISPATCH_SHARE = 0.15
 _DISPATCHES_PER_OPERATION = 4
 # Dispatching takes the product of operations and ready ones, and cannot be interrupted.
@@ -41,6 +49,7 @@ class LocalSearch:
 
     def __init__(self, shop: JobShopInstance, run: Run[Schedule]) -> None:
         self.shop, self.run, self.arrays = shop, run, arrays_of(shop)
+        self.pool = ElitePool(_FILLING)
 
     def load(self) -> None:
         worker = _Worker(self, 0, 0)
@@ -61,7 +70,8 @@ class _Worker:
         self.annealing: AnnealingState = empty_annealing_state(arrays, run.seed_for(number))
         self.annealing.counters[BEST] = self._offered = NEVER
         self._offered_at = -1.0
-        self.tuning = DispatchTuning(shop, arrays, np.random.default_rng(run.seed_for(number)))
+        self._pool, self._rng = search.pool, np.random.default_rng(run.seed_for(number))
+        self.tuning = DispatchTuning(shop, arrays, self._rng)
         self.can_dispatch = shop.size * len(arrays.routing.sources) <= _LARGEST_DISPATCH
         self._parameters = _parameters(shop)
         self._least_penalty = self._parameters.penalty
@@ -72,12 +82,16 @@ class _Worker:
         if self.can_dispatch:
             yield from self._dispatching()
         length, until = _FIRST_ROUND * self._shop.size, None
+        full = _USUAL_ROUND * len(self._arrays.routing.option_time)
         while not self._is_over:
             first, began = self._done, self._progress
-            yield from self._round(length, until)
+            heat = min(3, max(1, length / (_USUAL_ROUND * self._shop.size)) ** 0.4)
+            yield from self._round(length, until, heat)
             self.adopt()
-            # The next is four times as long; or all that is left, if little would be left after it.
             left = (1 - self._progress) * (self._done - first) / max(1e-9, self._progress - began)
+            if 4 * length > full / 10 and left > _FEWEST_ROUNDS * full:
+                yield from self._relinking(int(np.clip(left / _MOST_ROUNDS, full, 20 * full)))
+            # The next is four times as long; or all that is left, if little would be left after it.
             length, until = (max(1, int(left)), 1.0) if left < 64 * length else (4 * length, None)
 
     def adopt(self) -> None:
@@ -122,15 +136,35 @@ class _Worker:
         self._offer(at_once=True)
         self.adopt()
 
-    def _round(self, length: int, until: float | None) -> Iterator[int]:
+    def _relinking(self, length: int) -> Iterator[int]:
+        annealing, pool, routing, began = (
+            self.annealing,
+            self._pool,
+            self._arrays.routing,
+            self._progress,
+        )
+        while not self._is_over:
+            if is_full := pool.is_full:
+                start = pool.between_two(self._rng)
+                annealing.order[:] = start.order(self._shop.pinned) + 1
+                annealing.option[1:] = start.options
+            else:
+                self.adopt()
+            annealing.counters[BEST] = NEVER
+            yield from self._round(length, None, 1 if is_full else _FILLING_HEAT)
+            if (value := int(annealing.counters[BEST])) < NEVER:
+                ends = np.array(self._best_timed().ends, np.int64)
+                elite = elite_of(routing, value, annealing.best_option[1:].copy(), ends)
+                pool.add(elite, max(0, self._progress - began) / max(1e-9, 1 - began))
+
+    def _round(self, length: int, until: float | None, heat: float) -> Iterator[int]:
         """One cooling of about `length` moves, to end by that count or at progress `until`."""
         first, began, done, usual = self._done, self._progress, 0.0, self._parameters.temperature
-        hot = usual * min(3, max(1, length / (_USUAL_ROUND * self._shop.size)) ** 0.4)
         while 0 <= done < 1 and not self._is_over:
             work = min(_WORK_PER_STEP, 2 * length)
             if self._iterations is not None:
                 work = min(work, ESTIMATE * (self._iterations - self._done) + 4 * self._shop.size)
-            self.step(cooled(done, hot, _COOLING * usual), work)
+            self.step(cooled(done, heat * usual, _COOLING * usual), work)
             self._done += self._arrays.pinned == self._shop.size
             self._adjust_penalty()
             self._offer()
@@ -158,10 +192,12 @@ class _Worker:
         is_urgent = at_once or value == run.bound or run.remaining < pause
         if is_urgent or (self._iterations is None and now > self._offered_at + pause):
             self._offered, self._offered_at = value, now
-            machines = self._arrays.routing.option_machine[annealing.best_option[1:]].tolist()
-            built = timing.timed(self._shop, (annealing.best_order - 1).tolist(), machines)
-            if schedule := timing.with_waiting(self._shop, built):
+            if schedule := timing.with_waiting(self._shop, self._best_timed()):
                 run.offer(schedule)
+
+    def _best_timed(self) -> PartialSchedule:
+        machines = self._arrays.routing.option_machine[self.annealing.best_option[1:]].tolist()
+        return timing.timed(self._shop, (self.annealing.best_order - 1).tolist(), machines)
 
 
 def _parameters(shop: JobShopInstance) -> AnnealingParameters:

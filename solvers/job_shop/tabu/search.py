@@ -9,18 +9,12 @@ from shopwright.models.shop import timing
 from shopwright.models.shop.instance import JobShopInstance
 from shopwright.models.shop.timing import Schedule
 from shopwright.solvers.core.run import Run
+from shopwright.solvers.job_shop.elite import Elite, ElitePool, Start, elite_of, perturbed
 from shopwright.solvers.job_shop.tabu.arcs import aimed_at, deadlines_of, lengths_of
 from shopwright.solvers.job_shop.tabu.breaks import calendars_of
-from shopwright.solvers.job_shop.tabu.elite import (
-    Elite,
-    ElitePool,
-    Start,
-    elite_of,
-    perturbed,
-    relinked,
-)
 from shopwright.solvers.job_shop.tabu.graph import empty_graph
 from shopwright.solvers.job_shop.tabu.neighbourhood import empty_moves
+from shopwright.solvers.job_shop.tabu.staggering import Staggering
 from shopwright.solvers.job_shop.tabu.walk import ITERATION, OBJECTIVE, begin, empty_memory, walk
 from shopwright.solvers.search.shop.giffler_thompson import RULES, dispatch
 from shopwright.solvers.search.shop.routing import options_of, routing_of
@@ -30,6 +24,7 @@ _WORK_PER_STEP = 2_000_000
 _LONGEST_PATIENCE = 10_000
 # A call counts as this many iterations at least, which is about what it costs.
 _CALL = 50
+_FILLING = 0.12
 
 
 class TabuSearch:
@@ -40,9 +35,10 @@ class TabuSearch:
         self.routing = routing_of(shop.predecessors, shop.successors, shop.times)
         self.lengths, self.deadlines = lengths_of(shop), deadlines_of(shop)
         self.calendars = calendars_of(shop)
-        self.pool = ElitePool()
+        self.pool = ElitePool(_FILLING)
         self.own_best: Schedule | None = None
         self._jobs = np.array(shop.jobs, np.int64)
+        self._staggering = Staggering.of(shop)
 
     def load(self) -> object:
         return next(self.worker(0, 1))
@@ -57,11 +53,12 @@ class TabuSearch:
             self.own_best = best
             elite = self._adopted(best)
             return Start(elite.options, elite.midpoints)
-        if not self.pool.is_full:
-            return perturbed(self._adopted(best), self._jobs, self.routing, rng)
-        members = self.pool.members
-        a, b = (members[k] for k in rng.choice(len(members), 2, replace=False))
-        return relinked(a, b, rng)
+        if self.pool.is_full:
+            return self.pool.between_two(rng)
+        start = perturbed(self._adopted(best), self._jobs, self.routing, rng)
+        if self._staggering and best:
+            return self._staggering.start(start.options, best.objective, rng)
+        return start
 
     def _adopted(self, schedule: Schedule | None) -> Elite:
         """If none keeps the deadlines yet, the schedule of a rule that goes by them."""
@@ -94,9 +91,7 @@ class _Worker:
         done, limit = 0, 2**62 if iterations is None else iterations
         while done < limit:
             start = search.next_start(self._rng, first=not done)
-            keys = np.array(start.keys)
-            keys[pinned] = np.arange(-len(pinned), 0)
-            begin(self._graph, memory, start.options, np.argsort(keys, kind="stable"))
+            begin(self._graph, memory, start.options, start.order(pinned))
             ended = False
             while not ended and done < limit:
                 before = int(memory.counters[ITERATION])

@@ -1,3 +1,5 @@
+import random
+
 import numpy as np
 import pytest
 
@@ -8,6 +10,7 @@ from shopwright.solvers.job_shop.tabu.arcs import lengths_of
 from shopwright.solvers.job_shop.tabu.breaks import calendars_of
 from shopwright.solvers.job_shop.tabu.graph import empty_graph
 from shopwright.solvers.job_shop.tabu.neighbourhood import empty_moves
+from shopwright.solvers.job_shop.tabu.staggering import Staggering
 from shopwright.solvers.job_shop.tabu.walk import OBJECTIVE, begin, empty_memory, walk
 from shopwright.solvers.search.shop.routing import routing_of
 
@@ -83,3 +86,24 @@ def test_a_deadline_that_every_rule_misses_is_kept():
     assert sw.solve(problem, "giffler_thompson").status == "unknown"
     found = sw.solve(problem, "tabu", workers=1, max_iterations=50_000, time_limit=600)
     assert found.objective == max(row.end for row in rows)
+
+
+def two_halves(jobs, machines, seed):
+    """Each job visits the first half of the machines in any order, and then the second half."""
+    rng, names = random.Random(seed), [f"M{m}" for m in range(machines)]
+    halves = names[: machines // 2], names[machines // 2 :]
+    routes = [[m for half in halves for m in rng.sample(half, len(half))] for _ in range(jobs)]
+    times = [[rng.randint(1, 200) for _ in names] for _ in range(jobs)]
+    return translate(sw.JobShop.from_times(times, routes=routes))
+
+
+def test_jobs_are_staggered_by_johnsons_rule_only_where_the_routes_run_one_way():
+    assert Staggering.of(translate(sw.read("taillard/js11"))) is None
+    shop = two_halves(30, 10, seed=1)
+    start = Staggering.of(shop).start(None, 5000, np.random.default_rng(1))
+    entering = [shop.jobs[i] for i in start.order([]) if not shop.predecessors[i]]
+    leads = [
+        sum(shop.shortest[i] * (1 if k < 5 else -1) for k, i in enumerate(shop.of_job[j]))
+        for j in entering
+    ]
+    assert max(leads[:8]) < 0 < min(leads[-8:])

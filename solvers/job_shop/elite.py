@@ -1,6 +1,7 @@
-"""The elite schedules that all workers share, and the new starting points made from them."""
+"""The elite schedules that the workers of a graph search share, and starting points from them."""
 
 import threading
+from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
 
@@ -12,8 +13,6 @@ from shopwright.solvers.search.shop.routing import Routing
 
 _MOST_MEMBERS = 30
 _LEAST_MEMBERS = 3
-# The pool holds as many members as this part of the budget can make.
-_FILLING = 0.12
 # How close two members may be, as a part of the first members' mean distance.
 _FIRST_SPACING = 0.6
 _LAST_SPACING = 0.01
@@ -34,6 +33,12 @@ class Start(NamedTuple):
     options: Indices
     keys: NDArray[np.float64] | Ints
 
+    def order(self, pinned: Sequence[int]) -> Ints:
+        """Work that has started comes first."""
+        keys = np.array(self.keys)
+        keys[list(pinned)] = np.arange(-len(pinned), 0)
+        return np.argsort(keys, kind="stable")
+
 
 def elite_of(routing: Routing, objective: int, options: Indices, ends: Ints) -> Elite:
     midpoints = 2 * ends - routing.option_time[options]
@@ -49,7 +54,7 @@ def distance(a: Elite, b: Elite) -> int:
     return int(np.where(a.options == b.options, np.abs(a.places - b.places), 4).sum())
 
 
-def relinked(a: Elite, b: Elite, rng: np.random.Generator) -> Start:
+def _relinked(a: Elite, b: Elite, rng: np.random.Generator) -> Start:
     """A schedule on a path from `a` to `b`.
 
     Averaging their times keeps every precedence on which they agree, so it needs no repair.
@@ -73,7 +78,9 @@ class ElitePool:
     That spreads the search over any time limit (Constantino and Segura 2022).
     """
 
-    def __init__(self) -> None:
+    def __init__(self, filling: float) -> None:
+        """It holds as many members as have been added when `filling` of the budget is spent."""
+        self._filling = filling
         self.members: list[Elite] = []
         self._spread: float | None = None
         self._apart: dict[tuple[int, int], int] = {}
@@ -83,6 +90,11 @@ class ElitePool:
     def is_full(self) -> bool:
         return self._spread is not None
 
+    def between_two(self, rng: np.random.Generator) -> Start:
+        members = self.members
+        a, b = (members[k] for k in rng.choice(len(members), 2, replace=False))
+        return _relinked(a, b, rng)
+
     def add(self, elite: Elite, progress: float) -> None:
         with self._lock:
             members = sorted([elite, *self.members], key=lambda member: member.objective)
@@ -91,7 +103,7 @@ class ElitePool:
                 for a, b in combinations(members, 2)
             }
             if self._spread is None:
-                if len(members) >= (_LEAST_MEMBERS if progress > _FILLING else _MOST_MEMBERS):
+                if len(members) >= (_LEAST_MEMBERS if progress > self._filling else _MOST_MEMBERS):
                     self._spread = sum(apart.values()) / len(apart)
             else:
                 (_, worse), closest = min(apart.items(), key=lambda item: item[1])
