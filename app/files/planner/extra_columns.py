@@ -1,6 +1,7 @@
 """Columns and sheets beyond the layout: labels, harmless text, or a doubt that is a fault."""
 
 from collections.abc import Container
+from itertools import chain
 
 from shopwright.files.planner.findings import Findings
 from shopwright.files.planner.headings import match
@@ -27,6 +28,7 @@ _PART_MADE = words("remaining left open outstanding rest done completed produced
 _RULES = CONSTRAINTS | words(
     "overlap transfer parallel efficiency break pause lunch inactive active"
 )
+_EQUIPMENT = words("tool fixture mould mold")
 _OF_ORDERS = {
     "priority": words("priority prio urgency urgent rush rank"),
     "release": words("release earliest available start"),
@@ -72,26 +74,22 @@ def _free_headings(table: PlannerTable) -> str:
 
 def _is_description(column: Column) -> bool:
     word = plain_word(column.heading)
-    last = word.rpartition("_")[2]
-    return is_label(word) or word in DESCRIPTIONS or last in ("name", "description", "text", "note")
+    thing, _, last = word.rpartition("_")
+    is_text_about = last in ("name", "description", "text", "note") and thing not in _EQUIPMENT
+    return is_label(word) or word in DESCRIPTIONS or is_text_about
 
 
 def _doubt(
     table: PlannerTable, column: Column, cells: list[Cell], names: Container[str]
 ) -> str | None:
-    if _is_description(column) or (
-        plain_word(column.heading) in ("", "id") and _is_row_numbers(cells)
-    ):
+    """Why the column may bear on the plan, if it may."""
+    word = plain_word(column.heading)
+    if _is_description(column) or (word in ("", "id") and _is_row_numbers(cells)):
         return None
     if own := match(column.heading, table.kind):
         return _doubt_in_rival(table, column, cells, own.field)
-    free = {
-        word: f
-        for f, known in LAYOUTS[table.kind].columns.items()
-        if f not in table
-        for word in known
-    }
-    if near := nearest(meaning(column.heading).word, free, 0.8):
+    free = (known for field, known in LAYOUTS[table.kind].columns.items() if field not in table)
+    if near := nearest(meaning(column.heading).word, list(chain(*free)), 0.8):
         return f"this heading is close to {spoken(near)!r}"
     if table.kind == "orders":
         return _doubt_in_orders(table, column, cells, names)
@@ -99,11 +97,7 @@ def _doubt(
         return "its meaning is not known, and it holds numbers, dates, or yes and no"
     if named := next((cell for cell in cells if _is_name(cell, names)), None):
         return f"its meaning is not known, and it names {shown(named)}"
-    return (
-        "no rule of this kind can be planned"
-        if mentions(plain_word(column.heading), _RULES)
-        else None
-    )
+    return "no rule of this kind can be planned" if mentions(word, _RULES) else None
 
 
 def _doubt_in_rival(
@@ -133,9 +127,8 @@ def _doubt_in_orders(
     for cell in dict.fromkeys(cells) if mentions(word, ("status", "state")) else ():
         if STATES.get(plain_word(cell)) == "done" or mentions(plain_word(cell), _NOT_TO_PLAN):
             return f"an order that is {shown(cell)} would be planned; remove such rows"
-    if mentions(word, _PART_MADE | _NOT_TO_PLAN) and any(
-        looks_numeric(c) or is_truth(c) for c in cells
-    ):
+    has_amounts = any(looks_numeric(cell) or is_truth(cell) for cell in cells)
+    if has_amounts and mentions(word, _PART_MADE | _NOT_TO_PLAN):
         return "it may change the quantities; work that has begun belongs on the sheet 'progress'"
     field = (own := match(column.heading, "routings")) and own.field
     if field in DURATIONS or (field == "work_centre" and any(_is_name(c, names) for c in cells)):

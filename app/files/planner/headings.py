@@ -1,7 +1,7 @@
 """Which column of a sheet a heading stands for, and in what unit."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -17,6 +17,11 @@ _HARMLESS = PIECES | words(
 )
 _CLOCKS = {"h_mm": "h", "hh_mm": "h", "h_mm_ss": "h", "hh_mm_ss": "h", "h_min": "h", "d": "days"}
 _MINUTES_AND_SECONDS = ("m_ss", "mm_ss", "min_s", "min_sec")
+_COUNT = re.compile(r"\A#\s*(?:of\s+)?(?=(?:machines|people|persons|pieces|pcs|units)\Z)", re.I)
+# The columns that hold names, and so may be headed `Part no` or `Skill name`.
+_NAMED = words(
+    "order product operation work_centre name machine person shift shifts skill skills family after"
+)
 _WEAKER = 1000
 
 
@@ -42,9 +47,15 @@ def _simplified(text: str) -> str:
     return f"{text[: aside.start()]} ({unit})" if aside and unit else text
 
 
+def is_switched_off(heading: Cell) -> bool:
+    """`#Tool` is, but `#` heads the rows' numbers, and `# of machines` a count."""
+    return is_comment(heading) and heading != "#" and not _COUNT.match(heading)
+
+
 def match(heading: Cell, sheet: str) -> Match | None:
-    is_text = isinstance(heading, str) and not is_comment(heading)
-    return _match(heading[:200], sheet) if is_text else None
+    if not isinstance(heading, str) or is_switched_off(heading):
+        return None
+    return _match(_COUNT.sub("", heading[:200]), sheet)
 
 
 @lru_cache(maxsize=4096)
@@ -61,7 +72,7 @@ def _match(text: str, sheet: str) -> Match | None:
     return None
 
 
-def _readings(text: str) -> Iterator[tuple[str, int, tuple[str, ...] | None]]:
+def _readings(text: str) -> Iterator[tuple[str, int, Container[str] | None]]:
     """Words that the heading may come to, each with a penalty and the fields that it may be."""
     own = meaning(_simplified(text))
     if own.is_per_piece:
@@ -82,9 +93,6 @@ def _readings(text: str) -> Iterator[tuple[str, int, tuple[str, ...] | None]]:
             yield stem, _WEAKER * (end == "name"), _NAMED
     if own.unit:
         yield own.word, 0, DURATIONS
-
-
-_NAMED = ("order", "product", "operation", "work_centre", "name", "shift", "machine", "person")
 
 
 def fields_in(row: Row, sheet: str) -> set[str]:

@@ -37,7 +37,7 @@ _CENTRE = (
 _OPERATION = f"{HEADINGS['step']} step op {HEADINGS['operation']} oper task"
 _PERSON = "person people employee worker operator crew team staff mitarbeiter"
 _SHIFTS = "shift shifts shift_pattern shift_model calendar schicht schichten směna směny turno"
-_SKILL = "skill skills qualification qualifications competence qualifikation kvalifikace"
+_SKILL = "skill skills qualification qualifications competence role qualifikation kvalifikace"
 _FROM = "start begin begins starts start_time start_date from_date from_time von beginn od desde"
 _TO = "end until till ends finish end_time end_date to_date to_time bis ende do hasta"
 _DATE = "day dates datum tag fecha data"
@@ -192,7 +192,7 @@ STATES = {
 # Beside those of `vocabulary.LABELS`: headings that only describe a row.
 DESCRIPTIONS = words(
     "name reason cause why text title holiday holidays occasion event department dept area "
-    "location site plant company author planner version created phone email mail role explanation "
+    "location site plant company author planner version created phone email mail explanation "
     "help meaning cost_centre cost_center grund abteilung"
 )
 EVERY = words("all any every everyone other others alle")

@@ -2,7 +2,8 @@
 
 import logging
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 from shopwright.files.planner import downtime, extra_columns, jobs, pins, unused
@@ -57,15 +58,8 @@ class PlannerWorkbook:
         unused.settle_plain_times(tables["routings"], self._orders.values())
         unused.note_stray_operations(tables["routings"], routings, self._orders.values())
         unused.note_what_has_no_effect(tables, plant, routings)
-        defined = (
-            shifts,
-            products,
-            orders,
-            plant.centre_names,
-            plant.person_names,
-            plant.skill_names,
-        )
-        self._settle_the_rest(found, {folded(name) for names in defined for name in names})
+        members = plant.centre_names, plant.person_names, plant.skill_names
+        self._settle_the_rest(found, chain(shifts, products, orders, *members))
         for note in context.dates.notes.values():
             self._findings.note(note)
 
@@ -94,9 +88,9 @@ class PlannerWorkbook:
         if self._findings.faults:
             raise self._findings.error()
 
-    def _settle_the_rest(self, found: Sheets, names: set[str]) -> None:
-        # A number in a cell says little, even if an order has the same.
-        names = {name for name in names if len(name) > 3 or not name.isdigit()}
+    def _settle_the_rest(self, found: Sheets, defined: Iterable[str]) -> None:
+        # A small number in a cell says little, even if an order has the same.
+        names = {folded(name) for name in defined if len(name) > 3 or not name.isdigit()}
         for table in self._tables.values():
             extra_columns.settle_columns(table, names)
         for sheet in found.unknown:
@@ -104,9 +98,8 @@ class PlannerWorkbook:
         for sheet in found.ignored:
             self._findings.note("Not read", f"sheet {sheet.name!r}")
         for sheet, kind in found.by_header:
-            self._findings.note(
-                "Known by their headings", f"sheet {sheet.name!r} as {spoken(kind)}"
-            )
+            title = f"sheet {sheet.name!r} as {spoken(kind)}"
+            self._findings.note("Known by their headings", title)
 
     def _data(self, orders: Mapping[str, Order], pinned: Mapping[str, pins.Pin]) -> dict[str, Any]:
         builder = jobs.JobBuilder(self._tables["orders"], self._settings, self._changeovers)
@@ -152,10 +145,12 @@ class PlannerWorkbook:
     def _summary(self, data: Mapping[str, Any]) -> str:
         centres = counted(len(self._plant.centres), "work centre")
         operations = sum(len(job["operations"]) for job in data["jobs"])
+        synonyms = dict.fromkeys(own for table in self._tables.values() for own in table.synonyms())
         return (
             f"Read as a planner's workbook: {counted(len(data['jobs']), 'order')} with "
             f"{counted(operations, 'operation')} on {centres}, "
-            f"from {self._settings.start:%a %Y-%m-%d %H:%M}."
+            f"from {self._settings.start:%a %Y-%m-%d %H:%M}"
+            f"{'; ' * bool(synonyms)}{', '.join(synonyms)}."
         )
 
 
@@ -168,9 +163,7 @@ def _table(kind: str, found: Sheets, context: Context) -> PlannerTable:
         cure = "join them, or put # before the name of one"
         context.findings.fault(Fault(f"{text}; {cure}", other.name))
     if kind in ("orders", "routings") and table.is_readable and not table.rows:
-        missing = Fault(f"expected a sheet {kind!r}, but found none with anything on it")
-        context.findings.fault(
-            Fault("expected rows below the header", sheet.name) if sheet else missing
-        )
+        text = "expected rows below the header" if sheet else f"expected a sheet {kind!r}"
+        context.findings.fault(Fault(text, sheet.name if sheet else None))
         table.is_readable = False
     return table

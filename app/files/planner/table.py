@@ -8,10 +8,9 @@ from shopwright.files.planner import rows as cleaning
 from shopwright.files.planner.detection import HEADER_WITHIN
 from shopwright.files.planner.durations import Durations, amount_in
 from shopwright.files.planner.findings import Findings
-from shopwright.files.planner.headings import Match, fields_in, match, unit_in
+from shopwright.files.planner.headings import Match, fields_in, is_switched_off, match, unit_in
 from shopwright.files.planner.layout import DURATIONS, LAYOUTS, spoken
 from shopwright.files.tables.dates import DateFormat, is_dated
-from shopwright.files.tables.headings import is_comment
 from shopwright.files.tables.numbers import NumberFormat, looks_numeric
 from shopwright.files.tables.roles import IGNORE, UserRoles, flag
 from shopwright.files.tables.sheet import Cell, Row, Sheet, plain_word
@@ -115,6 +114,14 @@ class PlannerTable:
     def cells(self, column: Column) -> list[Cell]:
         return [cell for row in self.rows if (cell := row.cell(column.position)) is not None]
 
+    def synonyms(self) -> list[str]:
+        """How the columns were read whose headings do not say so themselves."""
+        return [
+            f"{column.title!r} = {spoken(field)}"
+            for field, column in sorted(self.columns.items(), key=lambda own: own[1].position)
+            if field not in plain_word(column.heading).replace("center", "centre")
+        ]
+
     def _find_header(self) -> None:
         rows, roles = self.sheet.rows, self.context.roles
         scores = [
@@ -153,9 +160,7 @@ class PlannerTable:
             column = Column(index, self.header.cell(index))
             role = self.context.roles.among(self.header, index, roles)
             before, _, key = str(column.heading).partition(":")
-            if role == IGNORE or (
-                role is None and is_comment(column.heading) and column.heading != "#"
-            ):
+            if role == IGNORE or (role is None and is_switched_off(column.heading)):
                 self.findings.note("Not read", self.title(column))
             elif role == LABEL or (role is None and plain_word(before) == LABEL and key.strip()):
                 self.labels[column.title if role else key.strip()] = column

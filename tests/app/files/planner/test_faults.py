@@ -90,6 +90,7 @@ def test_all_faults_are_listed_at_once_with_their_places(read):
         (changed("Orders", "B|shaft|4|2027-03-03", "B||4"), "row 3, column 'Product'"),
         ({"Rush": "Rush orders\nA"}, "it names 'A'"),
         (added("Routings", "Tool", "T7"), "'Tool'"),
+        (added("Routings", "Tool name", "reamer"), "'Tool name'"),
         (added("Routings", "Fundi", "turning"), "it names 'turning'"),
         (added("Routings", "Alternative", "lathe"), "it names 'lathe'"),
         (added("Routings", "Interruptible", "maybe"), "expected yes or no"),

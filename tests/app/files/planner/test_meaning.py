@@ -50,6 +50,7 @@ def test_an_order_is_a_job_with_its_products_routing(read):
     assert [(m.count, m.setup_in_breaks) for m in problem.machines] == [(1, False), (2, False)]
     assert problem.to_dict()["objective"] == ["total_tardiness", "makespan"]
     assert "No objective is stated" in read.notes
+    assert "from Mon 2027-03-01 06:00; 'Op no' = operation." in read.notes
 
 
 def test_orders_and_routings_are_enough(read):
