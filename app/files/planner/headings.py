@@ -17,7 +17,7 @@ _HARMLESS = PIECES | words(
 )
 _CLOCKS = {"h_mm": "h", "hh_mm": "h", "h_mm_ss": "h", "hh_mm_ss": "h", "h_min": "h", "d": "days"}
 _MINUTES_AND_SECONDS = ("m_ss", "mm_ss", "min_s", "min_sec")
-_COUNT = re.compile(r"\A#\s*(?:of\s+)?(?=(?:machines|people|persons|pieces|pcs|units)\Z)", re.I)
+_COUNT = re.compile(r"\A#\s*(?:of\s+)?(?=(?:machines|people|pieces)\Z)", re.I)
 # The columns that hold names, and so may be headed `Part no` or `Skill name`.
 _NAMED = words(
     "order product operation work_centre name machine person shift shifts skill skills family after"
@@ -55,7 +55,7 @@ def is_switched_off(heading: Cell) -> bool:
 def match(heading: Cell, sheet: str) -> Match | None:
     if not isinstance(heading, str) or is_switched_off(heading):
         return None
-    return _match(_COUNT.sub("", heading[:200]), sheet)
+    return _match(_COUNT.sub("number of ", heading[:200]), sheet)
 
 
 @lru_cache(maxsize=4096)

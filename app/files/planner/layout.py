@@ -63,7 +63,8 @@ LAYOUTS = {
         "order",
         order=f"{_ORDER} sales_order id no nr number name",
         product=_PRODUCT,
-        quantity=f"{HEADINGS['quantity']} ordered_qty ordered_quantity units amount",
+        quantity=f"{HEADINGS['quantity']} ordered_qty ordered_quantity units amount "
+        "number_of_pieces no_of_pieces",
         release="release_date release_time released earliest_start earliest_start_date earliest "
         "not_before ready ready_date available available_from material_available arrival "
         "arrival_date freigabe frühester_start",

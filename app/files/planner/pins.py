@@ -68,8 +68,14 @@ def pins_of(
     pins = {}
     for order, own in running.items():
         start, end = _first_opening(off, [own.machine, *crews[order]])
-        if start >= _YEAR:
-            table.fault("its machine and its people do not work together within a year", own.row)
+        if start >= _YEAR and not crews[order]:
+            table.fault(f"{own.machine} does not work within a year of the start", own.row)
+        elif start >= _YEAR:
+            text = "no people were found for it who work at the same time as each other"
+            table.fault(f"{text} and its machine; check their shifts, or name a 'person'", own.row)
+        elif start > _first_opening(off, [own.machine])[0]:
+            when = f"{order} until {shop.calendar.shown(start)}"
+            table.findings.note("Running work waits for its people", when)
         pins[order] = Pin(shop.calendar.text(start), end - start)
     return pins
 

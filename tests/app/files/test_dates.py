@@ -4,12 +4,12 @@ import random
 from datetime import date, datetime, timedelta
 
 import pytest
-from planner_books import DATA, workbook
 
 import shopwright as sw
 from shopwright.files.tables.dates import DateFormat, time_of_day
 from shopwright.files.tables.weekdays import DayFormat
 
+from planner_books import DATA, workbook
 from support import audited, awkward_real_shop
 
 

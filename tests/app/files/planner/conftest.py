@@ -1,4 +1,5 @@
 import pytest
+
 from planner_books import Reader
 
 

@@ -4,10 +4,11 @@ import pickle
 import re
 
 import pytest
-from planner_books import PLANT, changed
 
 import shopwright as sw
 from shopwright.files.planner import jobs
+
+from planner_books import PLANT, changed
 
 PROGRESS = "Order|Operation|State|Pieces left|Machine\n"
 CHANGEOVERS = "Work centre|From|To|Time\n"

@@ -6,10 +6,10 @@ from datetime import date, datetime, time, timedelta
 
 import openpyxl
 import pytest
-from planner_books import PLANT, changed, rows_of, save_csv, workbook
 
 import shopwright as sw
 
+from planner_books import PLANT, changed, rows_of, save_csv, workbook
 from support import audited, cli
 
 MONDAY = date(2027, 3, 1)

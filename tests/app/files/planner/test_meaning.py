@@ -1,11 +1,15 @@
 """What each sheet of a planner's workbook becomes."""
 
+import random
+import re
 from datetime import date, datetime, timedelta
 
 import pytest
-from planner_books import DATA, PLANT, changed, operation
 
 import shopwright as sw
+
+from planner_books import DATA, PLANT, changed, operation
+from support import audited
 
 ROUTINGS = "Product|Op no|Work centre|Setup (min)|Time per piece (min)|Skill|Wait (h)\n"
 PROGRESS = "Order|Operation|State|Pieces left|Machine|Finished|Person\n"
@@ -199,6 +203,7 @@ def test_running_work_goes_on_when_its_machine_and_its_people_work(read):
         "03-01T14:00",
     ]
     assert len(solved(problem).solution.operations) == 2
+    assert "waits for its people" in read.notes
 
 
 def test_running_work_leaves_the_only_miller_to_the_mill(read):
@@ -226,6 +231,42 @@ def test_running_work_that_outlasts_the_shift_is_interrupted(read):
     problem = read(sheets | {"Progress": PROGRESS + "A|1|running\nB|1|running"})
     assert [job.operations[0].resumable for job in problem.jobs] == [True, False]
     assert "interrupted after all: A/1" in read.notes
+
+
+@pytest.mark.parametrize("seed", audited(20))
+def test_running_work_that_is_accepted_can_be_planned(read, seed):
+    rng = random.Random(seed)
+
+    def shifts():
+        return rng.choice(["early", "late", "early; late"])
+
+    skills = ["turning", "milling", "turning; milling"]
+    people = [f"P{k}|{own}|{shifts()}|{rng.randint(1, 2)}" for k, own in enumerate(skills)]
+    routes = [
+        f"{k}|1|lathe|{rng.randint(0, 9)}|{rng.randint(1, 99)}|{rng.choice(skills)}" for k in "AB"
+    ]
+    routes += [f"C|1|{centre}|{rng.randint(0, 9)}|5|turning" for centre in ("saw", "mill")]
+    routes += ["D|1|saw|3|20"]
+    running = {"A": "lathe 1", "B": "lathe 2", "C": rng.choice(["saw", "mill"])}
+    sheets = {
+        "Settings": f"start|2027-03-01 {rng.choice(['03', '13', '21'])}:00",
+        "Orders": "Order|Quantity\nA|9\nB|9\nC|9\nD|9",
+        "Routings": ROUTINGS + "\n".join(routes),
+        "Work centres": f"Machine|Count|Shifts\nsaw|1|{shifts()}\nlathe|2|all\nmill|1|{shifts()}",
+        "People": "Name|Skills|Shifts|Count\n" + "\n".join(people),
+        "Downtime": f"Name|From|To\n{rng.choice(['lathe 2', 'P0', 'saw'])}|2027-03-01|2027-03-01",
+        "Changeovers": "Machine|From|To|Time (min)\nsaw|*|*|30",
+        "Progress": PROGRESS + "\n".join(f"{k}|1|running|8|{own}" for k, own in running.items()),
+    }
+    try:
+        problem = read(sheets)
+    except sw.InputError as error:
+        faults = error.faults
+    else:
+        rows = solved(problem).solution.operations
+        assert {row.job: row.machine for row in rows}["C"] == running["C"]
+        return
+    assert all(re.match("nobody is free|no people were found", fault.text) for fault in faults)
 
 
 def test_a_crew_may_be_named_after_its_skill(read):
