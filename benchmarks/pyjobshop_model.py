@@ -1,10 +1,11 @@
 """The benchmarks' job shops and flow shops in PyJobShop, as its manual models each feature.
 
-A work centre is one renewable resource rather than a mode for each unit, which would multiply the
-peer's search. A field that is not translated here gets the schedule refused by our checker.
+A work centre without changeovers is one renewable resource rather than a mode for each unit, which
+would multiply the peer's search. A skill has a mode for each resource that has it. A field that is
+not translated here gets the schedule refused by our checker.
 """
 
-from itertools import pairwise, permutations
+from itertools import pairwise, permutations, product
 
 from pyjobshop import Model, Solution
 
@@ -20,7 +21,11 @@ class PeerModel:
     def __init__(self, problem: sw.Problem) -> None:
         self.model = Model()
         self._shop = shop = sw.parse(as_kind(problem.to_dict(), "job_shop"))
-        self._counts = {m.name: m.count for m in shop.machines or () if m.count}
+        counts = {m.name: m.count for m in shop.machines or () if m.count}
+        self._units = {
+            m: range(1, n + 1) for m, n in counts.items() if m in (shop.changeovers or ())
+        }
+        self._counts = {name: n for name, n in counts.items() if name not in self._units}
         self._blocking = {name for name, places in shop.buffers.items() if places == 0}
         self._resources = self._machines() | {
             r.name: self._resource(r) for r in shop.resources or ()
@@ -28,8 +33,10 @@ class PeerModel:
         self._queues = {name: [] for name in shop.machine_names}
         # For each of the peer's modes, the fields of a row that has it.
         self._rows = []
+        tasks = {job.name: self._add_job(job) for job in shop.jobs}
         for job in shop.jobs:
-            self._add_job(job)
+            for earlier in job.after or ():
+                self.model.add_end_before_start(tasks[earlier][-1], tasks[job.name][0])
         self._add_changeovers()
         if problem.kind == "flow_shop":
             self._keep_one_sequence()
@@ -49,27 +56,32 @@ class PeerModel:
         return rows
 
     def _machines(self) -> dict:
+        """By name and unit, which is `None` unless the units are told apart."""
         breaks = {machine.name: machine.breaks for machine in self._shop.machines or ()}
         return {
-            name: self.model.add_renewable(self._counts[name], _joined(breaks[name]))
+            (name, unit): self.model.add_renewable(self._counts[name], _joined(breaks[name]))
             if name in self._counts
             else self.model.add_machine(_joined(breaks.get(name)))
             for name in self._shop.machine_names
+            for unit in self._units.get(name, [None])
         }
 
     def _resource(self, resource: sw.Resource):
         if resource.stock is not None:
             return self.model.add_consumable(resource.stock)
-        return self.model.add_renewable(1 if resource.capacity is None else resource.capacity)
+        capacity = 1 if resource.capacity is None else resource.capacity
+        return self.model.add_renewable(capacity, _joined(resource.breaks))
 
-    def _add_job(self, job: sw.Job) -> None:
-        """A blocked operation's task is stretched until its successor starts."""
+    def _add_job(self, job: sw.Job) -> list:
+        """Its tasks. A blocked operation's task is stretched until its successor starts."""
         owner = self.model.add_job(job.weight or 1, job.release or 0, due_date=job.due)
         arcs = [(a, b) for b, earlier in job.predecessors().items() for a in earlier]
         blocking = {o.name for o in job.operations if self._blocking.intersection(o.times)}
         blocking &= {a for a, _ in arcs}
         tasks = {
-            o.name: self.model.add_task(owner, allow_idle=o.name in blocking)
+            o.name: self.model.add_task(
+                owner, allow_idle=o.name in blocking, allow_breaks=bool(o.resumable)
+            )
             for o in job.operations
         }
         for a, b in arcs:
@@ -79,6 +91,7 @@ class PeerModel:
         itself = [self.model.add_machine()] if job.any_order else []
         for operation in job.operations:
             self._add_modes(job, operation, tasks[operation.name], itself)
+        return list(tasks.values())
 
     def _add_modes(self, job: sw.Job, operation: sw.Operation, task, itself: list) -> None:
         if operation.modes:
@@ -87,28 +100,44 @@ class PeerModel:
             times = operation.times or {None: operation.time}
             ways = [(machine, time, operation.needs) for machine, time in times.items()]
         for number, (machine, time, needs) in enumerate(ways, 1):
-            demands = dict(needs or {})
-            if machine is not None:
-                demands[machine] = int(machine in self._counts)
-                self._queues[machine].append((task, operation.family))
-            held = [*map(self._resources.get, demands), *itself]
-            self.model.add_mode(task, held, time, [*demands.values(), *[0] * len(itself)])
             row = {"job": job.name, "operation": operation.name, "machine": machine}
             row |= {"mode": number} if operation.modes else {}
-            self._rows.append(row | ({"resources": dict(needs)} if needs else {}))
+            if machine is not None:
+                self._queues[machine].append((task, operation.family))
+            for unit, crew in product(self._units.get(machine, [None]), self._crews(needs or {})):
+                demands = crew | (
+                    {(machine, unit): int(machine in self._counts)} if machine else {}
+                )
+                held = [*map(self._resources.get, demands), *itself]
+                self.model.add_mode(task, held, time, [*demands.values(), *[0] * len(itself)])
+                own = {"unit": unit, "resources": crew}
+                self._rows.append(row | {field: value for field, value in own.items() if value})
+
+    def _crews(self, needs) -> list[dict]:
+        """Each way to meet every need from a single resource."""
+        resources = self._shop.resources or ()
+        able = (
+            [r.name for r in resources if need in (r.name, *(r.skills or ()))] for need in needs
+        )
+        return [dict(zip(names, needs.values(), strict=True)) for names in product(*able)]
 
     def _add_changeovers(self) -> None:
         for machine, table in (self._shop.changeovers or {}).items():
-            for (a, first), (b, second) in permutations(self._queues[machine], 2):
+            units = [self._resources[machine, unit] for unit in self._units.get(machine, [None])]
+            for unit, ((a, first), (b, second)) in product(
+                units, permutations(self._queues[machine], 2)
+            ):
                 if time := table.get(first, {}).get(second):
-                    self.model.add_setup_time(self._resources[machine], a, b, time)
+                    self.model.add_setup_time(unit, a, b, time)
 
     def _keep_one_sequence(self) -> None:
         """No job can overtake another after a blocking machine, so there the rule is spared."""
         for pair in pairwise(self._shop.machine_names):
             if pair[0] not in self._blocking:
                 queues = ([task for task, _ in self._queues[name]] for name in pair)
-                self.model.add_same_sequence(*map(self._resources.get, pair), *queues)
+                self.model.add_same_sequence(
+                    *(self._resources[name, None] for name in pair), *queues
+                )
 
 
 def _joined(breaks) -> list[tuple[int, int]]:

@@ -26,19 +26,20 @@ from shopwright.solvers.job_shop.list_search.first_list import FirstList
 from shopwright.solvers.job_shop.list_search.loads import Workload
 from shopwright.solvers.job_shop.list_search.objective import goal_of
 from shopwright.solvers.job_shop.list_search.translation import Found, Translation
-from shopwright.solvers.search.annealing import cooled
 
 # Operations placed in one call to the kernel: about 20 ms, after which a worker can be stopped.
 _WORK_PER_STEP = 80_000
 _LEAST_PASSES_PER_STEP = 4
-_HOT, _COLD = 1.5, 0.1
+# In units. A round begins that hot if it has so many moves, and so many for each operation.
+_HOT, _MOVES_TO_COOL, _MOVES_TO_COOL_EACH = 10, 100_000, 100
+_COLD = 0.05
 # Moves for each operation.
 _TRIAL = 3
 _FIRST_ROUND = 300
-_MOST_STARTS = 12
-_SHARE_OF_STARTS = 0.15
-# In a round, a worker looks so often whether another one is ahead.
-_MEETINGS = 8
+_MOST_STARTS = 3
+_SHARE_OF_STARTS = 0.06
+# At these points of a round, a worker takes over from another one that is ahead.
+_MEETINGS = 0.55, 0.7, 0.8, 0.9
 _STRICTER, _STRICTEST = 1.3, 1e6
 
 
@@ -85,7 +86,6 @@ class _Worker:
 
     def _search(self) -> Iterator[None]:
         leader = self._begin(self._given, trying=0 if self._given.value < np.inf else ALWAYS)
-        # The first step lets a worker that has next to no time improve on what it was given.
         yield self._step(*leader, _COLD, _TRIAL * self._size)
         for number in range(_MOST_STARTS * self._shared.orders_jobs):
             if number and self._progress() > _SHARE_OF_STARTS:
@@ -104,15 +104,19 @@ class _Worker:
             length *= 2
 
     def _round(self, draft: Draft, chain: Chain, length: int) -> Iterator[None]:
-        run, began, first, meetings = self._shared.run, self._progress(), self._done, 1
-        while self._done < first + length:
-            share = max((self._done - first) / length, (self._progress() - began) / (1.001 - began))
-            if share * _MEETINGS > meetings and self._iterations is None:
-                meetings += 1
+        run, began, first = self._shared.run, self._progress(), self._done
+        meetings = list(_MEETINGS) if self._iterations is None else []
+        while (done := self._done - first) < length:
+            by_clock = max(0.0, self._progress() - began) / (1.001 - began)
+            share = max(done / length, by_clock)
+            if meetings and share > meetings[0]:
+                del meetings[0]
                 if run.best is not None and run.best.objective < self._best.value:
                     self._best = self._shared.translation.found(run.best)
                     draft, chain = self._begin(self._best, 0)
-            temperature = cooled(max(0.0, share), _HOT, _COLD)
+            moves = done / share if share else 0
+            room = min(1, moves / _MOVES_TO_COOL, moves / (_MOVES_TO_COOL_EACH * self._size))
+            temperature = _COLD + _HOT * room**0.5 * (1 - share) ** 2
             yield self._step(draft, chain, temperature, 1 + length // 50)
 
     def _step(self, draft: Draft, chain: Chain, temperature: float, moves: int) -> None:

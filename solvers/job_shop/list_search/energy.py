@@ -10,11 +10,13 @@ from shopwright.solvers.job_shop.list_search.arrays import Project
 from shopwright.solvers.job_shop.list_search.objective import Goal, Terms
 
 # A maximum has no noise to overcome from all the other jobs, so it is annealed colder than a sum.
-_SHARE_OF_A_MAXIMUM = 0.2
+_SHARE_OF_A_MAXIMUM = 0.05
 _SHARE_OF_A_COUNT = 0.5
 _PRICE_OF_A_RULE = 10
-_MARGIN = 2
-_PATIENCE = 80
+_DRIFT = 0.0
+_PERIOD = 12
+_MARGIN = 4
+_PATIENCE = 150
 # In mean durations on the clock.
 _LOOK_BACK = 100
 
@@ -50,6 +52,8 @@ class Scales:
             above_ceilings=float(above),
             temperature=temperature * self.unit,
             margin=max(_MARGIN, temperature) * self.unit + price * bool(len(levels)),
+            drift=_DRIFT * self.unit / self._time,
+            period=_PERIOD,
             patience=self._patience,
             look_back=int(min(2**58, _LOOK_BACK * self._duration)),
         )

@@ -19,6 +19,9 @@ _MOVES_FOR_A_JOB = 10
 _MOST_MOVES = 20_000
 # Of the price of tardiness, this much goes on every job's end, which keeps some slack in hand.
 _HASTE = 0.02
+# The ranges of the guesses: how much longer a resource takes than its load, and a job than its work.
+_SLOWDOWN = 1.02, 1.09
+_WAITING = 1.2, 1.7
 
 
 class FirstList:
@@ -29,7 +32,7 @@ class FirstList:
     ) -> None:
         self._project, self._workload, self._scales = project, workload, scales
         uniform = Random(seed).uniform
-        self._loads = workload.loads(slowdown=uniform(1, 1.08), waiting=uniform(1, 1.5))
+        self._loads = workload.loads(slowdown=uniform(*_SLOWDOWN), waiting=uniform(*_WAITING))
         dates = np.maximum(self._loads.earliest, np.minimum(project.jobs["due"], shop.horizon))
         for i in project.topological.tolist() if shop.links else ():
             at, arcs = project.before
