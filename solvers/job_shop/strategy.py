@@ -97,7 +97,7 @@ def by_neighbourhoods(kind: _Kind, shop: JobShopInstance, run: Run[Schedule]) ->
 def warm_start_iterations(shop: JobShopInstance) -> int:
     if shop.size <= _TINY or searches.best_for(shop) is None:
         return 0
-    return _WARM_START_MOVES if shop.features <= ON_GRAPHS else _WARM_START_CHILDREN
+    return _WARM_START_MOVES if _has_quick_moves(shop) else _WARM_START_CHILDREN
 
 
 def cp_parameters(shop: JobShopInstance, workers: int) -> dict[str, object]:
@@ -166,6 +166,11 @@ def _has_start(kind: _Kind, shop: JobShopInstance, run: Run[Schedule]) -> bool:
     return run.best is not None and not limits.neighbourhoods(shop)
 
 
+def _has_quick_moves(shop: JobShopInstance) -> bool:
+    """Whether an iteration of its search takes about a microsecond, and not a whole schedule."""
+    return shop.features <= ON_GRAPHS or searches.best_for(shop) is searches.job_orders
+
+
 def _is_hard_to_bound(shop: JobShopInstance) -> bool:
     """The bounds and CP-SAT do well only on the length of a longest path."""
     return shop.objective.has_sums or not shop.objective.is_regular or any(shop.changeovers)
@@ -186,7 +191,7 @@ def _is_polished(shop: JobShopInstance) -> bool:
 def _effort(shop: JobShopInstance, run: Run[Schedule], branches: bool) -> Effort:
     size = shop.size - len(shop.pinned)
     is_tabu = searches.best_for(shop) is searches.tabu_search
-    patience = 100_000 if is_tabu else 1_000_000 if shop.features <= ON_GRAPHS else 5000
+    patience = 100_000 if is_tabu else 1_000_000 if _has_quick_moves(shop) else 5000
     if branches:
         # With loose due dates, CP-SAT may still be the first to finish.
         return Effort(probe=size <= _TINY, patience=patience // 10, proof_share=0.15)

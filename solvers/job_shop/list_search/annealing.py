@@ -182,7 +182,11 @@ def _decode_from(
             if max(plan.start[i], kept.start[i]) >= plan.key[i]:
                 drift += plan.start[i] - kept.start[i]
         shows_no_gain = p > last + energy.patience and rise >= 0 and drift > -1
-        if p >= last and (is_same or shows_no_gain or rise + energy.drift * drift * (1 - p / len(plan.order)) > allowed + energy.margin):
+        if p >= last and (
+            is_same
+            or shows_no_gain
+            or rise + energy.drift * drift * (1 - p / len(plan.order)) > allowed + energy.margin
+        ):
             return p + 1, is_same
     return len(plan.order), False
 

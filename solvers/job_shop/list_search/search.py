@@ -12,8 +12,8 @@ from shopwright.solvers.job_shop.list_search.cooling import Annealer
 from shopwright.solvers.job_shop.list_search.generations import Breeder
 from shopwright.solvers.job_shop.list_search.translation import Translation
 
-# Retiming a schedule in Python takes as long as some hundred passes of the kernels, so after an
-# offer the next waits for a step for each so many operations.
+# Retiming a schedule in Python takes as long as some hundred passes of the kernels, so offers
+# come ever less often, up to a step apart for each so many operations.
 _OPERATIONS_FOR_A_STEP = 40
 # The last offer is made when the time left is no more than this many steps and offers.
 _RESERVE = 3
@@ -32,7 +32,8 @@ class ListSearch:
     def worker(self, number: int, iterations: int | None) -> Iterator[int]:
         run, offered, wait = self._run, np.inf, 0
         stepped_at = run.clock.elapsed
-        for done, found in self._driver.steps(run.seed_for(number), iterations):
+        steps = self._driver.steps(run.seed_for(number), iterations)
+        for count, (done, found) in enumerate(steps):
             step_seconds, wait = run.clock.elapsed - stepped_at, wait - 1
             is_last = done == iterations
             if iterations is None:
@@ -44,6 +45,6 @@ class ListSearch:
                 if schedule := self._translation.schedule(found):
                     run.offer(schedule)
                 self._offer_seconds = run.clock.elapsed - began
-                offered, wait = found.value, self._shop.size // _OPERATIONS_FOR_A_STEP
+                offered, wait = found.value, min(count, self._shop.size // _OPERATIONS_FOR_A_STEP)
             yield done
             stepped_at = run.clock.elapsed
