@@ -12,10 +12,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from heapq import heapify, heappop, heappush
 
-from shopwright.models.core.formulation import Checkpoint
 from shopwright.models.shop.instance import JobShopInstance
 from shopwright.models.shop.timeline import Timeline
 from shopwright.models.shop.timing import Schedule
+from shopwright.solvers.core.run import Run
 from shopwright.solvers.job_shop.serial import scheme
 
 # Operations to dispatch over all rounds, and the fewest and the most rounds.
@@ -24,18 +24,18 @@ _ROUNDS = 5, 60
 _NONE = -1
 
 
-def first_schedule(shop: JobShopInstance, checkpoint: Checkpoint) -> Schedule | None:
+def offer_first_schedule(shop: JobShopInstance, run: Run[Schedule]) -> None:
     """The machines, modes and crews are those of a schedule that allows idling."""
     relaxed = replace(shop, machines=[own._replace(no_idle=False) for own in shop.machines])
-    if (plan := next(filter(None, scheme.schedules(relaxed, checkpoint)), None)) is None:
-        return None
+    if (plan := next(filter(None, scheme.schedules(relaxed, run.checkpoint)), None)) is None:
+        return
     rounds = _Rounds(shop, relaxed.timeline(plan))
     for _ in range(min(max(_ROUNDS[0], _WORK // shop.size), _ROUNDS[1])):
-        checkpoint()
+        run.checkpoint()
         if found := shop.retimed(timeline := rounds.dispatched()):
-            return found
+            run.offer(found)
+            return
         rounds.learn_from(timeline)
-    return None
 
 
 class _Rounds:

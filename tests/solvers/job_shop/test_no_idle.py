@@ -3,6 +3,8 @@
 import pytest
 
 import shopwright as sw
+from shopwright.solvers.core.run import Clock, Run
+from shopwright.solvers.core.settings import Settings
 from shopwright.solvers.job_shop import no_idle
 from shopwright.solvers.job_shop.kind import JOB_SHOP
 
@@ -11,8 +13,10 @@ from support import audited, awkward_real_shop
 
 def verdict_on_first_schedule(problem):
     shop = JOB_SHOP.prepare(problem)
-    found = None if JOB_SHOP.conflict(shop) else no_idle.first_schedule(shop, lambda: None)
-    return found and sw.check(problem, shop.solution(found))
+    run = Run(shop, Settings(), Clock())
+    if not JOB_SHOP.conflict(shop):
+        no_idle.offer_first_schedule(shop, run)
+    return run.best and sw.check(problem, shop.solution(run.best))
 
 
 @pytest.mark.parametrize("options", [{}, {"setups": 0.5}, {"flexibility": 0.3, "releases": 0.3}])
