@@ -15,6 +15,7 @@ from shopwright.models.core.objective import terms
 from shopwright.models.core.times import NEVER
 from shopwright.models.shop import units
 from shopwright.models.shop.instance import JobShopInstance
+from shopwright.models.shop.least_spans import LeastSpans
 from shopwright.models.shop.records import Expansion, Mode, Operation
 from shopwright.models.shop.rough_plan import RoughPlan
 from shopwright.models.shop.working_hours import WEEKS_IN_A_YEAR, Timetables
@@ -38,6 +39,7 @@ class _Expander:
     def __init__(self, shop: JobShopInstance) -> None:
         assert shop.dates is not None
         self._shop, self._dates, self._timetables = shop, shop.dates, Timetables(shop)
+        self._spans = LeastSpans(shop, self._timetables)
         self._changeovers = [max(own.values(), default=0) for own in shop.changeovers]
         self._misfits: dict[int, str] = {}
         self._exceptional: set[int] = set()
@@ -78,8 +80,17 @@ class _Expander:
             operations = [o._replace(deadline=min(o.deadline, until)) for o in operations]
         is_last = is_last or (is_closed and until >= self._enough)
         deadlines = (o.deadline for o in shop.operations if o.deadline < self._dates.last)
-        limits = self._enough, max(deadlines, default=0)
-        further = partial(self._further, until, is_first)
+        expansion = Expansion(
+            until,
+            is_closed,
+            is_last,
+            enough=self._enough,
+            last_deadline=max(deadlines, default=0),
+            misfits=self._misfits,
+            least_flow_time=self._spans.of_job,
+            least_span=self._spans.on_machine,
+            further=partial(self._further, until, is_first),
+        )
         shop = replace(
             shop,
             machines=[
@@ -94,7 +105,7 @@ class _Expander:
                 for own, k in zip(shop.resources, timetables.of_resource, strict=True)
             ],
             operations=operations,
-            expansion=Expansion(until, is_closed, is_last, *limits, self._misfits, further),
+            expansion=expansion,
         )
         return units.with_units(shop, units.told_apart(shop))
 

@@ -119,6 +119,10 @@ class Expansion(NamedTuple):
     last_deadline: int
     misfits: Mapping[int, str]
     """The operations that never fit into the working time, each with the reason and the cure."""
+    least_flow_time: Callable[[str], int]
+    """Of the job of that name, however late it is made."""
+    least_span: Callable[[str, int], int]
+    """The same for so much work on the machine of that name."""
     further: Callable[[int | None], Any]
     """The instance with breaks up to a later time, or for `None` the next one to try."""
 

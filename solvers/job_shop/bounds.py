@@ -88,8 +88,7 @@ def _on_one(
     shop: JobShopInstance, machines: dict[int, dict[int, Task]], aggregate: Aggregate
 ) -> int:
     if aggregate.quantity is terms.IDLE:
-        setups = ([shop.setups[i] for i in own] for own in machines.values())
-        return sum(sum(own) - max(own) for own in setups)
+        return sum(_least_idle(shop, *machine) for machine in machines.items())
     found = _alone(shop, aggregate)
     if aggregate.quantity is terms.SETUP:
         return found + sum(_changeovers(shop, *machine) for machine in machines.items())
@@ -101,6 +100,15 @@ def _on_one(
         rules = _with_breaks, _with_changeovers
         return max([found, *(rule(shop, *own) for own in machines.items() for rule in rules)])
     return found
+
+
+def _least_idle(shop: JobShopInstance, machine: int, operations: Collection[int]) -> int:
+    """The setups between these operations, or the time off between the shifts that they fill."""
+    setups, time_off = [shop.setups[i] for i in operations], 0
+    if shop.expansion and shop.expansion.is_closed:
+        work = sum(shop.shortest[i] for i in operations)
+        time_off = shop.expansion.least_span(shop.machines[machine].name, work) - work
+    return max(sum(setups) - max(setups), time_off)
 
 
 def _job_ends(shop: JobShopInstance) -> list[int]:
@@ -143,6 +151,8 @@ def _least_amounts(shop: JobShopInstance, quantity: Quantity) -> Sequence[Exact]
         lengths = [max(shop.shortest[i] + shop.tails[i] for i in own) for own in shop.firsts]
         for j in shop.any_order:
             lengths[j] = max(lengths[j], sum(shop.shortest[i] for i in shop.of_job[j]))
+        if shop.expansion and shop.expansion.is_closed:
+            return list(map(max, lengths, map(shop.expansion.least_flow_time, shop.job_names)))
         return lengths
     # Waiting might bring any other quantity that is not regular down to 0.
     if not quantity.is_regular:

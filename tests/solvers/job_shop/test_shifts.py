@@ -134,6 +134,34 @@ def test_a_flow_time_gains_nothing_from_the_end_of_the_breaks():
     assert values(result) == ("optimal", [28])
 
 
+@pytest.mark.parametrize(
+    ("objective", "optimum"), [("total_flow_time", 26 + 2), ("total_idle", 16)]
+)
+def test_the_nights_within_the_work_prove_a_flow_or_idle_time(objective, optimum):
+    long = {}, step("saw", 9, resumable=True), ("oven", 1)
+    problem = plant(long, ({}, ("saw", 1), ("mill", 1)), objective=objective)
+    assert values(solved(problem, "serial")) == ("optimal", [optimum])
+
+
+def test_the_least_flow_time_counts_on_the_short_night_in_spring():
+    calendar = CALENDAR | {"start": "2027-04-05T06:00"}
+    problem = plant(({}, step("saw", 41, resumable=True)), calendar=calendar)
+    assert translate(problem).expansion.least_flow_time("J1") == 4 * 16 + 64 + 41 - 1
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", audited(8))
+def test_no_schedule_beats_the_bound_on_a_flow_or_idle_time(seed):
+    problem = awkward_calendar_shop(seed, objective=["total_flow_time", "total_idle"][seed % 2])
+    data = wall_clock.written_out(problem.to_dict(), days=14)
+    for job in data["jobs"]:
+        job["deadline"] = min(
+            job.get("deadline", 10**9), 12 * 86_400 // problem.calendar.unit_seconds
+        )
+    best = solved(sw.parse(data), max_iterations=2000).objective
+    assert best is None or solved(problem, "serial").bound <= best
+
+
 def test_a_proof_is_withheld_where_the_shifts_would_be_too_many():
     jobs = [({}, ("saw", 5), ("saw", 5))] + [({}, ("oven", 1))] * 70
     result = solved(plant(*jobs, no_wait=True))
