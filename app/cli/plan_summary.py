@@ -8,7 +8,7 @@ from shopwright.models.core.moves import Move
 from shopwright.models.core.problem import abridged, counted
 from shopwright.models.core.solution import Solution
 from shopwright.models.core.times import brief
-from shopwright.models.job_shop.analysis.plan import Order, PlanAnalysis, duration
+from shopwright.models.job_shop.analysis.plan import NO_WAIT, Order, PlanAnalysis, duration
 from shopwright.models.job_shop.calendar import WEEKDAYS, Calendar
 from shopwright.models.job_shop.problem import JobShop
 from shopwright.output import columns
@@ -45,7 +45,7 @@ def _late_orders(
         if day := analysis.due_day(order.job):
             due = f"{WEEKDAYS[day.weekday()][:3]} {day}"
         late_by, end = duration(order.late, calendar), calendar.shown(order.end)
-        rows.append((order.job, late_by, due, end, order.waited_for or ""))
+        rows.append((order.job, late_by, due, end, order.waited_for or NO_WAIT))
     yield from columns(rows).splitlines() if late else ()
     if len(late) > _MOST_ORDERS:
         yield f"and {len(late) - _MOST_ORDERS} more; --out plan.xlsx lists them all"

@@ -10,7 +10,7 @@ from shopwright.files.tables.cell_lists import amounts_text
 from shopwright.files.tables.sheet import Cell
 from shopwright.files.tables.workbook_writing import Page, sheet_names
 from shopwright.models.core.solution import ScheduledOperation, Solution
-from shopwright.models.job_shop.analysis.plan import PlanAnalysis, duration
+from shopwright.models.job_shop.analysis.plan import NO_WAIT, PlanAnalysis, duration
 from shopwright.models.job_shop.analysis.usage import resources_of
 from shopwright.models.job_shop.calendar import Calendar
 from shopwright.models.job_shop.problem import JobShop
@@ -71,7 +71,7 @@ class _PlanWriter:
                 "due": analysis.due_day(order.job) or due,
                 "late": duration(order.late, self._problem.calendar) if order.late else None,
                 "late (h)": None if order.due is None else order.late * self._hours,
-                "waited longest for": order.waited_for,
+                "waited longest for": (order.waited_for or NO_WAIT) if order.late else None,
                 "waited (h)": order.waited and order.waited * self._hours,
             }
             rows.append(_with_labels(row, analysis.usage.rules.jobs[order.job].labels))

@@ -14,6 +14,9 @@ from shopwright.models.job_shop.analysis.waits import Waits
 from shopwright.models.job_shop.calendar import Calendar
 from shopwright.models.job_shop.problem import JobShop
 
+NO_WAIT = "(never waited)"
+"""Shown for a late order that nothing has held up."""
+
 
 class Order(NamedTuple):
     """A job that is made. If it is `late`, it has `waited` longest for `waited_for`."""

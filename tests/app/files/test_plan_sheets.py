@@ -94,6 +94,12 @@ def test_a_late_order_has_waited_for_a_work_centre_or_a_skill(lathes, turners, c
     assert (late["order"], late["waited longest for"], late["waited (h)"]) == ("J2", cause, 8)
 
 
+def test_an_order_that_is_late_without_waiting_says_so(tmp_path):
+    problem = dated(({"due": "2027-03-01T07:00"}, ("saw", 90)))
+    (late,) = records(written(planned(problem, {"start": 0}), tmp_path)["orders"])
+    assert (late["late"], late["waited longest for"]) == ("30 min", "(never waited)")
+
+
 @pytest.mark.parametrize(("month", "day", "length"), [(3, 27, 7), (10, 30, 9)])
 def test_a_night_shift_counts_on_its_first_day_and_as_long_as_it_lasts(
     month, day, length, tmp_path
