@@ -11,8 +11,8 @@ from shopwright.solvers.core.checking import LevelState
 from shopwright.solvers.core.kind import AnyKind, Method
 from shopwright.solvers.core.run import Run
 
-# Of the time that is left, for a level while another one still needs time.
-_SHARE = 0.65
+# Of the time that is left. A level that uses it all is unproved, and matters more than the rest.
+_SHARE = 0.9
 # A level starts afresh each time, so less than this part of the time limit would be wasted on it.
 _LEAST_SHARE = 0.08
 _MOST_ROUNDS = 10
