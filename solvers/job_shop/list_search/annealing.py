@@ -56,8 +56,6 @@ class Energy(NamedTuple):
     above_ceilings: float
     temperature: float
     margin: float
-    drift: float
-    period: int
     patience: int
     look_back: int
 
@@ -94,7 +92,7 @@ def anneal(
         allowed = allowed_rise(draft.random, energy.temperature)
         if done < 0:
             first, allowed = size, np.inf  # The prices may have changed since the last call.
-        elif chain.counters[_SINCE_JUSTIFIED] > energy.period * size:
+        elif chain.counters[_SINCE_JUSTIFIED] > _JUSTIFYING_PERIOD * size:
             _justify(project, goal, draft, kept)
             chain.counters[_SINCE_JUSTIFIED], work, placed = 0, work - size, size
         else:
@@ -182,11 +180,7 @@ def _decode_from(
             if max(plan.start[i], kept.start[i]) >= plan.key[i]:
                 drift += plan.start[i] - kept.start[i]
         shows_no_gain = p > last + energy.patience and rise >= 0 and drift > -1
-        if p >= last and (
-            is_same
-            or shows_no_gain
-            or rise + energy.drift * drift * (1 - p / len(plan.order)) > allowed + energy.margin
-        ):
+        if p >= last and (is_same or shows_no_gain or rise > allowed + energy.margin):
             return p + 1, is_same
     return len(plan.order), False
 

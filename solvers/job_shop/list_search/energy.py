@@ -13,8 +13,6 @@ from shopwright.solvers.job_shop.list_search.objective import Goal, Terms
 _SHARE_OF_A_MAXIMUM = 0.05
 _SHARE_OF_A_COUNT = 0.5
 _PRICE_OF_A_RULE = 10
-_DRIFT = 0.0
-_PERIOD = 12
 _MARGIN = 4
 _PATIENCE = 150
 # In mean durations on the clock.
@@ -52,8 +50,6 @@ class Scales:
             above_ceilings=float(above),
             temperature=temperature * self.unit,
             margin=max(_MARGIN, temperature) * self.unit + price * bool(len(levels)),
-            drift=_DRIFT * self.unit / self._time,
-            period=_PERIOD,
             patience=self._patience,
             look_back=int(min(2**58, _LOOK_BACK * self._duration)),
         )

@@ -19,7 +19,7 @@ _MOVES_FOR_A_JOB = 10
 _MOST_MOVES = 20_000
 # Of the price of tardiness, this much goes on every job's end, which keeps some slack in hand.
 _HASTE = 0.02
-# The ranges of the guesses: how much longer a resource takes than its load, and a job than its work.
+# The ranges of the guesses: how much longer a resource takes than its load, and a job its work.
 _SLOWDOWN = 1.02, 1.09
 _WAITING = 1.2, 1.7
 
