@@ -9,6 +9,9 @@ from shopwright.solvers.flow_shop.beam.arrays import PLACED, Doubles, Floats, Sc
 from shopwright.solvers.flow_shop.beam.scoring import Guide
 from shopwright.solvers.search.kernels import Ints
 
+_PENALTY = 2.0
+"""For each job and machine, since the shares grow with the makespan too."""
+_LEAST_HEADROOM = 0.5
 _HEADROOM = 0.08
 """With a target out of reach no node has slack, so it is this part of the gap above the limit."""
 
@@ -95,7 +98,7 @@ def guide_for(line: ScaledLine, recipe: Recipe, limit: float = 0, bound: float =
     jobs, left = line.jobs, np.arange(line.jobs, 0, -1)
     turns = np.arange(jobs) % 2 if recipe.back == 0.5 else np.arange(jobs) < int(recipe.back * jobs)
     placed = np.array([(1 - turns).cumsum(), turns.cumsum()]).T
-    target = (limit + _HEADROOM * (limit - bound)) / line.unit + 0.5 if limit else 0
+    target = (limit + _HEADROOM * (limit - bound)) / line.unit + _LEAST_HEADROOM if limit else 0
     shares = _leaning(line, np.array(recipe.lean)) * line.machines * recipe.share
     return Guide(
         sides=turns.astype(np.int64),
@@ -109,6 +112,7 @@ def guide_for(line: ScaledLine, recipe: Recipe, limit: float = 0, bound: float =
         margins=_single(recipe.margin * (np.sqrt(left) + 5)),
         softness=np.float32(recipe.softness),
         limit=np.float32(limit / line.unit if limit else PLACED),
+        penalty=np.float32(_PENALTY * (jobs + line.machines)),
         pressures=np.zeros(jobs, np.float32),
         outlooks=np.zeros((0, 0), np.float32),
         tenure=0,

@@ -36,8 +36,6 @@ from shopwright.solvers.search.lanes import LANES, Lanes, larger, load, smaller,
 _ZERO, _ONE = np.float32(0), np.float32(1)
 _ROUNDING = np.float32(1e-3)
 """A job that is late by less is on time."""
-_BEYOND_LIMIT = np.float32(10)
-"""The penalty for each unit by which a bound exceeds the limit."""
 
 
 class Guide(NamedTuple):
@@ -53,7 +51,7 @@ class Guide(NamedTuple):
        the first few jobs from deciding everything.
     4. Less `guards` times a soft minimum of the slacks, by which the bounds are below the level's
        `targets`. This protects the bottlenecks. A target is at least `margins` above the bounds of
-       the best node. Bounds above the `limit` rule out a better sequence.
+       the best node. Each unit by which a bound is above the `limit` costs the `penalty`.
 
     5. With due dates, the `pressures` and `outlooks` of `due_dates.py`, by level and job.
 
@@ -72,6 +70,7 @@ class Guide(NamedTuple):
     margins: Floats
     softness: np.float32
     limit: np.float32
+    penalty: np.float32
     pressures: Floats
     outlooks: Floats
     tenure: int
@@ -113,7 +112,7 @@ def score_children(beam: Beam, guide: Guide, node: int) -> None:
             slack += smaller(passage.least_slack, _ZERO)
             room = passage.least_slack + (guide.limit - guide.targets[level])
             scores += passage.shares + far_shares
-            scores -= slack * guard + smaller(room, _ZERO) * _BEYOND_LIMIT
+            scores -= slack * guard + smaller(room, _ZERO) * guide.penalty
         add_candidates(beam, scores, node, block)
 
 

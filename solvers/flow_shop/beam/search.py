@@ -19,7 +19,7 @@ from shopwright.solvers.search.kernels import Ints
 
 # Parts of the time left: what a pass plans to use, and by when it must be over.
 _PLANNED_END, _LATEST_END = 0.9, 0.95
-_MOST_BYTES = 240_000_000
+_MOST_BYTES = 200_000_000
 """For all workers together."""
 # Operations timed in one call to the kernel: about 10 ms.
 _WORK_PER_STEP = 20_000_000
