@@ -3,6 +3,7 @@
 import math
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 from shopwright.models.core.objective.terms import IDLE
 from shopwright.models.core.objective.weighted import Objective
@@ -11,7 +12,7 @@ from shopwright.models.shop import timing
 from shopwright.models.shop.instance import JobShopInstance
 from shopwright.models.shop.timing import Schedule
 from shopwright.solvers.backends.methods import any_with_cp, beat_with_cp
-from shopwright.solvers.core.kind import Kind
+from shopwright.solvers.core.kind import Kind, lazily
 from shopwright.solvers.core.portfolio import Effort, Search, portfolio, search_alone
 from shopwright.solvers.core.run import Run, Stopped
 from shopwright.solvers.job_shop import (
@@ -19,11 +20,13 @@ from shopwright.solvers.job_shop import (
     flow_like,
     formulations,
     limits,
+    no_idle,
     provers,
     searches,
     single_machine,
 )
 from shopwright.solvers.job_shop.searches import ON_GRAPHS
+from shopwright.solvers.search.methods import search_beside_proof
 
 # Sizes, in operations.
 _TINY = 50
@@ -34,6 +37,7 @@ _BOUNDABLE = 1000
 
 _DEADLINES_SHARE = 0.4
 _POLISHING_SHARE = 0.12
+_TARGET_CONFLICTS = 5000
 _WARM_START_MOVES = 100_000
 _WARM_START_CHILDREN = 10_000
 # In `auto`, whose iterations are mostly single moves, a neighbourhood counts as this many.
@@ -41,14 +45,22 @@ _MOVES_PER_NEIGHBOURHOOD = 500
 
 _Kind = Kind[JobShopInstance, Schedule]
 
+_targets = lazily("solvers.backends.targets", "TargetSearch")
+
 
 def auto(kind: _Kind, shop: JobShopInstance, run: Run[Schedule]) -> None:
     kind.begin(shop, run)
     if single_machine.settle(shop, run):
         return
     formulations.try_time_indexed(kind, shop, run)
+    if _suits_targets(shop):
+        effort = Effort(probe=shop.size <= _TINY, patience=_TARGET_CONFLICTS, proof_share=1)
+        search_beside_proof(kind, shop, run, effort, partial(_targets, kind))
+        return
     if shop.size > _SMALL and shop.features <= ON_GRAPHS:
-        _meet_deadlines(kind, shop, run)
+        # The search on a line finds a start of its own.
+        if searches.best_for(shop) is not searches.job_orders:
+            _meet_deadlines(kind, shop, run)
         flow_like.offer_permutation(shop, run)
     branches = provers.suits_branching(shop, run)
     effort, searching = _effort(shop, run, branches), run
@@ -132,7 +144,9 @@ def _meet_deadlines(kind: _Kind, shop: JobShopInstance, run: Run[Schedule]) -> N
         return
     run.checkpoint()
     relaxed = _with_due_dates(shop, "max_lateness")
-    if searches.best_for(relaxed) is not searches.tabu_search:
+    # With breaks, the annealing mostly comes next, and one search is enough to compile.
+    is_annealed = any(shop.calendars) and searches.best_for(shop) is not searches.tabu_search
+    if is_annealed or searches.best_for(relaxed) is not searches.tabu_search:
         relaxed = _with_due_dates(shop, "total_tardiness")
 
     def convert(plan: Schedule) -> Schedule | None:
@@ -161,6 +175,8 @@ def _polish(kind: _Kind, shop: JobShopInstance, run: Run[Schedule]) -> None:
 
 def _has_start(kind: _Kind, shop: JobShopInstance, run: Run[Schedule]) -> bool:
     """Whether the neighbourhoods can go ahead. If no rule has found a schedule, CP-SAT looks."""
+    if run.best is None and "no_idle" in shop.features:
+        no_idle.offer_first_schedule(shop, run)
     if run.best is None and not limits.cp(shop):
         any_with_cp(kind, shop, run)
     return run.best is not None and not limits.neighbourhoods(shop)
@@ -169,6 +185,12 @@ def _has_start(kind: _Kind, shop: JobShopInstance, run: Run[Schedule]) -> bool:
 def _has_quick_moves(shop: JobShopInstance) -> bool:
     """Whether an iteration of its search takes about a microsecond, and not a whole schedule."""
     return shop.features <= ON_GRAPHS or searches.best_for(shop) is searches.job_orders
+
+
+def _suits_targets(shop: JobShopInstance) -> bool:
+    """An open shop's makespan is mostly close to its bound, where CP-SAT beats any list search."""
+    is_open = len(shop.any_order) == len(shop.job_names) and not shop.flexible
+    return is_open and shop.features <= {"any_order", "release"} and shop.size <= _PAIRWISE
 
 
 def _is_hard_to_bound(shop: JobShopInstance) -> bool:

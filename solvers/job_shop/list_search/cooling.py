@@ -86,7 +86,8 @@ class _Worker:
 
     def _search(self) -> Iterator[None]:
         leader = self._begin(self._given, trying=0 if self._given.value < np.inf else ALWAYS)
-        yield self._step(*leader, _COLD, _TRIAL * self._size)
+        self._step(*leader, _COLD, _TRIAL * self._size)
+        yield
         for number in range(_MOST_STARTS * self._shared.orders_jobs):
             if number and self._progress() > _SHARE_OF_STARTS:
                 break
@@ -95,7 +96,8 @@ class _Worker:
             rival = self._begin(self._given._replace(start=first.keys()), ALWAYS)
             until = self._done + _TRIAL * self._size
             while self._done < until and self._progress() < 2 * _SHARE_OF_STARTS:
-                yield self._step(*rival, _COLD, until - self._done)
+                self._step(*rival, _COLD, until - self._done)
+                yield
             leader = min(leader, rival, key=lambda own: float(own[1].values[CURRENT]))
         length = _FIRST_ROUND * self._size
         while True:
@@ -117,7 +119,8 @@ class _Worker:
             moves = done / share if share else 0
             room = min(1, moves / _MOVES_TO_COOL, moves / (_MOVES_TO_COOL_EACH * self._size))
             temperature = _COLD + _HOT * room**0.5 * (1 - share) ** 2
-            yield self._step(draft, chain, temperature, 1 + length // 50)
+            self._step(draft, chain, temperature, 1 + length // 50)
+            yield
 
     def _step(self, draft: Draft, chain: Chain, temperature: float, moves: int) -> None:
         shared, work = self._shared, max(_WORK_PER_STEP, _LEAST_PASSES_PER_STEP * self._size)

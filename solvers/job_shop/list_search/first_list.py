@@ -39,9 +39,9 @@ class FirstList:
             for k in arcs["other"][at[i] : at[i + 1]].tolist():
                 j, earlier = shop.jobs[i], shop.jobs[k]
                 dates[j] = max(dates[j], dates[earlier] + (j != earlier))
-        by_resource = (np.zeros(len(project.resources)) for _ in range(2))
+        load, done = np.zeros((2, len(project.resources)))
         order, random = indices(np.argsort(dates, kind="stable")), np.array([seed], np.int64)
-        self._state = JobOrder(order, dates, *by_resource, random)
+        self._state = JobOrder(order, dates, load, done, random)
 
     def steps(self) -> Iterator[None]:
         jobs, guide = self._project.jobs, self._scales.energy(0, 1).guide

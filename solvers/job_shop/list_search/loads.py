@@ -68,7 +68,7 @@ class Workload:
             costs = np.bincount(self._option, self._load * prices[self._resource], len(options))
             usual = np.bincount(self._owner, shares * costs)[self._owner]
             shares *= np.exp(-np.minimum(costs / (usual + 1e-9), 8) / 3)
-        return shares / np.bincount(self._owner, shares)[self._owner]
+        return np.asarray(shares / np.bincount(self._owner, shares)[self._owner], float)
 
     def _rests(self) -> Floats:
         rests, times = [0.0] * self._shop.size, self.time.tolist()

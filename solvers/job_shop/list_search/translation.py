@@ -225,7 +225,7 @@ def _precedences(size: int, arcs: Sequence[tuple[int, ...]]) -> Precedences:
 
 def _records(dtype: np.dtype[np.void], names: str, rows: Iterable[Sequence[object]]) -> Records:
     """`names` are the fields in the order in which the rows have them."""
-    table = np.array(list(rows), np.int64).reshape(-1, len(dtype))
+    table = np.array(list(rows), np.int64).reshape(-1, len(names.split()))
     found = np.zeros(len(table), dtype)
     for name, column in zip(names.split(), table.T, strict=True):
         found[name] = column
