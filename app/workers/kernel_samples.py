@@ -29,6 +29,7 @@ SAMPLES = [
     Sample("job_shop", "lagrangian", {"objective": "total_completion"}),
     Sample("job_shop", "branch_and_bound"),
     Sample("job_shop", "reinsertion", {"blocking": True}),
+    Sample("job_shop", "reinsertion", {"no_wait": True}),
     Sample("flow_shop", "iterated_greedy"),
     Sample("flow_shop", "iterated_greedy", {"families": 2}),
     Sample("flow_shop", "beam"),
