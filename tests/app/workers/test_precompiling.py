@@ -1,50 +1,18 @@
 """`precompile` leaves nothing for a solve to compile."""
 
-import importlib
 import os
-import pkgutil
 import threading
 
 import pytest
-from numba.extending import is_jitted
+from loaded_kernels import signatures, solve_by_every_search
 
 import shopwright as sw
-from shopwright import solvers
 from shopwright.solvers.registry import KINDS
 from shopwright.workers import precompiling
 from shopwright.workers.child import Child
 from shopwright.workers.kernel_samples import SAMPLES
 
-from support import AWKWARD, REGULAR, audited, awkward_real_shop, cli, fresh_cli
-
-WITHOUT_KERNELS = {"cp", "mip", "enumerate", "lns", "janiak"}
-
-
-def signatures():
-    """Of each kernel, as far as this process has loaded it."""
-    found = {}
-    for module in pkgutil.walk_packages(solvers.__path__, f"{solvers.__name__}."):
-        source = module.module_finder.find_spec(module.name).loader.get_source(module.name)
-        for value in (
-            vars(importlib.import_module(module.name)).values() if "@kernel" in source else ()
-        ):
-            if is_jitted(value) and value.targetoptions.get("nogil"):
-                found[f"{value.__module__}.{value.__name__}"] = set(map(str, value.signatures))
-    return found
-
-
-def problems(seed):
-    yield from (make(seed, jobs=6, machines=3) for make in AWKWARD)
-    yield awkward_real_shop(seed, jobs=6)
-    size = {"seed": seed, "objective": REGULAR[seed % len(REGULAR)]}
-    yield sw.generate("job_shop", jobs=8, machines=1, max_count=3, **size)
-    yield sw.generate("flow_shop", jobs=26, machines=1 + seed % 4, **size)
-
-
-def solve_by_every_search(seed):
-    for problem in problems(seed):
-        for method in set(sw.methods(problem)) - WITHOUT_KERNELS:
-            sw.solve(problem, method, max_iterations=2, workers=1, time_limit=5)
+from support import audited, cli, fresh_cli
 
 
 @pytest.mark.slow
