@@ -64,6 +64,18 @@ def _relinked(a: Elite, b: Elite, rng: np.random.Generator) -> Start:
     return Start(options, share * a.midpoints + (1 - share) * b.midpoints)
 
 
+def _crossed(a: Elite, b: Elite, rng: np.random.Generator) -> Start:
+    """The early or the late part of `a`, and the other operations in the order of `b`.
+
+    Unlike an average, this keeps whole stretches of both schedules as they are.
+    """
+    span = max(a.midpoints.max(), b.midpoints.max()) + 1
+    is_early = a.midpoints < rng.uniform(0.25, 0.75) * span
+    from_a = is_early if rng.random() < 0.5 else ~is_early
+    keys = np.where(from_a, a.midpoints, b.midpoints) + span * ~is_early
+    return Start(np.where(from_a, a.options, b.options), keys)
+
+
 def perturbed(elite: Elite, jobs: Ints, routing: Routing, rng: np.random.Generator) -> Start:
     """A schedule far from `elite`: whole jobs move in time, and some operations change machine."""
     shifts = rng.uniform(0, 0.3 * elite.midpoints.max(), jobs[-1] + 1)
@@ -93,7 +105,7 @@ class ElitePool:
     def between_two(self, rng: np.random.Generator) -> Start:
         members = self.members
         a, b = (members[k] for k in rng.choice(len(members), 2, replace=False))
-        return _relinked(a, b, rng)
+        return (_relinked if rng.random() < 0.5 else _crossed)(a, b, rng)
 
     def add(self, elite: Elite, progress: float) -> None:
         with self._lock:

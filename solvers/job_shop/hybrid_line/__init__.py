@@ -25,9 +25,10 @@ def stages_of(shop: JobShopInstance) -> list[int] | None:
     """
     groups = [{machine} for machine in range(len(shop.machines))]
     for machines in {tuple(times) for times in shop.times}:
-        joined = set[int]().union(*(groups[machine] for machine in machines))
-        for machine in joined:
-            groups[machine] = joined
+        if not groups[machines[0]].issuperset(machines):
+            joined = set[int]().union(*(groups[machine] for machine in machines))
+            for machine in joined:
+                groups[machine] = joined
     leaders = [min(group) for group in groups]
     visited = [leaders[next(iter(times))] for times in shop.times]
     routes: TopologicalSorter[int] = TopologicalSorter()

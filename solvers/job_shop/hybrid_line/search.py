@@ -1,7 +1,7 @@
 """Anneal the order of the jobs on a hybrid line, and finish on the disjunctive graph.
 
-A short turn of each comes first. Where the graph search then gains much, first come, first served
-is a poor rule for the shop, and the graph keeps all the time that is left.
+A short turn of each comes first. Where the graph search then gains much by a better choice of
+machines than the decoder can make, it keeps all the time that is left.
 """
 
 from collections.abc import Generator, Iterator, Sequence
@@ -52,7 +52,7 @@ class _Worker:
         price = yield from self._best_price()
         before = self._run.best
         yield from self._on_graph(_FIRST_GRAPH)
-        if not _is_large_gain(before, self._run.best):
+        if not self._order.chooses_machines or not _is_large_gain(before, self._run.best):
             yield from self._annealing(price, _LAST_ORDERS)
         yield from self._on_graph(None)
 
