@@ -20,7 +20,7 @@ SAMPLES = [
     Sample("job_shop", "local_search"),
     Sample("job_shop", "tabu"),
     Sample("job_shop", "tabu", {"lags": 1}),
-    Sample("job_shop", "list_search", {"any_order": 1}),
+    Sample("job_shop", "list_search", {"resources": 2, "needs": 1}),
     Sample("job_shop", "list_search", {"any_order": 1, "objective": "total_completion"}),
     Sample("job_shop", "hybrid_line", {"machines": 1, "max_count": 9}),
     Sample("job_shop", "hybrid_line", {"machines": 1, "max_count": 9, "setups": 1}),

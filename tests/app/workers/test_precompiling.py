@@ -4,7 +4,6 @@ import os
 import threading
 
 import pytest
-from loaded_kernels import signatures, solve_by_every_search
 
 import shopwright as sw
 from shopwright.solvers.registry import KINDS
@@ -12,6 +11,7 @@ from shopwright.workers import precompiling
 from shopwright.workers.child import Child
 from shopwright.workers.kernel_samples import SAMPLES
 
+from loaded_kernels import signatures, solve_by_every_search
 from support import audited, cli, fresh_cli
 
 
