@@ -1,14 +1,14 @@
 """Which column of a sheet a heading stands for, and in what unit."""
 
 import re
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 from shopwright.files.planner.layout import DURATIONS, LAYOUTS
 from shopwright.files.tables.headings import is_comment, meaning
 from shopwright.files.tables.sheet import Cell, Row, plain_word
-from shopwright.files.tables.vocabulary import NUMBERINGS, PIECES, words
+from shopwright.files.tables.vocabulary import NUMBERINGS, PIECES, UNITS, words
 
 _ASIDE = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\W*$")
 # What may stand in brackets behind a heading without changing its meaning.
@@ -38,6 +38,14 @@ def unit_in(heading: Cell) -> str | None:
     if (aside := _ASIDE.search(text)) and plain_word(aside[1]) in _MINUTES_AND_SECONDS:
         return "m:ss"
     return meaning(_simplified(text)).unit or meaning(f"time {_simplified(text)}").unit
+
+
+def units_in_titles(sheet_name: str | None, titles: Sequence[Row]) -> set[str]:
+    """As in `Times in hours` above the header, or in a sheet named `Routings (h)`."""
+    cells = [cell for row in titles for cell in row.filled]
+    found = {UNITS.get(word) for c in cells for word in plain_word(c).split("_") if len(word) > 1}
+    found |= {unit_in(cell) for cell in (sheet_name, *cells) if _ASIDE.search(str(cell))}
+    return set(filter(None, found))
 
 
 def _simplified(text: str) -> str:

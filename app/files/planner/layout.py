@@ -194,7 +194,8 @@ STATES = {
 DESCRIPTIONS = words(
     "name reason cause why text title holiday holidays occasion event department dept area "
     "location site plant company author planner version created phone email mail explanation "
-    "help meaning cost_centre cost_center grund abteilung"
+    "help meaning cost_centre cost_center grund abteilung weight_kg weight_g weight_t weight_lb "
+    "weight_lbs gewicht_kg"
 )
 EVERY = words("all any every everyone other others alle")
 

@@ -7,17 +7,13 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 from shopwright.files.planner.extra_columns import labels_in
+from shopwright.files.planner.marks import truth_in
 from shopwright.files.planner.names import Names, folded
 from shopwright.files.planner.plant import Member, Plant
 from shopwright.files.planner.table import PlannerTable
 from shopwright.files.tables.numbers import rough
 from shopwright.files.tables.sheet import Cell, Row, name_in, plain_word
-from shopwright.files.tables.vocabulary import words
-from shopwright.models.core.errors import shown
 from shopwright.models.shop.problem import natural_order
-
-_TRUTH = dict.fromkeys(words("yes y true t 1 x ja j wahr oui o sí ano tak pravda vrai"), True)
-_TRUTH |= dict.fromkeys(words("no n false f 0 nein falsch non ne nie nepravda faux"), False)
 
 
 class Way(NamedTuple):
@@ -134,7 +130,7 @@ class Routings:
                 table.fault(text, row, "setup")
             step.ways.append(Way(centre, setup, time, per_piece, needs, family))
         self._share(step, "wait", table.minutes(row, "wait"), row)
-        self._share(step, "interruptible", table.optional(row, "interruptible", _truth_in), row)
+        self._share(step, "interruptible", table.optional(row, "interruptible", truth_in), row)
         step.labels = labels_in(table, row) | step.labels
 
     def _share(self, step: Step, name: str, value: object, row: Row) -> None:
@@ -161,10 +157,3 @@ def _operation_in(cell: Cell) -> str:
 def operation_key(name: str | None) -> object:
     """`010` is 10."""
     return name and (folded(name) if rough(name) is None else rough(name))
-
-
-def _truth_in(cell: Cell) -> bool:
-    word = "x" if cell in ("\u2713", "\u2714") else plain_word(name_in(cell))
-    if word not in _TRUTH:
-        raise ValueError(f"expected yes or no, got {shown(cell)}")
-    return _TRUTH[word]

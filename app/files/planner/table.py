@@ -1,20 +1,28 @@
 """One sheet of the workbook: its header, its columns by their meaning, and its rows."""
 
+import re
 from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple, TypeVar
 
+from shopwright.files.planner import grids
 from shopwright.files.planner import rows as cleaning
 from shopwright.files.planner.detection import HEADER_WITHIN
 from shopwright.files.planner.durations import Durations, amount_in
 from shopwright.files.planner.findings import Findings
-from shopwright.files.planner.headings import Match, fields_in, is_switched_off, match, unit_in
+from shopwright.files.planner.headings import (
+    Match,
+    fields_in,
+    is_switched_off,
+    match,
+    unit_in,
+    units_in_titles,
+)
 from shopwright.files.planner.layout import DURATIONS, LAYOUTS, spoken
 from shopwright.files.tables.dates import DateFormat, is_dated
 from shopwright.files.tables.numbers import NumberFormat, looks_numeric
 from shopwright.files.tables.roles import IGNORE, UserRoles, flag
 from shopwright.files.tables.sheet import Cell, Row, Sheet, plain_word
-from shopwright.files.tables.vocabulary import UNITS
 from shopwright.models.core.errors import Fault, listed, shown
 
 T = TypeVar("T")
@@ -54,7 +62,7 @@ class PlannerTable:
     def __init__(self, kind: str, sheet: Sheet | None, context: Context) -> None:
         self.kind, self.context, self.findings = kind, context, context.findings
         self.is_present = sheet is not None
-        self.sheet = cleaning.unmerged(sheet) if sheet else Sheet(spoken(kind), [])
+        self.sheet = grids.as_list(kind, cleaning.unmerged(sheet or Sheet(spoken(kind), [])))
         self.columns: dict[str, Column] = {}
         self.labels: dict[str, Column] = {}
         self.others: list[Column] = []
@@ -231,13 +239,20 @@ class PlannerTable:
                 self.context.numbers.learn(self.cells(column))
             elif field in _DATES or (has_spans and field in ("from", "to")):
                 self.context.dates.learn(self.cells(column))
+        for cells in map(self.cells, (*self.others, *self.labels.values())):
+            if all(map(_is_surely_dated, dict.fromkeys(cells))):
+                self.context.dates.learn(cells)
 
     def _unit(self, column: Column) -> str | None:
         """A title such as `Times in hours` does not say for which columns it holds."""
         unit = unit_in(column.heading)
-        text = "_".join(plain_word(cell) for row in self._titles for cell in row.filled)
-        units = {UNITS.get(word) for word in text.split("_") if len(word) > 1} - {None, "minutes"}
+        units = units_in_titles(self.sheet.name, self._titles) - {"minutes"}
         if unit is None and units and any(map(looks_numeric, self.cells(column))):
-            text = f"the title speaks of {min(map(str, units))}; put the unit in this heading"
+            text = f"the title speaks of {min(units)}; put the unit in this heading"
             self.fault(f"{text}, as in '{column.title} (h)'", column=column)
         return unit
+
+
+def _is_surely_dated(cell: Cell) -> bool:
+    """A part number may look like a date with a short year."""
+    return bool(re.search("[-./]20[0-9]{2}", str(cell))) and is_dated(cell)

@@ -51,14 +51,14 @@ def note_what_has_no_effect(
     note = tables["orders"].findings.note
     members = [*plant.centres.values(), *plant.people.values()]
     names_shifts = any(
-        table.cells(table.columns["shifts"]) if "shifts" in table else not table.is_readable
+        "shifts" in table or not table.is_readable
         for table in (tables["work_centres"], tables["people"])
     )
     if tables["shifts"].rows and not names_shifts:
         tables["shifts"].fault(
             "nobody works these shifts; name them in a column 'shifts' of the sheet 'work centres'"
         )
-    elif not names_shifts:
+    elif not tables["shifts"].rows:
         note("There are no shifts, so work goes on day and night, on weekends and on holidays.")
     else:
         for member in (member for member in members if not member.shifts):
