@@ -58,7 +58,8 @@ def _declared(record: type[BaseModel]) -> Mapping[str, Declaration]:
 def _within(place: Place) -> Iterator[Place]:
     yield place
     path, value, fields, declaration = place
-    if isinstance(value, dict) and declaration.record:
+    is_table = declaration.shape == "table" and path[-1] == fields[-1]
+    if isinstance(value, dict) and declaration.record and not is_table:
         yield from _places_in(declaration.record, value, path, fields)
     elif isinstance(value, dict | list):
         for key, item in value.items() if isinstance(value, dict) else enumerate(value):
@@ -146,7 +147,7 @@ def _cut(record: type[BaseModel], data: Data, gone: _Gone) -> Data:
         field = _declared(record)[name]
         data[name] = value = _without(value, field.axes, gone)
         for part in value if isinstance(value, list) else [value]:
-            if field.record and isinstance(part, dict):
+            if field.record and field.shape != "table" and isinstance(part, dict):
                 _cut(field.record, part, gone)
     return data
 

@@ -211,3 +211,28 @@ def test_a_benchmarks_row_names_every_level(tmp_path):
     files = "--out", "rows.csv", "--plot", "plot.png", "--processes", "1"
     assert cli("bench", "shop.json", "--method", "cp", *files, cwd=tmp_path).returncode == 0
     assert "makespan 5, then total completion 6" in (tmp_path / "rows.csv").read_text()
+
+
+def without_pauses(problem):
+    rows, start = [], 0
+    for job in problem.jobs:
+        for operation in job.operations:
+            rows.append({"job": job.name, "operation": operation.name, "start": start})
+            start += operation.time
+    return {"operations": rows}
+
+
+@pytest.mark.slow
+def test_a_counterexample_with_shifts_is_shrunk():
+    shifts = {"shifts": [{"days": "Mon-Fri", "from": "06:00", "to": "14:00"}]}
+    problem = sw.JobShop(
+        calendar={"start": "2027-03-01T06:00", "unit": "hours", "shifts": shifts},
+        machines=[{"name": "saw", "shifts": "shifts"}, "mill"],
+        jobs=[
+            {"due": "2027-03-02", "operations": [{"machine": machine, "time": 5}]}
+            for machine in ("saw", "saw", "mill")
+        ],
+    )
+    smallest = sw.validate(without_pauses, problems=[problem], processes=1).counterexample
+    assert smallest.machine_names == ("saw",)
+    assert sum(job.operations[0].time for job in smallest.jobs) == 9
