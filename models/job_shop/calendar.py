@@ -1,7 +1,7 @@
 """A job shop's calendar: when time 0 is, how long a unit is, and the weekly shifts."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from datetime import UTC, datetime, time, timedelta, tzinfo
 from fractions import Fraction
 from functools import cached_property
@@ -103,6 +103,9 @@ _Clock = Annotated[
     Holds("name"),
 ]
 _Holiday = Annotated[str, PlainValidator(_as_holiday), WithJsonSchema({**_TEXT, "format": "date"})]
+_Holidays = Annotated[
+    Items[_Holiday], BeforeValidator(lambda v: sorted(v, key=str) if isinstance(v, Set) else v)
+]
 _Zone = Annotated[Name, AfterValidator(known_zone), BeforeValidator(lambda v: zone_name(v) or v)]
 
 
@@ -141,7 +144,7 @@ class Calendar(Record):
     unit: Literal["seconds", "minutes", "hours"] = "minutes"
     timezone: _Zone | None = None
     shifts: Annotated[Table[_Periods], at_most(_MOST_SHIFTS)] | None = None
-    holidays: Items[_Holiday] | None = None
+    holidays: _Holidays | None = None
 
     @property
     def unit_seconds(self) -> int:

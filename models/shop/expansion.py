@@ -87,6 +87,7 @@ class _Expander:
             enough=self._enough,
             last_deadline=max(deadlines, default=0),
             misfits=self._misfits,
+            exceptional=self._only_exceptional,
             least_flow_time=self._spans.of_job,
             least_span=self._spans.on_machine,
             further=partial(self._further, until, is_first),
@@ -125,6 +126,18 @@ class _Expander:
         first, *crews = timetables.staffings(shortest)
         self._misfits[i] = timetables.misfit(first, pauses, has_others=bool(others or crews))
         return operation._replace(deadline=0)
+
+    @cached_property
+    def _only_exceptional(self) -> list[str]:
+        shop, timetables = self._shop, self._timetables
+
+        def fits_every_week(i: int) -> bool:
+            modes = chain.from_iterable(map(timetables.staffings, shop.modes[i]))
+            return any(timetables.fits_every_week(own, shop.resumable[i]) for own in modes)
+
+        return [
+            "/".join(shop.names[i]) for i in sorted(self._exceptional) if not fits_every_week(i)
+        ]
 
     @cached_property
     def _last_date(self) -> int:

@@ -119,6 +119,8 @@ class Expansion(NamedTuple):
     last_deadline: int
     misfits: Mapping[int, str]
     """The operations that never fit into the working time, each with the reason and the cure."""
+    exceptional: Sequence[str]
+    """The operations that fit only into overtime, or the night in which the clocks go back."""
     least_flow_time: Callable[[str], int]
     """Of the job of that name, however late it is made."""
     least_span: Callable[[str, int], int]

@@ -95,7 +95,8 @@ class Timetables:
             )
         return (
             f"takes {takes} without a pause, but the longest stretch of working time of {who} is "
-            f"{longest}{others}; make it 'resumable', split it, or add a shift or 'overtime'"
+            f"{longest}{others}; make it 'resumable' ('interruptible' in a planner's workbook), "
+            "split it, or add a shift or 'overtime'"
         )
 
     @property

@@ -58,8 +58,10 @@ def explain(
 def _rules(shop: JobShopInstance) -> Iterator[Rule]:
     """All that can leave a shop without a schedule. Those at the back are dropped first."""
     dates, operations = job_deadlines(shop), list(enumerate(shop.operations))
-    if shop.closes < NEVER:
-        yield Rule("shifts", None, "the shifts")
+    if shop.expansion and shop.closes < NEVER:
+        names = abridged(shop.expansion.exceptional)
+        lack = f" (a usual week has no room for {names})" if names else ""
+        yield Rule("shifts", None, f"the shifts{lack}")
     for j in sorted((j for j, date in enumerate(dates) if date < NEVER), key=dates.__getitem__):
         yield Rule("job", j, f"the deadline of {shop.job_names[j]}")
     for i, operation in operations:

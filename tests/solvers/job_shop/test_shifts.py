@@ -3,6 +3,7 @@
 import json
 import random
 import re
+from datetime import date
 
 import pytest
 import wall_clock
@@ -93,7 +94,8 @@ def test_long_work_waits_for_overtime_and_there_may_be_too_little():
         "2027-06-01T16:00",
     )
     result = solved(plant(({}, ("saw", 10)), ({}, ("saw", 9)), saw=saw))
-    assert (result.status, result.message) == ("infeasible", "no schedule keeps the shifts")
+    assert result.status == "infeasible"
+    assert result.message.endswith("the shifts (a usual week has no room for J1/O1, J2/O1)")
 
 
 def test_long_work_waits_for_the_nights_in_which_the_clocks_go_back():
@@ -125,6 +127,11 @@ def test_a_front_may_reach_far_beyond_a_quick_plan():
     front = sw.tradeoff(cheap_and_slow(), "makespan", "cost", workers=1)
     assert front.complete
     assert [result.terms["makespan"] for result in front.results] == [1, 9 * WEEK + 103]
+
+
+def test_holidays_may_be_a_set():
+    calendar = CALENDAR | {"holidays": {date(2027, 3, 2), "2027-03-01"}}
+    assert values(solved(plant(({}, ("saw", 1)), calendar=calendar))) == ("optimal", [49])
 
 
 def test_a_flow_time_gains_nothing_from_the_end_of_the_breaks():
