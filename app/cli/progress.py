@@ -54,6 +54,7 @@ def best_so_far(problem: Problem, time_limit: float) -> Iterator[Callable[[Progr
     from rich.console import Console
     from rich.progress import Progress as Display
     from rich.progress import RenderableColumn, SpinnerColumn, TextColumn, TimeElapsedColumn
+    from rich.table import Column
 
     # The figures stand still while the later levels are solved.
     is_ranked = len(levels_of(problem.objective)) > 1
@@ -61,7 +62,7 @@ def best_so_far(problem: Problem, time_limit: float) -> Iterator[Callable[[Progr
     columns = (
         SpinnerColumn(),
         TimeElapsedColumn(),
-        RenderableColumn(_Activity()),
+        RenderableColumn(_Activity(), table_column=Column(width=len("compiling"))),
         TextColumn("{task.description}", markup=False),
         TextColumn(f"{level}(limit {time_limit:g} s; Ctrl-C keeps the best)", style="dim"),
     )

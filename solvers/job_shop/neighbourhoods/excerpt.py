@@ -146,8 +146,11 @@ class Excerpt:
     def _within(self, rules: Sequence[_Rule]) -> list[_Rule]:
         """Those between two of the excerpt's operations, by their new numbers."""
         places = self.places
-        inner = (rule for rule in rules if rule[0] in places and rule[1] in places)
-        return [rule._make((places[rule[0]], places[rule[1]], *rule[2:])) for rule in inner]
+        return [
+            type(rule)(places[rule[0]], places[rule[1]], *rule[2:])
+            for rule in rules
+            if rule[0] in places and rule[1] in places
+        ]
 
     def _resources(self) -> list[Resource]:
         """Of a stock, only what the other operations leave."""

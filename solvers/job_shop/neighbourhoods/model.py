@@ -49,7 +49,7 @@ class NeighbourhoodCp:
         """The whole shop's, timed afresh; `None` if the estimate has missed a rule."""
         shop, part, before, read = self._excerpt.whole, self._part, self._before, Values(values)
         chosen, starts, ends = list(before.choices), list(before.starts), list(before.ends)
-        ranks = dict(before.turns)
+        ranks = dict[int, float](before.turns)
         for n, i in enumerate(self._excerpt.numbers):
             starts[i], ends[i] = read(part.starts[n]), read(part.ends[n])
             chosen[i] = choices.chosen(part, n, read) if i in self._kept.free else chosen[i]
@@ -92,8 +92,8 @@ class NeighbourhoodCp:
                 part.cumulative("hand_over", "", tasks, units)
         for j in part.shop.any_order:
             own = part.shop.of_job[j]
-            for k in sorted(last & set(own), key=timeline.turns.__getitem__)[:1]:
-                for n in set(own) - last:
+            for k in sorted(set(own).intersection(last), key=timeline.turns.__getitem__)[:1]:
+                for n in set(own).difference(last):
                     self.model.add(part.ends[n] <= part.starts[k])
 
     def _next_on_units(self, machine: int) -> list[int]:
