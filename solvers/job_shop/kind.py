@@ -152,7 +152,7 @@ JOB_SHOP: _Kind = Kind(
         Method(
             "list_search",
             "a genetic algorithm or annealing on priority lists",
-            searching(searches.genetic_lists, size_limits.patience),
+            searching(searches.priority_lists, size_limits.patience),
             list_search.SUPPORTS,
             _beyond_graphs(list_search.limits),
         ),

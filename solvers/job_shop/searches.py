@@ -17,7 +17,7 @@ _MOST_FOR_TABU_WITH_CHANGEOVERS = 1000
 
 tabu_search: ShopSearch = on_units.adapted(lazily("solvers.job_shop.tabu.search", "TabuSearch"))
 annealing: ShopSearch = lazily("solvers.job_shop.local_search.search", "LocalSearch")
-genetic_lists: ShopSearch = lazily("solvers.job_shop.list_search.search", "ListSearch")
+priority_lists: ShopSearch = lazily("solvers.job_shop.list_search.search", "ListSearch")
 job_reinsertion: ShopSearch = reinsertion.best
 branch_and_bound: ShopSearch = lazily("solvers.job_shop.disjunctive.branching", "search")
 shaving: ShopSearch = lazily("solvers.job_shop.disjunctive.shaving", "Shaving")
@@ -40,7 +40,7 @@ def best_for(shop: JobShopInstance) -> ShopSearch | None:
     if shop.features <= reinsertion.SUPPORTS:
         return None if reinsertion.limits(shop) else job_reinsertion
     if shop.features <= list_search.SUPPORTS and not list_search.limits(shop):
-        return genetic_lists
+        return priority_lists
     return None
 
 
