@@ -23,6 +23,8 @@ FIRST_SOLVES = {
     "Job shop, blocking": ("job_shop", {"blocking": True}),
     "Job shop, crews": ("job_shop", {"resources": 2}),
     "Job shop, crews, tardiness": ("job_shop", {"resources": 2, "breaks": 2, **TARDINESS}),
+    "Job shop, no wait": ("job_shop", {"no_wait": True}),
+    "Job shop, work centres": ("job_shop", {"jobs": 40, "max_count": 3}),
     "Flow shop": ("flow_shop", {"jobs": 50, "machines": 20}),
     "Flow shop, total completion": ("flow_shop", {"jobs": 28, "objective": "total_completion"}),
     "Flow shop, tardy jobs": ("flow_shop", {"objective": "tardy_jobs"}),
