@@ -47,7 +47,7 @@ def _beam_limits(line: FlowShopInstance) -> str | None:
     )
 
 
-BEAM = Method(
+BEAM: Method[FlowShopInstance, Permutation] = Method(
     "beam",
     "iterative beam search, for the makespan and sums over jobs",
     searching(beam, patience),

@@ -26,10 +26,13 @@ _CACHE_LINE = 64
 class Lanes(Protocol):
     """Arithmetic is lane by lane. A plain number stands for itself in every lane."""
 
-    def __add__(self, other: "Lanes | float") -> "Lanes": ...
-    def __sub__(self, other: "Lanes | float") -> "Lanes": ...
-    def __mul__(self, other: "Lanes | float") -> "Lanes": ...
-    def __truediv__(self, other: "Lanes | float") -> "Lanes": ...
+    def __add__(self, other: "Operand") -> "Lanes": ...
+    def __sub__(self, other: "Operand") -> "Lanes": ...
+    def __mul__(self, other: "Operand") -> "Lanes": ...
+    def __truediv__(self, other: "Operand") -> "Lanes": ...
+
+
+Operand = Lanes | float | np.floating[Any]
 
 
 def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
@@ -183,8 +186,8 @@ prefetch = cast(Callable[[NDArray[Any], _Index], None], intrinsic(_prefetch))
 spread = cast(Callable[[Any], Lanes], intrinsic(_spread))
 """A number in every lane, with that number's type."""
 lane = cast(Callable[[Lanes, int], Any], intrinsic(_lane))
-larger = cast(Callable[[Lanes, Lanes | float], Lanes], intrinsic(_choosing(">")))
-smaller = cast(Callable[[Lanes, Lanes | float], Lanes], intrinsic(_choosing("<")))
-below = cast(Callable[[Lanes, Lanes | float], int], intrinsic(_below))
+larger = cast(Callable[[Lanes, Operand], Lanes], intrinsic(_choosing(">")))
+smaller = cast(Callable[[Lanes, Operand], Lanes], intrinsic(_choosing("<")))
+below = cast(Callable[[Lanes, Operand], int], intrinsic(_below))
 """A bit for each lane in which the first is less than the second."""
 root = cast(Callable[[Lanes], Lanes], intrinsic(_root))

@@ -12,6 +12,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from shopwright.models.line.instance import FlowShopInstance
 from shopwright.solvers.flow_shop.beam.arrays import ScaledLine
 from shopwright.solvers.flow_shop.beam.guides import Recipe, guide_for
 from shopwright.solvers.flow_shop.beam.passes import Pass
@@ -24,7 +25,15 @@ _TENURES = 0.15, 0.3
 """After which part of the jobs one may come again. Each worker draws its own."""
 
 
+def needs_allowances(line: FlowShopInstance) -> bool:
+    """They gain nothing for sums, and would take a job that is released late for an awkward one."""
+    has_pair_delays = bool(line.changeovers or line.buffers)
+    return has_pair_delays and line.objective.is_makespan and not line.releases.any()
+
+
 class Allowances:
+    """One worker's `values`, by job."""
+
     def __init__(self, line: ScaledLine, rng: np.random.Generator) -> None:
         self.values, self._line, self._steps = np.zeros(line.jobs), line, 0
         tenure = max(1, int(rng.uniform(*_TENURES) * line.jobs))

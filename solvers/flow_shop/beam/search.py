@@ -8,7 +8,7 @@ import numpy as np
 
 from shopwright.models.line.instance import FlowShopInstance, Permutation
 from shopwright.solvers.core.run import Run
-from shopwright.solvers.flow_shop.beam.allowances import Allowances
+from shopwright.solvers.flow_shop.beam.allowances import Allowances, needs_allowances
 from shopwright.solvers.flow_shop.beam.arrays import ScaledLine
 from shopwright.solvers.flow_shop.beam.due_dates import with_due_dates
 from shopwright.solvers.flow_shop.beam.guides import Recipe, guide_for, recipes_for
@@ -47,25 +47,26 @@ class IterativeBeam:
         return Pass(line, guide_for(line, Recipe()), np.ones(1, np.int64), np.zeros(1)).advance(0)
 
     def worker(self, number: int, iterations: int | None) -> Iterator[int]:
-        done, steps = 0, self._steps(number, by_clock=iterations is None)
+        done, steps = 0, self._steps(number, iterations)
         while iterations is None or done < iterations:
             done += next(steps)
             yield done
 
-    def _steps(self, number: int, by_clock: bool) -> Iterator[int]:
+    def _steps(self, number: int, iterations: int | None) -> Iterator[int]:
         """Yields the nodes of each call to the kernel."""
         line, rng = self._line, np.random.default_rng(self._run.seed_for(number))
-        is_tight = line.objective.is_makespan and not line.releases.any()
-        has_allowances = is_tight and bool(line.changeovers or line.buffers)
-        allowances = Allowances(self._scaled, rng) if has_allowances else None
+        allowances = Allowances(self._scaled, rng) if needs_allowances(line) else None
+        by_clock, step = iterations is None, min(self._step, iterations or self._step)
         while True:
             attempt = self._next_attempt(by_clock)
             if allowances:
-                yield from allowances.improve(attempt.width, self._step)
+                yield from allowances.improve(attempt.width, step)
             guide = self._guide(self._recipes[attempt.recipe].varied(rng), attempt.limit)
             widths = (attempt.width * self._profile).clip(1, self._widest).astype(np.int64)
             values = allowances.values if allowances else np.zeros(line.jobs)
-            yield from self._run_pass(Pass(self._scaled, guide, widths, values), attempt, by_clock)
+            yield from self._run_pass(
+                Pass(self._scaled, guide, widths, values), attempt, step, by_clock
+            )
 
     def _next_attempt(self, by_clock: bool) -> Attempt:
         run, fits = self._run, math.inf
@@ -85,12 +86,14 @@ class IterativeBeam:
         ends = line.ends(best.jobs)[:, -1] / scaled.unit
         return with_due_dates(guide, scaled, recipe, best.jobs, ends)
 
-    def _run_pass(self, current: Pass, attempt: Attempt, by_clock: bool) -> Iterator[int]:
+    def _run_pass(
+        self, current: Pass, attempt: Attempt, step: int, by_clock: bool
+    ) -> Iterator[int]:
         run, planned, seconds = self._run, current.widths.copy(), 0.0
         until = run.clock.elapsed + _LATEST_END * run.remaining
         while not current.is_over:
             began = time.perf_counter()
-            nodes = current.advance(self._step)
+            nodes = current.advance(step)
             seconds += time.perf_counter() - began
             if current.is_over:
                 self._seconds_per_width = seconds / (planned / self._profile).mean()
