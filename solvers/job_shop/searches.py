@@ -14,6 +14,7 @@ ON_GRAPHS = timing.APPENDING_SUPPORTS & ANNEALING_SUPPORTS
 """What the searches on the disjunctive graph take between them."""
 
 _MOST_FOR_TABU_WITH_CHANGEOVERS = 1000
+_MOST_FOR_TABU_ON_UNITS = 1000
 
 tabu_search: ShopSearch = on_units.adapted(lazily("solvers.job_shop.tabu.search", "TabuSearch"))
 annealing: ShopSearch = lazily("solvers.job_shop.local_search.search", "LocalSearch")
@@ -37,6 +38,8 @@ def best_for(shop: JobShopInstance) -> ShopSearch | None:
         return job_orders
     if shop.features <= ON_GRAPHS:
         return _best_on_graph(shop)
+    if _suits_tabu(shop) and shop.size <= _MOST_FOR_TABU_ON_UNITS and not on_units.limits(shop):
+        return tabu_search
     if shop.features <= reinsertion.SUPPORTS:
         return None if reinsertion.limits(shop) else job_reinsertion
     if shop.features <= list_search.SUPPORTS and not list_search.limits(shop):

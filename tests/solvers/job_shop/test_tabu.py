@@ -88,6 +88,17 @@ def test_a_deadline_that_every_rule_misses_is_kept():
     assert found.objective == max(row.end for row in rows)
 
 
+@pytest.mark.parametrize("seed", audited(40))
+def test_any_mix_of_its_fields_gives_a_schedule_that_passes_the_checker(seed):
+    aims = ["makespan", "max_lateness"]
+    problem = awkward_job_shop(seed, jobs=6, machines=4, objectives=aims, max_count=1 + seed % 3)
+    found = sw.solve(problem, "tabu", workers=1 + seed % 2, max_iterations=2000)
+    if found.solution is None:
+        assert "deadline" in translate(problem).features
+    else:
+        assert sw.check(problem, found.solution).objective == found.objective
+
+
 def two_halves(jobs, machines, seed):
     """Each job visits the first half of the machines in any order, and then the second half."""
     rng, names = random.Random(seed), [f"M{m}" for m in range(machines)]
