@@ -28,7 +28,7 @@ def machine_prices(routing: Routing, stages: Sequence[int], machines: int) -> Fl
         costs = prices[machine] * time
         shares = (np.minimum.reduceat(costs, firsts)[owner] / costs) ** _PREFERENCE
         shares /= np.add.reduceat(shares, firsts)[owner]
-        loads = np.bincount(machine, shares * time, machines) + 1e-9
+        loads = np.bincount(machine, shares * time, machines).astype(float) + 1e-9
         usual = _mean_of_stage(loads, stage)
         prices *= np.clip(loads / usual, 0.5, 2) ** _ADJUSTMENT
     found: Floats = prices / _mean_of_stage(prices, stage) * (usual / usual.max()) ** 2
