@@ -6,8 +6,9 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 # A strict editable install is a tree of links, which type checkers can follow.
 EDITABLE := --config-settings editable_mode=strict --editable
 SOURCES := $(shell find app models solvers data -name __pycache__ -prune -o -print)
-BENCHMARKS := stopping ladder gaps job_shop plant flow_shop shapes families single_machine \
-	resource_flow_shop lot_sizing operator_flow_shop cyclic kinds formulations latency service reading
+BENCHMARKS := stopping ladder gaps job_shop plant flow_shop shapes families mixed planner \
+	single_machine resource_flow_shop lot_sizing operator_flow_shop cyclic kinds formulations \
+	latency service reading
 PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 # The files in tests/released/ are not edited, so this test has no `slow` mark.
 SLOW_RELEASED := tests/released/test_format_1.py::test_a_job_store_opens_and_its_waiting_jobs_finish

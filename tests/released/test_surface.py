@@ -21,6 +21,7 @@ PROMISED = Path(__file__).with_name("surface.txt")
 DOCS = Path(__file__).parents[2] / "docs"
 # The manual has these words, but for other things.
 NAMESAKES = {"LotSizing.most_sublots", "Operation.times"}
+NAMESAKES |= {f"Calendar.{name}" for name in ("dated", "elapsed", "reached", "text")}
 
 
 def parameters(name, function):
