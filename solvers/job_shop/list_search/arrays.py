@@ -55,11 +55,11 @@ class Calendars(NamedTuple):
     """Calendar 0 has no breaks, and calendar `c + 1` is the even `c` in mirrored time.
 
     The first break of `c` that ends after time `t` is at or soon after
-    `index[c, (t - origin[c]) >> shift]`.
+    `lookup[c, (t - origin[c]) >> shift]`.
     """
 
     breaks: Records
-    index: Indices
+    lookup: Indices
     origin: Ints
     shift: int
 

@@ -24,13 +24,13 @@ def calendars_of(calendars: Sequence[Calendar]) -> Calendars:
     buckets = min(_BUCKETS_FOR_A_BREAK * max(map(len, tables)), _MOST_BUCKETS // len(tables) + 1)
     shift = (max(0, last) // buckets).bit_length()
     origin = np.array([0, -last] * (len(tables) // 2), np.int64)
-    index, first = np.zeros((len(tables), buckets), np.uint32), 0
+    lookup, first = np.zeros((len(tables), buckets), np.uint32), 0
     for c, pairs in enumerate(tables):
         times = origin[c] + (np.arange(buckets) << shift)
-        index[c] = first + np.searchsorted(pairs[:, 1], times, side="right")
-        index[c, 0], first = first + 1, first + len(pairs)
+        lookup[c] = first + np.searchsorted(pairs[:, 1], times, side="right")
+        lookup[c, 0], first = first + 1, first + len(pairs)
     breaks = np.ascontiguousarray(np.concatenate(tables)).view(BREAK).ravel()
-    return Calendars(breaks, index, origin, shift)
+    return Calendars(breaks, lookup, origin, shift)
 
 
 @inline
@@ -63,7 +63,7 @@ def before_working(calendars: Calendars, c: int, until: int, time: int) -> int:
 @inline
 def _next_break(calendars: Calendars, c: int, time: int) -> int:
     bucket = max(0, time - calendars.origin[unsigned(c)]) >> calendars.shift
-    k = calendars.index[unsigned(c), unsigned(min(bucket, calendars.index.shape[1] - 1))]
+    k = calendars.lookup[unsigned(c), unsigned(min(bucket, calendars.lookup.shape[1] - 1))]
     while calendars.breaks[k].end <= time:
         k = unsigned(k + 1)
     return unsigned(k)

@@ -87,8 +87,10 @@ def _overtake(project: Project, edit: Edit, i: int, step: int, by_family: bool) 
             rivals -= _needs(project, other, project.uses[use].resource)
         if not rivals:
             job = project.jobs[project.operations[i].job]
-            first = signed(i) if step > 0 else max(signed(job.first), i - _MOST_DRAGGED)
-            last = i + 1 if step < 0 else min(signed(job.last), i + _MOST_DRAGGED)
+            # A rival in the same job would be dragged along, and never be passed.
+            dragged = 0 if job.first <= plan.order[p] < job.last else _MOST_DRAGGED
+            first = signed(i) if step > 0 else max(signed(job.first), i - dragged)
+            last = i + 1 if step < 0 else min(signed(job.last), i + 1 + dragged)
             _shift(project, edit, first, last, step, plan.key[plan.order[p]] + step)
             return
 

@@ -86,10 +86,8 @@ def has_waited(project: Project, plan: Plan, i: int) -> bool:
     operation, option = project.operations[i], project.options[plan.option[i]]
     ready = max(operation.release, _ready(project, plan, i, option, signed(0)))
     calendar = signed(option.calendar)
-    return (
-        span(project.calendars, calendar, ready, option.time, operation.resumable)[0]
-        < plan.start[i]
-    )
+    start, _ = span(project.calendars, calendar, ready, option.time, operation.resumable)
+    return bool(start < plan.start[i])
 
 
 @inline

@@ -30,7 +30,7 @@ class ListSearch:
         return self._driver.load()
 
     def worker(self, number: int, iterations: int | None) -> Iterator[int]:
-        run, offered, wait = self._run, np.inf, 0
+        run, offered, wait, has_closed = self._run, np.inf, 0, False
         stepped_at = run.clock.elapsed
         steps = self._driver.steps(run.seed_for(number), iterations)
         for count, (done, found) in enumerate(steps):
@@ -40,11 +40,13 @@ class ListSearch:
                 is_last = run.remaining < _RESERVE * (self._offer_seconds + step_seconds)
             is_optimal = run.bound is not None and found.value <= run.bound
             is_better = found.value < min(offered, run.best.objective if run.best else np.inf)
-            if is_better and (wait <= 0 or is_last or is_optimal):
+            # A second closing offer is not worth overrunning the limit.
+            is_too_late = has_closed and run.remaining < 2 * self._offer_seconds
+            if is_better and (is_optimal or ((wait <= 0 or is_last) and not is_too_late)):
                 began = run.clock.elapsed
                 if schedule := self._translation.schedule(found):
                     run.offer(schedule)
-                self._offer_seconds = run.clock.elapsed - began
+                self._offer_seconds, has_closed = run.clock.elapsed - began, is_last
                 offered, wait = found.value, min(count, self._shop.size // _OPERATIONS_FOR_A_STEP)
             yield done
             stepped_at = run.clock.elapsed

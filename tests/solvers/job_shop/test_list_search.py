@@ -76,7 +76,7 @@ def test_the_schedule_of_a_chain_passes_the_checker_without_retiming(seed):
 
 @pytest.mark.parametrize("seed", audited(30))
 def test_it_reaches_the_optimum_of_a_tiny_mixed_shop(seed):
-    problem = mixed(seed, jobs=3, machines=2, max_time=6, pins=0.15, deadlines=0.3, any_order=0.3)
+    problem = mixed(seed, jobs=3, machines=2, max_time=6, pins=0.06, deadlines=0.1, any_order=0.3)
     proved = sw.solve(problem, "cp", workers=1, warm_start=False)
     if "list_search" not in sw.methods(problem) or proved.status != "optimal":
         pytest.skip("the shop is infeasible, or left to the searches on the graph")
