@@ -3,7 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from shopwright.models.core.drawing import Bar, Span, gaps, joined
+from shopwright.models.core.drawing import Bar
+from shopwright.models.core.intervals import Span, gaps, joined
 
 
 def working_stretches(bars: Sequence[Bar]) -> Iterator[tuple[Bar, list[Span]]]:

@@ -13,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from shopwright.models.core.drawing import Drawing, Span, gaps
+from shopwright.models.core.drawing import Drawing
+from shopwright.models.core.intervals import Span, gaps
 
 _MINUTE, _HOUR, _DAY, _WEEK = 60, 3600, 86_400, 604_800
 STEPS = (

@@ -1,19 +1,16 @@
 """What a kind wants on its Gantt chart, in no chart library's terms."""
 
-from bisect import bisect_right
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
-from operator import itemgetter
 from typing import Literal, NamedTuple
 
+from shopwright.models.core.intervals import Span
 from shopwright.models.core.problem import Problem
 from shopwright.models.core.solution import DetailedOperation, ScheduledOperation, Solution
 
 # With more bars than this, there is no room to write the operation's name in each.
 CROWDED = 150
-
-Span = tuple[float, float]
 
 
 class Bar(NamedTuple):
@@ -114,25 +111,6 @@ class Drawing:
             *(s.corners[3] for s in self.shapes),
         )
         return max([end, *(date for date in dates if date <= 1.3 * end)]) or 1
-
-
-def joined(spans: Iterable[Span]) -> list[Span]:
-    """Sorted, and as one where they meet."""
-    found: list[Span] = []
-    for start, end in sorted(spans):
-        if found and start <= found[-1][1]:
-            found[-1] = found[-1][0], max(end, found[-1][1])
-        else:
-            found.append((start, end))
-    return found
-
-
-def gaps(spans: Sequence[Span], first: float, last: float) -> list[Span]:
-    """The time from `first` to `last` that lies outside some joined spans."""
-    low, high = (bisect_right(spans, time, key=itemgetter(1)) for time in (first, last))
-    inner = (min(max(edge, first), last) for span in spans[low : high + 1] for edge in span)
-    edges = [first, *inner, last]
-    return [(start, end) for start, end in zip(edges[::2], edges[1::2], strict=True) if start < end]
 
 
 def work_bars(problem: Problem, solution: Solution, *, named: bool = False) -> list[Bar]:

@@ -6,7 +6,8 @@ from dataclasses import replace
 from operator import itemgetter
 from statistics import median
 
-from shopwright.models.core.drawing import CROWDED, Bar, Drawing, Span, gaps, joined, notes_on
+from shopwright.models.core.drawing import CROWDED, Bar, Drawing, notes_on
+from shopwright.models.core.intervals import Span, gaps, joined
 from shopwright.models.core.problem import counted
 from shopwright.models.core.solution import DetailedOperation, ScheduledOperation
 from shopwright.models.job_shop import loads

@@ -4,7 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
 
-from shopwright.models.core.drawing import Profile, Span, gaps
+from shopwright.models.core.drawing import Profile
+from shopwright.models.core.intervals import Span, gaps
 from shopwright.models.core.problem import abridged
 from shopwright.models.core.solution import DetailedOperation, Solution
 from shopwright.models.job_shop.fields import Resource

@@ -6,8 +6,8 @@ from datetime import date, datetime, time, timedelta
 from itertools import pairwise
 from typing import NamedTuple
 
+from shopwright.models.core.intervals import Span
 from shopwright.models.core.times import plain
-from shopwright.models.job_shop.analysis.periods import Span
 from shopwright.models.job_shop.analysis.usage import Usage
 from shopwright.models.job_shop.calendar import Calendar, Shift
 

@@ -5,19 +5,14 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import accumulate, pairwise
 
-Span = tuple[float, float]
+from shopwright.models.core.intervals import Span, gaps, joined
 
 
 class Periods:
     """`spans` are sorted, and none of them touch."""
 
     def __init__(self, spans: Iterable[Span]) -> None:
-        self.spans: list[Span] = []
-        for begin, end in sorted(span for span in spans if span[0] < span[1]):
-            if self.spans and begin <= self.spans[-1][1]:
-                begin, last = self.spans.pop()
-                end = max(end, last)
-            self.spans.append((begin, end))
+        self.spans = joined(span for span in spans if span[0] < span[1])
         self._begins = [begin for begin, _ in self.spans]
         self._totals = [0, *accumulate(end - begin for begin, end in self.spans)]
 
@@ -33,8 +28,7 @@ class Periods:
 
     def gaps(self, end: float) -> "Periods":
         """The rest of the time from 0 to `end`."""
-        edges = [0, *(time for span in self.within(0, end) for time in span), end]
-        return Periods(zip(edges[::2], edges[1::2], strict=True))
+        return Periods(gaps(self.spans, 0, end))
 
     def __and__(self, other: "Periods") -> "Periods":
         return Periods(part for span in self.spans for part in other.within(*span))

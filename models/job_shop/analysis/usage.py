@@ -4,8 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
 
+from shopwright.models.core.intervals import Span
 from shopwright.models.core.solution import ScheduledOperation, Solution
-from shopwright.models.job_shop.analysis.periods import Periods, Span
+from shopwright.models.job_shop.analysis.periods import Periods
 from shopwright.models.job_shop.checking.rules import CheckerRules
 from shopwright.models.job_shop.problem import JobShop
 from shopwright.models.job_shop.spans import spans
